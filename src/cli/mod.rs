@@ -1,0 +1,100 @@
+//! The command line: one file for each command, and no logic of its own.
+
+mod check;
+mod compare;
+mod console;
+mod init;
+mod merge;
+mod observe;
+mod options;
+mod profile;
+mod report;
+mod run;
+mod submit;
+mod sweep;
+mod synth;
+mod warmup;
+
+use std::io::Write;
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser};
+
+use crate::error::Result;
+use crate::simulation::Simulator;
+
+const EXAMPLES: &str = "Examples:
+  simcare run eifel/baseline
+  simcare compare eifel/baseline eifel/decline-medium --out results
+  simcare report results
+  simcare init my-region --population census.csv --physicians doctors.geojson";
+
+/// Simulates a region's primary care, patient by patient.
+#[derive(Parser)]
+#[command(name = "simcare", version, after_help = EXAMPLES)]
+enum Command {
+    /// Run a scenario and print its indicators
+    Run(run::Args),
+    /// Set scenarios against the first, with paired intervals
+    Compare(compare::Args),
+    /// Vary parameters of a scenario
+    Sweep(sweep::Args),
+    /// Advise on the length of the warm-up
+    Warmup(warmup::Args),
+    /// Write the report of a result folder
+    Report(report::Args),
+    /// List every problem of a scenario, and sum up what it holds
+    Check(check::Args),
+    /// Write a scenario for your own two files
+    Init(init::Args),
+    /// Write a made-up region of any size
+    Synth(synth::Args),
+    /// Show where a run spends its time and memory
+    Profile(profile::Args),
+    /// Send a study to Slurm
+    Submit(submit::Args),
+    /// Join the shards of a study
+    Merge(merge::Args),
+    /// Print the completion script for a shell
+    #[command(after_help = "Example:\n  source <(simcare completions bash)")]
+    Completions {
+        /// The shell to complete for
+        shell: clap_complete::Shell,
+    },
+}
+
+/// The whole `simcare` command line, with the plugins of `simulator` in it.
+///
+/// ```no_run
+/// fn main() -> std::process::ExitCode {
+///     simcare::cli::main(simcare::Simulator::new())
+/// }
+/// ```
+pub fn main(simulator: Simulator) -> ExitCode {
+    let outcome = match Command::parse() {
+        Command::Run(args) => run::execute(args, &simulator),
+        Command::Compare(args) => compare::execute(args, &simulator),
+        Command::Sweep(args) => sweep::execute(args, &simulator),
+        Command::Warmup(args) => warmup::execute(args, &simulator),
+        Command::Report(args) => report::execute(args, &simulator),
+        Command::Check(args) => check::execute(args, &simulator),
+        Command::Init(args) => init::execute(args, &simulator),
+        Command::Synth(args) => synth::execute(args, &simulator),
+        Command::Profile(args) => profile::execute(args, &simulator),
+        Command::Submit(args) => submit::execute(args, &simulator),
+        Command::Merge(args) => merge::execute(args, &simulator),
+        Command::Completions { shell } => completions(shell),
+    };
+    let Err(error) = outcome else { return ExitCode::SUCCESS };
+    for problem in error.problems() {
+        // With standard error gone too, the exit status is all that is left to say.
+        let _ = writeln!(std::io::stderr(), "error: {problem}");
+    }
+    ExitCode::from(if error.is_wrong_input() { 2 } else { 1 })
+}
+
+fn completions(shell: clap_complete::Shell) -> Result<()> {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Command::command(), "simcare", &mut script);
+    console::print(&String::from_utf8_lossy(&script))
+}

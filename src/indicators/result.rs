@@ -1,0 +1,74 @@
+//! What one run reports.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use crate::scenario::hours::HalfDay;
+use crate::scenario::place::Location;
+
+/// A figure that runs report.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Indicator {
+    /// The key in JSON and the column in tables, such as `walk_ins`.
+    pub name: String,
+    /// A few words for people, such as `Walk-ins`.
+    pub label: String,
+    /// Such as `min`, `%` or `per physician and year`.
+    pub unit: String,
+}
+
+impl Indicator {
+    /// Describes an indicator. Its name is in lower case with underscores.
+    pub fn new(name: &str, label: &str, unit: &str) -> Self {
+        Self { name: name.into(), label: label.into(), unit: unit.into() }
+    }
+}
+
+/// Indicators by name. One without observations is `None`.
+pub type Values = BTreeMap<String, Option<f64>>;
+
+/// The outcome of one run.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct RunResult {
+    /// The number of the run, from 1.
+    pub run: u32,
+    /// The indicators over the horizon.
+    pub indicators: Values,
+    /// The indicators of each year, those of the warm-up included.
+    pub years: Vec<YearResult>,
+    /// Each physician over the horizon, in the order of the scenario.
+    pub physicians: Vec<PhysicianResult>,
+}
+
+/// One year of a run. The last of the warm-up and of the horizon may be short.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct YearResult {
+    /// The number of the year in the run, from 1.
+    pub year: u32,
+    /// Whether it belongs to the warm-up.
+    pub warmup: bool,
+    /// Its indicators; counts are scaled to a full year.
+    pub indicators: Values,
+}
+
+/// One physician over the horizon.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct PhysicianResult {
+    /// The id in the scenario.
+    pub id: String,
+    /// The name in the scenario; may be empty.
+    pub name: String,
+    /// The first place of practice.
+    pub location: Location,
+    /// The indicators that have a meaning for one physician.
+    pub indicators: Values,
+    /// Hours of treatment in a year, by half-day of the week.
+    pub treatment_hours: [f64; HalfDay::COUNT],
+    /// Opening hours plus buffers in a year, by half-day of the week.
+    pub capacity_hours: [f64; HalfDay::COUNT],
+}

@@ -1,0 +1,1 @@
+//! Users' tables, coordinates and opening hours.

@@ -1,0 +1,1 @@
+//! Views into one run: the trace and the event log.

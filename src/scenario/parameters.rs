@@ -1,0 +1,178 @@
+//! The model's constants. Their defaults are in `assets/defaults.ron`.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use super::place::Km;
+use crate::engine::time::{Days, Minutes, Years};
+
+/// Everything in a scenario but its region, strategies and behaviours.
+#[derive(Clone, Debug)]
+pub(crate) struct Parameters {
+    pub runs: u32,
+    pub seed: u64,
+    pub warmup_years: Years,
+    pub horizon_years: Years,
+    pub health_condition: BetaShape,
+    /// In the order of the scenario; patients refer to them by position. At most 255.
+    pub age_classes: Vec<Named<AgeClass>>,
+    /// In the order of the scenario; illnesses refer to them by position. At most 255.
+    pub illness_families: Vec<Named<IllnessFamily>>,
+    pub illness: Illness,
+    pub travel: Travel,
+    pub consideration: Consideration,
+    pub booking: Booking,
+    pub walk_in: WalkIn,
+    pub service: Service,
+    pub ratings: Ratings,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Named<T> {
+    pub name: String,
+    pub value: T,
+}
+
+/// A linear function on [0, 1].
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Line {
+    pub intercept: f64,
+    pub slope: f64,
+}
+
+impl Line {
+    #[inline]
+    pub(crate) fn at(self, x: f64) -> f64 {
+        self.intercept + self.slope * x
+    }
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct BetaShape {
+    pub alpha: f64,
+    pub beta: f64,
+}
+
+/// A log-normal distribution of minutes.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct LogNormalShape {
+    pub meanlog: f64,
+    pub sdlog: f64,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct AgeClass {
+    pub share: f64,
+    pub availability_probability: f64,
+    pub chronic_probability: f64,
+    pub illnesses_per_year: Line,
+    pub duration_factor: f64,
+    pub willingness_factor: f64,
+    pub cancel_probability: f64,
+    /// Probability by name of family; one that is not named has none.
+    pub acute_mix: BTreeMap<String, f64>,
+    pub chronic_mix: BTreeMap<String, f64>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct IllnessFamily {
+    #[serde(default)]
+    pub chronic: bool,
+    pub willingness_days: Line,
+    /// None for what one treatment cures, and for chronic illnesses.
+    pub duration_days: Option<Line>,
+    /// None for what needs no aftercare. Chronic illnesses must have it.
+    pub follow_up_days: Option<Line>,
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Illness {
+    pub duration_sdlog: f64,
+    pub willingness_shape: f64,
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Travel {
+    pub detour_factor: f64,
+    pub speed_kmh: f64,
+    /// From deciding on a visit to setting out.
+    pub preparation_minutes: Minutes,
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Consideration {
+    pub radius_km: Km,
+    pub distant_probability: f64,
+    /// The cap on physicians inside the radius.
+    pub nearest: Option<u32>,
+    /// The cap on the mean number of physicians outside it.
+    pub distant_mean: Option<f64>,
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Booking {
+    pub physicians_asked: u32,
+    /// How far an existing appointment may lie past the willingness to wait.
+    pub grace_days: Days,
+    /// Up to this willingness to wait, patients make time in any session.
+    pub urgent_days: Days,
+    pub follow_up_willingness_share: f64,
+    pub follow_up_willingness_days: Days,
+    /// The delay of a chronic reminder that finds the patient inside a practice.
+    pub retry_minutes: Minutes,
+    pub punctuality_mean_minutes: Minutes,
+    pub punctuality_sd_minutes: Minutes,
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct WalkIn {
+    pub daily_discount: f64,
+    pub early_minutes: Minutes,
+    pub willingness_step_minutes: Minutes,
+    pub arrival: BetaShape,
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Service {
+    pub appointment: LogNormalShape,
+    pub walk_in: LogNormalShape,
+    pub transition_minutes: Minutes,
+    pub buffer_minutes: Minutes,
+}
+
+/// The terms of initial ratings, and the adjustments, in rating points.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Ratings {
+    pub base: f32,
+    pub per_matching_session: f32,
+    /// Subtracted for each kilometre; not negative.
+    pub per_km: f32,
+    /// The width of the random term, in multiples of the longest way to a nearest physician.
+    pub appointment_noise: f32,
+    pub walk_in_noise: f32,
+    pub short_wait_minutes: Minutes,
+    pub long_wait_minutes: Minutes,
+    pub short_wait: f32,
+    pub long_wait: f32,
+    pub booked: f32,
+    /// For each day of willingness to wait that found no slot.
+    pub refused_per_day: f32,
+    pub treated_walk_in: f32,
+    pub treated_appointment: f32,
+    pub rejected_walk_in: f32,
+    pub rejected_appointment: f32,
+    pub family_switch_factor: f32,
+}

@@ -1,0 +1,71 @@
+//! Who lives and who practises in the region.
+
+use super::hours::{HalfDays, OpeningHours};
+use super::place::{Km, Location};
+
+/// The most places of practice in a region, so that 16 bits can name one.
+pub(crate) const MAX_PHYSICIANS: usize = 65_000;
+
+/// One physician, as a scenario or a plugin describes them.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct PhysicianSpec {
+    /// Unique in the region. Patients' random draws about the physician are keyed by it.
+    pub id: String,
+    /// For display; may be empty.
+    pub name: String,
+    /// Where the practice is.
+    pub location: Location,
+    /// When it is open; never empty.
+    pub hours: OpeningHours,
+    /// The name of the appointment scheduling strategy.
+    pub scheduling: String,
+    /// The name of the treatment strategy.
+    pub treatment: String,
+    /// The name of the admission strategy.
+    pub admission: String,
+}
+
+/// A row of the population table, or one listed patient.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Cell {
+    pub centre: Location,
+    /// A position in [`Region::areas`].
+    pub area: u32,
+    /// Everyone, children included.
+    pub people: u32,
+    /// Those who are simulated.
+    pub patients: u32,
+    /// The side of the square, or the diameter of the disc, that they live on.
+    pub width: Km,
+}
+
+/// Who is there, before any single patient has been drawn.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Region {
+    /// The names of the areas; there is always at least one.
+    pub areas: Vec<String>,
+    pub cells: Vec<Cell>,
+    /// In the order of the input, without those who have retired; never empty.
+    pub physicians: Vec<PhysicianSpec>,
+}
+
+/// What never changes about one patient.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct PatientSpec {
+    pub location: Location,
+    /// A position in [`Region::cells`].
+    pub cell: u32,
+    pub condition: f32,
+    /// A position in the parameters' age classes.
+    pub age_class: u8,
+    pub availability: HalfDays,
+    pub chronic: Option<ChronicSpec>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct ChronicSpec {
+    /// A position in the parameters' illness families.
+    pub family: u8,
+    pub seriousness: f32,
+}

@@ -1,0 +1,1 @@
+//! Many runs: statistics, comparisons, sweeps and shards.
