@@ -1,1 +1,3 @@
 //! Many runs: statistics, comparisons, sweeps and shards.
+
+pub(crate) mod memory;

@@ -1,0 +1,176 @@
+//! How much memory there is, and how many runs fit into it.
+
+use std::path::Path;
+
+use crate::error::{Error, Result};
+use crate::simulation::{Bytes, Experiment};
+
+/// The estimated memory of a scenario's runs.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Need {
+    pub shared: Bytes,
+    pub per_run: Bytes,
+}
+
+impl Need {
+    pub(crate) fn of(experiment: &Experiment) -> Self {
+        Self { shared: experiment.shared_memory(), per_run: experiment.memory_per_run() }
+    }
+
+    /// For `runs` at once, each of which may belong to another of `scenarios`.
+    pub(crate) fn total(self, runs: usize, scenarios: usize) -> Bytes {
+        let shared = self.shared.0.saturating_mul(runs.min(scenarios) as u64);
+        Bytes(shared.saturating_add(self.per_run.0.saturating_mul(runs as u64)))
+    }
+}
+
+/// The memory to plan with.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Budget {
+    limit: Bytes,
+    source: &'static str,
+}
+
+impl Budget {
+    /// The user's figure, or else what the machine and its control groups allow.
+    pub(crate) fn new(max_memory: Option<Bytes>) -> Self {
+        if let Some(limit) = max_memory {
+            return Self { limit, source: "--max-memory" };
+        }
+        let machine = machine_memory().unwrap_or(u64::MAX);
+        let membership = std::fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
+        match cgroup_limit(Path::new("/sys/fs/cgroup"), &membership) {
+            Some(limit) if limit < machine => {
+                Self { limit: Bytes(limit), source: "the limit of this container or job" }
+            }
+            _ => Self { limit: Bytes(machine), source: "what this machine has free" },
+        }
+    }
+
+    /// Refuses `scenario` unless one run of it fits.
+    pub(crate) fn admit(self, scenario: &str, need: Need) -> Result<()> {
+        let one = need.total(1, 1);
+        if one <= self.limit {
+            return Ok(());
+        }
+        Err(Error::input(
+            scenario,
+            format!(
+                "one run needs about {} of memory, but the budget is {} ({})",
+                size(one),
+                size(self.limit),
+                self.source
+            ),
+            "raise the budget with --max-memory, take a smaller region, or cap the physicians \
+             that a patient considers: --set consideration.nearest=20 \
+             --set consideration.distant_mean=2",
+        ))
+    }
+
+    /// How many runs, up to `wanted`, fit at once.
+    pub(crate) fn runs_at_once(self, need: Need, wanted: usize, scenarios: usize) -> usize {
+        (2..=wanted).rfind(|&runs| need.total(runs, scenarios) <= self.limit).unwrap_or(1)
+    }
+}
+
+fn machine_memory() -> Option<u64> {
+    if cfg!(target_os = "macos") {
+        let answer = std::process::Command::new("sysctl").args(["-n", "hw.memsize"]).output();
+        return String::from_utf8(answer.ok()?.stdout).ok()?.trim().parse().ok();
+    }
+    let info = std::fs::read_to_string("/proc/meminfo").ok()?;
+    let line = info.lines().find_map(|line| line.strip_prefix("MemAvailable:"))?;
+    line.trim_end_matches("kB").trim().parse::<u64>().ok()?.checked_mul(1024)
+}
+
+/// The tightest limit on the way up from the process's own group, in either version of cgroups.
+fn cgroup_limit(root: &Path, membership: &str) -> Option<u64> {
+    let limits = membership.lines().filter_map(|line| {
+        let (controllers, group) = line.split_once(':')?.1.split_once(':')?;
+        let (mount, file) = match controllers {
+            "" => (root.to_owned(), "memory.max"),
+            _ if controllers.split(',').any(|name| name == "memory") => {
+                (root.join("memory"), "memory.limit_in_bytes")
+            }
+            _ => return None,
+        };
+        let groups = Path::new(group.trim_start_matches('/')).ancestors();
+        groups
+            .filter_map(|group| std::fs::read_to_string(mount.join(group).join(file)).ok())
+            .filter_map(|limit| limit.trim().parse::<u64>().ok())
+            .min()
+    });
+    limits.min()
+}
+
+/// Reads `1.5GB` (powers of 1000), or `512MiB` and `4G` (powers of 1024, as in Slurm and Docker).
+pub(crate) fn parse_size(text: &str) -> Result<Bytes, &'static str> {
+    const HELP: &str = "give a size above zero with its unit, such as 500MB, 8GB or 4GiB";
+    let text = text.trim().to_ascii_lowercase();
+    let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
+    let power = unit.chars().next().and_then(|prefix| "kmgt".find(prefix));
+    let factor = match power.map(|power| (power as i32 + 1, &unit[1..])) {
+        None if matches!(unit, "" | "b") => 1.0,
+        Some((power, "b")) => 1000_f64.powi(power),
+        Some((power, "" | "i" | "ib")) => 1024_f64.powi(power),
+        _ => return Err(HELP),
+    };
+    let bytes = number.trim().parse::<f64>().map_err(|_| HELP)? * factor;
+    if bytes >= 1.0 { Ok(Bytes(bytes.round() as u64)) } else { Err(HELP) }
+}
+
+/// Such as `150 MB` or `2.4 GB`.
+pub(crate) fn size(bytes: Bytes) -> String {
+    match bytes.0 as f64 {
+        bytes @ 1e9.. => format!("{:.1} GB", bytes / 1e9),
+        bytes @ 1e6.. => format!("{:.0} MB", bytes / 1e6),
+        bytes @ 1e3.. => format!("{:.0} kB", bytes / 1e3),
+        bytes => format!("{bytes} bytes"),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn sizes_are_read_with_their_units() {
+        for (text, bytes) in
+            [("1.5GB", 1_500_000_000), ("512 MiB", 512 << 20), ("4g", 4 << 30), ("900", 900)]
+        {
+            assert_eq!(parse_size(text), Ok(Bytes(bytes)), "{text}");
+        }
+        for text in ["", "GB", "0", "-1GB", "4 apples", "nan", "inf", "1,5GB", "4é", "4gé"] {
+            assert!(parse_size(text).is_err(), "{text}");
+        }
+    }
+
+    #[test]
+    fn only_as_many_runs_go_at_once_as_fit() {
+        let need = Need { shared: Bytes(100), per_run: Bytes(300) };
+        let budget = Budget::new(Some(Bytes(1000)));
+        assert_eq!(budget.runs_at_once(need, 8, 1), 3);
+        assert_eq!(budget.runs_at_once(need, 2, 1), 2);
+        assert_eq!(budget.runs_at_once(need, 8, 5), 2);
+        assert!(Budget::new(Some(Bytes(400))).admit("x", need).is_ok());
+        assert!(Budget::new(Some(Bytes(399))).admit("x", need).is_err());
+    }
+
+    #[test]
+    fn the_tightest_enclosing_control_group_counts() {
+        let root = tempfile::tempdir().unwrap();
+        for (file, limit) in [
+            ("job/step/memory.max", "max\n"),
+            ("job/memory.max", "2000\n"),
+            ("memory.max", "5000\n"),
+            ("memory/memory.limit_in_bytes", "700\n"),
+        ] {
+            let file = root.path().join(file);
+            std::fs::create_dir_all(file.parent().unwrap()).unwrap();
+            std::fs::write(file, limit).unwrap();
+        }
+        assert_eq!(cgroup_limit(root.path(), "0::/job/step\n"), Some(2000));
+        assert_eq!(cgroup_limit(root.path(), "3:cpu:/job\n4:memory:/docker/1\n"), Some(700));
+        assert_eq!(cgroup_limit(root.path(), "3:cpu:/job\n"), None);
+    }
+}
