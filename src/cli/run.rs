@@ -1,11 +1,36 @@
 //! `simcare run`.
 
+pub(super) mod conduct;
+mod progress;
+
+use super::options::ScenarioArgs;
+use super::{console, observe};
 use crate::error::Result;
 use crate::simulation::Simulator;
+use crate::study::Study;
+use conduct::StudyArgs;
+
+const EXAMPLES: &str = "Examples:
+  simcare run eifel/baseline
+  simcare run --population census.csv --physicians doctors.csv --runs 5 --out results
+  simcare run eifel/baseline --set travel.speed_kmh=40 --json
+  simcare run eifel/baseline --runs 5 --precision access_time_days=0.5%";
 
 #[derive(clap::Args)]
-pub(super) struct Args {}
+#[command(after_help = EXAMPLES)]
+pub(super) struct Args {
+    #[command(flatten)]
+    scenario: ScenarioArgs,
+    #[command(flatten)]
+    study: StudyArgs,
+    #[command(flatten, next_help_heading = "Inside one run")]
+    observe: observe::Args,
+}
 
-pub(super) fn execute(_args: Args, _simulator: &Simulator) -> Result<()> {
-    todo!()
+pub(super) fn execute(args: Args, simulator: &Simulator) -> Result<()> {
+    let scenario = args.scenario.load()?;
+    console::warn(scenario.warnings());
+    let ready = args.study.ready(Study::run(scenario.clone()), simulator)?;
+    observe::execute(&args.observe, &simulator.prepare(&scenario)?)?;
+    ready.conduct()
 }

@@ -1,11 +1,63 @@
 //! `simcare sweep`.
 
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+
+use super::console;
+use super::options::ScenarioArgs;
+use super::run::conduct::StudyArgs;
 use crate::error::Result;
 use crate::simulation::Simulator;
+use crate::study::Study;
+use crate::study::sweep::{Design, Variation};
+
+const EXAMPLES: &str = "VALUES is one of:
+  20,40,60     a list
+  20..60       a range: 5 values in a grid, its two ends one at a time
+  20..60:9     9 evenly spaced values
+  10%          a range around the scenario's value, or around each number of a group of keys
+
+Examples:
+  simcare sweep eifel/baseline --vary travel.speed_kmh=30,60 --vary service.buffer_minutes=0..60:3
+  simcare sweep eifel/baseline --vary travel.speed_kmh=30..90 --latin-hypercube 40 --runs 2
+  simcare sweep eifel/baseline --vary service=10% --vary walk_in.arrival=10% --one-at-a-time
+  simcare sweep eifel/baseline --design samples.csv --runs 1 --out results";
 
 #[derive(clap::Args)]
-pub(super) struct Args {}
+#[command(after_help = EXAMPLES)]
+pub(super) struct Args {
+    /// A key of the scenario and the values to try; repeat it for every combination
+    #[arg(long, value_name = "KEY=VALUES", required_unless_present = "design")]
+    vary: Vec<Variation>,
+    /// Sample N points instead of taking every combination
+    #[arg(long, visible_alias = "lhs", value_name = "N", conflicts_with = "one_at_a_time")]
+    latin_hypercube: Option<NonZeroUsize>,
+    /// Change one key at a time, and rank the keys by their effect
+    #[arg(long)]
+    one_at_a_time: bool,
+    /// Take the points from a table with the keys as its header
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["vary", "latin_hypercube", "one_at_a_time"])]
+    design: Option<PathBuf>,
+    #[command(flatten)]
+    scenario: ScenarioArgs,
+    #[command(flatten)]
+    pub options: StudyArgs,
+}
 
-pub(super) fn execute(_args: Args, _simulator: &Simulator) -> Result<()> {
-    todo!()
+impl Args {
+    pub(super) fn study(&self, simulator: &Simulator) -> Result<Study> {
+        let base = self.scenario.load()?;
+        console::warn(base.warnings());
+        let design = match (&self.design, self.latin_hypercube) {
+            (Some(file), _) => Design::file(&base, simulator, file),
+            (_, Some(count)) => Design::latin_hypercube(&base, simulator, &self.vary, count.get()),
+            _ if self.one_at_a_time => Design::one_at_a_time(&base, simulator, &self.vary),
+            _ => Design::grid(&base, simulator, &self.vary),
+        };
+        Ok(Study::sweep(base, design?))
+    }
+}
+
+pub(super) fn execute(args: Args, simulator: &Simulator) -> Result<()> {
+    args.options.ready(args.study(simulator)?, simulator)?.conduct()
 }

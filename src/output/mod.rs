@@ -1,1 +1,13 @@
-//! Result folders.
+//! A study's results as text, as JSON, and as a folder of tables.
+
+pub(crate) mod folder;
+mod formats;
+pub(crate) mod grid;
+mod json;
+pub(crate) mod manifest;
+pub(crate) mod merge;
+pub(crate) mod results;
+pub(crate) mod slurm;
+mod store;
+mod tables;
+pub(crate) mod text;

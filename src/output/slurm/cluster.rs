@@ -1,0 +1,125 @@
+//! Slurm's own commands.
+
+use std::io::{self, ErrorKind, Write};
+use std::process::{Command, Output, Stdio};
+
+use super::script::Script;
+use crate::error::{Error, Result};
+
+/// Slurm's default `MaxArraySize`.
+const USUAL_ARRAY_LIMIT: u32 = 1001;
+
+/// What a cluster allows.
+pub(super) struct Cluster {
+    /// `None` if the cluster did not say.
+    array_limit: Option<u32>,
+    /// Nodes without `RealMemory` have 1 MB, and refuse any job that asks for more.
+    pub counts_memory: bool,
+}
+
+impl Cluster {
+    pub(super) fn ask() -> Self {
+        let ask = |program, args: &[&str]| {
+            answer(program, Command::new(program).args(args).output()).unwrap_or_default()
+        };
+        let config = ask("scontrol", &["show", "config"]);
+        let limits = ["MaxArraySize", "max_array_tasks"].map(|name| {
+            let value = config.split_once(name)?.1.trim_start_matches([' ', '=']);
+            value.split(|character: char| !character.is_ascii_digit()).next()?.parse().ok()
+        });
+        let memory = ask("sinfo", &["--noheader", "--exact", "--format=%m"]);
+        Self {
+            array_limit: limits.into_iter().flatten().min(),
+            counts_memory: memory.trim().is_empty()
+                || memory.split_whitespace().any(|mb| mb != "1"),
+        }
+    }
+
+    /// The most tasks in a job array.
+    pub(super) fn array_limit(&self) -> Result<u32> {
+        Some(self.array_limit.unwrap_or(USUAL_ARRAY_LIMIT)).filter(|limit| *limit > 0).ok_or_else(
+            || {
+                let remedy =
+                    "submit jobs of your own with --shard I/N, and join them with `simcare merge`";
+                Error::failure(
+                    "Slurm",
+                    "this cluster allows no job arrays (MaxArraySize is 0)",
+                    remedy,
+                )
+            },
+        )
+    }
+
+    pub(super) fn notes(&self) -> Vec<String> {
+        let notes = [
+            self.array_limit.is_none().then(|| {
+                format!(
+                    "scontrol did not tell MaxArraySize, so it is taken to be {USUAL_ARRAY_LIMIT}."
+                )
+            }),
+            (!self.counts_memory)
+                .then(|| "The nodes declare no memory, so none is asked for.".to_owned()),
+        ];
+        notes.into_iter().flatten().collect()
+    }
+}
+
+/// Fails where there is no Slurm.
+pub(super) fn require() -> Result<()> {
+    answer("sbatch", Command::new("sbatch").arg("--version").output()).map(drop)
+}
+
+/// Those of `jobs` that are pending or running.
+pub(super) fn still_queued(mut jobs: Vec<&str>) -> Result<Vec<String>> {
+    if !jobs.is_empty() {
+        // Not `--jobs`, which fails on an id that Slurm has forgotten.
+        let queue = Command::new("squeue").args(["--me", "--noheader", "--format=%F"]).output();
+        let queue = answer("squeue", queue)?;
+        jobs.retain(|job| queue.split_whitespace().any(|queued| queued == *job));
+    }
+    Ok(jobs.into_iter().map(str::to_owned).collect())
+}
+
+/// Returns the job's id.
+pub(super) fn sbatch(script: &Script) -> Result<String> {
+    let call = || {
+        let mut command = Command::new("sbatch");
+        command.arg("--parsable").args(&script.options);
+        let mut child =
+            command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn()?;
+        let written = child.stdin.take().map_or(Ok(()), |mut input| input.write_all(&script.text));
+        let output = child.wait_with_output()?;
+        // When sbatch refuses an option it reads no script, and its own message says more.
+        if output.status.success() { written.map(|()| output) } else { Ok(output) }
+    };
+    let reply = answer("sbatch", call())?;
+    let id = reply.lines().last().and_then(|line| line.trim().split(';').next());
+    id.filter(|id| id.parse::<u64>().is_ok()).map(str::to_owned).ok_or_else(|| {
+        let message = format!("it gave no job id, but `{}`", reply.trim());
+        Error::failure("sbatch", message, "check the --sbatch options")
+    })
+}
+
+fn answer(program: &str, output: io::Result<Output>) -> Result<String> {
+    let output = output.map_err(|error| {
+        let absent = error.kind() == ErrorKind::NotFound;
+        let message = if absent {
+            "this command is not installed here".to_owned()
+        } else {
+            error.to_string()
+        };
+        Error::failure(
+            program,
+            message,
+            "call `simcare submit` on the login node of a Slurm cluster",
+        )
+    })?;
+    if output.status.success() {
+        return Ok(String::from_utf8_lossy(&output.stdout).into_owned());
+    }
+    Err(Error::failure(
+        program,
+        String::from_utf8_lossy(&output.stderr).trim(),
+        "mend that, with --sbatch=OPTION if need be, and repeat the command",
+    ))
+}

@@ -1,0 +1,209 @@
+//! The description of a study, and its checking.
+
+use std::collections::BTreeMap;
+use std::num::NonZeroUsize;
+
+use super::memory::{Budget, Need};
+use super::outcome::Outcome;
+use super::plan::{Case, Kind, MAX_JOBS, Plan};
+use super::precision::{self, Precision};
+use super::prepared::{Prepared, Source};
+use super::runner::Unwatched;
+use super::sweep::Design;
+use super::warmup;
+use crate::error::{Error, Result};
+use crate::indicators::result::Indicator;
+use crate::places::Breakdown;
+use crate::scenario::Scenario;
+use crate::simulation::{Bytes, Simulator};
+
+/// Past either, a sweep keeps only each run's indicators.
+const DETAILED_POINTS: usize = 50;
+const DETAILED_CELLS: usize = 100_000;
+/// The other columns of the tables that have one for each indicator.
+const RESERVED: [&str; 8] = ["scenario", "run", "year", "warmup", "id", "name", "lat", "lon"];
+
+/// Scenarios to be run, each as often as the first one's `runs` says.
+#[derive(Clone)]
+#[must_use]
+pub struct Study {
+    kind: Kind,
+    scenarios: Vec<Scenario>,
+    design: Option<Design>,
+    precision: Option<Precision>,
+    threads: usize,
+    max_memory: Option<Bytes>,
+}
+
+impl Study {
+    /// The runs of one scenario, as `simcare run` does them.
+    pub fn run(scenario: Scenario) -> Self {
+        Self {
+            kind: Kind::Run,
+            scenarios: vec![scenario],
+            design: None,
+            precision: None,
+            threads: std::thread::available_parallelism().map_or(1, NonZeroUsize::get),
+            max_memory: None,
+        }
+    }
+
+    /// Each of `others` against `reference`, as `simcare compare` does it.
+    pub fn compare(reference: Scenario, others: impl IntoIterator<Item = Scenario>) -> Self {
+        let mut study = Self { kind: Kind::Compare, ..Self::run(reference) };
+        study.scenarios.extend(others);
+        study
+    }
+
+    pub(crate) fn sweep(scenario: Scenario, design: Design) -> Self {
+        Self { kind: Kind::Sweep, design: Some(design), ..Self::run(scenario) }
+    }
+
+    pub(crate) fn warmup(scenario: Scenario) -> Result<Self> {
+        let parameters = scenario.parameters();
+        let years = parameters.warmup_years.0 + parameters.horizon_years.0;
+        if years < warmup::LEAST_YEARS {
+            return Err(Error::input(
+                scenario.name(),
+                format!("{years} years are too few to tell whether the indicators settle"),
+                format!("give --years {} or more", warmup::LEAST_YEARS),
+            ));
+        }
+        Ok(Self { kind: Kind::Warmup, ..Self::run(scenario) })
+    }
+
+    /// Uses this many threads instead of one for each core. The results are the same.
+    pub fn threads(self, threads: usize) -> Self {
+        Self { threads: threads.max(1), ..self }
+    }
+
+    /// Plans with this much memory instead of what the machine or its container allows.
+    pub fn max_memory(self, limit: Bytes) -> Self {
+        Self { max_memory: Some(limit), ..self }
+    }
+
+    pub(crate) fn precision(self, precision: Precision) -> Self {
+        Self { precision: Some(precision), ..self }
+    }
+
+    /// Does the runs with the plugins of `simulator`, and writes nothing.
+    ///
+    /// # Errors
+    /// If a scenario does not suit the plugins, or one run does not fit into memory.
+    pub fn execute(&self, simulator: &Simulator) -> Result<Outcome> {
+        let prepared = self.prepare(simulator, false)?;
+        prepared.admit()?;
+        prepared.execute(None, &Unwatched)
+    }
+
+    /// Checks every scenario, and draws no patient. `stored` says whether there will be a folder.
+    pub(crate) fn prepare(&self, simulator: &Simulator, stored: bool) -> Result<Prepared> {
+        let mut plan = self.outline()?;
+        let sources = self.sources();
+        let mut largest = (String::new(), Need::default());
+        let mut uses = BTreeMap::new();
+        for (index, source) in sources.iter().enumerate() {
+            let changed = (!source.overrides.is_empty()).then(|| source.scenario()).transpose()?;
+            let scenario = changed.as_ref().unwrap_or(&source.base);
+            let experiment = simulator.prepare(scenario)?;
+            add_indicators(&mut plan.indicators, experiment.indicators())?;
+
+            let point = self.design.as_ref().map(|design| &design.points[index]);
+            let name = point.map_or(scenario.name(), |point| &point.name);
+            let mut case = Case::new(numbered(name, &mut uses), scenario);
+            match point {
+                Some(point) => case.values = point.values.clone(),
+                None => case.resolved = scenario.resolved(),
+            }
+            let mut need = Need::of(&experiment);
+            if stored && plan.detailed {
+                need.per_run.0 += Breakdown::memory(scenario).0;
+            }
+            if need.total(1, 1) > largest.1.total(1, 1) {
+                largest = (case.name.clone(), need);
+            }
+            plan.scenarios.push(case);
+        }
+        for target in plan.precision.iter().flat_map(|precision| &precision.targets) {
+            target
+                .indicator
+                .as_ref()
+                .map(|name| plan.indicator("--precision", name))
+                .transpose()?;
+        }
+        Ok(Prepared {
+            plan,
+            sources,
+            simulator: simulator.clone(),
+            threads: self.threads,
+            budget: Budget::new(self.max_memory),
+            largest: largest.0,
+            need: largest.1,
+        })
+    }
+
+    /// The plan without its scenarios and indicators.
+    fn outline(&self) -> Result<Plan> {
+        let first = &self.scenarios[0];
+        let mut runs = first.parameters().runs;
+        if let Some(Precision { max_runs, .. }) = self.precision {
+            runs = runs.max(precision::LEAST_RUNS);
+            if max_runs < runs {
+                let message = format!("{max_runs} is less than the {runs} runs to start with");
+                return Err(Error::input("--max-runs", message, "raise it, or lower --runs"));
+            }
+        }
+        let cases = self.design.as_ref().map_or(self.scenarios.len(), |design| design.points.len());
+        let small =
+            cases <= DETAILED_POINTS && cases * first.region().cells.len() <= DETAILED_CELLS;
+        let plan = Plan {
+            kind: self.kind,
+            runs,
+            precision: self.precision.clone(),
+            detailed: self.design.is_none() || small,
+            indicators: Vec::new(),
+            sweep: self.design.as_ref().map(|design| design.sweep.clone()),
+            scenarios: Vec::new(),
+        };
+        let jobs = cases.saturating_mul(plan.most_runs() as usize);
+        if jobs > MAX_JOBS {
+            let message = format!("the study has {jobs} runs, and the limit is {MAX_JOBS}");
+            return Err(Error::input(first.name(), message, "take fewer runs or fewer points"));
+        }
+        Ok(plan)
+    }
+
+    fn sources(&self) -> Vec<Source> {
+        let source = |base: &Scenario, overrides| Source { base: base.clone(), overrides };
+        match &self.design {
+            Some(design) => {
+                let points = design.points.iter();
+                points.map(|point| source(&self.scenarios[0], point.overrides.clone())).collect()
+            }
+            None => self.scenarios.iter().map(|base| source(base, Vec::new())).collect(),
+        }
+    }
+}
+
+fn add_indicators(known: &mut Vec<Indicator>, more: &[Indicator]) -> Result<()> {
+    for indicator in more {
+        if RESERVED.contains(&indicator.name.as_str()) {
+            let place = format!("indicator `{}`", indicator.name);
+            return Err(Error::input(place, "the result tables use this name", "rename it"));
+        }
+        if known.iter().all(|known| known.name != indicator.name) {
+            known.push(indicator.clone());
+        }
+    }
+    Ok(())
+}
+
+/// `name`, or `name (2)` and so on if it is taken.
+fn numbered(name: &str, uses: &mut BTreeMap<String, u32>) -> String {
+    let count = uses.entry(name.to_owned()).or_default();
+    *count += 1;
+    match *count {
+        1 => name.to_owned(),
+        count => numbered(&format!("{name} ({count})"), uses),
+    }
+}

@@ -1,0 +1,193 @@
+//! What a study consists of, as plain data that a result folder can keep.
+
+use std::fmt;
+use std::ops::RangeInclusive;
+use std::str::FromStr;
+
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use super::precision::Precision;
+use super::sweep::Sweep;
+use crate::error::{Error, Result};
+use crate::indicators::result::Indicator;
+use crate::scenario::Scenario;
+
+/// The most runs in a study, over all its scenarios.
+pub(super) const MAX_JOBS: usize = 2_000_000;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Kind {
+    Run,
+    Compare,
+    Sweep,
+    Warmup,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Plan {
+    pub kind: Kind,
+    /// Of each scenario; with `precision`, the least.
+    pub runs: u32,
+    pub precision: Option<Precision>,
+    /// Whether years, physicians and places are kept. Large sweeps do without.
+    pub detailed: bool,
+    /// Those of any scenario, in display order.
+    pub indicators: Vec<Indicator>,
+    pub sweep: Option<Sweep>,
+    /// Never empty.
+    pub scenarios: Vec<Case>,
+}
+
+/// One scenario of a study, or one point of a sweep.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Case {
+    /// Unique in the study.
+    pub name: String,
+    pub seed: u64,
+    pub patients: usize,
+    pub physicians: usize,
+    pub warmup_years: f64,
+    pub horizon_years: f64,
+    pub consideration_cap: Option<Cap>,
+    /// The value of each of a sweep's keys.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub values: Vec<String>,
+    pub inputs: Vec<Input>,
+    /// Every setting. Null for the point of a sweep, which is [`Sweep::resolved`] with `values`.
+    #[serde(default, skip_serializing_if = "Value::is_null")]
+    pub resolved: Value,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Input {
+    pub name: String,
+    pub sha256: String,
+}
+
+/// The limit on the physicians whom a patient considers, which departs from the paper.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Cap {
+    pub nearest: Option<u32>,
+    pub distant_mean: Option<f64>,
+}
+
+impl fmt::Display for Cap {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let parts = [
+            self.nearest.map(|count| format!("the nearest {count} physicians")),
+            self.distant_mean.map(|mean| format!("{mean} distant physicians on average")),
+        ];
+        f.write_str(&parts.into_iter().flatten().collect::<Vec<_>>().join(" and "))
+    }
+}
+
+impl Case {
+    /// Leaves `values` and `resolved` empty.
+    pub(super) fn new(name: String, scenario: &Scenario) -> Self {
+        let parameters = scenario.parameters();
+        let (nearest, distant_mean) =
+            (parameters.consideration.nearest, parameters.consideration.distant_mean);
+        let inputs = scenario.inputs().iter();
+        Self {
+            name,
+            seed: parameters.seed,
+            patients: scenario.patient_count(),
+            physicians: scenario.physicians().len(),
+            warmup_years: parameters.warmup_years.0,
+            horizon_years: parameters.horizon_years.0,
+            consideration_cap: (nearest.is_some() || distant_mean.is_some())
+                .then_some(Cap { nearest, distant_mean }),
+            values: Vec::new(),
+            inputs: inputs
+                .map(|file| Input { name: file.name.clone(), sha256: file.sha256.clone() })
+                .collect(),
+            resolved: Value::Null,
+        }
+    }
+}
+
+/// One run of one scenario.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Job {
+    /// A position in [`Plan::scenarios`].
+    pub case: usize,
+    /// From 1.
+    pub run: u32,
+}
+
+impl Plan {
+    /// Whether a plan that was read from a file is one that a study can have made.
+    pub(crate) fn is_consistent(&self) -> bool {
+        let cases = self.scenarios.len();
+        let fits = |sweep: &Sweep| {
+            self.scenarios.iter().all(|case| case.values.len() == sweep.keys.len())
+                && sweep.ends.len() <= sweep.keys.len()
+                && sweep.ends.as_flattened().iter().all(|&point| point < cases)
+        };
+        (1..=self.most_runs()).contains(&self.runs)
+            && (1..=MAX_JOBS).contains(&cases.saturating_mul(self.most_runs() as usize))
+            && self.sweep.as_ref().is_none_or(fits)
+    }
+
+    /// The most runs of each scenario that the study can come to need.
+    pub(crate) fn most_runs(&self) -> u32 {
+        self.precision.as_ref().map_or(self.runs, |precision| precision.max_runs)
+    }
+
+    /// Scenario by scenario.
+    pub(crate) fn jobs(&self, runs: RangeInclusive<u32>) -> Vec<Job> {
+        let of_case = |case| runs.clone().map(move |run| Job { case, run });
+        (0..self.scenarios.len()).flat_map(of_case).collect()
+    }
+
+    pub(crate) fn all_jobs(&self) -> Vec<Job> {
+        self.jobs(1..=self.most_runs())
+    }
+
+    /// Jobs are dealt out run by run, so that none changes its shard when runs are added.
+    pub(crate) fn shard_of(&self, job: Job, count: u32) -> Shard {
+        let turn = u64::from(job.run - 1) * self.scenarios.len() as u64 + job.case as u64;
+        Shard { number: (turn % u64::from(count)) as u32 + 1, count }
+    }
+
+    pub(crate) fn describe(&self, job: Job) -> String {
+        format!("run {} of {}", job.run, self.scenarios[job.case].name)
+    }
+
+    /// The indicator that the user named in `option`.
+    pub(crate) fn indicator(&self, option: &str, name: &str) -> Result<&Indicator> {
+        self.indicators.iter().find(|indicator| indicator.name == name).ok_or_else(|| {
+            let known: Vec<&str> = self.indicators.iter().map(|known| &*known.name).collect();
+            let remedy = format!("choose from {}", known.join(", "));
+            Error::input(option, format!("there is no indicator `{name}`"), remedy)
+        })
+    }
+}
+
+/// Part `number` of `count`, from 1.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Shard {
+    pub number: u32,
+    pub count: u32,
+}
+
+impl FromStr for Shard {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let parts = text.split_once('/');
+        let numbers = parts.and_then(|(i, n)| i.trim().parse().ok().zip(n.trim().parse().ok()));
+        match numbers {
+            Some((number, count)) if (1..=count).contains(&number) => Ok(Self { number, count }),
+            _ => Err("write I/N with I from 1 to N, such as 2/8"),
+        }
+    }
+}
+
+impl fmt::Display for Shard {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}/{}", self.number, self.count)
+    }
+}

@@ -1,0 +1,102 @@
+//! A study that has been checked, and the order in which its runs are done.
+
+use std::collections::BTreeMap;
+
+use super::memory::{Budget, Need};
+use super::outcome::Outcome;
+use super::plan::{Job, Plan, Shard};
+use super::runner::{Runner, Store, Watcher};
+use crate::error::Result;
+use crate::indicators::result::RunResult;
+use crate::scenario::Scenario;
+use crate::simulation::{Simulator, start_thread_pool};
+
+/// How to make one scenario of the study.
+pub(super) struct Source {
+    pub base: Scenario,
+    pub overrides: Vec<String>,
+}
+
+impl Source {
+    /// A copy with patients of its own, which go when it goes.
+    pub(super) fn scenario(&self) -> Result<Scenario> {
+        self.base.with_overrides(&self.overrides)
+    }
+}
+
+pub(crate) struct Prepared {
+    pub plan: Plan,
+    pub(super) sources: Vec<Source>,
+    pub(super) simulator: Simulator,
+    pub(super) threads: usize,
+    pub(super) budget: Budget,
+    /// The scenario that needs the most memory, and how much.
+    pub(super) largest: String,
+    pub need: Need,
+}
+
+impl Prepared {
+    /// Refuses a study that does not fit into memory, and starts the threads for one that does.
+    pub(crate) fn admit(&self) -> Result<()> {
+        self.budget.admit(&self.largest, self.need)?;
+        start_thread_pool(self.threads);
+        Ok(())
+    }
+
+    /// Does every run that `store` does not have yet.
+    pub(crate) fn execute(
+        &self,
+        store: Option<&dyn Store>,
+        watcher: &dyn Watcher,
+    ) -> Result<Outcome> {
+        let step = self.runs_at_once().div_ceil(self.sources.len()) as u32;
+        Outcome::gather(&self.plan, step, |jobs| self.obtain(jobs, store, watcher))
+    }
+
+    /// Does one part of the study, and returns the number of its runs. No part can know when the
+    /// precision is met, so each goes up to the limit.
+    pub(crate) fn execute_shard(
+        &self,
+        shard: Shard,
+        store: &dyn Store,
+        watcher: &dyn Watcher,
+    ) -> Result<usize> {
+        let mut jobs = self.plan.all_jobs();
+        jobs.retain(|&job| self.plan.shard_of(job, shard.count) == shard);
+        Ok(self.obtain(&jobs, Some(store), watcher)?.len())
+    }
+
+    fn runs_at_once(&self) -> usize {
+        self.budget.runs_at_once(self.need, self.threads, self.sources.len())
+    }
+
+    /// The results of `jobs`, which are in ascending order.
+    fn obtain(
+        &self,
+        jobs: &[Job],
+        store: Option<&dyn Store>,
+        watcher: &dyn Watcher,
+    ) -> Result<Vec<RunResult>> {
+        let stored = jobs.iter().filter_map(|&job| Some((job, store?.load(job)?)));
+        let mut results: BTreeMap<Job, RunResult> = stored.collect();
+        let missing: Vec<Job> =
+            jobs.iter().copied().filter(|job| !results.contains_key(job)).collect();
+        watcher.begin(results.len(), missing.len());
+
+        let at_once = self.runs_at_once().min(missing.len());
+        let experiment = |case: usize| match &self.sources[..] {
+            // There is nothing to make room for, and a trace may have drawn the patients already.
+            [only] if only.overrides.is_empty() => self.simulator.prepare(&only.base),
+            sources => self.simulator.prepare(&sources[case].scenario()?),
+        };
+        let runner = Runner {
+            plan: &self.plan,
+            experiment: &experiment,
+            store,
+            at_once,
+            parallel: at_once < self.threads,
+        };
+        results.extend(runner.run(&missing, watcher)?);
+        Ok(results.into_values().collect())
+    }
+}

@@ -1,0 +1,100 @@
+//! What a reader should know before trusting the figures.
+
+use super::outcome::{Outcome, ScenarioOutcome};
+use super::plan::Kind;
+use super::warmup::clear_trend;
+use crate::error::Problem;
+
+const OVERLOADED_UTILIZATION_PCT: f64 = 95.0;
+const OVERLOADED_UNTREATED_PCT: f64 = 25.0;
+
+impl Outcome {
+    /// Reasons for care: an overloaded region, a warm-up that ends in a trend, and the like.
+    pub fn warnings(&self) -> Vec<Problem> {
+        let mut warnings = self.once_for_a_sweep(overload);
+        if self.plan.kind != Kind::Warmup {
+            warnings.extend(self.once_for_a_sweep(|scenario| self.trend(scenario)));
+        }
+        warnings.extend(self.unpaired().into_iter().chain(self.imprecise()));
+        warnings
+    }
+
+    fn once_for_a_sweep(
+        &self,
+        check: impl Fn(&ScenarioOutcome) -> Option<Problem>,
+    ) -> Vec<Problem> {
+        let mut found: Vec<Problem> = self.scenarios().iter().filter_map(check).collect();
+        if self.plan.kind == Kind::Sweep && found.len() > 1 {
+            let others = found.drain(1..).count();
+            found[0].place +=
+                &format!(" (and {others} more of the {} points)", self.scenarios().len());
+        }
+        found
+    }
+
+    /// Looks at the last third of the warm-up, and at no fewer than three years.
+    fn trend(&self, scenario: &ScenarioOutcome) -> Option<Problem> {
+        let years = &scenario.runs.first()?.years;
+        let warmup = years.iter().filter(|year| year.warmup).count();
+        let end = if warmup < 3 { years.len().min(warmup + 1) } else { warmup };
+        let start = end.saturating_sub(warmup.div_ceil(3).max(3));
+        let trends = self.indicators().iter().filter_map(|indicator| {
+            let share = clear_trend(scenario.samples_by_year(&indicator.name).get(start..end)?)?;
+            Some(format!("{} {:+.1} %", indicator.name, 100.0 * share))
+        });
+        let trends: Vec<String> = trends.collect();
+        (!trends.is_empty()).then(|| {
+            let span = format!("from year {} to {end}", start + 1);
+            Problem::new(
+                &scenario.name,
+                format!("the warm-up ends in a clear trend ({span}: {})", trends.join(", ")),
+                "raise --warmup-years; `simcare warmup` advises on the length",
+            )
+        })
+    }
+
+    fn unpaired(&self) -> Option<Problem> {
+        let cases = &self.plan.scenarios;
+        let other = cases.iter().find(|case| case.seed != cases[0].seed)?;
+        (self.plan.kind == Kind::Compare).then(|| {
+            Problem::new(
+                &other.name,
+                format!(
+                    "its seed differs from that of {}, which widens the intervals",
+                    cases[0].name
+                ),
+                "give all scenarios one seed with --seed",
+            )
+        })
+    }
+
+    fn imprecise(&self) -> Option<Problem> {
+        let names = self.too_wide();
+        (!names.is_empty()).then(|| {
+            Problem::new(
+                "--precision",
+                format!("not reached within {} runs for {}", self.runs(), names.join(", ")),
+                "raise --max-runs; for a mean near zero, give an absolute width as NAME=WIDTH",
+            )
+        })
+    }
+}
+
+fn overload(scenario: &ScenarioOutcome) -> Option<Problem> {
+    let above = |name, limit| scenario.mean(name).filter(|mean| *mean >= limit);
+    let signs = [
+        above("utilization_pct", OVERLOADED_UTILIZATION_PCT)
+            .map(|pct| format!("utilization is {pct:.0} %")),
+        above("untreated_illnesses_pct", OVERLOADED_UNTREATED_PCT)
+            .map(|pct| format!("{pct:.0} % of acute illnesses end untreated")),
+    ];
+    let signs: Vec<String> = signs.into_iter().flatten().collect();
+    (!signs.is_empty()).then(|| {
+        Problem::new(
+            &scenario.name,
+            format!("the region is overloaded: {}", signs.join(", and ")),
+            "times and distances count only those who were seen, so they look too good; if the \
+             load is a surprise, `simcare check` shows the people and hours that were read",
+        )
+    })
+}
