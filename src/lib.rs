@@ -7,12 +7,16 @@ mod error;
 mod indicators;
 mod input;
 mod load;
+mod model;
 mod observe;
 mod output;
 mod places;
+pub mod plugin;
 mod report;
 mod scenario;
+mod settings;
 mod simulation;
+mod strategy;
 pub mod study;
 mod table;
 
@@ -22,11 +26,15 @@ pub use load::ScenarioBuilder;
 pub use scenario::Scenario;
 pub use simulation::{Bytes, Experiment, Run, RunPlan, Simulator};
 
-/// What plugins are written against.
-pub mod plugin {
-    pub use crate::engine::random::{Key, Stream};
-    pub use crate::engine::time::{Days, Minutes, Span, Time, Years};
-    pub use crate::scenario::hours::{HalfDay, HalfDays, OpeningHours, Session};
-    pub use crate::scenario::place::{Km, Location};
-    pub use crate::scenario::region::PhysicianSpec;
+impl Simulator {
+    /// The model with the built-in behaviours, each of which a scenario must ask for.
+    pub fn new() -> Self {
+        Self::bare().with_plugin(behaviour::plugin)
+    }
+}
+
+impl Default for Simulator {
+    fn default() -> Self {
+        Self::new()
+    }
 }

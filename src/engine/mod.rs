@@ -1,4 +1,11 @@
 //! Clock, event queue, dispatch and random streams. Nothing here knows of health care.
 
+pub(crate) mod buckets;
+pub(crate) mod dispatch;
+pub(crate) mod prefetch;
+pub(crate) mod queue;
 pub(crate) mod random;
+pub(crate) mod signal;
+pub(crate) mod stopwatch;
+pub(crate) mod threads;
 pub(crate) mod time;

@@ -1,3 +1,6 @@
 //! What a run counts.
 
+pub(crate) mod custom;
+pub(crate) mod ledger;
 pub(crate) mod result;
+pub(crate) mod standard;

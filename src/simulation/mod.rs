@@ -1,94 +1,183 @@
 //! From a scenario and plugins to single runs.
-#![allow(missing_docs, unused_variables)]
 
-use bevy_app::Plugin;
+pub(crate) mod calendar;
+pub(crate) mod extend;
+mod memory;
+pub(crate) mod profile;
+mod run;
 
-use crate::error::Result;
-use crate::indicators::result::{Indicator, RunResult};
+use std::sync::Arc;
+
+use bevy_app::{App, Plugin};
+use bevy_ecs::schedule::Schedules;
+
+use crate::engine::dispatch::Dispatcher;
+use crate::engine::queue::EventQueue;
+use crate::engine::random::Key;
+use crate::engine::stopwatch::SystemTimes;
+pub(crate) use crate::engine::threads::start_thread_pool;
+use crate::error::{Error, Result};
+use crate::indicators::custom::{self, CustomIndicators};
+use crate::indicators::result::Indicator;
+use crate::model::spawn::Streams;
+use crate::model::staff::Staff;
 use crate::scenario::Scenario;
+use crate::settings::Readings;
+use crate::strategy::Strategies;
+use calendar::Calendar;
+pub use memory::Bytes;
+use memory::Estimate;
+pub use run::Run;
 
-/// A number of bytes.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Bytes(pub u64);
+/// Each run has an app of its own, so a plugin is kept as a way to add it.
+type Installer = Arc<dyn Fn(&mut App) + Send + Sync>;
 
-/// The model, the built-in behaviours, and the user's plugins.
-#[derive(Clone, Default)]
-pub struct Simulator;
+fn installer(plugin: impl Plugin + Clone) -> Installer {
+    Arc::new(move |app| {
+        app.add_plugins(plugin.clone());
+    })
+}
+
+/// The model with a set of plugins.
+///
+/// ```
+/// use simcare::{Scenario, Simulator};
+///
+/// let scenario = Scenario::builder()
+///     .source("eifel/baseline")
+///     .set("warmup_years=0")
+///     .set("horizon_years=0.1")
+///     .build()?;
+/// let result = Simulator::new().prepare(&scenario)?.run(1).start()?.finish()?;
+/// assert_eq!(result.indicators["chronic_patients"], Some(10_662.0));
+/// # Ok::<(), simcare::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Simulator {
+    plugins: Vec<Installer>,
+}
 
 impl Simulator {
-    pub fn new() -> Self {
-        Self
+    /// The model without even the built-in behaviours.
+    pub(crate) fn bare() -> Self {
+        Self { plugins: Vec::new() }
     }
-    pub fn with_plugin(self, plugin: impl Plugin + Clone) -> Self {
-        todo!()
+
+    /// Adds a plugin. It is cloned and built anew for every run, after those added before it.
+    #[must_use]
+    pub fn with_plugin(mut self, plugin: impl Plugin + Clone) -> Self {
+        self.plugins.push(installer(plugin));
+        self
     }
-    /// Checks strategies and behaviours against the scenario. Quick; draws no patient.
+
+    /// Checks the scenario's strategies and behaviours. It is quick, and draws no patient.
     pub fn prepare(&self, scenario: &Scenario) -> Result<Experiment> {
-        todo!()
+        let app = self.build(scenario, 0, &[], false)?;
+        let (indicators, memory) =
+            (custom::all(app.world()).into(), Estimate::new(scenario, app.world().resource()));
+        Ok(Experiment { simulator: self.clone(), scenario: scenario.clone(), indicators, memory })
+    }
+
+    /// An app with all plugins built, and no entity yet.
+    fn build(
+        &self,
+        scenario: &Scenario,
+        run: u32,
+        more: &[Installer],
+        profiled: bool,
+    ) -> Result<App> {
+        let calendar = Calendar::of(scenario.parameters());
+        let mut app = App::empty();
+        app.insert_resource(scenario.clone())
+            .insert_resource(calendar)
+            .insert_resource(EventQueue::new(calendar.days(), memory::events_per_day(scenario)))
+            .insert_resource(Streams(Key::new(scenario.parameters().seed).at(run.into())))
+            .insert_resource(Staff::of(scenario))
+            .init_resource::<Schedules>()
+            .init_resource::<Dispatcher>()
+            .init_resource::<Readings>()
+            .init_resource::<CustomIndicators>();
+        if profiled {
+            app.init_resource::<SystemTimes>();
+        }
+        app.add_plugins((calendar::plugin, crate::strategy::plugin, crate::model::plugin));
+        self.plugins.iter().chain(more).for_each(|install| install(&mut app));
+        app.finish();
+        app.cleanup();
+
+        let world = app.world_mut();
+        world.remove_resource::<Readings>().expect("added above").verdict(scenario)?;
+        Error::unless_empty(
+            world.resource::<Staff>().problems(scenario, world.resource::<Strategies>()),
+        )?;
+        Ok(app)
     }
 }
 
-/// A scenario that is ready to run. Cheap to clone; Send + Sync.
+/// A scenario that is ready to run. Cloning is cheap.
 #[derive(Clone)]
-pub struct Experiment;
+pub struct Experiment {
+    simulator: Simulator,
+    scenario: Scenario,
+    indicators: Arc<[Indicator]>,
+    memory: Estimate,
+}
 
 impl Experiment {
+    /// What is simulated.
     pub fn scenario(&self) -> &Scenario {
-        todo!()
+        &self.scenario
     }
-    /// In display order, plugins' included.
+
+    /// What each run reports, in the order of display: the paper's, then the plugins'.
     pub fn indicators(&self) -> &[Indicator] {
-        todo!()
+        &self.indicators
     }
-    /// The estimated peak of one run, beside `shared_memory`.
+
+    /// The estimated peak of one run, beside [`shared_memory`](Self::shared_memory).
     pub fn memory_per_run(&self) -> Bytes {
-        todo!()
+        self.memory.per_run
     }
-    /// What all runs of the scenario share, the program itself included.
+
+    /// The estimate for what all runs share: the population, and the program itself.
     pub fn shared_memory(&self) -> Bytes {
-        todo!()
+        self.memory.shared
     }
-    /// Run `number`, from 1; not yet started.
+
+    /// The run of this `number`, from 1. Seed and number decide all its random draws.
     pub fn run(&self, number: u32) -> RunPlan<'_> {
-        todo!()
+        RunPlan { experiment: self, number, parallel: false, profiled: false, plugins: Vec::new() }
     }
 }
 
-pub struct RunPlan<'a>(&'a Experiment);
+/// A run that has not started.
+#[must_use]
+pub struct RunPlan<'a> {
+    experiment: &'a Experiment,
+    number: u32,
+    parallel: bool,
+    profiled: bool,
+    plugins: Vec<Installer>,
+}
 
 impl RunPlan<'_> {
-    /// Whether set-up and illness drawing use Bevy's compute pool. Results are the same.
+    /// Whether set-up and illness drawing use all threads. The results are the same.
     pub fn parallel(self, parallel: bool) -> Self {
-        todo!()
+        Self { parallel, ..self }
     }
-    /// One more plugin for this run alone, such as a trace.
-    pub fn with_plugin(self, plugin: impl Plugin + Clone) -> Self {
-        todo!()
+
+    /// Adds a plugin for this run alone, such as one that watches it.
+    pub fn with_plugin(mut self, plugin: impl Plugin + Clone) -> Self {
+        self.plugins.push(installer(plugin));
+        self
     }
-    /// Builds the world.
+
+    /// Builds the world, with the clock at the first moment.
     pub fn start(self) -> Result<Run> {
-        todo!()
+        // Plugins may use the pool in any run.
+        start_thread_pool(std::thread::available_parallelism().map_or(1, usize::from));
+        let Experiment { simulator, scenario, .. } = self.experiment;
+        let app = simulator.build(scenario, self.number, &self.plugins, self.profiled)?;
+        Ok(Run::new(app, self.number, self.parallel))
     }
-}
-
-pub struct Run;
-
-impl Run {
-    /// Simulates one more day; false once the run is over.
-    pub fn advance_day(&mut self) -> bool {
-        todo!()
-    }
-    /// From 0 to 1.
-    pub fn progress(&self) -> f64 {
-        todo!()
-    }
-    /// Simulates what is left.
-    pub fn finish(self) -> Result<RunResult> {
-        todo!()
-    }
-}
-
-/// Sizes Bevy's compute pool, once per process; later calls change nothing.
-pub(crate) fn start_thread_pool(threads: usize) {
-    todo!()
 }

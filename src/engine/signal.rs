@@ -1,0 +1,141 @@
+//! Notices and decisions: how a handler calls other people's systems once it has returned.
+
+use std::any::TypeId;
+use std::collections::VecDeque;
+use std::time::Duration;
+
+use bevy_ecs::prelude::*;
+use bevy_ecs::system::{BoxedSystem, SystemInput};
+
+use super::stopwatch::{SystemTimes, timed};
+
+/// Something that has happened, which systems can listen to.
+pub trait Notice: Copy + Send + Sync + 'static {}
+
+/// Something that the model is about to settle, which systems can change first.
+pub trait Decision: Send + Sync + 'static {}
+
+type Delivery = Box<dyn FnOnce(&mut World) + Send + Sync>;
+
+/// Notices and decisions on their way, and the types that anyone cares about.
+#[derive(Default)]
+pub(crate) struct Outbox {
+    heard: Vec<TypeId>,
+    pending: VecDeque<Delivery>,
+}
+
+impl Outbox {
+    #[inline]
+    pub(crate) fn is_heard<T: 'static>(&self) -> bool {
+        self.heard.contains(&TypeId::of::<T>())
+    }
+
+    pub(crate) fn hear<T: 'static>(&mut self) {
+        if !self.is_heard::<T>() {
+            self.heard.push(TypeId::of::<T>());
+        }
+    }
+
+    /// Posts a notice, which is not even made unless someone listens.
+    #[inline]
+    pub(crate) fn notify<N: Notice>(&mut self, notice: impl FnOnce() -> N) {
+        if self.is_heard::<N>() {
+            let notice = notice();
+            self.post(move |world| {
+                with_hooks::<In<N>>(world, |system, world| system.run(notice, world));
+            });
+        }
+    }
+
+    /// Has `decision` adjusted once the running system returns, then passes it to `settle`.
+    pub(crate) fn defer<D: Decision, S: Send + Sync + 'static>(
+        &mut self,
+        mut decision: D,
+        settle: impl FnOnce(D) -> S + Send + Sync + 'static,
+    ) {
+        self.post(move |world| {
+            adjust(world, &mut decision);
+            let mut settled = Some(settle(decision));
+            with_hooks::<In<S>>(world, |system, world| {
+                system.run(settled.take().expect("one system settles a decision"), world);
+            });
+        });
+    }
+
+    #[cold]
+    fn post(&mut self, delivery: impl FnOnce(&mut World) + Send + Sync + 'static) {
+        self.pending.push_back(Box::new(delivery));
+    }
+
+    #[inline]
+    pub(crate) fn next(&mut self) -> Option<Delivery> {
+        self.pending.pop_front()
+    }
+}
+
+/// Lets every adjusting system change `decision`, in their order.
+pub(crate) fn adjust<D: Decision>(world: &mut World, decision: &mut D) {
+    with_hooks::<InMut<D>>(world, |system, world| system.run(decision, world));
+}
+
+/// A system that is initialised once and then called directly, without a schedule.
+pub(crate) struct Held<I: SystemInput + 'static> {
+    system: BoxedSystem<I>,
+    name: &'static str,
+    /// Calls and their time, while a profile is taken.
+    spent: Option<(u64, Duration)>,
+}
+
+impl<I: SystemInput + 'static> Held<I> {
+    pub(crate) fn new<M, S: IntoSystem<I, (), M>>(system: S, world: &mut World) -> Self {
+        let mut system = Box::new(IntoSystem::into_system(system));
+        system.initialize(world);
+        let spent = world.contains_resource::<SystemTimes>().then(Default::default);
+        Self { system, name: std::any::type_name::<S>(), spent }
+    }
+
+    pub(crate) fn run(&mut self, input: I::Inner<'_>, world: &mut World) {
+        let Self { system, name, spent } = self;
+        timed(spent.as_mut(), || {
+            if let Err(error) = system.run(input, world) {
+                super::dispatch::system_failed(name, error);
+            }
+        });
+        if let Some(spent) = spent {
+            world.resource::<SystemTimes>().laps().add(name, std::mem::take(spent));
+        }
+    }
+}
+
+/// The systems that take one kind of input, each with its rank.
+#[derive(Resource)]
+struct Hooks<I: SystemInput + 'static>(Vec<(i32, Held<I>)>);
+
+/// Adds a system that is called after those of a lower or equal `rank`.
+pub(crate) fn add_hook<I: SystemInput + 'static, M>(
+    world: &mut World,
+    rank: i32,
+    system: impl IntoSystem<I, (), M>,
+) {
+    let held = Held::new(system, world);
+    let hooks = &mut world.get_resource_or_insert_with(|| Hooks::<I>(Vec::new())).into_inner().0;
+    hooks.insert(hooks.partition_point(|&(other, _)| other <= rank), (rank, held));
+}
+
+fn with_hooks<I: SystemInput + 'static>(
+    world: &mut World,
+    mut call: impl FnMut(&mut Held<I>, &mut World),
+) {
+    let Some(mut hooks) = world.get_resource_mut::<Hooks<I>>() else { return };
+    let mut taken = std::mem::take(&mut hooks.0);
+    for (_, system) in &mut taken {
+        call(system, world);
+    }
+    let hooks = &mut world.resource_mut::<Hooks<I>>().into_inner().0;
+    // One of them may have added another.
+    let added = std::mem::replace(hooks, taken);
+    if !added.is_empty() {
+        hooks.extend(added);
+        hooks.sort_by_key(|&(rank, _)| rank);
+    }
+}

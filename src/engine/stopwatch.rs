@@ -1,0 +1,92 @@
+//! Wall-clock time by system, for profiles. No result depends on it.
+
+use std::collections::BTreeMap;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use bevy_ecs::prelude::*;
+use bevy_ecs::schedule::ConditionWithAccess;
+
+/// Calls and time by the name of the system. A world that has it is being profiled.
+#[derive(Resource, Default, Clone)]
+pub(crate) struct SystemTimes(Arc<Mutex<Laps>>);
+
+#[derive(Default)]
+pub(crate) struct Laps {
+    pub totals: BTreeMap<Arc<str>, (u64, Duration)>,
+    /// The scheduled system that is running.
+    running: Option<(Arc<str>, Instant)>,
+}
+
+impl SystemTimes {
+    pub(crate) fn laps(&self) -> MutexGuard<'_, Laps> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl Laps {
+    pub(crate) fn add(&mut self, name: &str, (calls, time): (u64, Duration)) {
+        if let Some(total) = self.totals.get_mut(name) {
+            *total = (total.0 + calls, total.1 + time);
+        } else {
+            self.totals.insert(name.into(), (calls, time));
+        }
+    }
+
+    fn stop(&mut self) {
+        if let Some((name, start)) = self.running.take() {
+            self.add(&name, (1, start.elapsed()));
+        }
+    }
+}
+
+/// Does `work`, and adds the call and its time to `spent` if there is one.
+#[inline]
+pub(crate) fn timed(spent: Option<&mut (u64, Duration)>, work: impl FnOnce()) {
+    let start = spent.is_some().then(Instant::now);
+    work();
+    if let (Some(spent), Some(start)) = (spent, start) {
+        *spent = (spent.0 + 1, spent.1 + start.elapsed());
+    }
+}
+
+/// Runs an exclusive system, and times it if the world is being profiled.
+pub(crate) fn run_timed<S: FnOnce(&mut World)>(world: &mut World, system: S) {
+    let start = Instant::now();
+    system(world);
+    if let Some(times) = world.get_resource::<SystemTimes>() {
+        times.laps().add(std::any::type_name::<S>(), (1, start.elapsed()));
+    }
+}
+
+/// Gives every scheduled system a run condition that starts its lap and ends the one before.
+pub(crate) fn lap_scheduled_systems(world: &mut World) {
+    let Some(times) = world.get_resource::<SystemTimes>().cloned() else { return };
+    for (_, schedule) in world.resource_mut::<Schedules>().iter_mut() {
+        let systems = &mut schedule.graph_mut().systems;
+        let named: Vec<(_, Arc<str>)> = systems
+            .iter()
+            .map(|(key, system, _)| (key, system.name().to_string().into()))
+            .collect();
+        for (key, name) in named {
+            let times = times.clone();
+            let start_lap = move || {
+                let mut laps = times.laps();
+                laps.stop();
+                laps.running = Some((name.clone(), Instant::now()));
+                true
+            };
+            if let Some(conditions) = systems.get_conditions_mut(key) {
+                conditions
+                    .push(ConditionWithAccess::new(Box::new(IntoSystem::into_system(start_lap))));
+            }
+        }
+    }
+}
+
+/// Ends the lap of a schedule's last system.
+pub(crate) fn stop_lap(world: &mut World) {
+    if let Some(times) = world.get_resource::<SystemTimes>() {
+        times.laps().stop();
+    }
+}

@@ -1,0 +1,112 @@
+//! Indicators that plugins add.
+
+use std::collections::BTreeMap;
+use std::marker::PhantomData;
+
+use bevy_ecs::prelude::*;
+
+use super::result::Indicator;
+use super::standard::{self, Basis, ratio};
+
+/// How the recorded values become one figure.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Aggregate {
+    /// Their mean; null if there are none. For a percentage, record 100 or 0.
+    Mean,
+    /// Their sum in a year.
+    PerYear,
+    /// Their sum in a year, divided by the number of physicians.
+    PerPhysicianAndYear,
+}
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Sum {
+    total: f64,
+    count: u64,
+}
+
+impl Sum {
+    pub(super) fn add(&mut self, other: Self) {
+        self.total += other.total;
+        self.count += other.count;
+    }
+
+    pub(super) fn has_values(&self) -> bool {
+        self.count > 0
+    }
+
+    pub(super) fn value(self, aggregate: Aggregate, basis: &Basis<'_>) -> Option<f64> {
+        match aggregate {
+            Aggregate::Mean => ratio(self.total, self.count as f64),
+            Aggregate::PerYear => basis.per_year(self.total),
+            Aggregate::PerPhysicianAndYear => basis.per_physician_and_year(self.total),
+        }
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Recorded {
+    pub all: Sum,
+    pub by_physician: BTreeMap<Entity, Sum>,
+}
+
+/// The resource that takes the values of the indicator added under the marker type `M`.
+///
+/// Record at any time: what falls into the warm-up shows in the table of years alone.
+#[derive(Resource)]
+pub struct Observations<M: Send + Sync + 'static>(Recorded, PhantomData<M>);
+
+impl<M: Send + Sync + 'static> Observations<M> {
+    /// Records a value for the region.
+    pub fn record(&mut self, value: f64) {
+        self.0.all.add(Sum { total: value, count: 1 });
+    }
+
+    /// Records a value for the region and for one physician's row in the results.
+    pub fn record_for(&mut self, physician: Entity, value: f64) {
+        self.record(value);
+        self.0.by_physician.entry(physician).or_default().add(Sum { total: value, count: 1 });
+    }
+}
+
+#[derive(Clone)]
+pub(crate) struct Custom {
+    pub indicator: Indicator,
+    pub(super) aggregate: Aggregate,
+    pub(super) take: fn(&mut World) -> Recorded,
+}
+
+#[derive(Resource, Default)]
+pub(crate) struct CustomIndicators(pub Vec<Custom>);
+
+pub(crate) fn add<M: Send + Sync + 'static>(
+    world: &mut World,
+    indicator: Indicator,
+    aggregate: Aggregate,
+) {
+    let name = &indicator.name;
+    let plain = |letter: char| matches!(letter, 'a'..='z' | '0'..='9' | '_');
+    assert!(
+        !name.is_empty() && name.chars().all(plain),
+        "the indicator `{name}` needs a name like `walk_ins`"
+    );
+    assert!(
+        all(world).iter().all(|other| other.name != *name),
+        "there already is an indicator `{name}`"
+    );
+    assert!(
+        !world.contains_resource::<Observations<M>>(),
+        "the indicator `{name}` needs a marker type of its own"
+    );
+    world.insert_resource(Observations::<M>(Recorded::default(), PhantomData));
+    let take = |world: &mut World| std::mem::take(&mut world.resource_mut::<Observations<M>>().0);
+    world.resource_mut::<CustomIndicators>().0.push(Custom { indicator, aggregate, take });
+}
+
+/// The paper's indicators, then the plugins'.
+pub(crate) fn all(world: &World) -> Vec<Indicator> {
+    let custom =
+        world.resource::<CustomIndicators>().0.iter().map(|custom| custom.indicator.clone());
+    standard::indicators().chain(custom).collect()
+}

@@ -1,0 +1,180 @@
+//! Asking for appointments and cancelling them.
+
+use rand::RngExt;
+
+use super::agents::{CareSeeking, PatientMut};
+use super::events::Arrival;
+use super::notices::{Booked, Cancelled, Refused};
+use super::patient::appointments::Appointment;
+use super::patient::ratings::{Choice, Considered};
+use super::roster::Listing;
+use crate::engine::queue::Due;
+use crate::engine::time::{Span, Time};
+use crate::scenario::hours::HalfDays;
+use crate::strategy::scheduling::{Purpose, Request, Scheduling, Slot};
+use crate::strategy::visit::VisitKind;
+
+/// When a patient wants an appointment.
+#[derive(Clone, Copy)]
+pub(super) struct Wish {
+    pub purpose: Purpose,
+    /// The follow-up interval to let pass first; `None` for as soon as possible.
+    pub after: Option<Span>,
+    pub willingness: Span,
+}
+
+/// The arrival event of a patient's appointment or walk-in.
+#[inline]
+pub(super) fn arrival(patient: &PatientMut<'_>, kind: VisitKind) -> Due<Arrival> {
+    Due::new(patient.entity).with_token(kind as u32)
+}
+
+impl CareSeeking<'_> {
+    /// The paper's Algorithm 2: keeps an appointment that is early enough, or else gives up the
+    /// acute one and asks `physicians` in turn. Says whether the patient will be seen in time.
+    #[inline]
+    pub(super) fn request_acute_appointment(
+        &mut self,
+        patient: &mut PatientMut<'_>,
+        physicians: &[Choice],
+        wish: Wish,
+    ) -> bool {
+        let Some(&first) = physicians.first() else { return false };
+        if patient.appointments.has_one_before(self.deadline(patient, first, wish)) {
+            return true;
+        }
+        self.cancel_appointment(patient, VisitKind::Acute);
+        physicians.iter().any(|&choice| self.ask(patient, choice, wish).is_some())
+    }
+
+    /// Asks the family physician, and says whether that gave an appointment.
+    #[inline]
+    pub(super) fn request_regular_appointment(
+        &mut self,
+        patient: &mut PatientMut<'_>,
+        wish: Wish,
+    ) -> bool {
+        let Some(time) = self.ask(patient, patient.ratings.family(), wish) else { return false };
+        // The regular appointment treats acute illnesses too.
+        if patient.appointments.acute.is_some_and(|acute| time <= acute.time + self.rules.grace) {
+            self.cancel_appointment(patient, VisitKind::Acute);
+        }
+        true
+    }
+
+    /// Makes an acute appointment with the family physician the regular one, if it is in time.
+    pub(super) fn convert_acute_appointment(
+        &mut self,
+        patient: &mut PatientMut<'_>,
+        wish: Wish,
+    ) -> bool {
+        let family = patient.ratings.family();
+        let deadline = self.deadline(patient, family, wish);
+        let suits = |acute: &mut Appointment| acute.choice == family && acute.time < deadline;
+        let Some(acute) = patient.appointments.acute.take_if(suits) else { return false };
+        self.queue.cancel(acute.arrives(), arrival(patient, VisitKind::Acute));
+        self.queue.schedule(acute.arrives(), arrival(patient, VisitKind::Regular));
+        patient.appointments.regular = Some(Appointment { kind: VisitKind::Regular, ..acute });
+        true
+    }
+
+    /// Calls off the appointment of this kind, if there is one.
+    #[inline]
+    pub(super) fn cancel_appointment(&mut self, patient: &mut PatientMut<'_>, kind: VisitKind) {
+        let Some(appointment) = patient.appointments.of_kind(kind).take() else { return };
+        let physician = self.entity_of(patient, appointment.choice);
+        self.physicians.get(physician).book.0.cancel(appointment.slot());
+        self.queue.cancel(appointment.arrives(), arrival(patient, kind));
+        self.notify(|| Cancelled {
+            patient: patient.entity,
+            physician,
+            kind,
+            time: appointment.time,
+        });
+    }
+
+    #[inline]
+    fn earliest(&self, physician: &Considered, wish: Wish) -> Time {
+        self.now + wish.after.unwrap_or_else(|| self.rules.travel.lead(physician.km))
+    }
+
+    /// An existing appointment before this time is good enough.
+    #[inline]
+    fn deadline(&self, patient: &PatientMut<'_>, choice: Choice, wish: Wish) -> Time {
+        self.earliest(patient.ratings.get(choice), wish) + wish.willingness + self.rules.grace
+    }
+
+    /// Asks one physician, books what is offered, and rates the answer.
+    fn ask(&mut self, patient: &mut PatientMut<'_>, choice: Choice, wish: Wish) -> Option<Time> {
+        let Wish { purpose, willingness, .. } = wish;
+        let considered = *patient.ratings.get(choice);
+        if !considered.practising {
+            return None;
+        }
+        let earliest = self.earliest(&considered, wish);
+        let urgent = willingness <= self.rules.urgent;
+        let request = Request {
+            now: self.now,
+            patient: patient.entity,
+            purpose,
+            earliest,
+            latest: earliest + willingness,
+            availability: if urgent { HalfDays::ALL } else { patient.habits.availability },
+        };
+        let physician = self.roster.entity(considered.physician);
+        let practice = self.physicians.get(physician);
+        let Some(slot) =
+            offer(&mut *practice.book.0, self.roster.listing(considered.physician), request)
+        else {
+            let disappointment = self.rules.ratings.refused_per_day * willingness.days() as f32;
+            self.rate_appointment(patient, choice, disappointment);
+            self.notify(|| Refused { patient: patient.entity, physician, purpose, willingness });
+            return None;
+        };
+        let kind = if purpose == Purpose::Regular { VisitKind::Regular } else { VisitKind::Acute };
+        let access_time = slot.time - earliest;
+        practice.book.0.book(slot);
+        practice.tally.booked[kind as usize].add(access_time);
+
+        let lateness = Span::from_minutes(patient.habits.stream.sample(self.rules.punctuality));
+        let lateness = lateness.clamp(Span::WEEK * -1, Span::WEEK);
+        let arrives = self.queue.schedule(slot.time + lateness, arrival(patient, kind));
+        *patient.appointments.of_kind(kind) = Some(Appointment {
+            time: slot.time,
+            lateness_millis: (arrives - slot.time).millis() as i32,
+            lead_days: (slot.time - self.now).days() as f32,
+            session: slot.session,
+            slot_number: slot.number,
+            choice,
+            kind,
+        });
+        self.rate_appointment(patient, choice, self.rules.ratings.booked);
+        self.notify(|| Booked {
+            patient: patient.entity,
+            physician,
+            purpose,
+            time: slot.time,
+            access_time,
+        });
+        Some(slot.time)
+    }
+}
+
+/// The strategy's offer, if it suits the request and the physician will be there.
+#[inline]
+fn offer(book: &mut dyn Scheduling, listing: &Listing, mut request: Request) -> Option<Slot> {
+    loop {
+        let slot = book.offer(&request)?;
+        let session = listing.hours.sessions().get(usize::from(slot.session))?;
+        let in_time = (request.earliest..=request.latest).contains(&slot.time);
+        if !in_time || !request.availability.contains(session.half_day()) {
+            return None;
+        }
+        if listing.absences.is_empty()
+            || !listing.is_away(listing.sitting(slot.session, slot.time).opens)
+        {
+            return Some(slot);
+        }
+        request.earliest = slot.time + Span::from_millis(1);
+    }
+}

@@ -1,0 +1,59 @@
+//! What plugins can do to patients and physicians.
+
+use bevy_ecs::prelude::*;
+use bevy_ecs::system::SystemParam;
+
+use super::patient::illnesses::IllnessId;
+use super::recovery::move_recovery;
+use super::treatment::take_break;
+use super::upheaval::{Change, announce};
+use crate::engine::time::{Span, Time};
+use crate::scenario::hours::OpeningHours;
+
+/// A system parameter for acting on the model. Like Bevy's `Commands`, it conflicts with no
+/// other parameter, and takes effect once the system has returned, at the same simulated moment.
+///
+/// Passing a patient where a physician is meant, or the other way round, is a bug and panics.
+#[derive(SystemParam)]
+pub struct Care<'w, 's> {
+    commands: Commands<'w, 's>,
+}
+
+impl Care<'_, '_> {
+    /// Lets an acute illness end at `time`, sooner or later than it would have.
+    /// If the patient no longer has it, nothing changes.
+    pub fn end_illness_at(&mut self, patient: Entity, illness: IllnessId, time: Time) {
+        self.commands.run_system_cached_with(move_recovery, (patient, illness, time));
+    }
+
+    /// Has a physician pause for `length`, after the present treatment if there is one.
+    /// Patients go on arriving, and the break does not count as capacity.
+    pub fn take_break(&mut self, physician: Entity, length: Span) {
+        self.commands.run_system_cached_with(take_break, (physician, length));
+    }
+
+    /// Calls off a physician's sessions that would open from `from` until before `until`.
+    /// Patients know of it at once, and those who had planned on such a session plan anew.
+    pub fn announce_absence(&mut self, physician: Entity, from: Time, until: Time) {
+        self.change(physician, Change::Absence(from..until));
+    }
+
+    /// Ends a physician's practice. Their patients seek care elsewhere.
+    pub fn retire(&mut self, physician: Entity) {
+        self.change(physician, Change::Practising(false));
+    }
+
+    /// Starts the practice of a physician who was added for later, or who had retired.
+    pub fn open_practice(&mut self, physician: Entity) {
+        self.change(physician, Change::Practising(true));
+    }
+
+    /// Gives a physician other hours. All their appointments are made anew, earliest first.
+    pub fn change_hours(&mut self, physician: Entity, hours: OpeningHours) {
+        self.change(physician, Change::Hours(hours));
+    }
+
+    fn change(&mut self, physician: Entity, change: Change) {
+        self.commands.run_system_cached_with(announce, (physician, change));
+    }
+}

@@ -1,0 +1,41 @@
+//! The model: its components, and one small plugin for each process.
+
+pub(crate) mod agents;
+mod arrival;
+mod booking;
+pub(crate) mod care;
+pub(crate) mod consideration;
+pub(crate) mod decisions;
+mod events;
+mod follow_up;
+mod lookahead;
+pub(crate) mod notices;
+pub(crate) mod onset;
+pub(crate) mod patient;
+pub(crate) mod physician;
+mod recovery;
+pub(crate) mod roster;
+pub(crate) mod rules;
+mod session;
+pub(crate) mod spawn;
+pub(crate) mod staff;
+mod treatment;
+mod upheaval;
+mod walk_in;
+pub(crate) mod walk_in_search;
+
+use bevy_app::App;
+
+/// Adds the processes. Their order here is the order of events that have the same time.
+pub(crate) fn plugin(app: &mut App) {
+    app.add_plugins((
+        upheaval::plugin,
+        treatment::plugin,
+        session::plugin,
+        recovery::plugin,
+        onset::plugin,
+        follow_up::plugin,
+        arrival::plugin,
+        lookahead::plugin,
+    ));
+}

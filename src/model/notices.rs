@@ -1,0 +1,137 @@
+//! What happens in a run, for plugins to listen to.
+
+use bevy_ecs::entity::Entity;
+
+use super::patient::illnesses::Illness;
+use crate::engine::signal::Notice;
+use crate::engine::time::{Span, Time};
+use crate::strategy::scheduling::Purpose;
+use crate::strategy::visit::{Visit, VisitKind};
+
+macro_rules! notices {
+    ($($(#[$doc:meta])* $name:ident { $($(#[$field_doc:meta])* $field:ident: $type:ty,)* })*) => {$(
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug)]
+        #[non_exhaustive]
+        pub struct $name {
+            $($(#[$field_doc])* pub $field: $type,)*
+        }
+
+        impl Notice for $name {}
+    )*};
+}
+
+notices! {
+    /// A patient has caught an acute illness.
+    FellIll {
+        /// Who.
+        patient: Entity,
+        /// What.
+        illness: Illness,
+    }
+    /// An acute illness has ended, by itself or by its one treatment.
+    Recovered {
+        /// Whose.
+        patient: Entity,
+        /// The illness as it was at its end.
+        illness: Illness,
+    }
+    /// A patient has made an appointment.
+    Booked {
+        /// Who.
+        patient: Entity,
+        /// With whom.
+        physician: Entity,
+        /// What for.
+        purpose: Purpose,
+        /// The appointed time.
+        time: Time,
+        /// How long after the earliest acceptable time that is.
+        access_time: Span,
+    }
+    /// A physician has had no slot to offer.
+    Refused {
+        /// Who asked.
+        patient: Entity,
+        /// Who was asked.
+        physician: Entity,
+        /// What for.
+        purpose: Purpose,
+        /// How long the patient would have waited.
+        willingness: Span,
+    }
+    /// An appointment has been called off, and its slot is free again.
+    Cancelled {
+        /// Whose.
+        patient: Entity,
+        /// With whom.
+        physician: Entity,
+        /// Acute or regular.
+        kind: VisitKind,
+        /// The appointed time.
+        time: Time,
+    }
+    /// A patient has decided to go to a physician without an appointment.
+    WalkInPlanned {
+        /// Who.
+        patient: Entity,
+        /// To whom.
+        physician: Entity,
+        /// When they will arrive.
+        time: Time,
+    }
+    /// A patient has given up a planned walk-in.
+    WalkInDropped {
+        /// Who.
+        patient: Entity,
+        /// Whom they meant to see.
+        physician: Entity,
+    }
+    /// A patient has not come to an appointment.
+    Missed {
+        /// Who.
+        patient: Entity,
+        /// With whom.
+        physician: Entity,
+        /// Acute or regular.
+        kind: VisitKind,
+    }
+    /// A patient has reached a practice.
+    Arrived {
+        /// The visit that begins.
+        visit: Visit,
+    }
+    /// A patient who has just arrived has been turned away.
+    Rejected {
+        /// The visit that ends.
+        visit: Visit,
+    }
+    /// A physician has called a patient in.
+    TreatmentStarted {
+        /// Whose turn it is.
+        visit: Visit,
+        /// The waiting time.
+        waited: Span,
+        /// How long the treatment will take.
+        service_time: Span,
+    }
+    /// A physician has released a patient.
+    TreatmentEnded {
+        /// The visit that ends.
+        visit: Visit,
+        /// The waiting time.
+        waited: Span,
+    }
+    /// A session has begun.
+    SessionOpened {
+        /// Whose.
+        physician: Entity,
+    }
+    /// A session's buffer has ended.
+    SessionClosed {
+        /// Whose.
+        physician: Entity,
+        /// How many patients are still waiting.
+        waiting: u32,
+    }
+}

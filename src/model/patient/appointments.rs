@@ -1,0 +1,130 @@
+//! What a patient has arranged: appointments, a walk-in, and the next step of chronic care.
+
+use bevy_ecs::prelude::*;
+
+use super::ratings::Choice;
+use crate::engine::time::{Span, Time};
+use crate::model::roster::Sitting;
+use crate::strategy::scheduling::Slot;
+use crate::strategy::visit::VisitKind;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Appointment {
+    pub time: Time,
+    /// From the appointed time to the arrival.
+    pub lateness_millis: i32,
+    pub lead_days: f32,
+    pub session: u16,
+    pub slot_number: u16,
+    pub choice: Choice,
+    pub kind: VisitKind,
+}
+
+impl Appointment {
+    #[inline]
+    pub(crate) fn slot(&self) -> Slot {
+        Slot::new(self.time, self.session, self.slot_number)
+    }
+
+    #[inline]
+    pub(crate) fn arrives(&self) -> Time {
+        self.time + Span::from_millis(self.lateness_millis.into())
+    }
+}
+
+/// A patient's appointments: one acute and one regular at most.
+#[derive(Component, Default)]
+#[repr(align(64))]
+pub struct Appointments {
+    pub(crate) acute: Option<Appointment>,
+    pub(crate) regular: Option<Appointment>,
+    /// When the pending follow-up event of the chronic illness is due.
+    pub(crate) chronic_reminder: Option<Time>,
+}
+
+impl Appointments {
+    /// The time of the acute appointment.
+    pub fn acute(&self) -> Option<Time> {
+        self.acute.map(|appointment| appointment.time)
+    }
+
+    /// The time of the regular appointment.
+    pub fn regular(&self) -> Option<Time> {
+        self.regular.map(|appointment| appointment.time)
+    }
+
+    /// When a chronic patient who has no regular appointment will try again to get one.
+    pub fn chronic_reminder(&self) -> Option<Time> {
+        self.chronic_reminder
+    }
+
+    #[inline]
+    pub(crate) fn of_kind(&mut self, kind: VisitKind) -> &mut Option<Appointment> {
+        if kind == VisitKind::Regular { &mut self.regular } else { &mut self.acute }
+    }
+
+    #[inline]
+    pub(crate) fn has_one_before(&self, time: Time) -> bool {
+        [&self.acute, &self.regular]
+            .into_iter()
+            .flatten()
+            .any(|appointment| appointment.time < time)
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct WalkIn {
+    pub arrives: Time,
+    pub opens: Time,
+    pub session: u16,
+    pub choice: Choice,
+    pub for_chronic_illness: bool,
+}
+
+impl WalkIn {
+    #[inline]
+    pub(crate) fn sitting(&self) -> Sitting {
+        Sitting { opens: self.opens, session: self.session }
+    }
+}
+
+/// Whether a patient is at home, on the way to a walk-in, or inside a practice.
+#[derive(Component, Default)]
+#[repr(align(32))]
+pub struct Whereabouts {
+    pub(crate) walk_in: Option<WalkIn>,
+    /// A count, because the paper lets an appointment fall due during another visit.
+    pub(crate) visits_under_way: u16,
+    /// Who treated them last, and so is asked for aftercare.
+    pub(crate) attending: Choice,
+    pub(crate) emergency: bool,
+}
+
+impl Whereabouts {
+    /// When they will arrive for a planned walk-in.
+    pub fn walk_in(&self) -> Option<Time> {
+        self.walk_in.map(|walk_in| walk_in.arrives)
+    }
+
+    /// Whether the planned walk-in is needed for the chronic illness.
+    #[inline]
+    pub fn walks_in_for_chronic_illness(&self) -> bool {
+        self.walk_in.is_some_and(|walk_in| walk_in.for_chronic_illness)
+    }
+
+    /// Whether they are waiting or being treated.
+    #[inline]
+    pub fn is_in_practice(&self) -> bool {
+        self.visits_under_way > 0
+    }
+
+    /// Whether they were turned away and have been neither treated nor well since.
+    pub fn is_emergency(&self) -> bool {
+        self.emergency
+    }
+
+    #[inline]
+    pub(crate) fn is_about_to_be_seen(&self) -> bool {
+        self.walk_in.is_some() || self.is_in_practice()
+    }
+}

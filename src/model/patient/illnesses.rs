@@ -1,0 +1,109 @@
+//! A patient's acute illnesses.
+
+use bevy_ecs::prelude::*;
+use smallvec::SmallVec;
+
+use crate::engine::time::{Span, Time};
+
+/// Tells apart the illnesses that one patient has at one time.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct IllnessId(pub(crate) u16);
+
+/// One acute illness.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Illness {
+    /// `Time::NEVER` for what one treatment cures.
+    pub(crate) ends: Time,
+    pub(crate) willingness_days: f32,
+    /// Infinite for what needs no aftercare.
+    pub(crate) follow_up_days: f32,
+    pub(crate) seriousness: f32,
+    pub(crate) id: IllnessId,
+    pub(crate) family: u8,
+    pub(crate) stage: Stage,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Stage {
+    Untreated,
+    Treated,
+    /// Treated, and a follow-up event is in the queue.
+    Reminding,
+}
+
+impl Illness {
+    /// Its id among the patient's present illnesses.
+    pub fn id(&self) -> IllnessId {
+        self.id
+    }
+
+    /// A position in [`Scenario::illness_families`](crate::Scenario::illness_families).
+    pub fn family(&self) -> usize {
+        self.family.into()
+    }
+
+    /// From 0 to 1.
+    pub fn seriousness(&self) -> f64 {
+        self.seriousness.into()
+    }
+
+    /// When it will end by itself; `None` if one treatment cures it.
+    #[inline]
+    pub fn ends(&self) -> Option<Time> {
+        (self.ends != Time::NEVER).then_some(self.ends)
+    }
+
+    /// How long the patient will wait for the first treatment.
+    #[inline]
+    pub fn willingness(&self) -> Span {
+        Span::from_days(self.willingness_days.into())
+    }
+
+    /// The time from one treatment to the next, if it needs aftercare.
+    #[inline]
+    pub fn follow_up_interval(&self) -> Option<Span> {
+        self.follow_up_days.is_finite().then(|| Span::from_days(self.follow_up_days.into()))
+    }
+
+    /// Whether a physician has seen it.
+    #[inline]
+    pub fn was_treated(&self) -> bool {
+        self.stage != Stage::Untreated
+    }
+}
+
+/// The acute illnesses that a patient has now.
+#[derive(Component, Default)]
+#[repr(align(64))]
+pub struct Illnesses {
+    pub(crate) acute: SmallVec<[Illness; 2]>,
+    /// The latest release, from which follow-up intervals count.
+    pub(crate) last_treated: Time,
+}
+
+impl Illnesses {
+    /// The illnesses in order of onset.
+    pub fn acute(&self) -> &[Illness] {
+        &self.acute
+    }
+
+    /// Adds an illness and gives it back with its id.
+    #[inline]
+    pub(crate) fn contract(&mut self, illness: Illness) -> Illness {
+        let id = IllnessId(self.acute.last().map_or(0, |last| last.id.0.wrapping_add(1)));
+        self.acute.push(Illness { id, ..illness });
+        Illness { id, ..illness }
+    }
+
+    #[inline]
+    pub(crate) fn position(&self, id: IllnessId) -> Option<usize> {
+        self.acute.iter().position(|illness| illness.id == id)
+    }
+
+    /// When the pending follow-up event of `illness` is due.
+    #[inline]
+    pub(crate) fn reminder(&self, illness: &Illness) -> Option<Time> {
+        let pending = illness.stage == Stage::Reminding;
+        pending.then(|| self.last_treated + Span::from_days(illness.follow_up_days.into()))
+    }
+}

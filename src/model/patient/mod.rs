@@ -1,0 +1,82 @@
+//! The components of a patient.
+//!
+//! Those that handlers use fit a cache line each, since fetching them is most of an event's cost.
+
+pub(crate) mod appointments;
+pub(crate) mod illnesses;
+pub(crate) mod ratings;
+pub(crate) mod walk_in_ratings;
+
+use bevy_ecs::prelude::*;
+
+use crate::engine::random::Stream;
+use crate::engine::time::Span;
+use crate::scenario::hours::HalfDays;
+use crate::scenario::place::Location;
+use crate::scenario::region::PatientSpec;
+
+/// Marks a patient, and holds what never changes about them.
+#[derive(Component)]
+#[component(immutable)]
+pub struct Patient {
+    pub(crate) number: u32,
+    pub(crate) spec: PatientSpec,
+}
+
+impl Patient {
+    /// The position in the population, from 0; the same in every run.
+    pub fn number(&self) -> u64 {
+        self.number.into()
+    }
+
+    /// Where they live.
+    pub fn location(&self) -> Location {
+        self.spec.location
+    }
+
+    /// A position in [`Scenario::age_classes`](crate::Scenario::age_classes).
+    pub fn age_class(&self) -> usize {
+        self.spec.age_class.into()
+    }
+
+    /// From 0 for robust to 1 for frail.
+    pub fn health_condition(&self) -> f64 {
+        self.spec.condition.into()
+    }
+
+    /// The half-days on which they take appointments that are not urgent.
+    pub fn availability(&self) -> HalfDays {
+        self.spec.availability
+    }
+
+    /// The family of their chronic illness, if they have one, as a position in
+    /// [`Scenario::illness_families`](crate::Scenario::illness_families).
+    pub fn chronic_family(&self) -> Option<usize> {
+        self.spec.chronic.map(|chronic| chronic.family.into())
+    }
+}
+
+/// How a patient goes about getting care.
+#[derive(Component)]
+#[repr(align(32))]
+pub(crate) struct Habits {
+    /// For punctuality, walk-in arrivals, service times and cancelling.
+    pub stream: Stream,
+    /// Zero without a chronic illness.
+    pub chronic_interval_days: f32,
+    pub chronic_willingness_days: f32,
+    pub availability: HalfDays,
+    pub age_class: u8,
+}
+
+impl Habits {
+    #[inline]
+    pub(crate) fn chronic_interval(&self) -> Span {
+        Span::from_days(self.chronic_interval_days.into())
+    }
+
+    #[inline]
+    pub(crate) fn chronic_willingness(&self) -> Span {
+        Span::from_days(self.chronic_willingness_days.into())
+    }
+}

@@ -1,0 +1,128 @@
+//! What one physician has done since the year began.
+
+use std::ops::AddAssign;
+
+use bevy_ecs::prelude::*;
+
+use crate::engine::time::{Span, Time};
+use crate::scenario::hours::HalfDay;
+
+/// A number of events and the time that they add up to.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Total {
+    pub count: u64,
+    pub time: Span,
+}
+
+impl Total {
+    #[inline]
+    pub(crate) fn add(&mut self, time: Span) {
+        *self += Self { count: 1, time };
+    }
+}
+
+impl AddAssign for Total {
+    #[inline]
+    fn add_assign(&mut self, other: Self) {
+        self.count += other.count;
+        self.time += other.time;
+    }
+}
+
+/// Arrays of three are by kind of visit: acute, regular, walk-in.
+#[derive(Component, Clone, Debug, Default)]
+#[repr(C, align(64))]
+pub(crate) struct Tally {
+    /// Completed treatments and their waiting times.
+    pub treated: [Total; 3],
+    pub km: f64,
+    pub on_time: u64,
+    /// Appointments made and their access times.
+    pub booked: [Total; 2],
+    /// Illnesses that one treatment has ended.
+    pub cured: u64,
+    pub rejected: [u64; 3],
+    pub days_with_session: u64,
+}
+
+impl AddAssign<&Self> for Tally {
+    fn add_assign(&mut self, other: &Self) {
+        add_each(&mut self.treated, &other.treated);
+        add_each(&mut self.booked, &other.booked);
+        add_each(&mut self.rejected, &other.rejected);
+        self.km += other.km;
+        self.on_time += other.on_time;
+        self.cured += other.cured;
+        self.days_with_session += other.days_with_session;
+    }
+}
+
+fn add_each<T: AddAssign + Copy>(sums: &mut [T], more: &[T]) {
+    sums.iter_mut().zip(more).for_each(|(sum, &more)| *sum += more);
+}
+
+/// Where a physician's time has gone.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct TimeSheet {
+    pub practising: Span,
+    /// Treatment outside sessions and their buffers.
+    pub overtime: Span,
+    pub treating: [Span; HalfDay::COUNT],
+    /// Sessions and their buffers, less breaks.
+    pub capacity: [Span; HalfDay::COUNT],
+}
+
+impl AddAssign<&Self> for TimeSheet {
+    fn add_assign(&mut self, other: &Self) {
+        self.practising += other.practising;
+        self.overtime += other.overtime;
+        add_each(&mut self.treating, &other.treating);
+        add_each(&mut self.capacity, &other.capacity);
+    }
+}
+
+/// What a physician is doing.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Activity {
+    pub practising: bool,
+    /// Within a session or its buffer.
+    pub on_duty: bool,
+    pub treating: bool,
+    pub on_break: bool,
+    /// That of the latest session.
+    pub half_day: HalfDay,
+}
+
+/// Books every moment once, under what the physician was doing then.
+#[derive(Component, Default)]
+pub(crate) struct Workload {
+    since: Time,
+    activity: Activity,
+    sheet: TimeSheet,
+}
+
+impl Workload {
+    #[inline]
+    pub(crate) fn activity(&self) -> Activity {
+        self.activity
+    }
+
+    /// Books the time up to `now`, and gives the activity to be changed from then on.
+    #[inline]
+    pub(crate) fn from(&mut self, now: Time) -> &mut Activity {
+        let Activity { practising, on_duty, treating, on_break, half_day } = self.activity;
+        let passed = now - std::mem::replace(&mut self.since, now);
+        let passed_if = |condition: bool| passed * i64::from(condition);
+        self.sheet.practising += passed_if(practising);
+        self.sheet.overtime += passed_if(treating & !on_duty);
+        self.sheet.treating[half_day.index()] += passed_if(treating);
+        self.sheet.capacity[half_day.index()] += passed_if(on_duty & !on_break);
+        &mut self.activity
+    }
+
+    /// Hands in the sheet up to `now` and starts a new one.
+    pub(crate) fn hand_in(&mut self, now: Time) -> TimeSheet {
+        self.from(now);
+        std::mem::take(&mut self.sheet)
+    }
+}

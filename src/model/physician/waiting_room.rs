@@ -1,0 +1,83 @@
+//! The patients inside a practice.
+
+use bevy_ecs::prelude::*;
+
+use crate::engine::time::{Span, Time};
+use crate::strategy::admission::Admission;
+use crate::strategy::treatment::Treatment;
+use crate::strategy::visit::Visit;
+
+/// A treatment under way.
+#[derive(Clone, Copy)]
+pub(crate) struct Consultation {
+    pub visit: Visit,
+    pub waited: Span,
+    pub speed: f32,
+}
+
+/// The patients who have been admitted and not yet released.
+#[derive(Component)]
+pub struct WaitingRoom {
+    pub(crate) treatment: Box<dyn Treatment>,
+    pub(crate) admission: Box<dyn Admission>,
+    /// How many the treatment strategy holds.
+    pub(crate) queued: u32,
+    /// Those whose session has not opened, with the time when it will.
+    early: Vec<(Time, Visit)>,
+    pub(crate) consultation: Option<Consultation>,
+    /// A break that begins when the present treatment ends.
+    pub(crate) break_due: Span,
+}
+
+impl WaitingRoom {
+    pub(crate) fn new(treatment: Box<dyn Treatment>, admission: Box<dyn Admission>) -> Self {
+        Self {
+            treatment,
+            admission,
+            queued: 0,
+            early: Vec::new(),
+            consultation: None,
+            break_due: Span::ZERO,
+        }
+    }
+
+    /// How many patients are waiting.
+    #[inline]
+    pub fn waiting(&self) -> u32 {
+        self.queued + self.early.len() as u32
+    }
+
+    /// Who is being treated.
+    pub fn in_treatment(&self) -> Option<&Visit> {
+        self.consultation.as_ref().map(|consultation| &consultation.visit)
+    }
+
+    /// Seats a patient who came for the session that opens at `opens`.
+    #[inline]
+    pub(crate) fn seat(&mut self, visit: Visit, opens: Time) {
+        if opens > visit.arrived {
+            self.early.push((opens, visit));
+        } else {
+            self.treatment.enqueue(visit);
+            self.queued += 1;
+        }
+    }
+
+    /// Hands those who came for a session that opens by `time` to the treatment strategy.
+    pub(crate) fn let_through(&mut self, time: Time) {
+        for (_, visit) in self.early.extract_if(.., |&mut (opens, _)| opens <= time) {
+            self.treatment.enqueue(visit);
+            self.queued += 1;
+        }
+    }
+
+    #[inline]
+    pub(crate) fn call_next(&mut self, now: Time) -> Option<Visit> {
+        if self.queued == 0 {
+            return None;
+        }
+        let visit = self.treatment.next(now)?;
+        self.queued -= 1;
+        Some(visit)
+    }
+}

@@ -1,0 +1,125 @@
+//! The physicians of a run, while plugins can still change them.
+
+use std::collections::BTreeMap;
+
+use bevy_ecs::prelude::*;
+
+use crate::engine::time::Span;
+use crate::error::Problem;
+use crate::scenario::Scenario;
+use crate::scenario::hours::OpeningHours;
+use crate::scenario::region::{MAX_PHYSICIANS, PhysicianSpec};
+use crate::strategy::Strategies;
+
+/// The physicians that a run will start with. Change it in [`Plugin::build`](bevy_app::Plugin::build).
+///
+/// Entries that share an id are one physician with several places. Each place is an entity with
+/// its own hours, book and ratings; the results count the physician once.
+#[derive(Resource)]
+pub struct Staff {
+    pub(crate) specs: Vec<PhysicianSpec>,
+    pub(crate) practising: Vec<bool>,
+}
+
+impl Staff {
+    pub(crate) fn of(scenario: &Scenario) -> Self {
+        let specs = scenario.physicians().to_vec();
+        Self { practising: vec![true; specs.len()], specs }
+    }
+
+    /// All entries, in the scenario's order and then in the order of adding.
+    pub fn specs(&self) -> &[PhysicianSpec] {
+        &self.specs
+    }
+
+    /// The same, to change hours, places or strategies.
+    pub fn specs_mut(&mut self) -> &mut [PhysicianSpec] {
+        &mut self.specs
+    }
+
+    /// Adds a physician, or one more place of a physician.
+    pub fn add(&mut self, spec: PhysicianSpec) {
+        self.specs.push(spec);
+        self.practising.push(true);
+    }
+
+    /// Adds a physician whom nobody can visit until [`Care::open_practice`](crate::plugin::Care::open_practice).
+    pub fn add_for_later(&mut self, spec: PhysicianSpec) {
+        self.specs.push(spec);
+        self.practising.push(false);
+    }
+
+    /// For each entry, the first one with its id.
+    pub(crate) fn first_places(&self) -> Vec<usize> {
+        let mut firsts = BTreeMap::new();
+        self.specs
+            .iter()
+            .enumerate()
+            .map(|(index, spec)| *firsts.entry(&spec.id).or_insert(index))
+            .collect()
+    }
+
+    pub(crate) fn problems(&self, scenario: &Scenario, strategies: &Strategies) -> Vec<Problem> {
+        let mut problems = Vec::new();
+        if self.specs.len() > MAX_PHYSICIANS {
+            let message = format!(
+                "there are {} of them, and the limit is {MAX_PHYSICIANS}",
+                self.specs.len()
+            );
+            return vec![scenario.problem("physicians", message, "simulate a smaller region")];
+        }
+        let mut unknown = BTreeMap::new();
+        let buffer = scenario.parameters().service.buffer_minutes.span();
+        for (index, (spec, first)) in self.specs.iter().zip(self.first_places()).enumerate() {
+            for (role, name, known) in [
+                (
+                    "scheduling",
+                    &spec.scheduling,
+                    strategies.scheduling.contains_key(&spec.scheduling),
+                ),
+                ("treatment", &spec.treatment, strategies.treatment.contains_key(&spec.treatment)),
+                ("admission", &spec.admission, strategies.admission.contains_key(&spec.admission)),
+            ] {
+                if !known {
+                    unknown.entry((role, name)).or_insert(&spec.id);
+                }
+            }
+            let place = || format!("physician `{}`", spec.id);
+            if !(spec.location.lat.abs() <= 90.0 && spec.location.lon.abs() <= 180.0) {
+                problems.push(Problem::new(
+                    place(),
+                    "the place is not on the globe",
+                    "give latitude and longitude in degrees",
+                ));
+            }
+            let mut others = self.specs[first..index].iter().filter(|other| other.id == spec.id);
+            if others.any(|other| clash(&other.hours, &spec.hours, buffer)) {
+                problems.push(Problem::new(
+                    place(),
+                    "sessions at two places overlap, counting their buffers",
+                    "leave at least the buffer between sessions at different places",
+                ));
+            }
+        }
+        problems.extend(unknown.into_iter().map(|((role, name), id)| {
+            let message =
+                format!("physician `{id}` has the {role} strategy `{name}`, which is unknown");
+            let remedy = format!("use one of {}", strategies.names(role).join(", "));
+            scenario.problem(&format!("physicians.{role}"), message, remedy)
+        }));
+        problems
+    }
+}
+
+fn clash(one: &OpeningHours, other: &OpeningHours, buffer: Span) -> bool {
+    let opens_during = |one: &OpeningHours, other: &OpeningHours| {
+        one.sessions().iter().any(|session| {
+            other.sessions().iter().any(|running| {
+                let later =
+                    (session.opens() - running.opens()).millis().rem_euclid(Span::WEEK.millis());
+                later < (running.closes() + buffer - running.opens()).millis()
+            })
+        })
+    };
+    opens_during(one, other) || opens_during(other, one)
+}

@@ -1,0 +1,158 @@
+//! A physician calls a patient in, and releases them.
+
+use bevy_app::App;
+use bevy_ecs::prelude::*;
+
+use super::agents::{Agents, CareSeeking, PatientMut, PhysicianMut};
+use super::decisions::ServiceTime;
+use super::events::{BreakEnd, Release};
+use super::notices::{Recovered, TreatmentEnded, TreatmentStarted};
+use super::patient::illnesses::{Illness, Stage};
+use super::patient::ratings::Choice;
+use super::physician::waiting_room::Consultation;
+use super::rules::Rules;
+use crate::engine::dispatch::add_handler;
+use crate::engine::queue::{Due, EventQueue};
+use crate::engine::signal::add_hook;
+use crate::engine::time::Span;
+use crate::strategy::visit::VisitKind;
+
+pub(super) fn plugin(app: &mut App) {
+    add_handler(app.world_mut(), release);
+    add_handler(app.world_mut(), end_break);
+    add_hook(app.world_mut(), 0, settle_service_time);
+}
+
+/// Starts a break that is due or else the next treatment, if the physician is free.
+#[inline(always)]
+pub(super) fn call_next_patient(
+    physician: &mut PhysicianMut<'_>,
+    queue: &mut EventQueue,
+    rules: &Rules,
+) {
+    let (now, room) = (queue.now(), &mut *physician.room);
+    if room.consultation.is_some() || physician.workload.activity().on_break {
+        return;
+    }
+    if room.break_due > Span::ZERO {
+        physician.workload.from(now).on_break = true;
+        queue.schedule(
+            now + std::mem::take(&mut room.break_due),
+            Due::<BreakEnd>::new(physician.entity),
+        );
+        return;
+    }
+    let Some(visit) = room.call_next(now) else { return };
+    let speed = room.treatment.speed(room.queued).clamp(0.0, 1.0);
+    room.consultation =
+        Some(Consultation { visit, waited: visit.waited(now), speed: speed as f32 });
+    physician.workload.from(now).treating = true;
+    let consultation = Span::from_minutes(visit.service_minutes.into());
+    let service = ServiceTime { visit, speed, consultation, transition: rules.transition };
+    if queue.outbox.is_heard::<ServiceTime>() {
+        queue.outbox.defer(service, move |adjusted| ServiceTime { visit, speed, ..adjusted });
+    } else {
+        start_treatment(queue, &service);
+    }
+}
+
+fn settle_service_time(In(service): In<ServiceTime>, mut queue: ResMut<EventQueue>) {
+    start_treatment(&mut queue, &service);
+}
+
+#[inline(always)]
+fn start_treatment(queue: &mut EventQueue, service: &ServiceTime) {
+    let (now, visit) = (queue.now(), &service.visit);
+    let service_time =
+        (service.consultation.scaled(service.speed) + service.transition).max(Span::ZERO);
+    queue.schedule(now + service_time, Due::<Release>::new(visit.physician));
+    queue.outbox.notify(|| TreatmentStarted {
+        visit: *visit,
+        waited: visit.waited(now),
+        service_time,
+    });
+}
+
+fn release(In(release): In<Due<Release>>, mut agents: Agents) {
+    let (mut patients, mut care) = agents.split();
+    let mut physician = care.physicians.get(release.entity);
+    let consultation = physician.room.consultation.take().expect("a release ends a treatment");
+    let Consultation { visit, waited, .. } = consultation;
+    let patient = &mut patients.get(visit.patient);
+
+    physician.workload.from(care.now).treating = false;
+    physician.tally.treated[visit.kind as usize].add(waited);
+    physician.tally.on_time +=
+        u64::from((visit.kind != VisitKind::WalkIn) & (waited == Span::ZERO));
+    physician.tally.km += visit.distance().0;
+    physician.tally.cured +=
+        patient.illnesses.acute.iter().filter(|illness| illness.ends().is_none()).count() as u64;
+    care.queue.outbox.notify(|| TreatmentEnded { visit, waited });
+    call_next_patient(&mut physician, care.queue, care.rules);
+
+    care.rate_visit(patient, &consultation);
+    care.treat_acute_illnesses(patient);
+    patient.whereabouts.visits_under_way -= 1;
+    patient.whereabouts.emergency = false;
+    patient.whereabouts.attending = Choice(visit.choice);
+    care.drop_acute_walk_in(patient);
+    if visit.for_chronic_illness {
+        care.arrange_chronic_care(patient, patient.habits.chronic_interval());
+    }
+    care.arrange_acute_aftercare(patient);
+}
+
+fn end_break(In(end): In<Due<BreakEnd>>, mut agents: Agents) {
+    let (_, mut care) = agents.split();
+    let mut physician = care.physicians.get(end.entity);
+    physician.workload.from(care.now).on_break = false;
+    call_next_patient(&mut physician, care.queue, care.rules);
+}
+
+pub(super) fn take_break(In((entity, length)): In<(Entity, Span)>, mut agents: Agents) {
+    let (_, mut care) = agents.split();
+    let mut physician = care.physicians.get(entity);
+    physician.room.break_due += length.max(Span::ZERO);
+    call_next_patient(&mut physician, care.queue, care.rules);
+}
+
+impl CareSeeking<'_> {
+    #[inline]
+    fn rate_visit(&self, patient: &mut PatientMut<'_>, consultation: &Consultation) {
+        let Consultation { visit, waited, speed } = consultation;
+        let (choice, for_waiting) = (Choice(visit.choice), self.rules.wait_adjustment(*waited));
+        if visit.kind == VisitKind::WalkIn {
+            self.rate_walk_in(
+                patient,
+                choice,
+                visit.half_day,
+                [for_waiting, self.rules.ratings.treated_walk_in * speed],
+            );
+        } else {
+            self.rate_appointment(patient, choice, for_waiting);
+            self.rate_appointment(patient, choice, self.rules.ratings.treated_appointment * speed);
+        }
+    }
+
+    /// Cures what has no duration, and starts the follow-up intervals of the rest anew.
+    #[inline]
+    fn treat_acute_illnesses(&mut self, patient: &mut PatientMut<'_>) {
+        for position in 0..patient.illnesses.acute.len() {
+            self.cancel_reminder(patient, position);
+        }
+        patient.illnesses.last_treated = self.now;
+        let mut position = 0;
+        while let Some(&illness) = patient.illnesses.acute.get(position) {
+            if illness.ends().is_some() {
+                self.schedule_reminder(patient, position, false);
+                position += 1;
+            } else {
+                patient.illnesses.acute.remove(position);
+                self.notify(|| Recovered {
+                    patient: patient.entity,
+                    illness: Illness { stage: Stage::Treated, ..illness },
+                });
+            }
+        }
+    }
+}

@@ -1,0 +1,217 @@
+//! Which physician and session a walk-in patient picks.
+
+use std::ops::Range;
+
+use super::patient::ratings::{Choice, Considered, Ratings};
+use super::patient::walk_in_ratings::{Initial, Store};
+use super::roster::{Column, Roster, Sitting};
+use super::rules::Rules;
+use crate::engine::time::{Span, Time};
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Target {
+    pub choice: Choice,
+    pub sitting: Sitting,
+    /// The earliest and the latest arrival.
+    pub window: Range<Time>,
+}
+
+/// One patient's search at one moment.
+pub(crate) struct Search<'a> {
+    ratings: &'a Ratings,
+    roster: &'a Roster,
+    rules: &'a Rules,
+    now: Time,
+    /// When the patient can set out.
+    ready: Time,
+}
+
+/// One occurrence of a [`Column`].
+#[derive(Clone, Copy)]
+struct Turn<'a> {
+    column: &'a Column,
+    monday: Time,
+    discount: f64,
+}
+
+#[derive(Clone, Copy)]
+struct Candidate<'a> {
+    score: f64,
+    choice: Choice,
+    turn: Turn<'a>,
+}
+
+impl<'a> Search<'a> {
+    #[inline]
+    pub(crate) fn new(
+        ratings: &'a Ratings,
+        roster: &'a Roster,
+        rules: &'a Rules,
+        now: Time,
+    ) -> Self {
+        Self { ratings, roster, rules, now, ready: now + rules.travel.preparation }
+    }
+
+    /// The feasible session with the highest discounted rating. If none is feasible, the
+    /// willingness to wait grows in steps until one is.
+    pub(crate) fn best(&self, mut willingness: Span) -> Option<Target> {
+        let best = match self.best_within(willingness) {
+            Some(best) => best,
+            None => {
+                let step = self.rules.willingness_step;
+                let missing = (self.shortest_wait()? - willingness).millis();
+                willingness += step * ((missing + step.millis() - 1) / step.millis());
+                self.best_within(willingness)?
+            }
+        };
+        let entry = self.ratings.get(best.choice);
+        let opening = best.turn.column.openings[entry.physician.index()];
+        let [opens, closes] = [opening.opens, opening.closes]
+            .map(|at| best.turn.monday + Span::from_millis(at.into()));
+        let earliest = self.now + self.rules.travel.lead(entry.km);
+        Some(Target {
+            choice: best.choice,
+            sitting: Sitting { opens, session: opening.session },
+            window: (opens - self.rules.walk_in_early).max(earliest)
+                ..closes.min(earliest + willingness),
+        })
+    }
+
+    /// The columns in order of time, from the first that has not closed until `end`.
+    #[inline]
+    fn turns(&self, end: Time) -> impl Iterator<Item = Turn<'a>> {
+        let (roster, ready) = (self.roster, self.ready);
+        // A session that closes on Sunday at 24:00 reaches into the first moment of Monday.
+        let mut monday = (ready - (ready - Span::from_millis(1)).of_week()) - Span::from_millis(1);
+        let (mut columns, mut weekly) = (roster.columns.iter(), 1.0);
+        std::iter::from_fn(move || {
+            loop {
+                let Some(column) = columns.next() else {
+                    roster.columns.first()?;
+                    (columns, monday) = (roster.columns.iter(), monday + Span::WEEK);
+                    weekly *= roster.daily_discount.powi(7);
+                    continue;
+                };
+                if monday + column.first_opens > end {
+                    return None;
+                }
+                if monday + column.last_closes >= ready {
+                    return Some(Turn { column, monday, discount: weekly * column.discount });
+                }
+            }
+        })
+    }
+
+    /// No later session can win: each has come round once within reach of the farthest physician.
+    fn last_chance(&self) -> Time {
+        let mut start = self.ready + self.rules.travel.span(self.ratings.farthest_km());
+        if self.roster.has_absences {
+            let listings =
+                self.ratings.considered.iter().map(|entry| self.roster.listing(entry.physician));
+            start = listings
+                .flat_map(|listing| &listing.absences)
+                .fold(start, |latest, absence| latest.max(absence.end));
+        }
+        start + Span::WEEK
+    }
+
+    /// How long after the patient's earliest arrival a session opens, if they can come before it closes.
+    #[inline]
+    fn wait(&self, turn: Turn<'_>, entry: &Considered) -> Option<Span> {
+        let opening = turn.column.openings[entry.physician.index()];
+        let earliest = (self.ready + self.rules.travel.span(entry.km)) - turn.monday;
+        let opens = Span::from_millis(opening.opens.into());
+        let open = opening.exists() && i64::from(opening.closes) >= earliest.millis();
+        let away = || {
+            self.roster.has_absences
+                && self.roster.listing(entry.physician).is_away(turn.monday + opens)
+        };
+        (open && !away()).then_some(opens - earliest)
+    }
+
+    fn shortest_wait(&self) -> Option<Span> {
+        let reach = self.rules.travel.span(self.ratings.farthest_km());
+        let mut shortest: Option<Span> = None;
+        for turn in self.turns(self.last_chance()) {
+            if shortest.is_some_and(|wait| {
+                turn.monday + turn.column.first_opens > self.ready + reach + wait
+            }) {
+                break;
+            }
+            let waits = self.ratings.considered.iter().filter_map(|entry| self.wait(turn, entry));
+            shortest = waits.chain(shortest).min();
+        }
+        shortest
+    }
+
+    fn best_within(&self, willingness: Span) -> Option<Candidate<'a>> {
+        let reach = self.rules.travel.span(self.ratings.farthest_km());
+        let mut best = None;
+        for turn in self.turns((self.ready + reach + willingness).min(self.last_chance())) {
+            self.scan(turn, willingness, &mut best);
+        }
+        best
+    }
+
+    /// Lets every considered physician's session in `turn` compete with `best`.
+    #[inline]
+    fn scan(&self, turn: Turn<'a>, willingness: Span, best: &mut Option<Candidate<'a>>) {
+        let Ratings { considered, walk_in, .. } = self.ratings;
+        let half_day = turn.column.half_day;
+        let ceiling = turn.discount * self.rules.travel.head_start(self.ratings.farthest_km());
+        // A rating below this cannot win in this turn.
+        let needed = |best: &Option<Candidate<'_>>| {
+            best.map_or(0.0, |best| (best.score / ceiling) as f32 * 0.999_99)
+        };
+        let mut bar = needed(best);
+        let mut compete = |position: usize, rating: f32, bar: &mut f32| {
+            let entry = &considered[position];
+            if self.wait(turn, entry).is_none_or(|wait| wait > willingness) {
+                return;
+            }
+            let discount =
+                turn.discount * f64::from(turn.column.openings[entry.physician.index()].discount);
+            let score = f64::from(rating) * discount * self.rules.travel.head_start(entry.km);
+            let listed_first =
+                |best: Candidate<'_>| entry.physician < self.ratings.get(best.choice).physician;
+            if best
+                .is_none_or(|best| score > best.score || score == best.score && listed_first(best))
+            {
+                *best = Some(Candidate { score, choice: Choice(position as u16), turn });
+                *bar = needed(best);
+            }
+        };
+        match &walk_in.store {
+            Store::Table(table) => {
+                let row = &table[half_day.index() * considered.len()..][..considered.len()];
+                for (position, &rating) in row.iter().enumerate() {
+                    if rating >= bar {
+                        compete(position, rating, &mut bar);
+                    }
+                }
+            }
+            Store::Changed(learned) => {
+                let learned = || learned.iter().filter(|entry| entry.half_day == half_day);
+                for entry in learned() {
+                    compete(entry.choice.index(), entry.rating, &mut bar);
+                }
+                let initial = Initial::new(walk_in.key, half_day, self.roster, &self.rules.ratings);
+                for (position, entry) in considered.iter().enumerate() {
+                    let near = position < self.ratings.near.into();
+                    let rest_km = if near {
+                        entry.km.min(self.ratings.others_km)
+                    } else {
+                        self.ratings.others_km
+                    };
+                    if initial.ceiling(rest_km) < bar {
+                        break;
+                    }
+                    let rating = initial.of(entry);
+                    if rating >= bar && learned().all(|other| other.choice.index() != position) {
+                        compete(position, rating, &mut bar);
+                    }
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,84 @@
+//! Everything that a plugin is written against.
+//!
+//! A behaviour is an ordinary Bevy [`Plugin`]. This one counts long waits:
+//!
+//! ```
+//! use simcare::plugin::*;
+//! use simcare::{Indicator, Scenario, Simulator};
+//!
+//! struct LongWaits;
+//!
+//! fn long_waits(app: &mut App) {
+//!     let indicator = Indicator::new("long_waits_pct", "Waits over an hour", "%");
+//!     app.add_indicator::<LongWaits>(indicator, Aggregate::Mean).listen(count);
+//! }
+//!
+//! fn count(In(ended): In<TreatmentEnded>, mut waits: ResMut<Observations<LongWaits>>) {
+//!     waits.record(if ended.waited > Span::HOUR { 100.0 } else { 0.0 });
+//! }
+//!
+//! let scenario = Scenario::builder()
+//!     .source("eifel/baseline")
+//!     .set("warmup_years=0")
+//!     .set("horizon_years=0.1")
+//!     .build()?;
+//! let experiment = Simulator::new().with_plugin(long_waits).prepare(&scenario)?;
+//! let result = experiment.run(1).start()?.finish()?;
+//! assert!(result.indicators["long_waits_pct"] > Some(0.0));
+//! # Ok::<(), simcare::Error>(())
+//! ```
+//!
+//! | To | Use |
+//! |---|---|
+//! | read settings | [`ModelApp::parameters`], [`Parameters`]; the [`Scenario`](crate::Scenario) resource |
+//! | add components | a system in [`Setup`], with queries for [`Patient`] or [`Physician`] |
+//! | run regularly | [`Daily`], [`Weekly`], [`Yearly`], [`HorizonStart`] |
+//! | have timed events | [`ModelApp::add_timed_event`], [`EventQueue`] |
+//! | observe | [`ModelApp::listen`] with any [`Notice`] |
+//! | change a decision | [`ModelApp::adjust`] with any [`Decision`] |
+//! | act on agents | [`Care`]; before the run, [`Staff`] |
+//! | add a strategy | [`Scheduling`], [`Treatment`], [`Admission`] |
+//! | draw random numbers | [`Streams`] |
+//! | report a figure | [`ModelApp::add_indicator`], [`Observations`] |
+//!
+//! The model's handlers leave Bevy's change ticks alone, so `Changed` filters do not see what
+//! they do. Listen to notices instead.
+
+pub use bevy_app::{self, App, Plugin};
+pub use bevy_ecs::prelude::{
+    Commands, Component, Entity, In, InMut, IntoScheduleConfigs, Local, Query, Res, ResMut,
+    Resource, With, Without, World,
+};
+pub use {bevy_ecs, rand, rand_distr};
+
+pub use crate::engine::queue::{Due, EventQueue, TimedEvent};
+pub use crate::engine::random::{Key, Stream};
+pub use crate::engine::signal::{Decision, Notice};
+pub use crate::engine::time::{Days, Minutes, Span, Time, Years};
+pub use crate::indicators::custom::{Aggregate, Observations};
+pub use crate::model::care::Care;
+pub use crate::model::decisions::{Attendance, IllnessRate, ServiceTime, VisitMode};
+pub use crate::model::notices::{
+    Arrived, Booked, Cancelled, FellIll, Missed, Recovered, Refused, Rejected, SessionClosed,
+    SessionOpened, TreatmentEnded, TreatmentStarted, WalkInDropped, WalkInPlanned,
+};
+pub use crate::model::onset::Susceptibility;
+pub use crate::model::patient::Patient;
+pub use crate::model::patient::appointments::{Appointments, Whereabouts};
+pub use crate::model::patient::illnesses::{Illness, IllnessId, Illnesses};
+pub use crate::model::patient::ratings::Ratings;
+pub use crate::model::physician::Physician;
+pub use crate::model::physician::waiting_room::WaitingRoom;
+pub use crate::model::spawn::Streams;
+pub use crate::model::staff::Staff;
+pub use crate::scenario::hours::{HalfDay, HalfDays, OpeningHours, Session};
+pub use crate::scenario::place::{Km, Location};
+pub use crate::scenario::region::PhysicianSpec;
+pub use crate::settings::{Check, Parameters};
+pub use crate::simulation::calendar::{Calendar, Daily, HorizonStart, Setup, Weekly, Yearly};
+pub use crate::simulation::extend::ModelApp;
+pub use crate::strategy::admission::{Admission, AtTheDoor};
+pub use crate::strategy::scheduling::{Ibfi, Purpose, Request, Scheduling, Slot};
+pub use crate::strategy::slots::SlotBook;
+pub use crate::strategy::treatment::{Pfcfs, Treatment};
+pub use crate::strategy::visit::{Visit, VisitKind};

@@ -1,0 +1,1 @@
+//! Where one run spends its time and memory.

@@ -1,0 +1,106 @@
+//! Who is let into the waiting room, and the paper's priority threshold.
+
+use serde::Deserialize;
+
+use super::scheduling::Scheduling;
+use super::visit::{Visit, VisitKind};
+use crate::engine::time::Time;
+use crate::settings::{Check, Parameters};
+
+/// What a physician knows when a patient stands at the door.
+#[non_exhaustive]
+pub struct AtTheDoor<'a> {
+    /// The patient, who has arrived just now.
+    pub visit: &'a Visit,
+    /// The end of the buffer of the session that they came for.
+    pub buffer_ends: Time,
+    /// How many are in the waiting room.
+    pub waiting: u32,
+    pub(crate) book: &'a dyn Scheduling,
+    pub(crate) session: u16,
+    pub(crate) opens: Time,
+}
+
+impl AtTheDoor<'_> {
+    /// How many appointments of that session are still to come.
+    pub fn upcoming_appointments(&self) -> u32 {
+        self.book.upcoming(self.session, self.opens, self.visit.arrived)
+    }
+}
+
+/// How one physician decides whom to admit. Whoever is admitted will be treated.
+pub trait Admission: Send + Sync + 'static {
+    /// Whether the patient may stay.
+    fn admits(&mut self, door: &AtTheDoor<'_>) -> bool;
+
+    /// Learns from the end of a buffer: how many still wait, and whether the physician is idle.
+    fn session_closed(&mut self, _waiting: u32, _idle: bool) {}
+}
+
+#[derive(Clone, Copy, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct PriorityThreshold {
+    expected_service_seconds: f64,
+    increase_seconds: f64,
+    increase_from_waiting: u32,
+    decrease_seconds: f64,
+    minimum_seconds: f64,
+}
+
+impl Parameters for PriorityThreshold {
+    fn check(&self, check: &mut Check<'_>) {
+        let day = 0.0..=86_400.0;
+        check.within("minimum_seconds", self.minimum_seconds, day.clone());
+        check.within(
+            "expected_service_seconds",
+            self.expected_service_seconds,
+            self.minimum_seconds..=*day.end(),
+        );
+        check.within("increase_seconds", self.increase_seconds, day.clone());
+        check.within("decrease_seconds", self.decrease_seconds, day);
+    }
+}
+
+impl PriorityThreshold {
+    pub(super) fn reception(self) -> impl Admission {
+        Reception {
+            expected_seconds: self.expected_service_seconds,
+            rejected_walk_in: false,
+            rule: self,
+        }
+    }
+}
+
+struct Reception {
+    expected_seconds: f64,
+    /// Since the last buffer ended.
+    rejected_walk_in: bool,
+    rule: PriorityThreshold,
+}
+
+impl Admission for Reception {
+    fn admits(&mut self, door: &AtTheDoor<'_>) -> bool {
+        let visit = door.visit;
+        if visit.emergency {
+            return true;
+        }
+        if visit.kind != VisitKind::WalkIn {
+            return visit.arrived <= door.buffer_ends;
+        }
+        let patients = f64::from(door.waiting + door.upcoming_appointments());
+        let remaining = (door.buffer_ends - visit.arrived).millis() as f64;
+        let admitted = patients * self.expected_seconds * 1000.0 < remaining;
+        self.rejected_walk_in |= !admitted;
+        admitted
+    }
+
+    fn session_closed(&mut self, waiting: u32, idle: bool) {
+        let rejected_walk_in = std::mem::take(&mut self.rejected_walk_in);
+        if waiting >= self.rule.increase_from_waiting {
+            self.expected_seconds += self.rule.increase_seconds;
+        } else if idle && rejected_walk_in {
+            let lowered = self.expected_seconds - self.rule.decrease_seconds;
+            self.expected_seconds = lowered.max(self.rule.minimum_seconds);
+        }
+    }
+}

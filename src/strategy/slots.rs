@@ -1,0 +1,222 @@
+//! A book of slots that recur every week, one bit for each.
+
+use super::scheduling::{Ibfi, Request, Scheduling, Slot};
+use crate::engine::time::{Span, Time};
+use crate::scenario::hours::{HalfDay, OpeningHours, Session};
+
+const HOURS: usize = 7 * 24;
+const HOUR: u64 = Span::HOUR.millis() as u64;
+const WEEK: u64 = Span::WEEK.millis() as u64;
+
+#[derive(Clone, Copy)]
+struct WeeklySlot {
+    /// Milliseconds since the beginning of Monday.
+    offset: u32,
+    session: u16,
+    half_day: HalfDay,
+}
+
+/// An appointment book whose slots are the same every week. It offers the earliest free one.
+pub struct SlotBook {
+    slots: Box<[WeeklySlot]>,
+    /// A ring of weeks, each of `words` words, with a bit set for each free slot.
+    free: Box<[u64]>,
+    /// The first slot of each session, and then the number of slots.
+    session_starts: Box<[u16]>,
+    words: usize,
+    ring_mask: u64,
+    /// The earliest week in the ring.
+    first_week: u64,
+    horizon: Span,
+    /// The first slot at or after each full hour of the week.
+    by_hour: [u16; HOURS],
+}
+
+impl Ibfi {
+    /// The times of the slots of a session, counted from the beginning of Monday.
+    ///
+    /// Where two sessions meet, the slot belongs to the later one.
+    pub fn slots(&self, hours: &OpeningHours, session: Session) -> Vec<Span> {
+        let meets = |next: &Session| (session.closes() - next.opens()).millis() % WEEK as i64 == 0;
+        let at_closing = self.slot_at_closing && !hours.sessions().iter().any(meets);
+        let interval = self.slot_minutes.span().max(Span::MINUTE);
+        (0..)
+            .map(|number| session.opens() + interval * number)
+            .take_while(|&time| time < session.closes() || at_closing && time == session.closes())
+            .collect()
+    }
+
+    /// An empty book by this rule.
+    pub fn book(&self, hours: &OpeningHours) -> SlotBook {
+        SlotBook::new(hours, self.horizon_days.span(), |session| self.slots(hours, session))
+    }
+}
+
+impl SlotBook {
+    /// An empty book that is open `horizon` ahead.
+    ///
+    /// `times` gives the slots of each session, counted from the beginning of Monday. A time
+    /// given twice is two slots; one outside its session is left out.
+    ///
+    /// # Panics
+    /// If a week has more than 65,535 slots.
+    pub fn new(
+        hours: &OpeningHours,
+        horizon: Span,
+        mut times: impl FnMut(Session) -> Vec<Span>,
+    ) -> Self {
+        let number = |count: usize| u16::try_from(count).expect("at most 65,535 slots a week");
+        let (mut slots, mut session_starts) = (Vec::new(), vec![0]);
+        for (index, &session) in (0..).zip(hours.sessions()) {
+            let mut times = times(session);
+            times.retain(|time| (session.opens()..=session.closes()).contains(time));
+            times.sort_unstable();
+            slots.extend(times.into_iter().map(|time| WeeklySlot {
+                offset: time.millis() as u32,
+                session: index,
+                half_day: session.half_day(),
+            }));
+            session_starts.push(number(slots.len()));
+        }
+        let words = slots.len() / 64 + 1;
+        let weeks = (horizon.millis().max(0) as u64 / WEEK + 4).next_power_of_two();
+        let first_at =
+            |hour| slots.partition_point(|slot| u64::from(slot.offset) < hour as u64 * HOUR);
+        Self {
+            by_hour: std::array::from_fn(|hour| number(first_at(hour))),
+            slots: slots.into(),
+            free: vec![u64::MAX; words * weeks as usize].into(),
+            session_starts: session_starts.into(),
+            words,
+            ring_mask: weeks - 1,
+            first_week: 0,
+            horizon,
+        }
+    }
+
+    /// The position of `slot` among those of its session, from 0, and their number.
+    pub fn place_in_session(&self, slot: Slot) -> (usize, usize) {
+        let starts = &self.session_starts[usize::from(slot.session)..];
+        ((slot.number - starts[0]).into(), (starts[1] - starts[0]).into())
+    }
+
+    /// The earliest free slot that suits `request` and that `allowed` accepts.
+    #[inline]
+    pub fn earliest_free(
+        &mut self,
+        request: &Request,
+        mut allowed: impl FnMut(&Self, Slot) -> bool,
+    ) -> Option<Slot> {
+        self.roll(request.now);
+        let latest = request.latest.min(request.now + self.horizon);
+        let (mut week, mut number) = self.first_from(request.earliest.max(request.now));
+        while week_start(week) <= latest {
+            number = self.next_free(week, number);
+            let Some(weekly) = self.slots.get(number) else {
+                (week, number) = (week + 1, 0);
+                continue;
+            };
+            let time = week_start(week) + Span::from_millis(weekly.offset.into());
+            let slot = Slot::new(time, weekly.session, number as u16);
+            if time > latest {
+                break;
+            } else if !request.availability.contains(weekly.half_day) {
+                number = self.session_starts[usize::from(weekly.session) + 1].into();
+            } else if allowed(self, slot) {
+                return Some(slot);
+            } else {
+                number += 1;
+            }
+        }
+        None
+    }
+
+    /// Frees the weeks that are over, for the ring to use again.
+    #[inline]
+    fn roll(&mut self, now: Time) {
+        // Last week is kept, since its final slot may lie at this week's first moment.
+        while now >= week_start(self.first_week + 2) {
+            let start = self.word(self.first_week, 0);
+            self.free[start..start + self.words].fill(u64::MAX);
+            self.first_week += 1;
+        }
+    }
+
+    /// The week and number of the first slot at or after `time`.
+    #[inline]
+    fn first_from(&self, time: Time) -> (u64, usize) {
+        // A week owns its last moment, where a session that closes on Sunday at 24:00 has a slot.
+        let Some(before) = (time.elapsed().millis() as u64).checked_sub(1) else { return (0, 0) };
+        let offset = before % WEEK;
+        let mut number = usize::from(self.by_hour[(offset / HOUR) as usize]);
+        while self.slots.get(number).is_some_and(|slot| u64::from(slot.offset) <= offset) {
+            number += 1;
+        }
+        (before / WEEK, number)
+    }
+
+    /// Bits past the last slot are set and a week has at least one, so this always finds one.
+    #[inline]
+    fn next_free(&self, week: u64, mut number: usize) -> usize {
+        loop {
+            let bits = self.free[self.word(week, number)] >> (number % 64);
+            if bits != 0 {
+                return number + bits.trailing_zeros() as usize;
+            }
+            number = (number | 63) + 1;
+        }
+    }
+
+    #[inline]
+    fn word(&self, week: u64, number: usize) -> usize {
+        (week & self.ring_mask) as usize * self.words + number / 64
+    }
+
+    #[inline]
+    fn bit(&mut self, slot: Slot) -> (&mut u64, u64) {
+        let number = usize::from(slot.number);
+        let week =
+            (slot.time.elapsed().millis() as u64 - u64::from(self.slots[number].offset)) / WEEK;
+        (&mut self.free[self.word(week, number)], 1 << (number % 64))
+    }
+}
+
+#[inline]
+fn week_start(week: u64) -> Time {
+    Time::START + Span::WEEK * week as i64
+}
+
+impl Scheduling for SlotBook {
+    fn offer(&mut self, request: &Request) -> Option<Slot> {
+        self.earliest_free(request, |_, _| true)
+    }
+
+    fn book(&mut self, slot: Slot) {
+        let (word, bit) = self.bit(slot);
+        *word &= !bit;
+    }
+
+    fn cancel(&mut self, slot: Slot) {
+        let (word, bit) = self.bit(slot);
+        *word |= bit;
+    }
+
+    fn upcoming(&self, session: u16, opens: Time, now: Time) -> u32 {
+        let week = opens.elapsed().millis() as u64 / WEEK;
+        let starts = &self.session_starts[usize::from(session)..];
+        let (now_week, next) = self.first_from(now + Span::from_millis(1));
+        // Past the ring nothing is booked, but the bits there are still those of earlier weeks.
+        if now_week > week || week > self.first_week + self.ring_mask {
+            return 0;
+        }
+        let mut number = usize::from(starts[0]).max(if now_week == week { next } else { 0 });
+        let (end, mut booked) = (usize::from(starts[1]), 0);
+        while number < end {
+            let width = (end - number).min(64 - number % 64);
+            let taken = !self.free[self.word(week, number)] >> (number % 64);
+            booked += (taken << (64 - width)).count_ones();
+            number += width;
+        }
+        booked
+    }
+}

@@ -1,0 +1,74 @@
+//! The order and speed of treatment, and the paper's priority first come, first served.
+
+use std::collections::VecDeque;
+
+use serde::Deserialize;
+
+use super::visit::{Visit, VisitKind};
+use crate::engine::time::Time;
+use crate::settings::{Check, Parameters};
+
+/// How one physician works through the waiting room.
+pub trait Treatment: Send + Sync + 'static {
+    /// Takes in an admitted patient. Early ones are handed over when their session opens.
+    fn enqueue(&mut self, visit: Visit);
+
+    /// Gives back the patient to treat now. Every patient must be given back in the end.
+    fn next(&mut self, now: Time) -> Option<Visit>;
+
+    /// The factor on the service time, from 0 to 1, with `waiting` others left in the room.
+    fn speed(&self, waiting: u32) -> f64;
+
+    /// Hears that a session has opened.
+    fn session_opened(&mut self, _now: Time) {}
+}
+
+/// The settings of the paper's rule: appointments before walk-ins, each in order of arrival.
+#[derive(Clone, Copy, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Pfcfs {
+    /// With more patients waiting than this, the physician hurries.
+    pub hurry_above: u32,
+    /// The factor on service times then.
+    pub hurried_speed: f64,
+}
+
+impl Parameters for Pfcfs {
+    fn check(&self, check: &mut Check<'_>) {
+        check.within("hurried_speed", self.hurried_speed, 0.0..=1.0);
+    }
+}
+
+impl Pfcfs {
+    /// The factor on the service time with `waiting` others left in the room.
+    #[inline]
+    pub fn speed(&self, waiting: u32) -> f64 {
+        if waiting > self.hurry_above { self.hurried_speed } else { 1.0 }
+    }
+
+    pub(super) fn queue(self) -> impl Treatment {
+        PriorityQueue { rule: self, lines: Default::default() }
+    }
+}
+
+struct PriorityQueue {
+    rule: Pfcfs,
+    /// Those with an appointment, then walk-ins.
+    lines: [VecDeque<Visit>; 2],
+}
+
+impl Treatment for PriorityQueue {
+    fn enqueue(&mut self, visit: Visit) {
+        self.lines[usize::from(visit.kind == VisitKind::WalkIn)].push_back(visit);
+    }
+
+    fn next(&mut self, _now: Time) -> Option<Visit> {
+        let line = usize::from(self.lines[0].is_empty());
+        self.lines[line].pop_front()
+    }
+
+    fn speed(&self, waiting: u32) -> f64 {
+        self.rule.speed(waiting)
+    }
+}

@@ -1,0 +1,75 @@
+//! One patient's stay in one practice.
+
+use bevy_ecs::entity::Entity;
+
+use crate::engine::time::{Span, Time};
+use crate::scenario::hours::HalfDay;
+use crate::scenario::place::Km;
+
+/// On what footing a patient comes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum VisitKind {
+    /// With an appointment for the first treatment or the aftercare of acute illnesses.
+    Acute,
+    /// With an appointment for the chronic illness.
+    Regular,
+    /// Without an appointment.
+    WalkIn,
+}
+
+impl VisitKind {
+    /// The way back from `kind as u32`.
+    #[inline]
+    pub(crate) fn from_number(number: u32) -> Self {
+        [Self::Acute, Self::Regular, Self::WalkIn][number as usize]
+    }
+}
+
+/// A patient who has come to a physician.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Visit {
+    /// Who has come.
+    pub patient: Entity,
+    /// To whom.
+    pub physician: Entity,
+    /// With which kind of appointment, if any.
+    pub kind: VisitKind,
+    /// When they came.
+    pub arrived: Time,
+    /// The half-day of the session that they came for.
+    pub half_day: HalfDay,
+    /// Whether they were turned away before and have not been treated since.
+    pub emergency: bool,
+    /// Whether the visit treats the chronic illness too.
+    pub for_chronic_illness: bool,
+    /// Whether it takes place by telephone or video.
+    pub remote: bool,
+    /// The appointed time; for a walk-in, the arrival.
+    pub(crate) due: Time,
+    pub(crate) km: f32,
+    /// At full speed and without the transition. Strategies must not know it.
+    pub(crate) service_minutes: f32,
+    /// The physician's place in the patient's consideration set.
+    pub(crate) choice: u16,
+}
+
+impl Visit {
+    /// The appointed time, unless this is a walk-in.
+    #[inline]
+    pub fn appointment(&self) -> Option<Time> {
+        (self.kind != VisitKind::WalkIn).then_some(self.due)
+    }
+
+    /// The waiting time by `now`. Time before the appointed one does not count.
+    #[inline]
+    pub fn waited(&self, now: Time) -> Span {
+        (now - self.due.max(self.arrived)).max(Span::ZERO)
+    }
+
+    /// How far the patient has travelled, one way.
+    pub fn distance(&self) -> Km {
+        Km(if self.remote { 0.0 } else { self.km.into() })
+    }
+}
