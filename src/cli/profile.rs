@@ -1,11 +1,89 @@
 //! `simcare profile`.
 
+use std::fmt;
+use std::time::Instant;
+
+use super::console;
+use super::options::{ExecutionArgs, ScenarioArgs};
 use crate::error::Result;
-use crate::simulation::Simulator;
+use crate::simulation::profile::Profile;
+use crate::simulation::{Bytes, Simulator, start_thread_pool};
+use crate::study::memory::Need;
+
+const EXAMPLES: &str = "One run is measured, whatever --runs says.
+
+Examples:
+  simcare profile eifel/baseline --threads 1
+  simcare profile big/scenario.ron --warmup-years 1 --json";
 
 #[derive(clap::Args)]
-pub(super) struct Args {}
+#[command(after_help = EXAMPLES)]
+pub(super) struct Args {
+    #[command(flatten)]
+    scenario: ScenarioArgs,
+    #[command(flatten)]
+    execution: ExecutionArgs,
+}
 
-pub(super) fn execute(_args: Args, _simulator: &Simulator) -> Result<()> {
-    todo!()
+pub(super) fn execute(args: Args, simulator: &Simulator) -> Result<()> {
+    let began = Instant::now();
+    let scenario = args.scenario.load()?;
+    console::warn(scenario.warnings());
+    let experiment = simulator.prepare(&scenario)?;
+    args.execution.budget().admit(scenario.name(), Need::of(&experiment))?;
+    let threads = args.execution.threads();
+    start_thread_pool(threads);
+    let profile = Profile::take(&experiment, threads > 1, began.elapsed())?;
+    if args.execution.json {
+        console::print(&format!("{:#}\n", serde_json::json!(profile)))
+    } else {
+        console::print(&Tables(&profile).to_string())
+    }
+}
+
+struct Tables<'a>(&'a Profile);
+
+impl fmt::Display for Tables<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Profile { scenario, patients, physicians, years, seconds, .. } = self.0;
+        writeln!(f, "{scenario}: {patients} patients, {physicians} physicians, {years:.1} years")?;
+        writeln!(
+            f,
+            "{seconds:.2} s, or {:.0} ns per patient-year",
+            self.0.nanoseconds_per_patient_year
+        )?;
+
+        writeln!(f, "\n{:<44} {:>12}", "Phase", "Seconds")?;
+        for phase in &self.0.phases {
+            writeln!(f, "{:<44} {:>12.3}", phase.name, phase.seconds)?;
+        }
+
+        writeln!(f, "\n{:<44} {:>12} {:>12} {:>12}", "System", "Seconds", "Calls", "ns per call")?;
+        for system in &self.0.systems {
+            let (name, each) = (short(&system.name), system.seconds * 1e9 / system.calls as f64);
+            writeln!(f, "{name:<44} {:>12.3} {:>12} {each:>12.0}", system.seconds, system.calls)?;
+        }
+
+        writeln!(f, "\n{:<44} {:>12} {:>12}", "Event", "Count", "Per second")?;
+        for event in self.0.events.iter().filter(|event| event.count > 0) {
+            writeln!(f, "{:<44} {:>12} {:>12.0}", event.kind, event.count, event.per_second)?;
+        }
+        let handled: u64 = self.0.events.iter().map(|event| event.count).sum();
+        writeln!(f, "{:<44} {handled:>12} {:>12.0}", "all", self.0.events_per_second)?;
+        writeln!(f, "{:<44} {:>12}", "stale, passed over", self.0.stale_events)?;
+        writeln!(f, "{:<44} {:>12}", "peak of the queue", self.0.queue_peak)?;
+
+        writeln!(f, "\n{:<44} {:>12}", "Component", "B / patient")?;
+        for row in &self.0.bytes_per_patient {
+            writeln!(f, "{:<44} {:>12.0}", short(&row.component), row.bytes)?;
+        }
+        let peak =
+            self.0.peak_memory_bytes.map_or("unknown".into(), |peak| Bytes(peak).to_string());
+        writeln!(f, "\nPeak memory: {peak} (estimated: {})", Bytes(self.0.estimated_memory_bytes))
+    }
+}
+
+/// The model's own names lose their common beginning, so that other crates' stand out.
+fn short(name: &str) -> &str {
+    name.strip_prefix("simcare::model::").unwrap_or(name)
 }

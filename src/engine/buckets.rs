@@ -80,6 +80,8 @@ pub(crate) struct Buckets {
     /// Where in `staged` the latest pages began.
     fresh: usize,
     stale: u64,
+    /// The last day that anything has been pushed for.
+    last_day: usize,
 }
 
 impl Buckets {
@@ -97,6 +99,7 @@ impl Buckets {
             head: 0,
             fresh: 0,
             stale: 0,
+            last_day: 0,
         }
     }
 
@@ -105,8 +108,10 @@ impl Buckets {
     pub(crate) fn push(&mut self, entry: Entry) {
         let millis = entry.millis();
         if millis >= self.today.end {
-            if let Some(day) = self.days.get_mut((millis / DAY) as usize) {
-                day.push(entry);
+            let day = (millis / DAY) as usize;
+            if let Some(entries) = self.days.get_mut(day) {
+                entries.push(entry);
+                self.last_day = self.last_day.max(day);
             }
             return;
         }
@@ -189,9 +194,14 @@ impl Buckets {
         self.stale
     }
 
+    pub(crate) fn len(&self) -> usize {
+        self.tiers().map(<[Entry]>::len).sum()
+    }
+
     /// Everything that is held, marks of cancelling included, in no particular order.
     pub(crate) fn tiers(&self) -> impl Iterator<Item = &[Entry]> {
-        let days = &self.days[(self.today.end / DAY) as usize..];
+        let days =
+            self.days.get((self.today.end / DAY) as usize..=self.last_day).unwrap_or_default();
         days.iter().chain(&self.pages).map(Vec::as_slice).chain([&self.staged[self.head..]])
     }
 }

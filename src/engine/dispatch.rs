@@ -1,22 +1,19 @@
 //! Hands each event of a day to the system for its kind.
 
-use std::time::Duration;
-
 use bevy_ecs::component::ComponentId;
 use bevy_ecs::prelude::*;
-use bevy_ecs::system::RunSystemError;
 
 use super::buckets::Entry;
 use super::queue::{Due, EventQueue, TimedEvent};
-use super::signal::Held;
-use super::stopwatch::{SystemTimes, timed};
+use super::signal::{Held, system_failed};
+use super::stopwatch::{Sampler, SystemTimes};
 
 /// The system for one kind of event.
 pub(crate) struct Handler {
     pub event: &'static str,
     pub system: &'static str,
-    /// Events and their time, while a profile is taken.
-    pub spent: Option<(u64, Duration)>,
+    /// While a profile is taken.
+    pub sampler: Option<Sampler>,
     call: Box<dyn FnMut(Entry, &mut World) + Send + Sync>,
 }
 
@@ -45,17 +42,9 @@ where
             system.apply_deferred(world);
         }
     });
-    let spent = world.contains_resource::<SystemTimes>().then(Default::default);
-    let handler = Handler { event: E::NAME, system: name, spent, call };
+    let sampler = world.contains_resource::<SystemTimes>().then(Default::default);
+    let handler = Handler { event: E::NAME, system: name, sampler, call };
     world.resource_mut::<Dispatcher>().handlers.push(handler);
-}
-
-/// As in a Bevy schedule, a system may be skipped, but one that cannot run is a bug.
-#[cold]
-pub(super) fn system_failed(name: &str, error: RunSystemError) {
-    if let RunSystemError::Failed(error) = error {
-        panic!("the system {name} failed: {error}");
-    }
 }
 
 /// Handles every event of `day`, and moves the clock to the next midnight.
@@ -72,8 +61,8 @@ pub(crate) fn run_day(world: &mut World, day: usize) {
                 lookahead.run((), world);
             }
         } else if let Some(entry) = queue.pop() {
-            let Handler { spent, call, .. } = &mut dispatcher.handlers[usize::from(entry.kind())];
-            timed(spent.as_mut(), || call(entry, world));
+            let Handler { sampler, call, .. } = &mut dispatcher.handlers[usize::from(entry.kind())];
+            Sampler::watch(sampler.as_mut(), || call(entry, world));
         } else {
             queue.reach_day(day + 1);
             break;

@@ -2,12 +2,12 @@
 
 use std::any::TypeId;
 use std::collections::VecDeque;
-use std::time::Duration;
+use std::time::Instant;
 
 use bevy_ecs::prelude::*;
-use bevy_ecs::system::{BoxedSystem, SystemInput};
+use bevy_ecs::system::{BoxedSystem, RunSystemError, SystemInput};
 
-use super::stopwatch::{SystemTimes, timed};
+use super::stopwatch::SystemTimes;
 
 /// Something that has happened, which systems can listen to.
 pub trait Notice: Copy + Send + Sync + 'static {}
@@ -82,28 +82,34 @@ pub(crate) fn adjust<D: Decision>(world: &mut World, decision: &mut D) {
 pub(crate) struct Held<I: SystemInput + 'static> {
     system: BoxedSystem<I>,
     name: &'static str,
-    /// Calls and their time, while a profile is taken.
-    spent: Option<(u64, Duration)>,
+    /// While a profile is taken.
+    times: Option<SystemTimes>,
 }
 
 impl<I: SystemInput + 'static> Held<I> {
     pub(crate) fn new<M, S: IntoSystem<I, (), M>>(system: S, world: &mut World) -> Self {
         let mut system = Box::new(IntoSystem::into_system(system));
         system.initialize(world);
-        let spent = world.contains_resource::<SystemTimes>().then(Default::default);
-        Self { system, name: std::any::type_name::<S>(), spent }
+        let times = world.get_resource::<SystemTimes>().cloned();
+        Self { system, name: std::any::type_name::<S>(), times }
     }
 
     pub(crate) fn run(&mut self, input: I::Inner<'_>, world: &mut World) {
-        let Self { system, name, spent } = self;
-        timed(spent.as_mut(), || {
-            if let Err(error) = system.run(input, world) {
-                super::dispatch::system_failed(name, error);
-            }
-        });
-        if let Some(spent) = spent {
-            world.resource::<SystemTimes>().laps().add(name, std::mem::take(spent));
+        let start = self.times.as_ref().map(|times| (times, Instant::now()));
+        if let Err(error) = self.system.run(input, world) {
+            system_failed(self.name, error);
         }
+        if let Some((times, start)) = start {
+            times.laps().add(self.name, (1, start.elapsed()));
+        }
+    }
+}
+
+/// As in a Bevy schedule, a system may be skipped, but one that cannot run is a bug.
+#[cold]
+pub(super) fn system_failed(name: &str, error: RunSystemError) {
+    if let RunSystemError::Failed(error) = error {
+        panic!("the system {name} failed: {error}");
     }
 }
 

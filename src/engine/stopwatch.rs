@@ -40,13 +40,36 @@ impl Laps {
     }
 }
 
-/// Does `work`, and adds the call and its time to `spent` if there is one.
-#[inline]
-pub(crate) fn timed(spent: Option<&mut (u64, Duration)>, work: impl FnOnce()) {
-    let start = spent.is_some().then(Instant::now);
-    work();
-    if let (Some(spent), Some(start)) = (spent, start) {
-        *spent = (spent.0 + 1, spent.1 + start.elapsed());
+/// Counts the calls of a short system, and times a sample of them: reading the clock twice
+/// takes about as long as handling an event.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Sampler {
+    calls: u64,
+    samples: u64,
+    sampled: Duration,
+}
+
+impl Sampler {
+    const EVERY: u64 = 17;
+
+    /// Does `work`, under the eyes of `sampler` if there is one.
+    #[inline]
+    pub(crate) fn watch(sampler: Option<&mut Self>, work: impl FnOnce()) {
+        let start = sampler.and_then(|sampler| {
+            sampler.calls += 1;
+            (sampler.calls % Self::EVERY == 1).then(|| (sampler, Instant::now(), Instant::now()))
+        });
+        work();
+        if let Some((sampler, before, start)) = start {
+            sampler.samples += 1;
+            // The two readings in a row tell what a reading costs.
+            sampler.sampled += start.elapsed().saturating_sub(start - before);
+        }
+    }
+
+    /// The calls, and the time that they are estimated to have taken.
+    pub(crate) fn total(self) -> (u64, Duration) {
+        (self.calls, self.sampled.mul_f64(self.calls as f64 / self.samples.max(1) as f64))
     }
 }
 

@@ -100,6 +100,10 @@ impl Illnesses {
         self.acute.iter().position(|illness| illness.id == id)
     }
 
+    pub(crate) fn heap_bytes(&self) -> usize {
+        if self.acute.spilled() { self.acute.capacity() * size_of::<Illness>() } else { 0 }
+    }
+
     /// When the pending follow-up event of `illness` is due.
     #[inline]
     pub(crate) fn reminder(&self, illness: &Illness) -> Option<Time> {

@@ -84,6 +84,11 @@ impl Ratings {
         self.considered.iter().map(|entry| (entry.physician.index(), entry.rating.into()))
     }
 
+    /// The walk-in ratings that experience has changed, and perhaps others, in no order.
+    pub fn learned_walk_in_ratings(&self) -> impl Iterator<Item = f64> {
+        self.walk_in.stored().map(f64::from)
+    }
+
     /// The [number](crate::plugin::Physician::number) of a chronic patient's family physician.
     pub fn family_physician(&self) -> Option<usize> {
         self.is_chronic().then(|| self.get(self.family).physician.index())

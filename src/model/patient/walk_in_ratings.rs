@@ -141,6 +141,14 @@ impl WalkInRatings {
         self.store = Store::Changed(learned.collect());
     }
 
+    pub(crate) fn stored(&self) -> impl Iterator<Item = f32> {
+        let (learned, table): (&[Learned], &[f32]) = match &self.store {
+            Store::Changed(learned) => (learned, &[]),
+            Store::Table(table) => (&[], table),
+        };
+        learned.iter().map(|entry| entry.rating).chain(table.iter().copied())
+    }
+
     pub(crate) fn heap_bytes(&self) -> usize {
         match &self.store {
             Store::Changed(learned) => learned.capacity() * size_of::<Learned>(),
