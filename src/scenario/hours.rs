@@ -56,6 +56,12 @@ impl HalfDays {
         self.0 >> half_day.0 & 1 == 1
     }
 
+    /// Asks `is_in` once for each half-day, from Monday morning on.
+    #[inline]
+    pub(crate) fn those_where(mut is_in: impl FnMut() -> bool) -> Self {
+        Self((0..HalfDay::COUNT).fold(0, |set, at| set | u16::from(is_in()) << at))
+    }
+
     /// How many half-days are in both sets.
     #[inline]
     pub(crate) const fn shared_with(self, other: Self) -> u32 {

@@ -1,59 +1,101 @@
 //! The validated description of an experiment.
 
+pub(crate) mod draw;
 pub(crate) mod hours;
 pub(crate) mod parameters;
 pub(crate) mod place;
 pub(crate) mod region;
+pub(crate) mod residents;
+pub(crate) mod settings;
+pub(crate) mod suggest;
+mod typed;
 
-use std::sync::Arc;
+use std::fmt;
+use std::path::Path;
+use std::sync::{Arc, OnceLock};
 
 use bevy_ecs::resource::Resource;
 use serde::de::DeserializeOwned;
+use serde_json::Value;
 
 use crate::error::{Problem, Result};
+use draw::Population;
 use parameters::Parameters;
 use region::{PatientSpec, PhysicianSpec, Region};
+pub(crate) use residents::InputFile;
+use residents::{Rows, Site};
+use settings::Settings;
 
 /// A region and the rules to simulate it by. Cloning is cheap.
+///
+/// ```
+/// let baseline = simcare::Scenario::load("eifel/baseline")?;
+/// assert_eq!(baseline.patient_count(), 29_975);
+/// let later = baseline.with_overrides(&["year=2027"])?;
+/// assert_eq!(later.physicians().len(), 13);
+/// # Ok::<(), simcare::Error>(())
+/// ```
 #[derive(Clone, Resource)]
-pub struct Scenario(Arc<(Parameters, Region)>);
+pub struct Scenario(pub(crate) Arc<Parts>);
 
-/// A file that a scenario was made from.
-#[derive(Clone, Debug)]
-pub(crate) struct InputFile {
-    /// As the user named it.
+/// What a [`Scenario`] is made of.
+pub(crate) struct Parts {
     pub name: String,
-    pub sha256: String,
+    pub settings: Settings,
+    pub parameters: Parameters,
+    pub region: Region,
+    pub population: Population,
+    pub sites: Arc<Rows<Site>>,
+    /// Shared by variants of a scenario that would draw the same.
+    pub patients: Arc<OnceLock<Vec<PatientSpec>>>,
+    pub inputs: Vec<InputFile>,
+    pub warnings: Vec<Problem>,
 }
 
-#[allow(missing_docs, unused_variables)]
+/// A path as results may hold it: an absolute one would tie them to one machine.
+pub(crate) fn portable(path: &str) -> &str {
+    let name = Path::new(path).file_name().and_then(|name| name.to_str());
+    name.filter(|_| Path::new(path).is_absolute()).unwrap_or(path)
+}
+
 impl Scenario {
     /// The built-in name, the `name` key or the file's stem.
     pub fn name(&self) -> &str {
-        todo!()
+        &self.0.name
     }
+
+    /// What was read in a way that its author may not have meant.
     pub fn warnings(&self) -> &[Problem] {
-        todo!()
+        &self.0.warnings
     }
+
+    /// The physicians in the order of the input, without those who have retired.
     pub fn physicians(&self) -> &[PhysicianSpec] {
         &self.region().physicians
     }
-    /// Known without drawing them.
+
+    /// The number of people who are simulated.
     pub fn patient_count(&self) -> usize {
-        todo!()
+        self.region().cells.iter().map(|cell| cell.patients as usize).sum()
     }
+
     /// The names, in the order that patients refer to them.
     pub fn age_classes(&self) -> impl Iterator<Item = &str> {
         self.parameters().age_classes.iter().map(|c| c.name.as_str())
     }
+
     /// The names, in the order that illnesses refer to them.
     pub fn illness_families(&self) -> impl Iterator<Item = &str> {
         self.parameters().illness_families.iter().map(|c| c.name.as_str())
     }
-    /// The value at a dotted key such as `behaviours.no_shows`; `None` if absent or `None`. Errors name file, line and key.
+
+    /// The value at a dotted key such as `behaviours.no_shows`; `None` if absent or `None`.
+    ///
+    /// A key that a struct does not have is an error. Errors name the file, line and key.
     pub fn section<T: DeserializeOwned>(&self, key: &str) -> Result<Option<T>> {
-        todo!()
+        self.0.settings.section(key)
     }
+
     /// A fault in the value at `key`, placed at the file and line (or `--set`) that gave it.
     pub fn problem(
         &self,
@@ -61,28 +103,53 @@ impl Scenario {
         message: impl Into<String>,
         remedy: impl Into<String>,
     ) -> Problem {
-        todo!()
+        self.0.settings.problem(key, message, remedy)
     }
+
     /// The keys directly under `key` whose value is not `None`.
     pub(crate) fn keys_under(&self, key: &str) -> Vec<String> {
-        todo!()
+        self.0.settings.keys_under(key)
     }
+
     pub(crate) fn parameters(&self) -> &Parameters {
-        &self.0.0
+        &self.0.parameters
     }
+
     pub(crate) fn region(&self) -> &Region {
-        &self.0.1
+        &self.0.region
     }
-    /// Drawn on first use, then kept.
+
+    /// Cell after cell. Drawn on first use, then kept.
     pub(crate) fn patients(&self) -> &[PatientSpec] {
-        todo!()
+        let Parts { patients, population, region, parameters, .. } = &*self.0;
+        patients.get_or_init(|| population.draw(&region.cells, parameters))
     }
+
     /// Every setting after defaults, `extends` and overrides; no absolute path in it.
-    pub(crate) fn resolved(&self) -> serde_json::Value {
-        todo!()
+    pub(crate) fn resolved(&self) -> Value {
+        let mut tree = self.0.settings.tree().clone();
+        for table in ["population", "physicians"] {
+            for key in ["file", "boundary"] {
+                if let Some(Value::String(path)) = tree.pointer_mut(&format!("/{table}/{key}")) {
+                    *path = portable(path).into();
+                }
+            }
+        }
+        tree
     }
+
     /// The data tables read (not the RON files).
     pub(crate) fn inputs(&self) -> &[InputFile] {
-        todo!()
+        &self.0.inputs
+    }
+}
+
+impl fmt::Debug for Scenario {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Scenario")
+            .field("name", &self.name())
+            .field("patients", &self.patient_count())
+            .field("physicians", &self.physicians().len())
+            .finish_non_exhaustive()
     }
 }

@@ -67,6 +67,8 @@ pub(crate) struct LogNormalShape {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct AgeClass {
+    /// The youngest age in the class, by which a table's age bands are assigned.
+    pub from_age: Option<u32>,
     pub share: f64,
     pub availability_probability: f64,
     pub chronic_probability: f64,

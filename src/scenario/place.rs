@@ -31,6 +31,14 @@ impl Location {
     pub fn distance_to(self, other: Self) -> Km {
         Point::from(self).distance_to(other.into())
     }
+
+    /// The place a short way off, on the plane that touches the globe here.
+    pub(crate) fn moved(self, east: Km, north: Km) -> Self {
+        let degrees = |way: Km| (way.0 / EARTH_RADIUS.0).to_degrees();
+        let lon = self.lon + degrees(east) / self.lat.to_radians().cos();
+        let lon = if lon.abs() > 180.0 { (lon + 180.0).rem_euclid(360.0) - 180.0 } else { lon };
+        Self::new((self.lat + degrees(north)).clamp(-90.0, 90.0), lon)
+    }
 }
 
 /// A place as a vector from the Earth's centre, which makes a distance cheap.

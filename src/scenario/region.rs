@@ -26,7 +26,22 @@ pub struct PhysicianSpec {
     pub admission: String,
 }
 
-/// A row of the population table, or one listed patient.
+impl PhysicianSpec {
+    /// A physician without a name who uses the paper's strategies: IBFI, PFCFS and PT.
+    pub fn new(id: impl Into<String>, location: Location, hours: OpeningHours) -> Self {
+        Self {
+            id: id.into(),
+            name: String::new(),
+            location,
+            hours,
+            scheduling: "ibfi".into(),
+            treatment: "pfcfs".into(),
+            admission: "pt".into(),
+        }
+    }
+}
+
+/// A row of the population table that has people, or an item of the list of patients.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Cell {
     pub centre: Location,

@@ -1,0 +1,25 @@
+//! How much input is taken. `docs/reference/inputs.md` states each of these.
+
+const MIB: u64 = 1 << 20;
+
+pub(crate) const MAX_SCENARIO_BYTES: u64 = 16 * MIB;
+pub(crate) const MAX_NESTING: usize = 32;
+pub(crate) const MAX_EXTENDS: usize = 32;
+pub(crate) const MAX_TABLE_BYTES: u64 = 4096 * MIB;
+/// A pipe can be read only once, so it is held in memory.
+pub(super) const MAX_PIPE_BYTES: u64 = 256 * MIB;
+pub(super) const MAX_ROW_BYTES: usize = MIB as usize;
+pub(super) const MAX_ROWS: u32 = 100_000_000;
+pub(super) const MAX_COLUMNS: usize = 16_384;
+/// Rows above the header, empty ones aside.
+pub(super) const MAX_TITLE_ROWS: usize = 50;
+/// Rows with people, after the region has been cut out.
+pub(super) const MAX_CELLS: usize = 10_000_000;
+pub(crate) const MAX_PEOPLE: u64 = 100_000_000;
+pub(super) const MAX_PEOPLE_IN_ROW: u32 = 20_000_000;
+pub(super) const MAX_PHYSICIANS_AT_SITE: u32 = 1_000;
+pub(crate) const MAX_SPREAD_M: f64 = 100_000.0;
+pub(super) const MAX_HOURS_BYTES: usize = 2_000;
+/// Warm-up and horizon together.
+pub(crate) const MAX_YEARS: f64 = 1_000.0;
+pub(crate) const MAX_RUNS: u32 = 100_000;

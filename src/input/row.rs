@@ -1,0 +1,92 @@
+//! One row of a table, and its cells as values.
+
+use csv::StringRecord;
+
+use super::number::Readings;
+use super::table::Table;
+use crate::error::{Error, Result};
+use crate::scenario::suggest::excerpt;
+
+#[derive(Clone, Copy)]
+pub(super) struct Row<'a> {
+    pub table: &'a Table<'a>,
+    /// As an editor or a spreadsheet counts.
+    pub number: u32,
+    pub cells: &'a StringRecord,
+}
+
+impl<'a> Row<'a> {
+    pub(super) fn text(self, column: usize) -> &'a str {
+        self.cells.get(column).unwrap_or_default().trim()
+    }
+
+    /// The column, if there is one and the row has something in it.
+    pub(super) fn filled(self, column: Option<usize>) -> Option<usize> {
+        column.filter(|&column| !self.text(column).is_empty())
+    }
+
+    pub(super) fn place(self) -> String {
+        format!(
+            "{}, {} {}",
+            self.table.request.file.label,
+            self.table.format.row_word(),
+            self.number
+        )
+    }
+
+    pub(super) fn place_of(self, column: usize) -> String {
+        format!("{}, column `{}`", self.place(), excerpt(&self.table.header[column]))
+    }
+
+    /// Quotes the cell, and goes on with what is wrong with it.
+    pub(super) fn fault(self, column: usize, wrong: &str, remedy: impl Into<String>) -> Error {
+        let message = match self.text(column) {
+            "" => "the cell is empty".into(),
+            text => format!("`{}` {wrong}", excerpt(text)),
+        };
+        Error::input(self.place_of(column), message, remedy)
+    }
+
+    /// A finite number.
+    pub(super) fn number(self, column: usize) -> Result<f64> {
+        let readings = Readings::of(self.text(column));
+        readings.value(self.table.mark).ok_or_else(|| match readings.rivals() {
+            Some((small, large, _)) => {
+                self.fault(column, &format!("could be {small} or {large}"), self.name_the_mark())
+            }
+            None => self.fault(column, "is not a number", "write a number, or delete the row"),
+        })
+    }
+
+    /// An angle, in which a single point or comma can only be the decimal mark.
+    pub(super) fn degrees(self, column: usize) -> Result<f64> {
+        let readings = Readings::of(self.text(column).trim_end_matches('°'));
+        let value = readings.rivals().map(|(small, ..)| small).or(readings.value(None));
+        let remedy = "write decimal degrees such as 50.6045, or delete the row";
+        value.ok_or_else(|| self.fault(column, "is not a number", remedy))
+    }
+
+    /// A whole number from 0 to `most`.
+    pub(super) fn count(self, column: usize, most: u32) -> Result<u32> {
+        let number = self.number(column)?;
+        if !(0.0..=most.into()).contains(&number) {
+            let wrong = if number < 0.0 { "is negative" } else { "is too large" };
+            return Err(self.fault(column, wrong, format!("give a whole number from 0 to {most}")));
+        }
+        if number.fract() != 0.0 {
+            let remedy = match Readings::of(self.text(column)).rivals() {
+                Some((_, large, _)) => {
+                    format!("round it; or if it is {large}, {}", self.name_the_mark())
+                }
+                None => "round it".into(),
+            };
+            return Err(self.fault(column, "is not a whole number", remedy));
+        }
+        Ok(number as u32)
+    }
+
+    fn name_the_mark(self) -> String {
+        let key = self.table.request.key("decimal");
+        format!("name the decimal mark by setting `{key}` to \",\" or \".\"")
+    }
+}

@@ -1,0 +1,94 @@
+//! From settings to a scenario, with every problem that can be found on the way.
+
+use std::sync::Arc;
+
+use serde_json::Value;
+
+use super::layers::{Stack, check_version};
+use super::{builtin, geography, parameters, physicians, population, ranges, syntax, tables};
+use crate::error::{Error, Result};
+use crate::input::findings::Findings;
+use crate::scenario::region::Region;
+use crate::scenario::settings::{Settings, join};
+use crate::scenario::suggest::{did_you_mean, excerpt};
+use crate::scenario::{Parts, Scenario};
+
+/// What is drawn depends on nothing else.
+const DRAWN_FROM: [&str; 4] = ["population", "patients", "age_classes", "illness_families"];
+
+/// `earlier` is a scenario whose tables and patients may serve again.
+pub(super) fn scenario(name: String, stack: Stack, earlier: Option<&Parts>) -> Result<Scenario> {
+    let Stack { mut settings, former } = stack;
+    check_version(&settings)?;
+    let mut findings = Findings::default();
+    check_keys(&settings, &mut findings)?;
+    let name = findings.keep(settings.section("name")).flatten().unwrap_or(name);
+    ranges::check(&settings, &mut findings);
+    let parameters = parameters::read(&settings, &mut findings);
+    let census = findings.keep(tables::census(&mut settings, former, earlier));
+    let sites = findings.keep(tables::sites(&settings, earlier));
+    if let (Some(census), Some(sites)) = (&census, &sites) {
+        geography::check(&census.table, sites, &mut findings);
+    }
+    let physicians = sites.as_ref().map(|sites| physicians::list(&settings, sites, &mut findings));
+    let people = census.zip(parameters.as_ref()).and_then(|(census, parameters)| {
+        population::settle(&settings, census, parameters, &mut findings)
+    });
+    let (Some(parameters), Some((population, areas, cells)), Some(sites), Some(physicians), true) =
+        (parameters, people, sites, physicians, findings.is_clean())
+    else {
+        return Err(findings.into_error());
+    };
+    let table = &population.census.table;
+    let inputs = [&table.files[..], &sites.files].concat();
+    let warnings = [&table.warnings[..], &sites.warnings, &findings.finish()?].concat();
+    let same_people = earlier.filter(|earlier| {
+        Arc::ptr_eq(&earlier.population.census, &population.census)
+            && DRAWN_FROM.iter().all(|key| earlier.settings.get(key) == settings.get(key))
+    });
+    let patients = same_people.map(|earlier| earlier.patients.clone()).unwrap_or_default();
+    let region = Region { areas, cells, physicians };
+    let parts =
+        Parts { name, settings, parameters, region, population, sites, patients, inputs, warnings };
+    Ok(Scenario(Arc::new(parts)))
+}
+
+/// Checks the keys of the sections that are not read as one struct.
+fn check_keys(settings: &Settings, findings: &mut Findings) -> Result<()> {
+    let defaults = syntax::parse(builtin::DEFAULTS).map_err(|slip| slip.at("defaults".into()))?;
+    let names = |group: &Value| -> Vec<String> {
+        group.as_object().into_iter().flat_map(|group| group.keys().cloned()).collect()
+    };
+    let mut malformed = Vec::new();
+    for section in ["population", "physicians", "patients", "strategies", "behaviours"] {
+        let remedy = match section {
+            "population" | "physicians" => format!("write `{section}: (file: \"…\")`"),
+            "patients" => "write `patients: (health_condition: …)`".into(),
+            _ if settings.get(section).is_none() => continue,
+            _ => format!("write `{section}: {{\"name\": (key: value)}}`"),
+        };
+        if !settings.tree()[section].is_object() {
+            malformed.push(settings.problem(section, "this must be a group of settings", remedy));
+        }
+    }
+    Error::unless_empty(malformed)?;
+    for section in ["", "population", "physicians", "patients"] {
+        let [given, mut known] = [settings.tree(), &defaults.value]
+            .map(|tree| names(if section.is_empty() { tree } else { &tree[section] }));
+        if section.is_empty() {
+            known.extend(["name".into(), "extends".into()]);
+        }
+        for name in given.iter().filter(|name| !known.contains(name)) {
+            let message = format!("unknown key `{}`", excerpt(name));
+            let elsewhere = names(&defaults.value)
+                .into_iter()
+                .find(|other| defaults.value[other].get(name).is_some());
+            let remedy = match elsewhere {
+                Some(other) => format!("did you mean `{other}.{name}`?"),
+                None => did_you_mean(name, &known),
+            };
+            findings.error(settings.problem(&join(section, name), message, remedy));
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,134 @@
+//! Finds the two tables, and reads them unless an earlier scenario has.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use serde_json::Value;
+
+use super::{builtin, layers};
+use crate::error::Result;
+use crate::input::limits::MAX_TABLE_BYTES;
+use crate::input::source::Source;
+use crate::input::table::Request;
+use crate::input::{physicians, population};
+use crate::scenario::Parts;
+use crate::scenario::residents::{Census, Rows, Site};
+use crate::scenario::settings::{Folder, Settings, join};
+
+/// The keys of the two sections that have no bearing on how their tables are read.
+const AFTER_READING: [&str; 9] = [
+    "list",
+    "seed",
+    "children",
+    "children_share",
+    "chronic_patients",
+    "without",
+    "scheduling",
+    "treatment",
+    "admission",
+];
+
+fn source(settings: &Settings, key: &str) -> Result<Option<Source>> {
+    let Some(name) = settings.section::<String>(key)? else { return Ok(None) };
+    let source = match settings.folder(key) {
+        Folder::Disk(folder) => {
+            Source::file(&folder.join(&name), &settings.place(key), MAX_TABLE_BYTES)?
+        }
+        Folder::BuiltIn(folder) => {
+            let path = format!("{folder}/{name}");
+            let missing = || settings.problem(key, "no such file is built in", "give your own");
+            Source::memory(&path, builtin::file(&path).ok_or_else(missing)?.as_bytes())
+        }
+    };
+    Ok(Some(source.named(&name)))
+}
+
+fn request<'a>(settings: &'a Settings, section: &'static str) -> Result<Option<Request<'a>>> {
+    let Some(file) = source(settings, &join(section, "file"))? else { return Ok(None) };
+    let boundary = source(settings, &join(section, "boundary"))?;
+    Ok(Some(Request { settings, section, file, boundary }))
+}
+
+fn reads_alike(one: &Settings, other: &Settings, section: &str) -> bool {
+    let mut names = [one.keys_under(section), other.keys_under(section)].concat();
+    names.retain(|name| !AFTER_READING.contains(&name.as_str()));
+    names.iter().map(|name| join(section, name)).all(|key| one.origin(&key) == other.origin(&key))
+}
+
+pub(super) fn sites(settings: &Settings, earlier: Option<&Parts>) -> Result<Arc<Rows<Site>>> {
+    if let Some(earlier) = earlier.filter(|old| reads_alike(&old.settings, settings, "physicians"))
+    {
+        return Ok(earlier.sites.clone());
+    }
+    let sites = request(settings, "physicians")?.map(|request| physicians::read(&request));
+    Ok(Arc::new(sites.transpose()?.unwrap_or_default()))
+}
+
+fn read_census(settings: &Settings) -> Result<Census> {
+    let census = request(settings, "population")?.map(|request| population::read(&request));
+    Ok(census.transpose()?.unwrap_or_default())
+}
+
+/// `former` are the settings under which another table was named.
+pub(super) fn census(
+    settings: &mut Settings,
+    former: Option<Settings>,
+    earlier: Option<&Parts>,
+) -> Result<Arc<Census>> {
+    let same_bands = |old: &Parts| {
+        old.population.census.by_age.is_empty()
+            || old.settings.origin("age_classes") == settings.origin("age_classes")
+    };
+    if let Some(earlier) =
+        earlier.filter(|old| reads_alike(&old.settings, settings, "population") && same_bands(old))
+    {
+        return Ok(earlier.population.census.clone());
+    }
+    let mut census = read_census(settings)?;
+    if let Some(former) = former {
+        drop_stale_counts(settings, &former, &mut census)?;
+    }
+    Ok(Arc::new(census))
+}
+
+fn people_by_area(census: &Census) -> BTreeMap<&str, u64> {
+    let mut people = BTreeMap::new();
+    for row in &census.table.rows {
+        *people.entry(census.areas[row.area as usize].as_str()).or_default() +=
+            u64::from(row.people);
+    }
+    people
+}
+
+/// Counts of children and chronic patients belong to the people that they were given for.
+fn drop_stale_counts(
+    settings: &mut Settings,
+    former: &Settings,
+    census: &mut Census,
+) -> Result<()> {
+    let children = settings.keys_under("population.children").into_iter();
+    let mut stale: Vec<Vec<String>> = (children.map(|area| vec!["children".into(), area]))
+        .chain([vec!["chronic_patients".into()]])
+        .map(|names| [vec!["population".into()], names].concat())
+        .collect();
+    stale.retain(|path| {
+        let key = path.join(".");
+        settings.get(&key).is_some() && settings.origin(&key) < settings.origin("population.file")
+    });
+    let same_people = |old: Census| people_by_area(&old) == people_by_area(census);
+    if stale.is_empty() || read_census(former).is_ok_and(same_people) {
+        return Ok(());
+    }
+    let warning = settings.problem(
+        "population.file",
+        "these are other people than the scenario's, so its counts of children and of chronic \
+         patients are not applied",
+        "for these people, set `population.children`, `population.children_share` or \
+         `population.chronic_patients`",
+    );
+    census.table.warnings.push(warning);
+    for path in stale {
+        settings.apply(layers::option("the new population".into()), &path, Value::Null)?;
+    }
+    Ok(())
+}

@@ -1,0 +1,134 @@
+//! The patients that a scenario draws, which only the crate can see.
+
+use crate::scenario::Scenario;
+use crate::scenario::hours::{HalfDay, HalfDays};
+use crate::scenario::place::Km;
+use crate::scenario::region::{ChronicSpec, PatientSpec};
+
+fn listed(items: &str) -> Scenario {
+    let physicians = r#"(list: [(lat: 50, lon: 6, opening_hours: "Mo 8-12")])"#;
+    let text = format!("(population: (list: [{items}]), physicians: {physicians})");
+    Scenario::builder().text(&text).build().unwrap()
+}
+
+/// Checks the mean of `value` to four standard errors.
+fn assert_mean(values: impl Iterator<Item = f64>, mean: f64, variance: f64) {
+    let (count, sum) = values.fold((0.0, 0.0), |(count, sum), value| (count + 1.0, sum + value));
+    let found = sum / count;
+    assert!((found - mean).abs() < 4.0 * (variance / count).sqrt(), "{found} is not {mean}");
+}
+
+fn assert_share(flags: impl Iterator<Item = bool>, share: f64) {
+    assert_mean(flags.map(f64::from), share, share * (1.0 - share));
+}
+
+#[test]
+fn pinned_chronic_counts_are_met_exactly() {
+    for (name, count) in
+        [("baseline", 10_662), ("aging-short", 10_776), ("combined-medium", 10_931)]
+    {
+        let scenario = Scenario::load(&format!("eifel/{name}")).unwrap();
+        assert_eq!(scenario.patients().iter().filter(|p| p.chronic.is_some()).count(), count);
+    }
+    let few = listed("(lat: 50, lon: 6, count: 8), (lat: 50, lon: 6, chronic: true)");
+    for count in [1, 4, 9] {
+        let pinned = few.with_overrides(&[format!("population.chronic_patients={count}")]).unwrap();
+        assert_eq!(pinned.patients().iter().filter(|p| p.chronic.is_some()).count(), count);
+        assert!(pinned.patients()[8].chronic.is_some());
+    }
+    assert!(few.with_overrides(&["population.chronic_patients=0"]).is_err());
+    assert!(few.with_overrides(&["population.chronic_patients=10"]).is_err());
+}
+
+#[test]
+fn children_leave_by_area_and_every_cell_keeps_an_adult() {
+    let scenario = Scenario::load("eifel/baseline").unwrap();
+    let region = scenario.region();
+    for (name, children) in [("Roetgen", 1390), ("Simmerath", 2383), ("Monschau", 1794)] {
+        let cells = region.cells.iter().filter(|cell| region.areas[cell.area as usize] == name);
+        assert_eq!(cells.map(|cell| cell.people - cell.patients).sum::<u32>(), children);
+    }
+    assert!(region.cells.iter().all(|cell| cell.patients > 0));
+}
+
+#[test]
+fn patients_are_spread_evenly_over_a_square_or_a_disc() {
+    let square = Scenario::load("eifel/baseline").unwrap();
+    let disc = square.with_overrides(&["population.radius_m=500"]).unwrap();
+    let ways = |scenario: &Scenario| -> Vec<f64> {
+        let centre = |patient: &PatientSpec| scenario.region().cells[patient.cell as usize].centre;
+        scenario.patients().iter().map(|p| p.location.distance_to(centre(p)).0).collect()
+    };
+    assert!(ways(&square).iter().all(|&km| km < 0.0708));
+    assert_share(ways(&square).iter().map(|&km| km < 0.05), std::f64::consts::FRAC_PI_4);
+    assert!(ways(&disc).iter().all(|&km| km < 0.5001));
+    assert_share(ways(&disc).iter().map(|&km| km < 0.25), 0.25);
+    assert_eq!(disc.region().cells[0].width, Km(1.0));
+}
+
+#[test]
+fn attributes_follow_their_distributions() {
+    let scenario = listed("(lat: 50, lon: 6, count: 60000)");
+    let all = || scenario.patients().iter();
+    let variance = 0.25 / 51.0;
+    assert_mean(all().map(|p| p.condition.into()), 0.5, variance);
+    let squares = all().map(|p| (f64::from(p.condition) - 0.5).powi(2));
+    assert_mean(squares, variance, 2.0 * variance * variance);
+    let expected =
+        [(0.1196, 0.85, 0.12, 0.17), (0.6318, 0.55, 0.33, 0.65), (0.2486, 0.95, 0.52, 0.61)];
+    for (class, (share, available, chronic, blood_pressure)) in (0..).zip(expected) {
+        let members = || all().filter(move |p| p.age_class == class);
+        assert_share(all().map(|p| p.age_class == class), share);
+        let half_days =
+            members().flat_map(|p| HalfDay::all().map(|at| p.availability.contains(at)));
+        assert_share(half_days, available);
+        assert_share(members().map(|p| p.chronic.is_some()), chronic);
+        assert_share(
+            members().filter_map(|p| p.chronic).map(|ill| ill.family == 0),
+            blood_pressure,
+        );
+    }
+    let frail = listed("(lat: 50, lon: 6, count: 20000, health_condition: 0.8, chronic: true)");
+    let seriousness = frail.patients().iter().map(|p| p.chronic.unwrap().seriousness.into());
+    assert_mean(seriousness, 1.8 / 3.0, (1.0 + 0.64 - 0.8) / 18.0);
+}
+
+#[test]
+fn aging_moves_a_few_patients_up_one_class_and_changes_nothing_else() {
+    let [today, later] =
+        ["eifel/baseline", "eifel/aging-short"].map(|n| Scenario::load(n).unwrap());
+    let pairs = || today.patients().iter().zip(later.patients());
+    for (today, later) in pairs() {
+        assert_eq!((today.location, today.condition), (later.location, later.condition));
+        match later.age_class - today.age_class {
+            0 => assert_eq!(today.availability, later.availability),
+            step => assert_eq!(step, 1),
+        }
+    }
+    let moved = (0.1196 - 0.1051) + (0.2666 - 0.2486);
+    assert_share(pairs().map(|(today, later)| today.age_class != later.age_class), moved);
+}
+
+#[test]
+fn only_the_populations_own_seed_changes_it() {
+    let first = |seed: &str| {
+        Scenario::builder().source("eifel/baseline").set(seed).build().unwrap().patients()[0]
+    };
+    assert_eq!(first("seed=1"), first("seed=2"));
+    assert_ne!(first("population.seed=1"), first("population.seed=2"));
+}
+
+#[test]
+fn a_listed_patient_is_as_given() {
+    let scenario = listed(
+        r#"(lat: 50.5, lon: 6.5, area: "Hill", age_class: elderly, health_condition: 0.25,
+            availability: ["Mo am", "Su pm"], chronic_family: "diabetes", seriousness: 0.75),
+           (lat: 50, lon: 6, count: 50, chronic: false, availability: [])"#,
+    );
+    let [first, others @ ..] = scenario.patients() else { panic!() };
+    assert_eq!((first.location.lat, first.age_class, first.condition), (50.5, 2, 0.25));
+    assert_eq!(first.availability, HalfDay::all().step_by(13).collect());
+    assert_eq!(first.chronic, Some(ChronicSpec { family: 1, seriousness: 0.75 }));
+    assert!(others.iter().all(|p| p.chronic.is_none() && p.availability == HalfDays::default()));
+    assert_eq!(scenario.region().areas, ["Hill", "region"]);
+}

@@ -1,0 +1,104 @@
+//! What the inputs say of people and physicians, before the scenario's rules are applied.
+
+use super::hours::{HalfDays, OpeningHours};
+use super::place::{Km, Location};
+use crate::error::Problem;
+
+/// A file that a scenario was made from.
+#[derive(Clone, Debug)]
+pub(crate) struct InputFile {
+    /// As the user named it, but without the folders of an absolute path.
+    pub name: String,
+    pub sha256: String,
+}
+
+/// The rows of one table, kept so that a variant of the scenario need not read it again.
+#[derive(Clone, Debug)]
+pub(crate) struct Rows<T> {
+    /// The file, for messages.
+    pub label: String,
+    /// What the file calls a row.
+    pub row_word: &'static str,
+    pub rows: Vec<T>,
+    pub files: Vec<InputFile>,
+    pub warnings: Vec<Problem>,
+}
+
+impl<T> Default for Rows<T> {
+    fn default() -> Self {
+        Self {
+            label: String::new(),
+            row_word: "row",
+            rows: vec![],
+            files: vec![],
+            warnings: vec![],
+        }
+    }
+}
+
+impl<T> Rows<T> {
+    pub(crate) fn place(&self, row: u32) -> String {
+        format!("{}, {} {row}", self.label, self.row_word)
+    }
+}
+
+/// The population table.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Census {
+    pub table: Rows<Settlement>,
+    /// In the order of their first rows.
+    pub areas: Vec<String>,
+    /// With age bands, the patients of each age class, row after row; else empty.
+    pub by_age: Vec<u32>,
+}
+
+/// A row of the population table.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Settlement {
+    pub row: u32,
+    pub centre: Location,
+    pub area: u32,
+    pub people: u32,
+    pub spread: Spread,
+}
+
+/// The ground that a row's people live on.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Spread {
+    Square { side: Km },
+    Disc { radius: Km },
+}
+
+impl Spread {
+    pub(crate) fn width(self) -> Km {
+        match self {
+            Self::Square { side } => side,
+            Self::Disc { radius } => Km(2.0 * radius.0),
+        }
+    }
+}
+
+/// A row of the physicians' table, or an item of their list.
+#[derive(Clone, Debug)]
+pub(crate) struct Site {
+    pub row: u32,
+    pub id: String,
+    pub name: String,
+    pub location: Location,
+    pub hours: OpeningHours,
+    pub physicians: u32,
+    pub retires: Option<u32>,
+    /// Scheduling, treatment and admission, where they differ from the scenario's.
+    pub strategies: [Option<String>; 3],
+}
+
+/// What a scenario fixes about the patients of one item of its list; the rest is drawn.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Given {
+    pub age_class: Option<u8>,
+    pub condition: Option<f32>,
+    pub availability: Option<HalfDays>,
+    pub chronic: Option<bool>,
+    pub chronic_family: Option<u8>,
+    pub seriousness: Option<f32>,
+}

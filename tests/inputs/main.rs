@@ -1,0 +1,3 @@
+//! Scenarios and users' files.
+
+mod scenarios;
