@@ -25,12 +25,13 @@ fn ages(name: &str) -> Option<(u32, u32)> {
         options.iter().for_each(|word| words = words.replace(word, ""));
         words.len() < length
     };
+    take(&["bis"]);
     let below = take(&["under", "unter"]);
     let from =
         take(&["plus", "andover", "andolder", "undaelter", "undmehr", "ab"]) || name.contains('+');
     let above = take(&["over", "ueber"]) || name.contains('>');
     let aged = take(&["aged", "age", "alter", "years", "jahre"]);
-    take(&["to", "bis", "a"]);
+    take(&["to", "a"]);
     match numbers[..] {
         _ if !words.is_empty() => None,
         [first, last] if first < last => Some((first, last - u32::from(below))),
