@@ -1,0 +1,104 @@
+//! Cells and areas, with the planners' yardsticks. None of it needs a simulation.
+
+use rstar::RTree;
+use rstar::primitives::GeomWithData;
+use serde::de::Error as _;
+use serde::{Deserialize, Deserializer, Serialize};
+
+use crate::error::Result;
+use crate::plugin::{App, ModelApp, Parameters};
+use crate::scenario::Scenario;
+use crate::scenario::place::{EARTH_RADIUS, Km, Location, Point};
+
+const SECTION: &str = "yardsticks";
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Yardsticks {
+    /// The norm.
+    #[serde(deserialize_with = "positive")]
+    pub people_per_physician: f64,
+    /// By road.
+    #[serde(deserialize_with = "positive")]
+    pub catchment_km: f64,
+}
+
+impl Parameters for Yardsticks {}
+
+fn positive<'de, D: Deserializer<'de>>(deserializer: D) -> Result<f64, D::Error> {
+    let value = f64::deserialize(deserializer)?;
+    let sound = value > 0.0 && value.is_finite();
+    sound.then_some(value).ok_or_else(|| D::Error::custom(format!("{value} is not above zero")))
+}
+
+/// Has wrong yardsticks refused with the scenario's other faults, before any run.
+pub(crate) fn check_yardsticks(app: &mut App) {
+    app.parameters::<Yardsticks>(SECTION);
+}
+
+/// What the tables need to know of a scenario, so that they can be made without it.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Geography {
+    pub yardsticks: Yardsticks,
+    pub areas: Vec<String>,
+    pub cells: Vec<Site>,
+    pub(super) age_classes: Vec<String>,
+}
+
+/// A population cell.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Site {
+    pub centre: Location,
+    pub width: Km,
+    /// A position in [`Geography::areas`].
+    pub area: usize,
+    pub(super) people: u32,
+    pub(super) patients: u32,
+    /// Those to whom no other cell is nearer.
+    pub(super) physicians: u32,
+    /// The two-step floating catchment index, in physicians per person.
+    pub(super) accessibility: f64,
+}
+
+impl Geography {
+    pub(crate) fn of(scenario: &Scenario) -> Result<Self> {
+        let yardsticks: Yardsticks = scenario.section(SECTION)?.ok_or_else(|| {
+            scenario.problem(SECTION, "it is missing", "give people_per_physician and catchment_km")
+        })?;
+        let region = scenario.region();
+        let sites = region.cells.iter().map(|cell| Site {
+            centre: cell.centre,
+            width: cell.width,
+            area: cell.area as usize,
+            people: cell.people,
+            patients: cell.patients,
+            physicians: 0,
+            accessibility: 0.0,
+        });
+        let mut cells: Vec<Site> = sites.collect();
+        let reach = Km(yardsticks.catchment_km / scenario.parameters().travel.detour_factor);
+        share_out(&mut cells, region.physicians.iter().map(|spec| spec.location), reach);
+        let age_classes = scenario.age_classes().map(str::to_owned).collect();
+        Ok(Self { yardsticks, areas: region.areas.clone(), cells, age_classes })
+    }
+}
+
+/// Counts each physician in the nearest cell, and shares them out among the people whose cells
+/// are within `reach` in a straight line.
+fn share_out(cells: &mut [Site], physicians: impl Iterator<Item = Location>, reach: Km) {
+    let points = cells.iter().map(|cell| Point::from(cell.centre).0).zip(0_usize..);
+    let tree = RTree::bulk_load(points.map(|(at, cell)| GeomWithData::new(at, cell)).collect());
+    let chord = 2.0 * (reach.0 / EARTH_RADIUS.0 / 2.0).min(std::f64::consts::FRAC_PI_2).sin();
+    for physician in physicians {
+        let point = Point::from(physician).0;
+        if let Some(nearest) = tree.nearest_neighbor(point) {
+            cells[nearest.data].physicians += 1;
+        }
+        let near: Vec<usize> =
+            tree.locate_within_distance(point, chord * chord).map(|cell| cell.data).collect();
+        let people: u64 = near.iter().map(|&cell| u64::from(cells[cell].people)).sum();
+        if people > 0 {
+            near.iter().for_each(|&cell| cells[cell].accessibility += 1.0 / people as f64);
+        }
+    }
+}
