@@ -1,8 +1,11 @@
 //! A result folder that is being written.
 
+use std::collections::BTreeSet;
 use std::fs::{self, File, TryLockError};
 use std::io::{self, Write};
 use std::path::Path;
+
+use sha2::{Digest, Sha256};
 
 use super::manifest::{self, Manifest};
 use super::results::Results;
@@ -78,6 +81,9 @@ impl Folder {
             Err(_) if force && root.is_dir() => true,
             vetted => vetted.map(|_| false)?,
         };
+        if replace {
+            spare_inputs(root, &manifest.plan)?;
+        }
         let shared = shard.is_some() && !replace;
         let folder =
             Self { runs: StoredRuns::new(root, &manifest), manifest, _lock: lock(root, shared)? };
@@ -137,9 +143,7 @@ impl Folder {
         let root = &self.runs.root;
         let mut names = vec![manifest::FILE.to_owned()];
         if Manifest::find(root).is_ok_and(|found| found.is_some()) {
-            let files =
-                TABLES.iter().flat_map(|table| ENDINGS.map(|ending| format!("{table}.{ending}")));
-            names.splice(..0, files.chain([REPORT.to_owned()]));
+            names.splice(..0, table_files().chain([REPORT.to_owned()]));
         }
         self.remove_from_store(|name| name != LOCK)?;
         let paths = names.iter().map(|name| root.join(name));
@@ -191,6 +195,26 @@ pub(super) fn vet(root: &Path, wanted: &Manifest) -> Result<Option<Manifest>> {
         None => other
             .map_or(Ok(None), |name| Err(taken(format!("it holds other files, such as {name}")))),
     }
+}
+
+/// A region's own `physicians.csv` has the name of a result table.
+fn spare_inputs(root: &Path, plan: &Plan) -> Result<()> {
+    let hashes: BTreeSet<&String> =
+        plan.scenarios.iter().flat_map(|case| &case.inputs).map(|input| &input.sha256).collect();
+    let hash =
+        |path: &Path| fs::read(path).ok().map(|bytes| format!("{:x}", Sha256::digest(bytes)));
+    let mut paths = table_files().map(|name| root.join(name));
+    paths.find(|path| hash(path).is_some_and(|hash| hashes.contains(&hash))).map_or(
+        Ok(()),
+        |path| {
+            let message = "a result table would replace this input of the study";
+            Err(Error::input(path.display().to_string(), message, "choose another --out"))
+        },
+    )
+}
+
+fn table_files() -> impl Iterator<Item = String> {
+    TABLES.iter().flat_map(|table| ENDINGS.map(|ending| format!("{table}.{ending}")))
 }
 
 fn lock(root: &Path, shared: bool) -> Result<File> {

@@ -1,0 +1,144 @@
+use std::fs::File;
+use std::process::Stdio;
+use std::time::Duration;
+
+use crate::common;
+use crate::village::{Village, assert_says, words};
+
+#[test]
+fn a_killed_study_goes_on_to_the_same_results() {
+    let village = Village::new();
+    let study = "compare village.ron alone.ron --runs 15 --horizon-years 2";
+    let mut command = common::command(village.root());
+    command.args(words(study)).args(["--threads", "1", "--out", "broken"]);
+    let mut child = command.stdout(Stdio::null()).spawn().unwrap();
+    while !village.path("broken/stored-runs/scenario-1/run-2.jsonl").exists() {
+        assert!(child.try_wait().unwrap().is_none(), "it ended before it could be killed");
+        std::thread::sleep(Duration::from_millis(1));
+    }
+    child.kill().unwrap();
+    child.wait().unwrap();
+    assert!(!village.path("broken/summary.csv").exists());
+
+    assert_says(
+        &village.remarks(&format!("{study} --out broken")),
+        &["finished runs in the folder"],
+    );
+    village.succeed(&format!("{study} --out whole"));
+    village.assert_same("broken", "whole");
+}
+
+#[test]
+#[cfg(unix)]
+fn a_write_that_fails_leaves_no_half_file() {
+    let village = Village::new();
+    village.succeed("run village.ron --runs 2 --out out");
+    let before = village.files("out");
+    // A limit on the size of files stands in for a full disk.
+    let script = "trap '' XFSZ; ulimit -f 1; exec \"$0\" run village.ron --out out";
+    let mut shell = std::process::Command::new("sh");
+    shell.current_dir(village.root()).args(["-c", script, env!("CARGO_BIN_EXE_simcare")]);
+    let output = shell.output().unwrap();
+    assert_eq!(output.status.code(), Some(1));
+    assert_says(&String::from_utf8_lossy(&output.stderr), &["cannot write", "repeat the command"]);
+    assert!(village.files("out") == before);
+
+    village.succeed("run village.ron --out out");
+    village.succeed("run village.ron --out whole");
+    village.assert_same("out", "whole");
+}
+
+#[test]
+fn runs_can_be_added_and_damaged_ones_are_done_again() {
+    let village = Village::new();
+    village.succeed("run village.ron --runs 3 --out out");
+    let second = "out/stored-runs/scenario-1/run-2.jsonl";
+    let text = village.read(second);
+    village.write(second, &text[..text.len() - 9]);
+    let remarks = village.remarks("run ./village.ron --runs 5 --out out");
+    assert_says(&remarks, &["Found 2 finished runs in the folder; 3 to do"]);
+    village.succeed("run ./village.ron --runs 5 --out five");
+    village.assert_same("out", "five");
+
+    village.succeed("run village.ron --runs 2 --out out");
+    assert_eq!(village.table("out/runs.csv").len(), 2);
+    assert_says(&village.remarks("run village.ron --runs 5 --out out"), &["; 0 to do"]);
+}
+
+#[test]
+fn another_study_is_replaced_only_by_force() {
+    let village = Village::new();
+    village.succeed("compare village.ron alone.ron --out out");
+    let before = village.files("out");
+    let refuse = |line: &str, cause| {
+        assert_says(&village.refuse(line), &["different study", cause, "--force"])
+    };
+    refuse("run village.ron --out out", "kind");
+    refuse("compare village.ron alone.ron --seed 2 --out out", "seed is 1, not 2");
+    refuse("compare village.ron alone.ron --set travel.speed_kmh=9 --out out", "travel.speed_kmh");
+    village.write("people.csv", &village.read("people.csv").replace("50.58", "50.59"));
+    refuse("compare village.ron alone.ron --out out", "sha256");
+    assert!(village.files("out") == before);
+
+    village.succeed("run village.ron --out out --force");
+    village.succeed("run village.ron --out fresh");
+    village.assert_same("out", "fresh");
+}
+
+#[test]
+fn other_files_are_left_alone() {
+    let village = Village::new();
+    for name in ["notes.txt", "manifest.json"] {
+        let folder = name.replace('.', "-");
+        village.write(&format!("{folder}/{name}"), "mine");
+        village.write(&format!("{folder}/sweep.csv"), "mine");
+        assert_says(
+            &village.refuse(&format!("run village.ron --out {folder}")),
+            &[name, "--force"],
+        );
+        assert_eq!(std::fs::read_dir(village.path(&folder)).unwrap().count(), 2);
+        village.succeed(&format!("run village.ron --out {folder} --force"));
+        assert_eq!(village.read(&format!("{folder}/sweep.csv")), "mine");
+    }
+}
+
+#[test]
+fn force_never_writes_over_the_inputs() {
+    let village = Village::new();
+    village.write("physicians.csv", &village.read("village.csv"));
+    let error = village.refuse("run village.ron --physicians physicians.csv --out . --force");
+    assert_says(&error, &["physicians.csv", "input"]);
+    assert_eq!(village.read("physicians.csv"), village.read("village.csv"));
+}
+
+#[test]
+fn a_second_writer_is_turned_away() {
+    let village = Village::new();
+    village.succeed("run village.ron --runs 1 --out out");
+    let lock = File::open(village.path("out/stored-runs/lock")).unwrap();
+    lock.lock().unwrap();
+    for options in ["--runs 2", "--seed 2 --force", "--shard 1/2"] {
+        let error = village.refuse(&format!("run village.ron --out out {options}"));
+        assert_says(&error, &["another simcare is writing"]);
+    }
+    assert_eq!(village.table("out/runs.csv").len(), 1);
+}
+
+#[test]
+fn the_manifest_names_its_sources_and_a_newer_one_is_refused() {
+    let village = Village::new();
+    village.write("people.csv", "lat,lon,population\n50.6,6.3,100\n");
+    village.succeed("run village.ron --seed 9 --set travel.speed_kmh=33 --out out");
+    let text = village.read("out/manifest.json");
+    let manifest: serde_json::Value = serde_json::from_str(&text).unwrap();
+    assert_eq!((&manifest["seed"], &manifest["complete"]), (&9.into(), &true.into()));
+    assert_eq!(manifest["program_version"], env!("CARGO_PKG_VERSION"));
+    assert_eq!(manifest["scenarios"][0]["resolved"]["travel"]["speed_kmh"].as_f64(), Some(33.0));
+    assert_says(&text, &["f4b4ca82930354e578157b595e91533ca11587ea393a44419fb48585429172de"]);
+
+    village.write(
+        "out/manifest.json",
+        &text.replace("\"format_version\": 1", "\"format_version\": 2"),
+    );
+    assert_says(&village.refuse("merge out --out merged"), &["version 2", "newer simcare"]);
+}

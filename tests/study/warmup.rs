@@ -1,0 +1,41 @@
+use crate::village::{Village, assert_estimates, assert_says, column};
+
+#[test]
+fn the_course_and_the_advice_agree_with_the_years() {
+    let village = Village::new();
+    let json = village.json("warmup village.ron --out out");
+    let course = json["course"]["treatments"].as_array().unwrap();
+    assert_eq!(course.len(), 20);
+    let mut third = village.table("out/years.csv");
+    third.retain(|row| row["year"] == "3");
+    assert_estimates(&course[2], &column(&third, "treatments"));
+
+    let advice = village.table("out/warmup.csv");
+    let of = |name| &advice.iter().find(|row| row["indicator"] == name).unwrap()["warmup_years"];
+    assert_eq!(of("capacity_hours"), "0");
+    let longest = column(&advice, "warmup_years").into_iter().fold(0.0, f64::max);
+    assert_eq!(json["recommended_warmup_years"].as_f64(), Some(longest));
+    let text = village.succeed("warmup village.ron --out out");
+    assert_says(&text, &[&format!("Recommended warm-up: {longest} year")]);
+}
+
+/// With ratings that start far apart, patients take decades to find the nearer physician.
+const SLOW: &str = "village.ron --set ratings.appointment_noise=100";
+
+#[test]
+fn a_region_that_still_changes_has_not_settled() {
+    let village = Village::new();
+    let line = format!("warmup {SLOW} --years 10 --out out");
+    let json = village.json(&line);
+    assert!(json["settled"] == false && json["recommended_warmup_years"].is_null());
+    assert_says(&village.succeed(&line), &["have not settled", "--years 20"]);
+    assert_says(&village.refuse("warmup village.ron --years 5"), &["too few"]);
+}
+
+#[test]
+fn run_warns_of_a_warm_up_that_ends_in_a_trend() {
+    let village = Village::new();
+    let remarks = village.remarks(&format!("run {SLOW} --warmup-years 3"));
+    assert_says(&remarks, &["the warm-up ends in a clear trend", "simcare warmup"]);
+    assert!(!village.remarks("run village.ron --warmup-years 20").contains("trend"));
+}
