@@ -18,6 +18,7 @@ const EXAMPLES: &str = "Examples:
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
+#[group(skip)]
 pub(super) struct Args {
     #[command(flatten)]
     scenario: ScenarioArgs,

@@ -90,9 +90,16 @@ impl Manifest {
             }
         };
         remove(Some(&mut value), &["complete", "runs", "precision"]);
-        remove(value.pointer_mut("/sweep/resolved"), &["runs"]);
+        let reduce = |resolved: Option<&mut Value>| {
+            let Some(resolved) = resolved else { return };
+            remove(Some(resolved), &["runs"]);
+            for table in ["population", "physicians"] {
+                remove(resolved.get_mut(table), &["file", "boundary"]);
+            }
+        };
+        reduce(value.pointer_mut("/sweep/resolved"));
         for case in value["scenarios"].as_array_mut().into_iter().flatten() {
-            remove(case.get_mut("resolved"), &["runs"]);
+            reduce(case.get_mut("resolved"));
             for input in case["inputs"].as_array_mut().into_iter().flatten() {
                 remove(Some(input), &["name"]);
             }

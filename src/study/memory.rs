@@ -57,9 +57,7 @@ impl Budget {
             scenario,
             format!(
                 "one run needs about {} of memory, but the budget is {} ({})",
-                size(one),
-                size(self.limit),
-                self.source
+                one, self.limit, self.source
             ),
             "raise the budget with --max-memory, take a smaller region, or cap the physicians \
              that a patient considers: --set consideration.nearest=20 \
@@ -117,16 +115,6 @@ pub(crate) fn parse_size(text: &str) -> Result<Bytes, &'static str> {
     };
     let bytes = number.trim().parse::<f64>().map_err(|_| HELP)? * factor;
     if bytes >= 1.0 { Ok(Bytes(bytes.round() as u64)) } else { Err(HELP) }
-}
-
-/// Such as `150 MB` or `2.4 GB`.
-pub(crate) fn size(bytes: Bytes) -> String {
-    match bytes.0 as f64 {
-        bytes @ 1e9.. => format!("{:.1} GB", bytes / 1e9),
-        bytes @ 1e6.. => format!("{:.0} MB", bytes / 1e6),
-        bytes @ 1e3.. => format!("{:.0} kB", bytes / 1e3),
-        bytes => format!("{bytes} bytes"),
-    }
 }
 
 #[cfg(test)]
