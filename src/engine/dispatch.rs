@@ -1,11 +1,11 @@
 //! Hands each event of a day to the system for its kind.
 
-use bevy_ecs::component::ComponentId;
 use bevy_ecs::prelude::*;
 
 use super::buckets::Entry;
+use super::held::{Caller, Held};
+use super::pinned::{Layout, Memo, Pin, Write};
 use super::queue::{Due, EventQueue, TimedEvent};
-use super::signal::{Held, system_failed};
 use super::stopwatch::{Sampler, SystemTimes};
 
 /// The system for one kind of event.
@@ -30,30 +30,30 @@ where
     S: IntoSystem<In<Due<E>>, (), M>,
 {
     world.resource_mut::<EventQueue>().add_kind::<E>();
-    let name = std::any::type_name::<S>();
     let mut system = IntoSystem::into_system(system);
-    system.initialize(world);
-    let defers = system.has_deferred();
-    let call = Box::new(move |entry, world: &mut World| {
-        if let Err(error) = system.run_without_applying_deferred(Due::of(entry), world) {
-            system_failed(name, error);
-        }
-        if defers {
-            system.apply_deferred(world);
-        }
-    });
+    let caller = Caller::initialize::<S>(&mut system, world);
+    let name = caller.name;
+    let call =
+        Box::new(move |entry, world: &mut World| caller.call(&mut system, Due::of(entry), world));
     let sampler = world.contains_resource::<SystemTimes>().then(Default::default);
     let handler = Handler { event: E::NAME, system: name, sampler, call };
     world.resource_mut::<Dispatcher>().handlers.push(handler);
 }
 
 /// Handles every event of `day`, and moves the clock to the next midnight.
+#[allow(unsafe_code)]
 pub(crate) fn run_day(world: &mut World, day: usize) {
     let mut dispatcher = std::mem::take(&mut *world.resource_mut::<Dispatcher>());
-    let id = world.register_component::<EventQueue>();
-    queue(world, id).buckets.open_day(day);
+    world.resource_mut::<EventQueue>().buckets.open_day(day);
+    let mut memo = Memo::<Write<EventQueue>>::new(world);
+    let layout = world.resource::<Layout>().clone();
+    // SAFETY: The loop changes the world through `Caller` alone, which loosens the layout for
+    // every system that could rearrange it.
+    let fixed = unsafe { layout.fix() };
     loop {
-        let queue = queue(world, id);
+        let cell = world.as_unsafe_world_cell();
+        // SAFETY: The cell has all of this world, which stays borrowed while `queue` is in use.
+        let queue = unsafe { Write::view(memo.refresh(cell), cell) };
         if let Some(delivery) = queue.outbox.next() {
             delivery(world);
         } else if queue.buckets.stage() {
@@ -68,12 +68,8 @@ pub(crate) fn run_day(world: &mut World, day: usize) {
             break;
         }
     }
+    drop(fixed);
     *world.resource_mut::<Dispatcher>() = dispatcher;
     // Change ticks advance with every event, and would wrap around unnoticed.
     world.check_change_ticks();
-}
-
-#[inline]
-fn queue(world: &mut World, _id: ComponentId) -> &mut EventQueue {
-    world.resource_mut::<EventQueue>().into_inner()
 }

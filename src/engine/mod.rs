@@ -2,6 +2,8 @@
 
 pub(crate) mod buckets;
 pub(crate) mod dispatch;
+pub(crate) mod held;
+pub(crate) mod pinned;
 pub(crate) mod prefetch;
 pub(crate) mod queue;
 pub(crate) mod random;

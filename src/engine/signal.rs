@@ -2,12 +2,11 @@
 
 use std::any::TypeId;
 use std::collections::VecDeque;
-use std::time::Instant;
 
 use bevy_ecs::prelude::*;
-use bevy_ecs::system::{BoxedSystem, RunSystemError, SystemInput};
+use bevy_ecs::system::SystemInput;
 
-use super::stopwatch::SystemTimes;
+use super::held::Held;
 
 /// Something that has happened, which systems can listen to.
 pub trait Notice: Copy + Send + Sync + 'static {}
@@ -76,41 +75,6 @@ impl Outbox {
 /// Lets every adjusting system change `decision`, in their order.
 pub(crate) fn adjust<D: Decision>(world: &mut World, decision: &mut D) {
     with_hooks::<InMut<D>>(world, |system, world| system.run(decision, world));
-}
-
-/// A system that is initialised once and then called directly, without a schedule.
-pub(crate) struct Held<I: SystemInput + 'static> {
-    system: BoxedSystem<I>,
-    name: &'static str,
-    /// While a profile is taken.
-    times: Option<SystemTimes>,
-}
-
-impl<I: SystemInput + 'static> Held<I> {
-    pub(crate) fn new<M, S: IntoSystem<I, (), M>>(system: S, world: &mut World) -> Self {
-        let mut system = Box::new(IntoSystem::into_system(system));
-        system.initialize(world);
-        let times = world.get_resource::<SystemTimes>().cloned();
-        Self { system, name: std::any::type_name::<S>(), times }
-    }
-
-    pub(crate) fn run(&mut self, input: I::Inner<'_>, world: &mut World) {
-        let start = self.times.as_ref().map(|times| (times, Instant::now()));
-        if let Err(error) = self.system.run(input, world) {
-            system_failed(self.name, error);
-        }
-        if let Some((times, start)) = start {
-            times.laps().add(self.name, (1, start.elapsed()));
-        }
-    }
-}
-
-/// As in a Bevy schedule, a system may be skipped, but one that cannot run is a bug.
-#[cold]
-pub(super) fn system_failed(name: &str, error: RunSystemError) {
-    if let RunSystemError::Failed(error) = error {
-        panic!("the system {name} failed: {error}");
-    }
 }
 
 /// The systems that take one kind of input, each with its rank.

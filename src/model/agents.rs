@@ -6,26 +6,20 @@ use bevy_ecs::system::SystemParam;
 use super::patient::Habits;
 use super::patient::appointments::{Appointments, Whereabouts};
 use super::patient::illnesses::Illnesses;
-use super::patient::ratings::{Choice, Ratings, adjusted};
+use super::patient::ratings::{Choice, Ratings};
 use super::physician::Book;
 use super::physician::tally::{Tally, Workload};
 use super::physician::waiting_room::WaitingRoom;
 use super::roster::Roster;
 use super::rules::Rules;
+use crate::engine::pinned::{Pinned, Read, Rows, Write};
 use crate::engine::queue::EventQueue;
 use crate::engine::signal::Notice;
 use crate::engine::time::Time;
 use crate::scenario::hours::HalfDay;
 
-type PatientData = (
-    &'static mut Illnesses,
-    &'static mut Appointments,
-    &'static mut Whereabouts,
-    &'static mut Ratings,
-    &'static mut Habits,
-);
-type PhysicianData =
-    (&'static mut Book, &'static mut WaitingRoom, &'static mut Workload, &'static mut Tally);
+type PatientData = (Illnesses, Appointments, Whereabouts, Ratings, Habits);
+type PhysicianData = (Book, WaitingRoom, Workload, Tally);
 
 pub(crate) struct PatientMut<'a> {
     pub entity: Entity,
@@ -44,65 +38,48 @@ pub(crate) struct PhysicianMut<'a> {
     pub tally: &'a mut Tally,
 }
 
-pub(crate) struct Patients<'a>(Query<'a, 'a, PatientData>);
-pub(crate) struct Physicians<'a>(Query<'a, 'a, PhysicianData>);
-
-/// Change ticks lie in other cache lines than their components, so handlers leave them alone.
-#[inline]
-fn untracked<'a, T>(value: Mut<'a, T>) -> &'a mut T {
-    value.into_inner()
-}
+pub(crate) struct Patients<'a>(Rows<'a, PatientData>);
+pub(crate) struct Physicians<'a>(Rows<'a, PhysicianData>);
 
 impl Patients<'_> {
-    #[inline]
+    #[inline(always)]
     pub(crate) fn get(&mut self, entity: Entity) -> PatientMut<'_> {
-        let found = self.0.get_mut(entity).expect("patients stay for the whole run");
-        PatientMut {
-            entity,
-            illnesses: untracked(found.0),
-            appointments: untracked(found.1),
-            whereabouts: untracked(found.2),
-            ratings: untracked(found.3),
-            habits: untracked(found.4),
-        }
+        let (illnesses, appointments, whereabouts, ratings, habits) =
+            self.0.get(entity).expect("the entity is a patient");
+        PatientMut { entity, illnesses, appointments, whereabouts, ratings, habits }
     }
 }
 
 impl Physicians<'_> {
-    #[inline]
+    #[inline(always)]
     pub(crate) fn get(&mut self, entity: Entity) -> PhysicianMut<'_> {
-        let found = self.0.get_mut(entity).expect("physicians stay for the whole run");
-        PhysicianMut {
-            entity,
-            book: untracked(found.0),
-            room: untracked(found.1),
-            workload: untracked(found.2),
-            tally: untracked(found.3),
-        }
+        let (book, room, workload, tally) = self.0.get(entity).expect("the entity is a physician");
+        PhysicianMut { entity, book, room, workload, tally }
     }
 }
 
 /// The one parameter of most handlers.
 #[derive(SystemParam)]
 pub(crate) struct Agents<'w, 's> {
-    patients: Query<'w, 's, PatientData>,
-    physicians: Query<'w, 's, PhysicianData>,
-    queue: ResMut<'w, EventQueue>,
-    rules: Res<'w, Rules>,
-    roster: Res<'w, Roster>,
+    patients: Pinned<'w, 's, PatientData>,
+    physicians: Pinned<'w, 's, PhysicianData>,
+    queue: Pinned<'w, 's, Write<EventQueue>>,
+    rules: Pinned<'w, 's, Read<Rules>>,
+    roster: Pinned<'w, 's, Read<Roster>>,
 }
 
 impl Agents<'_, '_> {
-    #[inline]
+    #[inline(always)]
     pub(crate) fn split(&mut self) -> (Patients<'_>, CareSeeking<'_>) {
+        let queue = self.queue.get();
         let care = CareSeeking {
-            now: self.queue.now(),
-            physicians: Physicians(self.physicians.reborrow()),
-            queue: &mut self.queue,
-            rules: &self.rules,
-            roster: &self.roster,
+            now: queue.now(),
+            physicians: Physicians(self.physicians.get()),
+            queue,
+            rules: self.rules.get(),
+            roster: self.roster.get(),
         };
-        (Patients(self.patients.reborrow()), care)
+        (Patients(self.patients.get()), care)
     }
 }
 
@@ -145,7 +122,6 @@ impl CareSeeking<'_> {
         changes: [f32; N],
     ) {
         let Ratings { considered, walk_in, .. } = patient.ratings;
-        let rating = walk_in.entry(considered, choice, half_day, self.roster, &self.rules.ratings);
-        *rating = changes.into_iter().fold(*rating, adjusted);
+        walk_in.adjust(considered, choice, half_day, changes, (self.roster, &self.rules.ratings));
     }
 }

@@ -1,22 +1,23 @@
 //! Fetches the patients of the next events into the cache. It changes no result.
 
 use bevy_app::App;
-use bevy_ecs::prelude::*;
 
 use super::agents::Agents;
 use super::events::{Arrival, FollowUp, Onset, Recovery};
 use super::onset::Morbidity;
 use crate::engine::dispatch::Dispatcher;
+use crate::engine::held::Held;
+use crate::engine::pinned::{Pinned, Write};
 use crate::engine::prefetch::{prefetch, prefetch_all};
 use crate::engine::queue::entity_of;
-use crate::engine::signal::Held;
 
 pub(super) fn plugin(app: &mut App) {
     let held = Held::new(fetch_ahead, app.world_mut());
     app.world_mut().resource_mut::<Dispatcher>().lookahead = Some(held);
 }
 
-fn fetch_ahead(mut agents: Agents, morbidity: Res<Morbidity>) {
+fn fetch_ahead(mut agents: Agents, mut morbidity: Pinned<Write<Morbidity>>) {
+    let morbidity = morbidity.get();
     let (mut patients, care) = agents.split();
     let queue = &*care.queue;
     let onset = queue.kind::<Onset>();

@@ -12,6 +12,7 @@ use super::events::{Onset, Recovery};
 use super::notices::FellIll;
 use super::patient::illnesses::{Illness, IllnessId, Stage};
 use crate::engine::dispatch::add_handler;
+use crate::engine::pinned::{Pinned, Write};
 use crate::engine::queue::{Due, EventQueue};
 use crate::engine::random::Stream;
 use crate::engine::signal::adjust;
@@ -49,7 +50,12 @@ pub(crate) struct IllnessCounts {
     pub ended_untreated: u64,
 }
 
-fn fall_ill(In(onset): In<Due<Onset>>, mut agents: Agents, mut morbidity: ResMut<Morbidity>) {
+fn fall_ill(
+    In(onset): In<Due<Onset>>,
+    mut agents: Agents,
+    mut morbidity: Pinned<Write<Morbidity>>,
+) {
+    let morbidity = morbidity.get();
     let (mut patients, mut care) = agents.split();
     let patient = &mut patients.get(onset.entity);
     let illness = patient.illnesses.contract(morbidity.coming[onset.token as usize]);

@@ -10,6 +10,7 @@ use super::notices::Recovered;
 use super::onset::Morbidity;
 use super::patient::illnesses::{IllnessId, Stage};
 use crate::engine::dispatch::add_handler;
+use crate::engine::pinned::{Pinned, Write};
 use crate::engine::queue::Due;
 use crate::engine::time::Time;
 use crate::strategy::visit::VisitKind;
@@ -18,7 +19,12 @@ pub(super) fn plugin(app: &mut App) {
     add_handler(app.world_mut(), recover);
 }
 
-fn recover(In(recovery): In<Due<Recovery>>, mut agents: Agents, mut morbidity: ResMut<Morbidity>) {
+fn recover(
+    In(recovery): In<Due<Recovery>>,
+    mut agents: Agents,
+    mut morbidity: Pinned<Write<Morbidity>>,
+) {
+    let morbidity = morbidity.get();
     let (mut patients, mut care) = agents.split();
     let patient = &mut patients.get(recovery.entity);
     let position = patient.illnesses.position(IllnessId(recovery.token as u16));

@@ -79,9 +79,22 @@ pub(crate) fn most_changed(considered: usize) -> usize {
 }
 
 impl WalkInRatings {
-    /// The rating of one session, to be changed.
+    /// Changes the rating of one session, step by step.
     #[inline]
-    pub(crate) fn entry(
+    pub(crate) fn adjust<const N: usize>(
+        &mut self,
+        considered: &[Considered],
+        choice: Choice,
+        half_day: HalfDay,
+        changes: [f32; N],
+        (roster, terms): (&Roster, &Terms),
+    ) {
+        let rating = self.entry(considered, choice, half_day, roster, terms);
+        *rating = changes.into_iter().fold(*rating, adjusted);
+    }
+
+    #[inline]
+    fn entry(
         &mut self,
         considered: &[Considered],
         choice: Choice,

@@ -1,0 +1,240 @@
+//! System parameters that remember where their data lies.
+//!
+//! `Res` and `Query` look up their storage on every call, which is a third of the cost of a short
+//! handler. These declare the same access to Bevy, but look again only when the world may have
+//! been rearranged. They leave change ticks alone, which lie in cache lines of their own.
+
+#![allow(unsafe_code)]
+
+use std::marker::PhantomData;
+use std::ptr::NonNull;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use bevy_ecs::change_detection::Tick;
+use bevy_ecs::component::Mutable;
+use bevy_ecs::entity::Entities;
+use bevy_ecs::prelude::*;
+use bevy_ecs::storage::{Table, TableRow};
+use bevy_ecs::system::{SystemAccess, SystemMeta, SystemParam, SystemParamValidationError};
+use bevy_ecs::world::unsafe_world_cell::UnsafeWorldCell;
+
+/// Counts up: odd while nothing in the world is added, removed or moved.
+#[derive(Resource, Clone, Default)]
+pub(crate) struct Layout(Arc<AtomicU64>);
+
+/// Puts the layout back as it was, even after a panic.
+pub(super) struct Restore<'a>(&'a Layout, bool);
+
+impl Drop for Restore<'_> {
+    fn drop(&mut self) {
+        self.0.advance(self.1);
+    }
+}
+
+impl Layout {
+    /// Returns whether it was fixed.
+    fn advance(&self, fixed: bool) -> bool {
+        let count = self.0.load(Relaxed);
+        self.0.store((count + 2) & !1 | u64::from(fixed), Relaxed);
+        count & 1 == 1
+    }
+
+    /// # Safety
+    /// While the guard lives, the world may be rearranged only under [`loosen`](Self::loosen).
+    pub(super) unsafe fn fix(&self) -> Restore<'_> {
+        Restore(self, self.advance(true))
+    }
+
+    pub(super) fn loosen(&self) -> Restore<'_> {
+        Restore(self, self.advance(false))
+    }
+}
+
+/// Something in the world whose addresses can be kept.
+///
+/// # Safety
+/// `Access` must cover all that `view` hands out.
+pub(crate) unsafe trait Pin: 'static {
+    type Access: SystemParam;
+    type Addresses: Default;
+    type View<'a>;
+
+    /// # Safety
+    /// `world` must allow `Access`.
+    unsafe fn locate(addresses: &mut Self::Addresses, world: UnsafeWorldCell<'_>);
+
+    /// # Safety
+    /// `world` must allow `Access` for `'a`, and not have been rearranged since `locate`.
+    unsafe fn view<'a>(
+        addresses: &'a Self::Addresses,
+        world: UnsafeWorldCell<'a>,
+    ) -> Self::View<'a>;
+}
+
+/// The addresses of `P` in one world.
+pub(crate) struct Memo<P: Pin> {
+    layout: Layout,
+    /// The odd count under which the addresses were found.
+    found_at: u64,
+    addresses: P::Addresses,
+}
+
+// SAFETY: The addresses are those of components, which are `Send + Sync`.
+unsafe impl<P: Pin> Send for Memo<P> {}
+// SAFETY: As above.
+unsafe impl<P: Pin> Sync for Memo<P> {}
+
+impl<P: Pin> Memo<P> {
+    pub(super) fn new(world: &mut World) -> Self {
+        let layout = world.get_resource_or_init::<Layout>().clone();
+        Self { layout, found_at: u64::MAX, addresses: Default::default() }
+    }
+
+    /// # Safety
+    /// `world` must be the one given to `new`, and allow the access of `P`.
+    #[inline]
+    pub(super) unsafe fn refresh(&mut self, world: UnsafeWorldCell<'_>) -> &P::Addresses {
+        let count = self.layout.0.load(Relaxed);
+        if count != self.found_at {
+            // SAFETY: The caller's promise.
+            unsafe { P::locate(&mut self.addresses, world) };
+            self.found_at = if count & 1 == 1 { count } else { u64::MAX };
+        }
+        &self.addresses
+    }
+}
+
+/// The parameter for `P`: [`Read`], [`Write`] or a tuple of components.
+pub(crate) struct Pinned<'w, 's, P: Pin>(&'s P::Addresses, UnsafeWorldCell<'w>);
+
+impl<P: Pin> Pinned<'_, '_, P> {
+    #[inline]
+    pub(crate) fn get(&mut self) -> P::View<'_> {
+        // SAFETY: `get_param` has refreshed the addresses, and `&mut self` makes the view unique.
+        unsafe { P::view(self.0, self.1) }
+    }
+}
+
+// SAFETY: All access is registered through `P::Access`.
+unsafe impl<P: Pin> SystemParam for Pinned<'_, '_, P> {
+    type State = (Memo<P>, <P::Access as SystemParam>::State);
+    type Item<'w, 's> = Pinned<'w, 's, P>;
+
+    fn init_state(world: &mut World) -> Self::State {
+        (Memo::new(world), P::Access::init_state(world))
+    }
+
+    fn init_access(
+        state: &Self::State,
+        meta: &mut SystemMeta,
+        access: &mut SystemAccess,
+        world: &mut World,
+    ) {
+        P::Access::init_access(&state.1, meta, access, world);
+    }
+
+    #[inline]
+    unsafe fn get_param<'w, 's>(
+        state: &'s mut Self::State,
+        _: &SystemMeta,
+        world: UnsafeWorldCell<'w>,
+        _: Tick,
+    ) -> Result<Self::Item<'w, 's>, SystemParamValidationError> {
+        // SAFETY: Bevy passes the world of `init_state`, with the registered access.
+        Ok(Pinned(unsafe { state.0.refresh(world) }, world))
+    }
+}
+
+macro_rules! pin_resource {
+    ($(#[$doc:meta])* $name:ident, $access:ident, $as_reference:ident, $($mutable:ident)?) => {
+        $(#[$doc])*
+        pub(crate) struct $name<T>(PhantomData<T>);
+
+        // SAFETY: The view is the reference that the access allows.
+        unsafe impl<T: Resource<Mutability = Mutable>> Pin for $name<T> {
+            type Access = $access<'static, T>;
+            type Addresses = Option<NonNull<T>>;
+            type View<'a> = &'a $($mutable)? T;
+
+            #[cold]
+            unsafe fn locate(address: &mut Self::Addresses, world: UnsafeWorldCell<'_>) {
+                let id = world.components().component_id::<T>();
+                // SAFETY: The world allows access to this resource.
+                let found = id.and_then(|id| unsafe { world.get_resource_by_id(id) });
+                *address = found.and_then(|found| NonNull::new(found.as_ptr().cast_mut().cast()));
+            }
+
+            #[inline]
+            unsafe fn view<'a>(address: &'a Self::Addresses, _: UnsafeWorldCell<'a>) -> Self::View<'a> {
+                // SAFETY: The resource has not moved, and the world allows this access.
+                unsafe { address.expect("the resource exists").$as_reference() }
+            }
+        }
+    };
+}
+
+pin_resource!(
+    /// A resource to read.
+    Read, Res, as_ref,
+);
+pin_resource!(
+    /// A resource to change.
+    Write, ResMut, as_mut, mut
+);
+
+/// The entities that have all components of the tuple `T`.
+pub(crate) struct Rows<'a, T: Pin> {
+    entities: &'a Entities,
+    /// By table.
+    columns: &'a T::Addresses,
+}
+
+/// # Safety
+/// The world that `table` belongs to must allow access to `C`.
+unsafe fn column<C: Component>(table: &Table, world: UnsafeWorldCell<'_>) -> Option<NonNull<C>> {
+    let (id, first) = (world.components().component_id::<C>()?, TableRow::new(Default::default()));
+    // SAFETY: The row exists.
+    let found = (!table.is_empty()).then(|| unsafe { table.get_component(id, first) })??;
+    NonNull::new(found.as_ptr().cast_mut().cast())
+}
+
+macro_rules! pin_components {
+    ($($component:ident $index:tt),*) => {
+        // SAFETY: The view hands out these components alone, of one entity at a time. Bevy
+        // refuses the query if a type comes twice.
+        unsafe impl<$($component: Component<Mutability = Mutable>),*> Pin for ($($component,)*) {
+            type Access = Query<'static, 'static, ($(&'static mut $component,)*)>;
+            type Addresses = Vec<Option<($(NonNull<$component>,)*)>>;
+            type View<'a> = Rows<'a, Self>;
+
+            #[cold]
+            unsafe fn locate(columns: &mut Self::Addresses, world: UnsafeWorldCell<'_>) {
+                columns.clear();
+                // SAFETY: Only the columns that the world allows are looked at.
+                unsafe {
+                    let tables = world.storages().tables.iter();
+                    columns.extend(tables.map(|table| Some(($(column::<$component>(table, world)?,)*))));
+                }
+            }
+
+            #[inline]
+            unsafe fn view<'a>(columns: &'a Self::Addresses, world: UnsafeWorldCell<'a>) -> Rows<'a, Self> {
+                Rows { entities: world.entities(), columns }
+            }
+        }
+
+        impl<$($component: Component<Mutability = Mutable>),*> Rows<'_, ($($component,)*)> {
+            #[inline]
+            pub(crate) fn get(&mut self, entity: Entity) -> Option<($(&mut $component,)*)> {
+                let place = self.entities.get_spawned(entity).ok()?;
+                let columns = (*self.columns.get(place.table_id.as_usize())?)?;
+                // SAFETY: An entity's row lies within its table, whose columns have not moved.
+                Some(unsafe { ($(columns.$index.add(place.table_row.index()).as_mut(),)*) })
+            }
+        }
+    };
+}
+
+pin_components!(A 0, B 1, C 2, D 3);
+pin_components!(A 0, B 1, C 2, D 3, E 4);
