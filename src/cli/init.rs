@@ -1,11 +1,42 @@
 //! `simcare init`.
 
+use std::path::PathBuf;
+
+use super::console;
 use crate::error::Result;
+use crate::load::starter;
+use crate::scenario::Scenario;
 use crate::simulation::Simulator;
 
 #[derive(clap::Args)]
-pub(super) struct Args {}
+#[command(after_help = "Example:
+  simcare init my-region --population census.csv --physicians doctors.geojson
+  simcare check my-region/scenario.ron")]
+pub(super) struct Args {
+    /// The folder to write scenario.ron into
+    #[arg(value_name = "DIR")]
+    folder: PathBuf,
+    /// A table of where people live; it stays where it is
+    #[arg(long, value_name = "FILE")]
+    population: PathBuf,
+    /// A table of physicians; it stays where it is
+    #[arg(long, value_name = "FILE")]
+    physicians: PathBuf,
+}
 
-pub(super) fn execute(_args: Args, _simulator: &Simulator) -> Result<()> {
-    todo!()
+pub(super) fn execute(args: Args, _simulator: &Simulator) -> Result<()> {
+    let path = starter::write(&args.folder, &args.population, &args.physicians)?;
+    let path = path.to_string_lossy();
+    let state = match Scenario::load(&path) {
+        Ok(scenario) => format!(
+            "It has {} patients and {} physicians. Read its comments",
+            scenario.patient_count(),
+            scenario.physicians().len()
+        ),
+        Err(error) => {
+            console::warn(error.problems());
+            "It cannot run yet. Mend what the warnings name".into()
+        }
+    };
+    console::print(&format!("Wrote {path}.\n{state}, then try `simcare check` on it.\n"))
 }

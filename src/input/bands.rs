@@ -60,8 +60,19 @@ pub(super) fn recognised(table: &Table) -> Vec<(String, Option<String>)> {
     table.header.iter().filter_map(band).collect()
 }
 
+/// Whether the bands leave no adult out, as a few columns beside a total often do.
+pub(super) fn cover_all_ages(bands: &[(String, Option<String>)]) -> bool {
+    let mut spans: Vec<_> = bands.iter().filter_map(|(name, _)| ages(name)).collect();
+    spans.sort_unstable();
+    spans.windows(2).all(|pair| pair[0].1.checked_add(1) == Some(pair[1].0))
+        && spans
+            .first()
+            .zip(spans.last())
+            .is_some_and(|(first, last)| first.0 <= 18 && last.1 >= 90)
+}
+
 /// `age_bands` as a scenario would give these columns.
-pub(crate) fn as_setting(bands: &[(String, Option<String>)]) -> String {
+pub(super) fn as_setting(bands: &[(String, Option<String>)]) -> String {
     let entry = |(name, class): &(String, Option<String>)| {
         format!("{name:?}: {:?}", class.as_deref().unwrap_or("…"))
     };
@@ -82,6 +93,9 @@ pub(super) fn find(table: &Table, has_totals: bool) -> Result<Vec<Band>> {
         };
         if spans.windows(2).any(|pair| pair[0].1 >= pair[1].0) {
             return Err(unclear("the age bands overlap".into()).into());
+        }
+        if !bands.is_empty() && !cover_all_ages(&bands) {
+            return Err(unclear("the age bands leave some ages out".into()).into());
         }
         for (name, class) in &bands {
             let straddles =

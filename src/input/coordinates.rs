@@ -1,51 +1,12 @@
 //! Where a row is: by degrees, by projected coordinates or by a grid cell's id.
 
-use proj4rs::Proj;
-
 use super::columns::{Field, GRID_ID, LAT, LON, X, Y, fold};
 use super::number::{Mark, Readings};
+use super::projection::Projection;
 use super::row::Row;
 use super::table::Table;
 use crate::error::{Error, Result};
 use crate::scenario::place::{Km, Location};
-use crate::scenario::suggest::excerpt;
-
-/// ETRS89-LAEA, the projection of European census grids.
-const LAEA_EUROPE: u16 = 3035;
-
-/// A way from some coordinates to WGS84.
-pub(super) struct Projection {
-    code: u16,
-    from: Proj,
-    to: Proj,
-}
-
-impl Projection {
-    /// By a code such as `3035`, `EPSG:25832` or `urn:ogc:def:crs:EPSG::3035`; none for WGS84.
-    pub(super) fn named(name: &str) -> Result<Option<Self>, String> {
-        let code = name.rsplit([':', '/']).next().unwrap_or_default().trim().to_uppercase();
-        if ["4326", "CRS84", "WGS84"].contains(&code.as_str()) {
-            return Ok(None);
-        }
-        let known = code.parse().ok().and_then(Self::of);
-        known.map(Some).ok_or_else(|| format!("the projection `{}` is not known", excerpt(name)))
-    }
-
-    fn of(code: u16) -> Option<Self> {
-        let from = Proj::from_epsg_code(code).ok().filter(|from| !from.is_geocent())?;
-        Some(Self { code, from, to: Proj::from_epsg_code(4326).ok()? })
-    }
-
-    /// The place of an easting and a northing, unless the projection has none for them.
-    pub(super) fn locate(&self, x: f64, y: f64) -> Option<Location> {
-        let angles = self.from.is_latlong();
-        let mut point = if angles { (x.to_radians(), y.to_radians(), 0.0) } else { (x, y, 0.0) };
-        (x.abs().max(y.abs()) < 1e8).then_some(())?;
-        proj4rs::transform::transform(&self.from, &self.to, &mut point).ok()?;
-        let place = Location::new(point.1.to_degrees(), point.0.to_degrees());
-        (place.lat.abs() <= 90.0 && place.lon.abs() <= 180.0).then_some(place)
-    }
-}
 
 /// The columns that place a row.
 pub(super) enum Locator {
@@ -94,7 +55,7 @@ impl Locator {
             stated.as_deref().map(Projection::named).transpose().map_err(|message| {
                 table.request.fault("crs", message, "give an EPSG code such as 3035 or 25832")
             })?;
-        let europe = || Box::new(Projection::of(LAEA_EUROPE).expect("EPSG:3035 is built in"));
+        let europe = || Box::new(Projection::european_grid());
         let prefers_plane = matches!(projection, Some(Some(_))) || table.is_mapped(&X);
         let (degrees, plane) = (pair(&LON, &LAT)?, pair(&X, &Y)?);
         let columns = if prefers_plane { plane.or(degrees) } else { degrees.or(plane) };
@@ -130,7 +91,7 @@ impl Locator {
     pub(super) fn numeric_columns(&self) -> (Vec<usize>, Vec<usize>) {
         match *self {
             Self::Degrees { lat, lon } => (vec![lat, lon], vec![]),
-            Self::Projected { x, y, ref projection } if projection.from.is_latlong() => {
+            Self::Projected { x, y, ref projection } if projection.is_in_degrees() => {
                 (vec![x, y], vec![])
             }
             Self::Projected { x, y, .. } => (vec![], vec![x, y]),
@@ -173,7 +134,7 @@ impl Locator {
             return Err(fault(message, "give the real coordinates, or delete the row"));
         }
         if let Some(projection) = projection {
-            let are_degrees = !projection.from.is_latlong() && x.abs().max(y.abs()) <= 180.0;
+            let are_degrees = !projection.is_in_degrees() && x.abs().max(y.abs()) <= 180.0;
             return projection.locate(x, y).filter(|_| !are_degrees).ok_or_else(|| {
                 let message = format!("({x:?}, {y:?}) is no place in EPSG:{}", projection.code);
                 fault(message, "check the coordinates and `crs`; degrees need no `crs`")
@@ -203,11 +164,5 @@ mod tests {
         assert_eq!(GridCell::parse("1kmN2689E4337"), cell(1000.0, 2_689_000.0, 4_337_000.0));
         assert_eq!(GridCell::parse("250mN268925E433700"), cell(250.0, 2_689_250.0, 4_337_000.0));
         assert_eq!(GridCell::parse("CRS25832RES100mN5600000E300000"), None);
-    }
-
-    #[test]
-    fn the_false_origin_of_the_european_grid_is_52_north_10_east() {
-        let place = Projection::of(LAEA_EUROPE).unwrap().locate(4_321_000.0, 3_210_000.0).unwrap();
-        assert!(place.distance_to(Location::new(52.0, 10.0)) < Km(1e-4));
     }
 }

@@ -7,6 +7,7 @@ use serde_json::Value;
 
 use super::coordinates::Locator;
 use super::findings::Findings;
+use super::geometry::Boundary;
 use super::row::Row;
 use super::table::Table;
 use crate::error::Result;
@@ -34,6 +35,7 @@ pub(super) struct Cutout {
     /// Columns, and the values in lower case of which each must have one.
     filter: Vec<(usize, Vec<String>)>,
     bounding_box: Option<BoundingBox>,
+    boundary: Option<Boundary>,
 }
 
 impl Cutout {
@@ -58,7 +60,8 @@ impl Cutout {
             let remedy = "give degrees, with south below north and west below east";
             return Err(request.fault("bounding_box", "this is no box on the globe", remedy));
         }
-        Ok(Self { locator: Locator::find(table)?, filter, bounding_box })
+        let boundary = request.boundary.as_ref().map(Boundary::read).transpose()?;
+        Ok(Self { locator: Locator::find(table)?, filter, bounding_box, boundary })
     }
 
     /// The place of a row, if the row belongs to the region.
@@ -73,7 +76,8 @@ impl Cutout {
             return Ok(None);
         }
         let place = self.locator.locate(row)?;
-        let inside = self.bounding_box.is_none_or(|bounds| bounds.contains(place));
+        let inside = self.bounding_box.is_none_or(|bounds| bounds.contains(place))
+            && self.boundary.as_ref().is_none_or(|boundary| boundary.contains(place));
         Ok(inside.then_some(place))
     }
 

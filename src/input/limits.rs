@@ -8,6 +8,9 @@ pub(crate) const MAX_EXTENDS: usize = 32;
 pub(crate) const MAX_TABLE_BYTES: u64 = 4096 * MIB;
 /// A pipe can be read only once, so it is held in memory.
 pub(super) const MAX_PIPE_BYTES: u64 = 256 * MIB;
+pub(super) const MAX_UNPACKED_BYTES: u64 = 512 * MIB;
+pub(super) const MAX_SHEETS: usize = 256;
+pub(crate) const MAX_BOUNDARY_BYTES: u64 = 64 * MIB;
 pub(super) const MAX_ROW_BYTES: usize = MIB as usize;
 pub(super) const MAX_ROWS: u32 = 100_000_000;
 pub(super) const MAX_COLUMNS: usize = 16_384;

@@ -1,12 +1,15 @@
 //! The physicians' table.
 
+use std::collections::BTreeMap;
+
 use super::columns::{self, HEAD_COUNT, HOURS, ID, NAME, RETIRES, WEEKDAYS};
 use super::cutout::Cutout;
 use super::findings::Findings;
 use super::hours::HoursReader;
 use super::limits::MAX_PHYSICIANS_AT_SITE;
+use super::request::Request;
 use super::row::Row;
-use super::table::{Request, Table};
+use super::table::Table;
 use crate::error::{Error, Problem, Result};
 use crate::scenario::region::MAX_PHYSICIANS;
 use crate::scenario::residents::{Rows, Site};
@@ -41,6 +44,7 @@ pub(crate) fn read(request: &Request) -> Result<Rows<Site>> {
     let has_hours = hours.is_some() || weekdays.iter().any(Option::is_some) || reader.has_default();
 
     let (mut rows, mut position, mut everyone, mut told) = (Vec::new(), 0, 0, false);
+    let mut ids = BTreeMap::new();
     table.for_each(&mut findings, |row, findings| {
         position += 1;
         let location = findings.keep(cutout.place(row));
@@ -63,6 +67,14 @@ pub(crate) fn read(request: &Request) -> Result<Rows<Site>> {
             let message = format!("the region is over the limit of {MAX_PHYSICIANS} physicians");
             let remedy = "cut a part out with `physicians.bounding_box` or `physicians.boundary`";
             return Err(Error::input(row.place(), message, remedy));
+        }
+        if let Some(column) = row.filled(id)
+            && let Some(earlier) = ids.insert(row.text(column).to_owned(), row.number)
+        {
+            let wrong = format!("is the id of {} {earlier} too", table.format.row_word());
+            let remedy =
+                "give each an id of their own, or count colleagues in a column `physicians`";
+            findings.keep::<()>(Err(row.fault(column, &wrong, remedy)));
         }
         let by_day = weekdays.map(|column| row.filled(column));
         let hours = match (row.filled(hours), by_day.iter().flatten().next()) {

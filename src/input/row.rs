@@ -2,9 +2,11 @@
 
 use csv::StringRecord;
 
+use super::findings::Findings;
+use super::limits::MAX_ROWS;
 use super::number::Readings;
 use super::table::Table;
-use crate::error::{Error, Result};
+use crate::error::{Error, Problem, Result};
 use crate::scenario::suggest::excerpt;
 
 #[derive(Clone, Copy)]
@@ -89,4 +91,55 @@ impl<'a> Row<'a> {
         let key = self.table.request.key("decimal");
         format!("name the decimal mark by setting `{key}` to \",\" or \".\"")
     }
+}
+
+impl Table<'_> {
+    /// Visits the rows under the header. A failed visit ends the reading.
+    pub(super) fn for_each(
+        &self,
+        findings: &mut Findings,
+        mut visit: impl FnMut(Row, &mut Findings) -> Result<()>,
+    ) {
+        let mut visit = |row: Row, findings: &mut Findings| {
+            let mut filled =
+                row.cells.iter().map(str::trim).enumerate().filter(|(_, cell)| !cell.is_empty());
+            let (Some((_, first)), last) = (filled.next(), filled.last()) else {
+                return Ok(());
+            };
+            if row.number > MAX_ROWS {
+                let message = format!("there are over {MAX_ROWS} rows");
+                return Err(self.request.file.fault(message, "split the file"));
+            } else if last.is_some_and(|(at, _)| at >= self.header.len()) {
+                let message =
+                    format!("the row has more cells than the header's {}", self.header.len());
+                let remedy = "put double quotes around a value that holds the separator";
+                findings.error(Problem::new(row.place(), message, remedy));
+            } else if last.is_none() && self.header.len() > 2 && is_note(first) {
+                let message = format!("`{}` is taken for a note and skipped", excerpt(first));
+                findings.warn(Problem::new(
+                    row.place(),
+                    message,
+                    "if it is data, fill in the other cells",
+                ));
+            } else {
+                visit(row, findings)?;
+            }
+            Ok(())
+        };
+        let outcome = self.format.read(&self.request.file, &mut |number, cells| {
+            if number <= self.header_row {
+                return true;
+            }
+            let outcome = visit(Row { table: self, number, cells }, findings);
+            findings.keep(outcome).is_some() && !findings.is_hopeless()
+        });
+        findings.keep(outcome);
+    }
+}
+
+/// Words alone in a row, such as a source line. A row with the wrong separator is no note.
+fn is_note(cell: &str) -> bool {
+    let is_number = |part: &str| part.trim().parse::<f64>().is_ok();
+    cell.contains(' ')
+        && cell.split([',', ';', '\t', '|']).filter(|part| is_number(part)).count() < 2
 }

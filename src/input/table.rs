@@ -3,65 +3,22 @@
 use std::collections::BTreeMap;
 
 use csv::StringRecord;
-use encoding_rs::Encoding;
-use serde::de::DeserializeOwned;
 
-use super::columns::{self, Field, GRID_ID, LAT, LON, X, Y, fold};
+use super::columns::{self, Field, fold};
 use super::findings::Findings;
 use super::format::Format;
-use super::limits::{MAX_COLUMNS, MAX_ROWS, MAX_TITLE_ROWS};
+use super::head::{self, Head};
 use super::number::{Mark, Readings};
-use super::row::Row;
-use super::source::Source;
-use crate::error::{Error, Problem, Result};
-use crate::scenario::settings::{Settings, join};
+use super::request::Request;
+use crate::error::{Problem, Result};
+use crate::scenario::settings::join;
 use crate::scenario::suggest::{did_you_mean, excerpt};
-
-/// How many rows are looked at to learn how the table writes its numbers.
-const SAMPLE_ROWS: usize = 2_000;
-
-/// A table, and the section of a scenario that says how to read it.
-pub(crate) struct Request<'a> {
-    pub settings: &'a Settings,
-    pub section: &'static str,
-    pub file: Source,
-    pub boundary: Option<Source>,
-}
-
-impl Request<'_> {
-    pub(super) fn key(&self, name: &str) -> String {
-        join(self.section, name)
-    }
-
-    pub(super) fn setting<T: DeserializeOwned>(&self, name: &str) -> Result<Option<T>> {
-        self.settings.section(&self.key(name))
-    }
-
-    pub(super) fn fault(
-        &self,
-        name: &str,
-        message: impl Into<String>,
-        remedy: impl Into<String>,
-    ) -> Error {
-        self.settings.problem(&self.key(name), message, remedy).into()
-    }
-
-    fn encoding(&self) -> Result<Option<&'static Encoding>> {
-        let find = |label: String| {
-            Encoding::for_label_no_replacement(label.as_bytes()).ok_or_else(|| {
-                let message = format!("the encoding `{}` is not known", excerpt(&label));
-                self.fault("encoding", message, "give one such as \"utf-8\" or \"windows-1250\"")
-            })
-        };
-        self.setting("encoding")?.map(find).transpose()
-    }
-}
 
 pub(super) struct Table<'a> {
     pub request: &'a Request<'a>,
     pub format: Format,
     pub header: Vec<String>,
-    header_row: u32,
+    pub header_row: u32,
     /// Column names by field, as the scenario maps them.
     mapped: BTreeMap<String, String>,
     /// The first rows under the header.
@@ -69,12 +26,7 @@ pub(super) struct Table<'a> {
     pub mark: Option<Mark>,
 }
 
-fn is_blank(cells: &StringRecord) -> bool {
-    cells.iter().all(|cell| cell.trim().is_empty())
-}
-
 impl<'a> Table<'a> {
-    /// Finds the header: the first row, in any way to read the file, that names coordinates.
     pub(super) fn open(request: &'a Request<'a>) -> Result<Self> {
         let mapped: BTreeMap<String, String> = request.setting("columns")?.unwrap_or_default();
         let known = columns::keys(request.section);
@@ -82,43 +34,16 @@ impl<'a> Table<'a> {
             let message = format!("no column can be mapped to `{}`", excerpt(key));
             return Err(request.fault(&join("columns", key), message, did_you_mean(key, &known)));
         }
-        let is_header = |cells: &StringRecord| {
-            let names: Vec<_> = cells.iter().take(MAX_COLUMNS).map(fold).collect();
-            let has = |field: Field| {
-                let mapped = mapped.get(field.key).map(|name| fold(name));
-                names.iter().any(|name| field.goes_by(name) || mapped.as_ref() == Some(name))
-            };
-            has(LAT) && has(LON) || has(X) && has(Y) || has(GRID_ID)
-        };
-        let (mut widest, mut failure) = (StringRecord::new(), None);
-        for format in Format::candidates(&request.file, request.encoding()?)? {
-            let (mut header, mut sample, mut titles) = (None, Vec::new(), 0);
-            let outcome = format.read(&request.file, &mut |number, cells| {
-                if header.is_some() {
-                    sample.push(cells.clone());
-                } else if !is_blank(cells) && is_header(cells) {
-                    header = Some((number, cells.iter().map(|name| name.trim().into()).collect()));
-                } else if !is_blank(cells) {
-                    titles += 1;
-                    if cells.len() > widest.len() && (titles == 1 || !has_number(cells)) {
-                        widest = cells.clone();
-                    }
-                }
-                titles <= MAX_TITLE_ROWS
-                    && sample.len() < SAMPLE_ROWS.min(200_000 / cells.len().max(1) + 1)
-            });
-            if let Some((header_row, header)) = header {
-                let mark = request.setting("decimal")?;
-                let table = Self { request, format, header, header_row, mapped, sample, mark };
-                if table.header.len() > MAX_COLUMNS {
-                    let message = format!("there are over {MAX_COLUMNS} columns");
-                    return Err(request.file.fault(message, "keep those that are needed"));
-                }
-                return Ok(table);
-            }
-            failure = failure.or(outcome.err());
-        }
-        Err(failure.filter(|_| widest.len() < 2).unwrap_or_else(|| no_header(request, &widest)))
+        let Head { format, row: header_row, names: header, sample } = head::find(request, &mapped)?;
+        Ok(Self {
+            request,
+            format,
+            header,
+            header_row,
+            mapped,
+            sample,
+            mark: request.setting("decimal")?,
+        })
     }
 
     pub(super) fn is_mapped(&self, field: &Field) -> bool {
@@ -224,72 +149,4 @@ impl<'a> Table<'a> {
         };
         self.mark = self.mark.or(agreed(marks));
     }
-
-    /// Visits the rows under the header. A failed visit ends the reading.
-    pub(super) fn for_each(
-        &self,
-        findings: &mut Findings,
-        mut visit: impl FnMut(Row, &mut Findings) -> Result<()>,
-    ) {
-        let mut visit = |row: Row, findings: &mut Findings| {
-            let mut filled =
-                row.cells.iter().map(str::trim).enumerate().filter(|(_, cell)| !cell.is_empty());
-            let (Some((_, first)), last) = (filled.next(), filled.last()) else {
-                return Ok(());
-            };
-            if row.number > MAX_ROWS {
-                let message = format!("there are over {MAX_ROWS} rows");
-                return Err(self.request.file.fault(message, "split the file"));
-            } else if last.is_some_and(|(at, _)| at >= self.header.len()) {
-                let message =
-                    format!("the row has more cells than the header's {}", self.header.len());
-                let remedy = "put double quotes around a value that holds the separator";
-                findings.error(Problem::new(row.place(), message, remedy));
-            } else if last.is_none() && self.header.len() > 2 && is_note(first) {
-                let message = format!("`{}` is taken for a note and skipped", excerpt(first));
-                findings.warn(Problem::new(
-                    row.place(),
-                    message,
-                    "if it is data, fill in the other cells",
-                ));
-            } else {
-                visit(row, findings)?;
-            }
-            Ok(())
-        };
-        let outcome = self.format.read(&self.request.file, &mut |number, cells| {
-            if number <= self.header_row {
-                return true;
-            }
-            let outcome = visit(Row { table: self, number, cells }, findings);
-            findings.keep(outcome).is_some() && !findings.is_hopeless()
-        });
-        findings.keep(outcome);
-    }
-}
-
-fn has_number(cells: &StringRecord) -> bool {
-    cells.iter().any(|cell| Readings::of(cell.trim()).value(Some(Mark::Point)).is_some())
-}
-
-/// Words alone in a row, such as a source line. A row with the wrong separator is no note.
-fn is_note(cell: &str) -> bool {
-    let is_number = |part: &str| part.trim().parse::<f64>().is_ok();
-    cell.contains(' ')
-        && cell.split([',', ';', '\t', '|']).filter(|part| is_number(part)).count() < 2
-}
-
-fn no_header(request: &Request, widest: &StringRecord) -> Error {
-    if widest.is_empty() {
-        return request.file.fault("the table is empty", "give one with a header and rows");
-    }
-    let names: Vec<_> = widest.iter().take(12).map(|name| excerpt(name.trim())).collect();
-    request.file.fault(
-        format!("no header names the coordinates; the likeliest has: {}", names.join(", ")),
-        format!(
-            "call two columns `lat` and `lon` (or `x` and `y`), or map them in \
-             `{}: {{\"lat\": \"…\", \"lon\": \"…\"}}`",
-            request.key("columns")
-        ),
-    )
 }

@@ -1,6 +1,6 @@
 //! From settings to a scenario, with every problem that can be found on the way.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use serde_json::Value;
 
@@ -13,10 +13,7 @@ use crate::scenario::settings::{Settings, join};
 use crate::scenario::suggest::{did_you_mean, excerpt};
 use crate::scenario::{Parts, Scenario};
 
-/// What is drawn depends on nothing else.
-const DRAWN_FROM: [&str; 4] = ["population", "patients", "age_classes", "illness_families"];
-
-/// `earlier` is a scenario whose tables and patients may serve again.
+/// `earlier` is a scenario whose tables may serve again.
 pub(super) fn scenario(name: String, stack: Stack, earlier: Option<&Parts>) -> Result<Scenario> {
     let Stack { mut settings, former } = stack;
     check_version(&settings)?;
@@ -42,11 +39,7 @@ pub(super) fn scenario(name: String, stack: Stack, earlier: Option<&Parts>) -> R
     let table = &population.census.table;
     let inputs = [&table.files[..], &sites.files].concat();
     let warnings = [&table.warnings[..], &sites.warnings, &findings.finish()?].concat();
-    let same_people = earlier.filter(|earlier| {
-        Arc::ptr_eq(&earlier.population.census, &population.census)
-            && DRAWN_FROM.iter().all(|key| earlier.settings.get(key) == settings.get(key))
-    });
-    let patients = same_people.map(|earlier| earlier.patients.clone()).unwrap_or_default();
+    let patients = OnceLock::new();
     let region = Region { areas, cells, physicians };
     let parts =
         Parts { name, settings, parameters, region, population, sites, patients, inputs, warnings };

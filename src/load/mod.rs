@@ -8,10 +8,13 @@ mod parameters;
 mod physicians;
 mod population;
 mod ranges;
+pub(crate) mod starter;
 mod syntax;
+mod synth;
 mod tables;
 #[cfg(test)]
 mod tests;
+mod write;
 
 use std::path::{Path, PathBuf};
 

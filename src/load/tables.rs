@@ -7,9 +7,9 @@ use serde_json::Value;
 
 use super::{builtin, layers};
 use crate::error::Result;
-use crate::input::limits::MAX_TABLE_BYTES;
+use crate::input::limits::{MAX_BOUNDARY_BYTES, MAX_TABLE_BYTES};
+use crate::input::request::Request;
 use crate::input::source::Source;
-use crate::input::table::Request;
 use crate::input::{physicians, population};
 use crate::scenario::Parts;
 use crate::scenario::residents::{Census, Rows, Site};
@@ -28,11 +28,11 @@ const AFTER_READING: [&str; 9] = [
     "admission",
 ];
 
-fn source(settings: &Settings, key: &str) -> Result<Option<Source>> {
+fn source(settings: &Settings, key: &str, most_bytes: u64) -> Result<Option<Source>> {
     let Some(name) = settings.section::<String>(key)? else { return Ok(None) };
     let source = match settings.folder(key) {
         Folder::Disk(folder) => {
-            Source::file(&folder.join(&name), &settings.place(key), MAX_TABLE_BYTES)?
+            Source::file(&folder.join(&name), &settings.place(key), most_bytes)?
         }
         Folder::BuiltIn(folder) => {
             let path = format!("{folder}/{name}");
@@ -44,8 +44,10 @@ fn source(settings: &Settings, key: &str) -> Result<Option<Source>> {
 }
 
 fn request<'a>(settings: &'a Settings, section: &'static str) -> Result<Option<Request<'a>>> {
-    let Some(file) = source(settings, &join(section, "file"))? else { return Ok(None) };
-    let boundary = source(settings, &join(section, "boundary"))?;
+    let Some(file) = source(settings, &join(section, "file"), MAX_TABLE_BYTES)? else {
+        return Ok(None);
+    };
+    let boundary = source(settings, &join(section, "boundary"), MAX_BOUNDARY_BYTES)?;
     Ok(Some(Request { settings, section, file, boundary }))
 }
 

@@ -26,11 +26,11 @@ pub(crate) struct Population {
 }
 
 /// A patient of whom only the age class has been drawn.
-struct Person {
+pub(super) struct Person {
     key: Key,
     cell: usize,
-    age_class: u8,
-    given: Given,
+    pub age_class: u8,
+    pub given: Given,
 }
 
 /// The item whose stretch of the cumulated `weights` holds `at`; never one without weight.
@@ -75,7 +75,12 @@ impl Population {
         }
     }
 
-    fn for_each(&self, cells: &[Cell], parameters: &Parameters, mut visit: impl FnMut(Person)) {
+    pub(super) fn for_each(
+        &self,
+        cells: &[Cell],
+        parameters: &Parameters,
+        mut visit: impl FnMut(Person),
+    ) {
         let (people, age) = (self.purpose("people"), self.purpose("age class"));
         let classes = &parameters.age_classes;
         for (cell, Cell { patients, .. }) in cells.iter().enumerate() {

@@ -1,5 +1,6 @@
 //! The validated description of an experiment.
 
+mod demand;
 pub(crate) mod draw;
 pub(crate) mod hours;
 pub(crate) mod parameters;
@@ -46,8 +47,7 @@ pub(crate) struct Parts {
     pub region: Region,
     pub population: Population,
     pub sites: Arc<Rows<Site>>,
-    /// Shared by variants of a scenario that would draw the same.
-    pub patients: Arc<OnceLock<Vec<PatientSpec>>>,
+    pub patients: OnceLock<Vec<PatientSpec>>,
     pub inputs: Vec<InputFile>,
     pub warnings: Vec<Problem>,
 }

@@ -1,0 +1,83 @@
+//! A short scenario for a user's two tables, to start from.
+
+use std::path::{Component, Path, PathBuf};
+
+use super::layers::Stack;
+use super::write::{self, SCENARIO_FILE};
+use crate::error::{Error, Result};
+use crate::input::limits::MAX_TABLE_BYTES;
+use crate::input::request::Request;
+use crate::input::source::Source;
+use crate::input::{Glance, glance};
+
+const SPECIALITY: &str = "healthcare:speciality";
+
+/// The way from `folder` to `file`, both canonical.
+fn relative(folder: &Path, file: &Path) -> PathBuf {
+    let shared = folder.components().zip(file.components()).take_while(|(a, b)| a == b).count();
+    if shared < 2 {
+        return file.into();
+    }
+    let up = folder.components().skip(shared).map(|_| Component::ParentDir);
+    up.chain(file.components().skip(shared)).collect()
+}
+
+/// Writes the scenario into `folder`, and returns its path.
+pub(crate) fn write(folder: &Path, population: &Path, physicians: &Path) -> Result<PathBuf> {
+    let settings = Stack::defaults()?.settings;
+    let look = |section: &'static str, path: &Path| -> Result<(PathBuf, Glance)> {
+        let option = format!("--{section}");
+        let file = Source::file(path, &option, MAX_TABLE_BYTES)?;
+        let lasting =
+            path.canonicalize().ok().filter(|path| path.is_file() && path.to_str().is_some());
+        let remedy = "save the table as a file, under a name in Unicode";
+        let lasting =
+            lasting.ok_or_else(|| Error::input(option, "a scenario cannot name this", remedy))?;
+        Ok((lasting, glance(&Request { settings: &settings, section, file, boundary: None })))
+    };
+    let (population, people) = look("population", population)?;
+    let (physicians, sites) = look("physicians", physicians)?;
+    write::claim(folder, &[SCENARIO_FILE])?;
+    let base = folder.canonicalize().unwrap_or_default();
+    let name = base.file_name().unwrap_or("scenario".as_ref()).to_string_lossy();
+    let [population, physicians] = [population, physicians].map(|file| relative(&base, &file));
+    let ages = match people.age_bands {
+        Some((bands, true)) => format!("age_bands: {bands},"),
+        Some((bands, false)) => format!("// age_bands: {bands}, // Assign the rest to use them."),
+        None => "// children_share: 0.15, // Without it, children count as patients.".into(),
+    };
+    let filter = if sites.header.iter().any(|name| name == SPECIALITY) {
+        format!("filter: {{{SPECIALITY:?}: \"general\"}}, // General practice only.")
+    } else {
+        "// filter: {\"column\": \"value\"},".into()
+    };
+    let [people_columns, site_columns] =
+        [people.header, sites.header].map(|header| match header[..] {
+            [] => "\n        // columns: {\"lat\": \"…\", \"lon\": \"…\"},",
+            _ => "",
+        });
+    let text = format!(
+        r#"// What is not given here is as in the SiM-Care paper. Paths start from this file.
+(
+    version: 1,
+    name: {name:?},
+    population: (
+        file: {population:?},{people_columns}
+        {ages}
+        // boundary: "district.geojson", // Cuts a region out of a larger file.
+    ),
+    physicians: (
+        file: {physicians:?},{site_columns}
+        {filter}
+        // An assumption, for those whose hours are not in the table.
+        default_hours: "Mo-Fr 08:00-12:00, Mo,Th 15:00-17:00",
+    ),
+    // The paper's; fewer of each give a first look sooner.
+    runs: 20,
+    warmup_years: 60,
+)
+"#
+    );
+    write::new_files(folder, &[(SCENARIO_FILE, text)])?;
+    Ok(folder.join(SCENARIO_FILE))
+}
