@@ -33,5 +33,6 @@ pub(super) fn execute(args: Args, simulator: &Simulator) -> Result<()> {
     console::warn(scenario.warnings());
     let ready = args.study.ready(Study::run(scenario.clone()), simulator)?;
     observe::execute(&args.observe, &simulator.prepare(&scenario)?)?;
+    drop(scenario);
     ready.conduct()
 }

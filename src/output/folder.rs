@@ -20,7 +20,7 @@ use crate::study::{Outcome, Study};
 const LOCK: &str = "lock";
 const REPORT: &str = "report.html";
 /// With any of the endings below, the files that a study may have written.
-const TABLES: [&str; 12] = [
+const TABLES: [&str; 13] = [
     "summary",
     "runs",
     "years",
@@ -28,6 +28,7 @@ const TABLES: [&str; 12] = [
     "areas",
     "cells",
     "groups",
+    "workloads",
     "differences",
     "sweep",
     "sensitivity",

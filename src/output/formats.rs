@@ -9,11 +9,11 @@ use polars::prelude::{
 
 use crate::table::{Column, Table};
 
-pub(super) fn csv(table: &Table, file: &mut dyn Write) -> io::Result<()> {
+pub(crate) fn csv(table: &Table, file: &mut dyn Write) -> io::Result<()> {
     CsvWriter::new(file).finish(&mut frame(table, inert)?).map_err(io::Error::other)
 }
 
-pub(super) fn parquet(table: &Table, file: &mut dyn Write) -> io::Result<()> {
+pub(crate) fn parquet(table: &Table, file: &mut dyn Write) -> io::Result<()> {
     let mut frame = frame(table, |text| text.into())?;
     let writer = ParquetWriter::new(file).with_compression(ParquetCompression::Snappy);
     writer.finish(&mut frame).map(drop).map_err(io::Error::other)

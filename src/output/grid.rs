@@ -45,7 +45,7 @@ impl fmt::Display for Grid {
 
 /// Two, or as many as it takes to show a narrow interval.
 fn decimals(estimate: Estimate) -> usize {
-    let half = estimate.half_width().filter(|half| *half > 0.0).unwrap_or(1.0);
+    let half = estimate.half_width().filter(|half| *half > 1e-9).unwrap_or(1.0);
     (-half.log10().floor()).clamp(2.0, 4.0) as usize
 }
 

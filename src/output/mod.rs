@@ -1,7 +1,7 @@
 //! A study's results as text, as JSON, and as a folder of tables.
 
 pub(crate) mod folder;
-mod formats;
+pub(crate) mod formats;
 pub(crate) mod grid;
 mod json;
 pub(crate) mod manifest;

@@ -6,7 +6,7 @@ use super::memory::{Budget, Need};
 use super::outcome::Outcome;
 use super::plan::{Job, Plan, Shard};
 use super::runner::{Runner, Store, Watcher};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::indicators::result::RunResult;
 use crate::scenario::Scenario;
 use crate::simulation::{Simulator, start_thread_pool};
@@ -70,6 +70,20 @@ impl Prepared {
         self.budget.runs_at_once(self.need, self.threads, self.sources.len())
     }
 
+    /// A sweep over a table's settings reads the table again, perhaps hours after it was checked.
+    fn remake(&self, case: usize) -> Result<Scenario> {
+        let scenario = self.sources[case].scenario()?;
+        let mut files = scenario.inputs().iter().zip(&self.plan.scenarios[case].inputs);
+        match files.find(|(now, planned)| now.sha256 != planned.sha256) {
+            Some((file, _)) => Err(Error::input(
+                &file.name,
+                "this file has changed since the study began",
+                "restore it to go on, or start a new study",
+            )),
+            None => Ok(scenario),
+        }
+    }
+
     /// The results of `jobs`, which are in ascending order.
     fn obtain(
         &self,
@@ -87,7 +101,7 @@ impl Prepared {
         let experiment = |case: usize| match &self.sources[..] {
             // There is nothing to make room for, and a trace may have drawn the patients already.
             [only] if only.overrides.is_empty() => self.simulator.prepare(&only.base),
-            sources => self.simulator.prepare(&sources[case].scenario()?),
+            _ => self.simulator.prepare(&self.remake(case)?),
         };
         let runner = Runner {
             plan: &self.plan,

@@ -55,7 +55,23 @@ fn settles_after(means: &[f64], years: &[Vec<f64>]) -> Option<usize> {
     let cut = mser(means);
     // A cut at the limit is itself a sign of too short a course, so less evidence is needed.
     let significance = if cut == means.len() / 2 { 0.05 } else { SIGNIFICANCE };
-    drift(&years[cut..], significance).is_none().then_some(cut)
+    if drift(&years[cut..], significance).is_some() {
+        return None;
+    }
+    // Among many indicators, MSER cuts some for their noise alone.
+    let (before, after) = years.split_at(cut);
+    Some(if differ(&before.concat(), &after.concat()) == Some(false) { 0 } else { cut })
+}
+
+/// Student's two-sample test; `None` with too few observations.
+fn differ(first: &[f64], second: &[f64]) -> Option<bool> {
+    let (a, b) = (mean(first)?, mean(second)?);
+    let squares =
+        |sample: &[f64], centre: f64| sample.iter().map(|x| (x - centre).powi(2)).sum::<f64>();
+    let freedom = first.len() + second.len() - 2;
+    let variance = (squares(first, a) + squares(second, b)) / freedom as f64;
+    let error = (variance * (1.0 / first.len() as f64 + 1.0 / second.len() as f64)).sqrt();
+    Some((a - b).abs() > critical_t(SIGNIFICANCE, freedom)? * error)
 }
 
 /// The marginal standard error rule (White, 1997): of the cuts in the first half, the one that
@@ -139,9 +155,9 @@ mod tests {
     }
 
     #[test]
-    fn a_steady_series_needs_next_to_no_warm_up() {
+    fn a_steady_series_needs_no_warm_up() {
         let steady = advice(|_| 50.0);
-        assert!(steady[2].is_some() && steady[50] <= Some(2), "{steady:?}");
+        assert!(steady[2].is_some() && steady[95] == Some(0), "{steady:?}");
     }
 
     #[test]

@@ -6,7 +6,7 @@ use super::warmup::clear_trend;
 use crate::error::Problem;
 
 const OVERLOADED_UTILIZATION_PCT: f64 = 95.0;
-const OVERLOADED_UNTREATED_PCT: f64 = 25.0;
+const OVERLOADED_UNTREATED_PCT: f64 = 10.0;
 
 impl Outcome {
     /// Reasons for care: an overloaded region, a warm-up that ends in a trend, and the like.
@@ -40,7 +40,7 @@ impl Outcome {
         let start = end.saturating_sub(warmup.div_ceil(3).max(3));
         let trends = self.indicators().iter().filter_map(|indicator| {
             let share = clear_trend(scenario.samples_by_year(&indicator.name).get(start..end)?)?;
-            Some(format!("{} {:+.1} %", indicator.name, 100.0 * share))
+            Some(format!("{} {}", indicator.name, if share > 0.0 { "rises" } else { "falls" }))
         });
         let trends: Vec<String> = trends.collect();
         (!trends.is_empty()).then(|| {

@@ -34,14 +34,19 @@ fn a_write_that_fails_leaves_no_half_file() {
     let village = Village::new();
     village.succeed("run village.ron --runs 2 --out out");
     let before = village.files("out");
+    std::fs::remove_file(village.path("out/stored-runs/scenario-1/run-2.jsonl")).unwrap();
     // A limit on the size of files stands in for a full disk.
-    let script = "trap '' XFSZ; ulimit -f 1; exec \"$0\" run village.ron --out out";
+    let script = "trap '' XFSZ; ulimit -f 1; exec \"$0\" run village.ron --runs 2 --out out";
     let mut shell = std::process::Command::new("sh");
     shell.current_dir(village.root()).args(["-c", script, env!("CARGO_BIN_EXE_simcare")]);
     let output = shell.output().unwrap();
     assert_eq!(output.status.code(), Some(1));
-    assert_says(&String::from_utf8_lossy(&output.stderr), &["cannot write", "repeat the command"]);
+    assert_says(
+        &String::from_utf8_lossy(&output.stderr),
+        &["run-2.jsonl: cannot write", "repeat the command"],
+    );
     assert!(village.files("out") == before);
+    assert!(!village.path("out/stored-runs/scenario-1/run-2.jsonl").exists());
 
     village.succeed("run village.ron --out out");
     village.succeed("run village.ron --out whole");

@@ -19,8 +19,10 @@ fn the_course_and_the_advice_agree_with_the_years() {
     assert_says(&text, &[&format!("Recommended warm-up: {longest} year")]);
 }
 
-/// With ratings that start far apart, patients take decades to find the nearer physician.
-const SLOW: &str = "village.ron --set ratings.appointment_noise=100";
+/// Every visit lowers a rating a little, so over the years patients drift from the nearer physician.
+const SLOW: &str = "village.ron --set ratings.per_km=20 --set ratings.booked=0 \
+                    --set ratings.short_wait=-1 --set ratings.treated_appointment=-1 \
+                    --set ratings.treated_walk_in=-1";
 
 #[test]
 fn a_region_that_still_changes_has_not_settled() {
@@ -35,7 +37,7 @@ fn a_region_that_still_changes_has_not_settled() {
 #[test]
 fn run_warns_of_a_warm_up_that_ends_in_a_trend() {
     let village = Village::new();
-    let remarks = village.remarks(&format!("run {SLOW} --warmup-years 3"));
+    let remarks = village.remarks(&format!("run {SLOW} --warmup-years 6"));
     assert_says(&remarks, &["the warm-up ends in a clear trend", "simcare warmup"]);
     assert!(!village.remarks("run village.ron --warmup-years 20").contains("trend"));
 }

@@ -85,8 +85,8 @@ impl Request<'_> {
         let common = |name: &str, log: &str, threads: usize, memory: Bytes| {
             let mut options = vec![format!("--job-name={name}").into(), script::output(&logs, log)];
             options.extend(["--ntasks=1".into(), format!("--cpus-per-task={threads}").into()]);
-            // A quarter more than the estimate, since Slurm kills a job that exceeds its request.
-            let mebibytes = (memory.0 + memory.0 / 4).div_ceil(1 << 20);
+            // With a margin, since Slurm kills a job that exceeds its request.
+            let mebibytes = (memory.0.div_ceil(1 << 20) * 5).div_ceil(4) + 100;
             options.extend(cluster.counts_memory.then(|| format!("--mem={mebibytes}M").into()));
             options
         };
