@@ -1,12 +1,85 @@
 //! The options of `simcare run` that look inside one run: `--trace` and `--event-log`.
 
-use crate::error::Result;
+use std::path::PathBuf;
+
+use clap::ArgGroup;
+
+use crate::error::{Error, Result};
+use crate::observe::draft::Draft;
+use crate::observe::event_log::EventLog;
+use crate::observe::session::{has_ending, watch};
+use crate::observe::trace::Trace;
+use crate::observe::window::{DayRange, Window};
 use crate::simulation::Experiment;
+use crate::simulation::calendar::Calendar;
 
 #[derive(clap::Args)]
-pub(super) struct Args {}
+#[group(id = "observe")]
+#[command(
+    group = ArgGroup::new("traced").args(["trace", "trace_file"]).multiple(true),
+    group = ArgGroup::new("watched").args(["trace", "trace_file", "event_log"]).multiple(true),
+)]
+pub(super) struct Args {
+    /// Tell on standard error what patients and physicians do, as in --trace --patient 17
+    #[arg(long)]
+    trace: bool,
+    /// Write the trace to a file instead
+    #[arg(long, value_name = "FILE")]
+    trace_file: Option<PathBuf>,
+    /// Limit the trace to these patients, numbered from 0
+    #[arg(long, value_name = "N", value_delimiter = ',', requires = "traced")]
+    patient: Vec<u64>,
+    /// Limit the trace to this physician; may be repeated
+    #[arg(long, value_name = "ID", requires = "traced")]
+    physician: Vec<String>,
+    /// Write the steps of each visit for vidigi, as in --event-log visits.csv (or .parquet)
+    #[arg(long, value_name = "FILE", value_parser = table_file)]
+    event_log: Option<PathBuf>,
+    /// The days to trace and log, from the start of the horizon [default: 0..7; 0.. with --patient]
+    #[arg(long, value_name = "FROM..TO", allow_hyphen_values = true, requires = "watched")]
+    days: Option<DayRange>,
+    /// The run to trace and log
+    #[arg(long, value_name = "N", default_value_t = 1, requires = "watched")]
+    #[arg(value_parser = clap::value_parser!(u32).range(1..))]
+    watch_run: u32,
+    /// Replace the trace file or event log if it exists
+    #[arg(long, requires = "watched")]
+    overwrite: bool,
+}
+
+fn table_file(text: &str) -> Result<PathBuf, &'static str> {
+    let path = PathBuf::from(text);
+    let known = has_ending(&path, "csv") || has_ending(&path, "parquet");
+    known.then_some(path).ok_or("give a name that ends in .csv or .parquet")
+}
+
+impl Args {
+    fn is_traced(&self) -> bool {
+        self.trace || self.trace_file.is_some()
+    }
+
+    pub(super) fn is_wanted(&self) -> bool {
+        self.is_traced() || self.event_log.is_some()
+    }
+}
 
 /// Does nothing unless one of the options is given.
-pub(super) fn execute(_args: &Args, _experiment: &Experiment) -> Result<()> {
-    Ok(())
+pub(super) fn execute(args: &Args, experiment: &Experiment) -> Result<()> {
+    if !args.is_wanted() {
+        return Ok(());
+    }
+    let place = |file: &Option<PathBuf>| std::path::absolute(file.as_ref()?).ok();
+    if args.event_log.is_some() && place(&args.event_log) == place(&args.trace_file) {
+        return Err(Error::input("--trace-file", "it is the event log too", "name two files"));
+    }
+    let calendar = Calendar::of(experiment.scenario().parameters());
+    let window = |usual| Window::new(args.days.unwrap_or(usual), calendar);
+    let draft = |file: &Option<PathBuf>| {
+        file.as_ref().map(|file| Draft::begin(file, args.overwrite)).transpose()
+    };
+    let usual = if args.patient.is_empty() { DayRange::FIRST_WEEK } else { DayRange::HORIZON };
+    let trace = Trace::new(window(usual)?, &args.patient, &args.physician);
+    let log = EventLog::new(window(DayRange::FIRST_WEEK)?);
+    let trace = args.is_traced().then_some((trace, draft(&args.trace_file)?));
+    watch(experiment.run(args.watch_run), trace, Some(log).zip(draft(&args.event_log)?))
 }

@@ -52,7 +52,7 @@ pub(crate) struct Site {
     pub width: Km,
     /// A position in [`Geography::areas`].
     pub area: usize,
-    pub(super) people: u32,
+    pub people: u32,
     pub(super) patients: u32,
     /// Those to whom no other cell is nearer.
     pub(super) physicians: u32,

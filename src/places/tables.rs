@@ -27,8 +27,11 @@ impl<'a, R> Rows<'a, R> {
         rows: impl Fn(&'a ScenarioPlaces<'a>) -> I,
     ) -> Self {
         let rows = scenarios.iter().flat_map(|of| rows(of).into_iter().map(move |row| (of, row)));
-        Self(rows.collect(), Table { name: name.into(), columns: Vec::new() })
-            .with("scenario", Column::Text, |of, _| of.scenario.into())
+        Self(rows.collect(), Table { name: name.into(), columns: Vec::new() }).with(
+            "scenario",
+            Column::Text,
+            |of, _| of.scenario.into(),
+        )
     }
 
     fn with<T>(

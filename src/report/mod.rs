@@ -1,1 +1,113 @@
-//! The HTML report.
+//! `report.html`: a study for a planning board, in one file that needs no network.
+//!
+//! Sentences and tables are written here; the page's scripts draw the map and the charts.
+
+mod charts;
+mod detail;
+mod figures;
+mod findings;
+mod headline;
+mod map;
+mod page;
+mod provenance;
+mod ranking;
+mod sheet;
+mod sheets;
+mod verdicts;
+
+use std::path::{Path, PathBuf};
+
+use serde_json::{Value, json};
+
+use crate::error::{Error, Result};
+use crate::observe::draft::Draft;
+use crate::output::grid::counted;
+use crate::output::results::Results;
+use crate::study::Outcome;
+use crate::study::plan::Kind;
+use detail::Detail;
+
+/// Writes the report into a finished result folder, in place of an earlier one.
+pub(crate) fn write(folder: &Path) -> Result<PathBuf> {
+    let results = Results::read(folder)?;
+    let path = folder.join("report.html");
+    let details: Vec<Detail<'_>> = results.places().into_iter().map(Detail::of).collect();
+    let mut data = charts::data(&results.outcome, &details);
+    data["map"] = json!(map::data(&details));
+    let html = page::render(&text(&results, &details), &data).map_err(|error| {
+        Error::failure(path.display().to_string(), error.to_string(), "report this as a bug")
+    })?;
+    let mut file = Draft::begin(&path, true)?;
+    file.write(|file| file.write_all(html.as_bytes()))?;
+    file.publish()?;
+    Ok(path)
+}
+
+/// Everything that the template shows.
+fn text(results: &Results, details: &[Detail<'_>]) -> Value {
+    let outcome = &results.outcome;
+    let (plan, kind) = (&outcome.plan, outcome.plan.kind);
+    let warnings = outcome.warnings().into_iter().map(|warning| {
+        json!({"place": warning.place, "message": warning.message, "remedy": warning.remedy})
+    });
+    let places = details.iter().enumerate().map(|(position, detail)| {
+        let before = details.first().filter(|_| position > 0);
+        json!({
+            "name": detail.places.scenario,
+            "areas": sheets::areas(detail, before),
+            "groups": sheets::groups(detail, before),
+            "physicians": sheets::physicians(detail, before),
+        })
+    });
+    json!({
+        "kind": kind,
+        "title": title(outcome),
+        "runs": counted(outcome.runs(), "run"),
+        "single_run": outcome.runs() == 1,
+        "method": plan.sweep.as_ref().map(|sweep| sweep.method),
+        "scenario_count": plan.scenarios.len(),
+        "reference": plan.scenarios[0].name,
+        "openings": openings(outcome, details),
+        "warnings": warnings.collect::<Vec<_>>(),
+        "places": places.collect::<Vec<_>>(),
+        "all": if kind == Kind::Sweep { sheets::points(outcome) } else { sheets::indicators(outcome) },
+        "notes": provenance::notes(plan),
+        "scenarios": provenance::scenarios(plan),
+        "differences": provenance::differences(plan),
+        "inputs": provenance::inputs(plan),
+        "settings": provenance::settings(plan),
+        "version": results.manifest.program_version,
+    })
+}
+
+fn title(outcome: &Outcome) -> String {
+    let first = &outcome.scenarios()[0].name;
+    match (&outcome.plan.sweep, &outcome.scenarios()[1..]) {
+        (Some(sweep), _) => format!("What matters in {}", sweep.scenario),
+        (_, []) if outcome.plan.kind == Kind::Warmup => format!("How {first} settles"),
+        (_, []) => format!("Primary care in {first}"),
+        (_, [other]) => format!("{} against {first}", other.name),
+        (_, others) => format!("{} scenarios against {first}", others.len()),
+    }
+}
+
+/// The findings and key figures: one set for a sweep, and otherwise one for each scenario.
+fn openings(outcome: &Outcome, details: &[Detail<'_>]) -> Vec<Value> {
+    if outcome.plan.kind == Kind::Sweep {
+        let (findings, cards) = (verdicts::sweep(outcome), headline::ranges(outcome));
+        return vec![json!({"findings": findings, "cards": cards})];
+    }
+    let differences = outcome.differences();
+    let opening = |(position, scenario): (usize, _)| {
+        let mut findings = match position.checked_sub(1).and_then(|other| differences.get(other)) {
+            Some(difference) => verdicts::comparison(outcome, position, difference, details),
+            None => details.first().map_or(Vec::new(), |detail| findings::of(scenario, detail)),
+        };
+        if outcome.plan.kind == Kind::Warmup {
+            findings.insert(0, verdicts::warmup(outcome));
+        }
+        let cards = headline::cards(outcome, position);
+        json!({"name": scenario.name, "findings": findings, "cards": cards})
+    };
+    outcome.scenarios().iter().enumerate().map(opening).collect()
+}

@@ -1,0 +1,46 @@
+// Ties the controls to what they change.
+
+const regionMap = data.map && new RegionMap(data.map);
+
+function drawAll() {
+  for (const part of document.querySelectorAll("[data-scenario]")) {
+    part.hidden = Number(part.dataset.scenario) !== shown();
+  }
+  if (data.sweep) drawSweep();
+  if (data.differences.length > 0) drawDifferences();
+  if (!regionMap) return;
+  regionMap.update();
+  drawKeys();
+  drawDistributions();
+  drawWeek();
+  drawCourse();
+}
+
+if (data.sweep) {
+  offer(find("#sweep-indicator"), data.indicators, "access_time_days");
+  find("#sweep-indicator").addEventListener("change", drawSweep);
+}
+if (regionMap) {
+  offer(find("#map-layer"), data.map.layers, "access_distance_km");
+  offer(find("#course-indicator"), data.indicators, "access_time_days");
+  find("#map-layer").addEventListener("change", () => regionMap.update());
+  find("#map-change").addEventListener("change", () => regionMap.update());
+  find("#course-indicator").addEventListener("change", drawCourse);
+}
+find("#scenario")?.addEventListener("change", drawAll);
+for (const button of document.querySelectorAll(".unfold")) {
+  button.addEventListener("click", () => {
+    button.previousElementSibling.classList.remove("folded");
+    button.remove();
+  });
+}
+
+// A phone also reports a resize when its address bar moves.
+let drawnWidth = document.body.clientWidth;
+addEventListener("resize", () => {
+  if (document.body.clientWidth === drawnWidth) return;
+  drawnWidth = document.body.clientWidth;
+  drawAll();
+});
+matchMedia("print").addEventListener("change", drawAll);
+drawAll();

@@ -1,0 +1,223 @@
+// The map, on a canvas so that tens of thousands of squares stay quick.
+
+class RegionMap {
+  /** @param {object} map as written by src/report/map.rs */
+  constructor(map) {
+    this.map = map;
+    this.canvas = find("#map canvas");
+    this.tiles = d3.range(map.east.length);
+    this.index = d3.quadtree(this.tiles, (at) => map.east[at], (at) => map.north[at]);
+    this.transform = d3.zoomIdentity;
+    // The wheel and a single finger are left to scroll the page.
+    this.zoom = d3.zoom().scaleExtent([1, 64])
+      .filter((event) => (event.type === "wheel" ? event.ctrlKey : event.touches ? event.touches.length > 1 : !event.button))
+      .on("zoom", ({ transform }) => {
+        this.transform = transform;
+        this.draw();
+      });
+    const surface = d3.select(this.canvas).call(this.zoom)
+      .on("pointermove click", (event) => this.explain(d3.pointer(event)))
+      .on("mouseleave", () => (find("#map .tip").hidden = true));
+    document.querySelectorAll("#map .zoom button").forEach((button, out) =>
+      button.addEventListener("click", () => this.zoom.scaleBy(surface, out ? 0.5 : 2)),
+    );
+  }
+
+  /** Takes up the reader's choices and the width of the page. */
+  update() {
+    const { layers, scenarios, pooledMetres } = this.map;
+    find("#map-change-choice").hidden = shown() === 0;
+    this.layer = layers.find(({ name }) => name === find("#map-layer").value);
+    this.scenario = scenarios[shown()];
+    this.isChange = shown() > 0 && find("#map-change").checked;
+    const [before, now] = [scenarios[0], this.scenario].map(({ values }) => values[this.layer.name]);
+    const change = (value, at) => (value === null || before[at] === null ? null : value - before[at]);
+    this.values = this.isChange ? now.map(change) : now;
+    this.colour = tileColours(this.values, this.isChange, this.layer.moreIsBetter);
+
+    const present = this.scenario.physicians.filter(({ load }) => load !== null);
+    const ids = new Set(present.map(({ id }) => id));
+    const gone = scenarios[0].physicians.filter(({ id, load }) => load !== null && !ids.has(id));
+    this.physicians = [...gone.map((one) => ({ ...one, gone: true })), ...present.toReversed()];
+    this.labels = this.areaLabels();
+
+    const { label, unit } = this.layer;
+    const title = this.isChange ? `${label}: change in ${changeUnit(unit)}` : `${label}, in ${unit}`;
+    const notes = [
+      this.values.some((value, at) => value === null && this.scenario.people[at] > 0) ? "Grey squares had no cases." : "",
+      pooledMetres ? `Cells are pooled into squares of ${pooledMetres / 1000} km.` : "",
+    ];
+    find("#map figcaption").replaceChildren(
+      tileLegend(this.colour, title.replace(/(,|change) in per /, "$1 per "), this.isChange, notes),
+      physicianLegend(gone.length > 0),
+    );
+    this.fit();
+    this.draw();
+  }
+
+  /** The largest areas first, each at its people's centre. */
+  areaLabels() {
+    const { area, areas, east, north } = this.map;
+    const { people } = this.scenario;
+    if (areas.length < 2) return [];
+    const labels = d3.groups(this.tiles, (at) => area[at]).map(([number, tiles]) => {
+      const size = d3.sum(tiles, (at) => people[at]);
+      const centre = (axis) => d3.sum(tiles, (at) => people[at] * axis[at]) / size;
+      return { name: areas[number], size, east: centre(east), north: centre(north) };
+    });
+    return d3.sort(labels.filter(({ size }) => size > 0), ({ size }) => -size);
+  }
+
+  fit() {
+    const margin = d3.max(this.map.width) / 2 + 100;
+    const [[west, east], [south, north]] = ["east", "north"].map((axis) => {
+      const [low, high] = d3.extent(this.map[axis].concat(this.physicians.map((one) => one[axis])));
+      return [low - margin, high + margin];
+    });
+    this.width = this.canvas.parentNode.clientWidth;
+    this.height = Math.round(Math.max(300, Math.min(680, (this.width * (north - south)) / (east - west) + 30)));
+    this.pixelsPerMetre = Math.min((this.width - 24) / (east - west), (this.height - 40) / (north - south));
+    this.centre = [(west + east) / 2, (south + north) / 2];
+    this.zoom.translateExtent([[0, 0], [this.width, this.height]]);
+    // At least twice as fine as the screen, for print.
+    const fineness = Math.max(2, devicePixelRatio);
+    Object.assign(this.canvas, { width: this.width * fineness, height: this.height * fineness });
+    this.canvas.getContext("2d").scale(fineness, fineness);
+  }
+
+  /** @param {number} east @param {number} north @returns {number[]} in pixels */
+  toScreen(east, north) {
+    return this.transform.apply([
+      this.width / 2 + (east - this.centre[0]) * this.pixelsPerMetre,
+      this.height / 2 - (north - this.centre[1]) * this.pixelsPerMetre,
+    ]);
+  }
+
+  /** @param {number[]} point @returns {boolean} */
+  isVisible([x, y]) {
+    return x >= 0 && y >= 0 && x <= this.width && y <= this.height;
+  }
+
+  draw() {
+    const pen = this.canvas.getContext("2d");
+    const scale = this.pixelsPerMetre * this.transform.k;
+    pen.fillStyle = "#fff";
+    pen.fillRect(0, 0, this.width, this.height);
+    const least = Math.min(14, Math.max(1.5, 100 / Math.sqrt(this.tiles.length)));
+    for (const at of this.tiles) {
+      if (this.scenario.people[at] === 0) continue;
+      const [x, y] = this.toScreen(this.map.east[at], this.map.north[at]);
+      const side = Math.max(least, this.map.width[at] * scale + 0.5);
+      pen.fillStyle = this.values[at] === null ? NO_CASES : this.colour(this.values[at]);
+      pen.fillRect(x - side / 2, y - side / 2, side, side);
+    }
+    this.drawPhysicians(pen);
+    this.drawLabels(pen);
+
+    const metres = d3.tickStep(0, this.width / scale, 7);
+    const bar = find("#map .scale");
+    bar.style.width = `${(100 * metres * scale) / this.width}%`;
+    bar.textContent = metres < 1000 ? `${metres} m` : `${metres / 1000} km`;
+    find("#map .tip").hidden = true;
+  }
+
+  /** @param {CanvasRenderingContext2D} pen */
+  drawPhysicians(pen) {
+    this.markers = this.physicians.flatMap((physician) => {
+      const [x, y] = this.toScreen(physician.east, physician.north);
+      return this.isVisible([x, y]) ? { physician, x, y, home: [x, y] } : [];
+    });
+    const crowded = this.markers.length > this.width / 6;
+    const radius = (crowded ? 2.6 : 6) * (this.width < 500 ? 0.7 : 1);
+    if (!crowded) {
+      // Physicians who share a village are nudged apart until each can be seen.
+      d3.forceSimulation(this.markers).stop()
+        .force("x", d3.forceX(({ home }) => home[0]))
+        .force("y", d3.forceY(({ home }) => home[1]))
+        .force("apart", d3.forceCollide(radius + 1.2))
+        .tick(60);
+    }
+    for (const { physician, x, y } of this.markers) {
+      pen.beginPath();
+      if (physician.gone) {
+        for (const arm of [-0.8 * radius, 0.8 * radius]) {
+          pen.moveTo(x - arm, y - 0.8 * radius);
+          pen.lineTo(x + arm, y + 0.8 * radius);
+        }
+      } else {
+        pen.arc(x, y, radius, 0, 2 * Math.PI);
+      }
+      const line = physician.gone ? radius / 2.4 : radius / 4;
+      Object.assign(pen, { strokeStyle: "#fff", lineWidth: line + radius / 2.4 }).stroke();
+      if (!physician.gone) Object.assign(pen, { fillStyle: loadColour(physician.load) }).fill();
+      Object.assign(pen, { strokeStyle: INK, lineWidth: line }).stroke();
+    }
+    this.markerRadius = crowded ? 0 : radius;
+  }
+
+  /** As many as fit without covering each other or a physician. @param {CanvasRenderingContext2D} pen */
+  drawLabels(pen) {
+    Object.assign(pen, {
+      font: `600 ${this.width < 500 ? 11 : 13}px ${getComputedStyle(this.canvas).fontFamily}`,
+      textAlign: "center", textBaseline: "middle", lineJoin: "round",
+      lineWidth: 4, strokeStyle: "#fff", fillStyle: INK,
+    });
+    const taken = this.markerRadius > 0 ? this.markers.map(({ x, y }) => [x, y, this.markerRadius]) : [];
+    let room = Math.floor(this.width / 70);
+    for (const { name, east, north } of this.labels) {
+      const [x, middle] = this.toScreen(east, north);
+      if (room === 0 || !this.isVisible([x, middle])) continue;
+      const half = pen.measureText(name).width / 2;
+      const left = Math.max(half + 2, Math.min(this.width - half - 2, x));
+      const isFree = (y) => taken.every(([a, b, reach]) => Math.abs(a - left) > half + reach || Math.abs(b - y) > 15);
+      const y = [0, -16, 16, -32, 32].map((shift) => middle + shift).find(isFree);
+      if (y === undefined) continue;
+      taken.push([left, y, half + 6]);
+      room -= 1;
+      pen.strokeText(name, left, y);
+      pen.fillText(name, left, y);
+    }
+  }
+
+  /** Shows the values of what is at a point of the canvas. @param {number[]} point */
+  explain([x, y]) {
+    const marker = d3.least(this.markers, (one) => Math.hypot(one.x - x, one.y - y));
+    const onMarker = marker && Math.hypot(marker.x - x, marker.y - y) < this.markerRadius + 3;
+    const lines = onMarker ? physicianLines(marker.physician) : this.tileLines([x, y]);
+    const tip = find("#map .tip");
+    tip.hidden = lines.length === 0;
+    tip.replaceChildren(...lines.map((line) => element("div", {}, line)));
+    tip.style.left = `${Math.max(0, Math.min(x + 14, this.width - tip.offsetWidth))}px`;
+    tip.style.top = `${y + tip.offsetHeight + 20 > this.height ? y - tip.offsetHeight - 12 : y + 16}px`;
+  }
+
+  /** @param {number[]} point @returns {string[]} */
+  tileLines(point) {
+    const [x, y] = this.transform.invert(point);
+    const east = this.centre[0] + (x - this.width / 2) / this.pixelsPerMetre;
+    const north = this.centre[1] - (y - this.height / 2) / this.pixelsPerMetre;
+    const at = this.index.find(east, north);
+    const away = Math.max(Math.abs(this.map.east[at] - east), Math.abs(this.map.north[at] - north));
+    const people = this.scenario.people[at];
+    if (people === 0 || (away - this.map.width[at] / 2) * this.pixelsPerMetre * this.transform.k > 10) return [];
+    const { name, label, unit } = this.layer;
+    const value = this.scenario.values[name][at];
+    return [
+      `${this.map.areas[this.map.area[at]]}: ${d3.format(",")(people)} ${people === 1 ? "person" : "people"}`,
+      `${label}: ${value === null ? "no cases" : `${figure(value)} ${unit}`}`,
+      ...(this.isChange && this.values[at] !== null ? [`Change: ${signed(this.values[at])} ${changeUnit(unit)}`] : []),
+    ];
+  }
+}
+
+/** @param {object} physician @returns {string[]} */
+function physicianLines({ name, gone, load, overtime, rejected, served }) {
+  if (gone) return [name, "No longer there"];
+  return [
+    name,
+    `Load: ${figure(load)} %`,
+    `Overtime: ${figure(overtime)} min a day`,
+    `Walk-ins turned away: ${figure(rejected)} a year`,
+    `Patients served: ${d3.format(",")(served)}`,
+  ];
+}
