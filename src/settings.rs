@@ -8,6 +8,12 @@ use serde::de::DeserializeOwned;
 
 use crate::error::{Error, Problem, Result};
 use crate::scenario::Scenario;
+use crate::scenario::hours::OpeningHours;
+use crate::scenario::region::PhysicianSpec;
+use crate::scenario::suggest::{did_you_mean, excerpt};
+
+/// For one section; a long list may be wrong in every item.
+const MOST_PROBLEMS: usize = 20;
 
 /// The settings of a behaviour or a strategy.
 ///
@@ -21,6 +27,7 @@ pub trait Parameters: DeserializeOwned {
 /// Collects what is wrong with some [`Parameters`]. Keys are relative to their section.
 pub struct Check<'a> {
     scenario: &'a Scenario,
+    physicians: &'a [PhysicianSpec],
     section: &'a str,
     problems: Vec<Problem>,
 }
@@ -31,10 +38,17 @@ impl<'a> Check<'a> {
         self.scenario
     }
 
+    /// The scenario's physicians, and those that earlier plugins have added.
+    pub fn physicians(&self) -> &'a [PhysicianSpec] {
+        self.physicians
+    }
+
     /// Reports the value at `key`, with the file and line that gave it.
     pub fn refuse(&mut self, key: &str, message: impl Into<String>, remedy: impl Into<String>) {
-        let key = format!("{}.{key}", self.section);
-        self.problems.push(self.scenario.problem(&key, message, remedy));
+        if self.problems.len() < MOST_PROBLEMS {
+            let key = format!("{}.{key}", self.section);
+            self.problems.push(self.scenario.problem(&key, message, remedy));
+        }
     }
 
     /// Reports `value` unless it lies in `range`.
@@ -49,6 +63,52 @@ impl<'a> Check<'a> {
             self.refuse(key, format!("{value} is out of range"), remedy);
         }
     }
+
+    /// Reports `name` unless it is that of a family of acute illnesses.
+    pub fn acute_family(&mut self, key: &str, name: &str) {
+        let families = self.scenario.parameters().illness_families.iter();
+        let acute = families.filter(|family| !family.value.chronic);
+        self.known(
+            key,
+            "family of acute illnesses",
+            name,
+            acute.map(|family| family.name.as_str()),
+        );
+    }
+
+    /// Reports `id` unless one of the [`physicians`](Self::physicians) has it.
+    pub fn physician(&mut self, key: &str, id: &str) {
+        self.known(key, "physician", id, self.physicians.iter().map(|spec| spec.id.as_str()));
+    }
+
+    /// Reports `id` if it is blank, or one of the [`physicians`](Self::physicians) has it.
+    pub fn new_physician(&mut self, key: &str, id: &str) {
+        if id.trim().is_empty() {
+            self.refuse(key, "the id is blank", "give the physician an id");
+        } else if self.physicians.iter().any(|spec| spec.id == id) {
+            self.refuse(key, format!("the id `{}` is taken", excerpt(id)), "give a new one");
+        }
+    }
+
+    /// Reports `hours` if they have no session.
+    pub fn ever_open(&mut self, key: &str, hours: &OpeningHours) {
+        if hours.sessions().is_empty() {
+            self.refuse(key, "it is never open", "give hours such as \"Mo-Fr 08:00-12:00\"");
+        }
+    }
+
+    fn known(
+        &mut self,
+        key: &str,
+        noun: &str,
+        name: &str,
+        names: impl Iterator<Item = &'a str> + Clone,
+    ) {
+        if self.problems.len() < MOST_PROBLEMS && !names.clone().any(|known| known == name) {
+            let remedy = did_you_mean(name, &names.collect::<Vec<_>>());
+            self.refuse(key, format!("there is no {noun} `{}`", excerpt(name)), remedy);
+        }
+    }
 }
 
 /// The sections that plugins have asked for, and what they found wrong.
@@ -61,26 +121,36 @@ pub(crate) struct Readings {
 /// The section at `key`, unless it is absent or wrong.
 pub(crate) fn read_parameters<P: Parameters>(world: &mut World, key: &str) -> Option<P> {
     let scenario = world.resource::<Scenario>().clone();
-    let mut check = Check { scenario: &scenario, section: key, problems: Vec::new() };
-    let parameters = scenario.section::<P>(key).unwrap_or_else(|error| {
-        check.problems.extend_from_slice(error.problems());
-        None
-    });
-    if let Some(parameters) = &parameters {
-        parameters.check(&mut check);
-    }
-    let sound = check.problems.is_empty();
-    let mut readings = world.resource_mut::<Readings>();
-    readings.sections.push(key.into());
-    for problem in check.problems {
-        if !readings.problems.contains(&problem) {
-            readings.problems.push(problem);
-        }
-    }
-    parameters.filter(|_| sound)
+    world.resource_mut::<Readings>().read(&scenario, scenario.physicians(), key)
 }
 
 impl Readings {
+    /// The section at `key`, unless it is absent or wrong. It may name any of `physicians`.
+    pub(crate) fn read<P: Parameters>(
+        &mut self,
+        scenario: &Scenario,
+        physicians: &[PhysicianSpec],
+        key: &str,
+    ) -> Option<P> {
+        let mut check = Check { scenario, physicians, section: key, problems: Vec::new() };
+        let parameters = scenario.section::<P>(key).unwrap_or_else(|error| {
+            check.problems.extend_from_slice(error.problems());
+            None
+        });
+        if let Some(parameters) = &parameters {
+            parameters.check(&mut check);
+        }
+        let sound = check.problems.is_empty();
+        self.sections.push(key.into());
+        // Several plugins may read one section.
+        for problem in check.problems {
+            if !self.problems.contains(&problem) {
+                self.problems.push(problem);
+            }
+        }
+        parameters.filter(|_| sound)
+    }
+
     /// Fails if a plugin found a fault, or if the scenario has a section that none asked for.
     pub(crate) fn verdict(mut self, scenario: &Scenario) -> Result<()> {
         for (group, noun) in [("behaviours", "behaviour"), ("strategies", "strategy")] {
@@ -93,8 +163,11 @@ impl Readings {
                 if !known.contains(&name.as_str()) {
                     self.problems.push(scenario.problem(
                         &format!("{prefix}{name}"),
-                        format!("no {noun} of this program reads the section `{name}`"),
-                        format!("use one of {}, or a program with that plugin", known.join(", ")),
+                        format!("no {noun} of this program reads the section `{}`", excerpt(&name)),
+                        format!(
+                            "{} (a plugin's section needs the program that has the plugin)",
+                            did_you_mean(&name, &known)
+                        ),
                     ));
                 }
             }

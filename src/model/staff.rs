@@ -8,7 +8,9 @@ use crate::engine::time::Span;
 use crate::error::Problem;
 use crate::scenario::Scenario;
 use crate::scenario::hours::OpeningHours;
+use crate::scenario::place::Location;
 use crate::scenario::region::{MAX_PHYSICIANS, PhysicianSpec};
+use crate::scenario::suggest::{did_you_mean, excerpt};
 use crate::strategy::Strategies;
 
 /// The physicians that a run will start with. Change it in [`Plugin::build`](bevy_app::Plugin::build).
@@ -19,12 +21,13 @@ use crate::strategy::Strategies;
 pub struct Staff {
     pub(crate) specs: Vec<PhysicianSpec>,
     pub(crate) practising: Vec<bool>,
+    scenario: Scenario,
 }
 
 impl Staff {
     pub(crate) fn of(scenario: &Scenario) -> Self {
         let specs = scenario.physicians().to_vec();
-        Self { practising: vec![true; specs.len()], specs }
+        Self { practising: vec![true; specs.len()], specs, scenario: scenario.clone() }
     }
 
     /// All entries, in the scenario's order and then in the order of adding.
@@ -35,6 +38,22 @@ impl Staff {
     /// The same, to change hours, places or strategies.
     pub fn specs_mut(&mut self) -> &mut [PhysicianSpec] {
         &mut self.specs
+    }
+
+    /// Describes a physician who uses the strategies that the scenario gives to all.
+    /// They are not added yet.
+    pub fn newcomer(&self, id: &str, location: Location, hours: OpeningHours) -> PhysicianSpec {
+        let mut spec = PhysicianSpec::new(id, location, hours);
+        for (key, name) in [
+            ("physicians.scheduling", &mut spec.scheduling),
+            ("physicians.treatment", &mut spec.treatment),
+            ("physicians.admission", &mut spec.admission),
+        ] {
+            if let Ok(Some(usual)) = self.scenario.section(key) {
+                *name = usual;
+            }
+        }
+        spec
     }
 
     /// Adds a physician, or one more place of a physician.
@@ -84,7 +103,7 @@ impl Staff {
                     unknown.entry((role, name)).or_insert(&spec.id);
                 }
             }
-            let place = || format!("physician `{}`", spec.id);
+            let place = || format!("physician `{}`", excerpt(&spec.id));
             if !(spec.location.lat.abs() <= 90.0 && spec.location.lon.abs() <= 180.0) {
                 problems.push(Problem::new(
                     place(),
@@ -102,9 +121,10 @@ impl Staff {
             }
         }
         problems.extend(unknown.into_iter().map(|((role, name), id)| {
+            let remedy = did_you_mean(name, &strategies.names(role));
+            let (id, name) = (excerpt(id), excerpt(name));
             let message =
                 format!("physician `{id}` has the {role} strategy `{name}`, which is unknown");
-            let remedy = format!("use one of {}", strategies.names(role).join(", "));
             scenario.problem(&format!("physicians.{role}"), message, remedy)
         }));
         problems

@@ -108,6 +108,15 @@ fn change_roster(
         listing
             .absences
             .retain(|absence| absence.start < absence.end && absence.end.day() + 2 > now.day());
+        // Every offer and walk-in search reads the list, so it is kept short.
+        listing.absences.sort_unstable_by_key(|absence| absence.start);
+        listing.absences.dedup_by(|later, earlier| {
+            let touches = later.start <= earlier.end;
+            if touches {
+                earlier.end = earlier.end.max(later.end);
+            }
+            touches
+        });
     }
     roster.refresh();
     restarted

@@ -9,8 +9,9 @@ use crate::engine::queue::{Due, EventQueue, TimedEvent};
 use crate::engine::signal::{Decision, Notice, add_hook};
 use crate::indicators::custom::{self, Aggregate};
 use crate::indicators::result::Indicator;
+use crate::model::staff::Staff;
 use crate::scenario::hours::OpeningHours;
-use crate::settings::{Parameters, read_parameters};
+use crate::settings::{Parameters, Readings};
 use crate::strategy::Strategies;
 use crate::strategy::admission::Admission;
 use crate::strategy::scheduling::Scheduling;
@@ -103,7 +104,9 @@ fn strategies(app: &mut App) -> &mut Strategies {
 
 impl ModelApp for App {
     fn parameters<P: Parameters>(&mut self, key: &str) -> Option<P> {
-        read_parameters(self.world_mut(), key)
+        self.world_mut().resource_scope(|world, mut readings: Mut<Readings>| {
+            readings.read(world.resource(), world.resource::<Staff>().specs(), key)
+        })
     }
 
     fn add_timed_event<E: TimedEvent, M>(

@@ -1,0 +1,59 @@
+//! Physicians take a break some time into each session.
+
+use serde::Deserialize;
+
+use crate::plugin::*;
+
+#[derive(Resource, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+struct Breaks {
+    after_minutes: Minutes,
+    minutes: Minutes,
+}
+
+impl Default for Breaks {
+    fn default() -> Self {
+        Self { after_minutes: Minutes(90.0), minutes: Minutes(10.0) }
+    }
+}
+
+impl Parameters for Breaks {
+    fn check(&self, check: &mut Check<'_>) {
+        check.within("after_minutes", self.after_minutes.0, 0.0..=1440.0);
+        check.within("minutes", self.minutes.0, 0.0..=240.0);
+    }
+}
+
+/// When the break of a physician's latest session is due.
+#[derive(Component)]
+struct Break(Time);
+
+impl TimedEvent for Break {
+    const NAME: &'static str = "break";
+}
+
+pub(super) fn plugin(app: &mut App) {
+    let Some(breaks) = app.parameters::<Breaks>("behaviours.breaks") else { return };
+    app.insert_resource(breaks).add_timed_event(pause).listen(plan_break).listen(drop_break);
+}
+
+fn plan_break(
+    In(SessionOpened { physician, .. }): In<SessionOpened>,
+    breaks: Res<Breaks>,
+    mut queue: ResMut<EventQueue>,
+    mut commands: Commands,
+) {
+    let time = queue.now() + breaks.after_minutes.span();
+    commands.entity(physician).insert(Break(queue.schedule(time, Due::<Break>::new(physician))));
+}
+
+/// A session that is over before its break has none.
+fn drop_break(In(closed): In<SessionClosed>, due: Query<&Break>, mut queue: ResMut<EventQueue>) {
+    if let Ok(&Break(time)) = due.get(closed.physician) {
+        queue.cancel(time, Due::<Break>::new(closed.physician));
+    }
+}
+
+fn pause(In(due): In<Due<Break>>, breaks: Res<Breaks>, mut care: Care) {
+    care.take_break(due.entity, breaks.minutes.span());
+}

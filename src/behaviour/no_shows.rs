@@ -1,0 +1,67 @@
+//! Patients miss appointments, the more often the longer ago they made them.
+
+use serde::Deserialize;
+
+use crate::Indicator;
+use crate::plugin::rand::RngExt;
+use crate::plugin::*;
+
+#[derive(Resource, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+struct NoShows {
+    probability: f64,
+    increase_per_week: f64,
+    max_probability: f64,
+}
+
+impl Default for NoShows {
+    fn default() -> Self {
+        Self { probability: 0.03, increase_per_week: 0.01, max_probability: 0.2 }
+    }
+}
+
+impl Parameters for NoShows {
+    fn check(&self, check: &mut Check<'_>) {
+        check.within("probability", self.probability, 0.0..=1.0);
+        check.within("increase_per_week", self.increase_per_week, 0.0..=1.0);
+        check.within("max_probability", self.max_probability, 0.0..=1.0);
+        if self.probability > self.max_probability {
+            check.refuse("probability", "it is above `max_probability`", "raise that too");
+        }
+    }
+}
+
+pub(super) fn plugin(app: &mut App) {
+    let Some(no_shows) = app.parameters::<NoShows>("behaviours.no_shows") else { return };
+    app.insert_resource(no_shows)
+        .add_indicator::<NoShows>(Indicator::new("no_shows_pct", "No-shows", "%"), Aggregate::Mean)
+        .adjust(0, stay_away)
+        .listen(count_missed)
+        .listen(count_kept);
+}
+
+fn stay_away(
+    InMut(attendance): InMut<Attendance>,
+    no_shows: Res<NoShows>,
+    patients: Query<&Patient>,
+    streams: Res<Streams>,
+    queue: Res<EventQueue>,
+) {
+    let Ok(patient) = patients.get(attendance.patient) else { return };
+    let weeks = attendance.lead_time.days() / 7.0;
+    let probability =
+        (no_shows.probability + no_shows.increase_per_week * weeks).min(no_shows.max_probability);
+    let moment = queue.now().elapsed().millis() as u64;
+    let mut stream = streams.key("no-shows").at(patient.number()).at(moment).stream();
+    attendance.attends &= stream.random::<f64>() >= probability;
+}
+
+fn count_missed(In(missed): In<Missed>, mut share: ResMut<Observations<NoShows>>) {
+    share.record_for(missed.physician, 100.0);
+}
+
+fn count_kept(In(Arrived { visit, .. }): In<Arrived>, mut share: ResMut<Observations<NoShows>>) {
+    if visit.kind != VisitKind::WalkIn {
+        share.record_for(visit.physician, 0.0);
+    }
+}

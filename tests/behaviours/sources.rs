@@ -1,0 +1,50 @@
+//! What the behaviours may use, and that the guide shows real code.
+
+use std::path::Path;
+
+use simcare::Simulator;
+
+use crate::village::*;
+
+fn read(path: impl AsRef<Path>) -> String {
+    std::fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join(path)).unwrap()
+}
+
+/// The compiler has done the main part of this test: see `mod behaviour` in main.rs.
+#[test]
+fn the_behaviours_work_when_compiled_outside_the_library() {
+    let rule = ["physicians.scheduling=same_day_slots", "physicians.treatment=fcfs"];
+    let outside = Simulator::new().with_plugin(crate::behaviour::plugin);
+    let run = outside.prepare(&village(&rule)).unwrap().run(1).start().unwrap();
+    assert!(run.finish().unwrap() == result(&rule));
+}
+
+#[test]
+fn the_behaviours_import_no_other_crate() {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("src/behaviour");
+    let mut imports = 0;
+    for file in std::fs::read_dir(folder).unwrap() {
+        let source = read(file.unwrap().path());
+        for path in source.lines().filter_map(|line| line.trim().strip_prefix("use ")) {
+            assert!(
+                ["crate::", "serde::", "std::"].iter().any(|it| path.starts_with(it)),
+                "{path}"
+            );
+            imports += 1;
+        }
+    }
+    assert!(imports > 20);
+}
+
+#[test]
+fn the_guides_rust_blocks_are_excerpts_of_the_examples() {
+    let examples = ["flu_shots", "limited_seats", "continuity"];
+    let examples = examples.map(|name| read(format!("examples/{name}.rs")));
+    let guide = read("docs/guides/plugins.md");
+    let blocks = guide.split("```rust\n").skip(1).map(|rest| rest.split("```").next().unwrap());
+    let blocks: Vec<_> = blocks.collect();
+    assert!(blocks.len() >= 5);
+    for block in blocks {
+        assert!(examples.iter().any(|example| example.contains(block)), "{block}");
+    }
+}
