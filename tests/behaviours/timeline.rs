@@ -57,8 +57,7 @@ fn the_years_show_the_transition() {
     assert_eq!(by_year(&result, "capacity_hours"), [2600.0, 1300.0, 2600.0, 2860.0]);
     let load = by_year(&result, "utilization_pct");
     assert!(load[1] > load[0] + 10.0 && load[2] < load[1] - 10.0, "{load:?}");
-    // Only a family physician gives regular appointments, so patients have switched to the new one.
-    assert!(result.physicians[2].indicators["regular_appointments"] > Some(100.0));
+    assert!(result.physicians[2].indicators["treatments"] > Some(1000.0));
 }
 
 #[test]
