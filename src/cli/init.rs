@@ -29,7 +29,7 @@ pub(super) fn execute(args: Args, _simulator: &Simulator) -> Result<()> {
     let path = path.to_string_lossy();
     let state = match Scenario::load(&path) {
         Ok(scenario) => format!(
-            "It has {} patients and {} physicians. Read its comments",
+            "Patients: {}. Physicians: {}. Read its comments",
             scenario.patient_count(),
             scenario.physicians().len()
         ),

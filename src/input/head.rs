@@ -26,7 +26,7 @@ pub(super) struct Head {
 fn is_header(cells: &StringRecord, mapped: &BTreeMap<String, String>) -> bool {
     let names: Vec<_> = cells.iter().take(MAX_COLUMNS).map(fold).collect();
     let has = |field: Field| {
-        let mapped = mapped.get(field.key).map(|name| fold(name));
+        let mapped = mapped.get(field.key).map(|name| fold(name)).filter(|name| !name.is_empty());
         names.iter().any(|name| field.goes_by(name) || mapped.as_ref() == Some(name))
     };
     has(LAT) && has(LON) || has(X) && has(Y) || has(GRID_ID)

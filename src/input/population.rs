@@ -175,6 +175,18 @@ pub(crate) fn read(request: &Request) -> Result<Census> {
         by_age.append(&mut patients);
         Ok(())
     });
+    let mut spellings = BTreeMap::new();
+    for area in &areas {
+        if let Some(other) = spellings.insert(fold(area), area) {
+            let message =
+                format!("`{}` and `{}` count as two areas", excerpt(other), excerpt(area));
+            findings.warn(Problem::new(
+                &request.file.label,
+                message,
+                "if they are one, spell them alike",
+            ));
+        }
+    }
     if withheld > 0 {
         let message = format!("{withheld} counts are marked as empty or withheld, and taken as 0");
         findings.warn(Problem::new(&request.file.label, message, "fill in those that you know"));

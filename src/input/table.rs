@@ -47,13 +47,14 @@ impl<'a> Table<'a> {
     }
 
     pub(super) fn is_mapped(&self, field: &Field) -> bool {
-        self.mapped.contains_key(field.key)
+        self.mapped.get(field.key).is_some_and(|name| !name.is_empty())
     }
 
     /// The column of a field: the one mapped to it, or else the one that goes by its names.
     pub(super) fn column(&self, field: &Field) -> Result<Option<usize>> {
         if let Some(name) = self.mapped.get(field.key) {
-            return self.named(name, &join("columns", field.key)).map(Some);
+            let named = (!name.is_empty()).then(|| self.named(name, &join("columns", field.key)));
+            return named.transpose();
         }
         let taken: Vec<_> = self.mapped.values().map(|name| fold(name)).collect();
         let mut found =

@@ -54,7 +54,8 @@ pub(super) fn check(people: &Rows<Settlement>, sites: &Rows<Site>, findings: &mu
             "latitude and longitude are swapped in one of the two; swap them back, in the file or \
              by `columns: {\"lat\": …, \"lon\": …}`"
         } else {
-            "check that both are of one region, and the `crs` of each"
+            "check that both are of one region, and the `crs` of each; cut a national file with \
+             `bounding_box` or `boundary`"
         };
         let message =
             format!("the physicians are {:.0} km from the people of {}", gap.0, people.label);

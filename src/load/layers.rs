@@ -63,6 +63,13 @@ impl Text {
     }
 
     fn parse(&self) -> Result<Document> {
+        if self.ron.trim().is_empty() {
+            return Err(Error::input(
+                &self.label,
+                "the scenario is empty",
+                "start from `simcare init`",
+            ));
+        }
         let document = syntax::parse(&self.ron).map_err(|slip| {
             let place = format!("{}, line {}", self.label, slip.line);
             slip.at(place)

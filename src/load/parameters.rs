@@ -14,31 +14,35 @@ use crate::scenario::suggest::{did_you_mean, excerpt};
 const LONGEST_DAYS: f64 = 3650.0;
 
 pub(super) fn read(settings: &Settings, findings: &mut Findings) -> Option<Parameters> {
+    let classes: Option<Vec<Named<AgeClass>>> = named(settings, "age_classes", findings);
+    let families = named(settings, "illness_families", findings);
+    let years = |key| settings.required(key).ok();
+    let mut checks = Checks { settings, findings };
+    if let (Some(warmup), Some(horizon)) = (years("warmup_years"), years("horizon_years")) {
+        checks.length(warmup, horizon);
+    }
+    families.iter().flatten().for_each(|family| checks.family(family));
+    if let (Some(classes), Some(families)) = (&classes, &families) {
+        checks.sum("age_classes", "shares", classes.iter().map(|class| class.value.share));
+        classes.iter().for_each(|class| checks.age_class(class, families));
+    }
+    let health_condition = findings.keep(settings.required("patients.health_condition"));
     // Every key is read before any failure counts, so that all are reported.
-    macro_rules! parameters {
-        ($($field:ident),*; $($other:ident = $value:expr),*) => {{
+    macro_rules! with_keys {
+        ($($field:ident),*) => {{
             $(let $field = findings.keep(settings.required(stringify!($field)));)*
-            $(let $other = $value;)*
-            Parameters { $($field: $field?,)* $($other: $other?,)* }
+            Some(Parameters {
+                $($field: $field?,)*
+                health_condition: health_condition?,
+                age_classes: classes?,
+                illness_families: families?,
+            })
         }};
     }
-    let parameters = parameters!(
+    with_keys! {
         runs, seed, warmup_years, horizon_years, illness, travel, consideration, booking, walk_in,
-        service, ratings;
-        health_condition = findings.keep(settings.required("patients.health_condition")),
-        age_classes = named(settings, "age_classes", findings),
-        illness_families = named(settings, "illness_families", findings)
-    );
-    let mut checks = Checks { settings, findings };
-    checks.length(parameters.warmup_years, parameters.horizon_years);
-    checks.sum("age_classes", "shares", parameters.age_classes.iter().map(|c| c.value.share));
-    for class in &parameters.age_classes {
-        checks.age_class(class, &parameters.illness_families);
+        service, ratings
     }
-    for family in &parameters.illness_families {
-        checks.family(family);
-    }
-    Some(parameters)
 }
 
 fn named<T: DeserializeOwned>(
@@ -51,6 +55,14 @@ fn named<T: DeserializeOwned>(
         let remedy = "give 1 to 255, as {\"name\": (key: value)}";
         findings.error(settings.problem(key, format!("there are {}", names.len()), remedy));
         return None;
+    }
+    let all = settings.get(key).and_then(|group| group.as_object()).into_iter().flatten();
+    for (name, _) in all.filter(|(_, value)| value.is_null()) {
+        let key = format!("{key}.{name}");
+        if !settings.ever_had(&key) {
+            let message = format!("there is no `{}` to remove", excerpt(name));
+            findings.error(settings.problem(&key, message, did_you_mean(name, &names)));
+        }
     }
     let read = |name: String| {
         let value = findings.keep(settings.required(&format!("{key}.{name}")))?;

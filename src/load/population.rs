@@ -41,10 +41,13 @@ fn position(
     name: &str,
     known: &[&str],
 ) -> Result<usize> {
-    known.iter().position(|known| known.eq_ignore_ascii_case(name)).ok_or_else(|| {
-        let message = format!("there is no {kind} `{}`", excerpt(name));
-        settings.problem(key, message, did_you_mean(name, known)).into()
-    })
+    let exact = known.iter().position(|known| *known == name);
+    exact.or_else(|| known.iter().position(|known| known.eq_ignore_ascii_case(name))).ok_or_else(
+        || {
+            let message = format!("there is no {kind} `{}`", excerpt(name));
+            settings.problem(key, message, did_you_mean(name, known)).into()
+        },
+    )
 }
 
 impl Listed {

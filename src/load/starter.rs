@@ -72,9 +72,9 @@ pub(crate) fn write(folder: &Path, population: &Path, physicians: &Path) -> Resu
         // An assumption, for those whose hours are not in the table.
         default_hours: "Mo-Fr 08:00-12:00, Mo,Th 15:00-17:00",
     ),
-    // The paper's; fewer of each give a first look sooner.
     runs: 20,
-    warmup_years: 60,
+    warmup_years: 60, // Fewer years and runs give a first look sooner.
+    // consideration: (nearest: 32, distant_mean: 4), // Lets millions of patients fit in memory.
 )
 "#
     );

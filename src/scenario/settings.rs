@@ -100,6 +100,12 @@ impl Settings {
         entries.filter(|(_, value)| !value.is_null()).map(|(name, _)| name.clone()).collect()
     }
 
+    /// Whether any layer gave something under `key`, even if a later one removed it.
+    pub(crate) fn ever_had(&self, key: &str) -> bool {
+        let prefix = format!("{key}.");
+        self.origins.range(prefix.clone()..).next().is_some_and(|(key, _)| key.starts_with(&prefix))
+    }
+
     /// The position of the layer that last gave `key` or the list around it; the defaults are 0.
     pub(crate) fn origin(&self, key: &str) -> usize {
         ancestors(key).find_map(|key| self.origins.get(key).copied()).unwrap_or(0)
