@@ -20,8 +20,8 @@ function drawDifferences() {
   const rows = data.indicators.flatMap(({ name, label, unit }) => {
     const [[amount], change] = data.differences[shown() - 1][name];
     if (amount === null) return [];
-    const short = changeUnit(unit).replace("per physician and year", "each, a year");
-    return { label, change, text: `${signed(amount)} ${short}` };
+    const short = changeUnit(unit).replace(/ ?(and|per) year$/, "");
+    return { label, change, text: amount === 0 ? "no change" : `${signed(amount)} ${short}` };
   });
   // A figure that was close to zero can grow by thousands of percent, and would flatten the rest.
   const usual = d3.quantile(rows, 0.7, ({ change }) => Math.abs(change[0])) ?? 0;

@@ -56,10 +56,14 @@ function offer(select, choices, first) {
 /** @param {string} selector of a select @returns {{name: string, label: string, unit: string}} */
 const chosenIndicator = (selector) => data.indicators.find(({ name }) => name === find(selector).value);
 
+/** A window can be too narrow to draw in. @param {HTMLElement} part @returns {number} */
+const widthOf = (part) => Math.max(260, part.clientWidth);
+
 /** Draws a chart that is as wide as `into`. @param {HTMLElement} into @param {object} options */
 function plot(into, options) {
   const style = { fontSize: "12px", fontFamily: "inherit", overflow: "visible" };
-  into.replaceChildren(Plot.plot({ width: into.clientWidth, style, ...options }));
+  const marks = options.marks.filter(Boolean);
+  into.replaceChildren(Plot.plot({ width: widthOf(into), style, ...options, marks }));
 }
 
 /**
@@ -88,7 +92,7 @@ function changeBars(into, rows, axis, limit = Infinity) {
     runsOff: Math.abs(mean) > limit,
     clear: low === null || low > 0 || high < 0,
   }));
-  const longest = (key) => 6.6 * (d3.max(bars, (bar) => bar[key].length) ?? 0) + 22;
+  const longest = (key) => (key === "text" ? 7.4 : 6.6) * (d3.max(bars, (bar) => bar[key].length) ?? 0) + 22;
   const stacked = longest("label") + longest("text") > 0.62 * into.clientWidth;
   const crowded = stacked && longest("label") + longest("text") > into.clientWidth + 60;
   const ends = d3.extent([0, ...bars.flatMap((bar) => [bar.mean, bar.low, bar.high])]);

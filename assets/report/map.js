@@ -74,7 +74,7 @@ class RegionMap {
       const [low, high] = d3.extent(this.map[axis].concat(this.physicians.map((one) => one[axis])));
       return [low - margin, high + margin];
     });
-    this.width = this.canvas.parentNode.clientWidth;
+    this.width = widthOf(this.canvas.parentNode);
     this.height = Math.round(Math.max(300, Math.min(680, (this.width * (north - south)) / (east - west) + 30)));
     this.pixelsPerMetre = Math.min((this.width - 24) / (east - west), (this.height - 40) / (north - south));
     this.centre = [(west + east) / 2, (south + north) / 2];

@@ -4,7 +4,7 @@ use serde_json::{Map, Value, json};
 
 use super::detail::{Detail, describe};
 use super::figures::brief;
-use super::headline::KEYS;
+use super::headline::label;
 use super::ranking::ranking;
 use crate::places::experience::{Measure, Quantity};
 use crate::scenario::hours::HalfDay;
@@ -25,10 +25,10 @@ fn by_indicator(outcome: &Outcome, value: impl Fn(&str) -> Value) -> Map<String,
 }
 
 pub(super) fn data(outcome: &Outcome, details: &[Detail<'_>]) -> Value {
-    let indicators = outcome.indicators().iter().map(|of| {
-        let key = KEYS.iter().find(|key| key.name == of.name);
-        json!({"name": of.name, "label": key.map_or(&*of.label, |key| key.label), "unit": of.unit})
-    });
+    let indicators = outcome
+        .indicators()
+        .iter()
+        .map(|of| json!({"name": of.name, "label": label(of), "unit": of.unit}));
     let differences = outcome.differences().into_iter().map(|difference| {
         by_indicator(outcome, |name| {
             let both = [&difference.absolute, &difference.relative_pct];

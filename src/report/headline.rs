@@ -3,6 +3,7 @@
 use serde::Serialize;
 
 use super::figures::{self, figure};
+use crate::indicators::result::Indicator;
 use crate::study::{Estimate, Outcome};
 
 /// An indicator that a planning board asks about first.
@@ -31,6 +32,16 @@ pub(super) const KEYS: [Key; 6] = [
     key("utilization_pct", "Physicians’ load", "the physicians’ load", "%"),
     key("daily_overtime_min", "Overtime a day", "their daily overtime", "min"),
 ];
+
+/// In a lay reader's words, where the paper's are terms of art.
+pub(super) fn label(indicator: &Indicator) -> &str {
+    match indicator.name.as_str() {
+        "access_time_acute_days" => "Wait for an acute appointment",
+        "access_time_regular_days" => "Wait for a regular appointment",
+        "waiting_time_appointment_min" => "Waiting room, with appointment",
+        name => KEYS.iter().find(|key| key.name == name).map_or(&indicator.label, |key| key.label),
+    }
+}
 
 #[derive(Serialize)]
 pub(super) struct Card {
@@ -61,24 +72,24 @@ pub(super) fn cards(outcome: &Outcome, scenario: usize) -> Vec<Card> {
 /// The cards of a sweep: from the lowest point to the highest.
 pub(super) fn ranges(outcome: &Outcome) -> Vec<Card> {
     let card = |key: &Key| {
-        let [(_, low), (_, high)] = extremes(outcome, key.name)?;
-        let [low, high] = [low, high].map(|end| figures::estimate(end, false));
+        let ends = extremes(outcome, key.name)?;
+        let [low, high] = ends.map(|end| figures::estimate(end, false).1);
         Some(Card {
             indicator: key.name,
             label: key.label,
             unit: key.unit,
-            value: format!("{}–{}", low.0, high.0),
-            interval: low.1.zip(high.1).map(|(low, high)| format!("{low}, and {high}")),
+            value: ends.map(|end| figure(end.mean)).join("–"),
+            interval: low.zip(high).map(|(low, high)| format!("{low}, and {high}")),
             note: None,
         })
     };
     KEYS.iter().filter_map(card).collect()
 }
 
-/// The scenarios with the lowest and the highest mean.
-pub(super) fn extremes<'a>(outcome: &'a Outcome, name: &str) -> Option<[(&'a str, Estimate); 2]> {
+/// The estimates with the lowest and the highest mean.
+pub(super) fn extremes(outcome: &Outcome, name: &str) -> Option<[Estimate; 2]> {
     let means = || outcome.scenarios().iter().filter_map(|one| Some((one, one.mean(name)?)));
     let low = means().min_by(|a, b| a.1.total_cmp(&b.1))?.0;
     let high = means().max_by(|a, b| a.1.total_cmp(&b.1))?.0;
-    Some([(&low.name, low.estimate(name)?), (&high.name, high.estimate(name)?)])
+    Some([low.estimate(name)?, high.estimate(name)?])
 }

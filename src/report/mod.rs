@@ -48,7 +48,8 @@ fn text(results: &Results, details: &[Detail<'_>]) -> Value {
     let outcome = &results.outcome;
     let (plan, kind) = (&outcome.plan, outcome.plan.kind);
     let warnings = outcome.warnings().into_iter().map(|warning| {
-        json!({"place": warning.place, "message": warning.message, "remedy": warning.remedy})
+        let message = verdicts::plain(&warning.message, outcome);
+        json!({"place": warning.place, "message": message, "remedy": warning.remedy.replace('`', "")})
     });
     let places = details.iter().enumerate().map(|(position, detail)| {
         let before = details.first().filter(|_| position > 0);

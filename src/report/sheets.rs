@@ -6,7 +6,7 @@ use super::detail::{
     ACCESS, DISTANCE, Detail, cohort_name, describe, physician_name, sort_falling,
 };
 use super::figures::{change, whole};
-use super::headline::KEYS;
+use super::headline::{KEYS, label};
 use super::sheet::{Cell, Sheet};
 use crate::output::grid::counted;
 use crate::places::community::{Community, Workload};
@@ -41,7 +41,7 @@ pub(super) fn indicators(outcome: &Outcome) -> Sheet {
     head.extend(advice.as_ref().map(|_| Cell::text("Settles after")));
     let rows = outcome.indicators().iter().map(|indicator| {
         let name = &indicator.name;
-        let mut row = vec![Cell::noted(&indicator.label, &indicator.unit)];
+        let mut row = vec![Cell::noted(label(indicator), &indicator.unit)];
         row.push(summary(&scenarios[0], name));
         for (scenario, difference) in scenarios[1..].iter().zip(&differences) {
             let change = difference.absolute.get(name).copied().unwrap_or_default();
@@ -71,7 +71,10 @@ pub(super) fn points(outcome: &Outcome) -> Sheet {
 }
 
 fn measures_after(mut head: Vec<Cell>) -> Vec<Cell> {
-    head.extend(SHOWN.map(describe).map(|(label, unit)| Cell::noted(label, unit)));
+    head.extend(SHOWN.map(|measure| match (measure, describe(measure)) {
+        (Measure::Percentile(..), (_, unit)) => Cell::noted("90th perc.", unit),
+        (_, (label, unit)) => Cell::noted(label, unit),
+    }));
     head
 }
 

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::detail::{ACCESS, DISTANCE, Detail};
 use super::figures::{amount, fixed};
 use super::findings::{Finding, highest, yardstick};
-use super::headline::{KEYS, Key, extremes};
+use super::headline::{KEYS, Key, extremes, label};
 use super::ranking::ranking;
 use crate::output::grid::counted;
 use crate::study::{Difference, Outcome};
@@ -72,7 +72,7 @@ fn hardest_hit(detail: &Detail<'_>, before: &Detail<'_>) -> Option<Finding> {
 
 pub(super) fn sweep(outcome: &Outcome) -> Vec<Finding> {
     let finding = |key: &Key| {
-        let [(_, low), (point, high)] = extremes(outcome, key.name)?;
+        let [low, high] = extremes(outcome, key.name)?;
         let (low, high) = (low.mean?, high.mean?);
         if low == high {
             let lead = format!("{} is {} throughout.", key.phrase, amount(low, key.unit));
@@ -80,7 +80,7 @@ pub(super) fn sweep(outcome: &Outcome) -> Vec<Finding> {
         }
         let lead = format!("{} ranges {}.", key.phrase, from_to(low, high, key.unit));
         let effects = ranking(outcome, key.name);
-        let clear = effects.iter().find(|effect| {
+        let clear = effects.first().filter(|effect| {
             let change = effect.absolute;
             change.excludes_zero() || change.ci_low.is_none() && change.mean.is_some()
         });
@@ -88,8 +88,7 @@ pub(super) fn sweep(outcome: &Outcome) -> Vec<Finding> {
             let change = effect.absolute.mean?;
             let unit = if key.unit == "%" { "percentage points" } else { key.unit };
             Some(format!(
-                "The largest {}effect is that of {}: from {} to {}, it {} {}.",
-                if outcome.runs() > 1 { "clear " } else { "" },
+                "Taking {} from {} to {} has the largest effect: it {} {}.",
                 effect.key,
                 effect.from,
                 effect.to,
@@ -97,11 +96,21 @@ pub(super) fn sweep(outcome: &Outcome) -> Vec<Finding> {
                 amount(change.abs(), unit)
             ))
         });
-        let cause =
-            cause.or_else(|| Some("No setting has an effect that is clear of chance.".into()));
-        Some(Finding::new(capital(&lead), [Some(format!("It is highest with {point}.")), cause]))
+        let cause = cause
+            .or_else(|| Some("More runs are needed to tell which setting matters most.".into()));
+        Some(Finding::new(capital(&lead), [cause]))
     };
     KEYS[..5].iter().filter_map(finding).collect()
+}
+
+/// A warning's message with the indicators' labels in place of their names.
+pub(super) fn plain(message: &str, outcome: &Outcome) -> String {
+    let words = message.split(' ').map(|word| {
+        let name = word.trim_end_matches(',');
+        let known = outcome.indicators().iter().find(|of| of.name == name && name.contains('_'));
+        known.map_or(word.into(), |known| word.replace(name, &format!("“{}”", label(known))))
+    });
+    words.collect::<Vec<String>>().join(" ")
 }
 
 pub(super) fn warmup(outcome: &Outcome) -> Finding {
@@ -110,7 +119,7 @@ pub(super) fn warmup(outcome: &Outcome) -> Finding {
         let slowest = outcome.indicators().iter().filter(|indicator| {
             advice.indicators.iter().any(|(name, need)| *name == indicator.name && *need == years)
         });
-        slowest.map(|indicator| indicator.label.to_lowercase()).collect::<Vec<_>>().join("; ")
+        slowest.map(|indicator| label(indicator).to_lowercase()).collect::<Vec<_>>().join("; ")
     };
     match advice.years() {
         Some(0) => Finding::new("The figures are steady from the first year.".into(), []),

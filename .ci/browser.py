@@ -1,0 +1,146 @@
+"""Opens the report of each kind of study in Chromium. Arguments: simcare, chromium."""
+
+import csv
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from playwright.sync_api import Browser, Dialog, Page, sync_playwright
+
+HOSTILE = "<script>alert(1)</script>"
+HOSTILE_PHYSICIAN = "<img src=x onerror=alert(2)>"
+STUDIES = {
+    "run": "run today.ron",
+    "single-day": "run today.ron --runs 1 --warmup-years 0 --horizon-years 0.003",
+    "compare": "compare today.ron fewer.ron",
+    "grid": "sweep today.ron --vary travel.detour_factor=1,2 --vary booking.physicians_asked=1,2",
+    "ranking": "sweep today.ron --vary service.appointment=10% --one-at-a-time",
+    "large-sweep": "sweep today.ron --vary travel.speed_kmh=20..90 --lhs 51 --warmup-years 0",
+    "warmup": "warmup today.ron --years 10",
+}
+
+
+def write_region(folder: Path) -> None:
+    """Five by five cells. The middle one, and those east of it, are in the hostile area."""
+    cells = [
+        f"{50 + row / 100},{6 + column / 64},60,{HOSTILE if column >= 2 else 'West'}\n"
+        for row in range(5)
+        for column in range(5)
+    ]
+    (folder / "cells.csv").write_text("lat,lon,population,area\n" + "".join(cells))
+    (folder / "physicians.csv").write_text(
+        "id,name,lat,lon,opening_hours\n"
+        "A,West,50.01,6,Mo-Fr 08:00-11:00\n"
+        f"B,{HOSTILE_PHYSICIAN},50.04,6.06,Mo-Fr 14:00-17:00\n"
+    )
+    (folder / "today.ron").write_text(
+        "(version: 1, runs: 3, warmup_years: 1, horizon_years: 0.25,"
+        ' population: (file: "cells.csv"), physicians: (file: "physicians.csv"))'
+    )
+    (folder / "fewer.ron").write_text(
+        '(version: 1, extends: "today.ron", physicians: (without: ["A"]))'
+    )
+
+
+def check_figures(page: Page, folder: Path) -> None:
+    """Each figure is that of summary.csv, to the decimals shown."""
+    with open(folder / "summary.csv", encoding="utf-8") as file:
+        summary = {(row["scenario"], row["indicator"]): row for row in csv.DictReader(file)}
+    figures = page.eval_on_selector_all(
+        "[data-indicator]",
+        """all => all.map(one => [one.dataset.of, one.dataset.indicator,
+            one.querySelector("span").textContent, one.querySelector("small")?.textContent])""",
+    )
+    assert {figure[0] for figure in figures} == {scenario for scenario, _ in summary}
+    for scenario, indicator, mean, interval in figures:
+        texts = [mean, *(interval.split(" to ") if interval else ["–", "–"])]
+        for text, column in zip(texts, ["mean", "ci_low", "ci_high"], strict=True):
+            exact = summary[scenario, indicator][column]
+            if "–" in text or not exact:
+                assert (text, exact) == ("–", ""), (scenario, indicator, column)
+                continue
+            shown = float(text.replace(",", "").replace("−", "-"))
+            rounding = 0.500001 * 10 ** -len(text.partition(".")[2])
+            assert abs(shown - float(exact)) <= rounding, (scenario, indicator, text, exact)
+
+
+def picture(page: Page) -> str:
+    return page.eval_on_selector("#map canvas", "canvas => canvas.toDataURL()")
+
+
+def check_map(page: Page) -> None:
+    before = picture(page)
+    page.select_option("#map-layer", "walk_in_share_pct")
+    assert picture(page) != before, "another indicator left the map as it was"
+    assert "without an appointment" in page.inner_text("#map figcaption")
+    page.select_option("#map-layer", "access_distance_km")
+    assert picture(page) == before
+    if page.is_visible("#map-change"):
+        page.click("#map-change")
+        assert picture(page) != before, "the change looks like the level"
+    page.hover("#map canvas")
+    assert HOSTILE in page.inner_text("#map .tip")
+    assert HOSTILE in page.locator(".areas:visible").inner_text()
+    assert HOSTILE_PHYSICIAN in page.inner_text("main")
+    scale = page.inner_text("#map .scale")
+    page.click("[aria-label='Zoom in']")
+    assert page.inner_text("#map .scale") != scale
+    for chart in ["#week", "#distributions", "#course"]:
+        assert page.locator(f"{chart} svg").count() > 0, chart
+
+
+def try_every_choice(page: Page) -> None:
+    page.eval_on_selector_all(
+        "select",
+        """all => all.forEach(select => [...select.options].forEach(option => {
+            select.value = option.value;
+            select.dispatchEvent(new Event("change"));
+        }))""",
+    )
+
+
+def check_report(browser: Browser, folder: Path) -> None:
+    address = (folder / "report.html").as_uri()
+    faults: list[str] = []
+
+    def note_dialog(dialog: Dialog) -> None:
+        faults.append(f"dialog {dialog.message}")
+        dialog.dismiss()
+
+    page = browser.new_page(viewport={"width": 1200, "height": 900})
+    page.on("console", lambda line: line.type == "error" and faults.append(line.text))
+    page.on("pageerror", lambda error: faults.append(str(error)))
+    page.on("request", lambda request: request.url != address and faults.append(request.url))
+    page.on("dialog", note_dialog)
+    page.goto(address)
+    assert not faults, faults
+    check_figures(page, folder)
+    if folder.name not in ("large-sweep", "single-day"):
+        check_map(page)
+    if STUDIES[folder.name].startswith("sweep"):
+        assert page.locator("#ranking svg rect").count() > 0
+    if folder.name == "compare":
+        assert page.locator("#differences svg rect").count() > 0
+    try_every_choice(page)
+    assert not any(word in page.inner_text("main") for word in ["NaN", "undefined", "null"])
+    page.set_viewport_size({"width": 360, "height": 740})
+    page.wait_for_function("() => document.documentElement.scrollWidth <= 360")
+    assert not faults, faults
+    page.close()
+
+
+def main(simcare: str, chromium: str) -> None:
+    with tempfile.TemporaryDirectory() as scratch, sync_playwright() as playwright:
+        write_region(Path(scratch))
+        browser = playwright.chromium.launch(executable_path=chromium)
+        for name, study in STUDIES.items():
+            for words in [[*study.split(), "--out", name], ["report", name]]:
+                done = subprocess.run([simcare, *words], cwd=scratch, capture_output=True)
+                assert done.returncode == 0, done.stderr.decode()
+            check_report(browser, Path(scratch) / name)
+            print(f"report of {name}: ok", flush=True)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
