@@ -94,9 +94,8 @@ function drawCourse() {
     years: scenario.course[name].map((estimate, at) => ({ year: 1 + at * scenario.yearStep, estimate })),
   }));
   const { years } = lines.at(-1);
-  if (years.length < 2) {
-    return into.replaceChildren(element("p", { className: "aside" }, "Only one year was simulated."));
-  }
+  into.closest("section").hidden = years.length < 2;
+  if (years.length < 2) return;
   const part = (at) => ({ estimate }) => estimate[at];
   const warmup = data.scenarios[shown()].warmupYears;
   const settled = data.settlesAfter?.find(([other]) => other === name)?.[1] ?? null;

@@ -1,6 +1,6 @@
 // The map's colours and their legend. Both ramps are ColorBrewer's, and safe for colour-blind readers.
 
-const NO_CASES = "#c4c9ce";
+const NO_CASES = "#9aa4ae";
 /** Physicians by load in percent. */
 const loadColour = d3.scaleThreshold([70, 80, 90], ["#ffffff", "#bcc3ca", "#67727d", "#000000"]);
 
@@ -47,5 +47,6 @@ function physicianLegend(someAreGone) {
   if (someAreGone) markers.push(element("span", {}, element("b", {}, "✕"), " no longer there"));
   return element("div", { className: "legend" },
     element("h4", {}, "Physicians by load"),
-    element("div", { className: "markers" }, ...markers));
+    element("div", { className: "markers" }, ...markers),
+    element("small", { id: "map-crowded" }, "Only the busiest are drawn. Zoom in for the others."));
 }

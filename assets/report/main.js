@@ -38,9 +38,15 @@ for (const button of document.querySelectorAll(".unfold")) {
 // A phone also reports a resize when its address bar moves.
 let drawnWidth = document.body.clientWidth;
 addEventListener("resize", () => {
-  if (document.body.clientWidth === drawnWidth) return;
+  if (document.body.clientWidth === drawnWidth || document.body.style.width) return;
   drawnWidth = document.body.clientWidth;
   drawAll();
 });
-matchMedia("print").addEventListener("change", drawAll);
+// Drawn for the width of paper before the pages are counted, so that none is cut off.
+for (const [moment, width] of [["beforeprint", "45rem"], ["afterprint", ""]]) {
+  addEventListener(moment, () => {
+    document.body.style.width = width;
+    drawAll();
+  });
+}
 drawAll();

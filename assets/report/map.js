@@ -123,20 +123,22 @@ class RegionMap {
 
   /** @param {CanvasRenderingContext2D} pen */
   drawPhysicians(pen) {
-    this.markers = this.physicians.flatMap((physician) => {
+    const visible = this.physicians.flatMap((physician) => {
       const [x, y] = this.toScreen(physician.east, physician.north);
       return this.isVisible([x, y]) ? { physician, x, y, home: [x, y] } : [];
     });
-    const crowded = this.markers.length > this.width / 6;
-    const radius = (crowded ? 2.6 : 6) * (this.width < 500 ? 0.7 : 1);
-    if (!crowded) {
-      // Physicians who share a village are nudged apart until each can be seen.
-      d3.forceSimulation(this.markers).stop()
-        .force("x", d3.forceX(({ home }) => home[0]))
-        .force("y", d3.forceY(({ home }) => home[1]))
-        .force("apart", d3.forceCollide(radius + 1.2))
-        .tick(60);
-    }
+    // Hundreds of markers would hide the cells.
+    const crowded = visible.length > this.width / 8;
+    const few = (gone) => visible.filter(({ physician }) => !!physician.gone === gone).slice(-this.width / 20);
+    this.markers = crowded ? [...few(true), ...few(false)] : visible;
+    find("#map-crowded").hidden = this.markers.length === visible.length;
+    const radius = (crowded ? 4.5 : 6) * (this.width < 500 ? 0.7 : 1);
+    // Physicians who share a village are nudged apart until each can be seen.
+    d3.forceSimulation(this.markers).stop()
+      .force("x", d3.forceX(({ home }) => home[0]))
+      .force("y", d3.forceY(({ home }) => home[1]))
+      .force("apart", d3.forceCollide(radius + 1.2))
+      .tick(60);
     for (const { physician, x, y } of this.markers) {
       pen.beginPath();
       if (physician.gone) {
@@ -152,7 +154,7 @@ class RegionMap {
       if (!physician.gone) Object.assign(pen, { fillStyle: loadColour(physician.load) }).fill();
       Object.assign(pen, { strokeStyle: INK, lineWidth: line }).stroke();
     }
-    this.markerRadius = crowded ? 0 : radius;
+    this.markerRadius = radius;
   }
 
   /** As many as fit without covering each other or a physician. @param {CanvasRenderingContext2D} pen */
@@ -162,7 +164,7 @@ class RegionMap {
       textAlign: "center", textBaseline: "middle", lineJoin: "round",
       lineWidth: 4, strokeStyle: "#fff", fillStyle: INK,
     });
-    const taken = this.markerRadius > 0 ? this.markers.map(({ x, y }) => [x, y, this.markerRadius]) : [];
+    const taken = this.markers.map(({ x, y }) => [x, y, this.markerRadius]);
     let room = Math.floor(this.width / 70);
     for (const { name, east, north } of this.labels) {
       const [x, middle] = this.toScreen(east, north);

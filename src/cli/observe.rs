@@ -57,15 +57,11 @@ impl Args {
     fn is_traced(&self) -> bool {
         self.trace || self.trace_file.is_some()
     }
-
-    pub(super) fn is_wanted(&self) -> bool {
-        self.is_traced() || self.event_log.is_some()
-    }
 }
 
 /// Does nothing unless one of the options is given.
 pub(super) fn execute(args: &Args, experiment: &Experiment) -> Result<()> {
-    if !args.is_wanted() {
+    if !args.is_traced() && args.event_log.is_none() {
         return Ok(());
     }
     let place = |file: &Option<PathBuf>| std::path::absolute(file.as_ref()?).ok();

@@ -39,13 +39,15 @@ pub(super) fn of(scenario: &ScenarioOutcome, detail: &Detail<'_>) -> Vec<Finding
 fn access(scenario: &ScenarioOutcome, detail: &Detail<'_>) -> Option<Finding> {
     let days = amount(scenario.mean("access_time_days")?, "days");
     let km = amount(scenario.mean("access_distance_km")?, "km");
-    let tail = |quantity| detail.region.experience.value(Measure::Percentile(quantity, 90));
-    let tails = tail(Quantity::AccessDays).zip(tail(Quantity::DistanceKm)).map(|(days, km)| {
-        let (days, km) = (amount(days, "days"), amount(km, "km"));
-        format!("One wait in ten is {days} or longer, and one way in ten {km} or longer.")
-    });
+    let spread = |quantity, noun: &str, unit| {
+        let at = |percent| detail.region.experience.value(Measure::Percentile(quantity, percent));
+        let (median, tail) = (amount(at(50)?, unit), amount(at(90)?, unit));
+        Some(format!("Half of the {noun} are within {median}, but one in ten is {tail} or more."))
+    };
+    let spreads =
+        [spread(Quantity::AccessDays, "waits", "days"), spread(Quantity::DistanceKm, "ways", "km")];
     let lead = format!("On average, patients wait {days} for an appointment and travel {km}.");
-    Some(Finding::new(lead, [tails]))
+    Some(Finding::new(lead, spreads))
 }
 
 fn walk_ins(scenario: &ScenarioOutcome, detail: &Detail<'_>) -> Option<Finding> {
