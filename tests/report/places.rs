@@ -146,7 +146,7 @@ fn the_yardsticks_match_a_case_worked_by_hand() {
 
 #[test]
 fn wrong_yardsticks_are_refused_before_any_run() {
-    let error = refuse(&region(), "check today.ron --set yardsticks.catchment_km=0");
+    let error = refuse(&region(), "run today.ron --set yardsticks.catchment_km=0 --out out");
     assert!(error.contains("catchment_km") && error.contains("above zero"), "{error}");
 }
 
