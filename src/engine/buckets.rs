@@ -4,6 +4,8 @@
 
 use super::time::{Span, Time};
 
+/// How many events ahead each step of fetching happens, from the first step to the last.
+const STEPS_AHEAD: [usize; 3] = [12, 8, 4];
 /// How many sorted entries are kept ahead of the one being handled.
 const LOOKAHEAD: usize = 16;
 /// The mean number of entries on a page, over day and night.
@@ -77,8 +79,8 @@ pub(crate) struct Buckets {
     next_page: usize,
     staged: Vec<Entry>,
     head: usize,
-    /// Where in `staged` the latest pages began.
-    fresh: usize,
+    /// How far into `staged` each step of fetching has come.
+    fetched: [usize; 3],
     stale: u64,
     /// The last day that anything has been pushed for.
     last_day: usize,
@@ -97,7 +99,7 @@ impl Buckets {
             next_page: 0,
             staged: Vec::new(),
             head: 0,
-            fresh: 0,
+            fetched: [0; 3],
             stale: 0,
             last_day: 0,
         }
@@ -120,7 +122,8 @@ impl Buckets {
             self.pages[page].push(entry);
         } else {
             self.staged.push(entry);
-            sink_last(&mut self.staged[self.head..]);
+            let place = self.head + sink_last(&mut self.staged[self.head..]);
+            self.fetched.iter_mut().for_each(|fetched| *fetched += usize::from(place < *fetched));
         }
     }
 
@@ -134,20 +137,19 @@ impl Buckets {
         }
     }
 
-    /// Sorts more pages if few entries are staged, and says whether it did.
+    /// Keeps enough entries sorted, and says whether fetching has fallen behind.
     #[inline]
     pub(crate) fn stage(&mut self) -> bool {
-        let wanted = self.staged.len() - self.head < LOOKAHEAD && self.next_page < self.pages.len();
-        if wanted {
+        if self.staged.len() - self.head < LOOKAHEAD && self.next_page < self.pages.len() {
             self.stage_pages();
         }
-        wanted
+        self.fetched[0] + 2 <= (self.head + STEPS_AHEAD[0]).min(self.staged.len())
     }
 
     fn stage_pages(&mut self) {
         self.staged.drain(..self.head);
+        self.fetched = self.fetched.map(|fetched| fetched.saturating_sub(self.head));
         self.head = 0;
-        self.fresh = self.staged.len();
         while self.staged.len() < 2 * LOOKAHEAD && self.next_page < self.pages.len() {
             let page = &mut self.pages[self.next_page];
             self.next_page += 1;
@@ -156,9 +158,13 @@ impl Buckets {
         }
     }
 
-    /// The entries that were already staged, and those that the last staging added.
-    pub(crate) fn staged(&self) -> (&[Entry], &[Entry]) {
-        self.staged.split_at(self.fresh)
+    /// For each step of fetching, the entries that have come within its reach since the last call.
+    #[inline]
+    pub(crate) fn newly_in_reach(&mut self) -> [&[Entry]; 3] {
+        let reach = STEPS_AHEAD.map(|ahead| (self.head + ahead).min(self.staged.len()));
+        let before = self.fetched;
+        self.fetched = [0, 1, 2].map(|step| before[step].max(reach[step]));
+        [0, 1, 2].map(|step| &self.staged[before[step]..self.fetched[step]])
     }
 
     /// The next entry of the open day that has not been cancelled.
@@ -206,9 +212,9 @@ impl Buckets {
     }
 }
 
-/// Moves the last entry to its place among the sorted ones before it.
+/// Moves the last entry to its place among the sorted ones before it, and returns the place.
 #[inline]
-fn sink_last(entries: &mut [Entry]) {
+fn sink_last(entries: &mut [Entry]) -> usize {
     let mut place = entries.len() - 1;
     let entry = entries[place];
     while place > 0 && entries[place - 1] > entry {
@@ -216,6 +222,7 @@ fn sink_last(entries: &mut [Entry]) {
         place -= 1;
     }
     entries[place] = entry;
+    place
 }
 
 #[cfg(test)]

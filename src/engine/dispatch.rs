@@ -3,12 +3,12 @@
 use bevy_ecs::prelude::*;
 
 use super::buckets::Entry;
-use super::held::{Caller, Held};
+use super::held::Caller;
 use super::pinned::{Layout, Memo, Pin, Write};
 use super::queue::{Due, EventQueue, TimedEvent};
 use super::stopwatch::{Sampler, SystemTimes};
 
-/// The system for one kind of event.
+/// A system that is called for events, many million times in a run.
 pub(crate) struct Handler {
     pub event: &'static str,
     pub system: &'static str,
@@ -17,27 +17,56 @@ pub(crate) struct Handler {
     call: Box<dyn FnMut(Entry, &mut World) + Send + Sync>,
 }
 
+impl Handler {
+    fn new<E: TimedEvent, M, S: IntoSystem<In<Due<E>>, (), M>>(
+        system: S,
+        world: &mut World,
+    ) -> Self {
+        let mut system = IntoSystem::into_system(system);
+        let caller = Caller::initialize::<S>(&mut system, world);
+        Self {
+            event: E::NAME,
+            system: caller.name,
+            sampler: world.contains_resource::<SystemTimes>().then(Default::default),
+            call: Box::new(move |entry, world| caller.call(&mut system, Due::of(entry), world)),
+        }
+    }
+
+    #[inline]
+    fn handle(&mut self, entry: Entry, world: &mut World) {
+        Sampler::watch(self.sampler.as_mut(), || (self.call)(entry, world));
+    }
+}
+
 #[derive(Resource, Default)]
 pub(crate) struct Dispatcher {
     /// By kind.
     pub handlers: Vec<Handler>,
-    /// Runs whenever more events have been sorted, to fetch what they will need.
-    pub lookahead: Option<Held<()>>,
+    /// Runs before every few events, to fetch what later ones will need.
+    pub lookahead: Option<Handler>,
 }
 
-pub(crate) fn add_handler<E: TimedEvent, M, S>(world: &mut World, system: S)
-where
-    S: IntoSystem<In<Due<E>>, (), M>,
-{
+/// Stands for whatever event comes next.
+pub(crate) struct AnyEvent;
+
+impl TimedEvent for AnyEvent {
+    const NAME: &'static str = "any";
+}
+
+pub(crate) fn add_handler<E: TimedEvent, M>(
+    world: &mut World,
+    system: impl IntoSystem<In<Due<E>>, (), M>,
+) {
     world.resource_mut::<EventQueue>().add_kind::<E>();
-    let mut system = IntoSystem::into_system(system);
-    let caller = Caller::initialize::<S>(&mut system, world);
-    let name = caller.name;
-    let call =
-        Box::new(move |entry, world: &mut World| caller.call(&mut system, Due::of(entry), world));
-    let sampler = world.contains_resource::<SystemTimes>().then(Default::default);
-    let handler = Handler { event: E::NAME, system: name, sampler, call };
+    let handler = Handler::new(system, world);
     world.resource_mut::<Dispatcher>().handlers.push(handler);
+}
+
+pub(crate) fn set_lookahead<M>(
+    world: &mut World,
+    system: impl IntoSystem<In<Due<AnyEvent>>, (), M>,
+) {
+    world.resource_mut::<Dispatcher>().lookahead = Some(Handler::new(system, world));
 }
 
 /// Handles every event of `day`, and moves the clock to the next midnight.
@@ -56,17 +85,17 @@ pub(crate) fn run_day(world: &mut World, day: usize) {
         let queue = unsafe { Write::view(memo.refresh(cell), cell) };
         if let Some(delivery) = queue.outbox.next() {
             delivery(world);
-        } else if queue.buckets.stage() {
-            if let Some(lookahead) = &mut dispatcher.lookahead {
-                lookahead.run((), world);
-            }
-        } else if let Some(entry) = queue.pop() {
-            let Handler { sampler, call, .. } = &mut dispatcher.handlers[usize::from(entry.kind())];
-            Sampler::watch(sampler.as_mut(), || call(entry, world));
-        } else {
+            continue;
+        }
+        let behind = queue.buckets.stage();
+        let Some(entry) = queue.pop() else {
             queue.reach_day(day + 1);
             break;
+        };
+        if behind && let Some(lookahead) = &mut dispatcher.lookahead {
+            lookahead.handle(entry, world);
         }
+        dispatcher.handlers[usize::from(entry.kind())].handle(entry, world);
     }
     drop(fixed);
     *world.resource_mut::<Dispatcher>() = dispatcher;

@@ -45,7 +45,7 @@ impl Caller {
     }
 }
 
-pub(crate) struct Held<I: SystemInput + 'static> {
+pub(super) struct Held<I: SystemInput + 'static> {
     system: BoxedSystem<I>,
     caller: Caller,
     /// While a profile is taken.
@@ -53,7 +53,7 @@ pub(crate) struct Held<I: SystemInput + 'static> {
 }
 
 impl<I: SystemInput + 'static> Held<I> {
-    pub(crate) fn new<M, S: IntoSystem<I, (), M>>(system: S, world: &mut World) -> Self {
+    pub(super) fn new<M, S: IntoSystem<I, (), M>>(system: S, world: &mut World) -> Self {
         let mut system = IntoSystem::into_system(system);
         let caller = Caller::initialize::<S>(&mut system, world);
         Self { system: Box::new(system), caller, times: world.get_resource().cloned() }

@@ -7,6 +7,7 @@ pub(crate) mod pinned;
 pub(crate) mod prefetch;
 pub(crate) mod queue;
 pub(crate) mod random;
+pub(crate) mod rows;
 pub(crate) mod signal;
 pub(crate) mod stopwatch;
 pub(crate) mod threads;

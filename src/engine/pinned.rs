@@ -13,9 +13,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use bevy_ecs::change_detection::Tick;
 use bevy_ecs::component::Mutable;
-use bevy_ecs::entity::Entities;
 use bevy_ecs::prelude::*;
-use bevy_ecs::storage::{Table, TableRow};
 use bevy_ecs::system::{SystemAccess, SystemMeta, SystemParam, SystemParamValidationError};
 use bevy_ecs::world::unsafe_world_cell::UnsafeWorldCell;
 
@@ -182,59 +180,3 @@ pin_resource!(
     /// A resource to change.
     Write, ResMut, as_mut, mut
 );
-
-/// The entities that have all components of the tuple `T`.
-pub(crate) struct Rows<'a, T: Pin> {
-    entities: &'a Entities,
-    /// By table.
-    columns: &'a T::Addresses,
-}
-
-/// # Safety
-/// The world that `table` belongs to must allow access to `C`.
-unsafe fn column<C: Component>(table: &Table, world: UnsafeWorldCell<'_>) -> Option<NonNull<C>> {
-    let (id, first) = (world.components().component_id::<C>()?, TableRow::new(Default::default()));
-    // SAFETY: The row exists.
-    let found = (!table.is_empty()).then(|| unsafe { table.get_component(id, first) })??;
-    NonNull::new(found.as_ptr().cast_mut().cast())
-}
-
-macro_rules! pin_components {
-    ($($component:ident $index:tt),*) => {
-        // SAFETY: The view hands out these components alone, of one entity at a time. Bevy
-        // refuses the query if a type comes twice.
-        unsafe impl<$($component: Component<Mutability = Mutable>),*> Pin for ($($component,)*) {
-            type Access = Query<'static, 'static, ($(&'static mut $component,)*)>;
-            type Addresses = Vec<Option<($(NonNull<$component>,)*)>>;
-            type View<'a> = Rows<'a, Self>;
-
-            #[cold]
-            unsafe fn locate(columns: &mut Self::Addresses, world: UnsafeWorldCell<'_>) {
-                columns.clear();
-                // SAFETY: Only the columns that the world allows are looked at.
-                unsafe {
-                    let tables = world.storages().tables.iter();
-                    columns.extend(tables.map(|table| Some(($(column::<$component>(table, world)?,)*))));
-                }
-            }
-
-            #[inline]
-            unsafe fn view<'a>(columns: &'a Self::Addresses, world: UnsafeWorldCell<'a>) -> Rows<'a, Self> {
-                Rows { entities: world.entities(), columns }
-            }
-        }
-
-        impl<$($component: Component<Mutability = Mutable>),*> Rows<'_, ($($component,)*)> {
-            #[inline]
-            pub(crate) fn get(&mut self, entity: Entity) -> Option<($(&mut $component,)*)> {
-                let place = self.entities.get_spawned(entity).ok()?;
-                let columns = (*self.columns.get(place.table_id.as_usize())?)?;
-                // SAFETY: An entity's row lies within its table, whose columns have not moved.
-                Some(unsafe { ($(columns.$index.add(place.table_row.index()).as_mut(),)*) })
-            }
-        }
-    };
-}
-
-pin_components!(A 0, B 1, C 2, D 3);
-pin_components!(A 0, B 1, C 2, D 3, E 4);

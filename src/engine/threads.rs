@@ -3,7 +3,9 @@
 use std::sync::{Mutex, PoisonError};
 
 use bevy_ecs::prelude::*;
-use bevy_ecs::query::{IterQueryData, QueryFilter, QueryItem};
+use bevy_ecs::query::{
+    ArchetypeFilter, ContiguousQueryData, IterQueryData, QueryFilter, QueryItem,
+};
 use bevy_tasks::{ComputeTaskPool, TaskPoolBuilder};
 
 /// Sizes Bevy's compute pool, once per process; later calls change nothing.
@@ -42,6 +44,33 @@ impl Threads {
         query
             .par_iter_mut()
             .for_each_init(|| Batch(T::default(), &states), |batch, item| work(&mut batch.0, item));
+        states.into_inner().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Like [`fold`](Self::fold), with slices of neighbouring entities in place of single ones.
+    pub(crate) fn fold_slices<
+        'w,
+        's,
+        D: ContiguousQueryData,
+        F: ArchetypeFilter,
+        T: Default + Send,
+    >(
+        self,
+        query: &'w mut Query<'_, 's, D, F>,
+        work: impl Fn(&mut T, D::Contiguous<'w, 's>) + Send + Sync,
+    ) -> Vec<T> {
+        const DENSE: &str = "the model's components are stored in tables";
+        if !self.parallel {
+            let mut state = T::default();
+            query.contiguous_iter_mut().expect(DENSE).for_each(|slices| work(&mut state, slices));
+            return vec![state];
+        }
+        let states = Mutex::new(Vec::new());
+        let batches = query.contiguous_par_iter_mut().expect(DENSE);
+        batches.for_each_init(
+            || Batch(T::default(), &states),
+            |batch, slices| work(&mut batch.0, slices),
+        );
         states.into_inner().unwrap_or_else(PoisonError::into_inner)
     }
 }

@@ -12,14 +12,15 @@ use super::physician::tally::{Tally, Workload};
 use super::physician::waiting_room::WaitingRoom;
 use super::roster::Roster;
 use super::rules::Rules;
-use crate::engine::pinned::{Pinned, Read, Rows, Write};
+use crate::engine::pinned::{Pinned, Read, Write};
 use crate::engine::queue::EventQueue;
+use crate::engine::rows::Rows;
 use crate::engine::signal::Notice;
 use crate::engine::time::Time;
 use crate::scenario::hours::HalfDay;
 
-type PatientData = (Illnesses, Appointments, Whereabouts, Ratings, Habits);
-type PhysicianData = (Book, WaitingRoom, Workload, Tally);
+type PatientData = (Whereabouts, Illnesses, Appointments, Ratings, Habits);
+type PhysicianData = (WaitingRoom, Book, Workload, Tally);
 
 pub(crate) struct PatientMut<'a> {
     pub entity: Entity,
@@ -43,8 +44,13 @@ pub(crate) struct Physicians<'a>(Rows<'a, PhysicianData>);
 
 impl Patients<'_> {
     #[inline(always)]
+    pub(crate) fn prefetch(&self, entity: Entity) {
+        self.0.prefetch(entity);
+    }
+
+    #[inline(always)]
     pub(crate) fn get(&mut self, entity: Entity) -> PatientMut<'_> {
-        let (illnesses, appointments, whereabouts, ratings, habits) =
+        let (whereabouts, illnesses, appointments, ratings, habits) =
             self.0.get(entity).expect("the entity is a patient");
         PatientMut { entity, illnesses, appointments, whereabouts, ratings, habits }
     }
@@ -52,8 +58,13 @@ impl Patients<'_> {
 
 impl Physicians<'_> {
     #[inline(always)]
+    pub(crate) fn prefetch(&self, entity: Entity) {
+        self.0.prefetch(entity);
+    }
+
+    #[inline(always)]
     pub(crate) fn get(&mut self, entity: Entity) -> PhysicianMut<'_> {
-        let (book, room, workload, tally) = self.0.get(entity).expect("the entity is a physician");
+        let (room, book, workload, tally) = self.0.get(entity).expect("the entity is a physician");
         PhysicianMut { entity, book, room, workload, tally }
     }
 }

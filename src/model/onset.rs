@@ -13,6 +13,7 @@ use super::notices::FellIll;
 use super::patient::illnesses::{Illness, IllnessId, Stage};
 use crate::engine::dispatch::add_handler;
 use crate::engine::pinned::{Pinned, Write};
+use crate::engine::prefetch::prefetch;
 use crate::engine::queue::{Due, EventQueue};
 use crate::engine::random::Stream;
 use crate::engine::signal::adjust;
@@ -80,6 +81,7 @@ pub(crate) struct NextOnset(Time);
 
 /// What a patient's illnesses are drawn from.
 #[derive(Component)]
+#[repr(align(32))]
 pub(crate) struct Constitution {
     stream: Stream,
     mean_gap_days: f64,
@@ -154,6 +156,8 @@ fn bounded(factor: f64) -> f64 {
     if factor > 0.0 { factor.min(MAX_FACTOR) } else { 0.0 }
 }
 
+type Drawn = Vec<(Time, Entity, Illness)>;
+
 fn draw_week(
     In(week): In<Week>,
     mut patients: Query<(Entity, &mut NextOnset, &mut Constitution, Option<&Susceptibility>)>,
@@ -161,36 +165,64 @@ fn draw_week(
     mut morbidity: ResMut<Morbidity>,
     threads: Res<Threads>,
 ) {
+    const BLOCK: usize = 256;
     let end = week.start + Span::WEEK;
     let usual = week.mixes.iter().all(|mix| mix.factor == 1.0);
-    let batches = threads.fold(
+    let batches = threads.fold_slices(
         &mut patients,
-        |drawn: &mut Vec<_>, (entity, mut next, mut constitution, susceptibility)| {
-            if usual && next.0 >= end && susceptibility.is_none() {
-                return;
+        |drawn: &mut Drawn, (entities, mut next, mut constitutions, susceptibility)| {
+            let (next, constitutions) =
+                (next.bypass_change_detection(), constitutions.bypass_change_detection());
+            let everyone = !usual || susceptibility.is_some();
+            for first in (0..entities.len()).step_by(BLOCK) {
+                // Few fall ill in a week. Finding them first lets their data load side by side.
+                let (mut due, mut count) = ([0_u8; BLOCK], 0);
+                for (offset, next) in next[first..].iter().take(BLOCK).enumerate() {
+                    due[count % BLOCK] = offset as u8;
+                    count += usize::from(everyone | (next.0 < end));
+                }
+                let rows = due[..count].iter().map(|&offset| first + usize::from(offset));
+                rows.clone().for_each(|row| {
+                    prefetch(&constitutions[row]);
+                    prefetch(&entities[row]);
+                });
+                for row in rows {
+                    let own = susceptibility.map_or(1.0, |all| all[row].0);
+                    week.pass(entities[row], &mut next[row], &mut constitutions[row], own, drawn);
+                }
             }
-            let (next, constitution) =
-                (next.bypass_change_detection(), constitution.bypass_change_detection());
-            let own = susceptibility.map_or(1.0, |susceptibility| susceptibility.0);
-            let factor = bounded(week.mixes[usize::from(constitution.age_class)].factor * own);
-            // A higher rate makes the patient's own clock run faster, which keeps the process Poisson.
-            let (mut now, mut gap) = (week.start, next.0 - week.start);
-            while gap < (end - now).scaled(factor) {
-                now = (now + gap.scaled(1.0 / factor)).min(end - Span::from_millis(1));
-                drawn.push((now, entity, week.illness(constitution, now)));
-                gap = constitution.gap();
-            }
-            next.0 = end + (gap - (end - now).scaled(factor));
         },
     );
     morbidity.coming.clear();
-    for (time, entity, illness) in batches.into_iter().flatten() {
+    for &(time, entity, illness) in batches.iter().flatten() {
         queue.schedule(time, Due::<Onset>::new(entity).with_token(morbidity.coming.len() as u32));
         morbidity.coming.push(illness);
     }
 }
 
 impl Week {
+    /// Draws one patient's illnesses of this week.
+    #[inline]
+    fn pass(
+        &self,
+        patient: Entity,
+        next: &mut NextOnset,
+        constitution: &mut Constitution,
+        susceptibility: f64,
+        drawn: &mut Drawn,
+    ) {
+        let factor =
+            bounded(self.mixes[usize::from(constitution.age_class)].factor * susceptibility);
+        // A higher rate makes the patient's own clock run faster, which keeps the process Poisson.
+        let (mut now, mut gap, end) = (self.start, next.0 - self.start, self.start + Span::WEEK);
+        while gap < (end - now).scaled(factor) {
+            now = (now + gap.scaled(1.0 / factor)).min(end - Span::from_millis(1));
+            drawn.push((now, patient, self.illness(constitution, now)));
+            gap = constitution.gap();
+        }
+        next.0 = end + (gap - (end - now).scaled(factor));
+    }
+
     #[inline]
     fn illness(&self, constitution: &mut Constitution, onset: Time) -> Illness {
         let Constitution { stream, condition, age_class, .. } = constitution;

@@ -28,7 +28,7 @@ fn recover(
     let (mut patients, mut care) = agents.split();
     let patient = &mut patients.get(recovery.entity);
     let position = patient.illnesses.position(IllnessId(recovery.token as u16));
-    let illness = patient.illnesses.acute.remove(position.expect("only this event ends it"));
+    let illness = patient.illnesses.remove(position.expect("only this event ends it"));
     debug_assert!(illness.stage != Stage::Reminding, "no reminder is queued past the end");
     morbidity.counts.ended += 1;
     morbidity.counts.ended_untreated += u64::from(!illness.was_treated());

@@ -128,6 +128,8 @@ pub(crate) struct Roster {
     pub keys: Vec<Key>,
     /// The timetable turned on its side for the walk-in search, by first opening.
     pub columns: Vec<Column>,
+    /// For each hour of the week, the half-days of the columns to come, twice round the week.
+    ahead: (Vec<u16>, Vec<HalfDay>),
     pub has_absences: bool,
     pub daily_discount: f64,
     /// The paper's `dist_max`: the longest way that any patient has to the nearest physician.
@@ -146,6 +148,7 @@ impl Roster {
             entities,
             keys,
             columns: Vec::new(),
+            ahead: Default::default(),
             has_absences: false,
             daily_discount,
             longest_way_km: 0.0,
@@ -175,6 +178,23 @@ impl Roster {
             }
         }
         self.columns.sort_by_key(|column| column.first_opens);
+        let passed = |hour| {
+            self.columns.iter().take_while(|column| column.last_closes < Span::HOUR * hour).count()
+                as u16
+        };
+        let half_days = self.columns.iter().chain(&self.columns).map(|column| column.half_day);
+        self.ahead = ((1..=7 * 24).map(passed).collect(), half_days.collect());
+    }
+
+    /// Roughly the half-days that a walk-in search from `from` to `until` will look at.
+    #[inline]
+    pub(crate) fn half_days_between(&self, from: Time, until: Time) -> &[HalfDay] {
+        let (passed, half_days) = &self.ahead;
+        let [first, last] = [from, until].map(|time| {
+            usize::from(passed[(time.of_week().millis() / Span::HOUR.millis()) as usize])
+        });
+        let last = if last < first { last + self.columns.len() } else { last };
+        half_days.get(first..=last).unwrap_or(half_days)
     }
 
     fn column(&self, half_day: HalfDay, layer: usize) -> Option<Column> {

@@ -147,7 +147,7 @@ impl CareSeeking<'_> {
                 self.schedule_reminder(patient, position, false);
                 position += 1;
             } else {
-                patient.illnesses.acute.remove(position);
+                patient.illnesses.remove(position);
                 self.notify(|| Recovered {
                     patient: patient.entity,
                     illness: Illness { stage: Stage::Treated, ..illness },

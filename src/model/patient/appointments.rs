@@ -3,6 +3,7 @@
 use bevy_ecs::prelude::*;
 
 use super::ratings::Choice;
+use crate::engine::rows::{Owner, Signed};
 use crate::engine::time::{Span, Time};
 use crate::model::roster::Sitting;
 use crate::strategy::scheduling::Slot;
@@ -94,10 +95,18 @@ impl WalkIn {
 pub struct Whereabouts {
     pub(crate) walk_in: Option<WalkIn>,
     /// A count, because the paper lets an appointment fall due during another visit.
-    pub(crate) visits_under_way: u16,
+    pub(crate) visits_under_way: u8,
     /// Who treated them last, and so is asked for aftercare.
     pub(crate) attending: Choice,
     pub(crate) emergency: bool,
+    owner: Owner,
+}
+
+impl Signed for Whereabouts {
+    #[inline]
+    fn owner(&mut self) -> &mut Owner {
+        &mut self.owner
+    }
 }
 
 impl Whereabouts {

@@ -96,6 +96,16 @@ impl Illnesses {
     }
 
     #[inline]
+    pub(crate) fn remove(&mut self, position: usize) -> Illness {
+        let illness = self.acute.remove(position);
+        // A third illness at once is rare, and should not leave them on the heap for good.
+        if self.acute.spilled() && self.acute.len() <= self.acute.inline_size() {
+            self.acute.shrink_to_fit();
+        }
+        illness
+    }
+
+    #[inline]
     pub(crate) fn position(&self, id: IllnessId) -> Option<usize> {
         self.acute.iter().position(|illness| illness.id == id)
     }

@@ -5,6 +5,7 @@
 //! until they are so many that a full table is better.
 
 use super::ratings::{Choice, Considered, adjusted};
+use crate::engine::prefetch::{prefetch, prefetch_all};
 use crate::engine::random::Key;
 use crate::model::roster::Roster;
 use crate::scenario::hours::HalfDay;
@@ -152,6 +153,26 @@ impl WalkInRatings {
             })
         });
         self.store = Store::Changed(learned.collect());
+    }
+
+    /// Starts to load the ratings of `half_days`; only those of one physician, if `choice` is given.
+    #[inline]
+    pub(crate) fn prefetch(
+        &self,
+        considered: usize,
+        half_days: &[HalfDay],
+        choice: Option<Choice>,
+    ) {
+        match &self.store {
+            Store::Changed(learned) => prefetch_all(learned),
+            Store::Table(table) => {
+                for half_day in half_days {
+                    let row = &table[half_day.index() * considered..][..considered];
+                    choice
+                        .map_or_else(|| prefetch_all(row), |choice| prefetch(&row[choice.index()]));
+                }
+            }
+        }
     }
 
     pub(crate) fn stored(&self) -> impl Iterator<Item = f32> {

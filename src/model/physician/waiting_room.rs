@@ -2,6 +2,7 @@
 
 use bevy_ecs::prelude::*;
 
+use crate::engine::rows::{Owner, Signed};
 use crate::engine::time::{Span, Time};
 use crate::strategy::admission::Admission;
 use crate::strategy::treatment::Treatment;
@@ -27,6 +28,14 @@ pub struct WaitingRoom {
     pub(crate) consultation: Option<Consultation>,
     /// A break that begins when the present treatment ends.
     pub(crate) break_due: Span,
+    owner: Owner,
+}
+
+impl Signed for WaitingRoom {
+    #[inline]
+    fn owner(&mut self) -> &mut Owner {
+        &mut self.owner
+    }
 }
 
 impl WaitingRoom {
@@ -38,6 +47,7 @@ impl WaitingRoom {
             early: Vec::new(),
             consultation: None,
             break_due: Span::ZERO,
+            owner: Owner::default(),
         }
     }
 
