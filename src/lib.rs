@@ -29,7 +29,7 @@ pub use simulation::{Bytes, Experiment, Run, RunPlan, Simulator};
 impl Simulator {
     /// The model with the built-in behaviours, each of which a scenario must ask for.
     pub fn new() -> Self {
-        Self::bare().with_plugin(behaviour::plugin)
+        Self::bare().with_plugin(behaviour::plugin).with_plugin(places::check_yardsticks)
     }
 }
 

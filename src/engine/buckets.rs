@@ -4,12 +4,14 @@
 
 use super::time::{Span, Time};
 
-/// How many events ahead each step of fetching happens, from the first step to the last.
-const STEPS_AHEAD: [usize; 3] = [12, 8, 4];
 /// How many sorted entries are kept ahead of the one being handled.
-const LOOKAHEAD: usize = 16;
+pub(crate) const LOOKAHEAD: usize = 11;
 /// The mean number of entries on a page, over day and night.
-const PAGE_ENTRIES: usize = 6;
+const PAGE_ENTRIES: usize = 8;
+/// A page has two to this power of parts, which are put in order without comparing.
+const FINE_BITS: u32 = 7;
+/// A longer page is not left to insertion sort.
+const LONG_PAGE: usize = 96;
 
 /// One event in 128 bits, whose numeric order is the order of handling.
 ///
@@ -79,8 +81,8 @@ pub(crate) struct Buckets {
     next_page: usize,
     staged: Vec<Entry>,
     head: usize,
-    /// How far into `staged` each step of fetching has come.
-    fetched: [usize; 3],
+    /// Marks of cancelling that have not met their entry yet.
+    marks: Vec<Entry>,
     stale: u64,
     /// The last day that anything has been pushed for.
     last_day: usize,
@@ -99,31 +101,35 @@ impl Buckets {
             next_page: 0,
             staged: Vec::new(),
             head: 0,
-            fetched: [0; 3],
+            marks: Vec::new(),
             stale: 0,
             last_day: 0,
         }
     }
 
     /// Adds an entry, which must not lie before the open day.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn push(&mut self, entry: Entry) {
         let millis = entry.millis();
-        if millis >= self.today.end {
-            let day = (millis / DAY) as usize;
-            if let Some(entries) = self.days.get_mut(day) {
-                entries.push(entry);
-                self.last_day = self.last_day.max(day);
-            }
-            return;
+        if millis < self.today.end {
+            return self.push_today(entry);
         }
-        let page = ((millis - self.today.start) >> self.page_bits) as usize;
+        let day = (millis / DAY) as usize;
+        if let Some(entries) = self.days.get_mut(day) {
+            entries.push(entry);
+            self.last_day = self.last_day.max(day);
+        }
+    }
+
+    fn push_today(&mut self, entry: Entry) {
+        let page = ((entry.millis() - self.today.start) >> self.page_bits) as usize;
         if page >= self.next_page {
             self.pages[page].push(entry);
-        } else {
+        } else if entry.is_live() {
             self.staged.push(entry);
-            let place = self.head + sink_last(&mut self.staged[self.head..]);
-            self.fetched.iter_mut().for_each(|fetched| *fetched += usize::from(place < *fetched));
+            sink_last(&mut self.staged[self.head..]);
+        } else {
+            self.drop_stale(entry);
         }
     }
 
@@ -131,68 +137,90 @@ impl Buckets {
     pub(crate) fn open_day(&mut self, day: usize) {
         self.today = day as u64 * DAY..(day as u64 + 1) * DAY;
         self.next_page = 0;
-        for entry in std::mem::take(&mut self.days[day]) {
-            self.pages[((entry.millis() - self.today.start) >> self.page_bits) as usize]
-                .push(entry);
+        // Ordered by the bits below those of the page first, each page comes out nearly sorted.
+        let (start, fine_bits) = (self.today.start, self.page_bits - FINE_BITS);
+        let fine =
+            |entry: &Entry| ((entry.millis() - start) >> fine_bits) as usize % (1 << FINE_BITS);
+        let entries = std::mem::take(&mut self.days[day]);
+        let mut places = [0; 1 << FINE_BITS];
+        entries.iter().for_each(|entry| places[fine(entry)] += 1);
+        places.iter_mut().fold(0, |before, count| before + std::mem::replace(count, before));
+        self.staged.resize(entries.len(), Entry(0));
+        for entry in &entries {
+            self.staged[places[fine(entry)]] = *entry;
+            places[fine(entry)] += 1;
         }
-    }
-
-    /// Keeps enough entries sorted, and says whether fetching has fallen behind.
-    #[inline]
-    pub(crate) fn stage(&mut self) -> bool {
-        if self.staged.len() - self.head < LOOKAHEAD && self.next_page < self.pages.len() {
-            self.stage_pages();
+        for entry in self.staged.drain(..) {
+            self.pages[((entry.millis() - start) >> self.page_bits) as usize].push(entry);
         }
-        self.fetched[0] + 2 <= (self.head + STEPS_AHEAD[0]).min(self.staged.len())
+        self.head = 0;
     }
 
     fn stage_pages(&mut self) {
         self.staged.drain(..self.head);
-        self.fetched = self.fetched.map(|fetched| fetched.saturating_sub(self.head));
         self.head = 0;
-        while self.staged.len() < 2 * LOOKAHEAD && self.next_page < self.pages.len() {
+        while self.staged.len() <= 2 * LOOKAHEAD && self.next_page < self.pages.len() {
             let page = &mut self.pages[self.next_page];
             self.next_page += 1;
-            page.sort_unstable();
+            if page.len() > LONG_PAGE {
+                page.sort_unstable();
+            }
+            let (start, mut live) = (self.staged.len(), true);
             self.staged.append(page);
+            let added = &mut self.staged[start..];
+            for end in 1..=added.len() {
+                live &= added[end - 1].is_live();
+                sink_last(&mut added[..end]);
+            }
+            if !live {
+                self.drop_all_stale(start);
+            }
         }
     }
 
-    /// For each step of fetching, the entries that have come within its reach since the last call.
-    #[inline]
-    pub(crate) fn newly_in_reach(&mut self) -> [&[Entry]; 3] {
-        let reach = STEPS_AHEAD.map(|ahead| (self.head + ahead).min(self.staged.len()));
-        let before = self.fetched;
-        self.fetched = [0, 1, 2].map(|step| before[step].max(reach[step]));
-        [0, 1, 2].map(|step| &self.staged[before[step]..self.fetched[step]])
+    /// Entries of one time share a page, so a stale one is staged with its mark, and after it.
+    fn drop_all_stale(&mut self, start: usize) {
+        let mut kept = start;
+        for position in start..self.staged.len() {
+            let entry = self.staged[position];
+            if !entry.is_live() {
+                self.marks.push(entry);
+            } else if let Some(mark) =
+                self.marks.iter().rposition(|&mark| mark == entry.cancelling())
+            {
+                self.marks.swap_remove(mark);
+                self.stale += 1;
+            } else {
+                self.staged[kept] = entry;
+                kept += 1;
+            }
+        }
+        self.staged.truncate(kept);
+        self.marks.clear();
+    }
+
+    fn drop_stale(&mut self, mark: Entry) {
+        if let Ok(position) = self.staged[self.head..].binary_search(&Entry(mark.0 | Entry::LIVE)) {
+            self.staged.remove(self.head + position);
+            self.stale += 1;
+        }
+    }
+
+    /// The next entries, unless the day has few left.
+    #[inline(always)]
+    pub(crate) fn ahead(&self) -> Option<&[Entry; LOOKAHEAD]> {
+        self.staged.get(self.head..)?.first_chunk()
     }
 
     /// The next entry of the open day that has not been cancelled.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn pop(&mut self) -> Option<Entry> {
-        loop {
-            if self.head == self.staged.len() {
-                self.stage_pages();
-            }
-            let entry = *self.staged.get(self.head)?;
-            self.head += 1;
-            if entry.is_live() {
-                return Some(entry);
-            }
-            self.drop_stale(Entry(entry.0 | Entry::LIVE));
+        if self.staged.len() - self.head <= LOOKAHEAD && self.next_page < self.pages.len() {
+            self.stage_pages();
         }
-    }
-
-    /// Entries of one time share a page, so the stale one is staged if it exists at all.
-    fn drop_stale(&mut self, stale: Entry) {
-        let coming = &mut self.staged[self.head..];
-        let position =
-            if coming.first() == Some(&stale) { Ok(0) } else { coming.binary_search(&stale) };
-        if let Ok(position) = position {
-            coming.copy_within(..position, 1);
-            self.head += 1;
-            self.stale += 1;
-        }
+        let entry = *self.staged.get(self.head)?;
+        self.head += 1;
+        Some(entry)
     }
 
     /// How many cancelled entries have been passed over.
@@ -212,9 +240,9 @@ impl Buckets {
     }
 }
 
-/// Moves the last entry to its place among the sorted ones before it, and returns the place.
+/// Moves the last entry to its place among the sorted ones before it.
 #[inline]
-fn sink_last(entries: &mut [Entry]) -> usize {
+fn sink_last(entries: &mut [Entry]) {
     let mut place = entries.len() - 1;
     let entry = entries[place];
     while place > 0 && entries[place - 1] > entry {
@@ -222,7 +250,6 @@ fn sink_last(entries: &mut [Entry]) -> usize {
         place -= 1;
     }
     entries[place] = entry;
-    place
 }
 
 #[cfg(test)]
@@ -270,7 +297,6 @@ mod tests {
                     expected.sort_unstable();
                     assert_eq!(entry, expected.remove(0));
                     while !add(&mut buckets, &mut expected, entry.time()) {}
-                    buckets.stage();
                 }
             }
             assert!(expected.iter().all(|entry| entry.time().day() >= 6));

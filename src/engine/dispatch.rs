@@ -4,14 +4,14 @@ use bevy_ecs::prelude::*;
 
 use super::buckets::Entry;
 use super::held::Caller;
-use super::pinned::{Layout, Memo, Pin, Write};
+use super::pinned::{Layout, Memo, Write};
 use super::queue::{Due, EventQueue, TimedEvent};
 use super::stopwatch::{Sampler, SystemTimes};
 
 /// A system that is called for events, many million times in a run.
 pub(crate) struct Handler {
     pub event: &'static str,
-    pub system: &'static str,
+    pub system: String,
     /// While a profile is taken.
     pub sampler: Option<Sampler>,
     call: Box<dyn FnMut(Entry, &mut World) + Send + Sync>,
@@ -23,16 +23,16 @@ impl Handler {
         world: &mut World,
     ) -> Self {
         let mut system = IntoSystem::into_system(system);
-        let caller = Caller::initialize::<S>(&mut system, world);
+        let caller = Caller::initialize(&mut system, world);
         Self {
             event: E::NAME,
-            system: caller.name,
+            system: caller.name.clone(),
             sampler: world.contains_resource::<SystemTimes>().then(Default::default),
             call: Box::new(move |entry, world| caller.call(&mut system, Due::of(entry), world)),
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn handle(&mut self, entry: Entry, world: &mut World) {
         Sampler::watch(self.sampler.as_mut(), || (self.call)(entry, world));
     }
@@ -42,15 +42,6 @@ impl Handler {
 pub(crate) struct Dispatcher {
     /// By kind.
     pub handlers: Vec<Handler>,
-    /// Runs before every few events, to fetch what later ones will need.
-    pub lookahead: Option<Handler>,
-}
-
-/// Stands for whatever event comes next.
-pub(crate) struct AnyEvent;
-
-impl TimedEvent for AnyEvent {
-    const NAME: &'static str = "any";
 }
 
 pub(crate) fn add_handler<E: TimedEvent, M>(
@@ -60,13 +51,6 @@ pub(crate) fn add_handler<E: TimedEvent, M>(
     world.resource_mut::<EventQueue>().add_kind::<E>();
     let handler = Handler::new(system, world);
     world.resource_mut::<Dispatcher>().handlers.push(handler);
-}
-
-pub(crate) fn set_lookahead<M>(
-    world: &mut World,
-    system: impl IntoSystem<In<Due<AnyEvent>>, (), M>,
-) {
-    world.resource_mut::<Dispatcher>().lookahead = Some(Handler::new(system, world));
 }
 
 /// Handles every event of `day`, and moves the clock to the next midnight.
@@ -80,21 +64,17 @@ pub(crate) fn run_day(world: &mut World, day: usize) {
     // every system that could rearrange it.
     let fixed = unsafe { layout.fix() };
     loop {
-        let cell = world.as_unsafe_world_cell();
         // SAFETY: The cell has all of this world, which stays borrowed while `queue` is in use.
-        let queue = unsafe { Write::view(memo.refresh(cell), cell) };
+        let mut queue = unsafe { memo.fetch(world.as_unsafe_world_cell()) };
+        let queue = queue.get();
         if let Some(delivery) = queue.outbox.next() {
             delivery(world);
             continue;
         }
-        let behind = queue.buckets.stage();
         let Some(entry) = queue.pop() else {
             queue.reach_day(day + 1);
             break;
         };
-        if behind && let Some(lookahead) = &mut dispatcher.lookahead {
-            lookahead.handle(entry, world);
-        }
         dispatcher.handlers[usize::from(entry.kind())].handle(entry, world);
     }
     drop(fixed);

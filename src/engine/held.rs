@@ -10,39 +10,55 @@ use super::stopwatch::SystemTimes;
 
 /// What must be known to call a system.
 pub(super) struct Caller {
-    pub name: &'static str,
+    pub name: String,
     /// For a system with commands or with the whole world, which may rearrange it.
     layout: Option<Layout>,
 }
 
 impl Caller {
-    pub(super) fn initialize<S>(system: &mut impl System, world: &mut World) -> Self {
+    pub(super) fn initialize(system: &mut impl System, world: &mut World) -> Self {
         let exclusive = matches!(system.initialize(world), SystemAccess::Exclusive);
         let layout = world.get_resource_or_init::<Layout>().clone();
         Self {
-            name: std::any::type_name::<S>(),
+            name: system.name().to_string(),
             layout: (exclusive || system.has_deferred()).then_some(layout),
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn call<S: System<Out = ()> + ?Sized>(
         &self,
         system: &mut S,
         input: SystemIn<'_, S>,
         world: &mut World,
     ) {
-        let loose = self.layout.as_ref().map(Layout::loosen);
-        // As in a schedule, a system may be skipped, but one that cannot run is a bug.
-        if let Err(RunSystemError::Failed(error)) =
-            system.run_without_applying_deferred(input, world)
-        {
-            panic!("the system {} failed: {error}", self.name);
-        }
-        if loose.is_some() {
-            system.apply_deferred(world);
+        let outcome = match &self.layout {
+            None => system.run_without_applying_deferred(input, world),
+            Some(layout) => rearranging(layout, system, input, world),
+        };
+        if let Err(error) = outcome {
+            self.fail(error);
         }
     }
+
+    /// As in a schedule, a system may be skipped, but one that cannot run is a bug.
+    #[cold]
+    fn fail(&self, error: RunSystemError) {
+        if let RunSystemError::Failed(error) = error {
+            panic!("the system {} failed: {error}", self.name);
+        }
+    }
+}
+
+#[inline(never)]
+fn rearranging<S: System<Out = ()> + ?Sized>(
+    layout: &Layout,
+    system: &mut S,
+    input: SystemIn<'_, S>,
+    world: &mut World,
+) -> Result<(), RunSystemError> {
+    let _loose = layout.loosen();
+    system.run(input, world)
 }
 
 pub(super) struct Held<I: SystemInput + 'static> {
@@ -55,7 +71,7 @@ pub(super) struct Held<I: SystemInput + 'static> {
 impl<I: SystemInput + 'static> Held<I> {
     pub(super) fn new<M, S: IntoSystem<I, (), M>>(system: S, world: &mut World) -> Self {
         let mut system = IntoSystem::into_system(system);
-        let caller = Caller::initialize::<S>(&mut system, world);
+        let caller = Caller::initialize(&mut system, world);
         Self { system: Box::new(system), caller, times: world.get_resource().cloned() }
     }
 
@@ -63,7 +79,7 @@ impl<I: SystemInput + 'static> Held<I> {
         let start = self.times.as_ref().map(|times| (times, Instant::now()));
         self.caller.call(&mut *self.system, input, world);
         if let Some((times, start)) = start {
-            times.laps().add(self.caller.name, (1, start.elapsed()));
+            times.laps().add(&self.caller.name, (1, start.elapsed()));
         }
     }
 }

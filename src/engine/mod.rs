@@ -11,4 +11,5 @@ pub(crate) mod rows;
 pub(crate) mod signal;
 pub(crate) mod stopwatch;
 pub(crate) mod threads;
+pub(crate) mod tickless;
 pub(crate) mod time;

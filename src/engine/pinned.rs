@@ -7,7 +7,6 @@
 #![allow(unsafe_code)]
 
 use std::marker::PhantomData;
-use std::ptr::NonNull;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
@@ -91,25 +90,25 @@ impl<P: Pin> Memo<P> {
 
     /// # Safety
     /// `world` must be the one given to `new`, and allow the access of `P`.
-    #[inline]
-    pub(super) unsafe fn refresh(&mut self, world: UnsafeWorldCell<'_>) -> &P::Addresses {
+    #[inline(always)]
+    pub(super) unsafe fn fetch<'w>(&mut self, world: UnsafeWorldCell<'w>) -> Pinned<'w, '_, P> {
         let count = self.layout.0.load(Relaxed);
         if count != self.found_at {
             // SAFETY: The caller's promise.
             unsafe { P::locate(&mut self.addresses, world) };
             self.found_at = if count & 1 == 1 { count } else { u64::MAX };
         }
-        &self.addresses
+        Pinned(&self.addresses, world)
     }
 }
 
-/// The parameter for `P`: [`Read`], [`Write`] or a tuple of components.
+/// The parameter for `P`: [`Read`], [`Write`], [`Components`](super::rows::Components) or six of them.
 pub(crate) struct Pinned<'w, 's, P: Pin>(&'s P::Addresses, UnsafeWorldCell<'w>);
 
 impl<P: Pin> Pinned<'_, '_, P> {
-    #[inline]
+    #[inline(always)]
     pub(crate) fn get(&mut self) -> P::View<'_> {
-        // SAFETY: `get_param` has refreshed the addresses, and `&mut self` makes the view unique.
+        // SAFETY: `Memo::fetch` has refreshed the addresses, and `&mut self` makes the view unique.
         unsafe { P::view(self.0, self.1) }
     }
 }
@@ -132,7 +131,7 @@ unsafe impl<P: Pin> SystemParam for Pinned<'_, '_, P> {
         P::Access::init_access(&state.1, meta, access, world);
     }
 
-    #[inline]
+    #[inline(always)]
     unsafe fn get_param<'w, 's>(
         state: &'s mut Self::State,
         _: &SystemMeta,
@@ -140,19 +139,19 @@ unsafe impl<P: Pin> SystemParam for Pinned<'_, '_, P> {
         _: Tick,
     ) -> Result<Self::Item<'w, 's>, SystemParamValidationError> {
         // SAFETY: Bevy passes the world of `init_state`, with the registered access.
-        Ok(Pinned(unsafe { state.0.refresh(world) }, world))
+        Ok(unsafe { state.0.fetch(world) })
     }
 }
 
 macro_rules! pin_resource {
-    ($(#[$doc:meta])* $name:ident, $access:ident, $as_reference:ident, $($mutable:ident)?) => {
+    ($(#[$doc:meta])* $name:ident, $access:ident, $($mutable:ident)?) => {
         $(#[$doc])*
         pub(crate) struct $name<T>(PhantomData<T>);
 
         // SAFETY: The view is the reference that the access allows.
         unsafe impl<T: Resource<Mutability = Mutable>> Pin for $name<T> {
             type Access = $access<'static, T>;
-            type Addresses = Option<NonNull<T>>;
+            type Addresses = *mut T;
             type View<'a> = &'a $($mutable)? T;
 
             #[cold]
@@ -160,13 +159,13 @@ macro_rules! pin_resource {
                 let id = world.components().component_id::<T>();
                 // SAFETY: The world allows access to this resource.
                 let found = id.and_then(|id| unsafe { world.get_resource_by_id(id) });
-                *address = found.and_then(|found| NonNull::new(found.as_ptr().cast_mut().cast()));
+                *address = found.expect("the resource exists").as_ptr().cast_mut().cast();
             }
 
             #[inline]
             unsafe fn view<'a>(address: &'a Self::Addresses, _: UnsafeWorldCell<'a>) -> Self::View<'a> {
                 // SAFETY: The resource has not moved, and the world allows this access.
-                unsafe { address.expect("the resource exists").$as_reference() }
+                unsafe { &$($mutable)? **address }
             }
         }
     };
@@ -174,9 +173,34 @@ macro_rules! pin_resource {
 
 pin_resource!(
     /// A resource to read.
-    Read, Res, as_ref,
+    Read, Res,
 );
 pin_resource!(
     /// A resource to change.
-    Write, ResMut, as_mut, mut
+    Write, ResMut, mut
 );
+macro_rules! pin_together {
+    ($($part:ident $index:tt),*) => {
+        // SAFETY: The access is that of all parts, and Bevy refuses parts that conflict.
+        unsafe impl<$($part: Pin),*> Pin for ($($part,)*) {
+            type Access = ($($part::Access,)*);
+            type Addresses = ($($part::Addresses,)*);
+            type View<'a> = ($($part::View<'a>,)*);
+
+            #[cold]
+            #[inline(never)]
+            unsafe fn locate(addresses: &mut Self::Addresses, world: UnsafeWorldCell<'_>) {
+                // SAFETY: The caller's promise covers each part.
+                unsafe { $($part::locate(&mut addresses.$index, world);)* }
+            }
+
+            #[inline(always)]
+            unsafe fn view<'a>(addresses: &'a Self::Addresses, world: UnsafeWorldCell<'a>) -> Self::View<'a> {
+                // SAFETY: The caller's promise covers each part.
+                unsafe { ($($part::view(&addresses.$index, world),)*) }
+            }
+        }
+    };
+}
+
+pin_together!(A 0, B 1, C 2, D 3, E 4, F 5);

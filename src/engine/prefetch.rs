@@ -3,7 +3,7 @@
 /// Starts to load the cache line of an address. It changes no result.
 #[inline(always)]
 #[allow(unsafe_code)]
-pub(super) fn prefetch_address(address: *const u8) {
+fn prefetch_address(address: *const u8) {
     #[cfg(target_arch = "x86_64")]
     // SAFETY: SSE is part of x86-64, and a prefetch neither reads nor faults.
     unsafe {
@@ -20,13 +20,17 @@ pub(crate) fn prefetch<T: ?Sized>(value: &T) {
     prefetch_address(std::ptr::from_ref(value).cast());
 }
 
-/// Starts to load all of `values`.
+/// Starts to load `LINES` cache lines from where item `position` of `values` would be.
+/// There need not be one, which spares the caller a branch.
 #[inline(always)]
-pub(crate) fn prefetch_all<T>(values: &[T]) {
-    let range = values.as_ptr_range();
-    let mut line = range.start.cast::<u8>().map_addr(|address| address & !63);
-    while line < range.end.cast() {
-        prefetch_address(line);
-        line = line.wrapping_add(64);
-    }
+pub(crate) fn prefetch_at<const LINES: usize, T>(values: &[T], position: usize) {
+    let start = values.as_ptr().wrapping_add(position).cast::<u8>();
+    (0..LINES).for_each(|line| prefetch_address(start.wrapping_add(64 * line)));
+}
+
+/// Starts to load `LINES` cache lines from where `value` begins.
+#[inline(always)]
+pub(crate) fn prefetch_lines<const LINES: usize, T: ?Sized>(value: &T) {
+    let start = std::ptr::from_ref(value).cast::<u8>();
+    (0..LINES).for_each(|line| prefetch_address(start.wrapping_add(64 * line)));
 }

@@ -14,6 +14,10 @@ use super::time::{Span, Time};
 pub trait TimedEvent: Send + Sync + 'static {
     /// What a profile calls it.
     const NAME: &'static str;
+
+    /// The position among all kinds, where it is known beforehand; that spares looking it up.
+    #[doc(hidden)]
+    const POSITION: Option<u8> = None;
 }
 
 /// An event of kind `E`: whom it is about, and a number that is the plugin's to use.
@@ -55,7 +59,7 @@ impl<E: TimedEvent> Due<E> {
 }
 
 #[inline]
-pub(crate) fn entity_of(entry: Entry) -> Entity {
+fn entity_of(entry: Entry) -> Entity {
     let index = EntityIndex::from_raw_u32(entry.subject() as u32).expect("made from an entity");
     let generation = EntityGeneration::from_bits((entry.subject() >> 32) as u32);
     Entity::from_index_and_generation(index, generation)
@@ -96,7 +100,7 @@ impl EventQueue {
     ///
     /// # Panics
     /// If no handler has been added for `E`.
-    #[inline]
+    #[inline(always)]
     pub fn schedule<E: TimedEvent>(&mut self, time: Time, event: Due<E>) -> Time {
         let time = time.max(self.now);
         if time < self.end {
@@ -132,7 +136,10 @@ impl EventQueue {
     }
 
     #[inline]
-    pub(crate) fn kind<E: TimedEvent>(&self) -> u8 {
+    fn kind<E: TimedEvent>(&self) -> u8 {
+        if let Some(position) = E::POSITION {
+            return position;
+        }
         let kind = self.kinds.iter().position(|&kind| kind == TypeId::of::<E>());
         kind.unwrap_or_else(|| panic!("the event {} has no handler: add one", E::NAME)) as u8
     }
@@ -140,6 +147,7 @@ impl EventQueue {
     pub(crate) fn add_kind<E: TimedEvent>(&mut self) {
         assert!(!self.kinds.contains(&TypeId::of::<E>()), "the event {} has a handler", E::NAME);
         assert!(self.kinds.len() <= u8::MAX.into(), "there are more than 256 kinds of event");
+        assert!(E::POSITION.is_none_or(|position| self.kinds.len() == usize::from(position)));
         self.kinds.push(TypeId::of::<E>());
     }
 

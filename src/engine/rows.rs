@@ -7,6 +7,7 @@
 
 #![allow(unsafe_code)]
 
+use std::marker::PhantomData;
 use std::ptr::NonNull;
 
 use bevy_ecs::component::Mutable;
@@ -16,7 +17,6 @@ use bevy_ecs::storage::{Table, TableRow};
 use bevy_ecs::world::unsafe_world_cell::UnsafeWorldCell;
 
 use super::pinned::Pin;
-use super::prefetch::prefetch_address;
 
 /// The index of the entity that a component belongs to, once it has been looked up.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -47,6 +47,9 @@ impl<C> Default for Tables<C> {
 }
 
 /// The entities that have all components of the tuple `T`.
+pub(crate) struct Components<T>(PhantomData<T>);
+
+/// The view of [`Components`].
 pub(crate) struct Rows<'a, T: Pin> {
     entities: &'a Entities,
     tables: &'a T::Addresses,
@@ -65,7 +68,7 @@ macro_rules! pin_components {
     ($($component:ident $index:tt),*) => {
         // SAFETY: The view hands out these components alone, of one entity at a time. Bevy
         // refuses the query if a type comes twice.
-        unsafe impl<$($component: Component<Mutability = Mutable>),*> Pin for ($($component,)*) {
+        unsafe impl<$($component: Component<Mutability = Mutable>),*> Pin for Components<($($component,)*)> {
             type Access = Query<'static, 'static, ($(&'static mut $component,)*)>;
             type Addresses = Tables<($(NonNull<$component>,)*)>;
             type View<'a> = Rows<'a, Self>;
@@ -94,7 +97,7 @@ macro_rules! pin_components {
             }
         }
 
-        impl<$($component: Component<Mutability = Mutable>),*> Rows<'_, ($($component,)*)>
+        impl<$($component: Component<Mutability = Mutable>),*> Rows<'_, Components<($($component,)*)>>
         where
             A: Signed,
         {
@@ -115,17 +118,15 @@ macro_rules! pin_components {
                 }
             }
 
-            /// Starts to load the components at the guessed row, up to three cache lines of each.
+            /// The components at the guessed row, which may be another entity's.
             #[inline(always)]
-            pub(crate) fn prefetch(&self, entity: Entity) {
-                let Some((columns, first, _)) = self.tables.largest else { return };
-                let row = entity.index_u32().wrapping_sub(first) as usize;
-                $(
-                    let start = columns.$index.as_ptr().wrapping_add(row).cast::<u8>();
-                    for line in 0..size_of::<$component>().div_ceil(64).min(3) {
-                        prefetch_address(start.wrapping_add(64 * line));
-                    }
-                )*
+            pub(crate) fn peek(&self, index: u32) -> Option<($(&$component,)*)> {
+                let (columns, first, length) = self.tables.largest?;
+                // SAFETY: The table is not empty, and its columns have not moved.
+                unsafe {
+                    let row = index.wrapping_sub(first).min(length - 1) as usize;
+                    Some(($(columns.$index.add(row).as_ref(),)*))
+                }
             }
         }
     };

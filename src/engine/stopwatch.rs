@@ -55,16 +55,23 @@ impl Sampler {
     /// Does `work`, under the eyes of `sampler` if there is one.
     #[inline]
     pub(crate) fn watch(sampler: Option<&mut Self>, work: impl FnOnce()) {
-        let start = sampler.and_then(|sampler| {
-            sampler.calls += 1;
-            (sampler.calls % Self::EVERY == 1).then(|| (sampler, Instant::now(), Instant::now()))
-        });
-        work();
-        if let Some((sampler, before, start)) = start {
-            sampler.samples += 1;
-            // The two readings in a row tell what a reading costs.
-            sampler.sampled += start.elapsed().saturating_sub(start - before);
+        match sampler {
+            None => work(),
+            Some(sampler) => sampler.count(work),
         }
+    }
+
+    #[inline(never)]
+    fn count(&mut self, work: impl FnOnce()) {
+        self.calls += 1;
+        if self.calls % Self::EVERY != 1 {
+            return work();
+        }
+        let (before, start) = (Instant::now(), Instant::now());
+        work();
+        self.samples += 1;
+        // The two readings in a row tell what a reading costs.
+        self.sampled += start.elapsed().saturating_sub(start - before);
     }
 
     /// The calls, and the time that they are estimated to have taken.

@@ -23,7 +23,7 @@ impl Span {
     /// The model's year of 52 weeks.
     pub const YEAR: Self = Self(52 * Self::WEEK.0);
     /// Longer than any run, and short enough that sums of a few cannot overflow.
-    const LONGEST: f64 = (1_i64 << 52) as f64;
+    const LONGEST: f64 = (1_i64 << 50) as f64;
 
     /// A span of whole milliseconds.
     #[inline]
@@ -33,8 +33,11 @@ impl Span {
 
     #[inline]
     pub(crate) fn rounded(millis: f64) -> Self {
-        let millis = millis.clamp(-Self::LONGEST, Self::LONGEST);
-        Self((millis + 0.5_f64.copysign(millis)) as i64)
+        // In a sum this large a float has no fraction left, and its low bits are the integer.
+        const SHIFT: f64 = (3_i64 << 51) as f64;
+        let millis = if millis < Self::LONGEST { millis } else { Self::LONGEST };
+        let millis = if millis > -Self::LONGEST { millis } else { -Self::LONGEST };
+        Self((millis + SHIFT).to_bits() as i64 - SHIFT.to_bits() as i64)
     }
 
     /// The span nearest to a number of minutes.

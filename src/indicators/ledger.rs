@@ -7,7 +7,7 @@ use super::result::{PhysicianResult, RunResult, Values, YearResult};
 use super::standard::{Basis, Work};
 use crate::engine::queue::EventQueue;
 use crate::engine::time::{Span, Time};
-use crate::model::onset::{IllnessCounts, Morbidity};
+use crate::model::morbidity::{IllnessCounts, Morbidity};
 use crate::model::patient::Patient;
 use crate::model::physician::Physician;
 use crate::model::physician::tally::{Tally, Workload};

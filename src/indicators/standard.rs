@@ -2,7 +2,7 @@
 
 use super::result::{Indicator, Values};
 use crate::engine::time::Span;
-use crate::model::onset::IllnessCounts;
+use crate::model::morbidity::IllnessCounts;
 use crate::model::physician::tally::{Tally, TimeSheet, Total};
 
 /// One physician's work over some time, or the sum of all physicians'.

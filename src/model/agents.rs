@@ -1,13 +1,16 @@
 //! What a handler works on: one patient's components, the physicians, the queue and the rules.
 
 use bevy_ecs::prelude::*;
-use bevy_ecs::system::SystemParam;
 
+use super::lookahead::Lookahead;
+use super::morbidity::Morbidity;
 use super::patient::Habits;
+use super::patient::PatientData;
 use super::patient::appointments::{Appointments, Whereabouts};
 use super::patient::illnesses::Illnesses;
 use super::patient::ratings::{Choice, Ratings};
 use super::physician::Book;
+use super::physician::PhysicianData;
 use super::physician::tally::{Tally, Workload};
 use super::physician::waiting_room::WaitingRoom;
 use super::roster::Roster;
@@ -18,9 +21,6 @@ use crate::engine::rows::Rows;
 use crate::engine::signal::Notice;
 use crate::engine::time::Time;
 use crate::scenario::hours::HalfDay;
-
-type PatientData = (Whereabouts, Illnesses, Appointments, Ratings, Habits);
-type PhysicianData = (WaitingRoom, Book, Workload, Tally);
 
 pub(crate) struct PatientMut<'a> {
     pub entity: Entity,
@@ -44,11 +44,6 @@ pub(crate) struct Physicians<'a>(Rows<'a, PhysicianData>);
 
 impl Patients<'_> {
     #[inline(always)]
-    pub(crate) fn prefetch(&self, entity: Entity) {
-        self.0.prefetch(entity);
-    }
-
-    #[inline(always)]
     pub(crate) fn get(&mut self, entity: Entity) -> PatientMut<'_> {
         let (whereabouts, illnesses, appointments, ratings, habits) =
             self.0.get(entity).expect("the entity is a patient");
@@ -58,11 +53,6 @@ impl Patients<'_> {
 
 impl Physicians<'_> {
     #[inline(always)]
-    pub(crate) fn prefetch(&self, entity: Entity) {
-        self.0.prefetch(entity);
-    }
-
-    #[inline(always)]
     pub(crate) fn get(&mut self, entity: Entity) -> PhysicianMut<'_> {
         let (room, book, workload, tally) = self.0.get(entity).expect("the entity is a physician");
         PhysicianMut { entity, book, room, workload, tally }
@@ -70,27 +60,29 @@ impl Physicians<'_> {
 }
 
 /// The one parameter of most handlers.
-#[derive(SystemParam)]
-pub(crate) struct Agents<'w, 's> {
-    patients: Pinned<'w, 's, PatientData>,
-    physicians: Pinned<'w, 's, PhysicianData>,
-    queue: Pinned<'w, 's, Write<EventQueue>>,
-    rules: Pinned<'w, 's, Read<Rules>>,
-    roster: Pinned<'w, 's, Read<Roster>>,
-}
+pub(crate) type Agents<'w, 's> = Pinned<
+    'w,
+    's,
+    (PatientData, PhysicianData, Write<EventQueue>, Write<Morbidity>, Read<Rules>, Read<Roster>),
+>;
 
 impl Agents<'_, '_> {
     #[inline(always)]
     pub(crate) fn split(&mut self) -> (Patients<'_>, CareSeeking<'_>) {
-        let queue = self.queue.get();
+        let (patients, physicians, queue, morbidity, rules, roster) = self.get();
+        if let Some(ahead) = queue.buckets.ahead() {
+            Lookahead { patients: &patients, physicians: &physicians, morbidity, roster }
+                .fetch(ahead);
+        }
         let care = CareSeeking {
             now: queue.now(),
-            physicians: Physicians(self.physicians.get()),
+            physicians: Physicians(physicians),
             queue,
-            rules: self.rules.get(),
-            roster: self.roster.get(),
+            morbidity,
+            rules,
+            roster,
         };
-        (Patients(self.patients.get()), care)
+        (Patients(patients), care)
     }
 }
 
@@ -99,6 +91,7 @@ pub(crate) struct CareSeeking<'a> {
     pub now: Time,
     pub physicians: Physicians<'a>,
     pub queue: &'a mut EventQueue,
+    pub morbidity: &'a mut Morbidity,
     pub rules: &'a Rules,
     pub roster: &'a Roster,
 }

@@ -6,7 +6,7 @@ use rand::RngExt;
 
 use super::agents::{Agents, CareSeeking, PatientMut};
 use super::decisions::{Attendance, VisitMode};
-use super::events::Arrival;
+use super::events::{Arrival, ArrivalToken};
 use super::notices::{Arrived, Missed, Rejected};
 use super::patient::ratings::Choice;
 use super::roster::Sitting;
@@ -14,12 +14,13 @@ use super::treatment::call_next_patient;
 use crate::engine::dispatch::add_handler;
 use crate::engine::queue::Due;
 use crate::engine::signal::add_hook;
+use crate::engine::tickless::tickless;
 use crate::engine::time::{Span, Time};
 use crate::strategy::admission::AtTheDoor;
 use crate::strategy::visit::{Visit, VisitKind};
 
 pub(super) fn plugin(app: &mut App) {
-    add_handler(app.world_mut(), arrive);
+    add_handler(app.world_mut(), tickless(arrive));
     add_hook(app.world_mut(), 0, settle_attendance);
     add_hook(app.world_mut(), 0, settle_mode);
 }
@@ -39,7 +40,7 @@ fn arrive(In(arrival): In<Due<Arrival>>, mut agents: Agents) {
     const PLANNED: &str = "an arrival is cancelled with its plan";
     let (mut patients, mut care) = agents.split();
     let patient = &mut patients.get(arrival.entity);
-    let kind = VisitKind::from_number(arrival.token);
+    let kind = ArrivalToken(arrival.token).kind();
     let plan = if kind == VisitKind::WalkIn {
         let walk_in = patient.whereabouts.walk_in.take().expect(PLANNED);
         let (choice, for_chronic_illness) = (walk_in.choice, walk_in.for_chronic_illness);

@@ -3,12 +3,10 @@
 use rand::RngExt;
 
 use super::agents::{CareSeeking, PatientMut};
-use super::events::Arrival;
 use super::notices::{Booked, Cancelled, Refused};
 use super::patient::appointments::Appointment;
 use super::patient::ratings::{Choice, Considered};
 use super::roster::Listing;
-use crate::engine::queue::Due;
 use crate::engine::time::{Span, Time};
 use crate::scenario::hours::HalfDays;
 use crate::strategy::scheduling::{Purpose, Request, Scheduling, Slot};
@@ -21,12 +19,6 @@ pub(super) struct Wish {
     /// The follow-up interval to let pass first; `None` for as soon as possible.
     pub after: Option<Span>,
     pub willingness: Span,
-}
-
-/// The arrival event of a patient's appointment or walk-in.
-#[inline]
-pub(super) fn arrival(patient: &PatientMut<'_>, kind: VisitKind) -> Due<Arrival> {
-    Due::new(patient.entity).with_token(kind as u32)
 }
 
 impl CareSeeking<'_> {
@@ -72,9 +64,10 @@ impl CareSeeking<'_> {
         let deadline = self.deadline(patient, family, wish);
         let suits = |acute: &mut Appointment| acute.choice == family && acute.time < deadline;
         let Some(acute) = patient.appointments.acute.take_if(suits) else { return false };
-        self.queue.cancel(acute.arrives(), arrival(patient, VisitKind::Acute));
-        self.queue.schedule(acute.arrives(), arrival(patient, VisitKind::Regular));
-        patient.appointments.regular = Some(Appointment { kind: VisitKind::Regular, ..acute });
+        let regular = Appointment { kind: VisitKind::Regular, ..acute };
+        self.queue.cancel(acute.arrives(), acute.arrival(patient.entity));
+        self.queue.schedule(regular.arrives(), regular.arrival(patient.entity));
+        patient.appointments.regular = Some(regular);
         true
     }
 
@@ -84,7 +77,7 @@ impl CareSeeking<'_> {
         let Some(appointment) = patient.appointments.of_kind(kind).take() else { return };
         let physician = self.entity_of(patient, appointment.choice);
         self.physicians.get(physician).book.0.cancel(appointment.slot());
-        self.queue.cancel(appointment.arrives(), arrival(patient, kind));
+        self.queue.cancel(appointment.arrives(), appointment.arrival(patient.entity));
         self.notify(|| Cancelled {
             patient: patient.entity,
             physician,
@@ -137,17 +130,18 @@ impl CareSeeking<'_> {
         practice.tally.booked[kind as usize].add(access_time);
 
         let lateness = Span::from_minutes(patient.habits.stream.sample(self.rules.punctuality));
-        let lateness = lateness.clamp(Span::WEEK * -1, Span::WEEK);
-        let arrives = self.queue.schedule(slot.time + lateness, arrival(patient, kind));
-        *patient.appointments.of_kind(kind) = Some(Appointment {
+        let lateness = lateness.min(Span::WEEK).max((self.now - slot.time).max(Span::WEEK * -1));
+        let appointment = Appointment {
             time: slot.time,
-            lateness_millis: (arrives - slot.time).millis() as i32,
+            lateness_millis: lateness.millis() as i32,
             lead_days: (slot.time - self.now).days() as f32,
             session: slot.session,
             slot_number: slot.number,
             choice,
             kind,
-        });
+        };
+        self.queue.schedule(appointment.arrives(), appointment.arrival(patient.entity));
+        *patient.appointments.of_kind(kind) = Some(appointment);
         self.rate_appointment(patient, choice, self.rules.ratings.booked);
         self.notify(|| Booked {
             patient: patient.entity,

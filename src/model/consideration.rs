@@ -217,6 +217,7 @@ impl<'a> Neighbourhood<'a> {
 
     /// Follows the roster in who practises. A patient left with nobody turns to the nearest.
     pub(super) fn reconsider(&self, patient: &Patient, ratings: &mut Ratings) {
+        ratings.walk_in.retabulate(&ratings.considered, self.roster, &self.parameters.ratings);
         for entry in &mut ratings.considered {
             entry.practising = self.roster.listing(entry.physician).practising;
         }

@@ -1,37 +1,95 @@
 //! The kinds of event that the model schedules.
 
+use super::patient::ratings::Choice;
 use crate::engine::queue::TimedEvent;
+use crate::scenario::hours::HalfDay;
+use crate::strategy::visit::VisitKind;
 
 macro_rules! events {
-    ($($(#[$doc:meta])* $name:ident = $text:literal,)*) => {$(
-        $(#[$doc])*
-        pub(crate) struct $name;
-
-        impl TimedEvent for $name {
-            const NAME: &'static str = $text;
+    ($($(#[$doc:meta])* $name:ident = $text:literal,)*) => {
+        /// In the order in which events of equal time are handled.
+        pub(crate) enum Kind {
+            $($name,)*
         }
-    )*};
+
+        $(
+            $(#[$doc])*
+            pub(crate) struct $name;
+
+            impl TimedEvent for $name {
+                const NAME: &'static str = $text;
+                const POSITION: Option<u8> = Some(Kind::$name as u8);
+            }
+        )*
+    };
 }
 
 events! {
-    /// A patient falls ill. The token is a position among the coming illnesses.
-    Onset = "onset",
-    /// An illness ends. The token is its id.
-    Recovery = "recovery",
-    /// A patient is reminded of aftercare. The token is the illness's id, or `CHRONIC`.
-    FollowUp = "follow-up",
-    /// A patient reaches a practice. The token is the kind of visit.
-    Arrival = "arrival",
-    /// A physician ends a treatment.
-    Release = "release",
-    /// A session begins. The token is its position in the week.
-    Open = "open",
-    /// A session's buffer ends.
-    Close = "close",
-    /// A physician's break is over.
-    BreakEnd = "break end",
     /// Physicians have come, gone or changed their hours, and patients react.
     Upheaval = "upheaval",
+    /// A physician ends a treatment. The token is the patient's entity index.
+    Release = "release",
+    /// A physician's break is over.
+    BreakEnd = "break end",
+    /// A session's buffer ends.
+    Close = "close",
+    /// A session begins.
+    Open = "open",
+    /// An illness ends. The token is its id.
+    Recovery = "recovery",
+    /// A patient falls ill. The token is an [`OnsetToken`].
+    Onset = "onset",
+    /// A patient is reminded of aftercare. The token is the illness's id, or `CHRONIC`.
+    FollowUp = "follow-up",
+    /// A patient reaches a practice. The token is an [`ArrivalToken`].
+    Arrival = "arrival",
+}
+
+/// A position among the coming illnesses, and a hint for the lookahead.
+#[derive(Clone, Copy)]
+pub(crate) struct OnsetToken(pub u32);
+
+impl OnsetToken {
+    #[inline]
+    pub(crate) fn new(position: usize, likely_walk_in: bool) -> Self {
+        Self((position as u32) << 1 | u32::from(likely_walk_in))
+    }
+
+    #[inline]
+    pub(crate) fn position(self) -> usize {
+        (self.0 >> 1) as usize
+    }
+
+    #[inline]
+    pub(crate) fn likely_walk_in(self) -> bool {
+        self.0 & 1 == 1
+    }
+}
+
+/// The kind of visit, and for the lookahead the rating that it will change.
+#[derive(Clone, Copy)]
+pub(crate) struct ArrivalToken(pub u32);
+
+impl ArrivalToken {
+    #[inline]
+    pub(crate) fn new(kind: VisitKind, choice: Choice, half_day: HalfDay) -> Self {
+        Self((kind as u32) << 24 | (half_day.index() as u32) << 16 | u32::from(choice.0))
+    }
+
+    #[inline]
+    pub(crate) fn kind(self) -> VisitKind {
+        VisitKind::from_number(self.0 >> 24)
+    }
+
+    #[inline]
+    pub(crate) fn choice(self) -> Choice {
+        Choice(self.0 as u16)
+    }
+
+    #[inline]
+    pub(crate) fn half_day_index(self) -> usize {
+        (self.0 >> 16 & 15) as usize
+    }
 }
 
 impl FollowUp {

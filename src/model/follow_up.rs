@@ -8,12 +8,13 @@ use super::booking::Wish;
 use super::events::FollowUp;
 use super::patient::illnesses::{Illness, IllnessId, Stage};
 use crate::engine::dispatch::add_handler;
-use crate::engine::queue::Due;
-use crate::engine::time::Span;
+use crate::engine::queue::{Due, EventQueue};
+use crate::engine::tickless::tickless;
+use crate::engine::time::{Span, Time};
 use crate::strategy::scheduling::Purpose;
 
 pub(super) fn plugin(app: &mut App) {
-    add_handler(app.world_mut(), follow_up);
+    add_handler(app.world_mut(), tickless(follow_up));
 }
 
 fn follow_up(In(reminder): In<Due<FollowUp>>, mut agents: Agents) {
@@ -36,9 +37,40 @@ fn follow_up(In(reminder): In<Due<FollowUp>>, mut agents: Agents) {
     }
 }
 
+/// Queues the follow-up event of an illness that was treated at `treated`, unless the illness
+/// will have ended by then, which would delete the event anyway.
 #[inline]
-fn reminder(patient: &PatientMut<'_>, illness: &Illness) -> Due<FollowUp> {
-    Due::new(patient.entity).with_token(illness.id.0.into())
+pub(super) fn schedule_reminder(
+    queue: &mut EventQueue,
+    patient: Entity,
+    illness: &mut Illness,
+    treated: Time,
+) {
+    illness.stage = Stage::Treated;
+    if let Some(due) = illness.follow_up_interval().map(|interval| treated + interval)
+        && due < illness.ends
+        && illness.ends().is_some()
+    {
+        illness.stage = Stage::Reminding;
+        queue.schedule(due, Due::<FollowUp>::new(patient).with_token(illness.id.0.into()));
+    }
+}
+
+#[inline]
+pub(super) fn cancel_reminder(
+    queue: &mut EventQueue,
+    patient: Entity,
+    illness: &Illness,
+    treated: Time,
+) {
+    if illness.stage == Stage::Reminding
+        && let Some(interval) = illness.follow_up_interval()
+    {
+        queue.cancel(
+            treated + interval,
+            Due::<FollowUp>::new(patient).with_token(illness.id.0.into()),
+        );
+    }
 }
 
 impl CareSeeking<'_> {
@@ -112,34 +144,6 @@ impl CareSeeking<'_> {
         let most_urgent = wishes.min_by_key(|wish| wish.willingness);
         if let Some(wish) = most_urgent.filter(|_| !patient.whereabouts.is_about_to_be_seen()) {
             self.seek_acute_care(patient, wish);
-        }
-    }
-
-    /// Queues the follow-up event of a treated illness, unless recovery would delete it anyway.
-    /// One that is due this very moment has already happened, unless it `was_pending`.
-    #[inline]
-    pub(super) fn schedule_reminder(
-        &mut self,
-        patient: &mut PatientMut<'_>,
-        position: usize,
-        was_pending: bool,
-    ) {
-        let illness = patient.illnesses.acute[position];
-        let due =
-            illness.follow_up_interval().map(|interval| patient.illnesses.last_treated + interval);
-        let due = due.filter(|&due| due < illness.ends && (was_pending || due > self.now));
-        patient.illnesses.acute[position].stage =
-            if due.is_some() { Stage::Reminding } else { Stage::Treated };
-        if let Some(due) = due {
-            self.queue.schedule(due, reminder(patient, &illness));
-        }
-    }
-
-    #[inline]
-    pub(super) fn cancel_reminder(&mut self, patient: &PatientMut<'_>, position: usize) {
-        let illness = &patient.illnesses.acute[position];
-        if let Some(due) = patient.illnesses.reminder(illness) {
-            self.queue.cancel(due, reminder(patient, illness));
         }
     }
 }

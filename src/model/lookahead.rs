@@ -1,139 +1,161 @@
 //! Fetches what the next events will need into the cache. It changes no result.
 //!
-//! Each step reads only what the step before has fetched: first a patient's components, then
-//! the ratings that they point to, then the physician whom those name.
+//! Every event takes each of a few later ones one step further, and a step reads only what the
+//! step before has fetched: first a patient's components, then the ratings that they point to,
+//! then the physician whom those name. A useless fetch is cheaper than a mispredicted branch, so
+//! the steps hardly ask what kind of event they have.
 
-use bevy_app::App;
-use bevy_ecs::prelude::*;
+use std::hint::select_unpredictable;
 
-use super::agents::{Agents, PatientMut};
-use super::events::{Arrival, FollowUp, Onset, Recovery};
-use super::onset::Morbidity;
+use super::events::{ArrivalToken, Kind, OnsetToken};
+use super::morbidity::Morbidity;
+use super::patient::PatientData;
 use super::patient::ratings::Choice;
+use super::physician::PhysicianData;
 use super::roster::Roster;
-use crate::engine::buckets::Entry;
-use crate::engine::dispatch::{AnyEvent, set_lookahead};
-use crate::engine::pinned::{Pinned, Write};
-use crate::engine::prefetch::{prefetch, prefetch_all};
-use crate::engine::queue::{Due, EventQueue, entity_of};
-use crate::engine::time::{Span, Time};
-use crate::scenario::hours::HalfDay;
-use crate::strategy::visit::VisitKind;
+use crate::engine::buckets::{Entry, LOOKAHEAD};
+use crate::engine::prefetch::{prefetch, prefetch_at, prefetch_lines};
+use crate::engine::rows::Rows;
 
-/// Patients who will wait longer than this mostly get an appointment.
-const LIKELY_WALK_IN: Span = Span::from_millis(4 * Span::DAY.millis());
+/// With fewer physicians, all of them stay in the cache.
+const MANY_PHYSICIANS: usize = 100;
 
-pub(super) fn plugin(app: &mut App) {
-    set_lookahead(app.world_mut(), fetch_ahead);
+#[inline]
+fn is(entry: Entry, kind: Kind) -> bool {
+    entry.kind() == kind as u8
 }
 
-/// The numbers of the kinds of event that are about a patient.
-#[derive(Clone, Copy)]
-struct Kinds {
-    onset: u8,
-    arrival: u8,
-    follow_up: u8,
-    all: u64,
+/// The entity index of the patient that an event is about, if it is about one.
+#[inline]
+fn patient_of(entry: Entry) -> u32 {
+    select_unpredictable(is(entry, Kind::Release), entry.token(), entry.subject() as u32)
 }
 
-impl Kinds {
-    fn of(queue: &EventQueue) -> Self {
-        let (onset, arrival, follow_up) =
-            (queue.kind::<Onset>(), queue.kind::<Arrival>(), queue.kind::<FollowUp>());
-        let all = [onset, arrival, follow_up, queue.kind::<Recovery>()]
-            .iter()
-            .fold(0, |set, kind| set | 1 << kind);
-        Self { onset, arrival, follow_up, all }
-    }
-
-    #[inline]
-    fn has(self, entry: Entry) -> bool {
-        entry.is_live() & (self.all >> entry.kind().min(63) & 1 == 1)
-    }
+pub(super) struct Lookahead<'a> {
+    pub patients: &'a Rows<'a, PatientData>,
+    pub physicians: &'a Rows<'a, PhysicianData>,
+    pub morbidity: &'a Morbidity,
+    pub roster: &'a Roster,
 }
 
-fn fetch_ahead(
-    _: In<Due<AnyEvent>>,
-    mut agents: Agents,
-    mut morbidity: Pinned<Write<Morbidity>>,
-    mut kinds: Local<Option<Kinds>>,
-) {
-    let (mut patients, care) = agents.split();
-    let (coming, roster) = (&morbidity.get().coming, care.roster);
-    let kinds = *kinds.get_or_insert_with(|| Kinds::of(care.queue));
-    let [first, second, _third] = care.queue.buckets.newly_in_reach();
-    for &entry in first.iter().filter(|&&entry| kinds.has(entry)) {
-        patients.prefetch(entity_of(entry));
-        if entry.kind() == kinds.onset {
-            prefetch(&coming[entry.token() as usize]);
+impl Lookahead<'_> {
+    pub(super) fn fetch(&self, ahead: &[Entry; LOOKAHEAD]) {
+        // Equally long components of one patient compete for one set of the cache, and all but
+        // the first of their fetches get lost. So they are spread over three steps.
+        self.first_components(ahead[10]);
+        self.ratings(ahead[7]);
+        if let Some((_, _, appointments, ..)) = self.patients.peek(patient_of(ahead[5])) {
+            prefetch(appointments);
+        }
+        if self.roster.listings.len() >= MANY_PHYSICIANS {
+            self.practices(ahead);
         }
     }
-    for &entry in second.iter().filter(|&&entry| kinds.has(entry)) {
-        let patient = patients.get(entity_of(entry));
-        if entry.kind() == kinds.arrival {
-            fetch_for_visit(&patient, entry);
-        } else if entry.kind() == kinds.onset {
-            fetch_for_search(
-                &patient,
-                roster,
-                entry.time(),
-                coming[entry.token() as usize].willingness(),
-            );
-        } else if entry.kind() == kinds.follow_up {
-            fetch_for_search(&patient, roster, entry.time(), Span::DAY * 3);
-        } else if let Some(appointment) = patient.appointments.acute {
-            prefetch(patient.ratings.get(appointment.choice));
+
+    #[inline(always)]
+    fn first_components(&self, entry: Entry) {
+        let Some((whereabouts, _, _, ratings, _)) = self.patients.peek(patient_of(entry)) else {
+            return;
+        };
+        prefetch(ratings);
+        prefetch(whereabouts);
+        let coming =
+            select_unpredictable(is(entry, Kind::Onset), OnsetToken(entry.token()).position(), 0);
+        prefetch_at::<1, _>(&self.morbidity.coming, coming);
+    }
+
+    #[inline(always)]
+    fn ratings(&self, entry: Entry) {
+        let Some((_, illnesses, _, ratings, habits)) = self.patients.peek(patient_of(entry)) else {
+            return;
+        };
+        prefetch(illnesses);
+        prefetch(habits);
+        let considered = &ratings.considered;
+        prefetch_at::<1, _>(considered, ratings.best[0].index());
+        prefetch_at::<1, _>(considered, ratings.best[1].index());
+        let visit = ArrivalToken(select_unpredictable(is(entry, Kind::Arrival), entry.token(), 0));
+        prefetch_at::<1, _>(considered, visit.choice().index());
+        ratings.walk_in.prefetch::<1>(considered.len(), visit.half_day_index(), visit.choice());
+
+        if is(entry, Kind::Onset) & OnsetToken(entry.token()).likely_walk_in()
+            | is(entry, Kind::FollowUp)
+        {
+            prefetch_at::<4, _>(considered, 5);
+            for half_day in self.roster.outlook(entry.time().of_week()).half_days {
+                ratings.walk_in.prefetch::<2>(considered.len(), half_day.index(), Choice(0));
+            }
         }
     }
-}
 
-#[inline]
-fn fetch_favourites(patient: &PatientMut<'_>) {
-    patient.ratings.best.iter().for_each(|&choice| prefetch(patient.ratings.get(choice)));
-}
-
-#[inline]
-fn visited(patient: &PatientMut<'_>, arrival: Entry) -> Option<Choice> {
-    match VisitKind::from_number(arrival.token()) {
-        VisitKind::Acute => Some(patient.appointments.acute?.choice),
-        VisitKind::Regular => Some(patient.appointments.regular?.choice),
-        VisitKind::WalkIn => Some(patient.whereabouts.walk_in?.choice),
-    }
-}
-
-/// For the arrival, and for the release that follows it soon.
-#[inline]
-fn fetch_for_visit(patient: &PatientMut<'_>, arrival: Entry) {
-    let Some(choice) = visited(patient, arrival) else { return };
-    prefetch(patient.ratings.get(choice));
-    fetch_favourites(patient);
-    if let Some(walk_in) = patient.whereabouts.walk_in {
-        let ratings = &patient.ratings;
-        ratings.walk_in.prefetch(
-            ratings.considered.len(),
-            &[half_day_of(walk_in.opens)],
-            Some(choice),
+    /// The physicians whom an event will concern; the same one twice if there is only one.
+    #[inline(always)]
+    fn physicians_of(&self, entry: Entry) -> Option<[usize; 2]> {
+        let (whereabouts, _, _, ratings, _) = self.patients.peek(patient_of(entry))?;
+        let one = select_unpredictable(
+            is(entry, Kind::Arrival),
+            ArrivalToken(entry.token()).choice(),
+            whereabouts.attending,
         );
+        let choices = select_unpredictable(is(entry, Kind::Onset), ratings.best, [one; 2]);
+        let last = ratings.considered.len().checked_sub(1)?;
+        let numbers =
+            choices.map(|choice| ratings.considered[choice.index().min(last)].physician.index());
+        let releasing =
+            (entry.subject() as u32).wrapping_sub(self.roster.entities[0].index_u32()) as usize;
+        Some(select_unpredictable(is(entry, Kind::Release), [releasing; 2], numbers))
     }
-}
 
-#[inline]
-fn fetch_for_search(patient: &PatientMut<'_>, roster: &Roster, now: Time, willingness: Span) {
-    let ratings = &patient.ratings;
-    if willingness > LIKELY_WALK_IN {
-        return fetch_favourites(patient);
+    fn practices(&self, ahead: &[Entry; LOOKAHEAD]) {
+        let first_index = self.roster.entities[0].index_u32();
+        let peek = |number: usize| self.physicians.peek(first_index.wrapping_add(number as u32));
+        let in_practice = |entry| is(entry, Kind::Arrival) | is(entry, Kind::Release);
+
+        if let Some(numbers) = self.physicians_of(ahead[4]) {
+            for number in numbers {
+                prefetch_at::<1, _>(&self.roster.listings, number);
+                prefetch_at::<1, _>(&self.roster.entities, number);
+                let Some((room, book, workload, tally)) = peek(number) else { return };
+                prefetch_lines::<3, _>(room);
+                prefetch(book);
+                prefetch(workload);
+                prefetch_lines::<2, _>(tally);
+            }
+        }
+        if let Some(numbers) = self.physicians_of(ahead[2]) {
+            for number in numbers {
+                let Some((room, book, ..)) = peek(number) else { return };
+                prefetch_lines::<2, _>(&*book.0);
+                if let Some(listing) = self.roster.listings.get(number) {
+                    prefetch_at::<1, _>(listing.hours.sessions(), 0);
+                }
+                if in_practice(ahead[2]) {
+                    prefetch_lines::<2, _>(&*room.treatment);
+                    prefetch(&*room.admission);
+                }
+            }
+            if is(ahead[2], Kind::Release)
+                && let Some((room, ..)) = peek(numbers[0])
+                && let Some(visit) = room.in_treatment()
+                && let Some((_, _, _, ratings, _)) = self.patients.peek(ahead[2].token())
+            {
+                prefetch_at::<1, _>(&ratings.considered, visit.choice.into());
+                ratings.walk_in.prefetch::<1>(
+                    ratings.considered.len(),
+                    visit.half_day.index(),
+                    Choice(visit.choice),
+                );
+            }
+        }
+        if let Some([first, second]) = self.physicians_of(ahead[0])
+            && let Some((room, book, ..)) = peek(first)
+        {
+            book.0.prefetch(ahead[0].time());
+            if in_practice(ahead[0]) {
+                room.treatment.prefetch();
+            } else if let Some((_, book, ..)) = peek(second) {
+                book.0.prefetch(ahead[0].time());
+            }
+        }
     }
-    prefetch_all(&ratings.considered[..ratings.considered.len().min(32)]);
-    ratings.walk_in.prefetch(
-        ratings.considered.len(),
-        roster.half_days_between(now, now + willingness),
-        None,
-    );
-}
-
-#[inline]
-fn half_day_of(opens: Time) -> HalfDay {
-    HalfDay::all()
-        .nth((2 * opens.of_week().millis() / Span::DAY.millis()) as usize)
-        .unwrap_or_default()
 }

@@ -9,6 +9,7 @@ pub(crate) mod decisions;
 mod events;
 mod follow_up;
 mod lookahead;
+pub(crate) mod morbidity;
 pub(crate) mod notices;
 pub(crate) mod onset;
 pub(crate) mod patient;
@@ -36,6 +37,5 @@ pub(crate) fn plugin(app: &mut App) {
         onset::plugin,
         follow_up::plugin,
         arrival::plugin,
-        lookahead::plugin,
     ));
 }

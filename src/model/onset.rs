@@ -8,16 +8,17 @@ use rand_distr::{Exp1, StandardNormal, Triangular};
 use super::agents::Agents;
 use super::booking::Wish;
 use super::decisions::IllnessRate;
-use super::events::{Onset, Recovery};
+use super::events::{Onset, OnsetToken, Recovery};
+use super::morbidity::Morbidity;
 use super::notices::FellIll;
 use super::patient::illnesses::{Illness, IllnessId, Stage};
 use crate::engine::dispatch::add_handler;
-use crate::engine::pinned::{Pinned, Write};
 use crate::engine::prefetch::prefetch;
 use crate::engine::queue::{Due, EventQueue};
 use crate::engine::random::Stream;
 use crate::engine::signal::adjust;
 use crate::engine::threads::Threads;
+use crate::engine::tickless::tickless;
 use crate::engine::time::{Span, Time};
 use crate::scenario::Scenario;
 use crate::scenario::parameters::{AgeClass, Parameters};
@@ -26,41 +27,24 @@ use crate::strategy::scheduling::Purpose;
 
 /// Rates above this many times the scenario's are cut down to it.
 const MAX_FACTOR: f64 = 1000.0;
+/// Patients who will wait longer mostly get an appointment. Only the lookahead goes by it.
+const LIKELY_WALK_IN_DAYS: f32 = 4.0;
 
 pub(super) fn plugin(app: &mut App) {
     app.init_resource::<Morbidity>();
-    add_handler(app.world_mut(), fall_ill);
+    add_handler(app.world_mut(), tickless(fall_ill));
 }
 
 /// Add it to a patient to multiply their rate of acute illnesses, from the next Monday on.
 #[derive(Component, Clone, Copy, Debug)]
 pub struct Susceptibility(pub f64);
 
-/// This week's illnesses, and the counts since the year began.
-#[derive(Resource, Default)]
-pub(crate) struct Morbidity {
-    pub(super) coming: Vec<Illness>,
-    pub counts: IllnessCounts,
-}
-
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct IllnessCounts {
-    pub begun: u64,
-    /// By themselves; those that a treatment cures are in the physicians' tallies.
-    pub ended: u64,
-    pub ended_untreated: u64,
-}
-
-fn fall_ill(
-    In(onset): In<Due<Onset>>,
-    mut agents: Agents,
-    mut morbidity: Pinned<Write<Morbidity>>,
-) {
-    let morbidity = morbidity.get();
+fn fall_ill(In(onset): In<Due<Onset>>, mut agents: Agents) {
     let (mut patients, mut care) = agents.split();
     let patient = &mut patients.get(onset.entity);
-    let illness = patient.illnesses.contract(morbidity.coming[onset.token as usize]);
-    morbidity.counts.begun += 1;
+    let illness =
+        patient.illnesses.contract(care.morbidity.coming[OnsetToken(onset.token).position()]);
+    care.morbidity.counts.begun += 1;
     care.queue.schedule(
         illness.ends,
         Due::<Recovery>::new(patient.entity).with_token(illness.id.0.into()),
@@ -177,7 +161,9 @@ fn draw_week(
             for first in (0..entities.len()).step_by(BLOCK) {
                 // Few fall ill in a week. Finding them first lets their data load side by side.
                 let (mut due, mut count) = ([0_u8; BLOCK], 0);
-                for (offset, next) in next[first..].iter().take(BLOCK).enumerate() {
+                for (offset, next) in
+                    next[first..entities.len().min(first + BLOCK)].iter().enumerate()
+                {
                     due[count % BLOCK] = offset as u8;
                     count += usize::from(everyone | (next.0 < end));
                 }
@@ -195,7 +181,9 @@ fn draw_week(
     );
     morbidity.coming.clear();
     for &(time, entity, illness) in batches.iter().flatten() {
-        queue.schedule(time, Due::<Onset>::new(entity).with_token(morbidity.coming.len() as u32));
+        let token =
+            OnsetToken::new(morbidity.coming.len(), illness.willingness_days < LIKELY_WALK_IN_DAYS);
+        queue.schedule(time, Due::<Onset>::new(entity).with_token(token.0));
         morbidity.coming.push(illness);
     }
 }

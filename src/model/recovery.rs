@@ -6,32 +6,27 @@ use rand::RngExt;
 
 use super::agents::Agents;
 use super::events::Recovery;
+use super::follow_up::{cancel_reminder, schedule_reminder};
 use super::notices::Recovered;
-use super::onset::Morbidity;
 use super::patient::illnesses::{IllnessId, Stage};
 use crate::engine::dispatch::add_handler;
-use crate::engine::pinned::{Pinned, Write};
 use crate::engine::queue::Due;
+use crate::engine::tickless::tickless;
 use crate::engine::time::Time;
 use crate::strategy::visit::VisitKind;
 
 pub(super) fn plugin(app: &mut App) {
-    add_handler(app.world_mut(), recover);
+    add_handler(app.world_mut(), tickless(recover));
 }
 
-fn recover(
-    In(recovery): In<Due<Recovery>>,
-    mut agents: Agents,
-    mut morbidity: Pinned<Write<Morbidity>>,
-) {
-    let morbidity = morbidity.get();
+fn recover(In(recovery): In<Due<Recovery>>, mut agents: Agents) {
     let (mut patients, mut care) = agents.split();
     let patient = &mut patients.get(recovery.entity);
     let position = patient.illnesses.position(IllnessId(recovery.token as u16));
     let illness = patient.illnesses.remove(position.expect("only this event ends it"));
     debug_assert!(illness.stage != Stage::Reminding, "no reminder is queued past the end");
-    morbidity.counts.ended += 1;
-    morbidity.counts.ended_untreated += u64::from(!illness.was_treated());
+    care.morbidity.counts.ended += 1;
+    care.morbidity.counts.ended_untreated += u64::from(!illness.was_treated());
     care.notify(|| Recovered { patient: recovery.entity, illness });
     if !patient.illnesses.acute.is_empty() {
         return;
@@ -51,15 +46,19 @@ pub(super) fn move_recovery(
     In((entity, id, ends)): In<(Entity, IllnessId, Time)>,
     mut agents: Agents,
 ) {
-    let (mut patients, mut care) = agents.split();
+    let (mut patients, care) = agents.split();
     let patient = &mut patients.get(entity);
     let Some(position) = patient.illnesses.position(id) else { return };
     let recovery = Due::<Recovery>::new(entity).with_token(id.0.into());
     let before = patient.illnesses.acute[position];
     care.queue.cancel(before.ends, recovery);
     patient.illnesses.acute[position].ends = care.queue.schedule(ends, recovery);
-    if before.was_treated() {
-        care.cancel_reminder(patient, position);
-        care.schedule_reminder(patient, position, before.stage == Stage::Reminding);
+    let (treated, illness) =
+        (patient.illnesses.last_treated, &mut patient.illnesses.acute[position]);
+    let still_ahead =
+        illness.follow_up_interval().is_some_and(|interval| treated + interval > care.now);
+    if illness.stage == Stage::Reminding || illness.stage == Stage::Treated && still_ahead {
+        cancel_reminder(care.queue, entity, illness, treated);
+        schedule_reminder(care.queue, entity, illness, treated);
     }
 }

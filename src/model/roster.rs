@@ -28,8 +28,8 @@ pub(crate) struct Sitting {
     pub session: u16,
 }
 
+#[repr(C, align(64))]
 pub(crate) struct Listing {
-    pub point: Point,
     pub hours: OpeningHours,
     pub half_days: HalfDays,
     pub practising: bool,
@@ -37,6 +37,8 @@ pub(crate) struct Listing {
     pub absences: Vec<Range<Time>>,
     /// The first place of the same physician.
     pub first_place: PhysicianNumber,
+    /// Last, since events need all but this.
+    pub point: Point,
 }
 
 impl Listing {
@@ -120,6 +122,17 @@ pub(crate) struct Column {
     pub openings: Vec<Opening>,
 }
 
+/// Where a walk-in search begins.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Outlook {
+    /// How many columns of this week have closed.
+    pub passed: u16,
+    /// Those of the next columns.
+    pub half_days: [HalfDay; 4],
+}
+
+const HOURS: usize = 7 * 24;
+
 #[derive(Resource)]
 pub(crate) struct Roster {
     pub listings: Vec<Listing>,
@@ -128,8 +141,8 @@ pub(crate) struct Roster {
     pub keys: Vec<Key>,
     /// The timetable turned on its side for the walk-in search, by first opening.
     pub columns: Vec<Column>,
-    /// For each hour of the week, the half-days of the columns to come, twice round the week.
-    ahead: (Vec<u16>, Vec<HalfDay>),
+    /// For each hour of the week.
+    outlook: [Outlook; HOURS],
     pub has_absences: bool,
     pub daily_discount: f64,
     /// The paper's `dist_max`: the longest way that any patient has to the nearest physician.
@@ -148,7 +161,7 @@ impl Roster {
             entities,
             keys,
             columns: Vec::new(),
-            ahead: Default::default(),
+            outlook: [Outlook::default(); HOURS],
             has_absences: false,
             daily_discount,
             longest_way_km: 0.0,
@@ -178,23 +191,24 @@ impl Roster {
             }
         }
         self.columns.sort_by_key(|column| column.first_opens);
-        let passed = |hour| {
-            self.columns.iter().take_while(|column| column.last_closes < Span::HOUR * hour).count()
-                as u16
-        };
-        let half_days = self.columns.iter().chain(&self.columns).map(|column| column.half_day);
-        self.ahead = ((1..=7 * 24).map(passed).collect(), half_days.collect());
+        self.outlook = std::array::from_fn(|hour| {
+            let passed = self
+                .columns
+                .iter()
+                .take_while(|column| column.last_closes < Span::HOUR * hour as i64)
+                .count();
+            let mut coming = self.columns.iter().cycle().skip(passed).map(|column| column.half_day);
+            Outlook {
+                passed: passed as u16,
+                half_days: std::array::from_fn(|_| coming.next().unwrap_or_default()),
+            }
+        });
     }
 
-    /// Roughly the half-days that a walk-in search from `from` to `until` will look at.
+    /// The outlook at the last full hour before this time of the week.
     #[inline]
-    pub(crate) fn half_days_between(&self, from: Time, until: Time) -> &[HalfDay] {
-        let (passed, half_days) = &self.ahead;
-        let [first, last] = [from, until].map(|time| {
-            usize::from(passed[(time.of_week().millis() / Span::HOUR.millis()) as usize])
-        });
-        let last = if last < first { last + self.columns.len() } else { last };
-        half_days.get(first..=last).unwrap_or(half_days)
+    pub(crate) fn outlook(&self, of_week: Span) -> Outlook {
+        self.outlook[(of_week.millis() as u32 / Span::HOUR.millis() as u32) as usize % HOURS]
     }
 
     fn column(&self, half_day: HalfDay, layer: usize) -> Option<Column> {

@@ -50,7 +50,7 @@ impl Travel {
 
     #[inline]
     pub(crate) fn span(self, km: f32) -> Span {
-        Span::from_millis((km * self.millis_per_km) as i64)
+        Span::rounded((km * self.millis_per_km).into())
     }
 
     /// The walk-in discount that a way spares, since discounting starts at the earliest arrival.

@@ -49,9 +49,10 @@ fn open(In(due): In<Due<Open>>, mut agents: Agents, mut rounds: Query<&mut Round
     let takes_place = !listing.is_away(sitting.opens);
     let mut physician = care.physicians.get(due.entity);
     if takes_place {
-        let activity = physician.workload.from(care.now);
-        activity.on_duty = true;
-        activity.half_day = listing.hours.sessions()[usize::from(sitting.session)].half_day();
+        physician
+            .workload
+            .turn_to(listing.hours.sessions()[usize::from(sitting.session)].half_day(), care.now);
+        physician.workload.from(care.now).on_duty = true;
         physician.room.treatment.session_opened(care.now);
         care.queue.outbox.notify(|| SessionOpened { physician: due.entity });
     }

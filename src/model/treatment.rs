@@ -6,19 +6,20 @@ use bevy_ecs::prelude::*;
 use super::agents::{Agents, CareSeeking, PatientMut, PhysicianMut};
 use super::decisions::ServiceTime;
 use super::events::{BreakEnd, Release};
+use super::follow_up::{cancel_reminder, schedule_reminder};
 use super::notices::{Recovered, TreatmentEnded, TreatmentStarted};
-use super::patient::illnesses::{Illness, Stage};
 use super::patient::ratings::Choice;
 use super::physician::waiting_room::Consultation;
 use super::rules::Rules;
 use crate::engine::dispatch::add_handler;
 use crate::engine::queue::{Due, EventQueue};
 use crate::engine::signal::add_hook;
+use crate::engine::tickless::tickless;
 use crate::engine::time::Span;
 use crate::strategy::visit::VisitKind;
 
 pub(super) fn plugin(app: &mut App) {
-    add_handler(app.world_mut(), release);
+    add_handler(app.world_mut(), tickless(release));
     add_handler(app.world_mut(), end_break);
     add_hook(app.world_mut(), 0, settle_service_time);
 }
@@ -65,7 +66,10 @@ fn start_treatment(queue: &mut EventQueue, service: &ServiceTime) {
     let (now, visit) = (queue.now(), &service.visit);
     let service_time =
         (service.consultation.scaled(service.speed) + service.transition).max(Span::ZERO);
-    queue.schedule(now + service_time, Due::<Release>::new(visit.physician));
+    queue.schedule(
+        now + service_time,
+        Due::<Release>::new(visit.physician).with_token(visit.patient.index_u32()),
+    );
     queue.outbox.notify(|| TreatmentStarted {
         visit: *visit,
         waited: visit.waited(now),
@@ -85,13 +89,11 @@ fn release(In(release): In<Due<Release>>, mut agents: Agents) {
     physician.tally.on_time +=
         u64::from((visit.kind != VisitKind::WalkIn) & (waited == Span::ZERO));
     physician.tally.km += visit.distance().0;
-    physician.tally.cured +=
-        patient.illnesses.acute.iter().filter(|illness| illness.ends().is_none()).count() as u64;
     care.queue.outbox.notify(|| TreatmentEnded { visit, waited });
+    physician.tally.cured += treat_acute_illnesses(patient, care.queue);
     call_next_patient(&mut physician, care.queue, care.rules);
 
     care.rate_visit(patient, &consultation);
-    care.treat_acute_illnesses(patient);
     patient.whereabouts.visits_under_way -= 1;
     patient.whereabouts.emergency = false;
     patient.whereabouts.attending = Choice(visit.choice);
@@ -133,26 +135,23 @@ impl CareSeeking<'_> {
             self.rate_appointment(patient, choice, self.rules.ratings.treated_appointment * speed);
         }
     }
+}
 
-    /// Cures what has no duration, and starts the follow-up intervals of the rest anew.
-    #[inline]
-    fn treat_acute_illnesses(&mut self, patient: &mut PatientMut<'_>) {
-        for position in 0..patient.illnesses.acute.len() {
-            self.cancel_reminder(patient, position);
-        }
-        patient.illnesses.last_treated = self.now;
-        let mut position = 0;
-        while let Some(&illness) = patient.illnesses.acute.get(position) {
-            if illness.ends().is_some() {
-                self.schedule_reminder(patient, position, false);
-                position += 1;
-            } else {
-                patient.illnesses.remove(position);
-                self.notify(|| Recovered {
-                    patient: patient.entity,
-                    illness: Illness { stage: Stage::Treated, ..illness },
-                });
-            }
-        }
+/// Starts the follow-up intervals anew, cures what has no duration, and counts those cures.
+#[inline]
+fn treat_acute_illnesses(patient: &mut PatientMut<'_>, queue: &mut EventQueue) -> u64 {
+    let (entity, now) = (patient.entity, queue.now());
+    let treated_before = std::mem::replace(&mut patient.illnesses.last_treated, now);
+    let mut cures = 0;
+    for illness in &mut patient.illnesses.acute {
+        cancel_reminder(queue, entity, illness, treated_before);
+        schedule_reminder(queue, entity, illness, now);
+        cures += u64::from(illness.ends().is_none());
     }
+    for _ in 0..cures {
+        let position = patient.illnesses.acute.iter().position(|illness| illness.ends().is_none());
+        let illness = patient.illnesses.remove(position.expect("just counted"));
+        queue.outbox.notify(|| Recovered { patient: entity, illness });
+    }
+    cures
 }

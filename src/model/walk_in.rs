@@ -3,14 +3,13 @@
 use rand::RngExt;
 
 use super::agents::{CareSeeking, PatientMut};
-use super::booking::{Wish, arrival};
+use super::booking::Wish;
 use super::events::FollowUp;
 use super::notices::{WalkInDropped, WalkInPlanned};
 use super::patient::appointments::WalkIn;
 use super::walk_in_search::Search;
 use crate::engine::queue::Due;
 use crate::engine::time::{Span, Time};
-use crate::strategy::visit::VisitKind;
 
 impl CareSeeking<'_> {
     /// Asks the highest rated physicians for an appointment, and walks in if none has one.
@@ -39,14 +38,16 @@ impl CareSeeking<'_> {
         };
         let share = patient.habits.stream.sample(self.rules.walk_in_arrival);
         let arrives = target.window.start + (target.window.end - target.window.start).scaled(share);
-        self.queue.schedule(arrives, arrival(patient, VisitKind::WalkIn));
-        patient.whereabouts.walk_in = Some(WalkIn {
+        let walk_in = WalkIn {
+            half_day: target.half_day,
             arrives,
             opens: target.sitting.opens,
             session: target.sitting.session,
             choice: target.choice,
             for_chronic_illness,
-        });
+        };
+        self.queue.schedule(arrives, walk_in.arrival(patient.entity));
+        patient.whereabouts.walk_in = Some(walk_in);
         let roster = self.roster;
         self.notify(|| {
             let physician = roster.entity(patient.ratings.get(target.choice).physician);
@@ -58,7 +59,7 @@ impl CareSeeking<'_> {
     #[inline]
     pub(super) fn drop_walk_in(&mut self, patient: &mut PatientMut<'_>) -> Option<WalkIn> {
         let walk_in = patient.whereabouts.walk_in.take()?;
-        self.queue.cancel(walk_in.arrives, arrival(patient, VisitKind::WalkIn));
+        self.queue.cancel(walk_in.arrives, walk_in.arrival(patient.entity));
         let physician = self.entity_of(patient, walk_in.choice);
         self.notify(|| WalkInDropped { patient: patient.entity, physician });
         Some(walk_in)

@@ -3,15 +3,17 @@
 use std::ops::Range;
 
 use super::patient::ratings::{Choice, Considered, Ratings};
-use super::patient::walk_in_ratings::{Initial, Store};
+use super::patient::walk_in_ratings::{Block, Initial, Store, row_length};
 use super::roster::{Column, Roster, Sitting};
 use super::rules::Rules;
 use crate::engine::time::{Span, Time};
+use crate::scenario::hours::HalfDay;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Target {
     pub choice: Choice,
     pub sitting: Sitting,
+    pub half_day: HalfDay,
     /// The earliest and the latest arrival.
     pub window: Range<Time>,
 }
@@ -24,6 +26,8 @@ pub(crate) struct Search<'a> {
     now: Time,
     /// When the patient can set out.
     ready: Time,
+    /// The way to the farthest considered physician.
+    reach: Span,
 }
 
 /// One occurrence of a [`Column`].
@@ -49,7 +53,14 @@ impl<'a> Search<'a> {
         rules: &'a Rules,
         now: Time,
     ) -> Self {
-        Self { ratings, roster, rules, now, ready: now + rules.travel.preparation }
+        Self {
+            ratings,
+            roster,
+            rules,
+            now,
+            ready: now + rules.travel.preparation,
+            reach: rules.travel.span(ratings.farthest_km()),
+        }
     }
 
     /// The feasible session with the highest discounted rating. If none is feasible, the
@@ -71,6 +82,7 @@ impl<'a> Search<'a> {
         let earliest = self.now + self.rules.travel.lead(entry.km);
         Some(Target {
             choice: best.choice,
+            half_day: best.turn.column.half_day,
             sitting: Sitting { opens, session: opening.session },
             window: (opens - self.rules.walk_in_early).max(earliest)
                 ..closes.min(earliest + willingness),
@@ -82,8 +94,10 @@ impl<'a> Search<'a> {
     fn turns(&self, end: Time) -> impl Iterator<Item = Turn<'a>> {
         let (roster, ready) = (self.roster, self.ready);
         // A session that closes on Sunday at 24:00 reaches into the first moment of Monday.
-        let mut monday = (ready - (ready - Span::from_millis(1)).of_week()) - Span::from_millis(1);
-        let (mut columns, mut weekly) = (roster.columns.iter(), 1.0);
+        let of_week = (ready - Span::from_millis(1)).of_week();
+        let mut monday = ready - Span::from_millis(1) - of_week;
+        let (mut columns, mut weekly) =
+            (roster.columns[roster.outlook(of_week).passed.into()..].iter(), 1.0);
         std::iter::from_fn(move || {
             loop {
                 let Some(column) = columns.next() else {
@@ -103,8 +117,9 @@ impl<'a> Search<'a> {
     }
 
     /// No later session can win: each has come round once within reach of the farthest physician.
+    #[inline]
     fn last_chance(&self) -> Time {
-        let mut start = self.ready + self.rules.travel.span(self.ratings.farthest_km());
+        let mut start = self.ready + self.reach;
         if self.roster.has_absences {
             let listings =
                 self.ratings.considered.iter().map(|entry| self.roster.listing(entry.physician));
@@ -130,11 +145,10 @@ impl<'a> Search<'a> {
     }
 
     fn shortest_wait(&self) -> Option<Span> {
-        let reach = self.rules.travel.span(self.ratings.farthest_km());
         let mut shortest: Option<Span> = None;
         for turn in self.turns(self.last_chance()) {
             if shortest.is_some_and(|wait| {
-                turn.monday + turn.column.first_opens > self.ready + reach + wait
+                turn.monday + turn.column.first_opens > self.ready + self.reach + wait
             }) {
                 break;
             }
@@ -145,9 +159,8 @@ impl<'a> Search<'a> {
     }
 
     fn best_within(&self, willingness: Span) -> Option<Candidate<'a>> {
-        let reach = self.rules.travel.span(self.ratings.farthest_km());
         let mut best = None;
-        for turn in self.turns((self.ready + reach + willingness).min(self.last_chance())) {
+        for turn in self.turns((self.ready + self.reach + willingness).min(self.last_chance())) {
             self.scan(turn, willingness, &mut best);
         }
         best
@@ -183,10 +196,25 @@ impl<'a> Search<'a> {
         };
         match &walk_in.store {
             Store::Table(table) => {
-                let row = &table[half_day.index() * considered.len()..][..considered.len()];
-                for (position, &rating) in row.iter().enumerate() {
-                    if rating >= bar {
-                        compete(position, rating, &mut bar);
+                let length = row_length(considered.len());
+                let row = &table[half_day.index() * length..][..length];
+                // With the likely winner first, few others get over the bar.
+                let (peak, likely) = peak(row);
+                if peak < bar {
+                    return;
+                }
+                if let Some(&rating) =
+                    row.as_flattened().get(likely).filter(|&&rating| rating >= bar)
+                {
+                    compete(likely, rating, &mut bar);
+                }
+                for (first, blocks) in (0..).step_by(32).zip(row.chunks(8)) {
+                    let mut contenders = at_least(blocks, bar)
+                        & !1_u32.unbounded_shl(likely.wrapping_sub(first) as u32);
+                    while contenders != 0 {
+                        let position = first + contenders.trailing_zeros() as usize;
+                        compete(position, row.as_flattened()[position], &mut bar);
+                        contenders &= contenders - 1;
                     }
                 }
             }
@@ -199,9 +227,9 @@ impl<'a> Search<'a> {
                 for (position, entry) in considered.iter().enumerate() {
                     let near = position < self.ratings.near.into();
                     let rest_km = if near {
-                        entry.km.min(self.ratings.others_km)
+                        entry.km.min(self.ratings.others_km())
                     } else {
-                        self.ratings.others_km
+                        self.ratings.others_km()
                     };
                     if initial.ceiling(rest_km) < bar {
                         break;
@@ -214,6 +242,38 @@ impl<'a> Search<'a> {
             }
         }
     }
+}
+
+/// A bound just above all ratings of a row, and the position of one that is about the highest.
+#[inline]
+fn peak(row: &[Block]) -> (f32, usize) {
+    // The position takes the place of the last bits, so one vector maximum finds both.
+    const POSITION: u32 = 0xfff;
+    let (mut peaks, mut positions) = ([-1.0_f32; 4], [0, 1, 2, 3]);
+    for block in row {
+        for lane in 0..4 {
+            let marked =
+                f32::from_bits(block[lane].to_bits() & !POSITION | positions[lane] & POSITION);
+            peaks[lane] = if marked > peaks[lane] { marked } else { peaks[lane] };
+            positions[lane] += 4;
+        }
+    }
+    let peak =
+        peaks.into_iter().fold(-1.0, |peak, lane| if lane > peak { lane } else { peak }).to_bits();
+    (f32::from_bits(peak | POSITION), (peak & POSITION) as usize)
+}
+
+/// A bit for each of up to 32 ratings that is at least `bar`.
+#[inline]
+fn at_least(blocks: &[Block], bar: f32) -> u32 {
+    let (mut found, mut bits) = ([0_u32; 4], [1_u32, 2, 4, 8]);
+    for block in blocks {
+        for lane in 0..4 {
+            found[lane] |= if block[lane] >= bar { bits[lane] } else { 0 };
+            bits[lane] <<= 4;
+        }
+    }
+    found[0] | found[1] | found[2] | found[3]
 }
 
 #[cfg(test)]

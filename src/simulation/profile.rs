@@ -125,9 +125,8 @@ impl Profile {
 /// Longest first.
 fn system_times(world: &World) -> Vec<SystemTime> {
     let mut laps = world.resource::<SystemTimes>().laps();
-    let Dispatcher { handlers, lookahead } = world.resource();
-    for handler in handlers.iter().chain(lookahead) {
-        laps.add(handler.system, handler.sampler.unwrap_or_default().total());
+    for handler in &world.resource::<Dispatcher>().handlers {
+        laps.add(&handler.system, handler.sampler.unwrap_or_default().total());
     }
     let mut totals: Vec<_> = laps.totals.iter().filter(|(_, (calls, _))| *calls > 0).collect();
     totals.sort_by_key(|(_, (_, time))| Reverse(*time));

@@ -78,6 +78,10 @@ pub trait Scheduling: Send + Sync + 'static {
 
     /// How many appointments after `now` the weekly `session` has when it opens at `opens`.
     fn upcoming(&self, session: u16, opens: Time, now: Time) -> u32;
+
+    /// Hears that the book will soon be opened at `time`, so that it can fetch that page.
+    #[doc(hidden)]
+    fn prefetch(&self, _time: Time) {}
 }
 
 /// The settings of the paper's rule: one patient for each slot, at equal intervals.

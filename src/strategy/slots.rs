@@ -1,6 +1,7 @@
 //! A book of slots that recur every week, one bit for each.
 
 use super::scheduling::{Ibfi, Request, Scheduling, Slot};
+use crate::engine::prefetch::{prefetch, prefetch_at};
 use crate::engine::time::{Span, Time};
 use crate::scenario::hours::{HalfDay, OpeningHours, Session};
 
@@ -17,6 +18,7 @@ struct WeeklySlot {
 }
 
 /// An appointment book whose slots are the same every week. It offers the earliest free one.
+#[repr(C, align(64))]
 pub struct SlotBook {
     slots: Box<[WeeklySlot]>,
     /// A ring of weeks, each of `words` words, with a bit set for each free slot.
@@ -149,8 +151,18 @@ impl SlotBook {
         let Some(before) = (time.elapsed().millis() as u64).checked_sub(1) else { return (0, 0) };
         let offset = before % WEEK;
         let mut number = usize::from(self.by_hour[(offset / HOUR) as usize]);
-        while self.slots.get(number).is_some_and(|slot| u64::from(slot.offset) <= offset) {
-            number += 1;
+        // Four at a time, which is an hour's slots, and without a branch for each.
+        loop {
+            let passed = |ahead| {
+                self.slots
+                    .get(number + ahead)
+                    .is_some_and(|slot: &WeeklySlot| u64::from(slot.offset) <= offset)
+            };
+            let count = (0..4).map(|ahead| usize::from(passed(ahead))).sum::<usize>();
+            number += count;
+            if self.slots.get(number).is_none_or(|slot| u64::from(slot.offset) > offset) {
+                break;
+            }
         }
         (before / WEEK, number)
     }
@@ -199,6 +211,19 @@ impl Scheduling for SlotBook {
     fn cancel(&mut self, slot: Slot) {
         let (word, bit) = self.bit(slot);
         *word |= bit;
+    }
+
+    fn prefetch(&self, time: Time) {
+        let millis = time.elapsed().millis() as u64;
+        let hour = (millis % WEEK / HOUR) as usize;
+        prefetch(&self.by_hour[hour]);
+        prefetch_at::<1, _>(&self.free, self.word(millis / WEEK, 0));
+        prefetch_at::<1, _>(&self.session_starts, 0);
+        // Most slots lie from Monday to Friday.
+        prefetch_at::<3, _>(
+            &self.slots,
+            (self.slots.len() * hour / (5 * 24)).saturating_sub(8) % self.slots.len().max(1),
+        );
     }
 
     fn upcoming(&self, session: u16, opens: Time, now: Time) -> u32 {

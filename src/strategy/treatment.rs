@@ -5,6 +5,7 @@ use std::collections::VecDeque;
 use serde::Deserialize;
 
 use super::visit::{Visit, VisitKind};
+use crate::engine::prefetch::prefetch_at;
 use crate::engine::time::Time;
 use crate::settings::{Check, Parameters};
 
@@ -21,6 +22,10 @@ pub trait Treatment: Send + Sync + 'static {
 
     /// Hears that a session has opened.
     fn session_opened(&mut self, _now: Time) {}
+
+    /// Hears that a patient will soon come or be called, so that it can fetch their places.
+    #[doc(hidden)]
+    fn prefetch(&self) {}
 }
 
 /// The settings of the paper's rule: appointments before walk-ins, each in order of arrival.
@@ -70,5 +75,13 @@ impl Treatment for PriorityQueue {
 
     fn speed(&self, waiting: u32) -> f64 {
         self.rule.speed(waiting)
+    }
+
+    fn prefetch(&self) {
+        for line in &self.lines {
+            let (front, _) = line.as_slices();
+            prefetch_at::<2, _>(front, 0);
+            prefetch_at::<2, _>(front, front.len());
+        }
     }
 }

@@ -3,9 +3,12 @@
 use bevy_ecs::prelude::*;
 
 use super::ratings::Choice;
+use crate::engine::queue::Due;
 use crate::engine::rows::{Owner, Signed};
 use crate::engine::time::{Span, Time};
+use crate::model::events::{Arrival, ArrivalToken};
 use crate::model::roster::Sitting;
+use crate::scenario::hours::HalfDay;
 use crate::strategy::scheduling::Slot;
 use crate::strategy::visit::VisitKind;
 
@@ -22,6 +25,12 @@ pub(crate) struct Appointment {
 }
 
 impl Appointment {
+    #[inline]
+    pub(crate) fn arrival(&self, patient: Entity) -> Due<Arrival> {
+        Due::new(patient)
+            .with_token(ArrivalToken::new(self.kind, self.choice, HalfDay::default()).0)
+    }
+
     #[inline]
     pub(crate) fn slot(&self) -> Slot {
         Slot::new(self.time, self.session, self.slot_number)
@@ -79,10 +88,17 @@ pub(crate) struct WalkIn {
     pub opens: Time,
     pub session: u16,
     pub choice: Choice,
+    pub half_day: HalfDay,
     pub for_chronic_illness: bool,
 }
 
 impl WalkIn {
+    #[inline]
+    pub(crate) fn arrival(&self, patient: Entity) -> Due<Arrival> {
+        Due::new(patient)
+            .with_token(ArrivalToken::new(VisitKind::WalkIn, self.choice, self.half_day).0)
+    }
+
     #[inline]
     pub(crate) fn sitting(&self) -> Sitting {
         Sitting { opens: self.opens, session: self.session }

@@ -113,11 +113,4 @@ impl Illnesses {
     pub(crate) fn heap_bytes(&self) -> usize {
         if self.acute.spilled() { self.acute.capacity() * size_of::<Illness>() } else { 0 }
     }
-
-    /// When the pending follow-up event of `illness` is due.
-    #[inline]
-    pub(crate) fn reminder(&self, illness: &Illness) -> Option<Time> {
-        let pending = illness.stage == Stage::Reminding;
-        pending.then(|| self.last_treated + Span::from_days(illness.follow_up_days.into()))
-    }
 }

@@ -10,10 +10,26 @@ pub(crate) mod walk_in_ratings;
 use bevy_ecs::prelude::*;
 
 use crate::engine::random::Stream;
+use crate::engine::rows::Components;
 use crate::engine::time::Span;
 use crate::scenario::hours::HalfDays;
 use crate::scenario::place::Location;
 use crate::scenario::region::PatientSpec;
+
+/// What handlers use of a patient.
+pub(crate) type PatientData = Components<(
+    appointments::Whereabouts,
+    illnesses::Illnesses,
+    appointments::Appointments,
+    ratings::Ratings,
+    Habits,
+)>;
+
+const _: () = assert!(
+    size_of::<illnesses::Illnesses>() == 64
+        && size_of::<appointments::Appointments>() == 64
+        && size_of::<ratings::Ratings>() == 64
+);
 
 /// Marks a patient, and holds what never changes about them.
 #[derive(Component)]

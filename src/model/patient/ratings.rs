@@ -56,7 +56,7 @@ pub struct Ratings {
     pub(crate) considered: Box<[Considered]>,
     pub(crate) walk_in: WalkInRatings,
     /// None of the others is nearer than this.
-    pub(crate) others_km: f32,
+    others_km: u16,
     pub(crate) near: u16,
     /// The two highest ranked; the same one twice if there is no other.
     pub(crate) best: [Choice; 2],
@@ -114,10 +114,15 @@ impl Ratings {
         self.farthest_km.into()
     }
 
+    #[inline]
+    pub(crate) fn others_km(&self) -> f32 {
+        self.others_km.into()
+    }
+
     /// Sets the consideration set, of which the first `near` are in order of distance.
     pub(crate) fn set_considered(&mut self, considered: Box<[Considered]>, near: usize) {
         self.others_km =
-            considered[near..].iter().fold(f32::INFINITY, |km, entry| km.min(entry.km));
+            considered[near..].iter().fold(f32::INFINITY, |km, entry| km.min(entry.km)) as u16;
         self.farthest_km = considered.iter().fold(0.0, |km, entry| entry.km.max(km)).ceil() as u16;
         (self.considered, self.near) = (considered, near as u16);
     }
@@ -141,11 +146,19 @@ impl Ratings {
     }
 
     /// Changes an appointment rating, and thinks again about the family physician.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn adjust(&mut self, choice: Choice, change: f32, family_switch_factor: f32) {
         let entry = &mut self.considered[choice.index()];
         entry.rating = adjusted(entry.rating, change);
-        let entry = *entry;
+        // Most often the favourite gains, and is the family physician already if anyone is.
+        let settled = (self.family == choice) | !self.is_chronic();
+        if !((choice == self.best[0]) & (change >= 0.0) & settled) {
+            self.rank_anew(choice, family_switch_factor);
+        }
+    }
+
+    fn rank_anew(&mut self, choice: Choice, family_switch_factor: f32) {
+        let entry = *self.get(choice);
         let [first, second] = self.best.map(|choice| *self.get(choice));
         if self.best.contains(&choice) {
             if entry.rating <= self.third_at_most {
@@ -191,7 +204,7 @@ impl Ratings {
 
     /// Adds a physician, wherever they are, to the consideration set.
     pub(crate) fn consider(&mut self, entry: Considered) {
-        self.walk_in.make_room_after(self.considered.len());
+        self.walk_in.forget_table();
         self.set_considered(
             self.considered.iter().copied().chain([entry]).collect(),
             self.near.into(),

@@ -5,7 +5,7 @@
 //! until they are so many that a full table is better.
 
 use super::ratings::{Choice, Considered, adjusted};
-use crate::engine::prefetch::{prefetch, prefetch_all};
+use crate::engine::prefetch::prefetch_at;
 use crate::engine::random::Key;
 use crate::model::roster::Roster;
 use crate::scenario::hours::HalfDay;
@@ -18,10 +18,21 @@ pub(crate) struct Learned {
     pub half_day: HalfDay,
 }
 
+/// As many ratings as one vector instruction takes on every processor.
+pub(crate) type Block = [f32; 4];
+
+/// In a table, for a physician who has no session then.
+const UNRATED: f32 = -1.0;
+
+#[inline]
+pub(crate) fn row_length(considered: usize) -> usize {
+    considered.div_ceil(4)
+}
+
 pub(crate) enum Store {
     Changed(Vec<Learned>),
-    /// One row for each half-day, in the order of the consideration set.
-    Table(Box<[f32]>),
+    /// One row of [`row_length`] blocks for each half-day, in the order of the consideration set.
+    Table(Box<[Block]>),
 }
 
 pub(crate) struct WalkInRatings {
@@ -90,7 +101,12 @@ impl WalkInRatings {
         changes: [f32; N],
         (roster, terms): (&Roster, &Terms),
     ) {
+        let key = self.key;
         let rating = self.entry(considered, choice, half_day, roster, terms);
+        // The session may have been given up while the patient waited in it.
+        if *rating == UNRATED {
+            *rating = Initial::new(key, half_day, roster, terms).of(&considered[choice.index()]);
+        }
         *rating = changes.into_iter().fold(*rating, adjusted);
     }
 
@@ -109,7 +125,10 @@ impl WalkInRatings {
         }
         let key = self.key;
         match &mut self.store {
-            Store::Table(table) => &mut table[half_day.index() * considered.len() + choice.index()],
+            Store::Table(table) => {
+                let row = half_day.index() * row_length(considered.len());
+                &mut table[row + choice.index() / 4][choice.index() % 4]
+            }
             Store::Changed(learned) => {
                 let known = learned
                     .iter()
@@ -127,26 +146,39 @@ impl WalkInRatings {
 
     #[cold]
     fn tabulate(&mut self, considered: &[Considered], roster: &Roster, terms: &Terms) {
-        let mut table = Vec::with_capacity(HalfDay::COUNT * considered.len());
-        for half_day in HalfDay::all() {
+        let length = row_length(considered.len());
+        let mut table = vec![[UNRATED; 4]; HalfDay::COUNT * length];
+        for (half_day, row) in HalfDay::all().zip(table.chunks_mut(length)) {
             let initial = Initial::new(self.key, half_day, roster, terms);
-            table.extend(considered.iter().map(|entry| initial.of(entry)));
+            for (entry, rating) in considered.iter().zip(row.as_flattened_mut()) {
+                if roster.listing(entry.physician).half_days.contains(half_day) {
+                    *rating = initial.of(entry);
+                }
+            }
         }
         if let Store::Changed(learned) = &self.store {
-            for entry in learned {
-                table[entry.half_day.index() * considered.len() + entry.choice.index()] =
-                    entry.rating;
+            for Learned { rating, choice, half_day } in learned {
+                table[half_day.index() * length..].as_flattened_mut()[choice.index()] = *rating;
             }
         }
         self.store = Store::Table(table.into());
     }
 
-    /// Gets ready for a consideration set of `considered` physicians to grow by one.
-    pub(crate) fn make_room_after(&mut self, considered: usize) {
+    /// Gives the sessions that physicians have taken up their initial ratings.
+    pub(crate) fn retabulate(&mut self, considered: &[Considered], roster: &Roster, terms: &Terms) {
+        if matches!(self.store, Store::Table(_)) {
+            self.forget_table();
+            self.tabulate(considered, roster, terms);
+        }
+    }
+
+    /// Goes back to a list, which holds for a consideration set of any size.
+    pub(crate) fn forget_table(&mut self) {
         let Store::Table(table) = &self.store else { return };
-        let rows = HalfDay::all().zip(table.chunks(considered));
+        let rows = HalfDay::all().zip(table.chunks(table.len() / HalfDay::COUNT));
         let learned = rows.flat_map(|(half_day, row)| {
-            (0..).zip(row).map(move |(position, &rating)| Learned {
+            let rated = (0..).zip(row.as_flattened()).filter(|&(_, &rating)| rating != UNRATED);
+            rated.map(move |(position, &rating)| Learned {
                 rating,
                 choice: Choice(position),
                 half_day,
@@ -155,32 +187,30 @@ impl WalkInRatings {
         self.store = Store::Changed(learned.collect());
     }
 
-    /// Starts to load the ratings of `half_days`; only those of one physician, if `choice` is given.
-    #[inline]
-    pub(crate) fn prefetch(
+    /// Starts to load the rating of one session, or `LINES` cache lines from there.
+    #[inline(always)]
+    pub(crate) fn prefetch<const LINES: usize>(
         &self,
         considered: usize,
-        half_days: &[HalfDay],
-        choice: Option<Choice>,
+        half_day_index: usize,
+        choice: Choice,
     ) {
         match &self.store {
-            Store::Changed(learned) => prefetch_all(learned),
-            Store::Table(table) => {
-                for half_day in half_days {
-                    let row = &table[half_day.index() * considered..][..considered];
-                    choice
-                        .map_or_else(|| prefetch_all(row), |choice| prefetch(&row[choice.index()]));
-                }
-            }
+            Store::Changed(learned) => prefetch_at::<1, _>(learned, 0),
+            Store::Table(table) => prefetch_at::<LINES, _>(
+                table,
+                half_day_index * row_length(considered) + choice.index() / 4,
+            ),
         }
     }
 
     pub(crate) fn stored(&self) -> impl Iterator<Item = f32> {
-        let (learned, table): (&[Learned], &[f32]) = match &self.store {
+        let (learned, table): (&[Learned], &[Block]) = match &self.store {
             Store::Changed(learned) => (learned, &[]),
             Store::Table(table) => (&[], table),
         };
-        learned.iter().map(|entry| entry.rating).chain(table.iter().copied())
+        let rated = table.as_flattened().iter().copied().filter(|&rating| rating != UNRATED);
+        learned.iter().map(|entry| entry.rating).chain(rated)
     }
 
     pub(crate) fn heap_bytes(&self) -> usize {

@@ -6,8 +6,13 @@ pub(crate) mod waiting_room;
 use bevy_ecs::prelude::*;
 
 use super::roster::PhysicianNumber;
+use crate::engine::rows::Components;
 use crate::scenario::region::PhysicianSpec;
 use crate::strategy::scheduling::Scheduling;
+
+/// What handlers use of a physician.
+pub(crate) type PhysicianData =
+    Components<(waiting_room::WaitingRoom, Book, tally::Workload, tally::Tally)>;
 
 /// Marks a physician, and holds how they were described at the start of the run.
 #[derive(Component)]

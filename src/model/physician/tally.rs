@@ -63,6 +63,7 @@ fn add_each<T: AddAssign + Copy>(sums: &mut [T], more: &[T]) {
 
 /// Where a physician's time has gone.
 #[derive(Clone, Debug, Default)]
+#[repr(C)]
 pub(crate) struct TimeSheet {
     pub practising: Span,
     /// Treatment outside sessions and their buffers.
@@ -89,16 +90,20 @@ pub(crate) struct Activity {
     pub on_duty: bool,
     pub treating: bool,
     pub on_break: bool,
-    /// That of the latest session.
-    pub half_day: HalfDay,
 }
 
 /// Books every moment once, under what the physician was doing then.
 #[derive(Component, Default)]
+#[repr(C, align(64))]
 pub(crate) struct Workload {
     since: Time,
     activity: Activity,
+    /// Since the half-day began; kept apart from the sheet so that an event needs one cache line.
+    treating: Span,
+    capacity: Span,
     sheet: TimeSheet,
+    /// That of the latest session.
+    half_day: HalfDay,
 }
 
 impl Workload {
@@ -110,19 +115,27 @@ impl Workload {
     /// Books the time up to `now`, and gives the activity to be changed from then on.
     #[inline]
     pub(crate) fn from(&mut self, now: Time) -> &mut Activity {
-        let Activity { practising, on_duty, treating, on_break, half_day } = self.activity;
+        let Activity { practising, on_duty, treating, on_break } = self.activity;
         let passed = now - std::mem::replace(&mut self.since, now);
         let passed_if = |condition: bool| passed * i64::from(condition);
         self.sheet.practising += passed_if(practising);
         self.sheet.overtime += passed_if(treating & !on_duty);
-        self.sheet.treating[half_day.index()] += passed_if(treating);
-        self.sheet.capacity[half_day.index()] += passed_if(on_duty & !on_break);
+        self.treating += passed_if(treating);
+        self.capacity += passed_if(on_duty & !on_break);
         &mut self.activity
+    }
+
+    /// Books the time from `now` on under `half_day`.
+    pub(crate) fn turn_to(&mut self, half_day: HalfDay, now: Time) {
+        self.from(now);
+        let before = std::mem::replace(&mut self.half_day, half_day).index();
+        self.sheet.treating[before] += std::mem::take(&mut self.treating);
+        self.sheet.capacity[before] += std::mem::take(&mut self.capacity);
     }
 
     /// Hands in the sheet up to `now` and starts a new one.
     pub(crate) fn hand_in(&mut self, now: Time) -> TimeSheet {
-        self.from(now);
+        self.turn_to(self.half_day, now);
         std::mem::take(&mut self.sheet)
     }
 }

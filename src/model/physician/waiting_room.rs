@@ -18,6 +18,7 @@ pub(crate) struct Consultation {
 
 /// The patients who have been admitted and not yet released.
 #[derive(Component)]
+#[repr(align(64))]
 pub struct WaitingRoom {
     pub(crate) treatment: Box<dyn Treatment>,
     pub(crate) admission: Box<dyn Admission>,

@@ -8,7 +8,7 @@ use crate::engine::random::{Key, Stream};
 use crate::model::patient::walk_in_ratings::WalkInRatings;
 use crate::model::roster::{Listing, PhysicianNumber};
 use crate::scenario::Scenario;
-use crate::scenario::hours::{HalfDay, OpeningHours};
+use crate::scenario::hours::OpeningHours;
 use crate::scenario::place::Location;
 
 fn region(random: &mut Stream, count: usize) -> Roster {
@@ -91,10 +91,14 @@ fn plain(
         willingness += Span::HOUR;
     }
     sittings.retain(|&(_, _, sitting, earliest, _)| sitting.opens <= earliest + willingness);
+    let half_day = |choice, sitting: Sitting| {
+        roster.listing(ratings.get(choice).physician).hours.sessions()[usize::from(sitting.session)]
+            .half_day()
+    };
     let target = |(score, choice, sitting, earliest, closes): (_, _, Sitting, Time, Time)| {
         let window =
             (sitting.opens - Span::MINUTE * 15).max(earliest)..closes.min(earliest + willingness);
-        (score, Target { choice, sitting, window })
+        (score, Target { choice, sitting, half_day: half_day(choice, sitting), window })
     };
     sittings.into_iter().map(target).collect()
 }
@@ -128,8 +132,7 @@ fn the_search_finds_what_the_plain_rule_finds() {
                 feasible.iter().find(|(_, target)| *target == found).expect("it is feasible");
             assert!(*score >= highest * (1.0 - 1e-6), "seed {seed}: {score} against {highest}");
 
-            let sessions = roster.listing(ratings.get(found.choice).physician).hours.sessions();
-            let half_day = sessions[usize::from(found.sitting.session)].half_day();
+            let half_day = found.half_day;
             let change = random.random_range(-40.0..10.0);
             let Ratings { considered, walk_in, .. } = &mut ratings;
             WalkInRatings::adjust(
