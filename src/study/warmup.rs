@@ -11,6 +11,8 @@ pub(crate) const LEAST_YEARS: f64 = 10.0;
 const SIGNIFICANCE: f64 = 0.001;
 /// Enough runs make any drift significant; below this share of the level, it does not matter.
 const LEAST_DRIFT: f64 = 0.01;
+/// A creep of less than this share a year keeps `warmup` from advising, but is no cause to warn.
+const LEAST_PACE: f64 = 0.0025;
 
 /// The scenario with `years` in all; by default enough to confirm its own warm-up.
 pub(crate) fn lengthened(scenario: &Scenario, years: Option<u32>) -> Result<Scenario> {
@@ -90,7 +92,7 @@ fn mser(series: &[f64]) -> usize {
 
 /// The change over `years` as a share of their level, if there is a clear trend.
 pub(super) fn clear_trend(years: &[Vec<f64>]) -> Option<f64> {
-    drift(years, SIGNIFICANCE)
+    drift(years, SIGNIFICANCE).filter(|share| share.abs() > LEAST_PACE * (years.len() - 1) as f64)
 }
 
 /// From the least-squares line through the observations of all runs.
@@ -168,9 +170,9 @@ mod tests {
 
     #[test]
     fn a_trend_is_clear_if_it_is_both_significant_and_large() {
-        let share = clear_trend(&noisy(1, |t| 100.0 - 0.1 * (t - 49.5))).unwrap();
-        assert!((share + 0.099).abs() < 0.01, "{share}");
-        assert_eq!(clear_trend(&noisy(1, |t| 10_000.0 + 0.1 * t)), None);
+        let share = clear_trend(&noisy(1, |t| 100.0 - 0.5 * (t - 49.5))).unwrap();
+        assert!((share + 0.495).abs() < 0.01, "{share}");
+        assert_eq!(clear_trend(&noisy(1, |t| 100.0 + 0.1 * t)), None);
         assert_eq!(clear_trend(&noisy(1, |_| 1.0)), None);
         assert_eq!(clear_trend(&[vec![1.0], vec![2.0]]), None);
         assert_eq!(clear_trend(&[vec![1.0, 2.0, 3.0]]), None);
