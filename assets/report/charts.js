@@ -37,7 +37,9 @@ function drawDistributions() {
       points: scenario.distributions[at].percentiles.map((value, below) => [value, below + 1]),
     }));
     const title = ([value, share]) => `${share} % within ${figure(value)} ${unit}`;
-    const marks = lines.map(({ points, colour }) => Plot.line(points, { stroke: colour, strokeWidth: 2.5 }));
+    const marks = lines.map(({ points, colour }) =>
+      Plot.line(points, { stroke: colour, strokeWidth: 2.5 }),
+    );
     const { points } = lines.at(-1);
     return {
       title: label,
@@ -48,7 +50,13 @@ function drawDistributions() {
         marginLeft: 44,
         marginBottom: 38,
         x: { label: unit, labelArrow: false, zero: true, nice: true, ticks: 6 },
-        y: { label: null, domain: [0, 100], grid: true, ticks: [0, 25, 50, 75, 100], tickFormat: (y) => `${y} %` },
+        y: {
+          label: null,
+          domain: [0, 100],
+          grid: true,
+          ticks: [0, 25, 50, 75, 100],
+          tickFormat: (y) => `${y} %`,
+        },
         marks: [
           Plot.ruleY([0]),
           marks,
@@ -72,16 +80,28 @@ function drawWeek() {
     height: 250,
     marginLeft: 44,
     marginBottom: 40,
-    fx: { label: null, axis: "bottom", padding: 0.2,
-          tickFormat: (half) => `${days[half >> 1]}\n${half % 2 ? "pm" : "am"}` },
+    fx: {
+      label: null,
+      axis: "bottom",
+      padding: 0.2,
+      tickFormat: (half) => `${days[half >> 1]}\n${half % 2 ? "pm" : "am"}`,
+    },
     x: { axis: null, domain: series().map(({ colour }) => colour), padding: 0.04 },
-    y: { label: null, domain: [0, Math.max(100, d3.max(bars, (bar) => bar.load) ?? 0)], ticks: 5,
-         tickFormat: (y) => `${y} %` },
+    y: {
+      label: null,
+      domain: [0, Math.max(100, d3.max(bars, (bar) => bar.load) ?? 0)],
+      ticks: 5,
+      tickFormat: (y) => `${y} %`,
+    },
     color: { type: "identity" },
     marks: [
       Plot.barY(bars, { ...place, fill: "colour" }),
-      Plot.text(bars, { ...place, dy: -8, text: (bar) => bar.load.toFixed(0),
-                        fontSize: into.clientWidth / bars.length < 26 ? 9 : 12 }),
+      Plot.text(bars, {
+        ...place,
+        dy: -8,
+        text: (bar) => bar.load.toFixed(0),
+        fontSize: into.clientWidth / bars.length < 26 ? 9 : 12,
+      }),
     ],
   });
 }
@@ -91,12 +111,18 @@ function drawCourse() {
   const into = find("#course");
   const lines = series().map(({ scenario, colour }) => ({
     colour,
-    years: scenario.course[name].map((estimate, at) => ({ year: 1 + at * scenario.yearStep, estimate })),
+    years: scenario.course[name].map((estimate, at) => ({
+      year: 1 + at * scenario.yearStep,
+      estimate,
+    })),
   }));
   const { years } = lines.at(-1);
   into.closest("section").hidden = years.length < 2;
   if (years.length < 2) return;
-  const part = (at) => ({ estimate }) => estimate[at];
+  const part =
+    (at) =>
+    ({ estimate }) =>
+      estimate[at];
   const warmup = data.scenarios[shown()].warmupYears;
   const settled = data.settlesAfter?.find(([other]) => other === name)?.[1] ?? null;
   const title = ({ year, estimate }) => `Year ${year}: ${withInterval(estimate)}`;
@@ -105,7 +131,11 @@ function drawCourse() {
     marginTop: 28,
     marginLeft: 56,
     marginBottom: 38,
-    x: { label: "Year", labelArrow: false, tickFormat: (year) => (Number.isInteger(year) ? String(year) : "") },
+    x: {
+      label: "Year",
+      labelArrow: false,
+      tickFormat: (year) => (Number.isInteger(year) ? String(year) : ""),
+    },
     y: { label: unit, labelArrow: false, grid: true, nice: true, ticks: 6 },
     marks: [
       warmup > 0 && Plot.rect([0], { x1: 0.5, x2: warmup + 0.5, fill: "#f0f2f5" }),
@@ -115,8 +145,14 @@ function drawCourse() {
       ]),
       settled !== null && [
         Plot.ruleX([settled + 0.5], { stroke: VERMILION, strokeDasharray: "4 3" }),
-        Plot.text([settled + 0.5], { x: (x) => x, text: () => "settled from here", frameAnchor: "top",
-                                     textAnchor: "start", dx: 5, dy: 4 }),
+        Plot.text([settled + 0.5], {
+          x: (x) => x,
+          text: () => "settled from here",
+          frameAnchor: "top",
+          textAnchor: "start",
+          dx: 5,
+          dy: 4,
+        }),
       ],
       Plot.tip(years, Plot.pointerX({ x: "year", y: part(0), title })),
     ],

@@ -12,7 +12,8 @@ const loadColour = d3.scaleThreshold([70, 80, 90], ["#ffffff", "#bcc3ca", "#6772
 function tileColours(values, isChange, moreIsBetter) {
   const ordered = (colours) => (moreIsBetter ? colours.toReversed() : colours);
   if (isChange) {
-    const most = d3.quantile(values, 0.95, (value) => (value === null ? NaN : Math.abs(value))) || 1;
+    const most =
+      d3.quantile(values, 0.95, (value) => (value === null ? NaN : Math.abs(value))) || 1;
     const step = d3.tickStep(0, most, 4);
     const limits = [-3, -2, -1, 1, 2, 3].map((times) => times * step);
     const colours = d3.schemeRdBu[7].toReversed().with(3, "#e4e0d8");
@@ -31,22 +32,32 @@ function tileColours(values, isChange, moreIsBetter) {
  */
 function tileLegend(scale, title, isChange, notes) {
   const format = d3.format(isChange ? "+,.4~r" : ",.4~r");
-  const steps = scale.range().map((colour, at) =>
-    swatch(colour, at === 0 ? "" : element("span", {}, format(scale.domain()[at - 1]))),
-  );
-  return element("div", { className: "legend" },
+  const steps = scale
+    .range()
+    .map((colour, at) =>
+      swatch(colour, at === 0 ? "" : element("span", {}, format(scale.domain()[at - 1]))),
+    );
+  return element(
+    "div",
+    { className: "legend" },
     element("h4", {}, title),
     element("div", { className: "steps" }, ...steps),
-    element("small", {}, notes.join(" ")));
+    element("small", {}, notes.join(" ")),
+  );
 }
 
 /** @param {boolean} someAreGone @returns {HTMLElement} */
 function physicianLegend(someAreGone) {
   const labels = ["under 70 %", "70 to 80", "80 to 90", "90 or more"];
-  const markers = labels.map((label, at) => element("span", {}, swatch(loadColour.range()[at]), label));
+  const markers = labels.map((label, at) =>
+    element("span", {}, swatch(loadColour.range()[at]), label),
+  );
   if (someAreGone) markers.push(element("span", {}, element("b", {}, "✕"), " no longer there"));
-  return element("div", { className: "legend" },
+  return element(
+    "div",
+    { className: "legend" },
     element("h4", {}, "Physicians by load"),
     element("div", { className: "markers" }, ...markers),
-    element("small", { id: "map-crowded" }, "Only the busiest are drawn. Zoom in for the others."));
+    element("small", { id: "map-crowded" }, "Only the busiest are drawn. Zoom in for the others."),
+  );
 }

@@ -29,7 +29,8 @@ function element(tag, properties, ...children) {
 }
 
 /** @param {string} colour @param {...(Node|string)} children @returns {HTMLElement} */
-const swatch = (colour, ...children) => element("i", { style: `background:${colour}` }, ...children);
+const swatch = (colour, ...children) =>
+  element("i", { style: `background:${colour}` }, ...children);
 
 /** @param {?number} value @returns {string} */
 function figure(value) {
@@ -50,11 +51,14 @@ const withInterval = ([mean, low, high], show = figure) =>
 
 /** @param {HTMLSelectElement} select @param {{name: string, label: string}[]} choices @param {string} first */
 function offer(select, choices, first) {
-  select.append(...choices.map(({ name, label }) => new Option(label, name, false, name === first)));
+  select.append(
+    ...choices.map(({ name, label }) => new Option(label, name, false, name === first)),
+  );
 }
 
 /** @param {string} selector of a select @returns {{name: string, label: string, unit: string}} */
-const chosenIndicator = (selector) => data.indicators.find(({ name }) => name === find(selector).value);
+const chosenIndicator = (selector) =>
+  data.indicators.find(({ name }) => name === find(selector).value);
 
 /** A window can be too narrow to draw in. @param {HTMLElement} part @returns {number} */
 const widthOf = (part) => Math.max(260, part.clientWidth);
@@ -88,11 +92,17 @@ function panels(into, charts) {
 function changeBars(into, rows, axis, limit = Infinity) {
   const cut = (value) => (value === null ? null : Math.max(-limit, Math.min(limit, value)));
   const bars = rows.map(({ label, text, change: [mean, low, high] }, y) => ({
-    y, label, text, mean: cut(mean), low: cut(low), high: cut(high),
+    y,
+    label,
+    text,
+    mean: cut(mean),
+    low: cut(low),
+    high: cut(high),
     runsOff: Math.abs(mean) > limit,
     clear: low === null || low > 0 || high < 0,
   }));
-  const longest = (key) => (key === "text" ? 7.4 : 6.6) * (d3.max(bars, (bar) => bar[key].length) ?? 0) + 22;
+  const longest = (key) =>
+    (key === "text" ? 7.4 : 6.6) * (d3.max(bars, (bar) => bar[key].length) ?? 0) + 22;
   const stacked = longest("label") + longest("text") > 0.62 * into.clientWidth;
   const crowded = stacked && longest("label") + longest("text") > into.clientWidth + 60;
   const ends = d3.extent([0, ...bars.flatMap((bar) => [bar.mean, bar.low, bar.high])]);
@@ -105,20 +115,53 @@ function changeBars(into, rows, axis, limit = Infinity) {
     marginBottom: 44,
     marginLeft: stacked ? 8 : longest("label"),
     marginRight: stacked ? 8 : longest("text"),
-    x: { label: axis, labelAnchor: "center", labelArrow: false, grid: !stacked, nice: limit === Infinity,
-         ticks: 6, domain: ends[0] === ends[1] ? [-1, 1] : ends },
+    x: {
+      label: axis,
+      labelAnchor: "center",
+      labelArrow: false,
+      grid: !stacked,
+      nice: limit === Infinity,
+      ticks: 6,
+      domain: ends[0] === ends[1] ? [-1, 1] : ends,
+    },
     y: { type: "band", axis: null, padding: 0 },
     marks: [
-      Plot.barX(bars, { x1: 0, x2: "mean", y: "y", fill: colour, insetTop: inset, insetBottom: inset,
-                        fillOpacity: (bar) => (bar.clear ? 0.85 : 0.3) }),
-      stacked ? Plot.tickX(bars, { x: 0, y: "y", insetTop: inset - 2, insetBottom: inset - 2 }) : Plot.ruleX([0]),
+      Plot.barX(bars, {
+        x1: 0,
+        x2: "mean",
+        y: "y",
+        fill: colour,
+        insetTop: inset,
+        insetBottom: inset,
+        fillOpacity: (bar) => (bar.clear ? 0.85 : 0.3),
+      }),
+      stacked
+        ? Plot.tickX(bars, { x: 0, y: "y", insetTop: inset - 2, insetBottom: inset - 2 })
+        : Plot.ruleX([0]),
       Plot.ruleY(bars, { x1: "low", x2: "high", y: "y", strokeWidth: 2 }),
-      Plot.text(bars.filter((bar) => bar.runsOff), { x: "mean", y: "y", fill: colour, fontSize: 20,
-                                                     text: (bar) => (bar.mean < 0 ? "◀" : "▶") }),
-      Plot.text(bars, { y: "y", text: "label", frameAnchor: "left",
-                        ...(stacked ? { dy: crowded ? -31 : -17 } : { textAnchor: "end", dx: -14 }) }),
-      Plot.text(bars, { y: "y", text: "text", frameAnchor: "right", fontWeight: 600,
-                        ...(stacked ? { dy: -17 } : { textAnchor: "start", dx: 16 }) }),
+      Plot.text(
+        bars.filter((bar) => bar.runsOff),
+        {
+          x: "mean",
+          y: "y",
+          fill: colour,
+          fontSize: 20,
+          text: (bar) => (bar.mean < 0 ? "◀" : "▶"),
+        },
+      ),
+      Plot.text(bars, {
+        y: "y",
+        text: "label",
+        frameAnchor: "left",
+        ...(stacked ? { dy: crowded ? -31 : -17 } : { textAnchor: "end", dx: -14 }),
+      }),
+      Plot.text(bars, {
+        y: "y",
+        text: "text",
+        frameAnchor: "right",
+        fontWeight: 600,
+        ...(stacked ? { dy: -17 } : { textAnchor: "start", dx: 16 }),
+      }),
     ],
   });
 }

@@ -43,7 +43,10 @@ addEventListener("resize", () => {
   drawAll();
 });
 // Drawn for the width of paper before the pages are counted, so that none is cut off.
-for (const [moment, width] of [["beforeprint", "45rem"], ["afterprint", ""]]) {
+for (const [moment, width] of [
+  ["beforeprint", "45rem"],
+  ["afterprint", ""],
+]) {
   addEventListener(moment, () => {
     document.body.style.width = width;
     drawAll();

@@ -6,21 +6,37 @@ class RegionMap {
     this.map = map;
     this.canvas = find("#map canvas");
     this.tiles = d3.range(map.east.length);
-    this.index = d3.quadtree(this.tiles, (at) => map.east[at], (at) => map.north[at]);
+    this.index = d3.quadtree(
+      this.tiles,
+      (at) => map.east[at],
+      (at) => map.north[at],
+    );
     this.transform = d3.zoomIdentity;
     // The wheel and a single finger are left to scroll the page.
-    this.zoom = d3.zoom().scaleExtent([1, 64])
-      .filter((event) => (event.type === "wheel" ? event.ctrlKey : event.touches ? event.touches.length > 1 : !event.button))
+    this.zoom = d3
+      .zoom()
+      .scaleExtent([1, 64])
+      .filter((event) =>
+        event.type === "wheel"
+          ? event.ctrlKey
+          : event.touches
+            ? event.touches.length > 1
+            : !event.button,
+      )
       .on("zoom", ({ transform }) => {
         this.transform = transform;
         this.draw();
       });
-    const surface = d3.select(this.canvas).call(this.zoom)
+    const surface = d3
+      .select(this.canvas)
+      .call(this.zoom)
       .on("pointermove click", (event) => this.explain(d3.pointer(event)))
       .on("mouseleave", () => (find("#map .tip").hidden = true));
-    document.querySelectorAll("#map .zoom button").forEach((button, out) =>
-      button.addEventListener("click", () => this.zoom.scaleBy(surface, out ? 0.5 : 2)),
-    );
+    document
+      .querySelectorAll("#map .zoom button")
+      .forEach((button, out) =>
+        button.addEventListener("click", () => this.zoom.scaleBy(surface, out ? 0.5 : 2)),
+      );
   }
 
   /** Takes up the reader's choices and the width of the page. */
@@ -30,8 +46,11 @@ class RegionMap {
     this.layer = layers.find(({ name }) => name === find("#map-layer").value);
     this.scenario = scenarios[shown()];
     this.isChange = shown() > 0 && find("#map-change").checked;
-    const [before, now] = [scenarios[0], this.scenario].map(({ values }) => values[this.layer.name]);
-    const change = (value, at) => (value === null || before[at] === null ? null : value - before[at]);
+    const [before, now] = [scenarios[0], this.scenario].map(
+      ({ values }) => values[this.layer.name],
+    );
+    const change = (value, at) =>
+      value === null || before[at] === null ? null : value - before[at];
     this.values = this.isChange ? now.map(change) : now;
     this.colour = tileColours(this.values, this.isChange, this.layer.moreIsBetter);
 
@@ -42,9 +61,13 @@ class RegionMap {
     this.labels = this.areaLabels();
 
     const { label, unit } = this.layer;
-    const title = this.isChange ? `${label}: change in ${changeUnit(unit)}` : `${label}, in ${unit}`;
+    const title = this.isChange
+      ? `${label}: change in ${changeUnit(unit)}`
+      : `${label}, in ${unit}`;
     const notes = [
-      this.values.some((value, at) => value === null && this.scenario.people[at] > 0) ? "Grey squares had no cases." : "",
+      this.values.some((value, at) => value === null && this.scenario.people[at] > 0)
+        ? "Grey squares had no cases."
+        : "",
       pooledMetres ? `Cells are pooled into squares of ${pooledMetres / 1000} km.` : "",
     ];
     find("#map figcaption").replaceChildren(
@@ -60,12 +83,17 @@ class RegionMap {
     const { area, areas, east, north } = this.map;
     const { people } = this.scenario;
     if (areas.length < 2) return [];
-    const labels = d3.groups(this.tiles, (at) => area[at]).map(([number, tiles]) => {
-      const size = d3.sum(tiles, (at) => people[at]);
-      const centre = (axis) => d3.sum(tiles, (at) => people[at] * axis[at]) / size;
-      return { name: areas[number], size, east: centre(east), north: centre(north) };
-    });
-    return d3.sort(labels.filter(({ size }) => size > 0), ({ size }) => -size);
+    const labels = d3
+      .groups(this.tiles, (at) => area[at])
+      .map(([number, tiles]) => {
+        const size = d3.sum(tiles, (at) => people[at]);
+        const centre = (axis) => d3.sum(tiles, (at) => people[at] * axis[at]) / size;
+        return { name: areas[number], size, east: centre(east), north: centre(north) };
+      });
+    return d3.sort(
+      labels.filter(({ size }) => size > 0),
+      ({ size }) => -size,
+    );
   }
 
   fit() {
@@ -75,10 +103,18 @@ class RegionMap {
       return [low - margin, high + margin];
     });
     this.width = widthOf(this.canvas.parentNode);
-    this.height = Math.round(Math.max(300, Math.min(680, (this.width * (north - south)) / (east - west) + 30)));
-    this.pixelsPerMetre = Math.min((this.width - 24) / (east - west), (this.height - 40) / (north - south));
+    this.height = Math.round(
+      Math.max(300, Math.min(680, (this.width * (north - south)) / (east - west) + 30)),
+    );
+    this.pixelsPerMetre = Math.min(
+      (this.width - 24) / (east - west),
+      (this.height - 40) / (north - south),
+    );
     this.centre = [(west + east) / 2, (south + north) / 2];
-    this.zoom.translateExtent([[0, 0], [this.width, this.height]]);
+    this.zoom.translateExtent([
+      [0, 0],
+      [this.width, this.height],
+    ]);
     // At least twice as fine as the screen, for print.
     const fineness = Math.max(2, devicePixelRatio);
     Object.assign(this.canvas, { width: this.width * fineness, height: this.height * fineness });
@@ -129,14 +165,22 @@ class RegionMap {
     });
     // Hundreds of markers would hide the cells.
     const crowded = visible.length > this.width / 8;
-    const few = (gone) => visible.filter(({ physician }) => !!physician.gone === gone).slice(-this.width / 20);
+    const few = (gone) =>
+      visible.filter(({ physician }) => !!physician.gone === gone).slice(-this.width / 20);
     this.markers = crowded ? [...few(true), ...few(false)] : visible;
     find("#map-crowded").hidden = this.markers.length === visible.length;
     const radius = (crowded ? 4.5 : 6) * (this.width < 500 ? 0.7 : 1);
     // Physicians who share a village are nudged apart until each can be seen.
-    d3.forceSimulation(this.markers).stop()
-      .force("x", d3.forceX(({ home }) => home[0]))
-      .force("y", d3.forceY(({ home }) => home[1]))
+    d3.forceSimulation(this.markers)
+      .stop()
+      .force(
+        "x",
+        d3.forceX(({ home }) => home[0]),
+      )
+      .force(
+        "y",
+        d3.forceY(({ home }) => home[1]),
+      )
       .force("apart", d3.forceCollide(radius + 1.2))
       .tick(60);
     for (const { physician, x, y } of this.markers) {
@@ -161,8 +205,12 @@ class RegionMap {
   drawLabels(pen) {
     Object.assign(pen, {
       font: `600 ${this.width < 500 ? 11 : 13}px ${getComputedStyle(this.canvas).fontFamily}`,
-      textAlign: "center", textBaseline: "middle", lineJoin: "round",
-      lineWidth: 4, strokeStyle: "#fff", fillStyle: INK,
+      textAlign: "center",
+      textBaseline: "middle",
+      lineJoin: "round",
+      lineWidth: 4,
+      strokeStyle: "#fff",
+      fillStyle: INK,
     });
     const taken = this.markers.map(({ x, y }) => [x, y, this.markerRadius]);
     let room = Math.floor(this.width / 70);
@@ -171,7 +219,8 @@ class RegionMap {
       if (room === 0 || !this.isVisible([x, middle])) continue;
       const half = pen.measureText(name).width / 2;
       const left = Math.max(half + 2, Math.min(this.width - half - 2, x));
-      const isFree = (y) => taken.every(([a, b, reach]) => Math.abs(a - left) > half + reach || Math.abs(b - y) > 15);
+      const isFree = (y) =>
+        taken.every(([a, b, reach]) => Math.abs(a - left) > half + reach || Math.abs(b - y) > 15);
       const y = [0, -16, 16, -32, 32].map((shift) => middle + shift).find(isFree);
       if (y === undefined) continue;
       taken.push([left, y, half + 6]);
@@ -201,13 +250,19 @@ class RegionMap {
     const at = this.index.find(east, north);
     const away = Math.max(Math.abs(this.map.east[at] - east), Math.abs(this.map.north[at] - north));
     const people = this.scenario.people[at];
-    if (people === 0 || (away - this.map.width[at] / 2) * this.pixelsPerMetre * this.transform.k > 10) return [];
+    if (
+      people === 0 ||
+      (away - this.map.width[at] / 2) * this.pixelsPerMetre * this.transform.k > 10
+    )
+      return [];
     const { name, label, unit } = this.layer;
     const value = this.scenario.values[name][at];
     return [
       `${this.map.areas[this.map.area[at]]}: ${d3.format(",")(people)} ${people === 1 ? "person" : "people"}`,
       `${label}: ${value === null ? "no cases" : `${figure(value)} ${unit}`}`,
-      ...(this.isChange && this.values[at] !== null ? [`Change: ${signed(this.values[at])} ${changeUnit(unit)}`] : []),
+      ...(this.isChange && this.values[at] !== null
+        ? [`Change: ${signed(this.values[at])} ${changeUnit(unit)}`]
+        : []),
     ];
   }
 }

@@ -26,15 +26,23 @@ function drawSweep() {
 /** @param {number} key @param {Triple[]} estimates @param {number[]} domain @returns {object} */
 function response(key, estimates, domain) {
   const { keys, method, values } = data.sweep;
-  const othersUnchanged = (point) => point.every((value, at) => at === key || value === values[0][at]);
-  const chosen = d3.range(values.length).filter((at) => method !== "one_at_a_time" || othersUnchanged(values[at]));
+  const othersUnchanged = (point) =>
+    point.every((value, at) => at === key || value === values[0][at]);
+  const chosen = d3
+    .range(values.length)
+    .filter((at) => method !== "one_at_a_time" || othersUnchanged(values[at]));
   const numeric = chosen.every((at) => Number.isFinite(Number(values[at][key])));
   const points = chosen.map((at) => {
     const [mean, low, high] = estimates[at];
-    const settings = keys.flatMap((name, of) => (of === key || values[at][of] !== values[0][of] || method !== "one_at_a_time"
-      ? `${name} = ${values[at][of]}` : []));
+    const settings = keys.flatMap((name, of) =>
+      of === key || values[at][of] !== values[0][of] || method !== "one_at_a_time"
+        ? `${name} = ${values[at][of]}`
+        : [],
+    );
     return {
-      mean, low, high,
+      mean,
+      low,
+      high,
       x: numeric ? Number(values[at][key]) : values[at][key],
       // In a grid, points that agree in all other settings are joined.
       rest: JSON.stringify(values[at].filter((_, of) => of !== key)),
@@ -51,7 +59,14 @@ function response(key, estimates, domain) {
     marks: [
       joined && Plot.line(points, { x: "x", y: "mean", z: "rest", sort: "x", stroke: GREY }),
       Plot.ruleX(points, { x: "x", y1: "low", y2: "high" }),
-      Plot.dot(points, { x: "x", y: "mean", fill: BLUE, r: points.length > 200 ? 2 : 4, title: "title", tip: true }),
+      Plot.dot(points, {
+        x: "x",
+        y: "mean",
+        fill: BLUE,
+        r: points.length > 200 ? 2 : 4,
+        title: "title",
+        tip: true,
+      }),
     ],
   };
 }
