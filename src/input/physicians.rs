@@ -104,7 +104,7 @@ pub(crate) fn read(request: &Request) -> Result<Rows<Site>> {
                 hours,
                 physicians,
                 retires,
-                strategies: strategies.map(|column| text(column)),
+                strategies: strategies.map(text),
             });
         }
         Ok(())
