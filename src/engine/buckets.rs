@@ -157,20 +157,27 @@ impl Buckets {
     }
 
     fn stage_pages(&mut self) {
-        self.staged.drain(..self.head);
-        self.head = 0;
-        while self.staged.len() <= 2 * LOOKAHEAD && self.next_page < self.pages.len() {
+        if self.head > 16 * LOOKAHEAD {
+            self.staged.drain(..self.head);
+            self.head = 0;
+        }
+        while self.staged.len() - self.head <= LOOKAHEAD + PAGE_ENTRIES
+            && self.next_page < self.pages.len()
+        {
             let page = &mut self.pages[self.next_page];
             self.next_page += 1;
             if page.len() > LONG_PAGE {
                 page.sort_unstable();
             }
             let (start, mut live) = (self.staged.len(), true);
-            self.staged.append(page);
-            let added = &mut self.staged[start..];
-            for end in 1..=added.len() {
-                live &= added[end - 1].is_live();
-                sink_last(&mut added[..end]);
+            for entry in page.drain(..) {
+                live &= entry.is_live();
+                // Earlier pages hold earlier times, so most entries are in place at once.
+                let in_place = self.staged.last().is_none_or(|&last| last <= entry);
+                self.staged.push(entry);
+                if !in_place {
+                    sink_last(&mut self.staged[start..]);
+                }
             }
             if !live {
                 self.drop_all_stale(start);

@@ -13,3 +13,4 @@ pub(crate) mod stopwatch;
 pub(crate) mod threads;
 pub(crate) mod tickless;
 pub(crate) mod time;
+pub(crate) mod vector;

@@ -56,7 +56,8 @@ where
     ) -> Result<(), RunSystemError> {
         let memo = self.memo.as_mut().expect("the system has been initialised");
         // SAFETY: The caller passes the world of `initialize`, with the access returned there.
-        (self.function)(In(input), unsafe { memo.fetch(world) });
+        let pinned = unsafe { memo.fetch(world) };
+        (self.function)(In(input), pinned);
         Ok(())
     }
 

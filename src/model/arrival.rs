@@ -93,6 +93,7 @@ fn settle_attendance(In((plan, attends)): In<(Plan, bool)>, mut agents: Agents) 
     if plan.for_chronic_illness {
         care.remind_of_chronic_care(patient, care.now.max(plan.due));
     }
+    care.uncover(patient);
     care.resume_acute_care(patient);
 }
 
@@ -166,6 +167,7 @@ impl CareSeeking<'_> {
             self.rate_appointment(patient, choice, ratings.rejected_appointment);
         }
         patient.whereabouts.emergency = true;
+        self.uncover(patient);
         let chronic_walk_in =
             self.drop_walk_in(patient).is_some_and(|walk_in| walk_in.for_chronic_illness);
         self.plan_walk_in(patient, Span::ZERO, visit.for_chronic_illness || chronic_walk_in);

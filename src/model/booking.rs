@@ -78,6 +78,7 @@ impl CareSeeking<'_> {
         let physician = self.entity_of(patient, appointment.choice);
         self.physicians.get(physician).book.0.cancel(appointment.slot());
         self.queue.cancel(appointment.arrives(), appointment.arrival(patient.entity));
+        self.uncover(patient);
         self.notify(|| Cancelled {
             patient: patient.entity,
             physician,

@@ -37,23 +37,11 @@ fn follow_up(In(reminder): In<Due<FollowUp>>, mut agents: Agents) {
     }
 }
 
-/// Queues the follow-up event of an illness that was treated at `treated`, unless the illness
-/// will have ended by then, which would delete the event anyway.
+/// When the follow-up event of an illness is due, unless its end would delete the event first.
 #[inline]
-pub(super) fn schedule_reminder(
-    queue: &mut EventQueue,
-    patient: Entity,
-    illness: &mut Illness,
-    treated: Time,
-) {
-    illness.stage = Stage::Treated;
-    if let Some(due) = illness.follow_up_interval().map(|interval| treated + interval)
-        && due < illness.ends
-        && illness.ends().is_some()
-    {
-        illness.stage = Stage::Reminding;
-        queue.schedule(due, Due::<FollowUp>::new(patient).with_token(illness.id.0.into()));
-    }
+fn reminder_due(illness: &Illness, treated: Time) -> Option<Time> {
+    let due = treated + illness.follow_up_interval()?;
+    (due < illness.ends()?).then_some(due)
 }
 
 #[inline]
@@ -118,10 +106,48 @@ impl CareSeeking<'_> {
     /// Asks the attending physician for the aftercare that is due first.
     #[inline]
     pub(super) fn arrange_acute_aftercare(&mut self, patient: &mut PatientMut<'_>) {
-        let shortest = patient.illnesses.acute.iter().filter_map(Illness::follow_up_interval).min();
-        if let Some(interval) = shortest.filter(|_| patient.whereabouts.walk_in.is_none()) {
+        let Some(interval) =
+            patient.illnesses.acute.iter().filter_map(Illness::follow_up_interval).min()
+        else {
+            return;
+        };
+        if patient.whereabouts.walk_in.is_none() {
             let wish = self.aftercare(interval, Some(interval));
             self.request_acute_appointment(patient, &[patient.whereabouts.attending], wish);
+        }
+        for position in 0..patient.illnesses.acute.len() {
+            self.remind(patient, position);
+        }
+    }
+
+    /// Sees to the follow-up event of a treated illness that has none in the queue.
+    #[inline]
+    pub(super) fn remind(&mut self, patient: &mut PatientMut<'_>, position: usize) {
+        let treated = patient.illnesses.last_treated;
+        let illness = &mut patient.illnesses.acute[position];
+        let Some(due) = reminder_due(illness, treated).filter(|&due| due >= self.now) else {
+            illness.stage = Stage::Treated;
+            return;
+        };
+        let in_time = due + self.rules.follow_up_willingness(due - treated) + self.rules.grace;
+        if patient.appointments.has_one_before(in_time) {
+            illness.stage = Stage::Covered;
+        } else {
+            illness.stage = Stage::Reminding;
+            self.queue.schedule(
+                due,
+                Due::<FollowUp>::new(patient.entity).with_token(illness.id.0.into()),
+            );
+        }
+    }
+
+    /// An appointment has come to nothing, so follow-up events that relied on it may be needed.
+    #[inline]
+    pub(super) fn uncover(&mut self, patient: &mut PatientMut<'_>) {
+        for position in 0..patient.illnesses.acute.len() {
+            if patient.illnesses.acute[position].stage == Stage::Covered {
+                self.remind(patient, position);
+            }
         }
     }
 
@@ -138,8 +164,8 @@ impl CareSeeking<'_> {
                 let overdue = patient.illnesses.last_treated + interval <= self.now;
                 overdue.then(|| self.aftercare(interval, None))
             }
-            // Its reminder will see to it.
-            Stage::Reminding => None,
+            // Its appointment or its reminder will see to it.
+            Stage::Covered | Stage::Reminding => None,
         });
         let most_urgent = wishes.min_by_key(|wish| wish.willingness);
         if let Some(wish) = most_urgent.filter(|_| !patient.whereabouts.is_about_to_be_seen()) {

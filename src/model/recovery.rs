@@ -6,7 +6,7 @@ use rand::RngExt;
 
 use super::agents::Agents;
 use super::events::Recovery;
-use super::follow_up::{cancel_reminder, schedule_reminder};
+use super::follow_up::cancel_reminder;
 use super::notices::Recovered;
 use super::patient::illnesses::{IllnessId, Stage};
 use crate::engine::dispatch::add_handler;
@@ -46,19 +46,15 @@ pub(super) fn move_recovery(
     In((entity, id, ends)): In<(Entity, IllnessId, Time)>,
     mut agents: Agents,
 ) {
-    let (mut patients, care) = agents.split();
+    let (mut patients, mut care) = agents.split();
     let patient = &mut patients.get(entity);
     let Some(position) = patient.illnesses.position(id) else { return };
     let recovery = Due::<Recovery>::new(entity).with_token(id.0.into());
     let before = patient.illnesses.acute[position];
     care.queue.cancel(before.ends, recovery);
     patient.illnesses.acute[position].ends = care.queue.schedule(ends, recovery);
-    let (treated, illness) =
-        (patient.illnesses.last_treated, &mut patient.illnesses.acute[position]);
-    let still_ahead =
-        illness.follow_up_interval().is_some_and(|interval| treated + interval > care.now);
-    if illness.stage == Stage::Reminding || illness.stage == Stage::Treated && still_ahead {
-        cancel_reminder(care.queue, entity, illness, treated);
-        schedule_reminder(care.queue, entity, illness, treated);
+    if before.was_treated() {
+        cancel_reminder(care.queue, entity, &before, patient.illnesses.last_treated);
+        care.remind(patient, position);
     }
 }

@@ -1,7 +1,8 @@
 //! The scenario's parameters in the form that handlers use.
 
 use bevy_ecs::prelude::*;
-use rand_distr::{Beta, LogNormal, Normal};
+use rand::Rng;
+use rand_distr::{Distribution, Gamma, LogNormal, Normal};
 
 use crate::engine::time::Span;
 use crate::scenario::parameters::{LogNormalShape, Parameters, Ratings};
@@ -25,12 +26,24 @@ pub(crate) struct Rules {
     pub cancel_probability: Vec<f64>,
     /// In minutes.
     pub punctuality: Normal<f64>,
-    pub walk_in_arrival: Beta<f64>,
+    pub walk_in_arrival: Beta,
     /// In minutes, with an appointment and without.
     pub service: [LogNormal<f32>; 2],
     pub travel: Travel,
     follow_up_share: f64,
     follow_up_extra: Span,
+}
+
+/// The beta distribution as a ratio of gamma variates, which mostly needs no logarithm.
+pub(crate) struct Beta([Gamma<f64>; 2]);
+
+impl Distribution<f64> for Beta {
+    #[inline]
+    fn sample<R: Rng + ?Sized>(&self, random: &mut R) -> f64 {
+        let (one, other) = (self.0[0].sample(random), self.0[1].sample(random));
+        // Tiny shapes can make both zero.
+        (one / (one + other)).min(1.0)
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -94,8 +107,10 @@ impl Rules {
                 booking.punctuality_sd_minutes.0,
             )
             .expect(VALIDATED),
-            walk_in_arrival: Beta::new(walk_in.arrival.alpha, walk_in.arrival.beta)
-                .expect(VALIDATED),
+            walk_in_arrival: Beta(
+                [walk_in.arrival.alpha, walk_in.arrival.beta]
+                    .map(|shape| Gamma::new(shape, 1.0).expect(VALIDATED)),
+            ),
             service: [service.appointment, service.walk_in].map(log_normal),
             travel: Travel {
                 // A patient who is turned away must not be back in the same instant.

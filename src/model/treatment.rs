@@ -6,8 +6,9 @@ use bevy_ecs::prelude::*;
 use super::agents::{Agents, CareSeeking, PatientMut, PhysicianMut};
 use super::decisions::ServiceTime;
 use super::events::{BreakEnd, Release};
-use super::follow_up::{cancel_reminder, schedule_reminder};
+use super::follow_up::cancel_reminder;
 use super::notices::{Recovered, TreatmentEnded, TreatmentStarted};
+use super::patient::illnesses::Stage;
 use super::patient::ratings::Choice;
 use super::physician::waiting_room::Consultation;
 use super::rules::Rules;
@@ -145,7 +146,7 @@ fn treat_acute_illnesses(patient: &mut PatientMut<'_>, queue: &mut EventQueue) -
     let mut cures = 0;
     for illness in &mut patient.illnesses.acute {
         cancel_reminder(queue, entity, illness, treated_before);
-        schedule_reminder(queue, entity, illness, now);
+        illness.stage = Stage::Treated;
         cures += u64::from(illness.ends().is_none());
     }
     for _ in 0..cures {

@@ -36,7 +36,7 @@ impl CareSeeking<'_> {
             }
             return;
         };
-        let share = patient.habits.stream.sample(self.rules.walk_in_arrival);
+        let share = patient.habits.stream.sample(&self.rules.walk_in_arrival);
         let arrives = target.window.start + (target.window.end - target.window.start).scaled(share);
         let walk_in = WalkIn {
             half_day: target.half_day,
@@ -66,9 +66,9 @@ impl CareSeeking<'_> {
     }
 
     /// Gives up the planned walk-in unless the chronic illness needs it.
-    #[inline]
+    #[inline(always)]
     pub(super) fn drop_acute_walk_in(&mut self, patient: &mut PatientMut<'_>) {
-        if !patient.whereabouts.walks_in_for_chronic_illness() {
+        if patient.whereabouts.walk_in.is_some_and(|walk_in| !walk_in.for_chronic_illness) {
             self.drop_walk_in(patient);
         }
     }

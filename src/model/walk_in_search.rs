@@ -7,6 +7,7 @@ use super::patient::walk_in_ratings::{Block, Initial, Store, row_length};
 use super::roster::{Column, Roster, Sitting};
 use super::rules::Rules;
 use crate::engine::time::{Span, Time};
+use crate::engine::vector::vectorized;
 use crate::scenario::hours::HalfDay;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -159,6 +160,14 @@ impl<'a> Search<'a> {
     }
 
     fn best_within(&self, willingness: Span) -> Option<Candidate<'a>> {
+        vectorized(
+            #[inline(always)]
+            || self.scan_all(willingness),
+        )
+    }
+
+    #[inline(always)]
+    fn scan_all(&self, willingness: Span) -> Option<Candidate<'a>> {
         let mut best = None;
         for turn in self.turns((self.ready + self.reach + willingness).min(self.last_chance())) {
             self.scan(turn, willingness, &mut best);
@@ -167,7 +176,7 @@ impl<'a> Search<'a> {
     }
 
     /// Lets every considered physician's session in `turn` compete with `best`.
-    #[inline]
+    #[inline(always)]
     fn scan(&self, turn: Turn<'a>, willingness: Span, best: &mut Option<Candidate<'a>>) {
         let Ratings { considered, walk_in, .. } = self.ratings;
         let half_day = turn.column.half_day;
@@ -245,7 +254,7 @@ impl<'a> Search<'a> {
 }
 
 /// A bound just above all ratings of a row, and the position of one that is about the highest.
-#[inline]
+#[inline(always)]
 fn peak(row: &[Block]) -> (f32, usize) {
     // The position takes the place of the last bits, so one vector maximum finds both.
     const POSITION: u32 = 0xfff;
@@ -264,7 +273,7 @@ fn peak(row: &[Block]) -> (f32, usize) {
 }
 
 /// A bit for each of up to 32 ratings that is at least `bar`.
-#[inline]
+#[inline(always)]
 fn at_least(blocks: &[Block], bar: f32) -> u32 {
     let (mut found, mut bits) = ([0_u32; 4], [1_u32, 2, 4, 8]);
     for block in blocks {

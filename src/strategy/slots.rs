@@ -17,9 +17,19 @@ struct WeeklySlot {
     half_day: HalfDay,
 }
 
+/// A stretch without a free slot. Most requests fall into the one that begins now.
+#[derive(Clone, Copy, Default)]
+struct Gap {
+    from: Time,
+    until: Time,
+    /// The week and number of the slot at its end.
+    next: (u32, u32),
+}
+
 /// An appointment book whose slots are the same every week. It offers the earliest free one.
 #[repr(C, align(64))]
 pub struct SlotBook {
+    gap: Gap,
     slots: Box<[WeeklySlot]>,
     /// A ring of weeks, each of `words` words, with a bit set for each free slot.
     free: Box<[u64]>,
@@ -92,6 +102,7 @@ impl SlotBook {
             words,
             ring_mask: weeks - 1,
             first_week: 0,
+            gap: Gap::default(),
             horizon,
         }
     }
@@ -109,9 +120,20 @@ impl SlotBook {
         request: &Request,
         mut allowed: impl FnMut(&Self, Slot) -> bool,
     ) -> Option<Slot> {
+        let (earliest, latest) =
+            (request.earliest.max(request.now), request.latest.min(request.now + self.horizon));
+        let in_gap = (self.gap.from..self.gap.until).contains(&earliest);
+        if in_gap && latest < self.gap.until {
+            return None;
+        }
         self.roll(request.now);
-        let latest = request.latest.min(request.now + self.horizon);
-        let (mut week, mut number) = self.first_from(request.earliest.max(request.now));
+        let (mut week, mut number) = if in_gap {
+            (self.gap.next.0.into(), self.gap.next.1 as usize)
+        } else {
+            self.first_from(earliest)
+        };
+        // The gap is kept for requests that begin soon, and ends at the first free slot found.
+        let mut in_reach = in_gap || earliest < request.now + Span::DAY;
         while week_start(week) <= latest {
             number = self.next_free(week, number);
             let Some(weekly) = self.slots.get(number) else {
@@ -120,6 +142,9 @@ impl SlotBook {
             };
             let time = week_start(week) + Span::from_millis(weekly.offset.into());
             let slot = Slot::new(time, weekly.session, number as u16);
+            if std::mem::take(&mut in_reach) {
+                self.gap = Gap { from: earliest, until: time, next: (week as u32, number as u32) };
+            }
             if time > latest {
                 break;
             } else if !request.availability.contains(weekly.half_day) {
@@ -211,6 +236,9 @@ impl Scheduling for SlotBook {
     fn cancel(&mut self, slot: Slot) {
         let (word, bit) = self.bit(slot);
         *word |= bit;
+        if slot.time <= self.gap.until {
+            self.gap = Gap::default();
+        }
     }
 
     fn prefetch(&self, time: Time) {

@@ -27,7 +27,10 @@ pub struct Illness {
 pub(crate) enum Stage {
     Untreated,
     Treated,
-    /// Treated, and a follow-up event is in the queue.
+    /// Treated, and its follow-up event is kept out of the queue: it could only find an
+    /// appointment and do nothing.
+    Covered,
+    /// Treated, and its follow-up event is in the queue.
     Reminding,
 }
 
