@@ -1,3 +1,125 @@
-//! A benchmark.
+//! Time and memory against the size of the region and the number of threads, through the binary.
+//!
+//! `cargo bench --bench growth -- PART...` does some of `sizes`, `threads`, `out` and `huge`.
+//! The last is left out by default, since it needs 14 GB.
 
-fn main() {}
+mod common;
+
+use std::path::Path;
+use std::process::{Child, Command, Stdio};
+
+use serde_json::Value;
+use simcare::Scenario;
+
+fn start(folder: &Path, args: &str) -> Child {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_simcare"));
+    command.current_dir(folder).args(args.split(' ')).stdout(Stdio::piped()).stderr(Stdio::null());
+    command.spawn().unwrap()
+}
+
+fn finish(child: Child) -> Vec<u8> {
+    let output = child.wait_with_output().unwrap();
+    assert!(output.status.success());
+    output.stdout
+}
+
+/// Nanoseconds per patient-year on one thread, set-up included, after printing the row.
+fn profile(folder: &Path, args: &str, baseline: Option<f64>) -> f64 {
+    let profile: Value = serde_json::from_slice(&finish(start(
+        folder,
+        &format!("profile {args} --threads 1 --json"),
+    )))
+    .unwrap();
+    let number = |key: &str| profile[key].as_f64().unwrap_or(f64::NAN);
+    let time = number("nanoseconds_per_patient_year");
+    println!(
+        "{:>10} {:>5} {:>8.1} {:>10.0} {:>6.2} {:>9.0} {:>12.0}",
+        number("patients"),
+        number("years"),
+        number("seconds"),
+        time,
+        time / baseline.unwrap_or(time),
+        number("peak_memory_bytes") / 1e6,
+        number("estimated_memory_bytes") / 1e6,
+    );
+    time
+}
+
+fn region(folder: &Path, patients: u32) -> String {
+    let name = patients.to_string();
+    if !folder.join(&name).exists() {
+        Scenario::synthesize(patients, 1, &folder.join(&name)).unwrap();
+    }
+    format!("{name}/scenario.ron")
+}
+
+fn threads(folder: &Path) {
+    let short = "run eifel/baseline --warmup-years 3";
+    let [threads, processes] = common::medians(
+        5,
+        [&mut || _ = finish(start(folder, &format!("{short} --runs 4 --threads 2"))), &mut || {
+            _ = [1, 2]
+                .map(|seed| start(folder, &format!("{short} --runs 2 --threads 1 --seed {seed}")))
+                .map(finish);
+        }],
+    );
+    println!("four runs on two threads: {:.2} times two processes", threads / processes);
+
+    let large = format!("run {} --runs 1 --warmup-years 0 --threads", region(folder, 300_000));
+    let on = |threads| _ = finish(start(folder, &format!("{large} {threads}")));
+    let [one, two] = common::medians(3, [&mut || on(1), &mut || on(2)]);
+    println!("one year of 300,000 patients on two threads: {:.2} times one thread", two / one);
+}
+
+/// Breakdowns are recorded in the horizon alone, so a short run shows all that they cost.
+fn out(folder: &Path, baseline_seconds: f64) {
+    let short = "run eifel/baseline --warmup-years 0 --runs 1 --threads 1";
+    let [without, with] = common::medians(
+        7,
+        [&mut || _ = finish(start(folder, short)), &mut || {
+            finish(start(folder, &format!("{short} --out results")));
+            std::fs::remove_dir_all(folder.join("results")).unwrap();
+        }],
+    );
+    println!(
+        "breakdowns and all files of --out: {:.1} % of a baseline run",
+        100.0 * (with - without) / baseline_seconds
+    );
+}
+
+fn main() {
+    let mut parts: Vec<_> =
+        std::env::args().skip(1).filter(|word| !word.starts_with("--")).collect();
+    if parts.is_empty() {
+        parts = ["sizes", "threads", "out"].map(String::from).into();
+    }
+    let wanted = |part: &str| parts.iter().any(|other| other == part);
+    let folder = tempfile::tempdir().unwrap();
+    let folder = folder.path();
+
+    println!("  patients years  seconds  ns/p-year  ratio  peak, MB estimate, MB");
+    let baseline = profile(folder, "eifel/baseline", None);
+    if wanted("sizes") {
+        for patients in [300_000, 1_000_000] {
+            profile(
+                folder,
+                &format!("{} --warmup-years 1", region(folder, patients)),
+                Some(baseline),
+            );
+        }
+    }
+    if wanted("huge") {
+        let cap = "--set consideration.nearest=20 --set consideration.distant_mean=1";
+        profile(
+            folder,
+            &format!("{} --warmup-years 0 {cap}", region(folder, 10_000_000)),
+            Some(baseline),
+        );
+    }
+    if wanted("threads") {
+        threads(folder);
+    }
+    if wanted("out") {
+        out(folder, baseline * 1e-9 * 29_975.0 * 61.0);
+    }
+}

@@ -20,6 +20,8 @@ pub(crate) mod rules;
 mod session;
 pub(crate) mod spawn;
 pub(crate) mod staff;
+#[cfg(test)]
+mod tests;
 mod treatment;
 mod upheaval;
 mod walk_in;

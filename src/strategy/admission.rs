@@ -104,3 +104,45 @@ impl Admission for Reception {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The expected seconds after a session that ended like this.
+    fn learned(before: f64, rejected_walk_in: bool, waiting: u32, idle: bool) -> f64 {
+        let rule = PriorityThreshold {
+            expected_service_seconds: 420.0,
+            increase_seconds: 60.0,
+            increase_from_waiting: 3,
+            decrease_seconds: 20.0,
+            minimum_seconds: 20.0,
+        };
+        let mut reception = Reception { expected_seconds: before, rejected_walk_in, rule };
+        reception.session_closed(waiting, idle);
+        // A rejection teaches once.
+        reception.session_closed(0, true);
+        reception.expected_seconds
+    }
+
+    #[test]
+    fn three_waiting_at_the_end_of_the_buffer_add_a_minute() {
+        assert_eq!(
+            [learned(420.0, false, 2, false), learned(420.0, true, 3, false)],
+            [420.0, 480.0]
+        );
+    }
+
+    #[test]
+    fn being_idle_after_a_rejection_takes_off_twenty_seconds_down_to_twenty() {
+        assert_eq!(
+            [
+                learned(420.0, true, 0, true),
+                learned(420.0, false, 0, true),
+                learned(420.0, true, 0, false)
+            ],
+            [400.0, 420.0, 420.0]
+        );
+        assert_eq!(learned(30.0, true, 0, true), 20.0);
+    }
+}

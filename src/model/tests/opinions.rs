@@ -1,0 +1,149 @@
+//! Consideration sets and initial ratings.
+
+use rand::RngExt;
+
+use super::distributions::assert_fits;
+use super::*;
+
+fn considered(case: Case) -> Vec<(usize, f64)> {
+    Outcome(case.start(1)).ratings(0)
+}
+
+#[test]
+fn those_within_fifteen_km_are_rated_by_matching_sessions_and_distance() {
+    let case = Case::default()
+        .physician("A", 14.99, MORNINGS)
+        .physician("B", 15.01, MORNINGS)
+        .physician("C", 2.0, "Mo-Fr 15:00-17:00");
+    // Two sessions match at A, and none at C.
+    assert_eq!(
+        considered(case.patients(r#"availability: ["Mo am", "Tu am", "Sa pm"]"#)),
+        [(0, 91.01), (2, 0.0)]
+    );
+}
+
+#[test]
+fn with_nobody_in_reach_the_nearest_is_considered_and_no_rating_starts_below_zero() {
+    let case = Case::default()
+        .physician("A", 300.0, MORNINGS)
+        .physician("B", 200.0, MORNINGS)
+        .physician("C", 200.0, MORNINGS);
+    assert_eq!(considered(case.patients("")), [(1, 0.0)]);
+}
+
+#[test]
+fn the_first_family_physician_is_the_highest_rated() {
+    let case = Case::default()
+        .physician("A", 1.0, "Mo 08:00-12:00")
+        .physician("B", 12.0, MORNINGS)
+        .diabetic("Fr 08:00");
+    assert_eq!(Outcome(case.start(1)).component::<Ratings>(0).family_physician(), Some(1));
+}
+
+fn all_ratings<T>(case: Case, read: impl Fn(&Ratings, &World) -> T) -> Vec<T> {
+    let mut run = case.start(1);
+    let world = run.world_mut();
+    world.query::<&Ratings>().iter(world).map(|ratings| read(ratings, world)).collect()
+}
+
+#[test]
+fn the_noise_is_uniform_up_to_twice_and_once_the_longest_way_to_a_nearest_physician() {
+    let case = Case::default()
+        .physician("A", 8.0, MORNINGS)
+        .physician("B", 12.0, MORNINGS)
+        .patients("count: 4000");
+    let ratings = all_ratings(
+        case.set("ratings=(appointment_noise: 2, walk_in_noise: 1)"),
+        |ratings, world| {
+            let entry = ratings.get(Choice(1));
+            let initial = Initial::new(
+                ratings.walk_in.key,
+                HalfDay::default(),
+                world.resource(),
+                &world.resource::<Rules>().ratings,
+            );
+            (f64::from(entry.rating), f64::from(initial.of(entry)))
+        },
+    );
+    assert_fits(ratings.iter().map(|rating| rating.0), |rating| (rating - 103.0) / 16.0);
+    assert_fits(ratings.iter().map(|rating| rating.1), |rating| (rating - 88.0) / 8.0);
+}
+
+fn with_forty_distant() -> Case {
+    let near = Case::default()
+        .physician("near", 1.0, MORNINGS)
+        .patients("count: 5000")
+        .set("consideration.distant_probability=0.05");
+    (0..40).fold(near, |case, number| {
+        case.physician(&format!("{number}"), 20.0 + f64::from(number), MORNINGS)
+    })
+}
+
+#[test]
+fn each_distant_physician_is_considered_independently_by_one_in_twenty() {
+    let sets = all_ratings(with_forty_distant(), |ratings, _| {
+        ratings.appointment_ratings().map(|rating| rating.0).collect::<Vec<_>>()
+    });
+    for physician in 1..=40 {
+        let count = sets.iter().filter(|set| set.contains(&physician)).count() as f64;
+        assert!(
+            (count - 250.0).abs() < 4.0 * (5000.0_f64 * 0.05 * 0.95).sqrt(),
+            "{physician}: {count}"
+        );
+    }
+    // The binomial chance of none.
+    let (alone, chance) =
+        (sets.iter().filter(|set| set.len() == 1).count() as f64, 0.95_f64.powi(40));
+    assert!((alone - 5000.0 * chance).abs() < 4.0 * (5000.0 * chance * (1.0 - chance)).sqrt());
+}
+
+#[test]
+fn the_cap_sets_the_mean_number_of_distant_physicians() {
+    let sizes =
+        all_ratings(with_forty_distant().set("consideration.distant_mean=0.5"), |ratings, _| {
+            ratings.considered.len() - 1
+        });
+    assert!((sizes.iter().sum::<usize>() as f64 - 2500.0).abs() < 4.0 * 50.0);
+}
+
+#[test]
+fn the_spatial_index_finds_whom_a_look_at_everyone_finds() {
+    let random = &mut Key::new(5).stream();
+    let mut place = |reach: f64| {
+        (50.0 + random.random_range(0.0..reach), 6.0 + random.random_range(0.0..reach))
+    };
+    let mut case = Case::default();
+    for id in 0..150 {
+        let (lat, lon) = place(0.5);
+        case.physicians
+            .push(format!(r#"(id: "{id}", lat: {lat}, lon: {lon}, opening_hours: "{MORNINGS}")"#));
+    }
+    // Close together, so that many share a look into the index.
+    case.patients = (0..300)
+        .map(|_| place(0.02))
+        .map(|(lat, lon)| format!("(lat: {}, lon: {})", lat + 0.2, lon + 0.2))
+        .collect();
+    for cap in [None, Some(5)] {
+        let mut run = case
+            .clone()
+            .set(&format!(
+                "consideration.nearest={}",
+                cap.map_or("None".into(), |cap| cap.to_string())
+            ))
+            .start(1);
+        let world = run.world_mut();
+        let specs = world.resource::<Scenario>().physicians().to_vec();
+        for (patient, ratings) in world.query::<(&Patient, &Ratings)>().iter(world) {
+            let km =
+                |number: &usize| patient.location().distance_to(specs[*number].location).0 * 1.417;
+            let mut expected: Vec<_> =
+                (0..specs.len()).filter(|number| km(number) < 15.0).collect();
+            expected.sort_by(|a, b| km(a).total_cmp(&km(b)));
+            expected.truncate(cap.unwrap_or(usize::MAX));
+            assert_eq!(
+                ratings.appointment_ratings().map(|rating| rating.0).collect::<Vec<_>>(),
+                expected
+            );
+        }
+    }
+}

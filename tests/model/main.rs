@@ -1,0 +1,10 @@
+//! The model as a whole: its invariants, its determinism, and its profile.
+
+#[path = "../common/mod.rs"]
+mod common;
+#[path = "../common/invariants.rs"]
+mod invariants;
+mod manual;
+mod profile;
+mod properties;
+mod reproducible;
