@@ -188,7 +188,9 @@ pub(crate) fn read(request: &Request) -> Result<Census> {
         }
     }
     if withheld > 0 {
-        let message = format!("{withheld} counts are marked as empty or withheld, and taken as 0");
+        let message = format!(
+            "counts that are marked as empty or withheld are taken as 0: {withheld} of them"
+        );
         findings.warn(Problem::new(&request.file.label, message, "fill in those that you know"));
     }
     let mut table = cutout.finish(&table, rows, "people", findings)?;

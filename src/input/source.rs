@@ -18,7 +18,7 @@ pub(super) trait Seekable: Read + Seek {}
 impl<T: Read + Seek> Seekable for T {}
 
 #[derive(Clone)]
-pub(super) enum Content {
+enum Content {
     Disk(PathBuf),
     Memory(Arc<[u8]>),
 }
@@ -29,7 +29,7 @@ pub(crate) struct Source {
     pub label: String,
     /// For results.
     name: String,
-    pub(super) content: Content,
+    content: Content,
 }
 
 impl Source {

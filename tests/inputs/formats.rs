@@ -10,6 +10,7 @@ use zip::write::{SimpleFileOptions, ZipWriter};
 use crate::{DOCTORS, PEOPLE, Scratch, assert_refused, load};
 
 type Grid = Vec<Vec<String>>;
+type Save = fn(&Grid) -> Vec<u8>;
 
 pub(crate) fn grid(csv: &str) -> Grid {
     let reader = csv::ReaderBuilder::new().has_headers(false).from_reader(csv.as_bytes());
@@ -144,7 +145,7 @@ fn first_days(builder: simcare::ScenarioBuilder) -> String {
 fn every_form_gives_the_results_of_the_clean_tables() {
     let cells = grid(include_str!("../../scenarios/eifel/cells.csv"));
     let physicians = grid(include_str!("../../scenarios/eifel/physicians.csv"));
-    let forms: [(&str, fn(&Grid) -> Vec<u8>); 9] = [
+    let forms: [(&str, Save); 9] = [
         ("BOM, spaces, CR", |grid| format!("\u{feff}{}", delimited(grid, " , ", "\r")).into()),
         ("UTF-16 TSV", |grid| {
             let text = format!("\u{feff}{}", delimited(grid, "\t", "\r\n"));
@@ -212,4 +213,16 @@ fn other_and_damaged_files_are_named_for_what_they_are() {
     ] {
         assert_refused(load(bytes, DOCTORS, &[]), &["people", reason]);
     }
+}
+
+#[test]
+fn parquet_columns_may_be_of_any_type() {
+    // Written by pyarrow in two row groups: a decimal, a float, two small integers, a category,
+    // and a struct and a timestamp that are of no use.
+    let scenario = load(PEOPLE, include_bytes!("types.parquet"), &["year=2029"]).unwrap();
+    let place = |at: usize| {
+        (scenario.physicians()[at].location.lat, scenario.physicians()[at].location.lon)
+    };
+    assert_eq!([0, 1, 2].map(place), [(50.06, 6.25), (50.06, 6.25), (50.61, 6.5)]);
+    assert_eq!(scenario.with_overrides(&["year=2030"]).unwrap().physicians().len(), 1);
 }

@@ -77,7 +77,7 @@ fn withheld_cells_count_as_empty_where_a_census_or_the_scenario_says_so() {
         "Gitter_ID_100m;Einwohner\n100mN30611E40585;-1\n100mN30612E40585;–\n100mN30613E40585;4";
     let scenario = load(census, DOCTORS, &[]).unwrap();
     assert_eq!(scenario.patient_count(), 4);
-    assert_has(&warnings(&scenario), &["2 counts are marked"]);
+    assert_has(&warnings(&scenario), &["taken as 0: 2 of them"]);
     let plain = format!("{PEOPLE}50.62,6.3,-1\n");
     assert_refused(load(&plain, DOCTORS, &[]), &["row 4", "population.withheld"]);
     assert_eq!(patients(&plain, &["population.withheld=[-1]"]), 1000);
