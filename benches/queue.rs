@@ -2,11 +2,12 @@
 
 mod common;
 
-// The queue is private, so its two files are compiled into this benchmark.
+// The queue is private, so its files are compiled into this benchmark.
 #[allow(dead_code, unreachable_pub, unused_imports)]
 #[path = "../src/engine"]
 mod engine {
     pub mod buckets;
+    pub mod random;
     pub mod time;
 }
 

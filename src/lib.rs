@@ -1,4 +1,30 @@
-//! An agent-based simulator of a region's primary care.
+//! An agent-based simulator of a region's primary care, after the SiM-Care model of Comis,
+//! Cleophas and Büsing.
+//!
+//! ```
+//! use simcare::study::Study;
+//! use simcare::{Scenario, Simulator};
+//!
+//! let scenario = Scenario::builder()
+//!     .source("eifel/baseline")
+//!     .set("runs=2")
+//!     .set("warmup_years=0")
+//!     .set("horizon_years=0.1")
+//!     .build()?;
+//! let outcome = Study::run(scenario).execute(&Simulator::new())?;
+//! println!("{outcome}");
+//! let utilization = outcome.scenarios()[0].estimate("utilization_pct").unwrap();
+//! assert!(utilization.mean > Some(50.0));
+//! # Ok::<(), simcare::Error>(())
+//! ```
+//!
+//! | To | Begin with |
+//! |---|---|
+//! | describe a region and its rules | [`Scenario`] |
+//! | get means with intervals, or compare scenarios | [`study`] |
+//! | step through a single run | [`Simulator::prepare`], [`Experiment`] |
+//! | add behaviours, strategies and indicators | [`plugin`] |
+//! | have the whole command line with your plugins in it | [`cli`] |
 
 mod behaviour;
 pub mod cli;

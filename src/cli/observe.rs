@@ -5,11 +5,12 @@ use std::path::PathBuf;
 use clap::ArgGroup;
 
 use crate::error::{Error, Result};
-use crate::observe::draft::Draft;
 use crate::observe::event_log::EventLog;
 use crate::observe::session::{has_ending, watch};
 use crate::observe::trace::Trace;
 use crate::observe::window::{DayRange, Window};
+use crate::output::draft::Draft;
+use crate::output::folder::is_reserved;
 use crate::simulation::Experiment;
 use crate::simulation::calendar::Calendar;
 
@@ -67,6 +68,10 @@ pub(super) fn execute(args: &Args, experiment: &Experiment) -> Result<()> {
     let place = |file: &Option<PathBuf>| std::path::absolute(file.as_ref()?).ok();
     if args.event_log.is_some() && place(&args.event_log) == place(&args.trace_file) {
         return Err(Error::input("--trace-file", "it is the event log too", "name two files"));
+    }
+    if let Some(file) = args.event_log.iter().chain(&args.trace_file).find(|at| is_reserved(at)) {
+        let message = "a result folder keeps this name for a file of its own";
+        return Err(Error::input(file.display().to_string(), message, "choose another name"));
     }
     let calendar = Calendar::of(experiment.scenario().parameters());
     let window = |usual| Window::new(args.days.unwrap_or(usual), calendar);

@@ -8,13 +8,15 @@ use super::pinned::{Layout, Memo, Write};
 use super::queue::{Due, EventQueue, TimedEvent};
 use super::stopwatch::{Sampler, SystemTimes};
 
+type Call = Box<dyn FnMut(Entry, &mut World) + Send + Sync>;
+
 /// A system that is called for events, many million times in a run.
 pub(crate) struct Handler {
     pub event: &'static str,
     pub system: String,
     /// While a profile is taken.
     pub sampler: Option<Sampler>,
-    call: Box<dyn FnMut(Entry, &mut World) + Send + Sync>,
+    call: Call,
 }
 
 impl Handler {

@@ -74,7 +74,7 @@ pub(crate) fn write(folder: &Path, population: &Path, physicians: &Path) -> Resu
     ),
     runs: 20,
     warmup_years: 60, // Fewer years and runs give a first look sooner.
-    // consideration: (nearest: 32, distant_mean: 4), // Lets millions of patients fit in memory.
+    // consideration: (nearest: 20, distant_mean: 1), // Lets millions of patients fit in memory.
 )
 "#
     );

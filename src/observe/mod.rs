@@ -1,6 +1,5 @@
 //! Looking inside one run: the trace and the event log.
 
-pub(crate) mod draft;
 pub(crate) mod event_log;
 mod lines;
 pub(crate) mod session;

@@ -3,10 +3,10 @@
 use std::io::{self, ErrorKind};
 use std::path::Path;
 
-use super::draft::Draft;
 use super::event_log::EventLog;
 use super::trace::Trace;
 use crate::error::{Error, Result};
+use crate::output::draft::Draft;
 use crate::output::formats;
 use crate::simulation::RunPlan;
 

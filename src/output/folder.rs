@@ -18,7 +18,7 @@ use crate::study::runner::{Store, Unwatched};
 use crate::study::{Outcome, Study};
 
 const LOCK: &str = "lock";
-const REPORT: &str = "report.html";
+pub(crate) const REPORT: &str = "report.html";
 /// With any of the endings below, the files that a study may have written.
 const TABLES: [&str; 13] = [
     "summary",
@@ -239,4 +239,12 @@ fn lock(root: &Path, shared: bool) -> Result<File> {
 fn pretty(file: &mut dyn Write, manifest: &Manifest) -> io::Result<()> {
     serde_json::to_writer_pretty(&mut *file, manifest)?;
     file.write_all(b"\n")
+}
+
+/// Whether `path` is in a result folder, under a name that the study or its report may write to.
+pub(crate) fn is_reserved(path: &Path) -> bool {
+    let named = |name: &str| path.file_name().is_some_and(|own| own.eq_ignore_ascii_case(name));
+    let table = |table| ENDINGS.iter().any(|ending| named(&format!("{table}.{ending}")));
+    path.with_file_name(manifest::FILE).exists()
+        && (named(manifest::FILE) || named(REPORT) || TABLES.into_iter().any(table))
 }

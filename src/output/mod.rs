@@ -1,5 +1,6 @@
 //! A study's results as text, as JSON, and as a folder of tables.
 
+pub(crate) mod draft;
 pub(crate) mod folder;
 pub(crate) mod formats;
 pub(crate) mod grid;

@@ -20,7 +20,8 @@ use std::path::{Path, PathBuf};
 use serde_json::{Value, json};
 
 use crate::error::{Error, Result};
-use crate::observe::draft::Draft;
+use crate::output::draft::Draft;
+use crate::output::folder::REPORT;
 use crate::output::grid::counted;
 use crate::output::results::Results;
 use crate::study::Outcome;
@@ -30,7 +31,7 @@ use detail::Detail;
 /// Writes the report into a finished result folder, in place of an earlier one.
 pub(crate) fn write(folder: &Path) -> Result<PathBuf> {
     let results = Results::read(folder)?;
-    let path = folder.join("report.html");
+    let path = folder.join(REPORT);
     let details: Vec<Detail<'_>> = results.places().into_iter().map(Detail::of).collect();
     let mut data = charts::data(&results.outcome, &details);
     data["map"] = json!(map::data(&details));

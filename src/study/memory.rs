@@ -61,7 +61,7 @@ impl Budget {
             ),
             "raise the budget with --max-memory, take a smaller region, or cap the physicians \
              that a patient considers: --set consideration.nearest=20 \
-             --set consideration.distant_mean=2",
+             --set consideration.distant_mean=1",
         ))
     }
 

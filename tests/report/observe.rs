@@ -115,3 +115,12 @@ fn wrong_options_are_refused_and_leave_no_file() {
         assert_eq!((files(), read(&folder, "cells.csv")), before, "{options}");
     }
 }
+
+#[test]
+fn a_log_may_go_into_the_result_folder_but_not_under_the_name_of_a_table() {
+    let folder = region();
+    let error = refuse(&folder, "run today.ron --out out --event-log out/runs.csv");
+    assert!(error.contains("keeps this name"), "{error}");
+    call(&folder, "run today.ron --out out --event-log out/visits.csv");
+    assert!(read(&folder, "out/visits.csv").starts_with("entity_id,time,event_type,event,"));
+}

@@ -37,7 +37,7 @@ impl Scenario {
     population: (file: "population.csv", cell_size_m: {metres}, seed: {seed}),
     physicians: (file: "physicians.csv"),
     // For millions of patients, cap the physicians whom each considers:
-    // consideration: (nearest: 32, distant_mean: 4),
+    // consideration: (nearest: 20, distant_mean: 1),
 )
 "#
         );

@@ -23,7 +23,7 @@ fn region(random: &mut Stream, count: usize) -> Roster {
         let practising = number == 0 || random.random_bool(0.9);
         let mut listing =
             Listing::new(Location::new(0.0, 0.0), hours, practising, PhysicianNumber(number));
-        if count % 3 == 0 && random.random_bool(0.5) {
+        if count.is_multiple_of(3) && random.random_bool(0.5) {
             let from = Time::START + Span::DAY * random.random_range(0..20);
             listing.absences.push(from..from + Span::DAY * random.random_range(1..20));
         }
