@@ -1,8 +1,8 @@
 //! `simcare compare`.
 
+use super::conduct::StudyArgs;
 use super::console;
 use super::options::Changes;
-use super::run::conduct::StudyArgs;
 use crate::error::Result;
 use crate::scenario::Scenario;
 use crate::simulation::Simulator;

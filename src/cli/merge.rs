@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::run::conduct::present;
+use super::conduct::present;
 use crate::error::Result;
 use crate::output::merge::merge;
 use crate::simulation::Simulator;

@@ -2,12 +2,14 @@
 
 mod check;
 mod compare;
+mod conduct;
 mod console;
 mod init;
 mod merge;
 mod observe;
 mod options;
 mod profile;
+mod progress;
 mod report;
 mod run;
 mod submit;

@@ -1,14 +1,11 @@
 //! `simcare run`.
 
-pub(super) mod conduct;
-mod progress;
-
+use super::conduct::StudyArgs;
 use super::options::ScenarioArgs;
 use super::{console, observe};
 use crate::error::Result;
 use crate::simulation::Simulator;
 use crate::study::Study;
-use conduct::StudyArgs;
 
 const EXAMPLES: &str = "Examples:
   simcare run eifel/baseline

@@ -5,8 +5,8 @@ use std::io::Write;
 
 use serde_json::json;
 
+use super::conduct::StudyArgs;
 use super::options::ScenarioArgs;
-use super::run::conduct::StudyArgs;
 use super::{compare, console, sweep, warmup};
 use crate::error::{Error, Result};
 use crate::output::grid::counted;

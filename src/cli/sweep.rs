@@ -3,9 +3,9 @@
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
+use super::conduct::StudyArgs;
 use super::console;
 use super::options::ScenarioArgs;
-use super::run::conduct::StudyArgs;
 use crate::error::Result;
 use crate::simulation::Simulator;
 use crate::study::Study;

@@ -1,8 +1,8 @@
 //! `simcare warmup`.
 
+use super::conduct::StudyArgs;
 use super::console;
 use super::options::ScenarioArgs;
-use super::run::conduct::StudyArgs;
 use crate::error::Result;
 use crate::simulation::Simulator;
 use crate::study::Study;

@@ -83,7 +83,10 @@ fn one_physician_copes_with_each_kind_of_hours() {
 fn a_hopeless_overload_ends_and_shows() {
     let result = run("(lat: 50, lon: 6.01, count: 12000)", &["We 09:00-10:00"], &[]);
     assert!(figure(&result, "utilization_pct") > 500.0);
-    assert!(figure(&result, "untreated_illnesses_pct") > 30.0);
+    // Whoever is turned away returns as an emergency a week later, so only short illnesses go unseen.
+    let coping = run("(lat: 50, lon: 6.01, count: 1000)", &["Mo-Fr 08:00-18:30"], &[]);
+    let untreated = |result| figure(result, "untreated_illnesses_pct");
+    assert!(untreated(&result) > 10.0 && untreated(&coping) < 2.0);
     assert!(figure(&result, "rejected_walk_ins") > 0.0);
 }
 

@@ -18,7 +18,7 @@ use crate::study::{Outcome, Study};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Study")]
-pub(in crate::cli) struct StudyArgs {
+pub(super) struct StudyArgs {
     /// Store each run and write the tables here; the same command goes on after a break
     #[arg(long, value_name = "DIR")]
     pub out: Option<PathBuf>,
@@ -42,7 +42,7 @@ pub(in crate::cli) struct StudyArgs {
 }
 
 /// A study that fits into memory, with its folder open.
-pub(in crate::cli) struct Ready<'a> {
+pub(super) struct Ready<'a> {
     args: &'a StudyArgs,
     prepared: Prepared,
     folder: Option<Folder>,
@@ -50,11 +50,7 @@ pub(in crate::cli) struct Ready<'a> {
 
 impl StudyArgs {
     /// Checks the study with these options, for this machine or another.
-    pub(in crate::cli) fn prepare(
-        &self,
-        mut study: Study,
-        simulator: &Simulator,
-    ) -> Result<Prepared> {
+    pub(super) fn prepare(&self, mut study: Study, simulator: &Simulator) -> Result<Prepared> {
         study = study.threads(self.execution.threads());
         if let Some(limit) = self.execution.max_memory {
             study = study.max_memory(limit);
@@ -70,7 +66,7 @@ impl StudyArgs {
         Ok(prepared)
     }
 
-    pub(in crate::cli) fn ready(&self, study: Study, simulator: &Simulator) -> Result<Ready<'_>> {
+    pub(super) fn ready(&self, study: Study, simulator: &Simulator) -> Result<Ready<'_>> {
         let prepared = self.prepare(study, simulator)?;
         prepared.admit()?;
         let open = |root: &Path| Folder::open(root, &prepared.plan, self.shard, self.force);
@@ -80,7 +76,7 @@ impl StudyArgs {
 }
 
 impl Ready<'_> {
-    pub(in crate::cli) fn conduct(self) -> Result<()> {
+    pub(super) fn conduct(self) -> Result<()> {
         let Self { args, prepared, folder } = self;
         let json = args.execution.json;
         if let Some((shard, folder)) = args.shard.zip(folder.as_ref()) {
@@ -101,7 +97,7 @@ impl Ready<'_> {
     }
 }
 
-pub(in crate::cli) fn present(outcome: &Outcome, chosen: &[String], json: bool) -> Result<()> {
+pub(super) fn present(outcome: &Outcome, chosen: &[String], json: bool) -> Result<()> {
     console::print(&if json { outcome.to_json() } else { Text { outcome, chosen }.to_string() })?;
     console::warn(&outcome.warnings());
     Ok(())
