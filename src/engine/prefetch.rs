@@ -20,6 +20,12 @@ pub(crate) fn prefetch<T: ?Sized>(value: &T) {
     prefetch_address(std::ptr::from_ref(value).cast());
 }
 
+/// Starts to load `value` if it is `needed`, and else, to spare a branch, what is `at_hand`.
+#[inline(always)]
+pub(crate) fn prefetch_if<T, U>(needed: bool, value: *const T, at_hand: *const U) {
+    prefetch_address(std::hint::select_unpredictable(needed, value.cast(), at_hand.cast()));
+}
+
 /// Starts to load `LINES` cache lines from where item `position` of `values` would be.
 /// There need not be one, which spares the caller a branch.
 #[inline(always)]
@@ -30,7 +36,7 @@ pub(crate) fn prefetch_at<const LINES: usize, T>(values: &[T], position: usize) 
 
 /// Starts to load `LINES` cache lines from where `value` begins.
 #[inline(always)]
-pub(crate) fn prefetch_lines<const LINES: usize, T: ?Sized>(value: &T) {
-    let start = std::ptr::from_ref(value).cast::<u8>();
+pub(crate) fn prefetch_lines<const LINES: usize, T: ?Sized>(value: *const T) {
+    let start = value.cast::<u8>();
     (0..LINES).for_each(|line| prefetch_address(start.wrapping_add(64 * line)));
 }

@@ -3,7 +3,7 @@
 use std::any::TypeId;
 use std::marker::PhantomData;
 
-use bevy_ecs::entity::{EntityGeneration, EntityIndex};
+use bevy_ecs::entity::EntityGeneration;
 use bevy_ecs::prelude::*;
 
 use super::buckets::{Buckets, Entry};
@@ -60,7 +60,8 @@ impl<E: TimedEvent> Due<E> {
 
 #[inline]
 fn entity_of(entry: Entry) -> Entity {
-    let index = EntityIndex::from_raw_u32(entry.subject() as u32).expect("made from an entity");
+    // Unlike that of `EntityIndex`, this constructor is meant to be inlined.
+    let index = Entity::from_raw_u32(entry.subject() as u32).expect("made from an entity").index();
     let generation = EntityGeneration::from_bits((entry.subject() >> 32) as u32);
     Entity::from_index_and_generation(index, generation)
 }

@@ -82,6 +82,11 @@ impl ArrivalToken {
     }
 
     #[inline]
+    pub(crate) fn is_walk_in(self) -> bool {
+        self.0 >> 24 == VisitKind::WalkIn as u32
+    }
+
+    #[inline]
     pub(crate) fn choice(self) -> Choice {
         Choice(self.0 as u16)
     }

@@ -2,8 +2,8 @@
 //!
 //! Every event takes each of a few later ones one step further, and a step reads only what the
 //! step before has fetched: first a patient's components, then the ratings that they point to,
-//! then the physician whom those name. A useless fetch is cheaper than a mispredicted branch, so
-//! the steps hardly ask what kind of event they have.
+//! then the physician whom those name. A mispredicted branch is dear, and so is the page walk of a
+//! useless fetch. So an event that does not need something fetches what is at hand in its place.
 
 use std::hint::select_unpredictable;
 
@@ -14,7 +14,7 @@ use super::patient::ratings::Choice;
 use super::physician::PhysicianData;
 use super::roster::Roster;
 use crate::engine::buckets::{Entry, LOOKAHEAD};
-use crate::engine::prefetch::{prefetch, prefetch_at, prefetch_lines};
+use crate::engine::prefetch::{prefetch, prefetch_at, prefetch_if, prefetch_lines};
 use crate::engine::rows::Rows;
 
 /// With fewer physicians, all of them stay in the cache.
@@ -57,8 +57,8 @@ impl Lookahead<'_> {
         let Some((whereabouts, _, _, ratings, _)) = self.patients.peek(patient_of(entry)) else {
             return;
         };
-        prefetch(ratings);
         prefetch(whereabouts);
+        prefetch_if(!is(entry, Kind::Recovery), ratings, whereabouts);
         let coming =
             select_unpredictable(is(entry, Kind::Onset), OnsetToken(entry.token()).position(), 0);
         prefetch_at::<1, _>(&self.morbidity.coming, coming);
@@ -71,19 +71,27 @@ impl Lookahead<'_> {
         };
         prefetch(illnesses);
         prefetch(habits);
-        let considered = &ratings.considered;
-        prefetch_at::<1, _>(considered, ratings.best[0].index());
-        prefetch_at::<1, _>(considered, ratings.best[1].index());
-        let visit = ArrivalToken(select_unpredictable(is(entry, Kind::Arrival), entry.token(), 0));
-        prefetch_at::<1, _>(considered, visit.choice().index());
-        ratings.walk_in.prefetch::<1>(considered.len(), visit.half_day_index(), visit.choice());
+        let Some((_, _, _, anyone, _)) = self.patients.peek(0) else { return };
+        let ratings = select_unpredictable(is(entry, Kind::Recovery), anyone, ratings);
+        let (considered, arrives) = (&ratings.considered, is(entry, Kind::Arrival));
+        let visit = ArrivalToken(entry.token());
+        for choice in select_unpredictable(arrives, [visit.choice(); 2], ratings.best) {
+            prefetch_at::<1, _>(considered, choice.index());
+        }
+        let walk_in =
+            ratings.walk_in.address(considered.len(), visit.half_day_index(), visit.choice());
+        prefetch_if(arrives & visit.is_walk_in(), walk_in, habits);
 
         if is(entry, Kind::Onset) & OnsetToken(entry.token()).likely_walk_in()
             | is(entry, Kind::FollowUp)
         {
             prefetch_at::<4, _>(considered, 5);
             for half_day in self.roster.outlook(entry.time().of_week()).half_days {
-                ratings.walk_in.prefetch::<2>(considered.len(), half_day.index(), Choice(0));
+                prefetch_lines::<2, _>(ratings.walk_in.address(
+                    considered.len(),
+                    half_day.index(),
+                    Choice(0),
+                ));
             }
         }
     }
@@ -140,11 +148,11 @@ impl Lookahead<'_> {
                 && let Some((_, _, _, ratings, _)) = self.patients.peek(ahead[2].token())
             {
                 prefetch_at::<1, _>(&ratings.considered, visit.choice.into());
-                ratings.walk_in.prefetch::<1>(
+                prefetch_lines::<1, _>(ratings.walk_in.address(
                     ratings.considered.len(),
                     visit.half_day.index(),
                     Choice(visit.choice),
-                );
+                ));
             }
         }
         if let Some([first, second]) = self.physicians_of(ahead[0])

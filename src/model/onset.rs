@@ -13,7 +13,7 @@ use super::morbidity::Morbidity;
 use super::notices::FellIll;
 use super::patient::illnesses::{Illness, IllnessId, Stage};
 use crate::engine::dispatch::add_handler;
-use crate::engine::prefetch::prefetch;
+use crate::engine::prefetch::prefetch_at;
 use crate::engine::queue::{Due, EventQueue};
 use crate::engine::random::Stream;
 use crate::engine::signal::adjust;
@@ -149,7 +149,8 @@ fn draw_week(
     mut morbidity: ResMut<Morbidity>,
     threads: Res<Threads>,
 ) {
-    const BLOCK: usize = 256;
+    const BLOCK: usize = 4096;
+    const AHEAD: usize = 6;
     let end = week.start + Span::WEEK;
     let usual = week.mixes.iter().all(|mix| mix.factor == 1.0);
     let batches = threads.fold_slices(
@@ -158,21 +159,21 @@ fn draw_week(
             let (next, constitutions) =
                 (next.bypass_change_detection(), constitutions.bypass_change_detection());
             let everyone = !usual || susceptibility.is_some();
+            let mut due = [0_u16; BLOCK];
             for first in (0..entities.len()).step_by(BLOCK) {
-                // Few fall ill in a week. Finding them first lets their data load side by side.
-                let (mut due, mut count) = ([0_u8; BLOCK], 0);
+                // Few fall ill in a week. Finding them first lets their data be fetched ahead.
+                let mut count = 0;
                 for (offset, next) in
                     next[first..entities.len().min(first + BLOCK)].iter().enumerate()
                 {
-                    due[count % BLOCK] = offset as u8;
+                    due[count % BLOCK] = offset as u16;
                     count += usize::from(everyone | (next.0 < end));
                 }
-                let rows = due[..count].iter().map(|&offset| first + usize::from(offset));
-                rows.clone().for_each(|row| {
-                    prefetch(&constitutions[row]);
-                    prefetch(&entities[row]);
-                });
-                for row in rows {
+                for (position, &offset) in due[..count].iter().enumerate() {
+                    let later = first + usize::from(due[(position + AHEAD) % BLOCK]);
+                    prefetch_at::<1, _>(constitutions, later);
+                    prefetch_at::<1, _>(entities, later);
+                    let row = first + usize::from(offset);
                     let own = susceptibility.map_or(1.0, |all| all[row].0);
                     week.pass(entities[row], &mut next[row], &mut constitutions[row], own, drawn);
                 }

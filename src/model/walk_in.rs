@@ -15,8 +15,15 @@ impl CareSeeking<'_> {
     /// Asks the highest rated physicians for an appointment, and walks in if none has one.
     #[inline]
     pub(super) fn seek_acute_care(&mut self, patient: &mut PatientMut<'_>, wish: Wish) {
-        let favourites = patient.ratings.favourites(self.rules.physicians_asked);
-        if !self.request_acute_appointment(patient, &favourites, wish) {
+        let (best, ranked);
+        let favourites = if self.rules.physicians_asked <= 2 {
+            best = patient.ratings.best;
+            &best[..self.rules.physicians_asked.min(1 + usize::from(best[0] != best[1]))]
+        } else {
+            ranked = patient.ratings.ranked();
+            &ranked[..self.rules.physicians_asked.min(ranked.len())]
+        };
+        if !self.request_acute_appointment(patient, favourites, wish) {
             self.plan_walk_in(patient, wish.willingness, false);
         }
     }

@@ -1,7 +1,6 @@
 //! The physicians whom a patient considers, and what the patient thinks of them.
 
 use bevy_ecs::prelude::*;
-use smallvec::SmallVec;
 
 use super::walk_in_ratings::WalkInRatings;
 use crate::engine::random::Key;
@@ -132,16 +131,10 @@ impl Ratings {
         self.family = self.best[0];
     }
 
-    /// The `count` highest rated, best first.
-    #[inline]
-    pub(crate) fn favourites(&self, count: usize) -> SmallVec<[Choice; 2]> {
-        if count <= 2 {
-            let distinct = 1 + usize::from(self.best[0] != self.best[1]);
-            return SmallVec::from_buf_and_len(self.best, count.min(distinct));
-        }
-        let mut all: SmallVec<_> = (0..self.considered.len() as u16).map(Choice).collect();
+    /// Everyone considered, best first.
+    pub(crate) fn ranked(&self) -> Vec<Choice> {
+        let mut all: Vec<_> = (0..self.considered.len() as u16).map(Choice).collect();
         all.sort_unstable_by_key(|&choice| std::cmp::Reverse(self.get(choice).rank()));
-        all.truncate(count);
         all
     }
 
@@ -250,7 +243,7 @@ mod tests {
         let mut ratings = ratings(&[0.0, 5.0]);
         ratings.adjust(Choice(1), -20.0, 1.2);
         assert_eq!(ratings.get(Choice(1)).rating, 0.0);
-        assert_eq!(ratings.favourites(2).as_slice(), [Choice(0), Choice(1)]);
+        assert_eq!(ratings.best, [Choice(0), Choice(1)]);
         assert_eq!(ratings.family_physician(), Some(1));
     }
 
@@ -262,7 +255,8 @@ mod tests {
             for _ in 0..2000 {
                 let choice = Choice(random.random_range(0..count as u16));
                 ratings.adjust(choice, random.random_range(-5..5) as f32, 1.2);
-                assert_eq!(ratings.favourites(2)[..], ratings.favourites(9)[..count.min(2)]);
+                let ranked = ratings.ranked();
+                assert_eq!(ratings.best, [ranked[0], ranked[1.min(count - 1)]]);
             }
         }
     }

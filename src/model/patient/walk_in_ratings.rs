@@ -5,7 +5,6 @@
 //! until they are so many that a full table is better.
 
 use super::ratings::{Choice, Considered, adjusted};
-use crate::engine::prefetch::prefetch_at;
 use crate::engine::random::Key;
 use crate::model::roster::Roster;
 use crate::scenario::hours::HalfDay;
@@ -187,20 +186,20 @@ impl WalkInRatings {
         self.store = Store::Changed(learned.collect());
     }
 
-    /// Starts to load the rating of one session, or `LINES` cache lines from there.
+    /// Where to prefetch the rating of one session. Nothing need be there.
     #[inline(always)]
-    pub(crate) fn prefetch<const LINES: usize>(
+    pub(crate) fn address(
         &self,
         considered: usize,
         half_day_index: usize,
         choice: Choice,
-    ) {
+    ) -> *const u8 {
         match &self.store {
-            Store::Changed(learned) => prefetch_at::<1, _>(learned, 0),
-            Store::Table(table) => prefetch_at::<LINES, _>(
-                table,
-                half_day_index * row_length(considered) + choice.index() / 4,
-            ),
+            Store::Changed(learned) => learned.as_ptr().cast(),
+            Store::Table(table) => {
+                let block = half_day_index * row_length(considered) + choice.index() / 4;
+                table.as_ptr().wrapping_add(block).cast()
+            }
         }
     }
 
