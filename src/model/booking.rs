@@ -75,7 +75,11 @@ impl CareSeeking<'_> {
     #[inline]
     pub(super) fn cancel_appointment(&mut self, patient: &mut PatientMut<'_>, kind: VisitKind) {
         let Some(appointment) = patient.appointments.of_kind(kind).take() else { return };
-        let physician = self.entity_of(patient, appointment.choice);
+        let physician = if kind == VisitKind::Acute {
+            self.roster.entity(patient.appointments.acute_physician)
+        } else {
+            self.entity_of(patient, appointment.choice)
+        };
         self.physicians.get(physician).book.0.cancel(appointment.slot());
         self.queue.cancel(appointment.arrives(), appointment.arrival(patient.entity));
         self.uncover(patient);
@@ -143,6 +147,9 @@ impl CareSeeking<'_> {
         };
         self.queue.schedule(appointment.arrives(), appointment.arrival(patient.entity));
         *patient.appointments.of_kind(kind) = Some(appointment);
+        if kind == VisitKind::Acute {
+            patient.appointments.acute_physician = considered.physician;
+        }
         self.rate_appointment(patient, choice, self.rules.ratings.booked);
         self.notify(|| Booked {
             patient: patient.entity,

@@ -21,7 +21,7 @@ fn follow_up(In(reminder): In<Due<FollowUp>>, mut agents: Agents) {
     let (mut patients, mut care) = agents.split();
     let patient = &mut patients.get(reminder.entity);
     if reminder.token == FollowUp::CHRONIC {
-        patient.appointments.chronic_reminder = None;
+        patient.appointments.chronic_reminder = Time::NEVER;
         care.seek_chronic_care(patient);
         return;
     }

@@ -82,6 +82,6 @@ impl CareSeeking<'_> {
 
     pub(super) fn remind_of_chronic_care(&mut self, patient: &mut PatientMut<'_>, time: Time) {
         let reminder = Due::<FollowUp>::new(patient.entity).with_token(FollowUp::CHRONIC);
-        patient.appointments.chronic_reminder = Some(self.queue.schedule(time, reminder));
+        patient.appointments.chronic_reminder = self.queue.schedule(time, reminder);
     }
 }

@@ -206,7 +206,8 @@ impl<'a> Search<'a> {
         match &walk_in.store {
             Store::Table(table) => {
                 let length = row_length(considered.len());
-                let row = &table[half_day.index() * length..][..length];
+                let start = half_day.index() * length;
+                let Some(row) = table.get(start..start + length) else { return };
                 // With the likely winner first, few others get over the bar.
                 let (peak, likely) = peak(row);
                 if peak < bar {

@@ -38,7 +38,10 @@ impl Outcome {
         let warmup = years.iter().filter(|year| year.warmup).count();
         let end = if warmup < 3 { years.len().min(warmup + 1) } else { warmup };
         let start = end.saturating_sub(warmup.div_ceil(3).max(3));
-        let trends = self.indicators().iter().filter_map(|indicator| {
+        // Capacity is an input. In parts of a year it varies with the weekdays that they hold.
+        let outcomes =
+            self.indicators().iter().filter(|indicator| indicator.name != "capacity_hours");
+        let trends = outcomes.filter_map(|indicator| {
             let share = clear_trend(scenario.samples_by_year(&indicator.name).get(start..end)?)?;
             Some(format!("{} {}", indicator.name, if share > 0.0 { "rises" } else { "falls" }))
         });

@@ -40,4 +40,6 @@ fn run_warns_of_a_warm_up_that_ends_in_a_trend() {
     let remarks = village.remarks(&format!("run {SLOW} --warmup-years 6"));
     assert_says(&remarks, &["the warm-up ends in a clear trend", "simcare warmup"]);
     assert!(!village.remarks("run village.ron --warmup-years 20").contains("trend"));
+    let parts = village.remarks("run village.ron --warmup-years 0.2 --horizon-years 0.4");
+    assert!(!parts.contains("capacity_hours"), "{parts}");
 }

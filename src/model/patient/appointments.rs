@@ -7,7 +7,7 @@ use crate::engine::queue::Due;
 use crate::engine::rows::{Owner, Signed};
 use crate::engine::time::{Span, Time};
 use crate::model::events::{Arrival, ArrivalToken};
-use crate::model::roster::Sitting;
+use crate::model::roster::{PhysicianNumber, Sitting};
 use crate::scenario::hours::HalfDay;
 use crate::strategy::scheduling::Slot;
 use crate::strategy::visit::VisitKind;
@@ -43,13 +43,26 @@ impl Appointment {
 }
 
 /// A patient's appointments: one acute and one regular at most.
-#[derive(Component, Default)]
+#[derive(Component)]
 #[repr(align(64))]
 pub struct Appointments {
     pub(crate) acute: Option<Appointment>,
     pub(crate) regular: Option<Appointment>,
-    /// When the pending follow-up event of the chronic illness is due.
-    pub(crate) chronic_reminder: Option<Time>,
+    /// Whom the acute one is with, so that cancelling it needs no look at the ratings.
+    pub(crate) acute_physician: PhysicianNumber,
+    /// When the pending follow-up event of the chronic illness is due, or `Time::NEVER`.
+    pub(crate) chronic_reminder: Time,
+}
+
+impl Default for Appointments {
+    fn default() -> Self {
+        Self {
+            acute: None,
+            regular: None,
+            acute_physician: PhysicianNumber(0),
+            chronic_reminder: Time::NEVER,
+        }
+    }
 }
 
 impl Appointments {
@@ -65,7 +78,7 @@ impl Appointments {
 
     /// When a chronic patient who has no regular appointment will try again to get one.
     pub fn chronic_reminder(&self) -> Option<Time> {
-        self.chronic_reminder
+        (self.chronic_reminder != Time::NEVER).then_some(self.chronic_reminder)
     }
 
     #[inline]

@@ -197,7 +197,7 @@ impl Ratings {
 
     /// Adds a physician, wherever they are, to the consideration set.
     pub(crate) fn consider(&mut self, entry: Considered) {
-        self.walk_in.forget_table();
+        self.walk_in.forget_table(self.considered.len());
         self.set_considered(
             self.considered.iter().copied().chain([entry]).collect(),
             self.near.into(),

@@ -31,6 +31,7 @@ pub(crate) fn row_length(considered: usize) -> usize {
 pub(crate) enum Store {
     Changed(Vec<Learned>),
     /// One row of [`row_length`] blocks for each half-day, in the order of the consideration set.
+    /// It ends with the last half-day that is rated, which mostly spares the weekend.
     Table(Box<[Block]>),
 }
 
@@ -118,9 +119,12 @@ impl WalkInRatings {
         roster: &Roster,
         terms: &Terms,
     ) -> &mut f32 {
-        if matches!(&self.store, Store::Changed(learned) if learned.len() >= most_changed(considered.len()))
-        {
-            self.tabulate(considered, roster, terms);
+        let outgrown = match &self.store {
+            Store::Changed(learned) => learned.len() >= most_changed(considered.len()),
+            Store::Table(table) => table.len() <= half_day.index() * row_length(considered.len()),
+        };
+        if outgrown {
+            self.tabulate(considered, half_day, roster, terms);
         }
         let key = self.key;
         match &mut self.store {
@@ -143,10 +147,27 @@ impl WalkInRatings {
         }
     }
 
+    /// Makes a table that reaches at least to `half_day`.
     #[cold]
-    fn tabulate(&mut self, considered: &[Considered], roster: &Roster, terms: &Terms) {
+    fn tabulate(
+        &mut self,
+        considered: &[Considered],
+        half_day: HalfDay,
+        roster: &Roster,
+        terms: &Terms,
+    ) {
+        self.forget_table(considered.len());
+        let Store::Changed(learned) = &self.store else { return };
+        let offered = |&half_day: &HalfDay| {
+            considered
+                .iter()
+                .any(|entry| roster.listing(entry.physician).half_days.contains(half_day))
+        };
+        let rated =
+            HalfDay::all().filter(offered).chain(learned.iter().map(|entry| entry.half_day));
         let length = row_length(considered.len());
-        let mut table = vec![[UNRATED; 4]; HalfDay::COUNT * length];
+        let mut table =
+            vec![[UNRATED; 4]; (rated.fold(half_day, HalfDay::max).index() + 1) * length];
         for (half_day, row) in HalfDay::all().zip(table.chunks_mut(length)) {
             let initial = Initial::new(self.key, half_day, roster, terms);
             for (entry, rating) in considered.iter().zip(row.as_flattened_mut()) {
@@ -155,10 +176,8 @@ impl WalkInRatings {
                 }
             }
         }
-        if let Store::Changed(learned) = &self.store {
-            for Learned { rating, choice, half_day } in learned {
-                table[half_day.index() * length..].as_flattened_mut()[choice.index()] = *rating;
-            }
+        for Learned { rating, choice, half_day } in learned {
+            table[half_day.index() * length..].as_flattened_mut()[choice.index()] = *rating;
         }
         self.store = Store::Table(table.into());
     }
@@ -166,15 +185,14 @@ impl WalkInRatings {
     /// Gives the sessions that physicians have taken up their initial ratings.
     pub(crate) fn retabulate(&mut self, considered: &[Considered], roster: &Roster, terms: &Terms) {
         if matches!(self.store, Store::Table(_)) {
-            self.forget_table();
-            self.tabulate(considered, roster, terms);
+            self.tabulate(considered, HalfDay::default(), roster, terms);
         }
     }
 
     /// Goes back to a list, which holds for a consideration set of any size.
-    pub(crate) fn forget_table(&mut self) {
+    pub(crate) fn forget_table(&mut self, considered: usize) {
         let Store::Table(table) = &self.store else { return };
-        let rows = HalfDay::all().zip(table.chunks(table.len() / HalfDay::COUNT));
+        let rows = HalfDay::all().zip(table.chunks(row_length(considered)));
         let learned = rows.flat_map(|(half_day, row)| {
             let rated = (0..).zip(row.as_flattened()).filter(|&(_, &rating)| rating != UNRATED);
             rated.map(move |(position, &rating)| Learned {

@@ -187,7 +187,7 @@ fn follow_script(
         }
         if let Some(due) = case.reminder.take_if(|_| patient.number() == 0) {
             let reminder = Due::<FollowUp>::new(entity).with_token(FollowUp::CHRONIC);
-            queue.cancel(appointments.chronic_reminder.replace(due).unwrap(), reminder);
+            queue.cancel(std::mem::replace(&mut appointments.chronic_reminder, due), reminder);
             queue.schedule(due, reminder);
         }
     }
