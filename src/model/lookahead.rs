@@ -99,7 +99,15 @@ impl Lookahead<'_> {
     /// The physicians whom an event will concern; the same one twice if there is only one.
     #[inline(always)]
     fn physicians_of(&self, entry: Entry) -> Option<[usize; 2]> {
-        let (whereabouts, _, _, ratings, _) = self.patients.peek(patient_of(entry))?;
+        // In a large region a useless read costs far more than a mispredicted branch.
+        if is(entry, Kind::Release) {
+            let first = self.roster.entities[0].index_u32();
+            return Some([(entry.subject() as u32).wrapping_sub(first) as usize; 2]);
+        }
+        let (whereabouts, _, appointments, ratings, _) = self.patients.peek(patient_of(entry))?;
+        if is(entry, Kind::Recovery) {
+            return appointments.acute.map(|_| [appointments.acute_physician.index(); 2]);
+        }
         let one = select_unpredictable(
             is(entry, Kind::Arrival),
             ArrivalToken(entry.token()).choice(),
@@ -107,11 +115,7 @@ impl Lookahead<'_> {
         );
         let choices = select_unpredictable(is(entry, Kind::Onset), ratings.best, [one; 2]);
         let last = ratings.considered.len().checked_sub(1)?;
-        let numbers =
-            choices.map(|choice| ratings.considered[choice.index().min(last)].physician.index());
-        let releasing =
-            (entry.subject() as u32).wrapping_sub(self.roster.entities[0].index_u32()) as usize;
-        Some(select_unpredictable(is(entry, Kind::Release), [releasing; 2], numbers))
+        Some(choices.map(|choice| ratings.considered[choice.index().min(last)].physician.index()))
     }
 
     fn practices(&self, ahead: &[Entry; LOOKAHEAD]) {
@@ -133,7 +137,7 @@ impl Lookahead<'_> {
         if let Some(numbers) = self.physicians_of(ahead[2]) {
             for number in numbers {
                 let Some((room, book, ..)) = peek(number) else { return };
-                prefetch_lines::<2, _>(&*book.0);
+                prefetch_lines::<3, _>(&*book.0);
                 if let Some(listing) = self.roster.listings.get(number) {
                     prefetch_at::<1, _>(listing.hours.sessions(), 0);
                 }

@@ -132,7 +132,7 @@ impl<'a> Search<'a> {
     }
 
     /// How long after the patient's earliest arrival a session opens, if they can come before it closes.
-    #[inline]
+    #[inline(always)]
     fn wait(&self, turn: Turn<'_>, entry: &Considered) -> Option<Span> {
         let opening = turn.column.openings[entry.physician.index()];
         let earliest = (self.ready + self.rules.travel.span(entry.km)) - turn.monday;
@@ -153,8 +153,11 @@ impl<'a> Search<'a> {
             }) {
                 break;
             }
-            let waits = self.ratings.considered.iter().filter_map(|entry| self.wait(turn, entry));
-            shortest = waits.chain(shortest).min();
+            for entry in &self.ratings.considered {
+                if let Some(wait) = self.wait(turn, entry) {
+                    shortest = Some(shortest.map_or(wait, |shortest| shortest.min(wait)));
+                }
+            }
         }
         shortest
     }

@@ -1,20 +1,48 @@
 //! A book of slots that recur every week, one bit for each.
 
+use smallvec::SmallVec;
+
 use super::scheduling::{Ibfi, Request, Scheduling, Slot};
-use crate::engine::prefetch::{prefetch, prefetch_at};
+use crate::engine::prefetch::prefetch_at;
 use crate::engine::time::{Span, Time};
 use crate::scenario::hours::{HalfDay, OpeningHours, Session};
 
-const HOURS: usize = 7 * 24;
-const HOUR: u64 = Span::HOUR.millis() as u64;
 const WEEK: u64 = Span::WEEK.millis() as u64;
 
+/// Equally spaced slots of one session. Under the paper's rule that is all of them.
 #[derive(Clone, Copy)]
-struct WeeklySlot {
-    /// Milliseconds since the beginning of Monday.
+struct Series {
+    /// The first slot, in milliseconds since the beginning of Monday.
     offset: u32,
+    /// At least 1.
+    step: u32,
+    /// The number of the first slot, and that after the last.
+    first: u16,
+    end: u16,
     session: u16,
     half_day: HalfDay,
+}
+
+impl Series {
+    #[inline]
+    fn offset_of(self, number: usize) -> u32 {
+        self.offset + self.step * (number as u32 - u32::from(self.first))
+    }
+
+    /// The number of the first slot after `offset`, or `end`.
+    #[inline]
+    fn first_after(self, offset: u32) -> usize {
+        let passed = offset.checked_sub(self.offset).map_or(0, |since| since / self.step + 1);
+        (usize::from(self.first) + passed as usize).min(self.end.into())
+    }
+}
+
+/// A slot of one week, and a series that is not later than the slot's.
+#[derive(Clone, Copy, Default)]
+struct Place {
+    week: u32,
+    series: u16,
+    number: u16,
 }
 
 /// A stretch without a free slot. Most requests fall into the one that begins now.
@@ -22,26 +50,23 @@ struct WeeklySlot {
 struct Gap {
     from: Time,
     until: Time,
-    /// The week and number of the slot at its end.
-    next: (u32, u32),
+    /// The slot at its end.
+    next: Place,
 }
 
 /// An appointment book whose slots are the same every week. It offers the earliest free one.
 #[repr(C, align(64))]
 pub struct SlotBook {
     gap: Gap,
-    slots: Box<[WeeklySlot]>,
     /// A ring of weeks, each of `words` words, with a bit set for each free slot.
     free: Box<[u64]>,
-    /// The first slot of each session, and then the number of slots.
-    session_starts: Box<[u16]>,
-    words: usize,
-    ring_mask: u64,
+    words: u32,
+    ring_mask: u32,
     /// The earliest week in the ring.
-    first_week: u64,
+    first_week: u32,
     horizon: Span,
-    /// The first slot at or after each full hour of the week.
-    by_hour: [u16; HOURS],
+    /// In order of time. Inline, since a large region's books do not fit the cache.
+    series: SmallVec<[Series; 11]>,
 }
 
 impl Ibfi {
@@ -77,40 +102,70 @@ impl SlotBook {
         horizon: Span,
         mut times: impl FnMut(Session) -> Vec<Span>,
     ) -> Self {
-        let number = |count: usize| u16::try_from(count).expect("at most 65,535 slots a week");
-        let (mut slots, mut session_starts) = (Vec::new(), vec![0]);
+        let (mut series, mut count) = (SmallVec::<[Series; 11]>::new(), 0_u16);
         for (index, &session) in (0..).zip(hours.sessions()) {
             let mut times = times(session);
             times.retain(|time| (session.opens()..=session.closes()).contains(time));
             times.sort_unstable();
-            slots.extend(times.into_iter().map(|time| WeeklySlot {
-                offset: time.millis() as u32,
-                session: index,
-                half_day: session.half_day(),
-            }));
-            session_starts.push(number(slots.len()));
+            for offset in times.into_iter().map(|time| time.millis() as u32) {
+                let (first, end) =
+                    (count, count.checked_add(1).expect("at most 65,535 slots a week"));
+                match series.last_mut().filter(|last| last.session == index) {
+                    Some(last) if last.first + 1 == first && offset > last.offset => {
+                        (last.step, last.end) = (offset - last.offset, end);
+                    }
+                    Some(last) if last.offset_of(first.into()) == offset => last.end = end,
+                    _ => {
+                        let half_day = session.half_day();
+                        series.push(Series {
+                            offset,
+                            step: 1,
+                            first,
+                            end,
+                            session: index,
+                            half_day,
+                        });
+                    }
+                }
+                count = end;
+            }
         }
-        let words = slots.len() / 64 + 1;
+        let words = u32::from(count) / 64 + 1;
         let weeks = (horizon.millis().max(0) as u64 / WEEK + 4).next_power_of_two();
-        let first_at =
-            |hour| slots.partition_point(|slot| u64::from(slot.offset) < hour as u64 * HOUR);
         Self {
-            by_hour: std::array::from_fn(|hour| number(first_at(hour))),
-            slots: slots.into(),
-            free: vec![u64::MAX; words * weeks as usize].into(),
-            session_starts: session_starts.into(),
-            words,
-            ring_mask: weeks - 1,
-            first_week: 0,
             gap: Gap::default(),
+            free: vec![u64::MAX; words as usize * weeks as usize].into(),
+            words,
+            ring_mask: weeks as u32 - 1,
+            first_week: 0,
             horizon,
+            series,
         }
     }
 
     /// The position of `slot` among those of its session, from 0, and their number.
     pub fn place_in_session(&self, slot: Slot) -> (usize, usize) {
-        let starts = &self.session_starts[usize::from(slot.session)..];
-        ((slot.number - starts[0]).into(), (starts[1] - starts[0]).into())
+        let series = self.series_of(slot.session);
+        let first = series.clone().next().map_or(0, |series| series.first);
+        (
+            (slot.number - first).into(),
+            series.map(|series| usize::from(series.end - series.first)).sum(),
+        )
+    }
+
+    #[inline]
+    fn series_of(&self, session: u16) -> impl Iterator<Item = &Series> + Clone {
+        // Mostly each session has one, and then its position is the session's.
+        let all = &self.series[..];
+        let position = usize::from(session);
+        let is_first = all.get(position).is_some_and(|series| series.session == session)
+            && all.get(position.wrapping_sub(1)).is_none_or(|series| series.session < session);
+        let start = if is_first {
+            position
+        } else {
+            all.partition_point(|series| series.session < session)
+        };
+        all[start..].iter().take_while(move |series| series.session == session)
     }
 
     /// The earliest free slot that suits `request` and that `allowed` accepts.
@@ -127,28 +182,31 @@ impl SlotBook {
             return None;
         }
         self.roll(request.now);
-        let (mut week, mut number) = if in_gap {
-            (self.gap.next.0.into(), self.gap.next.1 as usize)
-        } else {
-            self.first_from(earliest)
-        };
+        let start = if in_gap { self.gap.next } else { self.first_from(earliest) };
+        let (mut week, mut position, mut number) =
+            (start.week, usize::from(start.series), usize::from(start.number));
         // The gap is kept for requests that begin soon, and ends at the first free slot found.
         let mut in_reach = in_gap || earliest < request.now + Span::DAY;
+        let all = &self.series[..];
         while week_start(week) <= latest {
             number = self.next_free(week, number);
-            let Some(weekly) = self.slots.get(number) else {
-                (week, number) = (week + 1, 0);
+            while all.get(position).is_some_and(|series| usize::from(series.end) <= number) {
+                position += 1;
+            }
+            let Some(series) = all.get(position) else {
+                (week, position, number) = (week + 1, 0, 0);
                 continue;
             };
-            let time = week_start(week) + Span::from_millis(weekly.offset.into());
-            let slot = Slot::new(time, weekly.session, number as u16);
+            let time = week_start(week) + Span::from_millis(series.offset_of(number).into());
+            let slot = Slot::new(time, series.session, number as u16);
             if std::mem::take(&mut in_reach) {
-                self.gap = Gap { from: earliest, until: time, next: (week as u32, number as u32) };
+                let next = Place { week, series: position as u16, number: slot.number };
+                self.gap = Gap { from: earliest, until: time, next };
             }
             if time > latest {
                 break;
-            } else if !request.availability.contains(weekly.half_day) {
-                number = self.session_starts[usize::from(weekly.session) + 1].into();
+            } else if !request.availability.contains(series.half_day) {
+                number = series.end.into();
             } else if allowed(self, slot) {
                 return Some(slot);
             } else {
@@ -164,37 +222,28 @@ impl SlotBook {
         // Last week is kept, since its final slot may lie at this week's first moment.
         while now >= week_start(self.first_week + 2) {
             let start = self.word(self.first_week, 0);
-            self.free[start..start + self.words].fill(u64::MAX);
+            self.free[start..start + self.words as usize].fill(u64::MAX);
             self.first_week += 1;
         }
     }
 
-    /// The week and number of the first slot at or after `time`.
+    /// The first slot at or after `time`, or the end of its week.
     #[inline]
-    fn first_from(&self, time: Time) -> (u64, usize) {
+    fn first_from(&self, time: Time) -> Place {
         // A week owns its last moment, where a session that closes on Sunday at 24:00 has a slot.
-        let Some(before) = (time.elapsed().millis() as u64).checked_sub(1) else { return (0, 0) };
-        let offset = before % WEEK;
-        let mut number = usize::from(self.by_hour[(offset / HOUR) as usize]);
-        // Four at a time, which is an hour's slots, and without a branch for each.
-        loop {
-            let passed = |ahead| {
-                self.slots
-                    .get(number + ahead)
-                    .is_some_and(|slot: &WeeklySlot| u64::from(slot.offset) <= offset)
-            };
-            let count = (0..4).map(|ahead| usize::from(passed(ahead))).sum::<usize>();
-            number += count;
-            if self.slots.get(number).is_none_or(|slot| u64::from(slot.offset) > offset) {
-                break;
-            }
-        }
-        (before / WEEK, number)
+        let Some(before) = (time.elapsed().millis() as u64).checked_sub(1) else {
+            return Place::default();
+        };
+        let (week, offset) = ((before / WEEK) as u32, (before % WEEK) as u32);
+        let position =
+            self.series.partition_point(|series| series.offset <= offset).saturating_sub(1);
+        let number = self.series.get(position).map_or(0, |series| series.first_after(offset));
+        Place { week, series: position as u16, number: number as u16 }
     }
 
     /// Bits past the last slot are set and a week has at least one, so this always finds one.
     #[inline]
-    fn next_free(&self, week: u64, mut number: usize) -> usize {
+    fn next_free(&self, week: u32, mut number: usize) -> usize {
         loop {
             let bits = self.free[self.word(week, number)] >> (number % 64);
             if bits != 0 {
@@ -205,22 +254,27 @@ impl SlotBook {
     }
 
     #[inline]
-    fn word(&self, week: u64, number: usize) -> usize {
-        (week & self.ring_mask) as usize * self.words + number / 64
+    fn word(&self, week: u32, number: usize) -> usize {
+        (week & self.ring_mask) as usize * self.words as usize + number / 64
     }
 
     #[inline]
     fn bit(&mut self, slot: Slot) -> (&mut u64, u64) {
-        let number = usize::from(slot.number);
-        let week =
-            (slot.time.elapsed().millis() as u64 - u64::from(self.slots[number].offset)) / WEEK;
+        let (number, millis) = (usize::from(slot.number), slot.time.elapsed().millis() as u64);
+        let mut week = (millis / WEEK) as u32;
+        // Sunday at 24:00 belongs to the week before, and Monday at 00:00 to this one.
+        if millis.is_multiple_of(WEEK)
+            && self.series_of(slot.session).any(|series| series.half_day != HalfDay::default())
+        {
+            week -= 1;
+        }
         (&mut self.free[self.word(week, number)], 1 << (number % 64))
     }
 }
 
 #[inline]
-fn week_start(week: u64) -> Time {
-    Time::START + Span::WEEK * week as i64
+fn week_start(week: u32) -> Time {
+    Time::START + Span::WEEK * week.into()
 }
 
 impl Scheduling for SlotBook {
@@ -242,33 +296,27 @@ impl Scheduling for SlotBook {
     }
 
     fn prefetch(&self, time: Time) {
-        let millis = time.elapsed().millis() as u64;
-        let hour = (millis % WEEK / HOUR) as usize;
-        prefetch(&self.by_hour[hour]);
-        prefetch_at::<1, _>(&self.free, self.word(millis / WEEK, 0));
-        prefetch_at::<1, _>(&self.session_starts, 0);
-        // Most slots lie from Monday to Friday.
-        prefetch_at::<3, _>(
-            &self.slots,
-            (self.slots.len() * hour / (5 * 24)).saturating_sub(8) % self.slots.len().max(1),
-        );
+        prefetch_at::<2, _>(&self.free, self.word(time.week() as u32, 0));
     }
 
     fn upcoming(&self, session: u16, opens: Time, now: Time) -> u32 {
-        let week = opens.elapsed().millis() as u64 / WEEK;
-        let starts = &self.session_starts[usize::from(session)..];
-        let (now_week, next) = self.first_from(now + Span::from_millis(1));
+        let week = (opens.elapsed().millis() as u64 / WEEK) as u32;
+        let passed = (now - week_start(week)).millis();
         // Past the ring nothing is booked, but the bits there are still those of earlier weeks.
-        if now_week > week || week > self.first_week + self.ring_mask {
+        if passed >= WEEK as i64 || week > self.first_week + self.ring_mask {
             return 0;
         }
-        let mut number = usize::from(starts[0]).max(if now_week == week { next } else { 0 });
-        let (end, mut booked) = (usize::from(starts[1]), 0);
-        while number < end {
-            let width = (end - number).min(64 - number % 64);
-            let taken = !self.free[self.word(week, number)] >> (number % 64);
-            booked += (taken << (64 - width)).count_ones();
-            number += width;
+        let mut booked = 0;
+        for series in self.series_of(session) {
+            let mut number = u32::try_from(passed)
+                .map_or(series.first.into(), |passed| series.first_after(passed));
+            let end = usize::from(series.end);
+            while number < end {
+                let width = (end - number).min(64 - number % 64);
+                let taken = !self.free[self.word(week, number)] >> (number % 64);
+                booked += (taken << (64 - width)).count_ones();
+                number += width;
+            }
         }
         booked
     }
@@ -344,7 +392,7 @@ mod tests {
                     booked.push(slot);
                     let offset = hours.sessions()[usize::from(slot.session)].opens();
                     let opens =
-                        |slot: &Slot| week_start((slot.time - offset).week() as u64) + offset;
+                        |slot: &Slot| week_start((slot.time - offset).week() as u32) + offset;
                     let upcoming = booked.iter().filter(|other| {
                         other.session == slot.session && opens(other) == opens(&slot)
                     });
