@@ -7,6 +7,7 @@ mod common;
 #[path = "../src/engine"]
 mod engine {
     pub mod buckets;
+    pub mod prefetch;
     pub mod random;
     pub mod time;
 }

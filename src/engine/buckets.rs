@@ -1,7 +1,9 @@
 //! A calendar queue in three tiers: the coming days, today's pages, and the next few entries.
 //!
 //! Only the last tier is sorted. It doubles as the list of agents to fetch into the cache.
+//! A few imminent entries can bypass all three.
 
+use super::prefetch::prefetch_at;
 use super::time::{Span, Time};
 
 /// How many sorted entries are kept ahead of the one being handled.
@@ -81,6 +83,10 @@ pub(crate) struct Buckets {
     next_page: usize,
     staged: Vec<Entry>,
     head: usize,
+    /// Latest first.
+    imminent: Vec<Entry>,
+    /// Whether the last entry came from `staged`.
+    advanced: bool,
     /// Marks of cancelling that have not met their entry yet.
     marks: Vec<Entry>,
     stale: u64,
@@ -101,6 +107,8 @@ impl Buckets {
             next_page: 0,
             staged: Vec::new(),
             head: 0,
+            imminent: Vec::new(),
+            advanced: false,
             marks: Vec::new(),
             stale: 0,
             last_day: 0,
@@ -119,6 +127,22 @@ impl Buckets {
             entries.push(entry);
             self.last_day = self.last_day.max(day);
         }
+    }
+
+    /// Like `push`, for entries that are few, soon due, never cancelled, and not worth fetching for.
+    #[inline(always)]
+    pub(crate) fn push_imminent(&mut self, entry: Entry) {
+        if entry.millis() >= self.today.end {
+            return self.push(entry);
+        }
+        let mut place = self.imminent.len();
+        self.imminent.push(entry);
+        let entries = &mut self.imminent[..];
+        while place > 0 && entries[place - 1] < entry {
+            entries[place] = entries[place - 1];
+            place -= 1;
+        }
+        entries[place] = entry;
     }
 
     fn push_today(&mut self, entry: Entry) {
@@ -164,6 +188,9 @@ impl Buckets {
         while self.staged.len() - self.head <= LOOKAHEAD + PAGE_ENTRIES
             && self.next_page < self.pages.len()
         {
+            if let Some(later) = self.pages.get(self.next_page + 2) {
+                prefetch_at::<3, _>(later, 0);
+            }
             let page = &mut self.pages[self.next_page];
             self.next_page += 1;
             if page.len() > LONG_PAGE {
@@ -213,10 +240,10 @@ impl Buckets {
         }
     }
 
-    /// The next entries, unless the day has few left.
+    /// The next entries, unless the day has few left or they are the same as at the last one.
     #[inline(always)]
     pub(crate) fn ahead(&self) -> Option<&[Entry; LOOKAHEAD]> {
-        self.staged.get(self.head..)?.first_chunk()
+        self.staged.get(self.head..).filter(|_| self.advanced)?.first_chunk()
     }
 
     /// The next entry of the open day that has not been cancelled.
@@ -225,8 +252,15 @@ impl Buckets {
         if self.staged.len() - self.head <= LOOKAHEAD && self.next_page < self.pages.len() {
             self.stage_pages();
         }
-        let entry = *self.staged.get(self.head)?;
-        self.head += 1;
+        let staged = self.staged.get(self.head).copied();
+        if let Some(entry) =
+            self.imminent.pop_if(|entry| staged.is_none_or(|staged| *entry < staged))
+        {
+            self.advanced = false;
+            return Some(entry);
+        }
+        let entry = staged?;
+        (self.head, self.advanced) = (self.head + 1, true);
         Some(entry)
     }
 
@@ -243,7 +277,10 @@ impl Buckets {
     pub(crate) fn tiers(&self) -> impl Iterator<Item = &[Entry]> {
         let days =
             self.days.get((self.today.end / DAY) as usize..=self.last_day).unwrap_or_default();
-        days.iter().chain(&self.pages).map(Vec::as_slice).chain([&self.staged[self.head..]])
+        days.iter()
+            .chain(&self.pages)
+            .map(Vec::as_slice)
+            .chain([&self.staged[self.head..], &self.imminent])
     }
 }
 
@@ -286,10 +323,16 @@ mod tests {
                 let time = now + Span::from_millis(random.random_range(0..reach));
                 let entry =
                     Entry::new(time, random.random_range(0..3), random.random_range(0..3), 0);
-                buckets.push(entry);
+                // Kind 0 stands for what is never cancelled.
+                if entry.kind() == 0 {
+                    buckets.push_imminent(entry);
+                } else {
+                    buckets.push(entry);
+                }
                 expected.push(entry);
-                if random.random_bool(0.2) {
-                    let stale = expected.swap_remove(random.random_range(0..expected.len()));
+                let any = random.random_range(0..expected.len());
+                if expected[any].kind() != 0 && random.random_bool(0.3) {
+                    let stale = expected.swap_remove(any);
                     buckets.push(stale.cancelling());
                     return false;
                 }

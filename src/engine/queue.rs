@@ -110,6 +110,14 @@ impl EventQueue {
         time
     }
 
+    /// Like [`schedule`](Self::schedule), for a kind with a few events pending and none cancelled.
+    #[inline(always)]
+    pub(crate) fn schedule_imminent<E: TimedEvent>(&mut self, time: Time, event: Due<E>) {
+        if time < self.end {
+            self.buckets.push_imminent(self.entry(time.max(self.now), event));
+        }
+    }
+
     /// Marks the event that [`schedule`](Self::schedule) put at `time` as stale.
     /// If there is none, or it has happened, nothing changes.
     #[inline]

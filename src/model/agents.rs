@@ -71,8 +71,14 @@ impl Agents<'_, '_> {
     pub(crate) fn split(&mut self) -> (Patients<'_>, CareSeeking<'_>) {
         let (patients, physicians, queue, morbidity, rules, roster) = self.get();
         if let Some(ahead) = queue.buckets.ahead() {
-            Lookahead { patients: &patients, physicians: &physicians, morbidity, roster }
-                .fetch(ahead);
+            Lookahead {
+                patients: &patients,
+                physicians: &physicians,
+                morbidity,
+                roster,
+                is_small_region: rules.is_small_region,
+            }
+            .fetch(ahead);
         }
         let care = CareSeeking {
             now: queue.now(),

@@ -17,9 +17,6 @@ use crate::engine::buckets::{Entry, LOOKAHEAD};
 use crate::engine::prefetch::{prefetch, prefetch_at, prefetch_if, prefetch_lines};
 use crate::engine::rows::Rows;
 
-/// With fewer physicians, all of them stay in the cache.
-const MANY_PHYSICIANS: usize = 100;
-
 #[inline]
 fn is(entry: Entry, kind: Kind) -> bool {
     entry.kind() == kind as u8
@@ -36,9 +33,11 @@ pub(super) struct Lookahead<'a> {
     pub physicians: &'a Rows<'a, PhysicianData>,
     pub morbidity: &'a Morbidity,
     pub roster: &'a Roster,
+    pub is_small_region: bool,
 }
 
 impl Lookahead<'_> {
+    #[inline(always)]
     pub(super) fn fetch(&self, ahead: &[Entry; LOOKAHEAD]) {
         // Equally long components of one patient compete for one set of the cache, and all but
         // the first of their fetches get lost. So they are spread over three steps.
@@ -47,7 +46,7 @@ impl Lookahead<'_> {
         if let Some((_, _, appointments, ..)) = self.patients.peek(patient_of(ahead[5])) {
             prefetch(appointments);
         }
-        if self.roster.listings.len() >= MANY_PHYSICIANS {
+        if !self.is_small_region {
             self.practices(ahead);
         }
     }
@@ -118,6 +117,7 @@ impl Lookahead<'_> {
         Some(choices.map(|choice| ratings.considered[choice.index().min(last)].physician.index()))
     }
 
+    #[inline(never)]
     fn practices(&self, ahead: &[Entry; LOOKAHEAD]) {
         let first_index = self.roster.entities[0].index_u32();
         let peek = |number: usize| self.physicians.peek(first_index.wrapping_add(number as u32));

@@ -5,8 +5,10 @@ use rand::Rng;
 use rand_distr::{Distribution, Gamma, LogNormal, Normal};
 
 use crate::engine::time::Span;
+use crate::scenario::Scenario;
 use crate::scenario::parameters::{LogNormalShape, Parameters, Ratings};
 
+const MANY_PHYSICIANS: usize = 100;
 const VALIDATED: &str = "scenarios are validated when they are loaded";
 
 #[derive(Resource)]
@@ -30,6 +32,8 @@ pub(crate) struct Rules {
     /// In minutes, with an appointment and without.
     pub service: [LogNormal<f32>; 2],
     pub travel: Travel,
+    /// Then all physicians, and the patients in their practices, stay in the cache. No result depends on it.
+    pub is_small_region: bool,
     follow_up_share: f64,
     follow_up_extra: Span,
 }
@@ -80,12 +84,14 @@ impl Travel {
 }
 
 impl Rules {
-    pub(crate) fn new(parameters: &Parameters) -> Self {
+    pub(crate) fn new(scenario: &Scenario) -> Self {
+        let parameters = scenario.parameters();
         let Parameters { booking, walk_in, service, travel, ratings, .. } = parameters;
         let log_normal = |shape: LogNormalShape| {
             LogNormal::new(shape.meanlog as f32, shape.sdlog as f32).expect(VALIDATED)
         };
         Self {
+            is_small_region: scenario.physicians().len() < MANY_PHYSICIANS,
             ratings: *ratings,
             short_wait: ratings.short_wait_minutes.span(),
             long_wait: ratings.long_wait_minutes.span(),

@@ -40,7 +40,7 @@ impl Streams {
 pub(crate) fn populate(world: &mut World) {
     const READY: &str = "its resources are there from the start";
     let scenario = world.resource::<Scenario>().clone();
-    world.insert_resource(Rules::new(scenario.parameters()));
+    world.insert_resource(Rules::new(&scenario));
     spawn_physicians(world, &scenario);
     spawn_patients(world, &scenario);
     world.run_system_cached(form_opinions).expect(READY);

@@ -54,23 +54,29 @@ pub(super) fn call_next_patient(
     if queue.outbox.is_heard::<ServiceTime>() {
         queue.outbox.defer(service, move |adjusted| ServiceTime { visit, speed, ..adjusted });
     } else {
-        start_treatment(queue, &service);
+        start_treatment(queue, &service, rules);
     }
 }
 
-fn settle_service_time(In(service): In<ServiceTime>, mut queue: ResMut<EventQueue>) {
-    start_treatment(&mut queue, &service);
+fn settle_service_time(
+    In(service): In<ServiceTime>,
+    mut queue: ResMut<EventQueue>,
+    rules: Res<Rules>,
+) {
+    start_treatment(&mut queue, &service, &rules);
 }
 
 #[inline(always)]
-fn start_treatment(queue: &mut EventQueue, service: &ServiceTime) {
+fn start_treatment(queue: &mut EventQueue, service: &ServiceTime, rules: &Rules) {
     let (now, visit) = (queue.now(), &service.visit);
     let service_time =
         (service.consultation.scaled(service.speed) + service.transition).max(Span::ZERO);
-    queue.schedule(
-        now + service_time,
-        Due::<Release>::new(visit.physician).with_token(visit.patient.index_u32()),
-    );
+    let release = Due::<Release>::new(visit.physician).with_token(visit.patient.index_u32());
+    if rules.is_small_region {
+        queue.schedule_imminent(now + service_time, release);
+    } else {
+        queue.schedule(now + service_time, release);
+    }
     queue.outbox.notify(|| TreatmentStarted {
         visit: *visit,
         waited: visit.waited(now),

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::histogram::Histogram;
 use crate::engine::time::Span;
-use crate::strategy::visit::{Visit, VisitKind};
+use crate::scenario::place::Km;
 
 const MILLIS_PER_SECOND: u64 = 1000;
 const MILLIS_PER_MINUTE: u64 = Span::MINUTE.millis() as u64;
@@ -20,6 +20,14 @@ pub(crate) struct Experience {
     walk_ins: Histogram<MILLIS_PER_SECOND>,
     illnesses: u64,
     untreated: u64,
+}
+
+/// One thing that a patient met with.
+#[derive(Clone, Copy)]
+pub(super) enum Observation {
+    Booking { access_time: Span },
+    Treatment { walk_in: bool, waited: Span, distance: Km },
+    Recovery { treated: bool },
 }
 
 /// Something that has a distribution.
@@ -74,20 +82,21 @@ pub(super) const COUNTS: [(&str, Count); 5] = [
 ];
 
 impl Experience {
-    pub(super) fn book(&mut self, access_time: Span) {
-        self.access.record(access_time.millis().max(0) as u64);
-    }
-
-    pub(super) fn treat(&mut self, visit: &Visit, waited: Span) {
-        let walk_in = visit.kind == VisitKind::WalkIn;
-        let waits = if walk_in { &mut self.walk_ins } else { &mut self.appointments };
-        waits.record(waited.millis().max(0) as u64);
-        self.distance.record((visit.distance().0 * MICROMETRES_PER_KM as f64 + 0.5) as u64);
-    }
-
-    pub(super) fn recover(&mut self, treated: bool) {
-        self.illnesses += 1;
-        self.untreated += u64::from(!treated);
+    pub(super) fn add(&mut self, observation: Observation) {
+        match observation {
+            Observation::Booking { access_time } => {
+                self.access.record(access_time.millis().max(0) as u64)
+            }
+            Observation::Treatment { walk_in, waited, distance } => {
+                let waits = if walk_in { &mut self.walk_ins } else { &mut self.appointments };
+                waits.record(waited.millis().max(0) as u64);
+                self.distance.record((distance.0 * MICROMETRES_PER_KM as f64 + 0.5) as u64);
+            }
+            Observation::Recovery { treated } => {
+                self.illnesses += 1;
+                self.untreated += u64::from(!treated);
+            }
+        }
     }
 
     pub(super) fn merge(&mut self, other: &Self) {

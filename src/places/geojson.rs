@@ -1,11 +1,16 @@
 //! Cells and physicians for a GIS.
 
-use serde_json::{Map, Value, json};
+use std::fmt::Write;
+
+use serde_json::{Value, json};
 
 use super::community::ScenarioPlaces;
 use super::tables;
 use crate::scenario::place::EARTH_RADIUS;
 use crate::table::{Column, Table};
+
+/// The columns that become the geometry.
+const PLACE: [&str; 3] = ["lat", "lon", "width_km"];
 
 /// File names and contents.
 pub(crate) fn geojson(scenarios: &[ScenarioPlaces<'_>]) -> Vec<(String, String)> {
@@ -18,17 +23,27 @@ pub(crate) fn geojson(scenarios: &[ScenarioPlaces<'_>]) -> Vec<(String, String)>
 /// One feature for each row, on a line of its own.
 fn features(table: &Table) -> String {
     let mut text = String::from(r#"{"type":"FeatureCollection","features":["#);
-    for row in 0.. {
-        let values = table.columns.iter().map(|(name, all)| Some((name.clone(), at(all, row)?)));
-        let Some(mut properties) = values.collect::<Option<Map<_, _>>>() else { break };
-        let [lat, lon, width_km] = ["lat", "lon", "width_km"]
-            .map(|name| properties.shift_remove(name).and_then(|x| x.as_f64()).unwrap_or(0.0));
+    let (place, properties): (Vec<_>, Vec<_>) =
+        table.columns.iter().partition(|(name, _)| PLACE.contains(&name.as_str()));
+    let keys: Vec<_> = properties.iter().map(|(name, _)| json!(name).to_string()).collect();
+    for row in (0..)
+        .take_while(|&row| table.columns.first().is_some_and(|(_, all)| at(all, row).is_some()))
+    {
+        let [lat, lon, width_km] = PLACE.map(|wanted| {
+            let column = place.iter().find(|(name, _)| name == wanted);
+            column.and_then(|(_, all)| at(all, row)?.as_f64()).unwrap_or(0.0)
+        });
         text += if row == 0 { "\n" } else { ",\n" };
-        text += &format!(
-            r#"{{"type":"Feature","geometry":{},"properties":{}}}"#,
-            geometry(lat, lon, width_km),
-            Value::Object(properties)
+        _ = write!(
+            text,
+            r#"{{"type":"Feature","geometry":{},"properties":{{"#,
+            geometry(lat, lon, width_km)
         );
+        for (position, (key, (_, all))) in keys.iter().zip(&properties).enumerate() {
+            let comma = if position == 0 { "" } else { "," };
+            _ = write!(text, "{comma}{key}:{}", at(all, row).unwrap_or_default());
+        }
+        text += "}}";
     }
     text + "\n]}\n"
 }

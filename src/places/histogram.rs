@@ -53,6 +53,9 @@ impl<const STEP: u64> Histogram<STEP> {
 
     pub(super) fn merge(&mut self, other: &Self) {
         self.sum = self.sum.saturating_add(other.sum);
+        if self.bins.is_empty() {
+            return self.bins.clone_from(&other.bins);
+        }
         other.bins.iter().for_each(|&bin| self.add(bin));
     }
 

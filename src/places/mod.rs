@@ -6,10 +6,12 @@ pub(crate) mod experience;
 pub(crate) mod geography;
 mod geojson;
 mod histogram;
+mod recorder;
 mod tables;
 
 pub(crate) use breakdown::Breakdown;
 pub(crate) use community::ScenarioPlaces;
 pub(crate) use geography::{Geography, check_yardsticks};
 pub(crate) use geojson::geojson;
+pub(crate) use recorder::Recording;
 pub(crate) use tables::tables;

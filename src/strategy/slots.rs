@@ -237,7 +237,11 @@ impl SlotBook {
         let (week, offset) = ((before / WEEK) as u32, (before % WEEK) as u32);
         let position =
             self.series.partition_point(|series| series.offset <= offset).saturating_sub(1);
-        let number = self.series.get(position).map_or(0, |series| series.first_after(offset));
+        let Some(series) = self.series.get(position) else {
+            return Place { week, ..Place::default() };
+        };
+        let number = series.first_after(offset);
+        let position = position + usize::from(number == usize::from(series.end));
         Place { week, series: position as u16, number: number as u16 }
     }
 

@@ -13,7 +13,7 @@ use super::sweep::Design;
 use super::warmup;
 use crate::error::{Error, Result};
 use crate::indicators::result::Indicator;
-use crate::places::Breakdown;
+use crate::places::Recording;
 use crate::scenario::Scenario;
 use crate::simulation::{Bytes, Simulator};
 
@@ -117,7 +117,7 @@ impl Study {
             }
             let mut need = Need::of(&experiment);
             if stored && plan.detailed {
-                need.per_run.0 += Breakdown::memory(scenario).0;
+                need.per_run.0 += Recording::memory(scenario).0;
             }
             if need.total(1, 1) > largest.1.total(1, 1) {
                 largest = (case.name.clone(), need);

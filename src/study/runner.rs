@@ -10,7 +10,7 @@ use std::time::Duration;
 use super::plan::{Job, Plan};
 use crate::error::{Error, Result};
 use crate::indicators::result::RunResult;
-use crate::places::Breakdown;
+use crate::places::{Breakdown, Recording};
 use crate::scenario::Scenario;
 use crate::simulation::Experiment;
 
@@ -117,7 +117,7 @@ impl Runner<'_> {
         let Some((job, experiment)) = self.take(&shared.queue)? else { return Ok(None) };
         let plan = experiment.run(job.run).parallel(self.parallel);
         let (plan, recording) = if self.store.is_some() && self.plan.detailed {
-            let (plan, recording) = Breakdown::record(plan);
+            let (plan, recording) = Recording::add_to(plan);
             (plan, Some(recording))
         } else {
             (plan, None)

@@ -106,7 +106,7 @@ fn plain(
 #[test]
 fn the_search_finds_what_the_plain_rule_finds() {
     let scenario = Scenario::load("eifel/baseline").unwrap();
-    let rules = Rules::new(scenario.parameters());
+    let rules = Rules::new(&scenario);
     let mut stores = [0, 0];
     for seed in 0..120 {
         let random = &mut Key::new(seed).stream();

@@ -1,0 +1,195 @@
+//! Listens to the horizon's bookings, treatments and recoveries, and fills a [`Breakdown`].
+
+use std::collections::BTreeMap;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use smallvec::SmallVec;
+
+use super::breakdown::Breakdown;
+use super::experience::{Experience, Observation};
+use crate::plugin::*;
+use crate::scenario::Scenario;
+use crate::simulation::{Bytes, RunPlan};
+
+/// Observations are entered this many at a time, by patient. One by one, each would miss the cache.
+const BATCH: usize = 1 << 17;
+
+/// Adds the recording to a run, and gets the breakdown when the run's world is dropped.
+#[derive(Clone, Default)]
+pub(crate) struct Recording(Arc<Mutex<Breakdown>>);
+
+impl Recording {
+    pub(crate) fn add_to(plan: RunPlan<'_>) -> (RunPlan<'_>, Self) {
+        let recording = Self::default();
+        (plan.with_plugin(recording.clone()), recording)
+    }
+
+    /// What recording adds to the memory of one run.
+    pub(crate) fn memory(scenario: &Scenario) -> Bytes {
+        /// Of access time, distance and waiting time together, in the paper's case study.
+        const OBSERVATIONS_PER_PATIENT_YEAR: f64 = 22.0;
+        /// About as many as the four histograms of a cell ever fill.
+        const MOST_BINS: f64 = 1200.0;
+        /// Eight bytes, the room that a growing list keeps, and the stored form.
+        const PER_BIN: f64 = 16.0;
+        let years = scenario.parameters().horizon_years.0;
+        let cells = scenario.region().cells.iter().map(|cell| {
+            let observations = f64::from(cell.patients) * years * OBSERVATIONS_PER_PATIENT_YEAR;
+            // The fuller a histogram, the more often an observation finds its bin there.
+            let bins = observations * MOST_BINS / (observations + MOST_BINS);
+            2.0 * size_of::<Experience>() as f64 + bins * PER_BIN
+        });
+        let batch = BATCH * size_of::<Note>();
+        Bytes(
+            cells.sum::<f64>() as u64
+                + (scenario.patient_count() * size_of::<Resident>() + batch) as u64,
+        )
+    }
+
+    /// To be called once the run has finished.
+    pub(crate) fn finish(self) -> Breakdown {
+        std::mem::take(&mut *self.lock())
+    }
+
+    fn lock(&self) -> MutexGuard<'_, Breakdown> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl Plugin for Recording {
+    fn build(&self, app: &mut App) {
+        let recorder = Recorder {
+            recording: self.clone(),
+            breakdown: Breakdown::default(),
+            residents: Vec::new(),
+            places: BTreeMap::new(),
+            notes: Vec::new(),
+        };
+        app.insert_resource(recorder)
+            .add_systems(Setup, begin.ambiguous_with_all())
+            .listen_in_horizon(booked)
+            .listen_in_horizon(treated)
+            .listen_in_horizon(recovered);
+    }
+}
+
+#[derive(Clone, Default)]
+struct Resident {
+    cell: u32,
+    age_class: u8,
+    chronic: bool,
+    /// The entity indices of the places where they have been treated.
+    seen: SmallVec<[u32; 4]>,
+}
+
+struct Note {
+    patient: u32,
+    treated_at: Option<u32>,
+    observation: Observation,
+}
+
+#[derive(Resource)]
+struct Recorder {
+    recording: Recording,
+    breakdown: Breakdown,
+    /// By entity index.
+    residents: Vec<Resident>,
+    /// The physician's id by entity index. A mobile one has several places.
+    places: BTreeMap<u32, String>,
+    notes: Vec<Note>,
+}
+
+impl Recorder {
+    #[inline]
+    fn note(&mut self, patient: Entity, treated_at: Option<Entity>, observation: Observation) {
+        let treated_at = treated_at.map(|place| place.index_u32());
+        self.notes.push(Note { patient: patient.index_u32(), treated_at, observation });
+        if self.notes.len() == BATCH {
+            self.enter_notes();
+        }
+    }
+
+    fn enter_notes(&mut self) {
+        self.notes.sort_unstable_by_key(|note| note.patient);
+        for Note { patient, treated_at, observation } in self.notes.drain(..) {
+            let Resident { cell, age_class, chronic, seen } = &mut self.residents[patient as usize];
+            self.breakdown.cells[*cell as usize].add(observation);
+            self.breakdown.groups[usize::from(*age_class)][usize::from(*chronic)]
+                .experience
+                .add(observation);
+            seen.extend(treated_at.filter(|place| !seen.contains(place)));
+        }
+    }
+
+    /// How many different patients each physician has treated.
+    fn served(&self) -> BTreeMap<String, u64> {
+        let numbers: BTreeMap<&String, usize> = self.places.values().zip(0..).collect();
+        let number_of: BTreeMap<u32, usize> =
+            self.places.iter().map(|(&place, id)| (place, numbers[id])).collect();
+        // The last patient counted, so that one seen at two places counts once.
+        let mut tallies = vec![(0, usize::MAX); self.places.len()];
+        for (patient, resident) in self.residents.iter().enumerate() {
+            for place in &resident.seen {
+                let (count, last) = &mut tallies[number_of[place]];
+                *count += u64::from(std::mem::replace(last, patient) != patient);
+            }
+        }
+        numbers.into_iter().map(|(id, number)| (id.clone(), tallies[number].0)).collect()
+    }
+}
+
+impl Drop for Recorder {
+    fn drop(&mut self) {
+        self.enter_notes();
+        self.breakdown.served = self.served();
+        *self.recording.lock() = std::mem::take(&mut self.breakdown);
+    }
+}
+
+fn begin(
+    mut recorder: ResMut<Recorder>,
+    scenario: Res<Scenario>,
+    patients: Query<(Entity, &Patient)>,
+    physicians: Query<(Entity, &Physician)>,
+) {
+    let Recorder { breakdown, residents, places, .. } = &mut *recorder;
+    breakdown.cells = vec![Experience::default(); scenario.region().cells.len()];
+    breakdown.groups = vec![Default::default(); scenario.age_classes().count()];
+    let indices = patients.iter().map(|(entity, _)| entity.index_u32() as usize + 1);
+    *residents = vec![Resident::default(); indices.max().unwrap_or(0)];
+    for (entity, patient) in &patients {
+        let (spec, chronic) = (&patient.spec, patient.chronic_family().is_some());
+        breakdown.groups[patient.age_class()][usize::from(chronic)].patients += 1;
+        residents[entity.index_u32() as usize] =
+            Resident { cell: spec.cell, age_class: spec.age_class, chronic, seen: SmallVec::new() };
+    }
+    places.extend(
+        physicians
+            .iter()
+            .map(|(entity, physician)| (entity.index_u32(), physician.spec().id.clone())),
+    );
+}
+
+fn booked(In(booked): In<Booked>, mut recorder: ResMut<Recorder>) {
+    recorder.note(booked.patient, None, Observation::Booking { access_time: booked.access_time });
+}
+
+fn treated(
+    In(TreatmentEnded { visit, waited, .. }): In<TreatmentEnded>,
+    mut recorder: ResMut<Recorder>,
+) {
+    let walk_in = visit.kind == VisitKind::WalkIn;
+    recorder.note(
+        visit.patient,
+        Some(visit.physician),
+        Observation::Treatment { walk_in, waited, distance: visit.distance() },
+    );
+}
+
+fn recovered(In(ended): In<Recovered>, mut recorder: ResMut<Recorder>) {
+    recorder.note(
+        ended.patient,
+        None,
+        Observation::Recovery { treated: ended.illness.was_treated() },
+    );
+}
