@@ -23,26 +23,34 @@ fn finish(child: Child) -> Vec<u8> {
     output.stdout
 }
 
-/// Nanoseconds per patient-year on one thread, set-up included, after printing the row.
-fn profile(folder: &Path, args: &str, baseline: Option<f64>) -> f64 {
-    let profile: Value = serde_json::from_slice(&finish(start(
-        folder,
-        &format!("profile {args} --threads 1 --json"),
-    )))
-    .unwrap();
-    let number = |key: &str| profile[key].as_f64().unwrap_or(f64::NAN);
-    let time = number("nanoseconds_per_patient_year");
-    println!(
-        "{:>10} {:>5} {:>8.1} {:>10.0} {:>6.2} {:>9.0} {:>12.0}",
-        number("patients"),
-        number("years"),
-        number("seconds"),
-        time,
-        time / baseline.unwrap_or(time),
-        number("peak_memory_bytes") / 1e6,
-        number("estimated_memory_bytes") / 1e6,
-    );
-    time
+/// Profiles the baseline and `others` in turns on one thread, and prints the median run of each.
+fn sizes(folder: &Path, rounds: usize, others: &[String]) {
+    let scenarios: Vec<&str> =
+        ["eifel/baseline"].into_iter().chain(others.iter().map(String::as_str)).collect();
+    let mut profiles = vec![Vec::<Value>::new(); scenarios.len()];
+    for _ in 0..rounds {
+        for (args, profiles) in scenarios.iter().zip(&mut profiles) {
+            let json = finish(start(folder, &format!("profile {args} --threads 1 --json")));
+            profiles.push(serde_json::from_slice(&json).unwrap());
+        }
+    }
+    let number = |profile: &Value, key: &str| profile[key].as_f64().unwrap_or(f64::NAN);
+    let time = |profile: &Value| number(profile, "nanoseconds_per_patient_year");
+    profiles.iter_mut().for_each(|all| all.sort_by(|a, b| time(a).total_cmp(&time(b))));
+    let baseline = &profiles[0][rounds / 2];
+    println!("  patients years  seconds  ns/p-year  ratio  peak, MB estimate, MB");
+    for profile in profiles.iter().map(|all| &all[rounds / 2]) {
+        println!(
+            "{:>10} {:>5} {:>8.1} {:>10.0} {:>6.2} {:>9.0} {:>12.0}",
+            number(profile, "patients"),
+            number(profile, "years"),
+            number(profile, "seconds"),
+            time(profile),
+            time(profile) / time(baseline),
+            number(profile, "peak_memory_bytes") / 1e6,
+            number(profile, "estimated_memory_bytes") / 1e6,
+        );
+    }
 }
 
 fn region(folder: &Path, patients: u32) -> String {
@@ -65,21 +73,33 @@ fn threads(folder: &Path) {
     );
     println!("four runs on two threads: {:.2} times two processes", threads / processes);
 
-    let large = format!("run {} --runs 1 --warmup-years 0 --threads", region(folder, 300_000));
-    let on = |threads| _ = finish(start(folder, &format!("{large} {threads}")));
-    let [one, two] = common::medians(3, [&mut || on(1), &mut || on(2)]);
-    println!("one year of 300,000 patients on two threads: {:.2} times one thread", two / one);
+    let large = format!("run {} --runs 1 --warmup-years 0", region(folder, 1_000_000));
+    for years in [0.25, 1.0] {
+        let on = |threads| {
+            _ = finish(start(
+                folder,
+                &format!("{large} --horizon-years {years} --threads {threads}"),
+            ))
+        };
+        let [one, two] = common::medians(5, [&mut || on(1), &mut || on(2)]);
+        println!("{years} years of a million patients on two threads: {:.2} times one", two / one);
+    }
 }
 
 /// Breakdowns are recorded in the horizon alone, so a short run shows all that they cost.
-fn out(folder: &Path, baseline_seconds: f64) {
+fn out(folder: &Path) {
     let short = "run eifel/baseline --warmup-years 0 --runs 1 --threads 1";
-    let [without, with] = common::medians(
-        7,
-        [&mut || _ = finish(start(folder, short)), &mut || {
-            finish(start(folder, &format!("{short} --out results")));
-            std::fs::remove_dir_all(folder.join("results")).unwrap();
-        }],
+    let whole = "run eifel/baseline --runs 1 --threads 1";
+    let [baseline_seconds, without, with] = common::medians(
+        5,
+        [
+            &mut || _ = finish(start(folder, whole)),
+            &mut || _ = finish(start(folder, short)),
+            &mut || {
+                finish(start(folder, &format!("{short} --out results")));
+                std::fs::remove_dir_all(folder.join("results")).unwrap();
+            },
+        ],
     );
     println!(
         "breakdowns and all files of --out: {:.1} % of a baseline run",
@@ -97,29 +117,18 @@ fn main() {
     let folder = tempfile::tempdir().unwrap();
     let folder = folder.path();
 
-    println!("  patients years  seconds  ns/p-year  ratio  peak, MB estimate, MB");
-    let baseline = profile(folder, "eifel/baseline", None);
     if wanted("sizes") {
-        for patients in [300_000, 1_000_000] {
-            profile(
-                folder,
-                &format!("{} --warmup-years 1", region(folder, patients)),
-                Some(baseline),
-            );
-        }
+        let two_years = |patients| format!("{} --warmup-years 1", region(folder, patients));
+        sizes(folder, 3, &[300_000, 1_000_000].map(two_years));
     }
     if wanted("huge") {
         let cap = "--set consideration.nearest=20 --set consideration.distant_mean=1";
-        profile(
-            folder,
-            &format!("{} --warmup-years 0 {cap}", region(folder, 10_000_000)),
-            Some(baseline),
-        );
+        sizes(folder, 1, &[format!("{} --warmup-years 0 {cap}", region(folder, 10_000_000))]);
     }
     if wanted("threads") {
         threads(folder);
     }
     if wanted("out") {
-        out(folder, baseline * 1e-9 * 29_975.0 * 61.0);
+        out(folder);
     }
 }
