@@ -7,7 +7,7 @@ use super::prefetch::prefetch_at;
 use super::time::{Span, Time};
 
 /// How many sorted entries are kept ahead of the one being handled.
-pub(crate) const LOOKAHEAD: usize = 11;
+pub(crate) const LOOKAHEAD: usize = 20;
 /// The mean number of entries on a page, over day and night.
 const PAGE_ENTRIES: usize = 8;
 /// A page has two to this power of parts, which are put in order without comparing.
@@ -85,7 +85,8 @@ pub(crate) struct Buckets {
     head: usize,
     /// Latest first.
     imminent: Vec<Entry>,
-    /// Whether the last entry came from `staged`.
+    /// How many entries have come from `staged`, and whether the last one did.
+    popped: usize,
     advanced: bool,
     /// Marks of cancelling that have not met their entry yet.
     marks: Vec<Entry>,
@@ -108,6 +109,7 @@ impl Buckets {
             staged: Vec::new(),
             head: 0,
             imminent: Vec::new(),
+            popped: 0,
             advanced: false,
             marks: Vec::new(),
             stale: 0,
@@ -246,6 +248,12 @@ impl Buckets {
         self.staged.get(self.head..).filter(|_| self.advanced)?.first_chunk()
     }
 
+    /// How often [`ahead`](Self::ahead) has moved on.
+    #[inline(always)]
+    pub(crate) fn steps(&self) -> usize {
+        self.popped
+    }
+
     /// The next entry of the open day that has not been cancelled.
     #[inline(always)]
     pub(crate) fn pop(&mut self) -> Option<Entry> {
@@ -260,7 +268,7 @@ impl Buckets {
             return Some(entry);
         }
         let entry = staged?;
-        (self.head, self.advanced) = (self.head + 1, true);
+        (self.head, self.popped, self.advanced) = (self.head + 1, self.popped + 1, true);
         Some(entry)
     }
 

@@ -78,7 +78,7 @@ impl Agents<'_, '_> {
                 roster,
                 is_small_region: rules.is_small_region,
             }
-            .fetch(ahead);
+            .fetch(ahead, queue.buckets.steps());
         }
         let care = CareSeeking {
             now: queue.now(),

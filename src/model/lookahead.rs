@@ -10,16 +10,28 @@ use std::hint::select_unpredictable;
 use super::events::{ArrivalToken, Kind, OnsetToken};
 use super::morbidity::Morbidity;
 use super::patient::PatientData;
-use super::patient::ratings::Choice;
-use super::physician::PhysicianData;
+use super::patient::ratings::{Choice, Ratings};
+use super::physician::tally::{Tally, Workload};
+use super::physician::waiting_room::WaitingRoom;
+use super::physician::{Book, PhysicianData};
 use super::roster::Roster;
 use crate::engine::buckets::{Entry, LOOKAHEAD};
 use crate::engine::prefetch::{prefetch, prefetch_at, prefetch_if, prefetch_lines};
 use crate::engine::rows::Rows;
+use crate::strategy::visit::VisitKind;
+
+/// In a large region, each step is taken for this many events at once. Every step waits for main
+/// memory there, and fetches that are made together share the wait.
+const BATCH: usize = 4;
 
 #[inline]
 fn is(entry: Entry, kind: Kind) -> bool {
     entry.kind() == kind as u8
+}
+
+#[inline]
+fn is_in_practice(entry: Entry) -> bool {
+    is(entry, Kind::Arrival) | is(entry, Kind::Release)
 }
 
 /// The entity index of the patient that an event is about, if it is about one.
@@ -38,16 +50,42 @@ pub(super) struct Lookahead<'a> {
 
 impl Lookahead<'_> {
     #[inline(always)]
-    pub(super) fn fetch(&self, ahead: &[Entry; LOOKAHEAD]) {
-        // Equally long components of one patient compete for one set of the cache, and all but
-        // the first of their fetches get lost. So they are spread over three steps.
-        self.first_components(ahead[10]);
-        self.ratings(ahead[7]);
-        if let Some((_, _, appointments, ..)) = self.patients.peek(patient_of(ahead[5])) {
-            prefetch(appointments);
+    pub(super) fn fetch(&self, ahead: &[Entry; LOOKAHEAD], steps: usize) {
+        if self.is_small_region {
+            // Equally long components of one patient compete for one set of the cache, and all but
+            // the first of their fetches get lost. So they are spread over three steps.
+            self.first_components(ahead[10]);
+            self.illnesses(ahead[7]);
+            self.ratings(ahead[7]);
+            self.appointments(ahead[5]);
+        } else if steps.is_multiple_of(BATCH) {
+            self.fetch_batch(ahead);
         }
-        if !self.is_small_region {
-            self.practices(ahead);
+    }
+
+    #[inline(never)]
+    fn fetch_batch(&self, ahead: &[Entry; LOOKAHEAD]) {
+        let batch = |number: usize| ahead[number * BATCH..][..BATCH].iter().copied();
+        batch(0).for_each(|entry| _ = self.pages(entry));
+        batch(4).for_each(|entry| self.first_components(entry));
+        batch(3).for_each(|entry| self.appointments(entry));
+        batch(2).filter(|&entry| !is(entry, Kind::Arrival)).for_each(|entry| self.illnesses(entry));
+        batch(3).for_each(|entry| self.ratings(entry));
+        batch(2).for_each(|entry| _ = self.practices(entry));
+        batch(1).for_each(|entry| _ = self.strategies(entry));
+    }
+
+    #[inline(always)]
+    fn illnesses(&self, entry: Entry) {
+        if let Some((_, illnesses, ..)) = self.patients.peek(patient_of(entry)) {
+            prefetch(illnesses);
+        }
+    }
+
+    #[inline(always)]
+    fn appointments(&self, entry: Entry) {
+        if let Some((_, _, appointments, ..)) = self.patients.peek(patient_of(entry)) {
+            prefetch(appointments);
         }
     }
 
@@ -65,10 +103,9 @@ impl Lookahead<'_> {
 
     #[inline(always)]
     fn ratings(&self, entry: Entry) {
-        let Some((_, illnesses, _, ratings, habits)) = self.patients.peek(patient_of(entry)) else {
+        let Some((_, _, _, ratings, habits)) = self.patients.peek(patient_of(entry)) else {
             return;
         };
-        prefetch(illnesses);
         prefetch(habits);
         let Some((_, _, _, anyone, _)) = self.patients.peek(0) else { return };
         let ratings = select_unpredictable(is(entry, Kind::Recovery), anyone, ratings);
@@ -117,57 +154,64 @@ impl Lookahead<'_> {
         Some(choices.map(|choice| ratings.considered[choice.index().min(last)].physician.index()))
     }
 
-    #[inline(never)]
-    fn practices(&self, ahead: &[Entry; LOOKAHEAD]) {
-        let first_index = self.roster.entities[0].index_u32();
-        let peek = |number: usize| self.physicians.peek(first_index.wrapping_add(number as u32));
-        let in_practice = |entry| is(entry, Kind::Arrival) | is(entry, Kind::Release);
+    #[inline(always)]
+    fn physician(&self, number: usize) -> Option<(&WaitingRoom, &Book, &Workload, &Tally)> {
+        self.physicians.peek(self.roster.entities[0].index_u32().wrapping_add(number as u32))
+    }
 
-        if let Some(numbers) = self.physicians_of(ahead[4]) {
-            for number in numbers {
-                prefetch_at::<1, _>(&self.roster.listings, number);
-                prefetch_at::<1, _>(&self.roster.entities, number);
-                let Some((room, book, workload, tally)) = peek(number) else { return };
-                prefetch_lines::<3, _>(room);
-                prefetch(book);
-                prefetch(workload);
-                prefetch_lines::<2, _>(tally);
-            }
+    #[inline(always)]
+    fn practices(&self, entry: Entry) -> Option<()> {
+        let [first, second] = self.physicians_of(entry)?;
+        let (room, book, workload, tally) = self.physician(first)?;
+        prefetch(book);
+        prefetch_lines::<2, _>(tally);
+        prefetch_lines::<3, _>(room);
+        if is_in_practice(entry) {
+            prefetch(workload);
+        } else {
+            let (room, book, ..) = self.physician(second)?;
+            prefetch_lines::<3, _>(room);
+            prefetch(book);
         }
-        if let Some(numbers) = self.physicians_of(ahead[2]) {
-            for number in numbers {
-                let Some((room, book, ..)) = peek(number) else { return };
-                prefetch_lines::<3, _>(&*book.0);
-                if let Some(listing) = self.roster.listings.get(number) {
-                    prefetch_at::<1, _>(listing.hours.sessions(), 0);
-                }
-                if in_practice(ahead[2]) {
-                    prefetch_lines::<2, _>(&*room.treatment);
-                    prefetch(&*room.admission);
-                }
-            }
-            if is(ahead[2], Kind::Release)
-                && let Some((room, ..)) = peek(numbers[0])
-                && let Some(visit) = room.in_treatment()
-                && let Some((_, _, _, ratings, _)) = self.patients.peek(ahead[2].token())
-            {
-                prefetch_at::<1, _>(&ratings.considered, visit.choice.into());
-                prefetch_lines::<1, _>(ratings.walk_in.address(
-                    ratings.considered.len(),
-                    visit.half_day.index(),
-                    Choice(visit.choice),
-                ));
-            }
+        for number in [first, second] {
+            prefetch_at::<1, _>(&self.roster.listings, number);
+            prefetch_at::<1, _>(&self.roster.entities, number);
         }
-        if let Some([first, second]) = self.physicians_of(ahead[0])
-            && let Some((room, book, ..)) = peek(first)
-        {
-            book.0.prefetch(ahead[0].time());
-            if in_practice(ahead[0]) {
-                room.treatment.prefetch();
-            } else if let Some((_, book, ..)) = peek(second) {
-                book.0.prefetch(ahead[0].time());
-            }
+        Some(())
+    }
+
+    #[inline(always)]
+    fn strategies(&self, entry: Entry) -> Option<()> {
+        let numbers = self.physicians_of(entry)?;
+        for number in numbers {
+            prefetch_lines::<3, _>(&*self.physician(number)?.1.0);
+            prefetch_at::<1, _>(self.roster.listings.get(number)?.hours.sessions(), 0);
         }
+        let (room, ..) = self.physician(numbers[0]).filter(|_| is_in_practice(entry))?;
+        prefetch_lines::<2, _>(&*room.treatment);
+        prefetch(&*room.admission);
+
+        let visit = room.in_treatment().filter(|_| is(entry, Kind::Release))?;
+        let (_, _, _, Ratings { considered, walk_in, .. }, _) =
+            self.patients.peek(entry.token())?;
+        prefetch_at::<1, _>(considered, visit.choice.into());
+        let rating =
+            walk_in.address(considered.len(), visit.half_day.index(), Choice(visit.choice));
+        prefetch_if(visit.kind == VisitKind::WalkIn, rating, room);
+        Some(())
+    }
+
+    /// What the strategies themselves point to.
+    #[inline(always)]
+    fn pages(&self, entry: Entry) -> Option<()> {
+        let [first, second] = self.physicians_of(entry)?;
+        let (room, book, ..) = self.physician(first)?;
+        book.0.prefetch(entry.time());
+        if is_in_practice(entry) {
+            room.treatment.prefetch();
+        } else {
+            self.physician(second)?.1.0.prefetch(entry.time());
+        }
+        Some(())
     }
 }

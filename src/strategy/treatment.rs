@@ -69,8 +69,13 @@ impl Treatment for PriorityQueue {
     }
 
     fn next(&mut self, _now: Time) -> Option<Visit> {
-        let line = usize::from(self.lines[0].is_empty());
-        self.lines[line].pop_front()
+        let line = &mut self.lines[usize::from(self.lines[0].is_empty())];
+        let visit = line.pop_front();
+        // This rewinds the ring, so that a short line stays on the same few cache lines.
+        if line.is_empty() {
+            line.clear();
+        }
+        visit
     }
 
     fn speed(&self, waiting: u32) -> f64 {
@@ -80,7 +85,7 @@ impl Treatment for PriorityQueue {
     fn prefetch(&self) {
         for line in &self.lines {
             let (front, _) = line.as_slices();
-            prefetch_at::<2, _>(front, 0);
+            prefetch_at::<1, _>(front, 0);
             prefetch_at::<2, _>(front, front.len());
         }
     }
