@@ -51,14 +51,7 @@ pub(super) struct Lookahead<'a> {
 impl Lookahead<'_> {
     #[inline(always)]
     pub(super) fn fetch(&self, ahead: &[Entry; LOOKAHEAD], steps: usize) {
-        if self.is_small_region {
-            // Equally long components of one patient compete for one set of the cache, and all but
-            // the first of their fetches get lost. So they are spread over three steps.
-            self.first_components(ahead[10]);
-            self.illnesses(ahead[7]);
-            self.ratings(ahead[7]);
-            self.appointments(ahead[5]);
-        } else if steps.is_multiple_of(BATCH) {
+        if steps.is_multiple_of(BATCH) {
             self.fetch_batch(ahead);
         }
     }
@@ -66,6 +59,15 @@ impl Lookahead<'_> {
     #[inline(never)]
     fn fetch_batch(&self, ahead: &[Entry; LOOKAHEAD]) {
         let batch = |number: usize| ahead[number * BATCH..][..BATCH].iter().copied();
+        // Equally long components of one patient compete for one set of the cache, and all but
+        // the first of their fetches get lost. So they are spread over the steps.
+        if self.is_small_region {
+            batch(2).for_each(|entry| self.first_components(entry));
+            batch(1).for_each(|entry| self.illnesses(entry));
+            batch(1).for_each(|entry| self.ratings(entry));
+            batch(1).for_each(|entry| self.appointments(entry));
+            return;
+        }
         batch(0).for_each(|entry| _ = self.pages(entry));
         batch(4).for_each(|entry| self.first_components(entry));
         batch(3).for_each(|entry| self.appointments(entry));

@@ -158,16 +158,16 @@ fn draw_week(
         |drawn: &mut Drawn, (entities, mut next, mut constitutions, susceptibility)| {
             let (next, constitutions) =
                 (next.bypass_change_detection(), constitutions.bypass_change_detection());
-            let everyone = !usual || susceptibility.is_some();
+            let due_before = if usual && susceptibility.is_none() { end } else { Time::NEVER };
             let mut due = [0_u16; BLOCK];
             for first in (0..entities.len()).step_by(BLOCK) {
                 // Few fall ill in a week. Finding them first lets their data be fetched ahead.
                 let mut count = 0;
-                for (offset, next) in
-                    next[first..entities.len().min(first + BLOCK)].iter().enumerate()
+                for (next, offset) in
+                    next[first..entities.len().min(first + BLOCK)].iter().zip(0..BLOCK as u16)
                 {
-                    due[count % BLOCK] = offset as u16;
-                    count += usize::from(everyone | (next.0 < end));
+                    due[count % BLOCK] = offset;
+                    count += usize::from(next.0 < due_before);
                 }
                 for (position, &offset) in due[..count].iter().enumerate() {
                     let later = first + usize::from(due[(position + AHEAD) % BLOCK]);
