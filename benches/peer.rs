@@ -46,7 +46,7 @@ fn baseline() {
 }
 
 fn main() {
-    let [peer, ours] = common::medians(3, [&mut empty_plans, &mut baseline]);
+    let [peer, ours] = common::medians(5, [&mut empty_plans, &mut baseline]);
     println!("ixa, {PLANS} empty plans   {peer:6.2} s");
     println!("eifel/baseline, one run     {ours:6.2} s");
     println!("ratio                       {:6.2}", ours / peer);

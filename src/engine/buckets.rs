@@ -190,6 +190,10 @@ impl Buckets {
         while self.staged.len() - self.head <= LOOKAHEAD + PAGE_ENTRIES
             && self.next_page < self.pages.len()
         {
+            if self.pages[self.next_page].is_empty() {
+                self.next_page += 1;
+                continue;
+            }
             if let Some(later) = self.pages.get(self.next_page + 2) {
                 prefetch_at::<3, _>(later, 0);
             }
@@ -199,14 +203,11 @@ impl Buckets {
                 page.sort_unstable();
             }
             let (start, mut live) = (self.staged.len(), true);
-            for entry in page.drain(..) {
-                live &= entry.is_live();
-                // Earlier pages hold earlier times, so most entries are in place at once.
-                let in_place = self.staged.last().is_none_or(|&last| last <= entry);
-                self.staged.push(entry);
-                if !in_place {
-                    sink_last(&mut self.staged[start..]);
-                }
+            self.staged.append(page);
+            let fresh = &mut self.staged[start..];
+            for last in 0..fresh.len() {
+                live &= fresh[last].is_live();
+                sink_last(&mut fresh[..=last]);
             }
             if !live {
                 self.drop_all_stale(start);
@@ -216,9 +217,9 @@ impl Buckets {
 
     /// Entries of one time share a page, so a stale one is staged with its mark, and after it.
     fn drop_all_stale(&mut self, start: usize) {
-        let mut kept = start;
-        for position in start..self.staged.len() {
-            let entry = self.staged[position];
+        let (fresh, mut kept) = (&mut self.staged[start..], 0);
+        for position in 0..fresh.len() {
+            let entry = fresh[position];
             if !entry.is_live() {
                 self.marks.push(entry);
             } else if let Some(mark) =
@@ -227,11 +228,11 @@ impl Buckets {
                 self.marks.swap_remove(mark);
                 self.stale += 1;
             } else {
-                self.staged[kept] = entry;
+                fresh[kept] = entry;
                 kept += 1;
             }
         }
-        self.staged.truncate(kept);
+        self.staged.truncate(start + kept);
         self.marks.clear();
     }
 

@@ -36,7 +36,12 @@ impl CareSeeking<'_> {
             return true;
         }
         self.cancel_appointment(patient, VisitKind::Acute);
-        physicians.iter().any(|&choice| self.ask(patient, choice, wish).is_some())
+        for &choice in physicians {
+            if self.ask(patient, choice, wish).is_some() {
+                return true;
+            }
+        }
+        false
     }
 
     /// Asks the family physician, and says whether that gave an appointment.
@@ -103,6 +108,7 @@ impl CareSeeking<'_> {
     }
 
     /// Asks one physician, books what is offered, and rates the answer.
+    #[inline(always)]
     fn ask(&mut self, patient: &mut PatientMut<'_>, choice: Choice, wish: Wish) -> Option<Time> {
         let Wish { purpose, willingness, .. } = wish;
         let considered = *patient.ratings.get(choice);

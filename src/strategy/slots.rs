@@ -8,6 +8,7 @@ use crate::engine::time::{Span, Time};
 use crate::scenario::hours::{HalfDay, OpeningHours, Session};
 
 const WEEK: u64 = Span::WEEK.millis() as u64;
+const HALF_DAY: u32 = (WEEK / HalfDay::COUNT as u64) as u32;
 
 /// Equally spaced slots of one session. Under the paper's rule that is all of them.
 #[derive(Clone, Copy)]
@@ -27,6 +28,11 @@ impl Series {
     #[inline]
     fn offset_of(self, number: usize) -> u32 {
         self.offset + self.step * (number as u32 - u32::from(self.first))
+    }
+
+    #[inline]
+    fn last(self) -> u32 {
+        self.offset_of(usize::from(self.end) - 1)
     }
 
     /// The number of the first slot after `offset`, or `end`.
@@ -65,6 +71,8 @@ pub struct SlotBook {
     /// The earliest week in the ring.
     first_week: u32,
     horizon: Span,
+    /// How many series are over when each half-day begins.
+    passed: [u16; HalfDay::COUNT],
     /// In order of time. Inline, since a large region's books do not fit the cache.
     series: SmallVec<[Series; 11]>,
 }
@@ -139,6 +147,9 @@ impl SlotBook {
             ring_mask: weeks as u32 - 1,
             first_week: 0,
             horizon,
+            passed: std::array::from_fn(|half_day| {
+                series.partition_point(|series| series.last() < half_day as u32 * HALF_DAY) as u16
+            }),
             series,
         }
     }
@@ -227,7 +238,7 @@ impl SlotBook {
         }
     }
 
-    /// The first slot at or after `time`, or the end of its week.
+    /// The first slot at or after `time`.
     #[inline]
     fn first_from(&self, time: Time) -> Place {
         // A week owns its last moment, where a session that closes on Sunday at 24:00 has a slot.
@@ -235,14 +246,13 @@ impl SlotBook {
             return Place::default();
         };
         let (week, offset) = ((before / WEEK) as u32, (before % WEEK) as u32);
-        let position =
-            self.series.partition_point(|series| series.offset <= offset).saturating_sub(1);
-        let Some(series) = self.series.get(position) else {
-            return Place { week, ..Place::default() };
-        };
-        let number = series.first_after(offset);
-        let position = position + usize::from(number == usize::from(series.end));
-        Place { week, series: position as u16, number: number as u16 }
+        let passed = self.passed[(offset / HALF_DAY) as usize];
+        for (series, position) in self.series[passed.into()..].iter().zip(passed..) {
+            if series.last() > offset {
+                return Place { week, series: position, number: series.first_after(offset) as u16 };
+            }
+        }
+        Place { week: week + 1, ..Place::default() }
     }
 
     /// Bits past the last slot are set and a week has at least one, so this always finds one.
