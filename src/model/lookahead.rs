@@ -1,9 +1,9 @@
 //! Fetches what the next events will need into the cache. It changes no result.
 //!
-//! Every event takes each of a few later ones one step further, and a step reads only what the
-//! step before has fetched: first a patient's components, then the ratings that they point to,
-//! then the physician whom those name. A mispredicted branch is dear, and so is the page walk of a
-//! useless fetch. So an event that does not need something fetches what is at hand in its place.
+//! The coming events are taken a step further in batches, and a step reads only what the step
+//! before has fetched: first a patient's components, then the ratings that they point to, then the
+//! physician whom those name. A mispredicted branch is dear, and so is the page walk of a useless
+//! fetch. So an event that does not need something fetches what is at hand in its place.
 
 use std::hint::select_unpredictable;
 
@@ -20,8 +20,8 @@ use crate::engine::prefetch::{prefetch, prefetch_at, prefetch_if, prefetch_lines
 use crate::engine::rows::Rows;
 use crate::strategy::visit::VisitKind;
 
-/// In a large region, each step is taken for this many events at once. Every step waits for main
-/// memory there, and fetches that are made together share the wait.
+/// Each step is taken for this many events at once. In a large region every step waits for main
+/// memory, and fetches that are made together share the wait.
 const BATCH: usize = 4;
 
 #[inline]
