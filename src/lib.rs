@@ -27,6 +27,7 @@
 //! | have the whole command line with your plugins in it | [`cli`] |
 
 mod behaviour;
+mod bytes;
 pub mod cli;
 mod engine;
 mod error;
@@ -46,11 +47,12 @@ mod strategy;
 pub mod study;
 mod table;
 
+pub use bytes::Bytes;
 pub use error::{Error, Problem, Result};
 pub use indicators::result::{Indicator, PhysicianResult, RunResult, Values, YearResult};
 pub use load::ScenarioBuilder;
 pub use scenario::Scenario;
-pub use simulation::{Bytes, Experiment, Run, RunPlan, Simulator};
+pub use simulation::{Experiment, Run, RunPlan, Simulator};
 
 impl Simulator {
     /// The model with the built-in behaviours, each of which a scenario must ask for.

@@ -58,11 +58,11 @@ pub use crate::engine::time::{Days, Minutes, Span, Time, Years};
 pub use crate::indicators::custom::{Aggregate, Observations};
 pub use crate::model::care::Care;
 pub use crate::model::decisions::{Attendance, IllnessRate, ServiceTime, VisitMode};
+pub use crate::model::incidence::Susceptibility;
 pub use crate::model::notices::{
     Arrived, Booked, Cancelled, FellIll, Missed, Recovered, Refused, Rejected, SessionClosed,
     SessionOpened, TreatmentEnded, TreatmentStarted, WalkInDropped, WalkInPlanned,
 };
-pub use crate::model::onset::Susceptibility;
 pub use crate::model::patient::Patient;
 pub use crate::model::patient::appointments::{Appointments, Whereabouts};
 pub use crate::model::patient::illnesses::{Illness, IllnessId, Illnesses};

@@ -5,8 +5,9 @@ use serde_json::{Value, json};
 
 use super::console;
 use super::options::{ExecutionArgs, ScenarioArgs};
+use crate::bytes::Bytes;
 use crate::error::{Problem, Result};
-use crate::simulation::{Bytes, Experiment, Simulator};
+use crate::simulation::{Experiment, Simulator};
 use crate::study::memory::Need;
 
 #[derive(clap::Args)]

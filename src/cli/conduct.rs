@@ -8,7 +8,7 @@ use crate::cli::console;
 use crate::cli::options::ExecutionArgs;
 use crate::error::Result;
 use crate::output::folder::Folder;
-use crate::output::grid::counted;
+use crate::output::numerals::counted;
 use crate::output::text::Text;
 use crate::simulation::Simulator;
 use crate::study::plan::Shard;

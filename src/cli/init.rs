@@ -6,7 +6,6 @@ use super::console;
 use crate::error::Result;
 use crate::load::starter;
 use crate::scenario::Scenario;
-use crate::simulation::Simulator;
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:
@@ -24,7 +23,7 @@ pub(super) struct Args {
     physicians: PathBuf,
 }
 
-pub(super) fn execute(args: Args, _simulator: &Simulator) -> Result<()> {
+pub(super) fn execute(args: Args) -> Result<()> {
     let path = starter::write(&args.folder, &args.population, &args.physicians)?;
     let path = path.to_string_lossy();
     let state = match Scenario::load(&path) {

@@ -5,7 +5,6 @@ use std::path::PathBuf;
 use super::conduct::present;
 use crate::error::Result;
 use crate::output::merge::merge;
-use crate::simulation::Simulator;
 
 const EXAMPLES: &str = "Example:
   simcare run eifel/baseline --shard 1/2 --out part-1
@@ -29,6 +28,6 @@ pub(super) struct Args {
     json: bool,
 }
 
-pub(super) fn execute(args: Args, _simulator: &Simulator) -> Result<()> {
+pub(super) fn execute(args: Args) -> Result<()> {
     present(&merge(&args.parts, &args.out, args.force)?, &[], args.json)
 }

@@ -78,13 +78,13 @@ pub fn main(simulator: Simulator) -> ExitCode {
         Command::Compare(args) => compare::execute(args, &simulator),
         Command::Sweep(args) => sweep::execute(args, &simulator),
         Command::Warmup(args) => warmup::execute(args, &simulator),
-        Command::Report(args) => report::execute(args, &simulator),
+        Command::Report(args) => report::execute(args),
         Command::Check(args) => check::execute(args, &simulator),
-        Command::Init(args) => init::execute(args, &simulator),
-        Command::Synth(args) => synth::execute(args, &simulator),
+        Command::Init(args) => init::execute(args),
+        Command::Synth(args) => synth::execute(args),
         Command::Profile(args) => profile::execute(args, &simulator),
         Command::Submit(args) => submit::execute(args, &simulator),
-        Command::Merge(args) => merge::execute(args, &simulator),
+        Command::Merge(args) => merge::execute(args),
         Command::Completions { shell } => completions(shell),
     };
     let Err(error) = outcome else { return ExitCode::SUCCESS };

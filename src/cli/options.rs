@@ -3,10 +3,10 @@
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
+use crate::bytes::{Bytes, parse_size};
 use crate::error::{Error, Result};
 use crate::scenario::Scenario;
-use crate::simulation::Bytes;
-use crate::study::memory::{self, Budget};
+use crate::study::memory::Budget;
 
 /// Far above any machine, and below what an operating system refuses.
 const MAX_THREADS: i64 = 4096;
@@ -100,7 +100,7 @@ pub(super) struct ExecutionArgs {
     #[arg(long, value_name = "T", value_parser = clap::value_parser!(u16).range(1..=MAX_THREADS))]
     pub threads: Option<u16>,
     /// The memory to plan with, such as 8GB [default: what the machine or container allows]
-    #[arg(long, value_name = "SIZE", value_parser = memory::parse_size)]
+    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
     pub max_memory: Option<Bytes>,
     /// Print one JSON object instead of text
     #[arg(long)]

@@ -5,9 +5,10 @@ use std::time::Instant;
 
 use super::console;
 use super::options::{ExecutionArgs, ScenarioArgs};
+use crate::bytes::Bytes;
 use crate::error::Result;
 use crate::simulation::profile::Profile;
-use crate::simulation::{Bytes, Simulator, start_thread_pool};
+use crate::simulation::{Simulator, start_thread_pool};
 use crate::study::memory::Need;
 
 const EXAMPLES: &str = "One run is measured, whatever --runs says.

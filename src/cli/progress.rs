@@ -5,7 +5,7 @@ use std::io::Write;
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
-use crate::output::grid::counted;
+use crate::output::numerals::counted;
 use crate::study::runner::Watcher;
 
 const STEPS_PER_RUN: f64 = 1000.0;

@@ -4,7 +4,6 @@ use std::path::PathBuf;
 
 use super::console;
 use crate::error::Result;
-use crate::simulation::Simulator;
 
 const EXAMPLES: &str = "It writes DIR/report.html, which opens in any browser and needs no network.
 
@@ -20,6 +19,6 @@ pub(super) struct Args {
     folder: PathBuf,
 }
 
-pub(super) fn execute(args: Args, _simulator: &Simulator) -> Result<()> {
+pub(super) fn execute(args: Args) -> Result<()> {
     console::print(&format!("{}\n", crate::report::write(&args.folder)?.display()))
 }

@@ -9,7 +9,7 @@ use super::conduct::StudyArgs;
 use super::options::ScenarioArgs;
 use super::{compare, console, sweep, warmup};
 use crate::error::{Error, Result};
-use crate::output::grid::counted;
+use crate::output::numerals::counted;
 use crate::output::slurm::{Request, Step, Submission};
 use crate::simulation::Simulator;
 use crate::study::Study;

@@ -5,7 +5,6 @@ use std::path::PathBuf;
 use super::console;
 use crate::error::Result;
 use crate::scenario::Scenario;
-use crate::simulation::Simulator;
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:
@@ -23,7 +22,7 @@ pub(super) struct Args {
     out: PathBuf,
 }
 
-pub(super) fn execute(args: Args, _simulator: &Simulator) -> Result<()> {
+pub(super) fn execute(args: Args) -> Result<()> {
     let path = Scenario::synthesize(args.patients, args.seed, &args.out)?;
     console::print(&format!("Wrote {} and its two tables.\n", path.display()))
 }

@@ -102,7 +102,7 @@ impl<P: Pin> Memo<P> {
     }
 }
 
-/// The parameter for `P`: [`Read`], [`Write`], [`Components`](super::rows::Components) or six of them.
+/// The parameter for `P`: [`Read`], [`Write`], [`Components`](super::rows::Components) or a tuple of six.
 pub(crate) struct Pinned<'w, 's, P: Pin>(&'s P::Addresses, UnsafeWorldCell<'w>);
 
 impl<P: Pin> Pinned<'_, '_, P> {

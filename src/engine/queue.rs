@@ -17,8 +17,12 @@ pub trait TimedEvent: Send + Sync + 'static {
 
     /// The position among all kinds, where it is known beforehand; that spares looking it up.
     #[doc(hidden)]
-    const POSITION: Option<u8> = None;
+    const POSITION: Option<Position> = None;
 }
+
+/// It cannot be named outside this crate, so only the model's own events have one.
+#[derive(Clone, Copy)]
+pub struct Position(pub(crate) u8);
 
 /// An event of kind `E`: whom it is about, and a number that is the plugin's to use.
 #[non_exhaustive]
@@ -146,7 +150,7 @@ impl EventQueue {
 
     #[inline]
     fn kind<E: TimedEvent>(&self) -> u8 {
-        if let Some(position) = E::POSITION {
+        if let Some(Position(position)) = E::POSITION {
             return position;
         }
         let kind = self.kinds.iter().position(|&kind| kind == TypeId::of::<E>());
@@ -156,7 +160,7 @@ impl EventQueue {
     pub(crate) fn add_kind<E: TimedEvent>(&mut self) {
         assert!(!self.kinds.contains(&TypeId::of::<E>()), "the event {} has a handler", E::NAME);
         assert!(self.kinds.len() <= u8::MAX.into(), "there are more than 256 kinds of event");
-        assert!(E::POSITION.is_none_or(|position| self.kinds.len() == usize::from(position)));
+        assert!(E::POSITION.is_none_or(|position| self.kinds.len() == usize::from(position.0)));
         self.kinds.push(TypeId::of::<E>());
     }
 

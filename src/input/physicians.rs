@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::columns::{self, HEAD_COUNT, HOURS, ID, NAME, RETIRES, WEEKDAYS};
 use super::cutout::Cutout;
 use super::findings::Findings;
-use super::hours::HoursReader;
+use super::hours::reader::HoursReader;
 use super::limits::MAX_PHYSICIANS_AT_SITE;
 use super::request::Request;
 use super::row::Row;
@@ -15,7 +15,8 @@ use crate::scenario::region::MAX_PHYSICIANS;
 use crate::scenario::residents::{Rows, Site};
 
 /// The keys and columns that choose a physician's strategies.
-pub(crate) const STRATEGIES: [&str; 3] = ["scheduling", "treatment", "admission"];
+pub(crate) const STRATEGIES: [&str; 3] =
+    [columns::STRATEGIES[0].key, columns::STRATEGIES[1].key, columns::STRATEGIES[2].key];
 
 fn year(row: Row, column: usize) -> Result<u32> {
     let year = row.count(column, 9999).ok().filter(|&year| year >= 1000);

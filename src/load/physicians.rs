@@ -6,7 +6,7 @@ use serde::Deserialize;
 
 use crate::error::Problem;
 use crate::input::findings::Findings;
-use crate::input::hours::HoursReader;
+use crate::input::hours::reader::HoursReader;
 use crate::input::physicians::STRATEGIES;
 use crate::scenario::place::Location;
 use crate::scenario::region::{MAX_PHYSICIANS, PhysicianSpec};

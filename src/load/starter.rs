@@ -5,10 +5,10 @@ use std::path::{Component, Path, PathBuf};
 use super::layers::Stack;
 use super::write::{self, SCENARIO_FILE};
 use crate::error::{Error, Result};
+use crate::input::glance::{Glance, glance};
 use crate::input::limits::MAX_TABLE_BYTES;
 use crate::input::request::Request;
 use crate::input::source::Source;
-use crate::input::{Glance, glance};
 
 const SPECIALITY: &str = "healthcare:speciality";
 

@@ -8,7 +8,7 @@ use super::agents::{Agents, CareSeeking, PatientMut};
 use super::decisions::{Attendance, VisitMode};
 use super::events::{Arrival, ArrivalToken};
 use super::notices::{Arrived, Missed, Rejected};
-use super::patient::ratings::Choice;
+use super::patient::considered::Choice;
 use super::roster::Sitting;
 use super::treatment::call_next_patient;
 use crate::engine::dispatch::add_handler;

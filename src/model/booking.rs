@@ -5,7 +5,7 @@ use rand::RngExt;
 use super::agents::{CareSeeking, PatientMut};
 use super::notices::{Booked, Cancelled, Refused};
 use super::patient::appointments::Appointment;
-use super::patient::ratings::{Choice, Considered};
+use super::patient::considered::{Choice, Considered};
 use super::roster::Listing;
 use crate::engine::time::{Span, Time};
 use crate::scenario::hours::HalfDays;

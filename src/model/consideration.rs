@@ -8,7 +8,8 @@ use rstar::RTree;
 use rstar::primitives::GeomWithData;
 
 use super::patient::Patient;
-use super::patient::ratings::{Considered, Ratings, adjusted};
+use super::patient::considered::{Considered, adjusted};
+use super::patient::ratings::Ratings;
 use super::roster::{PhysicianNumber, Roster};
 use crate::engine::random::Key;
 use crate::engine::threads::Threads;

@@ -1,7 +1,10 @@
 //! The kinds of event that the model schedules.
 
-use super::patient::ratings::Choice;
-use crate::engine::queue::TimedEvent;
+use bevy_ecs::entity::Entity;
+
+use super::patient::appointments::{Appointment, WalkIn};
+use super::patient::considered::Choice;
+use crate::engine::queue::{Due, Position, TimedEvent};
 use crate::scenario::hours::HalfDay;
 use crate::strategy::visit::VisitKind;
 
@@ -18,7 +21,7 @@ macro_rules! events {
 
             impl TimedEvent for $name {
                 const NAME: &'static str = $text;
-                const POSITION: Option<u8> = Some(Kind::$name as u8);
+                const POSITION: Option<Position> = Some(Position(Kind::$name as u8));
             }
         )*
     };
@@ -94,6 +97,22 @@ impl ArrivalToken {
     #[inline]
     pub(crate) fn half_day_index(self) -> usize {
         (self.0 >> 16 & 15) as usize
+    }
+}
+
+impl Appointment {
+    #[inline]
+    pub(crate) fn arrival(&self, patient: Entity) -> Due<Arrival> {
+        Due::new(patient)
+            .with_token(ArrivalToken::new(self.kind, self.choice, HalfDay::default()).0)
+    }
+}
+
+impl WalkIn {
+    #[inline]
+    pub(crate) fn arrival(&self, patient: Entity) -> Due<Arrival> {
+        Due::new(patient)
+            .with_token(ArrivalToken::new(VisitKind::WalkIn, self.choice, self.half_day).0)
     }
 }
 

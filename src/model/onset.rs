@@ -1,43 +1,22 @@
-//! Falling ill. Illnesses do not depend on care, so each week's are drawn ahead, in parallel.
+//! A patient falls ill, and seeks care.
 
 use bevy_app::App;
 use bevy_ecs::prelude::*;
-use rand::RngExt;
-use rand_distr::{Exp1, StandardNormal, Triangular};
 
 use super::agents::Agents;
 use super::booking::Wish;
-use super::decisions::IllnessRate;
 use super::events::{Onset, OnsetToken, Recovery};
 use super::morbidity::Morbidity;
 use super::notices::FellIll;
-use super::patient::illnesses::{Illness, IllnessId, Stage};
 use crate::engine::dispatch::add_handler;
-use crate::engine::prefetch::prefetch_at;
-use crate::engine::queue::{Due, EventQueue};
-use crate::engine::random::Stream;
-use crate::engine::signal::adjust;
-use crate::engine::threads::Threads;
+use crate::engine::queue::Due;
 use crate::engine::tickless::tickless;
-use crate::engine::time::{Span, Time};
-use crate::scenario::Scenario;
-use crate::scenario::parameters::{AgeClass, Parameters};
-use crate::scenario::region::PatientSpec;
 use crate::strategy::scheduling::Purpose;
-
-/// Rates above this many times the scenario's are cut down to it.
-const MAX_FACTOR: f64 = 1000.0;
-/// Patients who will wait longer mostly get an appointment. Only the lookahead goes by it.
-const LIKELY_WALK_IN_DAYS: f32 = 4.0;
 
 pub(super) fn plugin(app: &mut App) {
     app.init_resource::<Morbidity>();
     add_handler(app.world_mut(), tickless(fall_ill));
 }
-
-/// Add it to a patient to multiply their rate of acute illnesses, from the next Monday on.
-#[derive(Component, Clone, Copy, Debug)]
-pub struct Susceptibility(pub f64);
 
 fn fall_ill(In(onset): In<Due<Onset>>, mut agents: Agents) {
     let (mut patients, mut care) = agents.split();
@@ -55,200 +34,5 @@ fn fall_ill(In(onset): In<Due<Onset>>, mut agents: Agents) {
             patient,
             Wish { purpose: Purpose::Initial, after: None, willingness: illness.willingness() },
         );
-    }
-}
-
-/// When the next illness comes if the rate stays the scenario's. It is alone in its component
-/// because it is all that is read of most patients in most weeks.
-#[derive(Component)]
-pub(crate) struct NextOnset(Time);
-
-/// What a patient's illnesses are drawn from.
-#[derive(Component)]
-#[repr(align(32))]
-pub(crate) struct Constitution {
-    stream: Stream,
-    mean_gap_days: f64,
-    condition: f32,
-    age_class: u8,
-}
-
-impl Constitution {
-    pub(super) fn new(spec: &PatientSpec, class: &AgeClass, stream: Stream) -> (Self, NextOnset) {
-        let per_year = class.illnesses_per_year.at(spec.condition.into()).max(0.0);
-        let mean_gap_days = Span::YEAR.days() / per_year;
-        let mut constitution =
-            Self { stream, mean_gap_days, condition: spec.condition, age_class: spec.age_class };
-        let first = NextOnset(Time::START + constitution.gap());
-        (constitution, first)
-    }
-
-    /// Never zero, so that one patient's onsets have an order.
-    #[inline]
-    fn gap(&mut self) -> Span {
-        Span::from_days(self.stream.sample::<f64, _>(Exp1) * self.mean_gap_days)
-            .max(Span::from_millis(1))
-    }
-}
-
-/// How one age class falls ill in one week.
-struct Mix {
-    /// The families that it can catch, each with the weight of itself and those before it.
-    cumulative: Vec<(u8, f64)>,
-    /// On the rate of all families together.
-    factor: f64,
-}
-
-struct Week {
-    start: Time,
-    mixes: Vec<Mix>,
-    scenario: Scenario,
-    /// The scale of the willingness's Weibull distribution for a mean of 1.
-    weibull_scale: f64,
-}
-
-/// Draws the illnesses of the week that begins now, and queues their onsets.
-pub(crate) fn draw_illnesses(world: &mut World) {
-    let scenario = world.resource::<Scenario>().clone();
-    let start = world.resource::<EventQueue>().now();
-    let parameters = scenario.parameters();
-    let mixes = (0..parameters.age_classes.len())
-        .map(|class| mix(world, parameters, class, start))
-        .collect();
-    let weibull_scale =
-        1.0 / statrs::function::gamma::gamma(1.0 + 1.0 / parameters.illness.willingness_shape);
-    let week = Week { start, mixes, scenario, weibull_scale };
-    world.run_system_cached_with(draw_week, week).expect("its resources are there from the start");
-}
-
-fn mix(world: &mut World, parameters: &Parameters, age_class: usize, week: Time) -> Mix {
-    let shares = &parameters.age_classes[age_class].value.acute_mix;
-    let (mut cumulative, mut usual, mut weight) = (Vec::new(), 0.0, 0.0);
-    for (family, named) in parameters.illness_families.iter().enumerate() {
-        let Some(share) = shares.get(&named.name) else { continue };
-        let mut rate = IllnessRate { week, age_class, family, factor: 1.0 };
-        adjust(world, &mut rate);
-        usual += share;
-        weight += share * bounded(rate.factor);
-        cumulative.push((family as u8, weight));
-    }
-    Mix { cumulative, factor: bounded(weight / usual) }
-}
-
-#[inline]
-fn bounded(factor: f64) -> f64 {
-    if factor > 0.0 { factor.min(MAX_FACTOR) } else { 0.0 }
-}
-
-type Drawn = Vec<(Time, Entity, Illness)>;
-
-fn draw_week(
-    In(week): In<Week>,
-    mut patients: Query<(Entity, &mut NextOnset, &mut Constitution, Option<&Susceptibility>)>,
-    mut queue: ResMut<EventQueue>,
-    mut morbidity: ResMut<Morbidity>,
-    threads: Res<Threads>,
-) {
-    const BLOCK: usize = 4096;
-    const AHEAD: usize = 6;
-    let end = week.start + Span::WEEK;
-    let usual = week.mixes.iter().all(|mix| mix.factor == 1.0);
-    let batches = threads.fold_slices(
-        &mut patients,
-        |drawn: &mut Drawn, (entities, mut next, mut constitutions, susceptibility)| {
-            let (next, constitutions) =
-                (next.bypass_change_detection(), constitutions.bypass_change_detection());
-            let due_before = if usual && susceptibility.is_none() { end } else { Time::NEVER };
-            let mut due = [0_u16; BLOCK];
-            for first in (0..entities.len()).step_by(BLOCK) {
-                // Few fall ill in a week. Finding them first lets their data be fetched ahead.
-                let mut count = 0;
-                for (next, offset) in
-                    next[first..entities.len().min(first + BLOCK)].iter().zip(0..BLOCK as u16)
-                {
-                    due[count % BLOCK] = offset;
-                    count += usize::from(next.0 < due_before);
-                }
-                for (position, &offset) in due[..count].iter().enumerate() {
-                    let later = first + usize::from(due[(position + AHEAD) % BLOCK]);
-                    prefetch_at::<1, _>(constitutions, later);
-                    prefetch_at::<1, _>(entities, later);
-                    let row = first + usize::from(offset);
-                    let own = susceptibility.map_or(1.0, |all| all[row].0);
-                    week.pass(entities[row], &mut next[row], &mut constitutions[row], own, drawn);
-                }
-            }
-        },
-    );
-    morbidity.coming.clear();
-    for &(time, entity, illness) in batches.iter().flatten() {
-        let token =
-            OnsetToken::new(morbidity.coming.len(), illness.willingness_days < LIKELY_WALK_IN_DAYS);
-        queue.schedule(time, Due::<Onset>::new(entity).with_token(token.0));
-        morbidity.coming.push(illness);
-    }
-}
-
-impl Week {
-    /// Draws one patient's illnesses of this week.
-    #[inline]
-    fn pass(
-        &self,
-        patient: Entity,
-        next: &mut NextOnset,
-        constitution: &mut Constitution,
-        susceptibility: f64,
-        drawn: &mut Drawn,
-    ) {
-        let factor =
-            bounded(self.mixes[usize::from(constitution.age_class)].factor * susceptibility);
-        // A higher rate makes the patient's own clock run faster, which keeps the process Poisson.
-        let (mut now, mut gap, end) = (self.start, next.0 - self.start, self.start + Span::WEEK);
-        while gap < (end - now).scaled(factor) {
-            now = (now + gap.scaled(1.0 / factor)).min(end - Span::from_millis(1));
-            drawn.push((now, patient, self.illness(constitution, now)));
-            gap = constitution.gap();
-        }
-        next.0 = end + (gap - (end - now).scaled(factor));
-    }
-
-    #[inline]
-    fn illness(&self, constitution: &mut Constitution, onset: Time) -> Illness {
-        let Constitution { stream, condition, age_class, .. } = constitution;
-        let parameters = self.scenario.parameters();
-        let class = &parameters.age_classes[usize::from(*age_class)].value;
-        let cumulative = &self.mixes[usize::from(*age_class)].cumulative;
-        let (last, others) = cumulative.split_last().expect("a class that falls ill has a family");
-        let pick = stream.random::<f64>() * last.1;
-        let (family, _) = cumulative[others.iter().filter(|&&(_, weight)| weight <= pick).count()];
-        let traits = &parameters.illness_families[usize::from(family)].value;
-
-        let triangle =
-            Triangular::new(0.0, 1.0, f64::from(*condition)).expect("a condition lies in [0, 1]");
-        let seriousness = stream.sample(triangle);
-        // Every illness takes the same draws, so that one of another family shifts no later one.
-        let (normal, exponential): (f64, f64) =
-            (stream.sample(StandardNormal), stream.sample(Exp1));
-        let sdlog = parameters.illness.duration_sdlog;
-        let duration = traits.duration_days.map(|line| {
-            class.duration_factor * line.at(seriousness) * (sdlog * (normal - sdlog / 2.0)).exp()
-        });
-        let shape = parameters.illness.willingness_shape;
-        let weibull = if shape == 2.0 { exponential.sqrt() } else { exponential.powf(1.0 / shape) };
-        let willingness = class.willingness_factor
-            * traits.willingness_days.at(seriousness)
-            * self.weibull_scale
-            * weibull;
-        Illness {
-            ends: duration.map_or(Time::NEVER, |days| onset + Span::from_days(days)),
-            willingness_days: willingness as f32,
-            follow_up_days: traits
-                .follow_up_days
-                .map_or(f32::INFINITY, |line| line.at(seriousness) as f32),
-            seriousness: seriousness as f32,
-            id: IllnessId(0),
-            family,
-            stage: Stage::Untreated,
-        }
     }
 }

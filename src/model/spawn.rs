@@ -7,7 +7,7 @@ use rand::RngExt;
 
 use super::agents::Agents;
 use super::consideration::form_opinions;
-use super::onset::Constitution;
+use super::incidence::Constitution;
 use super::patient::appointments::{Appointments, Whereabouts};
 use super::patient::illnesses::Illnesses;
 use super::patient::ratings::Ratings;

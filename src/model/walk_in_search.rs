@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use super::patient::ratings::{Choice, Considered, Ratings};
+use super::patient::considered::{Choice, Considered};
+use super::patient::ratings::Ratings;
 use super::patient::walk_in_ratings::{Block, Initial, Store, row_length};
 use super::roster::{Column, Roster, Sitting};
 use super::rules::Rules;

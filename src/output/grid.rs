@@ -77,14 +77,3 @@ pub(super) fn with_margin(mean: String, estimate: Estimate) -> String {
     let margin = estimate.half_width().map(|half| format!(" ± {half:.0$}", decimals(estimate)));
     mean + &margin.unwrap_or_default()
 }
-
-/// Such as `1 run` and `29,975 patients`.
-pub(crate) fn counted(count: impl ToString, noun: &str) -> String {
-    let mut digits = count.to_string();
-    let plural = if digits == "1" { "" } else { "s" };
-    let whole = digits.find('.').unwrap_or(digits.len());
-    for at in (1..whole).rev().filter(|at| (whole - at).is_multiple_of(3)) {
-        digits.insert(at, ',');
-    }
-    format!("{digits} {noun}{plural}")
-}

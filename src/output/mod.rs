@@ -3,10 +3,11 @@
 pub(crate) mod draft;
 pub(crate) mod folder;
 pub(crate) mod formats;
-pub(crate) mod grid;
+mod grid;
 mod json;
 pub(crate) mod manifest;
 pub(crate) mod merge;
+pub(crate) mod numerals;
 pub(crate) mod results;
 pub(crate) mod slurm;
 mod store;

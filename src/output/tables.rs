@@ -8,7 +8,7 @@ use crate::study::plan::Kind;
 use crate::study::statistics::standard_deviation;
 use crate::study::sweep::Sweep;
 use crate::study::{Estimate, Outcome};
-use crate::table::{Column, Table};
+use crate::table::{Column, Columns, Table};
 
 pub(super) fn all(results: &Results) -> Vec<Table> {
     let outcome = &results.outcome;
@@ -34,34 +34,7 @@ pub(super) fn maps(results: &Results) -> Vec<(String, String)> {
     if results.outcome.plan.detailed { places::geojson(&results.places()) } else { Vec::new() }
 }
 
-/// Builds a table from its rows, one column at a time.
-struct Columns<R> {
-    rows: Vec<R>,
-    columns: Vec<(String, Column)>,
-}
-
 impl<R> Columns<R> {
-    fn of(rows: impl IntoIterator<Item = R>) -> Self {
-        Self { rows: rows.into_iter().collect(), columns: Vec::new() }
-    }
-
-    fn add<T>(mut self, name: &str, kind: fn(Vec<T>) -> Column, value: impl Fn(&R) -> T) -> Self {
-        self.columns.push((name.to_owned(), kind(self.rows.iter().map(value).collect())));
-        self
-    }
-
-    fn text(self, name: &str, value: impl Fn(&R) -> &str) -> Self {
-        self.add(name, Column::Text, |row| value(row).to_owned())
-    }
-
-    fn count(self, name: &str, value: impl Fn(&R) -> usize) -> Self {
-        self.add(name, Column::Integer, |row| Some(value(row) as i64))
-    }
-
-    fn number(self, name: &str, value: impl Fn(&R) -> Option<f64>) -> Self {
-        self.add(name, Column::Number, value)
-    }
-
     /// Numbers if all of them are, and text otherwise.
     fn setting(self, name: &str, value: impl Fn(&R) -> &str) -> Self {
         // Past 2^53, as a seed may be, a float would no longer be the value.
@@ -88,10 +61,6 @@ impl<R> Columns<R> {
         }
         self
     }
-
-    fn named(self, name: &str) -> Table {
-        Table { name: name.to_owned(), columns: self.columns }
-    }
 }
 
 fn summary(outcome: &Outcome) -> Table {
@@ -105,7 +74,7 @@ fn summary(outcome: &Outcome) -> Table {
         .text("unit", |(_, indicator, _)| &indicator.unit)
         .estimate("", |(.., estimate)| *estimate)
         .number("sd", |(scenario, of, _)| standard_deviation(&scenario.sample(&of.name)))
-        .count("runs", |(scenario, of, _)| scenario.sample(&of.name).len())
+        .count("runs", |(scenario, of, _)| scenario.sample(&of.name).len() as u64)
         .named("summary")
 }
 
@@ -117,7 +86,7 @@ fn each_run(outcome: &Outcome) -> impl Iterator<Item = (&String, &RunResult)> {
 fn runs(outcome: &Outcome) -> Table {
     Columns::of(each_run(outcome))
         .text("scenario", |(scenario, _)| scenario)
-        .count("run", |(_, run)| run.run as usize)
+        .count("run", |(_, run)| run.run.into())
         .indicators(outcome, |(_, run)| &run.indicators)
         .named("runs")
 }
@@ -127,8 +96,8 @@ fn years(outcome: &Outcome) -> Table {
         .flat_map(|(scenario, run)| run.years.iter().map(move |year| (scenario, run.run, year)));
     Columns::of(rows)
         .text("scenario", |(scenario, ..)| scenario)
-        .count("run", |(_, run, _)| *run as usize)
-        .count("year", |(.., year)| year.year as usize)
+        .count("run", |(_, run, _)| (*run).into())
+        .count("year", |(.., year)| year.year.into())
         .add("warmup", Column::Flag, |(.., year)| year.warmup)
         .indicators(outcome, |(.., year)| &year.indicators)
         .named("years")
@@ -140,7 +109,7 @@ fn physicians(outcome: &Outcome) -> Table {
     });
     Columns::of(rows)
         .text("scenario", |(scenario, ..)| scenario)
-        .count("run", |(_, run, _)| *run as usize)
+        .count("run", |(_, run, _)| (*run).into())
         .text("id", |(.., physician)| &physician.id)
         .text("name", |(.., physician)| &physician.name)
         .number("lat", |(.., physician)| Some(physician.location.lat))

@@ -7,9 +7,10 @@ use smallvec::SmallVec;
 
 use super::breakdown::Breakdown;
 use super::experience::{Experience, Observation};
+use crate::bytes::Bytes;
 use crate::plugin::*;
 use crate::scenario::Scenario;
-use crate::simulation::{Bytes, RunPlan};
+use crate::simulation::RunPlan;
 
 /// Observations are entered this many at a time, by patient. One by one, each would miss the cache.
 const BATCH: usize = 1 << 17;
@@ -138,6 +139,7 @@ impl Recorder {
     }
 }
 
+/// Finishing a run consumes its world, so this is the last moment to hand anything over.
 impl Drop for Recorder {
     fn drop(&mut self) {
         self.enter_notes();

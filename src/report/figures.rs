@@ -1,5 +1,6 @@
 //! Numbers as a reader wants them.
 
+use crate::output::numerals::grouped;
 use crate::study::Estimate;
 
 /// Stands for a figure without observations.
@@ -16,11 +17,7 @@ fn decimals(value: f64) -> usize {
 
 /// With commas between thousands and a true minus sign.
 pub(super) fn fixed(value: f64, decimals: usize) -> String {
-    let mut digits = format!("{:.decimals$}", value.abs());
-    let whole = digits.find('.').unwrap_or(digits.len());
-    for at in (1..whole).rev().filter(|at| (whole - at).is_multiple_of(3)) {
-        digits.insert(at, ',');
-    }
+    let digits = grouped(format!("{:.decimals$}", value.abs()));
     if value < 0.0 && !is_zero(&digits) { format!("−{digits}") } else { digits }
 }
 

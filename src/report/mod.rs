@@ -12,7 +12,7 @@ mod page;
 mod provenance;
 mod ranking;
 mod sheet;
-mod sheets;
+mod tables;
 mod verdicts;
 
 use std::path::{Path, PathBuf};
@@ -22,7 +22,7 @@ use serde_json::{Value, json};
 use crate::error::{Error, Result};
 use crate::output::draft::Draft;
 use crate::output::folder::REPORT;
-use crate::output::grid::counted;
+use crate::output::numerals::counted;
 use crate::output::results::Results;
 use crate::study::Outcome;
 use crate::study::plan::Kind;
@@ -56,9 +56,9 @@ fn text(results: &Results, details: &[Detail<'_>]) -> Value {
         let before = details.first().filter(|_| position > 0);
         json!({
             "name": detail.places.scenario,
-            "areas": sheets::areas(detail, before),
-            "groups": sheets::groups(detail, before),
-            "physicians": sheets::physicians(detail, before),
+            "areas": tables::areas(detail, before),
+            "groups": tables::groups(detail, before),
+            "physicians": tables::physicians(detail, before),
         })
     });
     json!({
@@ -72,7 +72,7 @@ fn text(results: &Results, details: &[Detail<'_>]) -> Value {
         "openings": openings(outcome, details),
         "warnings": warnings.collect::<Vec<_>>(),
         "places": places.collect::<Vec<_>>(),
-        "all": if kind == Kind::Sweep { sheets::points(outcome) } else { sheets::indicators(outcome) },
+        "all": if kind == Kind::Sweep { tables::points(outcome) } else { tables::indicators(outcome) },
         "notes": provenance::notes(plan),
         "scenarios": provenance::scenarios(plan),
         "differences": provenance::differences(plan),

@@ -7,7 +7,7 @@ use super::figures::{amount, fixed};
 use super::findings::{Finding, highest, yardstick};
 use super::headline::{KEYS, Key, extremes, label};
 use super::ranking::ranking;
-use crate::output::grid::counted;
+use crate::output::numerals::counted;
 use crate::study::{Difference, Outcome};
 
 fn capital(text: &str) -> String {

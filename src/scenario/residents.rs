@@ -1,11 +1,13 @@
 //! What the inputs say of people and physicians, before the scenario's rules are applied.
 
+use serde::{Deserialize, Serialize};
+
 use super::hours::{HalfDays, OpeningHours};
 use super::place::{Km, Location};
 use crate::error::Problem;
 
 /// A file that a scenario was made from.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct InputFile {
     /// As the user named it, but without the folders of an absolute path.
     pub name: String,

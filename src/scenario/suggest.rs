@@ -1,4 +1,4 @@
-//! Help for a name that is not known.
+//! Users' words in messages: how they are quoted, and what may have been meant.
 
 /// A remedy for `given`: the known name that is most like it, or else all of them.
 pub(crate) fn did_you_mean<S: AsRef<str>>(given: &str, known: &[S]) -> String {

@@ -1,36 +1,19 @@
 //! How much memory a run will need, worked out before anything is allocated.
 
-use std::fmt;
-
 use bevy_ecs::entity::Entity;
 
 use super::calendar::Calendar;
+use crate::bytes::Bytes;
 use crate::engine::random::Key;
 use crate::model::consideration::{Neighbourhood, Scratch, distant_probability};
-use crate::model::patient::ratings::{Considered, Ratings};
+use crate::model::patient::considered::Considered;
+use crate::model::patient::ratings::Ratings;
 use crate::model::patient::walk_in_ratings::{Learned, most_changed};
 use crate::model::roster::{Listing, PhysicianNumber, Roster};
 use crate::model::staff::Staff;
 use crate::scenario::Scenario;
 use crate::scenario::hours::HalfDay;
 use crate::scenario::region::{Cell, PatientSpec};
-
-/// A number of bytes.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Bytes(pub u64);
-
-/// In decimal units, such as `1.5 GB`.
-impl fmt::Display for Bytes {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let bytes = self.0 as f64;
-        match self.0 {
-            ..1_000 => write!(f, "{bytes} B"),
-            1_000..1_000_000 => write!(f, "{:.0} kB", bytes / 1e3),
-            1_000_000..1_000_000_000 => write!(f, "{:.0} MB", bytes / 1e6),
-            _ => write!(f, "{:.1} GB", bytes / 1e9),
-        }
-    }
-}
 
 /// The program, and the allocator's reserves.
 const PROGRAM: f64 = 40e6;

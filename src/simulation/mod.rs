@@ -11,6 +11,7 @@ use std::sync::Arc;
 use bevy_app::{App, Plugin};
 use bevy_ecs::schedule::Schedules;
 
+use crate::bytes::Bytes;
 use crate::engine::dispatch::Dispatcher;
 use crate::engine::queue::EventQueue;
 use crate::engine::random::Key;
@@ -25,7 +26,6 @@ use crate::scenario::Scenario;
 use crate::settings::Readings;
 use crate::strategy::Strategies;
 use calendar::Calendar;
-pub use memory::Bytes;
 use memory::Estimate;
 pub use run::Run;
 

@@ -13,7 +13,7 @@ use crate::engine::time::Time;
 use crate::error::Result;
 use crate::indicators::ledger::Ledger;
 use crate::indicators::result::RunResult;
-use crate::model::onset::draw_illnesses;
+use crate::model::incidence::draw_illnesses;
 use crate::model::spawn::populate;
 
 /// A run under way.

@@ -79,8 +79,8 @@ pub trait Scheduling: Send + Sync + 'static {
     /// How many appointments after `now` the weekly `session` has when it opens at `opens`.
     fn upcoming(&self, session: u16, opens: Time, now: Time) -> u32;
 
-    /// Hears that the book will soon be opened at `time`, so that it can fetch that page.
-    #[doc(hidden)]
+    /// Hears that the book will soon be opened at `time`, so that it can fetch that page
+    /// into the cache. Only speed depends on it, and only in large regions.
     fn prefetch(&self, _time: Time) {}
 }
 

@@ -23,8 +23,8 @@ pub trait Treatment: Send + Sync + 'static {
     /// Hears that a session has opened.
     fn session_opened(&mut self, _now: Time) {}
 
-    /// Hears that a patient will soon come or be called, so that it can fetch their places.
-    #[doc(hidden)]
+    /// Hears that a patient will soon come or be called, so that it can fetch their places
+    /// into the cache. Only speed depends on it, and only in large regions.
     fn prefetch(&self) {}
 }
 

@@ -2,8 +2,9 @@
 
 use std::path::Path;
 
+use crate::bytes::Bytes;
 use crate::error::{Error, Result};
-use crate::simulation::{Bytes, Experiment};
+use crate::simulation::Experiment;
 
 /// The estimated memory of a scenario's runs.
 #[derive(Clone, Copy, Debug, Default)]
@@ -101,37 +102,9 @@ fn cgroup_limit(root: &Path, membership: &str) -> Option<u64> {
     limits.min()
 }
 
-/// Reads `1.5GB` (powers of 1000), or `512MiB` and `4G` (powers of 1024, as in Slurm and Docker).
-pub(crate) fn parse_size(text: &str) -> Result<Bytes, &'static str> {
-    const HELP: &str = "give a size above zero with its unit, such as 500MB, 8GB or 4GiB";
-    let text = text.trim().to_ascii_lowercase();
-    let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
-    let power = unit.chars().next().and_then(|prefix| "kmgt".find(prefix));
-    let factor = match power.map(|power| (power as i32 + 1, &unit[1..])) {
-        None if matches!(unit, "" | "b") => 1.0,
-        Some((power, "b")) => 1000_f64.powi(power),
-        Some((power, "" | "i" | "ib")) => 1024_f64.powi(power),
-        _ => return Err(HELP),
-    };
-    let bytes = number.trim().parse::<f64>().map_err(|_| HELP)? * factor;
-    if bytes >= 1.0 { Ok(Bytes(bytes.round() as u64)) } else { Err(HELP) }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn sizes_are_read_with_their_units() {
-        for (text, bytes) in
-            [("1.5GB", 1_500_000_000), ("512 MiB", 512 << 20), ("4g", 4 << 30), ("900", 900)]
-        {
-            assert_eq!(parse_size(text), Ok(Bytes(bytes)), "{text}");
-        }
-        for text in ["", "GB", "0", "-1GB", "4 apples", "nan", "inf", "1,5GB", "4é", "4gé"] {
-            assert!(parse_size(text).is_err(), "{text}");
-        }
-    }
 
     #[test]
     fn only_as_many_runs_go_at_once_as_fit() {

@@ -11,7 +11,7 @@ use super::precision::Precision;
 use super::sweep::Sweep;
 use crate::error::{Error, Result};
 use crate::indicators::result::Indicator;
-use crate::scenario::Scenario;
+use crate::scenario::{InputFile, Scenario};
 
 /// The most runs in a study, over all its scenarios.
 pub(super) const MAX_JOBS: usize = 2_000_000;
@@ -54,16 +54,10 @@ pub(crate) struct Case {
     /// The value of each of a sweep's keys.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub values: Vec<String>,
-    pub inputs: Vec<Input>,
+    pub inputs: Vec<InputFile>,
     /// Every setting. Null for the point of a sweep, which is [`Sweep::resolved`] with `values`.
     #[serde(default, skip_serializing_if = "Value::is_null")]
     pub resolved: Value,
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Input {
-    pub name: String,
-    pub sha256: String,
 }
 
 /// The limit on the physicians whom a patient considers, which departs from the paper.
@@ -89,7 +83,6 @@ impl Case {
         let parameters = scenario.parameters();
         let (nearest, distant_mean) =
             (parameters.consideration.nearest, parameters.consideration.distant_mean);
-        let inputs = scenario.inputs().iter();
         Self {
             name,
             seed: parameters.seed,
@@ -100,9 +93,7 @@ impl Case {
             consideration_cap: (nearest.is_some() || distant_mean.is_some())
                 .then_some(Cap { nearest, distant_mean }),
             values: Vec::new(),
-            inputs: inputs
-                .map(|file| Input { name: file.name.clone(), sha256: file.sha256.clone() })
-                .collect(),
+            inputs: scenario.inputs().to_vec(),
             resolved: Value::Null,
         }
     }

@@ -5,7 +5,7 @@ use std::io::{self, BufRead, BufReader, Read};
 use csv::{ReaderBuilder, StringRecord};
 use encoding_rs::Encoding;
 
-use super::Visit;
+use super::cells::Visit;
 use crate::error::{Error, Result};
 use crate::input::limits::MAX_ROW_BYTES;
 use crate::input::source::Source;

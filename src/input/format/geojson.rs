@@ -8,7 +8,7 @@ use encoding_rs::Encoding;
 use serde::de::{self, DeserializeSeed, Deserializer, IgnoredAny, MapAccess, SeqAccess, Visitor};
 use serde_json::{Map, Value};
 
-use super::{Visit, number_text};
+use super::cells::{Visit, number_text};
 use crate::error::Result;
 use crate::input::columns::{ID, LAT, LON, fold};
 use crate::input::geometry;

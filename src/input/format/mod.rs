@@ -1,18 +1,16 @@
 //! The file formats of tables. Each yields rows of text, one at a time.
 
+mod cells;
 mod delimited;
 mod geojson;
 mod parquet;
 mod workbook;
 
-use csv::StringRecord;
 use encoding_rs::Encoding;
 
 use super::source::Source;
 use crate::error::Result;
-
-/// Takes a row's number and cells, and says whether to go on.
-pub(super) type Visit<'a> = &'a mut dyn FnMut(u32, &StringRecord) -> bool;
+use cells::Visit;
 
 /// One way to read a file as a table.
 pub(super) enum Format {
@@ -75,14 +73,5 @@ impl Format {
             Self::Parquet => parquet::read(source, visit),
             Self::GeoJson(outline) => outline.read(source, visit),
         }
-    }
-}
-
-/// A stored number as text that has one reading: never `1.234`, which could be thousands.
-fn number_text(number: f64) -> String {
-    let text = number.to_string();
-    match text.split_once('.') {
-        Some((_, decimals)) if decimals.len() == 3 => text + "0",
-        _ => text,
     }
 }

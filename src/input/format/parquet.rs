@@ -15,7 +15,7 @@ use polars_parquet::read::{
     read_metadata,
 };
 
-use super::{Visit, number_text};
+use super::cells::{Visit, number_text};
 use crate::error::Result;
 use crate::input::limits::MAX_ROWS;
 use crate::input::source::Source;

@@ -5,7 +5,7 @@ use std::io::{self, BufReader, Read};
 use calamine::{DataRef, Reader, Xlsx};
 use csv::StringRecord;
 
-use super::{Visit, number_text};
+use super::cells::{Visit, number_text};
 use crate::error::Result;
 use crate::input::limits::{MAX_COLUMNS, MAX_SHEETS, MAX_UNPACKED_BYTES};
 use crate::input::source::{Seekable, Source};

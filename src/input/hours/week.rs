@@ -4,7 +4,7 @@ use opening_hours_syntax::rules::day::{DaySelector, WeekDayRange};
 use opening_hours_syntax::rules::time::{Time, TimeSpan};
 use opening_hours_syntax::rules::{RuleKind, RuleOperator, RuleSequence};
 
-use super::{EXAMPLE, Reading, Remark};
+use super::reading::{EXAMPLE, Reading, Remark};
 use crate::engine::time::{Span, WEEKDAYS};
 use crate::scenario::hours::OpeningHours;
 

@@ -2,11 +2,9 @@
 
 use bevy_ecs::prelude::*;
 
-use super::ratings::Choice;
-use crate::engine::queue::Due;
+use super::considered::Choice;
 use crate::engine::rows::{Owner, Signed};
 use crate::engine::time::{Span, Time};
-use crate::model::events::{Arrival, ArrivalToken};
 use crate::model::roster::{PhysicianNumber, Sitting};
 use crate::scenario::hours::HalfDay;
 use crate::strategy::scheduling::Slot;
@@ -25,12 +23,6 @@ pub(crate) struct Appointment {
 }
 
 impl Appointment {
-    #[inline]
-    pub(crate) fn arrival(&self, patient: Entity) -> Due<Arrival> {
-        Due::new(patient)
-            .with_token(ArrivalToken::new(self.kind, self.choice, HalfDay::default()).0)
-    }
-
     #[inline]
     pub(crate) fn slot(&self) -> Slot {
         Slot::new(self.time, self.session, self.slot_number)
@@ -106,12 +98,6 @@ pub(crate) struct WalkIn {
 }
 
 impl WalkIn {
-    #[inline]
-    pub(crate) fn arrival(&self, patient: Entity) -> Due<Arrival> {
-        Due::new(patient)
-            .with_token(ArrivalToken::new(VisitKind::WalkIn, self.choice, self.half_day).0)
-    }
-
     #[inline]
     pub(crate) fn sitting(&self) -> Sitting {
         Sitting { opens: self.opens, session: self.session }

@@ -3,6 +3,7 @@
 //! Those that handlers use fit a cache line each, since fetching them is most of an event's cost.
 
 pub(crate) mod appointments;
+pub(crate) mod considered;
 pub(crate) mod illnesses;
 pub(crate) mod ratings;
 pub(crate) mod walk_in_ratings;

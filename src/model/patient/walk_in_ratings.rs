@@ -4,7 +4,7 @@
 //! are derived from a key whenever they are needed, and only those that have changed are stored,
 //! until they are so many that a full table is better.
 
-use super::ratings::{Choice, Considered, adjusted};
+use super::considered::{Choice, Considered, adjusted};
 use crate::engine::random::Key;
 use crate::model::roster::Roster;
 use crate::scenario::hours::HalfDay;

@@ -14,8 +14,8 @@ mod walk_in;
 
 use super::events::{FollowUp, Onset, OnsetToken};
 use super::morbidity::Morbidity;
+use super::patient::considered::Choice;
 use super::patient::illnesses::Stage;
-use super::patient::ratings::Choice;
 use super::patient::walk_in_ratings::Initial;
 use super::roster::Roster;
 use super::rules::Rules;

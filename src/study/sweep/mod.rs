@@ -17,9 +17,8 @@ use crate::error::{Error, Result};
 use crate::scenario::Scenario;
 use crate::simulation::Simulator;
 use axis::Axis;
+use values::MAX_POINTS;
 pub(crate) use values::Variation;
-
-const MAX_POINTS: usize = 100_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]

@@ -2,6 +2,7 @@
 
 use std::str::FromStr;
 
+pub(super) const MAX_POINTS: usize = 100_000;
 const HELP: &str = "write KEY=A,B,C for a list, KEY=LOW..HIGH or KEY=LOW..HIGH:COUNT for a \
                     range, or KEY=10% for a range around the scenario's value";
 
@@ -40,7 +41,7 @@ impl FromStr for Variation {
             if low >= high || !(high - low).is_finite() {
                 return Err("a range goes from the lower number to the higher");
             }
-            if count.is_some_and(|count| !(2..=super::MAX_POINTS).contains(&count)) {
+            if count.is_some_and(|count| !(2..=MAX_POINTS).contains(&count)) {
                 return Err("a range has from 2 to 100000 values");
             }
             Values::Range { low, high, count }

@@ -8,7 +8,7 @@ use super::detail::{
 use super::figures::{change, whole};
 use super::headline::{KEYS, label};
 use super::sheet::{Cell, Sheet};
-use crate::output::grid::counted;
+use crate::output::numerals::counted;
 use crate::places::community::{Community, Workload};
 use crate::places::experience::{Experience, Measure, Quantity};
 use crate::study::plan::Kind;
