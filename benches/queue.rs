@@ -7,6 +7,9 @@ mod common;
 #[path = "../src/engine"]
 mod engine {
     pub mod buckets;
+    pub mod day_sort;
+    pub mod entry;
+    pub mod imminent;
     pub mod prefetch;
     pub mod random;
     pub mod time;
@@ -15,7 +18,8 @@ mod engine {
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use engine::buckets::{Buckets, Entry};
+use engine::buckets::Buckets;
+use engine::entry::Entry;
 use engine::time::{Span, Time};
 use rand::RngExt;
 use rand_distr::Exp1;

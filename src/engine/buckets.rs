@@ -1,95 +1,40 @@
-//! A calendar queue in three tiers: the coming days, today's pages, and the next few entries.
+//! A calendar queue: a list for each coming day, which is sorted when the day opens.
 //!
-//! Only the last tier is sorted. It doubles as the list of agents to fetch into the cache.
-//! A few imminent entries can bypass all three.
+//! What is pushed for the open day waits on pages, and is merged in shortly before it is due.
+//! The merged entries double as the list of agents to fetch into the cache. A few imminent
+//! entries can bypass all this.
 
+use super::day_sort::DaySort;
+use super::entry::Entry;
+use super::imminent::Imminent;
 use super::prefetch::prefetch_at;
-use super::time::{Span, Time};
+use super::time::Span;
 
-/// How many sorted entries are kept ahead of the one being handled.
+/// How many entries are staged ahead of the one being handled.
 pub(crate) const LOOKAHEAD: usize = 20;
-/// The mean number of entries on a page, over day and night.
-const PAGE_ENTRIES: usize = 8;
-/// A page has two to this power of parts, which are put in order without comparing.
-const FINE_BITS: u32 = 7;
-/// A longer page is not left to insertion sort.
-const LONG_PAGE: usize = 96;
-
-/// One event in 128 bits, whose numeric order is the order of handling.
-///
-/// From the top: time (45 bits), live or cancelling (1), kind (8), subject (42), token (32).
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Entry(u128);
-
-impl Entry {
-    const TIME_SHIFT: u32 = 83;
-    const LIVE: u128 = 1 << 82;
-    const SUBJECT_MASK: u64 = (1 << 42) - 1;
-
-    #[inline]
-    pub(crate) fn new(time: Time, kind: u8, subject: u64, token: u32) -> Self {
-        let subject = subject & Self::SUBJECT_MASK;
-        let high = (time.elapsed().millis() as u64) << 19 | u64::from(kind) << 10 | subject >> 32;
-        Self(u128::from(high) << 64 | Self::LIVE | u128::from(subject << 32 | u64::from(token)))
-    }
-
-    #[inline]
-    fn millis(self) -> u64 {
-        (self.0 >> Self::TIME_SHIFT) as u64
-    }
-
-    #[inline]
-    pub(crate) fn time(self) -> Time {
-        Time::START + Span::from_millis(self.millis() as i64)
-    }
-
-    #[inline]
-    pub(crate) fn kind(self) -> u8 {
-        (self.0 >> 74) as u8
-    }
-
-    #[inline]
-    pub(crate) fn subject(self) -> u64 {
-        (self.0 >> 32) as u64 & Self::SUBJECT_MASK
-    }
-
-    #[inline]
-    pub(crate) fn token(self) -> u32 {
-        self.0 as u32
-    }
-
-    #[inline]
-    pub(crate) fn is_live(self) -> bool {
-        self.0 & Self::LIVE != 0
-    }
-
-    /// The mark that makes this entry stale. It sorts before all live entries of its time.
-    #[inline]
-    pub(crate) fn cancelling(self) -> Self {
-        Self(self.0 & !Self::LIVE)
-    }
-}
-
+/// About how many of a day's entries fall into the time of one page, over day and night.
+const PAGE_ENTRIES: usize = 32;
 const DAY: u64 = Span::DAY.millis() as u64;
 
 pub(crate) struct Buckets {
     days: Vec<Vec<Entry>>,
     /// When the open day began and when it ends, in milliseconds.
     today: std::ops::Range<u64>,
+    /// What the open day held at midnight. The first `taken` have moved to `staged`.
+    sorted: Vec<Entry>,
+    taken: usize,
+    sorter: DaySort,
     pages: Vec<Vec<Entry>>,
     /// A page is two to this power of milliseconds long.
     page_bits: u32,
     /// Pages before this one have moved to `staged`.
     next_page: usize,
+    /// In order from `head` on, and filled up with [`Entry::LAST`] after the last page.
     staged: Vec<Entry>,
     head: usize,
-    /// Latest first.
-    imminent: Vec<Entry>,
-    /// How many entries have come from `staged`, and whether the last one did.
-    popped: usize,
-    advanced: bool,
-    /// Marks of cancelling that have not met their entry yet.
-    marks: Vec<Entry>,
+    /// Where `head` must be for [`ahead`](Self::ahead) to answer again.
+    looked_until: usize,
+    imminent: Imminent,
     stale: u64,
     /// The last day that anything has been pushed for.
     last_day: usize,
@@ -103,15 +48,16 @@ impl Buckets {
         Self {
             days: vec![Vec::new(); days],
             today: 0..0,
+            sorted: Vec::new(),
+            taken: 0,
+            sorter: DaySort::default(),
             pages: vec![Vec::new(); (DAY >> page_bits) as usize + 1],
             page_bits,
             next_page: 0,
             staged: Vec::new(),
             head: 0,
-            imminent: Vec::new(),
-            popped: 0,
-            advanced: false,
-            marks: Vec::new(),
+            looked_until: 0,
+            imminent: Imminent::new(),
             stale: 0,
             last_day: 0,
         }
@@ -131,20 +77,14 @@ impl Buckets {
         }
     }
 
-    /// Like `push`, for entries that are few, soon due, never cancelled, and not worth fetching for.
+    /// Like `push`, for the one kind whose entries are few, soon due, never cancelled, and not
+    /// worth fetching for.
     #[inline(always)]
     pub(crate) fn push_imminent(&mut self, entry: Entry) {
-        if entry.millis() >= self.today.end {
-            return self.push(entry);
+        if entry.millis() >= self.today.end || !self.imminent.try_push(entry, self.today.start) {
+            std::hint::cold_path();
+            self.push(entry);
         }
-        let mut place = self.imminent.len();
-        self.imminent.push(entry);
-        let entries = &mut self.imminent[..];
-        while place > 0 && entries[place - 1] < entry {
-            entries[place] = entries[place - 1];
-            place -= 1;
-        }
-        entries[place] = entry;
     }
 
     fn push_today(&mut self, entry: Entry) {
@@ -155,122 +95,97 @@ impl Buckets {
             self.staged.push(entry);
             sink_last(&mut self.staged[self.head..]);
         } else {
-            self.drop_stale(entry);
+            self.drop_stale(self.head, entry);
         }
     }
 
-    /// Spreads a day over the pages. The day before must have been drained.
+    /// Makes `day` the open one. The day before must have been drained.
     pub(crate) fn open_day(&mut self, day: usize) {
         self.today = day as u64 * DAY..(day as u64 + 1) * DAY;
-        self.next_page = 0;
-        // Ordered by the bits below those of the page first, each page comes out nearly sorted.
-        let (start, fine_bits) = (self.today.start, self.page_bits - FINE_BITS);
-        let fine =
-            |entry: &Entry| ((entry.millis() - start) >> fine_bits) as usize % (1 << FINE_BITS);
-        let entries = std::mem::take(&mut self.days[day]);
-        let mut places = [0; 1 << FINE_BITS];
-        entries.iter().for_each(|entry| places[fine(entry)] += 1);
-        places.iter_mut().fold(0, |before, count| before + std::mem::replace(count, before));
-        self.staged.resize(entries.len(), Entry(0));
-        for entry in &entries {
-            self.staged[places[fine(entry)]] = *entry;
-            places[fine(entry)] += 1;
-        }
-        for entry in self.staged.drain(..) {
-            self.pages[((entry.millis() - start) >> self.page_bits) as usize].push(entry);
-        }
-        self.head = 0;
+        self.sorted = std::mem::take(&mut self.days[day]);
+        self.stale += self.sorter.sort(&mut self.sorted, self.today.start);
+        self.staged.clear();
+        (self.taken, self.next_page, self.head, self.looked_until) = (0, 0, 0, 0);
     }
 
-    fn stage_pages(&mut self) {
+    /// Stages more than [`LOOKAHEAD`] entries.
+    #[inline(never)]
+    fn stage(&mut self) {
         if self.head > 16 * LOOKAHEAD {
             self.staged.drain(..self.head);
-            self.head = 0;
+            (self.head, self.looked_until) = (0, self.looked_until.saturating_sub(self.head));
         }
-        while self.staged.len() - self.head <= LOOKAHEAD + PAGE_ENTRIES
-            && self.next_page < self.pages.len()
-        {
-            if self.pages[self.next_page].is_empty() {
-                self.next_page += 1;
-                continue;
-            }
-            if let Some(later) = self.pages.get(self.next_page + 2) {
-                prefetch_at::<3, _>(later, 0);
-            }
-            let page = &mut self.pages[self.next_page];
-            self.next_page += 1;
-            if page.len() > LONG_PAGE {
-                page.sort_unstable();
-            }
-            let (start, mut live) = (self.staged.len(), true);
-            self.staged.append(page);
-            let fresh = &mut self.staged[start..];
-            for last in 0..fresh.len() {
-                live &= fresh[last].is_live();
-                sink_last(&mut fresh[..=last]);
-            }
-            if !live {
-                self.drop_all_stale(start);
-            }
-        }
-    }
-
-    /// Entries of one time share a page, so a stale one is staged with its mark, and after it.
-    fn drop_all_stale(&mut self, start: usize) {
-        let (fresh, mut kept) = (&mut self.staged[start..], 0);
-        for position in 0..fresh.len() {
-            let entry = fresh[position];
-            if !entry.is_live() {
-                self.marks.push(entry);
-            } else if let Some(mark) =
-                self.marks.iter().rposition(|&mark| mark == entry.cancelling())
-            {
-                self.marks.swap_remove(mark);
-                self.stale += 1;
+        while self.staged.len() - self.head <= LOOKAHEAD + PAGE_ENTRIES {
+            if self.next_page < self.pages.len() {
+                self.stage_page();
             } else {
-                fresh[kept] = entry;
-                kept += 1;
+                self.staged.push(Entry::LAST);
             }
         }
-        self.staged.truncate(start + kept);
-        self.marks.clear();
     }
 
-    fn drop_stale(&mut self, mark: Entry) {
-        if let Ok(position) = self.staged[self.head..].binary_search(&Entry(mark.0 | Entry::LIVE)) {
-            self.staged.remove(self.head + position);
+    #[inline(always)]
+    fn stage_page(&mut self) {
+        if let Some(later) = self.pages.get(self.next_page + 2) {
+            prefetch_at::<2, _>(later, 0);
+        }
+        let mut page = std::mem::take(&mut self.pages[self.next_page]);
+        let end = self.today.start + ((self.next_page as u64 + 1) << self.page_bits);
+        page.sort_unstable();
+        let start = self.staged.len();
+        for &entry in page.iter().filter(|entry| entry.is_live()) {
+            self.stage_sorted_while(|other| other < entry);
+            self.staged.push(entry);
+        }
+        self.stage_sorted_while(|other| other.millis() < end);
+        for mark in page.drain(..).filter(|entry| !entry.is_live()) {
+            self.drop_stale(start, mark);
+        }
+        self.pages[self.next_page] = page;
+        self.next_page += 1;
+    }
+
+    #[inline(always)]
+    fn stage_sorted_while(&mut self, is_due: impl Fn(Entry) -> bool) {
+        let (before, waiting) = (self.staged.len(), self.sorted[self.taken..].iter().copied());
+        self.staged.extend(waiting.take_while(|&entry| is_due(entry)));
+        self.taken += self.staged.len() - before;
+    }
+
+    /// Drops the entry that `mark` cancels, if it is staged at `start` or later.
+    fn drop_stale(&mut self, start: usize, mark: Entry) {
+        if let Ok(position) = self.staged[start..].binary_search(&mark.live()) {
+            self.staged.remove(start + position);
             self.stale += 1;
         }
     }
 
-    /// The next entries, unless the day has few left or they are the same as at the last one.
+    /// The next entries, once in every `stride` of them.
     #[inline(always)]
-    pub(crate) fn ahead(&self) -> Option<&[Entry; LOOKAHEAD]> {
-        self.staged.get(self.head..).filter(|_| self.advanced)?.first_chunk()
-    }
-
-    /// How often [`ahead`](Self::ahead) has moved on.
-    #[inline(always)]
-    pub(crate) fn steps(&self) -> usize {
-        self.popped
+    pub(crate) fn ahead(&mut self, stride: usize) -> Option<&[Entry; LOOKAHEAD]> {
+        if self.head < self.looked_until {
+            return None;
+        }
+        self.looked_until = self.head + stride;
+        self.staged.get(self.head..)?.first_chunk()
     }
 
     /// The next entry of the open day that has not been cancelled.
     #[inline(always)]
     pub(crate) fn pop(&mut self) -> Option<Entry> {
-        if self.staged.len() - self.head <= LOOKAHEAD && self.next_page < self.pages.len() {
-            self.stage_pages();
+        if self.staged.len() <= self.head + LOOKAHEAD {
+            self.stage();
         }
-        let staged = self.staged.get(self.head).copied();
-        if let Some(entry) =
-            self.imminent.pop_if(|entry| staged.is_none_or(|staged| *entry < staged))
-        {
-            self.advanced = false;
-            return Some(entry);
+        let (staged, imminent) = (self.staged[self.head], self.imminent.first());
+        if imminent < staged {
+            self.imminent.remove_first();
+            return Some(imminent);
         }
-        let entry = staged?;
-        (self.head, self.popped, self.advanced) = (self.head + 1, self.popped + 1, true);
-        Some(entry)
+        if staged.millis() >= self.today.end {
+            return None;
+        }
+        self.head += 1;
+        Some(staged)
     }
 
     /// How many cancelled entries have been passed over.
@@ -279,17 +194,18 @@ impl Buckets {
     }
 
     pub(crate) fn len(&self) -> usize {
-        self.tiers().map(<[Entry]>::len).sum()
+        self.entries().count()
     }
 
     /// Everything that is held, marks of cancelling included, in no particular order.
-    pub(crate) fn tiers(&self) -> impl Iterator<Item = &[Entry]> {
+    pub(crate) fn entries(&self) -> impl Iterator<Item = &Entry> {
         let days =
             self.days.get((self.today.end / DAY) as usize..=self.last_day).unwrap_or_default();
-        days.iter()
-            .chain(&self.pages)
-            .map(Vec::as_slice)
-            .chain([&self.staged[self.head..], &self.imminent])
+        let staged = self.staged[self.head..].iter().filter(|&&entry| entry != Entry::LAST);
+        (days.iter().chain(&self.pages).flatten())
+            .chain(&self.sorted[self.taken..])
+            .chain(staged)
+            .chain(self.imminent.entries())
     }
 }
 
@@ -311,15 +227,7 @@ mod tests {
 
     use super::*;
     use crate::engine::random::Key;
-
-    #[test]
-    fn an_entry_gives_back_its_parts() {
-        let time = Time::START + Span::YEAR * 1000;
-        let entry = Entry::new(time, 255, (1 << 42) - 2, 7);
-        let parts = (entry.time(), entry.kind(), entry.subject(), entry.token());
-        assert_eq!(parts, (time, 255, (1 << 42) - 2, 7));
-        assert!(entry.is_live() && !entry.cancelling().is_live());
-    }
+    use crate::engine::time::Time;
 
     #[test]
     fn it_agrees_with_a_sorted_list_under_pushes_ties_and_cancelling() {
@@ -330,8 +238,8 @@ mod tests {
             let mut add = |buckets: &mut Buckets, expected: &mut Vec<Entry>, now: Time| {
                 let reach = [1, 1000, 3_600_000, 200_000_000][random.random_range(0..4)];
                 let time = now + Span::from_millis(random.random_range(0..reach));
-                let entry =
-                    Entry::new(time, random.random_range(0..3), random.random_range(0..3), 0);
+                let subject = [0, 1, 33, 1 << 32][random.random_range(0..4)];
+                let entry = Entry::new(time, random.random_range(0..3), subject, 0);
                 // Kind 0 stands for what is never cancelled.
                 if entry.kind() == 0 {
                     buckets.push_imminent(entry);
@@ -358,6 +266,7 @@ mod tests {
                     while !add(&mut buckets, &mut expected, entry.time()) {}
                 }
             }
+            assert_eq!(buckets.len(), 0);
             assert!(expected.iter().all(|entry| entry.time().day() >= 6));
         }
     }

@@ -2,9 +2,9 @@
 
 use bevy_ecs::prelude::*;
 
-use super::buckets::Entry;
+use super::entry::Entry;
 use super::held::Caller;
-use super::pinned::{Layout, Memo, Write};
+use super::pinned::{Layout, Memo, Pin, Pinned, Write};
 use super::queue::{Due, EventQueue, TimedEvent};
 use super::stopwatch::{Sampler, SystemTimes};
 
@@ -20,23 +20,23 @@ pub(crate) struct Handler {
 }
 
 impl Handler {
-    fn new<E: TimedEvent, M, S: IntoSystem<In<Due<E>>, (), M>>(
-        system: S,
-        world: &mut World,
-    ) -> Self {
-        let mut system = IntoSystem::into_system(system);
-        let caller = Caller::initialize(&mut system, world);
-        Self {
-            event: E::NAME,
-            system: caller.name.clone(),
-            sampler: world.contains_resource::<SystemTimes>().then(Default::default),
-            call: Box::new(move |entry, world| caller.call(&mut system, Due::of(entry), world)),
-        }
+    fn add<E: TimedEvent>(world: &mut World, system: String, call: Call) {
+        world.resource_mut::<EventQueue>().add_kind::<E>();
+        let sampler = world.contains_resource::<SystemTimes>().then(Default::default);
+        let handler = Self { event: E::NAME, system, sampler, call };
+        world.resource_mut::<Dispatcher>().handlers.push(handler);
     }
 
     #[inline(always)]
     fn handle(&mut self, entry: Entry, world: &mut World) {
-        Sampler::watch(self.sampler.as_mut(), || (self.call)(entry, world));
+        match &mut self.sampler {
+            None => (self.call)(entry, world),
+            Some(sampler) => {
+                std::hint::cold_path();
+                let call = &mut self.call;
+                sampler.watch(move || call(entry, world));
+            }
+        }
     }
 }
 
@@ -50,9 +50,31 @@ pub(crate) fn add_handler<E: TimedEvent, M>(
     world: &mut World,
     system: impl IntoSystem<In<Due<E>>, (), M>,
 ) {
-    world.resource_mut::<EventQueue>().add_kind::<E>();
-    let handler = Handler::new(system, world);
-    world.resource_mut::<Dispatcher>().handlers.push(handler);
+    let mut system = IntoSystem::into_system(system);
+    let caller = Caller::initialize(&mut system, world);
+    let name = caller.name.clone();
+    let call = move |entry, world: &mut World| caller.call(&mut system, Due::of(entry), world);
+    Handler::add::<E>(world, name, Box::new(call));
+}
+
+/// Like [`add_handler`], for a system whose one parameter is [`Pinned`].
+///
+/// Bevy advances the world's change tick atomically on every call, which makes the processor wait
+/// for all the memory traffic that the lookahead has just started. Such a system never looks at
+/// ticks, so it is called without.
+#[allow(unsafe_code)]
+pub(crate) fn add_pinned_handler<E: TimedEvent, P: Pin, F>(world: &mut World, system: F)
+where
+    F: Fn(In<Due<E>>, Pinned<'_, '_, P>) + Send + Sync + 'static,
+{
+    // Bevy panics here if the parts of `P` conflict.
+    IntoSystem::into_system(|_: Pinned<'_, '_, P>| {}).initialize(world);
+    let mut memo = Memo::<P>::new(world);
+    let call = move |entry, world: &mut World| {
+        // SAFETY: A dispatcher is called with its own world, which the system has to itself.
+        system(In(Due::of(entry)), unsafe { memo.fetch(world.as_unsafe_world_cell()) });
+    };
+    Handler::add::<E>(world, std::any::type_name::<F>().into(), Box::new(call));
 }
 
 /// Handles every event of `day`, and moves the clock to the next midnight.

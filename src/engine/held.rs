@@ -32,11 +32,26 @@ impl Caller {
         input: SystemIn<'_, S>,
         world: &mut World,
     ) {
-        let outcome = match &self.layout {
-            None => system.run_without_applying_deferred(input, world),
-            Some(layout) => rearranging(layout, system, input, world),
-        };
-        if let Err(error) = outcome {
+        match &self.layout {
+            None => {
+                if let Err(error) = system.run_without_applying_deferred(input, world) {
+                    self.fail(error);
+                }
+            }
+            Some(layout) => self.call_rearranging(layout, system, input, world),
+        }
+    }
+
+    #[inline(never)]
+    fn call_rearranging<S: System<Out = ()> + ?Sized>(
+        &self,
+        layout: &Layout,
+        system: &mut S,
+        input: SystemIn<'_, S>,
+        world: &mut World,
+    ) {
+        let _loose = layout.loosen();
+        if let Err(error) = system.run(input, world) {
             self.fail(error);
         }
     }
@@ -48,17 +63,6 @@ impl Caller {
             panic!("the system {} failed: {error}", self.name);
         }
     }
-}
-
-#[inline(never)]
-fn rearranging<S: System<Out = ()> + ?Sized>(
-    layout: &Layout,
-    system: &mut S,
-    input: SystemIn<'_, S>,
-    world: &mut World,
-) -> Result<(), RunSystemError> {
-    let _loose = layout.loosen();
-    system.run(input, world)
 }
 
 pub(super) struct Held<I: SystemInput + 'static> {

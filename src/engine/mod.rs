@@ -1,8 +1,11 @@
 //! Clock, event queue, dispatch and random streams. Nothing here knows of health care.
 
 pub(crate) mod buckets;
+mod day_sort;
 pub(crate) mod dispatch;
+pub(crate) mod entry;
 pub(crate) mod held;
+mod imminent;
 pub(crate) mod pinned;
 pub(crate) mod prefetch;
 pub(crate) mod queue;
@@ -11,6 +14,5 @@ pub(crate) mod rows;
 pub(crate) mod signal;
 pub(crate) mod stopwatch;
 pub(crate) mod threads;
-pub(crate) mod tickless;
 pub(crate) mod time;
 pub(crate) mod vector;

@@ -62,11 +62,9 @@ pub(crate) unsafe trait Pin: 'static {
     unsafe fn locate(addresses: &mut Self::Addresses, world: UnsafeWorldCell<'_>);
 
     /// # Safety
-    /// `world` must allow `Access` for `'a`, and not have been rearranged since `locate`.
-    unsafe fn view<'a>(
-        addresses: &'a Self::Addresses,
-        world: UnsafeWorldCell<'a>,
-    ) -> Self::View<'a>;
+    /// The world given to `locate` must allow `Access` while the view lives, and have been neither
+    /// moved nor rearranged since.
+    unsafe fn view(addresses: &Self::Addresses) -> Self::View<'_>;
 }
 
 /// The addresses of `P` in one world.
@@ -94,22 +92,23 @@ impl<P: Pin> Memo<P> {
     pub(super) unsafe fn fetch<'w>(&mut self, world: UnsafeWorldCell<'w>) -> Pinned<'w, '_, P> {
         let count = self.layout.0.load(Relaxed);
         if count != self.found_at {
+            std::hint::cold_path();
             // SAFETY: The caller's promise.
             unsafe { P::locate(&mut self.addresses, world) };
             self.found_at = if count & 1 == 1 { count } else { u64::MAX };
         }
-        Pinned(&self.addresses, world)
+        Pinned(&self.addresses, PhantomData)
     }
 }
 
 /// The parameter for `P`: [`Read`], [`Write`], [`Components`](super::rows::Components) or a tuple of six.
-pub(crate) struct Pinned<'w, 's, P: Pin>(&'s P::Addresses, UnsafeWorldCell<'w>);
+pub(crate) struct Pinned<'w, 's, P: Pin>(&'s P::Addresses, PhantomData<UnsafeWorldCell<'w>>);
 
 impl<P: Pin> Pinned<'_, '_, P> {
     #[inline(always)]
     pub(crate) fn get(&mut self) -> P::View<'_> {
         // SAFETY: `Memo::fetch` has refreshed the addresses, and `&mut self` makes the view unique.
-        unsafe { P::view(self.0, self.1) }
+        unsafe { P::view(self.0) }
     }
 }
 
@@ -163,7 +162,7 @@ macro_rules! pin_resource {
             }
 
             #[inline]
-            unsafe fn view<'a>(address: &'a Self::Addresses, _: UnsafeWorldCell<'a>) -> Self::View<'a> {
+            unsafe fn view(address: &Self::Addresses) -> Self::View<'_> {
                 // SAFETY: The resource has not moved, and the world allows this access.
                 unsafe { &$($mutable)? **address }
             }
@@ -195,9 +194,9 @@ macro_rules! pin_together {
             }
 
             #[inline(always)]
-            unsafe fn view<'a>(addresses: &'a Self::Addresses, world: UnsafeWorldCell<'a>) -> Self::View<'a> {
+            unsafe fn view(addresses: &Self::Addresses) -> Self::View<'_> {
                 // SAFETY: The caller's promise covers each part.
-                unsafe { ($($part::view(&addresses.$index, world),)*) }
+                unsafe { ($($part::view(&addresses.$index),)*) }
             }
         }
     };

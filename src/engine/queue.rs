@@ -6,7 +6,8 @@ use std::marker::PhantomData;
 use bevy_ecs::entity::EntityGeneration;
 use bevy_ecs::prelude::*;
 
-use super::buckets::{Buckets, Entry};
+use super::buckets::Buckets;
+use super::entry::Entry;
 use super::signal::Outbox;
 use super::time::{Span, Time};
 
@@ -114,7 +115,7 @@ impl EventQueue {
         time
     }
 
-    /// Like [`schedule`](Self::schedule), for a kind with a few events pending and none cancelled.
+    /// Like [`schedule`](Self::schedule), for the one kind with a few events pending and none cancelled.
     #[inline(always)]
     pub(crate) fn schedule_imminent<E: TimedEvent>(&mut self, time: Time, event: Due<E>) {
         if time < self.end {
@@ -137,7 +138,7 @@ impl EventQueue {
             return false;
         }
         let entry = self.entry(time, event);
-        let count = |wanted| self.buckets.tiers().flatten().filter(|&&held| held == wanted).count();
+        let count = |wanted| self.buckets.entries().filter(|&&held| held == wanted).count();
         count(entry) > count(entry.cancelling())
     }
 

@@ -36,24 +36,16 @@ pub(crate) trait Signed {
 /// Where the columns `C` begin, in each table that has them all.
 pub(crate) struct Tables<C> {
     by_table: Vec<Option<C>>,
-    /// The largest one, the index of its first entity, and its length.
-    largest: Option<(C, u32, u32)>,
-}
-
-impl<C> Default for Tables<C> {
-    fn default() -> Self {
-        Self { by_table: Vec::new(), largest: None }
-    }
+    /// Those of the largest one, the index of its first entity, and its length, which may be 0.
+    largest: (C, u32, u32),
+    entities: *const Entities,
 }
 
 /// The entities that have all components of the tuple `T`.
 pub(crate) struct Components<T>(PhantomData<T>);
 
 /// The view of [`Components`].
-pub(crate) struct Rows<'a, T: Pin> {
-    entities: &'a Entities,
-    tables: &'a T::Addresses,
-}
+pub(crate) struct Rows<'a, T: Pin>(&'a T::Addresses);
 
 /// # Safety
 /// `world`, which `table` belongs to, must allow access to `C`.
@@ -66,6 +58,13 @@ unsafe fn column<C: Component>(table: &Table, world: UnsafeWorldCell<'_>) -> Opt
 
 macro_rules! pin_components {
     ($($component:ident $index:tt),*) => {
+        impl<$($component),*> Default for Tables<($(NonNull<$component>,)*)> {
+            fn default() -> Self {
+                let largest = (($(NonNull::<$component>::dangling(),)*), 0, 0);
+                Self { by_table: Vec::new(), largest, entities: std::ptr::null() }
+            }
+        }
+
         // SAFETY: The view hands out these components alone, of one entity at a time. Bevy
         // refuses the query if a type comes twice.
         unsafe impl<$($component: Component<Mutability = Mutable>),*> Pin for Components<($($component,)*)> {
@@ -76,7 +75,8 @@ macro_rules! pin_components {
             #[cold]
             unsafe fn locate(tables: &mut Self::Addresses, world: UnsafeWorldCell<'_>) {
                 tables.by_table.clear();
-                tables.largest = None;
+                tables.largest.2 = 0;
+                tables.entities = world.entities();
                 // SAFETY: Of the tables' contents, only the allowed columns are looked at.
                 for table in unsafe { world.storages() }.tables.iter() {
                     // SAFETY: The caller's promise.
@@ -84,16 +84,16 @@ macro_rules! pin_components {
                     tables.by_table.push(columns);
                     let length = table.entity_count();
                     if let Some(columns) = columns
-                        && tables.largest.is_none_or(|largest| largest.2 < length)
+                        && tables.largest.2 < length
                     {
-                        tables.largest = Some((columns, table.entities()[0].index_u32(), length));
+                        tables.largest = (columns, table.entities()[0].index_u32(), length);
                     }
                 }
             }
 
             #[inline]
-            unsafe fn view<'a>(tables: &'a Self::Addresses, world: UnsafeWorldCell<'a>) -> Rows<'a, Self> {
-                Rows { entities: world.entities(), tables }
+            unsafe fn view(tables: &Self::Addresses) -> Rows<'_, Self> {
+                Rows(tables)
             }
         }
 
@@ -103,34 +103,46 @@ macro_rules! pin_components {
         {
             #[inline(always)]
             pub(crate) fn get(&mut self, entity: Entity) -> Option<($(&mut $component,)*)> {
-                let owner = Owner(entity.index_u32());
-                let (mut columns, first, length) = self.tables.largest?;
-                let mut row = owner.0.wrapping_sub(first) as usize;
+                let (columns, first, length) = &self.0.largest;
+                let (mut columns, mut row) = (columns, entity.index_u32().wrapping_sub(*first));
                 // SAFETY: Both rows lie within their tables, whose columns have not moved.
                 unsafe {
-                    if row >= length as usize || *columns.0.add(row).as_mut().owner() != owner {
-                        let place = self.entities.get_spawned(entity).ok()?;
-                        columns = (*self.tables.by_table.get(place.table_id.as_usize())?)?;
-                        row = place.table_row.index();
-                        *columns.0.add(row).as_mut().owner() = owner;
+                    if row >= *length || columns.0.add(row as usize).as_mut().owner().0 != entity.index_u32() {
+                        (columns, row) = Self::look_up(self.0, entity)?;
                     }
-                    Some(($(columns.$index.add(row).as_mut(),)*))
+                    Some(($(columns.$index.add(row as usize).as_mut(),)*))
+                }
+            }
+
+            /// Asks Bevy for the entity's table and row, and signs the row.
+            ///
+            /// # Safety
+            /// `tables` must be those of a view that has handed out nothing that is still in use.
+            #[cold]
+            #[inline(never)]
+            unsafe fn look_up(
+                tables: &Tables<($(NonNull<$component>,)*)>,
+                entity: Entity,
+            ) -> Option<(&($(NonNull<$component>,)*), u32)> {
+                // SAFETY: The world has not moved, and the row lies within its table.
+                unsafe {
+                    let place = (*tables.entities).get_spawned(entity).ok()?;
+                    let columns = tables.by_table.get(place.table_id.as_usize())?.as_ref()?;
+                    *columns.0.add(place.table_row.index()).as_mut().owner() = Owner(entity.index_u32());
+                    Some((columns, place.table_row.index_u32()))
                 }
             }
 
             /// The components at the guessed row, which may be another entity's.
             #[inline(always)]
             pub(crate) fn peek(&self, index: u32) -> Option<($(&$component,)*)> {
-                let (columns, first, length) = self.tables.largest?;
-                // SAFETY: The table is not empty, and its columns have not moved.
-                unsafe {
-                    let row = index.wrapping_sub(first).min(length - 1) as usize;
-                    Some(($(columns.$index.add(row).as_ref(),)*))
-                }
+                let (columns, first, length) = self.0.largest;
+                let row = index.wrapping_sub(first).min(length.checked_sub(1)?) as usize;
+                // SAFETY: The row lies within the table, whose columns have not moved.
+                unsafe { Some(($(columns.$index.add(row).as_ref(),)*)) }
             }
         }
     };
 }
 
 pin_components!(A 0, B 1, C 2, D 3);
-pin_components!(A 0, B 1, C 2, D 3, E 4);

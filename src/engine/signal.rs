@@ -2,6 +2,7 @@
 
 use std::any::TypeId;
 use std::collections::VecDeque;
+use std::hash::{Hash, Hasher};
 
 use bevy_ecs::prelude::*;
 use bevy_ecs::system::SystemInput;
@@ -20,23 +21,30 @@ type Delivery = Box<dyn FnOnce(&mut World) + Send + Sync>;
 #[derive(Default)]
 pub(crate) struct Outbox {
     heard: Vec<TypeId>,
+    /// The [`bit_of`] each of them, so that most others are ruled out at a glance.
+    heard_bits: u64,
     pending: VecDeque<Delivery>,
 }
 
 impl Outbox {
-    #[inline]
+    #[inline(always)]
     pub(crate) fn is_heard<T: 'static>(&self) -> bool {
+        if self.heard_bits & bit_of::<T>() == 0 {
+            return false;
+        }
+        std::hint::cold_path();
         self.heard.contains(&TypeId::of::<T>())
     }
 
     pub(crate) fn hear<T: 'static>(&mut self) {
         if !self.is_heard::<T>() {
             self.heard.push(TypeId::of::<T>());
+            self.heard_bits |= bit_of::<T>();
         }
     }
 
     /// Posts a notice, which is not even made unless someone listens.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn notify<N: Notice>(&mut self, notice: impl FnOnce() -> N) {
         if self.is_heard::<N>() {
             let notice = notice();
@@ -70,6 +78,28 @@ impl Outbox {
     pub(crate) fn next(&mut self) -> Option<Delivery> {
         self.pending.pop_front()
     }
+}
+
+/// One of 64 bits, which the compiler works out from the type.
+#[inline(always)]
+fn bit_of<T: 'static>() -> u64 {
+    struct FirstByte(u8);
+
+    impl Hasher for FirstByte {
+        #[inline(always)]
+        fn write(&mut self, bytes: &[u8]) {
+            self.0 = bytes.first().copied().unwrap_or(0);
+        }
+
+        #[inline(always)]
+        fn finish(&self) -> u64 {
+            self.0.into()
+        }
+    }
+
+    let mut hasher = FirstByte(0);
+    TypeId::of::<T>().hash(&mut hasher);
+    1 << (hasher.finish() % 64)
 }
 
 /// Lets every adjusting system change `decision`, in their order.

@@ -52,17 +52,9 @@ pub(crate) struct Sampler {
 impl Sampler {
     const EVERY: u64 = 17;
 
-    /// Does `work`, under the eyes of `sampler` if there is one.
-    #[inline]
-    pub(crate) fn watch(sampler: Option<&mut Self>, work: impl FnOnce()) {
-        match sampler {
-            None => work(),
-            Some(sampler) => sampler.count(work),
-        }
-    }
-
+    /// Does `work`, and counts it.
     #[inline(never)]
-    fn count(&mut self, work: impl FnOnce()) {
+    pub(crate) fn watch(&mut self, work: impl FnOnce()) {
         self.calls += 1;
         if self.calls % Self::EVERY != 1 {
             return work();

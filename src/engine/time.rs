@@ -129,6 +129,13 @@ impl Time {
         self.day().rem_euclid(7) as usize
     }
 
+    /// When its week began. Quicker than [`of_week`](Self::of_week), but right only from the
+    /// week before the start on.
+    #[inline]
+    pub(crate) const fn monday(self) -> Self {
+        Self(self.0 - ((self.0 + Span::WEEK.0) as u64 % Span::WEEK.0 as u64) as i64)
+    }
+
     /// The time since midnight.
     #[inline]
     pub const fn of_day(self) -> Span {

@@ -2,9 +2,8 @@
 
 use bevy_ecs::prelude::*;
 
-use super::lookahead::Lookahead;
+use super::lookahead::{BATCH, Lookahead};
 use super::morbidity::Morbidity;
-use super::patient::Habits;
 use super::patient::PatientData;
 use super::patient::appointments::{Appointments, Whereabouts};
 use super::patient::considered::Choice;
@@ -29,7 +28,6 @@ pub(crate) struct PatientMut<'a> {
     pub appointments: &'a mut Appointments,
     pub whereabouts: &'a mut Whereabouts,
     pub ratings: &'a mut Ratings,
-    pub habits: &'a mut Habits,
 }
 
 pub(crate) struct PhysicianMut<'a> {
@@ -46,9 +44,9 @@ pub(crate) struct Physicians<'a>(Rows<'a, PhysicianData>);
 impl Patients<'_> {
     #[inline(always)]
     pub(crate) fn get(&mut self, entity: Entity) -> PatientMut<'_> {
-        let (whereabouts, illnesses, appointments, ratings, habits) =
+        let (whereabouts, illnesses, appointments, ratings) =
             self.0.get(entity).expect("the entity is a patient");
-        PatientMut { entity, illnesses, appointments, whereabouts, ratings, habits }
+        PatientMut { entity, illnesses, appointments, whereabouts, ratings }
     }
 }
 
@@ -71,15 +69,14 @@ impl Agents<'_, '_> {
     #[inline(always)]
     pub(crate) fn split(&mut self) -> (Patients<'_>, CareSeeking<'_>) {
         let (patients, physicians, queue, morbidity, rules, roster) = self.get();
-        if let Some(ahead) = queue.buckets.ahead() {
-            Lookahead {
-                patients: &patients,
-                physicians: &physicians,
-                morbidity,
-                roster,
-                is_small_region: rules.is_small_region,
+        if let Some(ahead) = queue.buckets.ahead(BATCH) {
+            let lookahead =
+                Lookahead { patients: &patients, physicians: &physicians, morbidity, roster };
+            if rules.is_small_region {
+                lookahead.fetch_for_small_region(ahead);
+            } else {
+                lookahead.fetch_for_large_region(ahead);
             }
-            .fetch(ahead, queue.buckets.steps());
         }
         let care = CareSeeking {
             now: queue.now(),
@@ -104,14 +101,14 @@ pub(crate) struct CareSeeking<'a> {
 }
 
 impl CareSeeking<'_> {
-    #[inline]
+    #[inline(always)]
     pub(crate) fn notify<N: Notice>(&mut self, notice: impl FnOnce() -> N) {
         self.queue.outbox.notify(notice);
     }
 
     #[inline]
     pub(crate) fn entity_of(&self, patient: &PatientMut<'_>, choice: Choice) -> Entity {
-        self.roster.entity(patient.ratings.get(choice).physician)
+        self.roster.entity(patient.ratings.get(choice).physician())
     }
 
     #[inline]

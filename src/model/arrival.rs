@@ -9,18 +9,19 @@ use super::decisions::{Attendance, VisitMode};
 use super::events::{Arrival, ArrivalToken};
 use super::notices::{Arrived, Missed, Rejected};
 use super::patient::considered::Choice;
+use super::patient::ratings::Ratings;
 use super::roster::Sitting;
 use super::treatment::call_next_patient;
-use crate::engine::dispatch::add_handler;
+use crate::engine::dispatch::add_pinned_handler;
+use crate::engine::prefetch::prefetch_lines;
 use crate::engine::queue::Due;
 use crate::engine::signal::add_hook;
-use crate::engine::tickless::tickless;
 use crate::engine::time::{Span, Time};
-use crate::strategy::admission::AtTheDoor;
+use crate::strategy::admission::{Admission, AtTheDoor};
 use crate::strategy::visit::{Visit, VisitKind};
 
 pub(super) fn plugin(app: &mut App) {
-    add_handler(app.world_mut(), tickless(arrive));
+    add_pinned_handler(app.world_mut(), arrive);
     add_hook(app.world_mut(), 0, settle_attendance);
     add_hook(app.world_mut(), 0, settle_mode);
 }
@@ -36,6 +37,7 @@ struct Plan {
     for_chronic_illness: bool,
 }
 
+#[inline(always)]
 fn arrive(In(arrival): In<Due<Arrival>>, mut agents: Agents) {
     const PLANNED: &str = "an arrival is cancelled with its plan";
     let (mut patients, mut care) = agents.split();
@@ -44,6 +46,11 @@ fn arrive(In(arrival): In<Due<Arrival>>, mut agents: Agents) {
     let plan = if kind == VisitKind::WalkIn {
         let walk_in = patient.whereabouts.walk_in.take().expect(PLANNED);
         let (choice, for_chronic_illness) = (walk_in.choice, walk_in.for_chronic_illness);
+        if care.rules.is_small_region {
+            // For the release, which the lookahead does not see there.
+            let Ratings { considered, walk_in: ratings, .. } = &*patient.ratings;
+            prefetch_lines::<1, _>(ratings.address(considered.len(), walk_in.half_day, choice));
+        }
         Plan {
             patient: patient.entity,
             kind,
@@ -57,7 +64,7 @@ fn arrive(In(arrival): In<Due<Arrival>>, mut agents: Agents) {
         let (choice, due) = (appointment.choice, appointment.time);
         let sitting = care
             .roster
-            .listing(patient.ratings.get(choice).physician)
+            .listing(patient.ratings.get(choice).physician())
             .sitting(appointment.session, due);
         let plan = Plan {
             patient: patient.entity,
@@ -107,11 +114,11 @@ impl CareSeeking<'_> {
     fn attend(&mut self, patient: &mut PatientMut<'_>, plan: Plan) {
         let Plan { kind, choice, sitting, due, for_chronic_illness, .. } = plan;
         let considered = *patient.ratings.get(choice);
-        let sessions = self.roster.listing(considered.physician).hours.sessions();
+        let sessions = self.roster.listing(considered.physician()).hours.sessions();
         let service = self.rules.service[usize::from(kind == VisitKind::WalkIn)];
         let visit = Visit {
             patient: patient.entity,
-            physician: self.roster.entity(considered.physician),
+            physician: self.roster.entity(considered.physician()),
             kind,
             arrived: self.now,
             half_day: sessions[usize::from(sitting.session)].half_day(),
@@ -121,7 +128,7 @@ impl CareSeeking<'_> {
             due,
             km: considered.km,
             // Drawn here, while the patient's stream is at hand.
-            service_minutes: patient.habits.stream.sample(service),
+            service_minutes: patient.whereabouts.habits.stream.sample(service),
             choice: choice.0,
         };
         if self.queue.outbox.is_heard::<VisitMode>() {
@@ -137,13 +144,13 @@ impl CareSeeking<'_> {
     #[inline(always)]
     fn knock(&mut self, patient: &mut PatientMut<'_>, visit: Visit, sitting: Sitting) {
         self.notify(|| Arrived { visit });
-        let listing = self.roster.listing(patient.ratings.get(Choice(visit.choice)).physician);
+        let listing = self.roster.listing(patient.ratings.get(Choice(visit.choice)).physician());
         let mut physician = self.physicians.get(visit.physician);
         let door = AtTheDoor {
             visit: &visit,
             buffer_ends: listing.buffer_end(sitting, self.rules.buffer),
             waiting: physician.room.waiting(),
-            book: &*physician.book.0,
+            book: &physician.book.0,
             session: sitting.session,
             opens: sitting.opens,
         };

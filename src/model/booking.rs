@@ -1,5 +1,7 @@
 //! Asking for appointments and cancelling them.
 
+use std::hint::select_unpredictable;
+
 use rand::RngExt;
 
 use super::agents::{CareSeeking, PatientMut};
@@ -9,6 +11,7 @@ use super::patient::considered::{Choice, Considered};
 use super::roster::Listing;
 use crate::engine::time::{Span, Time};
 use crate::scenario::hours::HalfDays;
+use crate::strategy::chosen::Chosen;
 use crate::strategy::scheduling::{Purpose, Request, Scheduling, Slot};
 use crate::strategy::visit::VisitKind;
 
@@ -77,9 +80,15 @@ impl CareSeeking<'_> {
     }
 
     /// Calls off the appointment of this kind, if there is one.
-    #[inline]
+    #[inline(always)]
     pub(super) fn cancel_appointment(&mut self, patient: &mut PatientMut<'_>, kind: VisitKind) {
-        let Some(appointment) = patient.appointments.of_kind(kind).take() else { return };
+        if let Some(appointment) = patient.appointments.of_kind(kind).take() {
+            self.call_off(patient, appointment);
+        }
+    }
+
+    fn call_off(&mut self, patient: &mut PatientMut<'_>, appointment: Appointment) {
+        let kind = appointment.kind;
         let physician = if kind == VisitKind::Acute {
             self.roster.entity(patient.appointments.acute_physician)
         } else {
@@ -112,7 +121,7 @@ impl CareSeeking<'_> {
     fn ask(&mut self, patient: &mut PatientMut<'_>, choice: Choice, wish: Wish) -> Option<Time> {
         let Wish { purpose, willingness, .. } = wish;
         let considered = *patient.ratings.get(choice);
-        if !considered.practising {
+        if !considered.is_practising() {
             return None;
         }
         let earliest = self.earliest(&considered, wish);
@@ -123,13 +132,19 @@ impl CareSeeking<'_> {
             purpose,
             earliest,
             latest: earliest + willingness,
-            availability: if urgent { HalfDays::ALL } else { patient.habits.availability },
+            availability: select_unpredictable(
+                urgent,
+                HalfDays::ALL,
+                patient.whereabouts.habits.availability,
+            ),
         };
-        let physician = self.roster.entity(considered.physician);
+        let physician = self.roster.entity(considered.physician());
         let practice = self.physicians.get(physician);
-        let Some(slot) =
-            offer(&mut *practice.book.0, self.roster.listing(considered.physician), request)
-        else {
+        let booked = match &mut practice.book.0 {
+            Chosen::Paper(book) if !self.roster.has_absences => book.book_earliest(&request),
+            book => book_offer(book, self.roster.listing(considered.physician()), request),
+        };
+        let Some(slot) = booked else {
             let disappointment = self.rules.ratings.refused_per_day * willingness.days() as f32;
             self.rate_appointment(patient, choice, disappointment);
             self.notify(|| Refused { patient: patient.entity, physician, purpose, willingness });
@@ -137,10 +152,10 @@ impl CareSeeking<'_> {
         };
         let kind = if purpose == Purpose::Regular { VisitKind::Regular } else { VisitKind::Acute };
         let access_time = slot.time - earliest;
-        practice.book.0.book(slot);
         practice.tally.booked[kind as usize].add(access_time);
 
-        let lateness = Span::from_minutes(patient.habits.stream.sample(self.rules.punctuality));
+        let lateness =
+            Span::from_minutes(patient.whereabouts.habits.stream.sample(self.rules.punctuality));
         let lateness = lateness.min(Span::WEEK).max((self.now - slot.time).max(Span::WEEK * -1));
         let appointment = Appointment {
             time: slot.time,
@@ -154,7 +169,7 @@ impl CareSeeking<'_> {
         self.queue.schedule(appointment.arrives(), appointment.arrival(patient.entity));
         *patient.appointments.of_kind(kind) = Some(appointment);
         if kind == VisitKind::Acute {
-            patient.appointments.acute_physician = considered.physician;
+            patient.appointments.acute_physician = considered.physician();
         }
         self.rate_appointment(patient, choice, self.rules.ratings.booked);
         self.notify(|| Booked {
@@ -168,9 +183,9 @@ impl CareSeeking<'_> {
     }
 }
 
-/// The strategy's offer, if it suits the request and the physician will be there.
-#[inline]
-fn offer(book: &mut dyn Scheduling, listing: &Listing, mut request: Request) -> Option<Slot> {
+/// Books the strategy's offer, if it suits the request and the physician will be there.
+#[inline(never)]
+fn book_offer(book: &mut impl Scheduling, listing: &Listing, mut request: Request) -> Option<Slot> {
     loop {
         let slot = book.offer(&request)?;
         let session = listing.hours.sessions().get(usize::from(slot.session))?;
@@ -181,6 +196,7 @@ fn offer(book: &mut dyn Scheduling, listing: &Listing, mut request: Request) -> 
         if listing.absences.is_empty()
             || !listing.is_away(listing.sitting(slot.session, slot.time).opens)
         {
+            book.book(slot);
             return Some(slot);
         }
         request.earliest = slot.time + Span::from_millis(1);

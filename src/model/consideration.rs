@@ -41,7 +41,7 @@ pub(super) fn form_opinions(
     threads.fold(&mut patients, |(), (patient, mut ratings)| {
         let key = ratings.walk_in.key.at(APPOINTMENT_NOISE);
         for entry in &mut ratings.considered {
-            entry.rating = initial_rating(patient, key, entry, roster, parameters);
+            entry.set_rating(initial_rating(patient, key, entry, roster, parameters));
         }
         ratings.rank_all();
         if ratings.is_chronic() {
@@ -59,10 +59,11 @@ fn initial_rating(
     parameters: &Parameters,
 ) -> f32 {
     let terms = &parameters.ratings;
-    let matches = patient.spec.availability.shared_with(roster.listing(entry.physician).half_days);
+    let matches =
+        patient.spec.availability.shared_with(roster.listing(entry.physician()).half_days);
     let noise = terms.appointment_noise
         * roster.longest_way_km
-        * key.and(roster.keys[entry.physician.index()]).uniform();
+        * key.and(roster.keys[entry.physician().index()]).uniform();
     let rating = adjusted(
         terms.base + terms.per_matching_session * matches as f32 + noise,
         -terms.per_km * entry.km,
@@ -115,12 +116,7 @@ impl<'a> Neighbourhood<'a> {
     #[inline]
     fn entry(&self, home: Point, physician: PhysicianNumber) -> Considered {
         let listing = self.roster.listing(physician);
-        Considered {
-            km: self.km(home, listing.point) as f32,
-            rating: 0.0,
-            physician,
-            practising: listing.practising,
-        }
+        Considered::new(physician, self.km(home, listing.point) as f32, listing.practising)
     }
 
     fn by_distance(&self, home: Point) -> impl Iterator<Item = Considered> {
@@ -129,12 +125,12 @@ impl<'a> Neighbourhood<'a> {
 
     /// The nearest practising physician; of several at one site, the one listed first.
     fn nearest(&self, home: Point) -> Option<Considered> {
-        let mut practising = self.by_distance(home).filter(|entry| entry.practising);
+        let mut practising = self.by_distance(home).filter(|entry| entry.is_practising());
         let first = practising.next()?;
         practising
             .take_while(|entry| entry.km == first.km)
             .chain([first])
-            .min_by_key(|entry| entry.physician)
+            .min_by_key(|entry| entry.physician())
     }
 
     fn move_anchor(&self, anchor: Point, scratch: &mut Scratch) {
@@ -148,7 +144,7 @@ impl<'a> Neighbourhood<'a> {
             if entry.km > reach {
                 break;
             }
-            scratch.candidates.push(entry.physician);
+            scratch.candidates.push(entry.physician());
             if consideration.nearest == Some(scratch.candidates.len() as u32) {
                 reach = reach.min(entry.km + 2.0 * slack);
             }
@@ -170,7 +166,7 @@ impl<'a> Neighbourhood<'a> {
                 let ahead = considered
                     .iter()
                     .rev()
-                    .take_while(|other| (other.km, other.physician) > (entry.km, physician));
+                    .take_while(|other| (other.km, other.physician()) > (entry.km, physician));
                 considered.insert(considered.len() - ahead.count(), entry);
             }
         }
@@ -179,18 +175,18 @@ impl<'a> Neighbourhood<'a> {
         let nearest = considered
             .iter()
             .copied()
-            .find(|entry| entry.practising)
+            .find(|entry| entry.is_practising())
             .or_else(|| self.nearest(home));
 
         is_near.resize(self.roster.listings.len(), false);
-        considered.iter().for_each(|entry| is_near[entry.physician.index()] = true);
+        considered.iter().for_each(|entry| is_near[entry.physician().index()] = true);
         let distant = self
             .lucky(ratings.walk_in.key.at(DISTANT), near)
             .filter(|physician| !is_near[physician.index()]);
         considered.extend(distant.map(|physician| self.entry(home, physician)));
-        considered[..near].iter().for_each(|entry| is_near[entry.physician.index()] = false);
+        considered[..near].iter().for_each(|entry| is_near[entry.physician().index()] = false);
 
-        if !considered.iter().any(|entry| entry.practising) {
+        if !considered.iter().any(|entry| entry.is_practising()) {
             considered.extend(nearest);
         }
         ratings.set_considered(considered.as_slice().into(), near);
@@ -220,19 +216,17 @@ impl<'a> Neighbourhood<'a> {
     pub(super) fn reconsider(&self, patient: &Patient, ratings: &mut Ratings) {
         ratings.walk_in.retabulate(&ratings.considered, self.roster, &self.parameters.ratings);
         for entry in &mut ratings.considered {
-            entry.practising = self.roster.listing(entry.physician).practising;
+            entry.set_practising(self.roster.listing(entry.physician()).practising);
         }
-        if !ratings.considered.iter().any(|entry| entry.practising)
-            && let Some(entry) = self.nearest(patient.spec.location.into())
+        if !ratings.considered.iter().any(|entry| entry.is_practising())
+            && let Some(mut entry) = self.nearest(patient.spec.location.into())
         {
             let key = ratings.walk_in.key.at(APPOINTMENT_NOISE);
-            ratings.consider(Considered {
-                rating: initial_rating(patient, key, &entry, self.roster, self.parameters),
-                ..entry
-            });
+            entry.set_rating(initial_rating(patient, key, &entry, self.roster, self.parameters));
+            ratings.consider(entry);
         }
         ratings.rank_all();
-        if ratings.is_chronic() && !ratings.get(ratings.family()).practising {
+        if ratings.is_chronic() && !ratings.get(ratings.family()).is_practising() {
             ratings.choose_family();
         }
     }

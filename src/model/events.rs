@@ -5,7 +5,6 @@ use bevy_ecs::entity::Entity;
 use super::patient::appointments::{Appointment, WalkIn};
 use super::patient::considered::Choice;
 use crate::engine::queue::{Due, Position, TimedEvent};
-use crate::scenario::hours::HalfDay;
 use crate::strategy::visit::VisitKind;
 
 macro_rules! events {
@@ -69,14 +68,14 @@ impl OnsetToken {
     }
 }
 
-/// The kind of visit, and for the lookahead the rating that it will change.
+/// The kind of visit, and for the lookahead the physician.
 #[derive(Clone, Copy)]
 pub(crate) struct ArrivalToken(pub u32);
 
 impl ArrivalToken {
     #[inline]
-    pub(crate) fn new(kind: VisitKind, choice: Choice, half_day: HalfDay) -> Self {
-        Self((kind as u32) << 24 | (half_day.index() as u32) << 16 | u32::from(choice.0))
+    pub(crate) fn new(kind: VisitKind, choice: Choice) -> Self {
+        Self((kind as u32) << 24 | u32::from(choice.0))
     }
 
     #[inline]
@@ -85,34 +84,22 @@ impl ArrivalToken {
     }
 
     #[inline]
-    pub(crate) fn is_walk_in(self) -> bool {
-        self.0 >> 24 == VisitKind::WalkIn as u32
-    }
-
-    #[inline]
     pub(crate) fn choice(self) -> Choice {
         Choice(self.0 as u16)
-    }
-
-    #[inline]
-    pub(crate) fn half_day_index(self) -> usize {
-        (self.0 >> 16 & 15) as usize
     }
 }
 
 impl Appointment {
     #[inline]
     pub(crate) fn arrival(&self, patient: Entity) -> Due<Arrival> {
-        Due::new(patient)
-            .with_token(ArrivalToken::new(self.kind, self.choice, HalfDay::default()).0)
+        Due::new(patient).with_token(ArrivalToken::new(self.kind, self.choice).0)
     }
 }
 
 impl WalkIn {
     #[inline]
     pub(crate) fn arrival(&self, patient: Entity) -> Due<Arrival> {
-        Due::new(patient)
-            .with_token(ArrivalToken::new(VisitKind::WalkIn, self.choice, self.half_day).0)
+        Due::new(patient).with_token(ArrivalToken::new(VisitKind::WalkIn, self.choice).0)
     }
 }
 

@@ -7,16 +7,16 @@ use super::agents::{Agents, CareSeeking, PatientMut};
 use super::booking::Wish;
 use super::events::FollowUp;
 use super::patient::illnesses::{Illness, IllnessId, Stage};
-use crate::engine::dispatch::add_handler;
+use crate::engine::dispatch::add_pinned_handler;
 use crate::engine::queue::{Due, EventQueue};
-use crate::engine::tickless::tickless;
 use crate::engine::time::{Span, Time};
 use crate::strategy::scheduling::Purpose;
 
 pub(super) fn plugin(app: &mut App) {
-    add_handler(app.world_mut(), tickless(follow_up));
+    add_pinned_handler(app.world_mut(), follow_up);
 }
 
+#[inline(always)]
 fn follow_up(In(reminder): In<Due<FollowUp>>, mut agents: Agents) {
     let (mut patients, mut care) = agents.split();
     let patient = &mut patients.get(reminder.entity);
@@ -76,7 +76,7 @@ impl CareSeeking<'_> {
         let wish = Wish {
             purpose: Purpose::Regular,
             after: None,
-            willingness: patient.habits.chronic_willingness(),
+            willingness: patient.whereabouts.habits.chronic_willingness(),
         };
         if patient.whereabouts.is_in_practice() {
             self.remind_of_chronic_care(patient, self.now + self.rules.retry);
@@ -95,7 +95,7 @@ impl CareSeeking<'_> {
         let wish = Wish {
             purpose: Purpose::Regular,
             after: Some(after),
-            willingness: patient.habits.chronic_willingness(),
+            willingness: patient.whereabouts.habits.chronic_willingness(),
         };
         // With an appointment, a reminder could only find it and do nothing.
         if !self.request_regular_appointment(patient, wish) {

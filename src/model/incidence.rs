@@ -14,6 +14,7 @@ use crate::engine::random::Stream;
 use crate::engine::signal::adjust;
 use crate::engine::threads::Threads;
 use crate::engine::time::{Span, Time};
+use crate::engine::vector::vectorized;
 use crate::scenario::Scenario;
 use crate::scenario::parameters::{AgeClass, Parameters};
 use crate::scenario::region::PatientSpec;
@@ -22,6 +23,8 @@ use crate::scenario::region::PatientSpec;
 const MAX_FACTOR: f64 = 1000.0;
 /// Patients who will wait longer mostly get an appointment. Only the lookahead goes by it.
 const LIKELY_WALK_IN_DAYS: f32 = 4.0;
+/// How many patients are looked through at a time.
+const BLOCK: usize = 4096;
 
 /// Add it to a patient to multiply their rate of acute illnesses, from the next Monday on.
 #[derive(Component, Clone, Copy, Debug)]
@@ -118,7 +121,6 @@ fn draw_week(
     mut morbidity: ResMut<Morbidity>,
     threads: Res<Threads>,
 ) {
-    const BLOCK: usize = 4096;
     const AHEAD: usize = 6;
     let end = week.start + Span::WEEK;
     let usual = week.mixes.iter().all(|mix| mix.factor == 1.0);
@@ -131,13 +133,11 @@ fn draw_week(
             let mut due = [0_u16; BLOCK];
             for first in (0..entities.len()).step_by(BLOCK) {
                 // Few fall ill in a week. Finding them first lets their data be fetched ahead.
-                let mut count = 0;
-                for (next, offset) in
-                    next[first..entities.len().min(first + BLOCK)].iter().zip(0..BLOCK as u16)
-                {
-                    due[count % BLOCK] = offset;
-                    count += usize::from(next.0 < due_before);
-                }
+                let block = &next[first..entities.len().min(first + BLOCK)];
+                let count = vectorized(
+                    #[inline(always)]
+                    || find_due(block, due_before, &mut due),
+                );
                 for (position, &offset) in due[..count].iter().enumerate() {
                     let later = first + usize::from(due[(position + AHEAD) % BLOCK]);
                     prefetch_at::<1, _>(constitutions, later);
@@ -158,6 +158,21 @@ fn draw_week(
     }
 }
 
+/// Lists in `due` the positions of the onsets before `end`, and says how many they are.
+#[inline(always)]
+fn find_due(onsets: &[NextOnset], end: Time, due: &mut [u16; BLOCK]) -> usize {
+    let mut count = 0;
+    for (first, onsets) in (0..).step_by(64).zip(onsets.chunks(64)) {
+        let bit = |(onset, place): (&NextOnset, u64)| u64::from(onset.0 < end) << place;
+        let mut bits = onsets.iter().zip(0..).map(bit).fold(0, |bits, bit| bits | bit);
+        while bits != 0 {
+            due[count % BLOCK] = first + bits.trailing_zeros() as u16;
+            (count, bits) = (count + 1, bits & (bits - 1));
+        }
+    }
+    count
+}
+
 impl Week {
     /// Draws one patient's illnesses of this week.
     #[inline]
@@ -173,12 +188,13 @@ impl Week {
             bounded(self.mixes[usize::from(constitution.age_class)].factor * susceptibility);
         // A higher rate makes the patient's own clock run faster, which keeps the process Poisson.
         let (mut now, mut gap, end) = (self.start, next.0 - self.start, self.start + Span::WEEK);
-        while gap < (end - now).scaled(factor) {
-            now = (now + gap.scaled(1.0 / factor)).min(end - Span::from_millis(1));
+        let scaled = |span: Span, by: f64| if factor == 1.0 { span } else { span.scaled(by) };
+        while gap < scaled(end - now, factor) {
+            now = (now + scaled(gap, 1.0 / factor)).min(end - Span::from_millis(1));
             drawn.push((now, patient, self.illness(constitution, now)));
             gap = constitution.gap();
         }
-        next.0 = end + (gap - (end - now).scaled(factor));
+        next.0 = end + (gap - scaled(end - now, factor));
     }
 
     #[inline]

@@ -10,20 +10,25 @@ use std::hint::select_unpredictable;
 use super::events::{ArrivalToken, Kind, OnsetToken};
 use super::morbidity::Morbidity;
 use super::patient::PatientData;
+use super::patient::appointments::{Appointments, Whereabouts};
 use super::patient::considered::Choice;
+use super::patient::illnesses::Illnesses;
 use super::patient::ratings::Ratings;
 use super::physician::tally::{Tally, Workload};
 use super::physician::waiting_room::WaitingRoom;
 use super::physician::{Book, PhysicianData};
 use super::roster::Roster;
-use crate::engine::buckets::{Entry, LOOKAHEAD};
+use crate::engine::buckets::LOOKAHEAD;
+use crate::engine::entry::Entry;
 use crate::engine::prefetch::{prefetch, prefetch_at, prefetch_if, prefetch_lines};
 use crate::engine::rows::Rows;
+use crate::strategy::scheduling::Scheduling;
+use crate::strategy::treatment::Treatment;
 use crate::strategy::visit::VisitKind;
 
 /// Each step is taken for this many events at once. In a large region every step waits for main
 /// memory, and fetches that are made together share the wait.
-const BATCH: usize = 4;
+pub(super) const BATCH: usize = 4;
 
 #[inline]
 fn is(entry: Entry, kind: Kind) -> bool {
@@ -35,103 +40,117 @@ fn is_in_practice(entry: Entry) -> bool {
     is(entry, Kind::Arrival) | is(entry, Kind::Release)
 }
 
-/// The entity index of the patient that an event is about, if it is about one.
 #[inline]
-fn patient_of(entry: Entry) -> u32 {
-    select_unpredictable(is(entry, Kind::Release), entry.token(), entry.subject() as u32)
+fn may_walk_in(entry: Entry) -> bool {
+    is(entry, Kind::Onset) & OnsetToken(entry.token()).likely_walk_in() | is(entry, Kind::FollowUp)
 }
+
+#[inline]
+fn batch(ahead: &[Entry; LOOKAHEAD], number: usize) -> impl Iterator<Item = Entry> {
+    ahead[number * BATCH..][..BATCH].iter().copied()
+}
+
+type Patient<'a> = (&'a Whereabouts, &'a Illnesses, &'a Appointments, &'a Ratings);
 
 pub(super) struct Lookahead<'a> {
     pub patients: &'a Rows<'a, PatientData>,
     pub physicians: &'a Rows<'a, PhysicianData>,
     pub morbidity: &'a Morbidity,
     pub roster: &'a Roster,
-    pub is_small_region: bool,
 }
 
 impl Lookahead<'_> {
-    #[inline(always)]
-    pub(super) fn fetch(&self, ahead: &[Entry; LOOKAHEAD], steps: usize) {
-        if steps.is_multiple_of(BATCH) {
-            self.fetch_batch(ahead);
+    /// Where the physicians stay in the cache, and so do the patients in their practices.
+    #[inline(never)]
+    pub(super) fn fetch_for_small_region(&self, ahead: &[Entry; LOOKAHEAD]) -> Option<()> {
+        let (.., anyone) = self.patients.peek(0)?;
+        // Equally long components of one patient compete for one set of the cache, and all but
+        // the first of their fetches get lost. So they are spread over the steps.
+        for entry in batch(ahead, 2) {
+            let (whereabouts, _, _, ratings) = self.patients.peek(entry.subject() as u32)?;
+            prefetch(whereabouts);
+            prefetch_if(!is(entry, Kind::Recovery), ratings, anyone);
+            self.coming_illness(entry);
         }
+        for entry in batch(ahead, 1) {
+            let (_, illnesses, appointments, ratings) =
+                self.patients.peek(entry.subject() as u32)?;
+            prefetch(illnesses);
+            let ratings = select_unpredictable(is(entry, Kind::Recovery), anyone, ratings);
+            prefetch_at::<3, _>(&ratings.considered, 0);
+            if may_walk_in(entry) {
+                self.walk_in_search(entry, ratings);
+            }
+            prefetch(appointments);
+        }
+        Some(())
     }
 
     #[inline(never)]
-    fn fetch_batch(&self, ahead: &[Entry; LOOKAHEAD]) {
-        let batch = |number: usize| ahead[number * BATCH..][..BATCH].iter().copied();
-        // Equally long components of one patient compete for one set of the cache, and all but
-        // the first of their fetches get lost. So they are spread over the steps.
-        if self.is_small_region {
-            batch(2).for_each(|entry| self.first_components(entry));
-            batch(1).for_each(|entry| self.illnesses(entry));
-            batch(1).for_each(|entry| self.ratings(entry));
-            batch(1).for_each(|entry| self.appointments(entry));
-            return;
-        }
-        batch(0).for_each(|entry| _ = self.pages(entry));
-        batch(4).for_each(|entry| self.first_components(entry));
-        batch(3).for_each(|entry| self.appointments(entry));
-        batch(2).filter(|&entry| !is(entry, Kind::Arrival)).for_each(|entry| self.illnesses(entry));
-        batch(3).for_each(|entry| self.ratings(entry));
-        batch(2).for_each(|entry| _ = self.practices(entry));
-        batch(1).for_each(|entry| _ = self.strategies(entry));
+    pub(super) fn fetch_for_large_region(&self, ahead: &[Entry; LOOKAHEAD]) {
+        batch(ahead, 0).for_each(|entry| _ = self.pages(entry));
+        batch(ahead, 3).for_each(|entry| _ = self.first_components(entry));
+        batch(ahead, 2).for_each(|entry| _ = self.appointments(entry));
+        batch(ahead, 1).for_each(|entry| _ = self.illnesses(entry));
+        batch(ahead, 2).for_each(|entry| _ = self.ratings(entry));
+        batch(ahead, 1).for_each(|entry| _ = self.practices(entry));
+    }
+
+    /// The patient whom an event is about, if it is about one.
+    #[inline(always)]
+    fn patient(&self, entry: Entry) -> Option<Patient<'_>> {
+        let is_release = is(entry, Kind::Release);
+        self.patients.peek(select_unpredictable(is_release, entry.token(), entry.subject() as u32))
     }
 
     #[inline(always)]
-    fn illnesses(&self, entry: Entry) {
-        if let Some((_, illnesses, ..)) = self.patients.peek(patient_of(entry)) {
-            prefetch(illnesses);
-        }
-    }
-
-    #[inline(always)]
-    fn appointments(&self, entry: Entry) {
-        if let Some((_, _, appointments, ..)) = self.patients.peek(patient_of(entry)) {
-            prefetch(appointments);
-        }
-    }
-
-    #[inline(always)]
-    fn first_components(&self, entry: Entry) {
-        let Some((whereabouts, _, _, ratings, _)) = self.patients.peek(patient_of(entry)) else {
-            return;
-        };
+    fn first_components(&self, entry: Entry) -> Option<()> {
+        let (whereabouts, _, _, ratings) = self.patient(entry)?;
         prefetch(whereabouts);
         prefetch_if(!is(entry, Kind::Recovery), ratings, whereabouts);
-        let coming =
-            select_unpredictable(is(entry, Kind::Onset), OnsetToken(entry.token()).position(), 0);
-        prefetch_at::<1, _>(&self.morbidity.coming, coming);
+        self.coming_illness(entry);
+        Some(())
     }
 
     #[inline(always)]
-    fn ratings(&self, entry: Entry) {
-        let Some((_, _, _, ratings, habits)) = self.patients.peek(patient_of(entry)) else {
-            return;
-        };
-        prefetch(habits);
-        let Some((_, _, _, anyone, _)) = self.patients.peek(0) else { return };
-        let ratings = select_unpredictable(is(entry, Kind::Recovery), anyone, ratings);
-        let (considered, arrives) = (&ratings.considered, is(entry, Kind::Arrival));
-        let visit = ArrivalToken(entry.token());
-        for choice in select_unpredictable(arrives, [visit.choice(); 2], ratings.best) {
-            prefetch_at::<1, _>(considered, choice.index());
-        }
-        let walk_in =
-            ratings.walk_in.address(considered.len(), visit.half_day_index(), visit.choice());
-        prefetch_if(arrives & visit.is_walk_in(), walk_in, habits);
+    fn coming_illness(&self, entry: Entry) {
+        let position = OnsetToken(entry.token()).position();
+        let position = select_unpredictable(is(entry, Kind::Onset), position, 0);
+        prefetch_at::<1, _>(&self.morbidity.coming, position);
+    }
 
-        if is(entry, Kind::Onset) & OnsetToken(entry.token()).likely_walk_in()
-            | is(entry, Kind::FollowUp)
-        {
-            prefetch_at::<4, _>(considered, 5);
-            for half_day in self.roster.outlook(entry.time().of_week()).half_days {
-                prefetch_lines::<2, _>(ratings.walk_in.address(
-                    considered.len(),
-                    half_day.index(),
-                    Choice(0),
-                ));
-            }
+    #[inline(always)]
+    fn illnesses(&self, entry: Entry) -> Option<()> {
+        let (whereabouts, illnesses, ..) = self.patient(entry)?;
+        prefetch_if(!is(entry, Kind::Arrival), illnesses, whereabouts);
+        Some(())
+    }
+
+    #[inline(always)]
+    fn appointments(&self, entry: Entry) -> Option<()> {
+        self.patient(entry).map(|(_, _, appointments, _)| prefetch(appointments))
+    }
+
+    #[inline(always)]
+    fn ratings(&self, entry: Entry) -> Option<()> {
+        let ((.., ratings), (.., anyone)) = (self.patient(entry)?, self.patients.peek(0)?);
+        let ratings = select_unpredictable(is(entry, Kind::Recovery), anyone, ratings);
+        let visited = [ArrivalToken(entry.token()).choice(); 2];
+        for choice in select_unpredictable(is(entry, Kind::Arrival), visited, ratings.best) {
+            prefetch_at::<1, _>(&ratings.considered, choice.index());
+        }
+        if may_walk_in(entry) {
+            prefetch_at::<3, _>(&ratings.considered, 0);
+            self.walk_in_search(entry, ratings);
+        }
+        Some(())
+    }
+
+    #[inline(always)]
+    fn walk_in_search(&self, entry: Entry, Ratings { considered, walk_in, .. }: &Ratings) {
+        prefetch_at::<1, _>(considered, 16);
+        for half_day in self.roster.outlook(entry.time()).half_days {
+            prefetch_lines::<2, _>(walk_in.address(considered.len(), half_day, Choice(0)));
         }
     }
 
@@ -143,7 +162,7 @@ impl Lookahead<'_> {
             let first = self.roster.entities[0].index_u32();
             return Some([(entry.subject() as u32).wrapping_sub(first) as usize; 2]);
         }
-        let (whereabouts, _, appointments, ratings, _) = self.patients.peek(patient_of(entry))?;
+        let (whereabouts, _, appointments, ratings) = self.patients.peek(entry.subject() as u32)?;
         if is(entry, Kind::Recovery) {
             return appointments.acute.map(|_| [appointments.acute_physician.index(); 2]);
         }
@@ -154,7 +173,7 @@ impl Lookahead<'_> {
         );
         let choices = select_unpredictable(is(entry, Kind::Onset), ratings.best, [one; 2]);
         let last = ratings.considered.len().checked_sub(1)?;
-        Some(choices.map(|choice| ratings.considered[choice.index().min(last)].physician.index()))
+        Some(choices.map(|choice| ratings.considered[choice.index().min(last)].physician().index()))
     }
 
     #[inline(always)]
@@ -166,55 +185,42 @@ impl Lookahead<'_> {
     fn practices(&self, entry: Entry) -> Option<()> {
         let [first, second] = self.physicians_of(entry)?;
         let (room, book, workload, tally) = self.physician(first)?;
-        prefetch(book);
-        prefetch_lines::<2, _>(tally);
-        prefetch_lines::<3, _>(room);
+        prefetch_lines::<4, _>(book);
+        prefetch_at::<1, _>(&self.roster.entities, first);
         if is_in_practice(entry) {
+            prefetch_lines::<4, _>(room);
+            prefetch_lines::<2, _>(tally);
             prefetch(workload);
+            prefetch_at::<1, _>(&self.roster.listings, first);
         } else {
+            prefetch(room);
+            prefetch(&tally.booked);
             let (room, book, ..) = self.physician(second)?;
-            prefetch_lines::<3, _>(room);
-            prefetch(book);
-        }
-        for number in [first, second] {
-            prefetch_at::<1, _>(&self.roster.listings, number);
-            prefetch_at::<1, _>(&self.roster.entities, number);
+            prefetch(room);
+            prefetch_lines::<4, _>(book);
+            prefetch_at::<1, _>(&self.roster.entities, second);
         }
         Some(())
     }
 
-    #[inline(always)]
-    fn strategies(&self, entry: Entry) -> Option<()> {
-        let numbers = self.physicians_of(entry)?;
-        for number in numbers {
-            prefetch_lines::<3, _>(&*self.physician(number)?.1.0);
-            prefetch_at::<1, _>(self.roster.listings.get(number)?.hours.sessions(), 0);
-        }
-        let (room, ..) = self.physician(numbers[0]).filter(|_| is_in_practice(entry))?;
-        prefetch_lines::<2, _>(&*room.treatment);
-        prefetch(&*room.admission);
-
-        let visit = room.in_treatment().filter(|_| is(entry, Kind::Release))?;
-        let (_, _, _, Ratings { considered, walk_in, .. }, _) =
-            self.patients.peek(entry.token())?;
-        prefetch_at::<1, _>(considered, visit.choice.into());
-        let rating =
-            walk_in.address(considered.len(), visit.half_day.index(), Choice(visit.choice));
-        prefetch_if(visit.kind == VisitKind::WalkIn, rating, room);
-        Some(())
-    }
-
-    /// What the strategies themselves point to.
+    /// What the physicians' components point to.
     #[inline(always)]
     fn pages(&self, entry: Entry) -> Option<()> {
         let [first, second] = self.physicians_of(entry)?;
         let (room, book, ..) = self.physician(first)?;
         book.0.prefetch(entry.time());
-        if is_in_practice(entry) {
-            room.treatment.prefetch();
-        } else {
+        if !is_in_practice(entry) {
             self.physician(second)?.1.0.prefetch(entry.time());
+            return None;
         }
+        room.treatment.prefetch();
+        prefetch_at::<1, _>(self.roster.listings.get(first)?.hours.sessions(), 0);
+
+        let visit = room.in_treatment().filter(|_| is(entry, Kind::Release))?;
+        let (.., Ratings { considered, walk_in, .. }) = self.patients.peek(entry.token())?;
+        prefetch_at::<1, _>(considered, visit.choice.into());
+        let rating = walk_in.address(considered.len(), visit.half_day, Choice(visit.choice));
+        prefetch_if(visit.kind == VisitKind::WalkIn, rating, room);
         Some(())
     }
 }

@@ -8,16 +8,16 @@ use super::booking::Wish;
 use super::events::{Onset, OnsetToken, Recovery};
 use super::morbidity::Morbidity;
 use super::notices::FellIll;
-use crate::engine::dispatch::add_handler;
+use crate::engine::dispatch::add_pinned_handler;
 use crate::engine::queue::Due;
-use crate::engine::tickless::tickless;
 use crate::strategy::scheduling::Purpose;
 
 pub(super) fn plugin(app: &mut App) {
     app.init_resource::<Morbidity>();
-    add_handler(app.world_mut(), tickless(fall_ill));
+    add_pinned_handler(app.world_mut(), fall_ill);
 }
 
+#[inline(always)]
 fn fall_ill(In(onset): In<Due<Onset>>, mut agents: Agents) {
     let (mut patients, mut care) = agents.split();
     let patient = &mut patients.get(onset.entity);

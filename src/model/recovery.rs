@@ -8,17 +8,18 @@ use super::agents::Agents;
 use super::events::Recovery;
 use super::follow_up::cancel_reminder;
 use super::notices::Recovered;
+use super::patient::habits::Habits;
 use super::patient::illnesses::{IllnessId, Stage};
-use crate::engine::dispatch::add_handler;
+use crate::engine::dispatch::add_pinned_handler;
 use crate::engine::queue::Due;
-use crate::engine::tickless::tickless;
 use crate::engine::time::Time;
 use crate::strategy::visit::VisitKind;
 
 pub(super) fn plugin(app: &mut App) {
-    add_handler(app.world_mut(), tickless(recover));
+    add_pinned_handler(app.world_mut(), recover);
 }
 
+#[inline(always)]
 fn recover(In(recovery): In<Due<Recovery>>, mut agents: Agents) {
     let (mut patients, mut care) = agents.split();
     let patient = &mut patients.get(recovery.entity);
@@ -33,9 +34,9 @@ fn recover(In(recovery): In<Due<Recovery>>, mut agents: Agents) {
     }
     patient.whereabouts.emergency = false;
     care.drop_acute_walk_in(patient);
-    let cancel_probability = care.rules.cancel_probability[usize::from(patient.habits.age_class)];
+    let Habits { stream, age_class, .. } = &mut patient.whereabouts.habits;
     if patient.appointments.acute.is_some()
-        && patient.habits.stream.random::<f64>() < cancel_probability
+        && stream.random::<f64>() < care.rules.cancel_probability[usize::from(*age_class)]
     {
         care.cancel_appointment(patient, VisitKind::Acute);
     }

@@ -68,7 +68,7 @@ impl Listing {
     #[inline]
     pub(crate) fn sitting(&self, session: u16, time: Time) -> Sitting {
         let opens = self.hours.sessions()[usize::from(session)].opens();
-        Sitting { opens: time - (time - opens).of_week(), session }
+        Sitting { opens: (time - opens).monday() + opens, session }
     }
 
     /// The first session whose buffer has not ended by `now`.
@@ -128,7 +128,7 @@ pub(crate) struct Outlook {
     /// How many columns of this week have closed.
     pub passed: u16,
     /// Those of the next columns.
-    pub half_days: [HalfDay; 4],
+    pub half_days: [HalfDay; 3],
 }
 
 const HOURS: usize = 7 * 24;
@@ -144,7 +144,8 @@ pub(crate) struct Roster {
     /// For each hour of the week.
     outlook: [Outlook; HOURS],
     pub has_absences: bool,
-    pub daily_discount: f64,
+    daily_discount: f64,
+    pub weekly_discount: f64,
     /// The paper's `dist_max`: the longest way that any patient has to the nearest physician.
     pub longest_way_km: f32,
 }
@@ -164,6 +165,7 @@ impl Roster {
             outlook: [Outlook::default(); HOURS],
             has_absences: false,
             daily_discount,
+            weekly_discount: daily_discount.powi(7),
             longest_way_km: 0.0,
         };
         roster.refresh();
@@ -205,10 +207,10 @@ impl Roster {
         });
     }
 
-    /// The outlook at the last full hour before this time of the week.
+    /// The outlook at the last full hour before `time`.
     #[inline]
-    pub(crate) fn outlook(&self, of_week: Span) -> Outlook {
-        self.outlook[(of_week.millis() as u32 / Span::HOUR.millis() as u32) as usize % HOURS]
+    pub(crate) fn outlook(&self, time: Time) -> Outlook {
+        self.outlook[(time.elapsed().millis() as u64 / Span::HOUR.millis() as u64) as usize % HOURS]
     }
 
     fn column(&self, half_day: HalfDay, layer: usize) -> Option<Column> {

@@ -1,5 +1,7 @@
 //! The scenario's parameters in the form that handlers use.
 
+use std::hint::select_unpredictable;
+
 use bevy_ecs::prelude::*;
 use rand::Rng;
 use rand_distr::{Distribution, Gamma, LogNormal, Normal};
@@ -138,7 +140,9 @@ impl Rules {
     /// What a waiting time does to a rating.
     #[inline]
     pub(crate) fn wait_adjustment(&self, waited: Span) -> f32 {
-        let short = if waited < self.short_wait { self.ratings.short_wait } else { 0.0 };
-        if waited > self.long_wait { self.ratings.long_wait } else { short }
+        let [none, short, long] =
+            [0.0, self.ratings.short_wait, self.ratings.long_wait].map(f32::to_bits);
+        let short = select_unpredictable(waited < self.short_wait, short, none);
+        f32::from_bits(select_unpredictable(waited > self.long_wait, long, short))
     }
 }

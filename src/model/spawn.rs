@@ -8,10 +8,11 @@ use rand::RngExt;
 use super::agents::Agents;
 use super::consideration::form_opinions;
 use super::incidence::Constitution;
+use super::patient::Patient;
 use super::patient::appointments::{Appointments, Whereabouts};
+use super::patient::habits::Habits;
 use super::patient::illnesses::Illnesses;
 use super::patient::ratings::Ratings;
-use super::patient::{Habits, Patient};
 use super::physician::tally::{Tally, Workload};
 use super::physician::waiting_room::WaitingRoom;
 use super::physician::{Book, Physician};
@@ -109,8 +110,7 @@ fn spawn_patients(world: &mut World, scenario: &Scenario) {
             Patient { number: number as u32, spec },
             Constitution::new(&spec, class, own(illness).stream()),
             Ratings::new(own(rating), spec.chronic.is_some()),
-            habits,
-            (Illnesses::default(), Appointments::default(), Whereabouts::default()),
+            (Illnesses::default(), Appointments::default(), Whereabouts::at_home(habits)),
         )
     }));
 }
@@ -126,7 +126,11 @@ fn queue_first_events(
     }
     for (entity, _) in everyone.iter().filter(|(_, patient)| patient.spec.chronic.is_some()) {
         let patient = &mut patients.get(entity);
-        let first: Span = patient.habits.chronic_interval().scaled(patient.habits.stream.random());
+        let first: Span = patient
+            .whereabouts
+            .habits
+            .chronic_interval()
+            .scaled(patient.whereabouts.habits.stream.random());
         care.remind_of_chronic_care(patient, Time::START + first);
     }
 }

@@ -12,15 +12,15 @@ use super::patient::considered::Choice;
 use super::patient::illnesses::Stage;
 use super::physician::waiting_room::Consultation;
 use super::rules::Rules;
-use crate::engine::dispatch::add_handler;
+use crate::engine::dispatch::{add_handler, add_pinned_handler};
 use crate::engine::queue::{Due, EventQueue};
 use crate::engine::signal::add_hook;
-use crate::engine::tickless::tickless;
 use crate::engine::time::Span;
+use crate::strategy::treatment::Treatment;
 use crate::strategy::visit::VisitKind;
 
 pub(super) fn plugin(app: &mut App) {
-    add_handler(app.world_mut(), tickless(release));
+    add_pinned_handler(app.world_mut(), release);
     add_handler(app.world_mut(), end_break);
     add_hook(app.world_mut(), 0, settle_service_time);
 }
@@ -48,7 +48,7 @@ pub(super) fn call_next_patient(
     let speed = room.treatment.speed(room.queued).clamp(0.0, 1.0);
     room.consultation =
         Some(Consultation { visit, waited: visit.waited(now), speed: speed as f32 });
-    physician.workload.from(now).treating = true;
+    physician.workload.begin_treatment(now);
     let consultation = Span::from_minutes(visit.service_minutes.into());
     let service = ServiceTime { visit, speed, consultation, transition: rules.transition };
     if queue.outbox.is_heard::<ServiceTime>() {
@@ -84,6 +84,7 @@ fn start_treatment(queue: &mut EventQueue, service: &ServiceTime, rules: &Rules)
     });
 }
 
+#[inline(always)]
 fn release(In(release): In<Due<Release>>, mut agents: Agents) {
     let (mut patients, mut care) = agents.split();
     let mut physician = care.physicians.get(release.entity);
@@ -91,7 +92,7 @@ fn release(In(release): In<Due<Release>>, mut agents: Agents) {
     let Consultation { visit, waited, .. } = consultation;
     let patient = &mut patients.get(visit.patient);
 
-    physician.workload.from(care.now).treating = false;
+    physician.workload.end_treatment(care.now);
     physician.tally.treated[visit.kind as usize].add(waited);
     physician.tally.on_time +=
         u64::from((visit.kind != VisitKind::WalkIn) & (waited == Span::ZERO));
@@ -106,7 +107,7 @@ fn release(In(release): In<Due<Release>>, mut agents: Agents) {
     patient.whereabouts.attending = Choice(visit.choice);
     care.drop_acute_walk_in(patient);
     if visit.for_chronic_illness {
-        care.arrange_chronic_care(patient, patient.habits.chronic_interval());
+        care.arrange_chronic_care(patient, patient.whereabouts.habits.chronic_interval());
     }
     care.arrange_acute_aftercare(patient);
 }

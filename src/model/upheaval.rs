@@ -134,7 +134,7 @@ fn find_void_plans(
         |void: &mut Vec<_>, (patient, appointments, whereabouts, ratings)| {
             let mut check =
                 |kind: VisitKind, choice: Choice, session: u16, time: Time, opens: Option<Time>| {
-                    let physician = ratings.get(choice).physician;
+                    let physician = ratings.get(choice).physician();
                     let listing = roster.listing(physician);
                     if restarted.contains(&physician)
                         || listing

@@ -43,7 +43,7 @@ impl CareSeeking<'_> {
             }
             return;
         };
-        let share = patient.habits.stream.sample(&self.rules.walk_in_arrival);
+        let share = patient.whereabouts.habits.stream.sample(&self.rules.walk_in_arrival);
         let arrives = target.window.start + (target.window.end - target.window.start).scaled(share);
         let walk_in = WalkIn {
             half_day: target.half_day,
@@ -57,7 +57,7 @@ impl CareSeeking<'_> {
         patient.whereabouts.walk_in = Some(walk_in);
         let roster = self.roster;
         self.notify(|| {
-            let physician = roster.entity(patient.ratings.get(target.choice).physician);
+            let physician = roster.entity(patient.ratings.get(target.choice).physician());
             WalkInPlanned { patient: patient.entity, physician, time: arrives }
         });
     }

@@ -1,15 +1,18 @@
 //! Which physician and session a walk-in patient picks.
 
+mod rows;
+
 use std::ops::Range;
 
 use super::patient::considered::{Choice, Considered};
 use super::patient::ratings::Ratings;
-use super::patient::walk_in_ratings::{Block, Initial, Store, row_length};
-use super::roster::{Column, Roster, Sitting};
+use super::patient::walk_in_ratings::{Block, Initial, Learned, Store, row_length};
+use super::roster::{Column, PhysicianNumber, Roster, Sitting};
 use super::rules::Rules;
 use crate::engine::time::{Span, Time};
 use crate::engine::vector::vectorized;
 use crate::scenario::hours::HalfDay;
+use rows::{Peak, at_least, two_peaks};
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Target {
@@ -40,11 +43,31 @@ struct Turn<'a> {
     discount: f64,
 }
 
+/// The terms on which the sessions of one turn compete.
 #[derive(Clone, Copy)]
-struct Candidate<'a> {
-    score: f64,
-    choice: Choice,
+struct Round<'a> {
     turn: Turn<'a>,
+    willingness: Span,
+    /// No score is more than this times its rating.
+    ceiling: f64,
+}
+
+/// The best session so far.
+struct Leader<'a> {
+    /// Negative while there is none.
+    score: f64,
+    physician: PhysicianNumber,
+    choice: Choice,
+    turn: Option<Turn<'a>>,
+}
+
+impl Leader<'_> {
+    /// A rating below this cannot win where its score is at most `ceiling` times as much.
+    #[inline(always)]
+    fn bar(&self, ceiling: f64) -> f32 {
+        let bar = (self.score / ceiling) as f32;
+        if bar > 0.0 { bar } else { 0.0 }
+    }
 }
 
 impl<'a> Search<'a> {
@@ -67,24 +90,24 @@ impl<'a> Search<'a> {
 
     /// The feasible session with the highest discounted rating. If none is feasible, the
     /// willingness to wait grows in steps until one is.
+    #[inline(always)]
     pub(crate) fn best(&self, mut willingness: Span) -> Option<Target> {
-        let best = match self.best_within(willingness) {
-            Some(best) => best,
-            None => {
-                let step = self.rules.willingness_step;
-                let missing = (self.shortest_wait()? - willingness).millis();
-                willingness += step * ((missing + step.millis() - 1) / step.millis());
-                self.best_within(willingness)?
-            }
-        };
-        let entry = self.ratings.get(best.choice);
-        let opening = best.turn.column.openings[entry.physician.index()];
-        let [opens, closes] = [opening.opens, opening.closes]
-            .map(|at| best.turn.monday + Span::from_millis(at.into()));
+        let mut best = self.best_within(willingness);
+        if best.is_none() {
+            let step = self.rules.willingness_step;
+            let missing = (self.shortest_wait()? - willingness).millis();
+            willingness += step * ((missing + step.millis() - 1) / step.millis());
+            best = self.best_within(willingness);
+        }
+        let (choice, turn) = best?;
+        let entry = self.ratings.get(choice);
+        let opening = turn.column.openings[entry.physician().index()];
+        let [opens, closes] =
+            [opening.opens, opening.closes].map(|at| turn.monday + Span::from_millis(at.into()));
         let earliest = self.now + self.rules.travel.lead(entry.km);
         Some(Target {
-            choice: best.choice,
-            half_day: best.turn.column.half_day,
+            choice,
+            half_day: turn.column.half_day,
             sitting: Sitting { opens, session: opening.session },
             window: (opens - self.rules.walk_in_early).max(earliest)
                 ..closes.min(earliest + willingness),
@@ -92,20 +115,19 @@ impl<'a> Search<'a> {
     }
 
     /// The columns in order of time, from the first that has not closed until `end`.
-    #[inline]
+    #[inline(always)]
     fn turns(&self, end: Time) -> impl Iterator<Item = Turn<'a>> {
         let (roster, ready) = (self.roster, self.ready);
         // A session that closes on Sunday at 24:00 reaches into the first moment of Monday.
-        let of_week = (ready - Span::from_millis(1)).of_week();
-        let mut monday = ready - Span::from_millis(1) - of_week;
-        let (mut columns, mut weekly) =
-            (roster.columns[roster.outlook(of_week).passed.into()..].iter(), 1.0);
+        let before = ready - Span::from_millis(1);
+        let (mut monday, mut weekly) = (before.monday(), 1.0);
+        let mut columns = roster.columns[roster.outlook(before).passed.into()..].iter();
         std::iter::from_fn(move || {
             loop {
                 let Some(column) = columns.next() else {
                     roster.columns.first()?;
                     (columns, monday) = (roster.columns.iter(), monday + Span::WEEK);
-                    weekly *= roster.daily_discount.powi(7);
+                    weekly *= roster.weekly_discount;
                     continue;
                 };
                 if monday + column.first_opens > end {
@@ -124,7 +146,7 @@ impl<'a> Search<'a> {
         let mut start = self.ready + self.reach;
         if self.roster.has_absences {
             let listings =
-                self.ratings.considered.iter().map(|entry| self.roster.listing(entry.physician));
+                self.ratings.considered.iter().map(|entry| self.roster.listing(entry.physician()));
             start = listings
                 .flat_map(|listing| &listing.absences)
                 .fold(start, |latest, absence| latest.max(absence.end));
@@ -135,17 +157,18 @@ impl<'a> Search<'a> {
     /// How long after the patient's earliest arrival a session opens, if they can come before it closes.
     #[inline(always)]
     fn wait(&self, turn: Turn<'_>, entry: &Considered) -> Option<Span> {
-        let opening = turn.column.openings[entry.physician.index()];
+        let opening = turn.column.openings[entry.physician().index()];
         let earliest = (self.ready + self.rules.travel.span(entry.km)) - turn.monday;
         let opens = Span::from_millis(opening.opens.into());
         let open = opening.exists() && i64::from(opening.closes) >= earliest.millis();
         let away = || {
             self.roster.has_absences
-                && self.roster.listing(entry.physician).is_away(turn.monday + opens)
+                && self.roster.listing(entry.physician()).is_away(turn.monday + opens)
         };
         (open && !away()).then_some(opens - earliest)
     }
 
+    #[inline(never)]
     fn shortest_wait(&self) -> Option<Span> {
         let mut shortest: Option<Span> = None;
         for turn in self.turns(self.last_chance()) {
@@ -163,131 +186,118 @@ impl<'a> Search<'a> {
         shortest
     }
 
-    fn best_within(&self, willingness: Span) -> Option<Candidate<'a>> {
-        vectorized(
-            #[inline(always)]
-            || self.scan_all(willingness),
-        )
+    #[inline(always)]
+    fn best_within(&self, willingness: Span) -> Option<(Choice, Turn<'a>)> {
+        match &self.ratings.walk_in.store {
+            Store::Table(table) => vectorized(
+                #[inline(always)]
+                || {
+                    self.contest(
+                        willingness,
+                        #[inline(always)]
+                        |round, leader| self.scan_table(table, round, leader),
+                    )
+                },
+            ),
+            Store::Changed(learned) => self.contest_in_list(learned, willingness),
+        }
     }
 
+    #[inline(never)]
+    fn contest_in_list(
+        &self,
+        learned: &[Learned],
+        willingness: Span,
+    ) -> Option<(Choice, Turn<'a>)> {
+        self.contest(willingness, |round, leader| self.scan_list(learned, round, leader))
+    }
+
+    /// Has `scan` let the sessions of each turn compete.
     #[inline(always)]
-    fn scan_all(&self, willingness: Span) -> Option<Candidate<'a>> {
-        let mut best = None;
+    fn contest(
+        &self,
+        willingness: Span,
+        scan: impl Fn(Round<'a>, &mut Leader<'a>),
+    ) -> Option<(Choice, Turn<'a>)> {
+        let (physician, choice) = Default::default();
+        let mut leader = Leader { score: -1.0, physician, choice, turn: None };
+        // A little more covers rounding.
+        let head_start = self.rules.travel.head_start(self.ratings.farthest_km()) * 1.000_01;
         for turn in self.turns((self.ready + self.reach + willingness).min(self.last_chance())) {
-            self.scan(turn, willingness, &mut best);
+            scan(Round { turn, willingness, ceiling: turn.discount * head_start }, &mut leader);
         }
-        best
+        Some((leader.choice, leader.turn?))
     }
 
-    /// Lets every considered physician's session in `turn` compete with `best`.
     #[inline(always)]
-    fn scan(&self, turn: Turn<'a>, willingness: Span, best: &mut Option<Candidate<'a>>) {
-        let Ratings { considered, walk_in, .. } = self.ratings;
-        let half_day = turn.column.half_day;
-        let ceiling = turn.discount * self.rules.travel.head_start(self.ratings.farthest_km());
-        // A rating below this cannot win in this turn.
-        let needed = |best: &Option<Candidate<'_>>| {
-            best.map_or(0.0, |best| (best.score / ceiling) as f32 * 0.999_99)
-        };
-        let mut bar = needed(best);
-        let mut compete = |position: usize, rating: f32, bar: &mut f32| {
-            let entry = &considered[position];
-            if self.wait(turn, entry).is_none_or(|wait| wait > willingness) {
-                return;
-            }
-            let discount =
-                turn.discount * f64::from(turn.column.openings[entry.physician.index()].discount);
-            let score = f64::from(rating) * discount * self.rules.travel.head_start(entry.km);
-            let listed_first =
-                |best: Candidate<'_>| entry.physician < self.ratings.get(best.choice).physician;
-            if best
-                .is_none_or(|best| score > best.score || score == best.score && listed_first(best))
-            {
-                *best = Some(Candidate { score, choice: Choice(position as u16), turn });
-                *bar = needed(best);
-            }
-        };
-        match &walk_in.store {
-            Store::Table(table) => {
-                let length = row_length(considered.len());
-                let start = half_day.index() * length;
-                let Some(row) = table.get(start..start + length) else { return };
-                // With the likely winner first, few others get over the bar.
-                let (peak, likely) = peak(row);
-                if peak < bar {
-                    return;
-                }
-                if let Some(&rating) =
-                    row.as_flattened().get(likely).filter(|&&rating| rating >= bar)
-                {
-                    compete(likely, rating, &mut bar);
-                }
-                for (first, blocks) in (0..).step_by(32).zip(row.chunks(8)) {
-                    let mut contenders = at_least(blocks, bar)
-                        & !1_u32.unbounded_shl(likely.wrapping_sub(first) as u32);
-                    while contenders != 0 {
-                        let position = first + contenders.trailing_zeros() as usize;
-                        compete(position, row.as_flattened()[position], &mut bar);
-                        contenders &= contenders - 1;
-                    }
-                }
-            }
-            Store::Changed(learned) => {
-                let learned = || learned.iter().filter(|entry| entry.half_day == half_day);
-                for entry in learned() {
-                    compete(entry.choice.index(), entry.rating, &mut bar);
-                }
-                let initial = Initial::new(walk_in.key, half_day, self.roster, &self.rules.ratings);
-                for (position, entry) in considered.iter().enumerate() {
-                    let near = position < self.ratings.near.into();
-                    let rest_km = if near {
-                        entry.km.min(self.ratings.others_km())
-                    } else {
-                        self.ratings.others_km()
-                    };
-                    if initial.ceiling(rest_km) < bar {
-                        break;
-                    }
-                    let rating = initial.of(entry);
-                    if rating >= bar && learned().all(|other| other.choice.index() != position) {
-                        compete(position, rating, &mut bar);
-                    }
-                }
-            }
+    fn compete(&self, position: usize, rating: f32, round: Round<'a>, leader: &mut Leader<'a>) {
+        let (entry, turn) = (&self.ratings.considered[position], round.turn);
+        if self.wait(turn, entry).is_none_or(|wait| wait > round.willingness) {
+            return;
+        }
+        let physician = entry.physician();
+        let discount = turn.discount * f64::from(turn.column.openings[physician.index()].discount);
+        let score = f64::from(rating) * discount * self.rules.travel.head_start(entry.km);
+        if score > leader.score || score == leader.score && physician < leader.physician {
+            *leader =
+                Leader { score, physician, choice: Choice(position as u16), turn: Some(turn) };
         }
     }
-}
 
-/// A bound just above all ratings of a row, and the position of one that is about the highest.
-#[inline(always)]
-fn peak(row: &[Block]) -> (f32, usize) {
-    // The position takes the place of the last bits, so one vector maximum finds both.
-    const POSITION: u32 = 0xfff;
-    let (mut peaks, mut positions) = ([-1.0_f32; 4], [0, 1, 2, 3]);
-    for block in row {
-        for lane in 0..4 {
-            let marked =
-                f32::from_bits(block[lane].to_bits() & !POSITION | positions[lane] & POSITION);
-            peaks[lane] = if marked > peaks[lane] { marked } else { peaks[lane] };
-            positions[lane] += 4;
+    #[inline(always)]
+    fn scan_table(&self, table: &[Block], round: Round<'a>, leader: &mut Leader<'a>) {
+        let length = row_length(self.ratings.considered.len());
+        let start = round.turn.column.half_day.index() * length;
+        let Some(row) = table.get(start..start + length) else { return };
+        let could_win = |peak: Peak, leader: &Leader<'_>| {
+            peak.bound().is_some_and(|bound| f64::from(bound) * round.ceiling >= leader.score)
+        };
+        // With the likely winner first, the others mostly need no look.
+        let [likely, next] = two_peaks(row);
+        if !could_win(likely, leader) {
+            return;
+        }
+        let (likely, ratings) = (likely.position(), row.as_flattened());
+        self.compete(likely, ratings[likely], round, leader);
+        if !could_win(next, leader) {
+            return;
+        }
+        let next = next.position();
+        self.compete(next, ratings[next], round, leader);
+        for (first, blocks) in (0..).step_by(32).zip(row.chunks(8)) {
+            let bit = |position: usize| 1_u32.unbounded_shl(position.wrapping_sub(first) as u32);
+            let mut contenders =
+                at_least(blocks, leader.bar(round.ceiling)) & !bit(likely) & !bit(next);
+            while contenders != 0 {
+                let position = first + contenders.trailing_zeros() as usize;
+                self.compete(position, ratings[position], round, leader);
+                contenders &= contenders - 1;
+            }
         }
     }
-    let peak =
-        peaks.into_iter().fold(-1.0, |peak, lane| if lane > peak { lane } else { peak }).to_bits();
-    (f32::from_bits(peak | POSITION), (peak & POSITION) as usize)
-}
 
-/// A bit for each of up to 32 ratings that is at least `bar`.
-#[inline(always)]
-fn at_least(blocks: &[Block], bar: f32) -> u32 {
-    let (mut found, mut bits) = ([0_u32; 4], [1_u32, 2, 4, 8]);
-    for block in blocks {
-        for lane in 0..4 {
-            found[lane] |= if block[lane] >= bar { bits[lane] } else { 0 };
-            bits[lane] <<= 4;
+    #[inline(always)]
+    fn scan_list(&self, learned: &[Learned], round: Round<'a>, leader: &mut Leader<'a>) {
+        let Ratings { considered, walk_in, near, .. } = self.ratings;
+        let (half_day, others_km) = (round.turn.column.half_day, self.ratings.others_km());
+        let learned = || learned.iter().filter(|entry| entry.half_day == half_day);
+        for entry in learned() {
+            self.compete(entry.choice.index(), entry.rating, round, leader);
+        }
+        let initial = Initial::new(walk_in.key, half_day, self.roster, &self.rules.ratings);
+        let mut bar = leader.bar(round.ceiling);
+        for (position, entry) in considered.iter().enumerate() {
+            let is_nearer = position < usize::from(*near) && entry.km < others_km;
+            if initial.ceiling(if is_nearer { entry.km } else { others_km }) < bar {
+                break;
+            }
+            let rating = initial.of(entry);
+            if rating >= bar && learned().all(|other| other.choice.index() != position) {
+                self.compete(position, rating, round, leader);
+                bar = leader.bar(round.ceiling);
+            }
         }
     }
-    found[0] | found[1] | found[2] | found[3]
 }
 
 #[cfg(test)]

@@ -56,6 +56,12 @@ impl HalfDays {
         self.0 >> half_day.0 & 1 == 1
     }
 
+    /// A bit for each half-day, from the lowest for Monday morning.
+    #[inline]
+    pub(crate) const fn bits(self) -> u16 {
+        self.0
+    }
+
     /// Asks `is_in` once for each half-day, from Monday morning on.
     #[inline]
     pub(crate) fn those_where(mut is_in: impl FnMut() -> bool) -> Self {

@@ -14,6 +14,7 @@ use crate::scenario::hours::OpeningHours;
 use crate::settings::{Parameters, Readings};
 use crate::strategy::Strategies;
 use crate::strategy::admission::Admission;
+use crate::strategy::chosen::Chosen;
 use crate::strategy::scheduling::Scheduling;
 use crate::strategy::treatment::Treatment;
 
@@ -161,7 +162,7 @@ impl ModelApp for App {
     ) -> &mut Self {
         strategies(self)
             .scheduling
-            .insert(name.into(), Box::new(move |hours| Box::new(make(hours))));
+            .insert(name.into(), Box::new(move |hours| Chosen::Other(Box::new(make(hours)))));
         self
     }
 
@@ -172,7 +173,7 @@ impl ModelApp for App {
     ) -> &mut Self {
         strategies(self)
             .treatment
-            .insert(name.into(), Box::new(move |hours| Box::new(make(hours))));
+            .insert(name.into(), Box::new(move |hours| Chosen::Other(Box::new(make(hours)))));
         self
     }
 
@@ -183,7 +184,7 @@ impl ModelApp for App {
     ) -> &mut Self {
         strategies(self)
             .admission
-            .insert(name.into(), Box::new(move |hours| Box::new(make(hours))));
+            .insert(name.into(), Box::new(move |hours| Chosen::Other(Box::new(make(hours)))));
         self
     }
 }

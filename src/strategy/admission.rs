@@ -23,6 +23,7 @@ pub struct AtTheDoor<'a> {
 
 impl AtTheDoor<'_> {
     /// How many appointments of that session are still to come.
+    #[inline(always)]
     pub fn upcoming_appointments(&self) -> u32 {
         self.book.upcoming(self.session, self.opens, self.visit.arrived)
     }
@@ -62,7 +63,7 @@ impl Parameters for PriorityThreshold {
 }
 
 impl PriorityThreshold {
-    pub(super) fn reception(self) -> impl Admission {
+    pub(super) fn reception(self) -> Reception {
         Reception {
             expected_seconds: self.expected_service_seconds,
             rejected_walk_in: false,
@@ -71,7 +72,7 @@ impl PriorityThreshold {
     }
 }
 
-struct Reception {
+pub(crate) struct Reception {
     expected_seconds: f64,
     /// Since the last buffer ended.
     rejected_walk_in: bool,
@@ -79,6 +80,7 @@ struct Reception {
 }
 
 impl Admission for Reception {
+    #[inline(always)]
     fn admits(&mut self, door: &AtTheDoor<'_>) -> bool {
         let visit = door.visit;
         if visit.emergency {

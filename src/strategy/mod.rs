@@ -1,7 +1,9 @@
 //! How physicians give out appointments, admit patients and order their treatment.
 
 pub(crate) mod admission;
+pub(crate) mod chosen;
 pub(crate) mod scheduling;
+mod series;
 pub(crate) mod slots;
 pub(crate) mod treatment;
 pub(crate) mod visit;
@@ -13,18 +15,19 @@ use bevy_ecs::prelude::*;
 
 use crate::scenario::hours::OpeningHours;
 use crate::settings::read_parameters;
-use admission::{Admission, PriorityThreshold};
-use scheduling::{Ibfi, Scheduling};
-use treatment::{Pfcfs, Treatment};
+use admission::PriorityThreshold;
+use chosen::{Chosen, ChosenAdmission, ChosenScheduling, ChosenTreatment};
+use scheduling::Ibfi;
+use treatment::Pfcfs;
 
-type Maker<S> = Box<dyn Fn(&OpeningHours) -> Box<S> + Send + Sync>;
+type Maker<S> = Box<dyn Fn(&OpeningHours) -> S + Send + Sync>;
 
 /// What makes each strategy for a physician with given hours, by its name.
 #[derive(Resource, Default)]
 pub(crate) struct Strategies {
-    pub scheduling: BTreeMap<String, Maker<dyn Scheduling>>,
-    pub treatment: BTreeMap<String, Maker<dyn Treatment>>,
-    pub admission: BTreeMap<String, Maker<dyn Admission>>,
+    pub scheduling: BTreeMap<String, Maker<ChosenScheduling>>,
+    pub treatment: BTreeMap<String, Maker<ChosenTreatment>>,
+    pub admission: BTreeMap<String, Maker<ChosenAdmission>>,
 }
 
 /// Adds the three strategies of the paper.
@@ -34,13 +37,15 @@ pub(crate) fn plugin(app: &mut App) {
     if let Some(ibfi) = read_parameters::<Ibfi>(world, "strategies.ibfi") {
         strategies
             .scheduling
-            .insert("ibfi".into(), Box::new(move |hours| Box::new(ibfi.book(hours))));
+            .insert("ibfi".into(), Box::new(move |hours| Chosen::Paper(ibfi.book(hours))));
     }
     if let Some(pfcfs) = read_parameters::<Pfcfs>(world, "strategies.pfcfs") {
-        strategies.treatment.insert("pfcfs".into(), Box::new(move |_| Box::new(pfcfs.queue())));
+        strategies
+            .treatment
+            .insert("pfcfs".into(), Box::new(move |_| Chosen::Paper(pfcfs.queue())));
     }
     if let Some(pt) = read_parameters::<PriorityThreshold>(world, "strategies.pt") {
-        strategies.admission.insert("pt".into(), Box::new(move |_| Box::new(pt.reception())));
+        strategies.admission.insert("pt".into(), Box::new(move |_| Chosen::Paper(pt.reception())));
     }
     world.insert_resource(strategies);
 }

@@ -1,79 +1,43 @@
 //! A book of slots that recur every week, one bit for each.
 
+use std::hint::select_unpredictable;
+use std::ops::Range;
+
 use smallvec::SmallVec;
 
 use super::scheduling::{Ibfi, Request, Scheduling, Slot};
+use super::series::{Series, Slots};
 use crate::engine::prefetch::prefetch_at;
 use crate::engine::time::{Span, Time};
-use crate::scenario::hours::{HalfDay, OpeningHours, Session};
+use crate::scenario::hours::{HalfDay, HalfDays, OpeningHours, Session};
 
 const WEEK: u64 = Span::WEEK.millis() as u64;
-const HALF_DAY: u32 = (WEEK / HalfDay::COUNT as u64) as u32;
+const DAY: u32 = Span::DAY.millis() as u32;
+const HALF_DAYS: u32 = HalfDay::COUNT as u32;
 
-/// Equally spaced slots of one session. Under the paper's rule that is all of them.
+/// One series in one week.
 #[derive(Clone, Copy)]
-struct Series {
-    /// The first slot, in milliseconds since the beginning of Monday.
-    offset: u32,
-    /// At least 1.
-    step: u32,
-    /// The number of the first slot, and that after the last.
-    first: u16,
-    end: u16,
-    session: u16,
-    half_day: HalfDay,
-}
-
-impl Series {
-    #[inline]
-    fn offset_of(self, number: usize) -> u32 {
-        self.offset + self.step * (number as u32 - u32::from(self.first))
-    }
-
-    #[inline]
-    fn last(self) -> u32 {
-        self.offset_of(usize::from(self.end) - 1)
-    }
-
-    /// The number of the first slot after `offset`, or `end`.
-    #[inline]
-    fn first_after(self, offset: u32) -> usize {
-        let passed = offset.checked_sub(self.offset).map_or(0, |since| since / self.step + 1);
-        (usize::from(self.first) + passed as usize).min(self.end.into())
-    }
-}
-
-/// A slot of one week, and a series that is not later than the slot's.
-#[derive(Clone, Copy, Default)]
 struct Place {
     week: u32,
-    series: u16,
-    number: u16,
-}
-
-/// A stretch without a free slot. Most requests fall into the one that begins now.
-#[derive(Clone, Copy, Default)]
-struct Gap {
-    from: Time,
-    until: Time,
-    /// The slot at its end.
-    next: Place,
+    series: usize,
 }
 
 /// An appointment book whose slots are the same every week. It offers the earliest free one.
 #[repr(C, align(64))]
 pub struct SlotBook {
-    gap: Gap,
-    /// A ring of weeks, each of `words` words, with a bit set for each free slot.
-    free: Box<[u64]>,
+    /// A stretch without a free slot. Most requests fall into the one that begins now.
+    full: Range<Time>,
+    horizon: Span,
+    /// A ring of weeks, and then an empty week to copy. A week has `words` words: first a bit for
+    /// each half-day that may have a free slot, then the free slots of each series.
+    free: Box<[Slots]>,
     words: u32,
     ring_mask: u32,
     /// The earliest week in the ring.
     first_week: u32,
-    horizon: Span,
-    /// How many series are over when each half-day begins.
-    passed: [u16; HalfDay::COUNT],
-    /// In order of time. Inline, since a large region's books do not fit the cache.
+    /// The first series of each half-day, or of a later one.
+    starts: [u16; HalfDay::COUNT],
+    /// Inline, since a large region's books do not fit the cache.
     series: SmallVec<[Series; 11]>,
 }
 
@@ -108,75 +72,45 @@ impl SlotBook {
     pub fn new(
         hours: &OpeningHours,
         horizon: Span,
-        mut times: impl FnMut(Session) -> Vec<Span>,
+        times: impl FnMut(Session) -> Vec<Span>,
     ) -> Self {
-        let (mut series, mut count) = (SmallVec::<[Series; 11]>::new(), 0_u16);
-        for (index, &session) in (0..).zip(hours.sessions()) {
-            let mut times = times(session);
-            times.retain(|time| (session.opens()..=session.closes()).contains(time));
-            times.sort_unstable();
-            for offset in times.into_iter().map(|time| time.millis() as u32) {
-                let (first, end) =
-                    (count, count.checked_add(1).expect("at most 65,535 slots a week"));
-                match series.last_mut().filter(|last| last.session == index) {
-                    Some(last) if last.first + 1 == first && offset > last.offset => {
-                        (last.step, last.end) = (offset - last.offset, end);
-                    }
-                    Some(last) if last.offset_of(first.into()) == offset => last.end = end,
-                    _ => {
-                        let half_day = session.half_day();
-                        series.push(Series {
-                            offset,
-                            step: 1,
-                            first,
-                            end,
-                            session: index,
-                            half_day,
-                        });
-                    }
-                }
-                count = end;
-            }
-        }
-        let words = u32::from(count) / 64 + 1;
+        let series = Series::of_week(hours, times);
+        let offered = series.iter().filter(|series| series.count > 0);
+        let half_days: HalfDays = offered.map(|series| series.half_day).collect();
+        let week: Vec<_> =
+            [half_days.bits().into()].into_iter().chain(series.iter().map(Series::slots)).collect();
         let weeks = (horizon.millis().max(0) as u64 / WEEK + 4).next_power_of_two();
         Self {
-            gap: Gap::default(),
-            free: vec![u64::MAX; words as usize * weeks as usize].into(),
-            words,
+            full: Time::START..Time::START,
+            free: week.repeat(weeks as usize + 1).into(),
+            words: week.len() as u32,
             ring_mask: weeks as u32 - 1,
             first_week: 0,
-            horizon,
-            passed: std::array::from_fn(|half_day| {
-                series.partition_point(|series| series.last() < half_day as u32 * HALF_DAY) as u16
+            starts: std::array::from_fn(|half_day| {
+                series.partition_point(|series| series.half_day.index() < half_day) as u16
             }),
-            series,
+            horizon,
+            series: SmallVec::from_slice(&series),
         }
     }
 
     /// The position of `slot` among those of its session, from 0, and their number.
     pub fn place_in_session(&self, slot: Slot) -> (usize, usize) {
-        let series = self.series_of(slot.session);
+        let series = self.series_of(slot.session).map(|(_, series)| series);
         let first = series.clone().next().map_or(0, |series| series.first);
-        (
-            (slot.number - first).into(),
-            series.map(|series| usize::from(series.end - series.first)).sum(),
-        )
+        ((slot.number - first).into(), series.map(|series| usize::from(series.count)).sum())
     }
 
-    #[inline]
-    fn series_of(&self, session: u16) -> impl Iterator<Item = &Series> + Clone {
+    /// The series of a session, with their positions.
+    #[inline(always)]
+    fn series_of(&self, session: u16) -> impl Iterator<Item = (usize, &Series)> + Clone {
         // Mostly each session has one, and then its position is the session's.
-        let all = &self.series[..];
-        let position = usize::from(session);
-        let is_first = all.get(position).is_some_and(|series| series.session == session)
-            && all.get(position.wrapping_sub(1)).is_none_or(|series| series.session < session);
-        let start = if is_first {
-            position
-        } else {
-            all.partition_point(|series| series.session < session)
+        let (all, guess) = (&self.series[..], usize::from(session));
+        let start = match all.get(guess) {
+            Some(series) if series.session == session && !series.follows => guess,
+            _ => all.partition_point(|series| series.session < session),
         };
-        all[start..].iter().take_while(move |series| series.session == session)
+        (start..).zip(&all[start..]).take_while(move |(_, series)| series.session == session)
     }
 
     /// The earliest free slot that suits `request` and that `allowed` accepts.
@@ -184,105 +118,150 @@ impl SlotBook {
     pub fn earliest_free(
         &mut self,
         request: &Request,
-        mut allowed: impl FnMut(&Self, Slot) -> bool,
+        allowed: impl FnMut(&Self, Slot) -> bool,
     ) -> Option<Slot> {
-        let (earliest, latest) =
-            (request.earliest.max(request.now), request.latest.min(request.now + self.horizon));
-        let in_gap = (self.gap.from..self.gap.until).contains(&earliest);
-        if in_gap && latest < self.gap.until {
+        let (earliest, latest) = self.window(request);
+        self.roll(request.now);
+        let (slot, ..) = self.find(earliest, latest, request.availability, allowed)?;
+        (slot.time <= latest).then_some(slot)
+    }
+
+    /// Books the slot that [`offer`](Scheduling::offer) would give.
+    #[inline(always)]
+    pub(crate) fn book_earliest(&mut self, request: &Request) -> Option<Slot> {
+        let (slot, place, bit) = self.earliest(request)?;
+        self.take(place, bit);
+        Some(slot)
+    }
+
+    #[inline(always)]
+    fn window(&self, request: &Request) -> (Time, Time) {
+        (request.earliest.max(request.now), request.latest.min(request.now + self.horizon))
+    }
+
+    #[inline(always)]
+    fn earliest(&mut self, request: &Request) -> Option<(Slot, Place, Slots)> {
+        let (earliest, latest) = self.window(request);
+        if (self.full.start <= earliest) & (latest < self.full.end) {
             return None;
         }
         self.roll(request.now);
-        let start = if in_gap { self.gap.next } else { self.first_from(earliest) };
-        let (mut week, mut position, mut number) =
-            (start.week, usize::from(start.series), usize::from(start.number));
-        // The gap is kept for requests that begin soon, and ends at the first free slot found.
-        let mut in_reach = in_gap || earliest < request.now + Span::DAY;
+        let found = self.find(earliest, latest, request.availability, |_, _| true);
+        let until = found.map_or(latest, |(slot, ..)| slot.time.min(request.now + self.horizon));
+        let tells = (request.availability == HalfDays::ALL) & (earliest < request.now + Span::DAY);
+        self.full = select_unpredictable(tells, earliest..until, self.full.clone());
+        found.filter(|(slot, ..)| slot.time <= latest)
+    }
+
+    /// The first free slot that is `allowed`, or one after `latest`.
+    #[inline(always)]
+    fn find(
+        &self,
+        earliest: Time,
+        latest: Time,
+        half_days: HalfDays,
+        mut allowed: impl FnMut(&Self, Slot) -> bool,
+    ) -> Option<(Slot, Place, Slots)> {
+        let (mut place, mut wanted) = self.first_from(earliest);
         let all = &self.series[..];
-        while week_start(week) <= latest {
-            number = self.next_free(week, number);
-            while all.get(position).is_some_and(|series| usize::from(series.end) <= number) {
-                position += 1;
-            }
-            let Some(series) = all.get(position) else {
-                (week, position, number) = (week + 1, 0, 0);
+        wanted *= Slots::from(half_days.contains(all[place.series].half_day));
+        loop {
+            let (series, free) = (&all[place.series], self.free[self.word(place)] & wanted);
+            if free == 0 {
+                (place, wanted) = (self.following(place, half_days, latest)?, Slots::MAX);
                 continue;
-            };
-            let time = week_start(week) + Span::from_millis(series.offset_of(number).into());
-            let slot = Slot::new(time, series.session, number as u16);
-            if std::mem::take(&mut in_reach) {
-                let next = Place { week, series: position as u16, number: slot.number };
-                self.gap = Gap { from: earliest, until: time, next };
             }
-            if time > latest {
-                break;
-            } else if !request.availability.contains(series.half_day) {
-                number = series.end.into();
-            } else if allowed(self, slot) {
-                return Some(slot);
-            } else {
-                number += 1;
+            let number = free.trailing_zeros();
+            let time = week_start(place.week) + Span::from_millis(series.offset_of(number).into());
+            let slot = Slot::new(time, series.session, series.first + number as u16);
+            if time > latest || allowed(self, slot) {
+                return Some((slot, place, 1 << number));
             }
+            wanted &= !(1 << number);
         }
-        None
     }
 
     /// Frees the weeks that are over, for the ring to use again.
-    #[inline]
+    #[inline(always)]
     fn roll(&mut self, now: Time) {
         // Last week is kept, since its final slot may lie at this week's first moment.
         while now >= week_start(self.first_week + 2) {
-            let start = self.word(self.first_week, 0);
-            self.free[start..start + self.words as usize].fill(u64::MAX);
+            std::hint::cold_path();
+            let (empty, over) = (self.free.len() - self.words as usize, self.week(self.first_week));
+            self.free.copy_within(empty.., over);
             self.first_week += 1;
         }
     }
 
-    /// The first slot at or after `time`.
-    #[inline]
-    fn first_from(&self, time: Time) -> Place {
-        // A week owns its last moment, where a session that closes on Sunday at 24:00 has a slot.
+    /// The first series that is not over before `time`, and its slots from then on.
+    #[inline(always)]
+    fn first_from(&self, time: Time) -> (Place, Slots) {
+        // A day owns its last moment, where a session that closes at 24:00 has a slot.
         let Some(before) = (time.elapsed().millis() as u64).checked_sub(1) else {
-            return Place::default();
+            return (Place { week: 0, series: 0 }, Slots::MAX);
         };
         let (week, offset) = ((before / WEEK) as u32, (before % WEEK) as u32);
-        let passed = self.passed[(offset / HALF_DAY) as usize];
-        for (series, position) in self.series[passed.into()..].iter().zip(passed..) {
-            if series.last() > offset {
-                return Place { week, series: position, number: series.first_after(offset) as u16 };
+        let (all, mut series) =
+            (&self.series[..], usize::from(self.starts[(offset / DAY) as usize * 2]));
+        // A day seldom has more than two, so these steps spare the loop's branch.
+        for _ in 0..2 {
+            series += usize::from(all[series].is_over(offset));
+        }
+        while all[series].is_over(offset) {
+            series += 1;
+        }
+        (Place { week, series }, all[series].slots_from(offset + 1))
+    }
+
+    /// The next series after `place` that may have a free slot on one of `half_days`.
+    #[inline(always)]
+    fn following(&self, place: Place, half_days: HalfDays, latest: Time) -> Option<Place> {
+        let series = &self.series[place.series];
+        if series.is_followed && half_days.contains(series.half_day) {
+            return Some(Place { series: place.series + 1, ..place });
+        }
+        let (mut week, mut later) = (place.week, !1 << series.half_day.index());
+        while week_start(week) <= latest {
+            let open = |week: u32| self.free[self.week(week)] & u32::from(half_days.bits());
+            let found = (open(week) | open(week + 1) << HALF_DAYS) & later;
+            if found != 0 {
+                let next_week = u32::from(found.trailing_zeros() >= HALF_DAYS);
+                let half_day = found.trailing_zeros() - next_week * HALF_DAYS;
+                let series = self.starts[half_day as usize].into();
+                return Some(Place { week: week + next_week, series });
             }
+            (week, later) = (week + 2, u32::MAX);
         }
-        Place { week: week + 1, ..Place::default() }
+        None
     }
 
-    /// Bits past the last slot are set and a week has at least one, so this always finds one.
-    #[inline]
-    fn next_free(&self, week: u32, mut number: usize) -> usize {
-        loop {
-            let bits = self.free[self.word(week, number)] >> (number % 64);
-            if bits != 0 {
-                return number + bits.trailing_zeros() as usize;
-            }
-            number = (number | 63) + 1;
-        }
+    /// Where a week begins in `free`.
+    #[inline(always)]
+    fn week(&self, week: u32) -> usize {
+        (week & self.ring_mask) as usize * self.words as usize
     }
 
-    #[inline]
-    fn word(&self, week: u32, number: usize) -> usize {
-        (week & self.ring_mask) as usize * self.words as usize + number / 64
+    #[inline(always)]
+    fn word(&self, place: Place) -> usize {
+        self.week(place.week) + 1 + place.series
     }
 
-    #[inline]
-    fn bit(&mut self, slot: Slot) -> (&mut u64, u64) {
-        let (number, millis) = (usize::from(slot.number), slot.time.elapsed().millis() as u64);
-        let mut week = (millis / WEEK) as u32;
-        // Sunday at 24:00 belongs to the week before, and Monday at 00:00 to this one.
-        if millis.is_multiple_of(WEEK)
-            && self.series_of(slot.session).any(|series| series.half_day != HalfDay::default())
-        {
-            week -= 1;
-        }
-        (&mut self.free[self.word(week, number)], 1 << (number % 64))
+    #[inline(always)]
+    fn take(&mut self, place: Place, bit: Slots) {
+        let (series, week, word) =
+            (self.series[place.series], self.week(place.week), self.word(place));
+        self.free[word] &= !bit;
+        let is_full = (self.free[word] == 0) & !series.follows & !series.is_followed;
+        self.free[week] &= !(u32::from(is_full) << series.half_day.index());
+    }
+
+    #[inline(always)]
+    fn locate(&self, slot: Slot) -> Option<(Place, Slots)> {
+        self.series_of(slot.session).find_map(|(position, series)| {
+            let since = (slot.time.elapsed().millis() as u64).saturating_sub(series.offset.into());
+            let place = Place { week: (since / WEEK) as u32, series: position };
+            Some((place, 1 << series.place_of(slot.number)?))
+        })
     }
 }
 
@@ -293,46 +272,42 @@ fn week_start(week: u32) -> Time {
 
 impl Scheduling for SlotBook {
     fn offer(&mut self, request: &Request) -> Option<Slot> {
-        self.earliest_free(request, |_, _| true)
+        self.earliest(request).map(|(slot, ..)| slot)
     }
 
     fn book(&mut self, slot: Slot) {
-        let (word, bit) = self.bit(slot);
-        *word &= !bit;
+        let Some((place, bit)) = self.locate(slot) else { return };
+        self.take(place, bit);
     }
 
+    #[inline]
     fn cancel(&mut self, slot: Slot) {
-        let (word, bit) = self.bit(slot);
-        *word |= bit;
-        if slot.time <= self.gap.until {
-            self.gap = Gap::default();
-        }
+        let Some((place, bit)) = self.locate(slot) else { return };
+        let (week, word) = (self.week(place.week), self.word(place));
+        self.full.end = self.full.end.min(slot.time);
+        self.free[word] |= bit;
+        self.free[week] |= 1 << self.series[place.series].half_day.index();
     }
 
+    #[inline]
     fn prefetch(&self, time: Time) {
-        prefetch_at::<2, _>(&self.free, self.word(time.week() as u32, 0));
+        let week = time.elapsed().millis() as u64 / WEEK;
+        prefetch_at::<2, _>(&self.free, self.week(week as u32));
     }
 
+    #[inline(always)]
     fn upcoming(&self, session: u16, opens: Time, now: Time) -> u32 {
         let week = (opens.elapsed().millis() as u64 / WEEK) as u32;
-        let passed = (now - week_start(week)).millis();
+        let from = (now - week_start(week)).millis() + 1;
         // Past the ring nothing is booked, but the bits there are still those of earlier weeks.
-        if passed >= WEEK as i64 || week > self.first_week + self.ring_mask {
+        if from > WEEK as i64 || week > self.first_week + self.ring_mask {
             return 0;
         }
-        let mut booked = 0;
-        for series in self.series_of(session) {
-            let mut number = u32::try_from(passed)
-                .map_or(series.first.into(), |passed| series.first_after(passed));
-            let end = usize::from(series.end);
-            while number < end {
-                let width = (end - number).min(64 - number % 64);
-                let taken = !self.free[self.word(week, number)] >> (number % 64);
-                booked += (taken << (64 - width)).count_ones();
-                number += width;
-            }
-        }
-        booked
+        let booked = |(position, series): (usize, &Series)| {
+            let free = self.free[self.word(Place { week, series: position })];
+            (!free & series.slots() & series.slots_from(from.max(0) as u32)).count_ones()
+        };
+        self.series_of(session).map(booked).sum()
     }
 }
 

@@ -1,6 +1,6 @@
 //! The order and speed of treatment, and the paper's priority first come, first served.
 
-use std::collections::VecDeque;
+use std::hint::select_unpredictable;
 
 use serde::Deserialize;
 
@@ -49,44 +49,66 @@ impl Pfcfs {
     /// The factor on the service time with `waiting` others left in the room.
     #[inline]
     pub fn speed(&self, waiting: u32) -> f64 {
-        if waiting > self.hurry_above { self.hurried_speed } else { 1.0 }
+        let [usual, hurried] = [1.0, self.hurried_speed].map(f64::to_bits);
+        f64::from_bits(select_unpredictable(waiting > self.hurry_above, hurried, usual))
     }
 
-    pub(super) fn queue(self) -> impl Treatment {
+    pub(super) fn queue(self) -> PriorityQueue {
         PriorityQueue { rule: self, lines: Default::default() }
     }
 }
 
-struct PriorityQueue {
+pub(crate) struct PriorityQueue {
     rule: Pfcfs,
     /// Those with an appointment, then walk-ins.
-    lines: [VecDeque<Visit>; 2],
+    lines: [Line; 2],
+}
+
+/// Unlike a ring it starts over when it is empty, so a short line stays on the same cache lines.
+#[derive(Default)]
+struct Line {
+    visits: Vec<Visit>,
+    called: usize,
+}
+
+impl Line {
+    /// With this many called, a line that has not been empty moves up.
+    const MOST_CALLED: usize = 1024;
+
+    #[inline(always)]
+    fn pop(&mut self) -> Option<Visit> {
+        let visit = *self.visits.get(self.called)?;
+        let is_last = self.called + 1 == self.visits.len();
+        self.called = select_unpredictable(is_last, 0, self.called + 1);
+        self.visits.truncate(select_unpredictable(is_last, 0, self.visits.len()));
+        if self.called >= Self::MOST_CALLED {
+            self.visits.drain(..std::mem::take(&mut self.called));
+        }
+        Some(visit)
+    }
 }
 
 impl Treatment for PriorityQueue {
+    #[inline(always)]
     fn enqueue(&mut self, visit: Visit) {
-        self.lines[usize::from(visit.kind == VisitKind::WalkIn)].push_back(visit);
+        self.lines[usize::from(visit.kind == VisitKind::WalkIn)].visits.push(visit);
     }
 
+    #[inline(always)]
     fn next(&mut self, _now: Time) -> Option<Visit> {
-        let line = &mut self.lines[usize::from(self.lines[0].is_empty())];
-        let visit = line.pop_front();
-        // This rewinds the ring, so that a short line stays on the same few cache lines.
-        if line.is_empty() {
-            line.clear();
-        }
-        visit
+        self.lines[usize::from(self.lines[0].visits.is_empty())].pop()
     }
 
+    #[inline(always)]
     fn speed(&self, waiting: u32) -> f64 {
         self.rule.speed(waiting)
     }
 
+    #[inline(always)]
     fn prefetch(&self) {
         for line in &self.lines {
-            let (front, _) = line.as_slices();
-            prefetch_at::<1, _>(front, 0);
-            prefetch_at::<2, _>(front, front.len());
+            prefetch_at::<2, _>(&line.visits, line.called);
+            prefetch_at::<2, _>(&line.visits, line.visits.len());
         }
     }
 }

@@ -22,7 +22,11 @@ impl VisitKind {
     /// The way back from `kind as u32`.
     #[inline]
     pub(crate) fn from_number(number: u32) -> Self {
-        [Self::Acute, Self::Regular, Self::WalkIn][number as usize]
+        match number {
+            0 => Self::Acute,
+            1 => Self::Regular,
+            _ => Self::WalkIn,
+        }
     }
 }
 

@@ -3,6 +3,7 @@
 use bevy_ecs::prelude::*;
 
 use super::considered::Choice;
+use super::habits::Habits;
 use crate::engine::rows::{Owner, Signed};
 use crate::engine::time::{Span, Time};
 use crate::model::roster::{PhysicianNumber, Sitting};
@@ -59,11 +60,13 @@ impl Default for Appointments {
 
 impl Appointments {
     /// The time of the acute appointment.
+    #[inline]
     pub fn acute(&self) -> Option<Time> {
         self.acute.map(|appointment| appointment.time)
     }
 
     /// The time of the regular appointment.
+    #[inline]
     pub fn regular(&self) -> Option<Time> {
         self.regular.map(|appointment| appointment.time)
     }
@@ -80,10 +83,7 @@ impl Appointments {
 
     #[inline]
     pub(crate) fn has_one_before(&self, time: Time) -> bool {
-        [&self.acute, &self.regular]
-            .into_iter()
-            .flatten()
-            .any(|appointment| appointment.time < time)
+        self.acute().unwrap_or(Time::NEVER).min(self.regular().unwrap_or(Time::NEVER)) < time
     }
 }
 
@@ -105,8 +105,8 @@ impl WalkIn {
 }
 
 /// Whether a patient is at home, on the way to a walk-in, or inside a practice.
-#[derive(Component, Default)]
-#[repr(align(32))]
+#[derive(Component)]
+#[repr(align(64))]
 pub struct Whereabouts {
     pub(crate) walk_in: Option<WalkIn>,
     /// A count, because the paper lets an appointment fall due during another visit.
@@ -114,6 +114,8 @@ pub struct Whereabouts {
     /// Who treated them last, and so is asked for aftercare.
     pub(crate) attending: Choice,
     pub(crate) emergency: bool,
+    /// Nearly every event needs them too, so they share this cache line.
+    pub(crate) habits: Habits,
     owner: Owner,
 }
 
@@ -125,6 +127,17 @@ impl Signed for Whereabouts {
 }
 
 impl Whereabouts {
+    pub(crate) fn at_home(habits: Habits) -> Self {
+        Self {
+            walk_in: None,
+            visits_under_way: 0,
+            attending: Choice::default(),
+            emergency: false,
+            habits,
+            owner: Owner::default(),
+        }
+    }
+
     /// When they will arrive for a planned walk-in.
     pub fn walk_in(&self) -> Option<Time> {
         self.walk_in.map(|walk_in| walk_in.arrives)

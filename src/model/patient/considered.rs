@@ -16,23 +16,61 @@ impl Choice {
 }
 
 #[derive(Clone, Copy, Debug)]
+#[repr(C, packed(4))]
 pub(crate) struct Considered {
     /// The driving distance.
     pub km: f32,
-    /// The appointment rating.
-    pub rating: f32,
-    pub physician: PhysicianNumber,
-    pub practising: bool,
+    /// From the top: practising (1 bit), the rating (31), the physician's number inverted (16).
+    /// The bits of a float that is not negative are in the order of its value.
+    rank: u64,
 }
 
 impl Considered {
+    const PRACTISING: u64 = 1 << 63;
+    const RATING: u64 = (i32::MAX as u64) << 32;
+
+    /// With a rating of zero.
+    #[inline]
+    pub(crate) fn new(physician: PhysicianNumber, km: f32, practising: bool) -> Self {
+        Self { km, rank: u64::from(practising) << 63 | u64::from(!physician.0) << 16 }
+    }
+
+    #[inline]
+    pub(crate) fn physician(&self) -> PhysicianNumber {
+        PhysicianNumber(!(self.rank >> 16) as u16)
+    }
+
+    #[inline]
+    pub(crate) fn is_practising(&self) -> bool {
+        self.rank & Self::PRACTISING != 0
+    }
+
+    pub(crate) fn set_practising(&mut self, practising: bool) {
+        self.rank = self.rank & !Self::PRACTISING | u64::from(practising) << 63;
+    }
+
+    /// The appointment rating.
+    #[inline]
+    pub(crate) fn rating(&self) -> f32 {
+        Self::rating_in(self.rank)
+    }
+
+    #[inline]
+    pub(super) fn rating_in(rank: u64) -> f32 {
+        f32::from_bits(((rank & Self::RATING) >> 32) as u32)
+    }
+
+    /// The rating must not be negative.
+    #[inline]
+    pub(crate) fn set_rating(&mut self, rating: f32) {
+        self.rank = self.rank & !Self::RATING | u64::from(rating.to_bits()) << 32;
+    }
+
     /// Larger is better: practising at all, then the rating, then being listed first.
+    /// The lowest 16 bits are zero.
     #[inline]
     pub(super) fn rank(&self) -> u64 {
-        // The bits of a float that is not negative are in the order of its value.
-        u64::from(self.practising) << 48
-            | u64::from(self.rating.to_bits()) << 16
-            | u64::from(!self.physician.0)
+        self.rank
     }
 }
 

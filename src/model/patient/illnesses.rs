@@ -100,7 +100,13 @@ impl Illnesses {
 
     #[inline]
     pub(crate) fn remove(&mut self, position: usize) -> Illness {
-        let illness = self.acute.remove(position);
+        // Mostly nothing has to move, and `SmallVec::remove` would call a function to find that out.
+        let last = self.acute.len() - 1;
+        let illness = if position == last {
+            self.acute.swap_remove(last)
+        } else {
+            self.acute.remove(position)
+        };
         // A third illness at once is rare, and should not leave them on the heap for good.
         if self.acute.spilled() && self.acute.len() <= self.acute.inline_size() {
             self.acute.shrink_to_fit();

@@ -4,15 +4,14 @@
 
 pub(crate) mod appointments;
 pub(crate) mod considered;
+pub(crate) mod habits;
 pub(crate) mod illnesses;
 pub(crate) mod ratings;
 pub(crate) mod walk_in_ratings;
 
 use bevy_ecs::prelude::*;
 
-use crate::engine::random::Stream;
 use crate::engine::rows::Components;
-use crate::engine::time::Span;
 use crate::scenario::hours::HalfDays;
 use crate::scenario::place::Location;
 use crate::scenario::region::PatientSpec;
@@ -23,11 +22,11 @@ pub(crate) type PatientData = Components<(
     illnesses::Illnesses,
     appointments::Appointments,
     ratings::Ratings,
-    Habits,
 )>;
 
 const _: () = assert!(
-    size_of::<illnesses::Illnesses>() == 64
+    size_of::<appointments::Whereabouts>() == 64
+        && size_of::<illnesses::Illnesses>() == 64
         && size_of::<appointments::Appointments>() == 64
         && size_of::<ratings::Ratings>() == 64
 );
@@ -70,30 +69,5 @@ impl Patient {
     /// [`Scenario::illness_families`](crate::Scenario::illness_families).
     pub fn chronic_family(&self) -> Option<usize> {
         self.spec.chronic.map(|chronic| chronic.family.into())
-    }
-}
-
-/// How a patient goes about getting care.
-#[derive(Component)]
-#[repr(align(32))]
-pub(crate) struct Habits {
-    /// For punctuality, walk-in arrivals, service times and cancelling.
-    pub stream: Stream,
-    /// Zero without a chronic illness.
-    pub chronic_interval_days: f32,
-    pub chronic_willingness_days: f32,
-    pub availability: HalfDays,
-    pub age_class: u8,
-}
-
-impl Habits {
-    #[inline]
-    pub(crate) fn chronic_interval(&self) -> Span {
-        Span::from_days(self.chronic_interval_days.into())
-    }
-
-    #[inline]
-    pub(crate) fn chronic_willingness(&self) -> Span {
-        Span::from_days(self.chronic_willingness_days.into())
     }
 }

@@ -1,5 +1,7 @@
 //! The physicians whom a patient considers, and what the patient thinks of them.
 
+use std::hint::select_unpredictable;
+
 use bevy_ecs::prelude::*;
 
 use super::considered::{Choice, Considered, adjusted};
@@ -39,7 +41,7 @@ impl Ratings {
 
     /// Each considered physician's [number](crate::plugin::Physician::number) and appointment rating.
     pub fn appointment_ratings(&self) -> impl Iterator<Item = (usize, f64)> {
-        self.considered.iter().map(|entry| (entry.physician.index(), entry.rating.into()))
+        self.considered.iter().map(|entry| (entry.physician().index(), entry.rating().into()))
     }
 
     /// The walk-in ratings that experience has changed, and perhaps others, in no order.
@@ -49,7 +51,7 @@ impl Ratings {
 
     /// The [number](crate::plugin::Physician::number) of a chronic patient's family physician.
     pub fn family_physician(&self) -> Option<usize> {
-        self.is_chronic().then(|| self.get(self.family).physician.index())
+        self.is_chronic().then(|| self.get(self.family).physician().index())
     }
 
     #[inline]
@@ -101,35 +103,44 @@ impl Ratings {
     #[inline(always)]
     pub(crate) fn adjust(&mut self, choice: Choice, change: f32, family_switch_factor: f32) {
         let entry = &mut self.considered[choice.index()];
-        entry.rating = adjusted(entry.rating, change);
+        entry.set_rating(adjusted(entry.rating(), change));
         // Most often the favourite gains, and is the family physician already if anyone is.
-        let settled = (self.family == choice) | !self.is_chronic();
-        if !((choice == self.best[0]) & (change >= 0.0) & settled) {
+        let doubts = (choice.0 ^ self.best[0].0) | self.family_differs() | u16::from(change < 0.0);
+        if doubts != 0 {
             self.rank_anew(choice, family_switch_factor);
         }
     }
 
+    /// Not zero if there is a family physician other than the highest ranked.
+    #[inline(always)]
+    fn family_differs(&self) -> u16 {
+        select_unpredictable(self.is_chronic(), self.family.0 ^ self.best[0].0, 0)
+    }
+
+    /// The rank, with the position in its lowest bits, so that maxima find both.
+    #[inline(always)]
+    fn standing(&self, choice: Choice) -> u64 {
+        self.get(choice).rank() | u64::from(choice.0)
+    }
+
     fn rank_anew(&mut self, choice: Choice, family_switch_factor: f32) {
-        let entry = *self.get(choice);
-        let [first, second] = self.best.map(|choice| *self.get(choice));
-        if self.best.contains(&choice) {
-            if entry.rating <= self.third_at_most {
-                self.rank_all();
-            } else if second.rank() > first.rank() {
-                self.best.swap(0, 1);
-            }
-        } else if entry.rank() > second.rank() {
-            self.third_at_most = self.third_at_most.max(second.rating);
-            self.best = if entry.rank() > first.rank() {
-                [choice, self.best[0]]
-            } else {
-                [self.best[0], choice]
-            };
+        let ([one, other], own) =
+            (self.best.map(|best| self.standing(best)), self.standing(choice));
+        let is_outsider = (own ^ one).min(own ^ other) != 0;
+        let rating =
+            select_unpredictable(is_outsider, u32::MAX, Considered::rating_in(own).to_bits());
+        if rating <= self.third_at_most.to_bits() {
+            self.rank_all();
         } else {
-            self.third_at_most = self.third_at_most.max(entry.rating);
+            let challenger = select_unpredictable(is_outsider, own, 0);
+            let [first, second, third] = ranked_in([one.max(other), one.min(other), 0], challenger);
+            self.best = [first, second].map(|standing| Choice(standing as u16));
+            let third = Considered::rating_in(third);
+            self.third_at_most =
+                if third > self.third_at_most { third } else { self.third_at_most };
         }
-        if self.is_chronic() && self.best[0] != self.family {
-            let (best, family) = (self.get(self.best[0]).rating, self.get(self.family).rating);
+        if self.family_differs() != 0 {
+            let (best, family) = (self.get(self.best[0]).rating(), self.get(self.family).rating());
             if best > family && best >= family_switch_factor * family {
                 self.choose_family();
             }
@@ -137,21 +148,14 @@ impl Ratings {
     }
 
     /// Finds the best two by looking at all.
+    #[inline(never)]
     pub(crate) fn rank_all(&mut self) {
-        // With the position in the lowest bits, three running maxima need no branch.
-        let mut top = [0_u64; 3];
-        for (position, entry) in self.considered.iter().enumerate() {
-            let rank = entry.rank();
-            let packed = (rank >> 48) << 63 | (rank & !(1 << 48)) << 16 | position as u64;
-            top = [
-                top[0].max(packed),
-                top[1].max(packed.min(top[0])),
-                top[2].max(packed.min(top[1])),
-            ];
-        }
+        let standings =
+            (0..).zip(&self.considered).map(|(position, entry)| entry.rank() | position);
+        let top = standings.fold([0; 3], ranked_in);
         let second = if self.considered.len() > 1 { top[1] } else { top[0] };
-        self.best = [top[0], second].map(|packed| Choice(packed as u16));
-        self.third_at_most = f32::from_bits((top[2] >> 32) as u32 & i32::MAX as u32);
+        self.best = [top[0], second].map(|standing| Choice(standing as u16));
+        self.third_at_most = Considered::rating_in(top[2]);
     }
 
     /// Adds a physician, wherever they are, to the consideration set.
@@ -168,6 +172,12 @@ impl Ratings {
     }
 }
 
+/// The highest three of `top`, which is in order, and `new`. It needs no branch.
+#[inline(always)]
+fn ranked_in(top: [u64; 3], new: u64) -> [u64; 3] {
+    [top[0].max(new), top[1].max(new.min(top[0])), top[2].max(new.min(top[1]))]
+}
+
 #[cfg(test)]
 mod tests {
     use rand::RngExt;
@@ -176,11 +186,10 @@ mod tests {
     use crate::model::roster::PhysicianNumber;
 
     fn ratings(values: &[f32]) -> Ratings {
-        let entry = |(number, &rating)| Considered {
-            km: 1.0,
-            rating,
-            physician: PhysicianNumber(number),
-            practising: true,
+        let entry = |(number, &rating)| {
+            let mut entry = Considered::new(PhysicianNumber(number), 1.0, true);
+            entry.set_rating(rating);
+            entry
         };
         let considered = (0..).zip(values).map(entry).collect();
         let mut ratings = Ratings { considered, ..Ratings::default() };

@@ -70,7 +70,7 @@ impl<'a> Initial<'a> {
 
     #[inline]
     pub(crate) fn of(self, entry: &Considered) -> f32 {
-        self.at(entry.km, self.key.and(self.physicians[entry.physician.index()]).uniform())
+        self.at(entry.km, self.key.and(self.physicians[entry.physician().index()]).uniform())
     }
 
     /// Nobody this far away or farther starts higher.
@@ -85,9 +85,12 @@ impl<'a> Initial<'a> {
     }
 }
 
+/// The most considered physicians that a table is made for: more cannot have [`most_changed`].
+pub(crate) const LONGEST_ROW: usize = 32 * HalfDay::COUNT;
+
 /// How many changed ratings are stored before a set of `considered` physicians gets a table.
 pub(crate) fn most_changed(considered: usize) -> usize {
-    considered * considered / 32
+    considered * considered * HalfDay::COUNT / LONGEST_ROW
 }
 
 impl WalkInRatings {
@@ -101,16 +104,20 @@ impl WalkInRatings {
         changes: [f32; N],
         (roster, terms): (&Roster, &Terms),
     ) {
-        let key = self.key;
-        let rating = self.entry(considered, choice, half_day, roster, terms);
-        // The session may have been given up while the patient waited in it.
-        if *rating == UNRATED {
-            *rating = Initial::new(key, half_day, roster, terms).of(&considered[choice.index()]);
-        }
+        let position = half_day.index() * row_length(considered.len()) * 4 + choice.index();
+        let stored = match &mut self.store {
+            Store::Table(table) => table.as_flattened_mut().get_mut(position),
+            Store::Changed(_) => None,
+        };
+        let rating = match stored {
+            Some(rating) if *rating != UNRATED => rating,
+            _ => self.entry(considered, choice, half_day, roster, terms),
+        };
         *rating = changes.into_iter().fold(*rating, adjusted);
     }
 
-    #[inline]
+    /// Where the rating of a session is stored, from now on if not before.
+    #[inline(never)]
     fn entry(
         &mut self,
         considered: &[Considered],
@@ -127,19 +134,23 @@ impl WalkInRatings {
             self.tabulate(considered, half_day, roster, terms);
         }
         let key = self.key;
+        let initial = || Initial::new(key, half_day, roster, terms).of(&considered[choice.index()]);
         match &mut self.store {
             Store::Table(table) => {
                 let row = half_day.index() * row_length(considered.len());
-                &mut table[row + choice.index() / 4][choice.index() % 4]
+                let rating = &mut table[row..].as_flattened_mut()[choice.index()];
+                // The session may have been given up while the patient waited in it.
+                if *rating == UNRATED {
+                    *rating = initial();
+                }
+                rating
             }
             Store::Changed(learned) => {
                 let known = learned
                     .iter()
                     .position(|other| (other.choice, other.half_day) == (choice, half_day));
                 let position = known.unwrap_or_else(|| {
-                    let rating =
-                        Initial::new(key, half_day, roster, terms).of(&considered[choice.index()]);
-                    learned.push(Learned { rating, choice, half_day });
+                    learned.push(Learned { rating: initial(), choice, half_day });
                     learned.len() - 1
                 });
                 &mut learned[position].rating
@@ -156,12 +167,11 @@ impl WalkInRatings {
         roster: &Roster,
         terms: &Terms,
     ) {
-        self.forget_table(considered.len());
-        let Store::Changed(learned) = &self.store else { return };
+        let learned = self.take_list(considered.len());
         let offered = |&half_day: &HalfDay| {
             considered
                 .iter()
-                .any(|entry| roster.listing(entry.physician).half_days.contains(half_day))
+                .any(|entry| roster.listing(entry.physician()).half_days.contains(half_day))
         };
         let rated =
             HalfDay::all().filter(offered).chain(learned.iter().map(|entry| entry.half_day));
@@ -171,12 +181,12 @@ impl WalkInRatings {
         for (half_day, row) in HalfDay::all().zip(table.chunks_mut(length)) {
             let initial = Initial::new(self.key, half_day, roster, terms);
             for (entry, rating) in considered.iter().zip(row.as_flattened_mut()) {
-                if roster.listing(entry.physician).half_days.contains(half_day) {
+                if roster.listing(entry.physician()).half_days.contains(half_day) {
                     *rating = initial.of(entry);
                 }
             }
         }
-        for Learned { rating, choice, half_day } in learned {
+        for Learned { rating, choice, half_day } in &learned {
             table[half_day.index() * length..].as_flattened_mut()[choice.index()] = *rating;
         }
         self.store = Store::Table(table.into());
@@ -191,7 +201,14 @@ impl WalkInRatings {
 
     /// Goes back to a list, which holds for a consideration set of any size.
     pub(crate) fn forget_table(&mut self, considered: usize) {
-        let Store::Table(table) = &self.store else { return };
+        self.store = Store::Changed(self.take_list(considered));
+    }
+
+    fn take_list(&mut self, considered: usize) -> Vec<Learned> {
+        let table = match &mut self.store {
+            Store::Changed(learned) => return std::mem::take(learned),
+            Store::Table(table) => table,
+        };
         let rows = HalfDay::all().zip(table.chunks(row_length(considered)));
         let learned = rows.flat_map(|(half_day, row)| {
             let rated = (0..).zip(row.as_flattened()).filter(|&(_, &rating)| rating != UNRATED);
@@ -201,7 +218,7 @@ impl WalkInRatings {
                 half_day,
             })
         });
-        self.store = Store::Changed(learned.collect());
+        learned.collect()
     }
 
     /// Where to prefetch the rating of one session. Nothing need be there.
@@ -209,13 +226,13 @@ impl WalkInRatings {
     pub(crate) fn address(
         &self,
         considered: usize,
-        half_day_index: usize,
+        half_day: HalfDay,
         choice: Choice,
     ) -> *const u8 {
         match &self.store {
             Store::Changed(learned) => learned.as_ptr().cast(),
             Store::Table(table) => {
-                let block = half_day_index * row_length(considered) + choice.index() / 4;
+                let block = half_day.index() * row_length(considered) + choice.index() / 4;
                 table.as_ptr().wrapping_add(block).cast()
             }
         }

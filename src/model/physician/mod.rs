@@ -8,7 +8,7 @@ use bevy_ecs::prelude::*;
 use super::roster::PhysicianNumber;
 use crate::engine::rows::Components;
 use crate::scenario::region::PhysicianSpec;
-use crate::strategy::scheduling::Scheduling;
+use crate::strategy::chosen::ChosenScheduling;
 
 /// What handlers use of a physician.
 pub(crate) type PhysicianData =
@@ -36,4 +36,4 @@ impl Physician {
 
 /// The appointments that a physician has given out.
 #[derive(Component)]
-pub(crate) struct Book(pub Box<dyn Scheduling>);
+pub(crate) struct Book(pub ChosenScheduling);

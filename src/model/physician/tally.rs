@@ -88,7 +88,6 @@ pub(crate) struct Activity {
     pub practising: bool,
     /// Within a session or its buffer.
     pub on_duty: bool,
-    pub treating: bool,
     pub on_break: bool,
 }
 
@@ -98,6 +97,8 @@ pub(crate) struct Activity {
 pub(crate) struct Workload {
     since: Time,
     activity: Activity,
+    /// Up to when the present treatment has been booked.
+    treating_since: Option<Time>,
     /// Since the half-day began; kept apart from the sheet so that an event needs one cache line.
     treating: Span,
     capacity: Span,
@@ -115,14 +116,27 @@ impl Workload {
     /// Books the time up to `now`, and gives the activity to be changed from then on.
     #[inline]
     pub(crate) fn from(&mut self, now: Time) -> &mut Activity {
-        let Activity { practising, on_duty, treating, on_break } = self.activity;
+        let Activity { practising, on_duty, on_break } = self.activity;
         let passed = now - std::mem::replace(&mut self.since, now);
-        let passed_if = |condition: bool| passed * i64::from(condition);
-        self.sheet.practising += passed_if(practising);
-        self.sheet.overtime += passed_if(treating & !on_duty);
-        self.treating += passed_if(treating);
-        self.capacity += passed_if(on_duty & !on_break);
+        self.sheet.practising += passed * i64::from(practising);
+        self.capacity += passed * i64::from(on_duty & !on_break);
+        if self.treating_since.is_some() {
+            self.end_treatment(now);
+            self.begin_treatment(now);
+        }
         &mut self.activity
+    }
+
+    #[inline]
+    pub(crate) fn begin_treatment(&mut self, now: Time) {
+        self.treating_since = Some(now);
+    }
+
+    #[inline]
+    pub(crate) fn end_treatment(&mut self, now: Time) {
+        let Some(since) = self.treating_since.take() else { return };
+        self.treating += now - since;
+        self.sheet.overtime += (now - since) * i64::from(!self.activity.on_duty);
     }
 
     /// Books the time from `now` on under `half_day`.

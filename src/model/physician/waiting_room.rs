@@ -4,7 +4,7 @@ use bevy_ecs::prelude::*;
 
 use crate::engine::rows::{Owner, Signed};
 use crate::engine::time::{Span, Time};
-use crate::strategy::admission::Admission;
+use crate::strategy::chosen::{ChosenAdmission, ChosenTreatment};
 use crate::strategy::treatment::Treatment;
 use crate::strategy::visit::Visit;
 
@@ -18,18 +18,18 @@ pub(crate) struct Consultation {
 
 /// The patients who have been admitted and not yet released.
 #[derive(Component)]
-#[repr(align(64))]
+#[repr(C, align(64))]
 pub struct WaitingRoom {
-    pub(crate) treatment: Box<dyn Treatment>,
-    pub(crate) admission: Box<dyn Admission>,
+    owner: Owner,
     /// How many the treatment strategy holds.
     pub(crate) queued: u32,
-    /// Those whose session has not opened, with the time when it will.
-    early: Vec<(Time, Visit)>,
-    pub(crate) consultation: Option<Consultation>,
     /// A break that begins when the present treatment ends.
     pub(crate) break_due: Span,
-    owner: Owner,
+    /// Those whose session has not opened, with the time when it will.
+    early: Vec<(Time, Visit)>,
+    pub(crate) treatment: ChosenTreatment,
+    pub(crate) consultation: Option<Consultation>,
+    pub(crate) admission: ChosenAdmission,
 }
 
 impl Signed for WaitingRoom {
@@ -40,7 +40,7 @@ impl Signed for WaitingRoom {
 }
 
 impl WaitingRoom {
-    pub(crate) fn new(treatment: Box<dyn Treatment>, admission: Box<dyn Admission>) -> Self {
+    pub(crate) fn new(treatment: ChosenTreatment, admission: ChosenAdmission) -> Self {
         Self {
             treatment,
             admission,
@@ -64,7 +64,7 @@ impl WaitingRoom {
     }
 
     /// Seats a patient who came for the session that opens at `opens`.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn seat(&mut self, visit: Visit, opens: Time) {
         if opens > visit.arrived {
             self.early.push((opens, visit));
@@ -82,7 +82,7 @@ impl WaitingRoom {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn call_next(&mut self, now: Time) -> Option<Visit> {
         if self.queued == 0 {
             return None;

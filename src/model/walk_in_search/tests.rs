@@ -37,11 +37,9 @@ fn region(random: &mut Stream, count: usize) -> Roster {
 }
 
 fn patient(random: &mut Stream, roster: &Roster) -> Ratings {
-    let entry = |(number, listing): (u16, &Listing)| Considered {
-        km: random.random_range(0.0..150.0_f32).powf(random.random_range(0.3..1.0)),
-        rating: 0.0,
-        physician: PhysicianNumber(number),
-        practising: listing.practising,
+    let entry = |(number, listing): (u16, &Listing)| {
+        let km = random.random_range(0.0..150.0_f32).powf(random.random_range(0.3..1.0));
+        Considered::new(PhysicianNumber(number), km, listing.practising)
     };
     let mut considered: Vec<_> = (0..).zip(&roster.listings).map(entry).collect();
     let near = considered.len() / 2;

@@ -1,0 +1,95 @@
+//! A physician's strategy: the paper's, which handlers inline, or any other behind a pointer.
+
+use super::admission::{Admission, AtTheDoor, Reception};
+use super::scheduling::{Request, Scheduling, Slot};
+use super::slots::SlotBook;
+use super::treatment::{PriorityQueue, Treatment};
+use super::visit::Visit;
+use crate::engine::time::Time;
+
+pub(crate) enum Chosen<Paper, Other: ?Sized> {
+    Paper(Paper),
+    Other(Box<Other>),
+}
+
+pub(crate) type ChosenScheduling = Chosen<SlotBook, dyn Scheduling>;
+pub(crate) type ChosenTreatment = Chosen<PriorityQueue, dyn Treatment>;
+pub(crate) type ChosenAdmission = Chosen<Reception, dyn Admission>;
+
+/// Makes the same call on either variant.
+macro_rules! either {
+    ($chosen:expr, $strategy:ident => $call:expr) => {
+        match $chosen {
+            Chosen::Paper($strategy) => $call,
+            Chosen::Other($strategy) => $call,
+        }
+    };
+}
+
+impl Scheduling for ChosenScheduling {
+    fn offer(&mut self, request: &Request) -> Option<Slot> {
+        either!(self, book => book.offer(request))
+    }
+
+    fn book(&mut self, slot: Slot) {
+        either!(self, book => book.book(slot));
+    }
+
+    #[inline(always)]
+    fn cancel(&mut self, slot: Slot) {
+        either!(self, book => book.cancel(slot));
+    }
+
+    #[inline(always)]
+    fn upcoming(&self, session: u16, opens: Time, now: Time) -> u32 {
+        either!(self, book => book.upcoming(session, opens, now))
+    }
+
+    #[inline(always)]
+    fn prefetch(&self, time: Time) {
+        either!(self, book => book.prefetch(time));
+    }
+}
+
+impl Treatment for ChosenTreatment {
+    #[inline(always)]
+    fn enqueue(&mut self, visit: Visit) {
+        either!(self, line => line.enqueue(visit));
+    }
+
+    #[inline(always)]
+    fn next(&mut self, now: Time) -> Option<Visit> {
+        either!(self, line => line.next(now))
+    }
+
+    #[inline(always)]
+    fn speed(&self, waiting: u32) -> f64 {
+        either!(self, line => line.speed(waiting))
+    }
+
+    fn session_opened(&mut self, now: Time) {
+        either!(self, line => line.session_opened(now));
+    }
+
+    #[inline(always)]
+    fn prefetch(&self) {
+        either!(self, line => line.prefetch());
+    }
+}
+
+impl Admission for ChosenAdmission {
+    #[inline(always)]
+    fn admits(&mut self, door: &AtTheDoor<'_>) -> bool {
+        match self {
+            Self::Paper(reception) => reception.admits(door),
+            // With copies, the originals can stay in registers on the other path.
+            Self::Other(reception) => {
+                reception.admits(&AtTheDoor { visit: &{ *door.visit }, ..*door })
+            }
+        }
+    }
+
+    fn session_closed(&mut self, waiting: u32, idle: bool) {
+        either!(self, reception => reception.session_closed(waiting, idle));
+    }
+}
