@@ -16,7 +16,7 @@ use simcare::study::Study;
 use simcare::{Scenario, Simulator};
 
 #[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+static ALLOCATOR: simcare::Allocator = simcare::Allocator::new();
 
 /// Compares the case study with the paper.
 #[derive(Parser)]

@@ -48,6 +48,7 @@ pub mod study;
 mod table;
 
 pub use bytes::Bytes;
+pub use engine::allocator::Allocator;
 pub use error::{Error, Problem, Result};
 pub use indicators::result::{Indicator, PhysicianResult, RunResult, Values, YearResult};
 pub use load::ScenarioBuilder;

@@ -2,9 +2,8 @@
 
 use std::process::ExitCode;
 
-// It backs the heap with huge pages, which large regions need to stay fast.
 #[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+static ALLOCATOR: simcare::Allocator = simcare::Allocator::new();
 
 fn main() -> ExitCode {
     simcare::cli::main(simcare::Simulator::new())

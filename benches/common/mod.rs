@@ -4,7 +4,7 @@ use std::time::Instant;
 
 // The allocator of the `simcare` binary.
 #[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+static ALLOCATOR: simcare::Allocator = simcare::Allocator::new();
 
 /// The median seconds of each job. They take turns, so that a noisy machine slows all alike.
 pub(crate) fn medians<const N: usize>(rounds: usize, mut jobs: [&mut dyn FnMut(); N]) -> [f64; N] {

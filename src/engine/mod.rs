@@ -1,5 +1,6 @@
 //! Clock, event queue, dispatch and random streams. Nothing here knows of health care.
 
+pub(crate) mod allocator;
 pub(crate) mod buckets;
 mod day_sort;
 pub(crate) mod dispatch;

@@ -38,6 +38,8 @@ pub(super) fn form_opinions(
     roster.longest_way_km = batches.iter().fold(0.0, |km, scratch| scratch.longest_way_km.max(km));
 
     let (roster, parameters) = (&*roster, scenario.parameters());
+    let years = parameters.warmup_years.0 + parameters.horizon_years.0;
+    let illnesses = years * parameters.illnesses_per_year();
     threads.fold(&mut patients, |(), (patient, mut ratings)| {
         let key = ratings.walk_in.key.at(APPOINTMENT_NOISE);
         for entry in &mut ratings.considered {
@@ -47,6 +49,8 @@ pub(super) fn form_opinions(
         if ratings.is_chronic() {
             ratings.choose_family();
         }
+        let Ratings { considered, walk_in, .. } = &mut *ratings;
+        walk_in.prepare_for(illnesses, considered, roster, &parameters.ratings);
     });
 }
 

@@ -1,8 +1,10 @@
 //! Who will fall ill, when and how. That does not depend on care, so each week is drawn ahead.
 
+use std::hint::select_unpredictable;
+
 use bevy_ecs::prelude::*;
 use rand::RngExt;
-use rand_distr::{Exp1, StandardNormal, Triangular};
+use rand_distr::{Exp1, StandardNormal};
 
 use super::decisions::IllnessRate;
 use super::events::{Onset, OnsetToken};
@@ -173,6 +175,16 @@ fn find_due(onsets: &[NextOnset], end: Time, due: &mut [u16; BLOCK]) -> usize {
     count
 }
 
+/// The `quantile` of the triangular distribution on [0, 1]. Unlike `rand_distr`'s, it has no branch.
+#[inline]
+fn triangular(quantile: f64, mode: f64) -> f64 {
+    let either = |below: f64, above: f64| {
+        f64::from_bits(select_unpredictable(quantile < mode, below.to_bits(), above.to_bits()))
+    };
+    let root = either(quantile * mode, (1.0 - quantile) * (1.0 - mode)).sqrt();
+    either(root, 1.0 - root)
+}
+
 impl Week {
     /// Draws one patient's illnesses of this week.
     #[inline]
@@ -208,9 +220,7 @@ impl Week {
         let (family, _) = cumulative[others.iter().filter(|&&(_, weight)| weight <= pick).count()];
         let traits = &parameters.illness_families[usize::from(family)].value;
 
-        let triangle =
-            Triangular::new(0.0, 1.0, f64::from(*condition)).expect("a condition lies in [0, 1]");
-        let seriousness = stream.sample(triangle);
+        let seriousness = triangular(stream.random(), (*condition).into());
         // Every illness takes the same draws, so that one of another family shifts no later one.
         let (normal, exponential): (f64, f64) =
             (stream.sample(StandardNormal), stream.sample(Exp1));

@@ -64,8 +64,8 @@ impl Lookahead<'_> {
     #[inline(never)]
     pub(super) fn fetch_for_small_region(&self, ahead: &[Entry; LOOKAHEAD]) -> Option<()> {
         let (.., anyone) = self.patients.peek(0)?;
-        // Equally long components of one patient compete for one set of the cache, and all but
-        // the first of their fetches get lost. So they are spread over the steps.
+        // Without this crate's allocator, all components of one patient compete for one set of the
+        // cache, and most of their fetches get lost. So they are spread over the steps.
         for entry in batch(ahead, 2) {
             let (whereabouts, _, _, ratings) = self.patients.peek(entry.subject() as u32)?;
             prefetch(whereabouts);

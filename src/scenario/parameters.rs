@@ -28,6 +28,14 @@ pub(crate) struct Parameters {
     pub ratings: Ratings,
 }
 
+impl Parameters {
+    /// Acute illnesses in a year, for a patient of middling health.
+    pub(crate) fn illnesses_per_year(&self) -> f64 {
+        let classes = self.age_classes.iter().map(|class| &class.value);
+        classes.map(|class| class.share * class.illnesses_per_year.at(0.5)).sum()
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Named<T> {
     pub name: String,

@@ -35,19 +35,9 @@ pub(super) struct Estimate {
     pub per_run: Bytes,
 }
 
-/// Acute illnesses in a year, for a patient of middling health.
-fn illnesses_per_year(scenario: &Scenario) -> f64 {
-    scenario
-        .parameters()
-        .age_classes
-        .iter()
-        .map(|class| class.value.share * class.value.illnesses_per_year.at(0.5))
-        .sum()
-}
-
 /// An illness brings about four events, and chronic care about as many for each patient.
 fn events_per_patient_year(scenario: &Scenario) -> f64 {
-    4.0 * illnesses_per_year(scenario) + 4.0
+    4.0 * scenario.parameters().illnesses_per_year() + 4.0
 }
 
 pub(super) fn events_per_day(scenario: &Scenario) -> usize {
@@ -59,7 +49,7 @@ impl Estimate {
         let patients = scenario.patient_count() as f64;
         let years = Calendar::of(scenario.parameters()).end().elapsed().years();
         // In an overloaded region every illness ends in a walk-in.
-        let walk_ins = years * illnesses_per_year(scenario);
+        let walk_ins = years * scenario.parameters().illnesses_per_year();
         let sizes = consideration_sizes(scenario, staff);
         let ratings = sizes.iter().map(|&size| rating_bytes(size, walk_ins)).sum::<f64>()
             / sizes.len().max(1) as f64;

@@ -54,7 +54,10 @@ impl Scheduling for ChosenScheduling {
 impl Treatment for ChosenTreatment {
     #[inline(always)]
     fn enqueue(&mut self, visit: Visit) {
-        either!(self, line => line.enqueue(visit));
+        match self {
+            Self::Paper(line) => line.enqueue(visit),
+            Self::Other(line) => line.enqueue(visit.rebuilt()),
+        }
     }
 
     #[inline(always)]
@@ -82,9 +85,8 @@ impl Admission for ChosenAdmission {
     fn admits(&mut self, door: &AtTheDoor<'_>) -> bool {
         match self {
             Self::Paper(reception) => reception.admits(door),
-            // With copies, the originals can stay in registers on the other path.
             Self::Other(reception) => {
-                reception.admits(&AtTheDoor { visit: &{ *door.visit }, ..*door })
+                reception.admits(&AtTheDoor { visit: &door.visit.rebuilt(), ..*door })
             }
         }
     }

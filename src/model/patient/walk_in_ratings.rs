@@ -192,6 +192,21 @@ impl WalkInRatings {
         self.store = Store::Table(table.into());
     }
 
+    /// Makes the table at once if it is sure to be made, after this many `illnesses` in a run.
+    pub(crate) fn prepare_for(
+        &mut self,
+        illnesses: f64,
+        considered: &[Considered],
+        roster: &Roster,
+        terms: &Terms,
+    ) {
+        if considered.len() <= LONGEST_ROW
+            && illnesses >= 4.0 * (most_changed(considered.len()) + 1) as f64
+        {
+            self.tabulate(considered, HalfDay::default(), roster, terms);
+        }
+    }
+
     /// Gives the sessions that physicians have taken up their initial ratings.
     pub(crate) fn retabulate(&mut self, considered: &[Considered], roster: &Roster, terms: &Terms) {
         if matches!(self.store, Store::Table(_)) {
