@@ -13,7 +13,7 @@ use super::time::Span;
 /// How many entries are staged ahead of the one being handled.
 pub(crate) const LOOKAHEAD: usize = 20;
 /// About how many of a day's entries fall into the time of one page, over day and night.
-const PAGE_ENTRIES: usize = 32;
+const PAGE_ENTRIES: usize = 16;
 const DAY: u64 = Span::DAY.millis() as u64;
 
 pub(crate) struct Buckets {

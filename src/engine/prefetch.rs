@@ -40,3 +40,10 @@ pub(crate) fn prefetch_lines<const LINES: usize, T: ?Sized>(value: *const T) {
     let start = value.cast::<u8>();
     (0..LINES).for_each(|line| prefetch_address(start.wrapping_add(64 * line)));
 }
+
+/// Starts to load all of `values` at once.
+#[inline(always)]
+pub(crate) fn prefetch_all<T>(values: &[T]) {
+    let start = values.as_ptr().cast::<u8>();
+    (0..size_of_val(values)).step_by(64).for_each(|at| prefetch_address(start.wrapping_add(at)));
+}

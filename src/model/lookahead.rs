@@ -50,6 +50,14 @@ fn batch(ahead: &[Entry; LOOKAHEAD], number: usize) -> impl Iterator<Item = Entr
     ahead[number * BATCH..][..BATCH].iter().copied()
 }
 
+/// The physicians whom a patient will turn to; the same one twice if there is only one.
+#[inline(always)]
+fn choices(entry: Entry, whereabouts: &Whereabouts, ratings: &Ratings) -> [Choice; 2] {
+    let visited = ArrivalToken(entry.token()).choice();
+    let one = select_unpredictable(is(entry, Kind::Arrival), visited, whereabouts.attending);
+    select_unpredictable(is(entry, Kind::Onset), ratings.best, [one; 2])
+}
+
 type Patient<'a> = (&'a Whereabouts, &'a Illnesses, &'a Appointments, &'a Ratings);
 
 pub(super) struct Lookahead<'a> {
@@ -133,10 +141,10 @@ impl Lookahead<'_> {
 
     #[inline(always)]
     fn ratings(&self, entry: Entry) -> Option<()> {
-        let ((.., ratings), (.., anyone)) = (self.patient(entry)?, self.patients.peek(0)?);
+        let ((whereabouts, .., ratings), (.., anyone)) =
+            (self.patient(entry)?, self.patients.peek(0)?);
         let ratings = select_unpredictable(is(entry, Kind::Recovery), anyone, ratings);
-        let visited = [ArrivalToken(entry.token()).choice(); 2];
-        for choice in select_unpredictable(is(entry, Kind::Arrival), visited, ratings.best) {
+        for choice in choices(entry, whereabouts, ratings) {
             prefetch_at::<1, _>(&ratings.considered, choice.index());
         }
         if may_walk_in(entry) {
@@ -166,12 +174,7 @@ impl Lookahead<'_> {
         if is(entry, Kind::Recovery) {
             return appointments.acute.map(|_| [appointments.acute_physician.index(); 2]);
         }
-        let one = select_unpredictable(
-            is(entry, Kind::Arrival),
-            ArrivalToken(entry.token()).choice(),
-            whereabouts.attending,
-        );
-        let choices = select_unpredictable(is(entry, Kind::Onset), ratings.best, [one; 2]);
+        let choices = choices(entry, whereabouts, ratings);
         let last = ratings.considered.len().checked_sub(1)?;
         Some(choices.map(|choice| ratings.considered[choice.index().min(last)].physician().index()))
     }

@@ -117,15 +117,19 @@ fn spawn_patients(world: &mut World, scenario: &Scenario) {
 
 fn queue_first_events(
     mut agents: Agents,
-    everyone: Query<(Entity, &Patient)>,
+    everyone: Query<Entity, With<Patient>>,
     mut rounds: Query<(Entity, &mut Round)>,
 ) {
     let (mut patients, mut care) = agents.split();
     for (entity, mut round) in &mut rounds {
         care.restart_round(entity, &mut round);
     }
-    for (entity, _) in everyone.iter().filter(|(_, patient)| patient.spec.chronic.is_some()) {
+    for entity in &everyone {
+        // The first look-up is slow, and costs least here, where it goes in order.
         let patient = &mut patients.get(entity);
+        if !patient.ratings.is_chronic() {
+            continue;
+        }
         let first: Span = patient
             .whereabouts
             .habits

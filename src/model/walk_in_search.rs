@@ -1,5 +1,6 @@
 //! Which physician and session a walk-in patient picks.
 
+mod changes;
 mod rows;
 
 use std::ops::Range;
@@ -12,6 +13,7 @@ use super::rules::Rules;
 use crate::engine::time::{Span, Time};
 use crate::engine::vector::vectorized;
 use crate::scenario::hours::HalfDay;
+use changes::Changes;
 use rows::{Peak, at_least, two_peaks};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -209,7 +211,8 @@ impl<'a> Search<'a> {
         learned: &[Learned],
         willingness: Span,
     ) -> Option<(Choice, Turn<'a>)> {
-        self.contest(willingness, |round, leader| self.scan_list(learned, round, leader))
+        let changes = Changes::of(learned);
+        self.contest(willingness, |round, leader| self.scan_list(&changes, round, leader))
     }
 
     /// Has `scan` let the sessions of each turn compete.
@@ -277,13 +280,9 @@ impl<'a> Search<'a> {
     }
 
     #[inline(always)]
-    fn scan_list(&self, learned: &[Learned], round: Round<'a>, leader: &mut Leader<'a>) {
+    fn scan_list(&self, changes: &Changes<'_>, round: Round<'a>, leader: &mut Leader<'a>) {
         let Ratings { considered, walk_in, near, .. } = self.ratings;
         let (half_day, others_km) = (round.turn.column.half_day, self.ratings.others_km());
-        let learned = || learned.iter().filter(|entry| entry.half_day == half_day);
-        for entry in learned() {
-            self.compete(entry.choice.index(), entry.rating, round, leader);
-        }
         let initial = Initial::new(walk_in.key, half_day, self.roster, &self.rules.ratings);
         let mut bar = leader.bar(round.ceiling);
         for (position, entry) in considered.iter().enumerate() {
@@ -292,10 +291,13 @@ impl<'a> Search<'a> {
                 break;
             }
             let rating = initial.of(entry);
-            if rating >= bar && learned().all(|other| other.choice.index() != position) {
+            if rating >= bar && !changes.contain(half_day, position) {
                 self.compete(position, rating, round, leader);
                 bar = leader.bar(round.ceiling);
             }
+        }
+        for entry in changes.at_least(half_day, bar) {
+            self.compete(entry.choice.index(), entry.rating, round, leader);
         }
     }
 }

@@ -6,6 +6,7 @@ use bevy_ecs::prelude::*;
 
 use super::considered::{Choice, Considered, adjusted};
 use super::walk_in_ratings::WalkInRatings;
+use crate::engine::prefetch::prefetch_all;
 use crate::engine::random::Key;
 
 /// A patient's consideration set, ratings and family physician.
@@ -150,6 +151,7 @@ impl Ratings {
     /// Finds the best two by looking at all.
     #[inline(never)]
     pub(crate) fn rank_all(&mut self) {
+        prefetch_all(&self.considered);
         let standings =
             (0..).zip(&self.considered).map(|(position, entry)| entry.rank() | position);
         let top = standings.fold([0; 3], ranked_in);

@@ -148,7 +148,7 @@ impl WalkInRatings {
             Store::Changed(learned) => {
                 let known = learned
                     .iter()
-                    .position(|other| (other.choice, other.half_day) == (choice, half_day));
+                    .position(|other| (other.choice == choice) & (other.half_day == half_day));
                 let position = known.unwrap_or_else(|| {
                     learned.push(Learned { rating: initial(), choice, half_day });
                     learned.len() - 1
@@ -168,22 +168,18 @@ impl WalkInRatings {
         terms: &Terms,
     ) {
         let learned = self.take_list(considered.len());
-        let offered = |&half_day: &HalfDay| {
-            considered
-                .iter()
-                .any(|entry| roster.listing(entry.physician()).half_days.contains(half_day))
-        };
-        let rated =
-            HalfDay::all().filter(offered).chain(learned.iter().map(|entry| entry.half_day));
+        let listings = considered.iter().map(|entry| roster.listing(entry.physician()));
+        let offered = listings.fold(0, |offered, listing| offered | listing.half_days.bits());
+        let offered = HalfDay::all().filter(|half_day| offered >> half_day.index() & 1 == 1);
+        let rated = offered.chain(learned.iter().map(|entry| entry.half_day));
         let length = row_length(considered.len());
         let mut table =
             vec![[UNRATED; 4]; (rated.fold(half_day, HalfDay::max).index() + 1) * length];
         for (half_day, row) in HalfDay::all().zip(table.chunks_mut(length)) {
             let initial = Initial::new(self.key, half_day, roster, terms);
             for (entry, rating) in considered.iter().zip(row.as_flattened_mut()) {
-                if roster.listing(entry.physician()).half_days.contains(half_day) {
-                    *rating = initial.of(entry);
-                }
+                let is_open = roster.listing(entry.physician()).half_days.contains(half_day);
+                *rating = [UNRATED, initial.of(entry)][usize::from(is_open)];
             }
         }
         for Learned { rating, choice, half_day } in &learned {
