@@ -7,6 +7,7 @@ mod common;
 #[path = "../src/engine"]
 mod engine {
     pub mod buckets;
+    pub mod day_list;
     pub mod day_sort;
     pub mod entry;
     pub mod imminent;

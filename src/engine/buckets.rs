@@ -4,6 +4,7 @@
 //! The merged entries double as the list of agents to fetch into the cache. A few imminent
 //! entries can bypass all this.
 
+use super::day_list::DayList;
 use super::day_sort::DaySort;
 use super::entry::Entry;
 use super::imminent::Imminent;
@@ -11,13 +12,13 @@ use super::prefetch::prefetch_at;
 use super::time::Span;
 
 /// How many entries are staged ahead of the one being handled.
-pub(crate) const LOOKAHEAD: usize = 20;
+pub(crate) const LOOKAHEAD: usize = 16;
 /// About how many of a day's entries fall into the time of one page, over day and night.
-const PAGE_ENTRIES: usize = 16;
+const PAGE_ENTRIES: usize = 32;
 const DAY: u64 = Span::DAY.millis() as u64;
 
 pub(crate) struct Buckets {
-    days: Vec<Vec<Entry>>,
+    days: Vec<DayList>,
     /// When the open day began and when it ends, in milliseconds.
     today: std::ops::Range<u64>,
     /// What the open day held at midnight. The first `taken` have moved to `staged`.
@@ -46,7 +47,7 @@ impl Buckets {
         let pages = (entries_per_day / PAGE_ENTRIES).max(1) as u64;
         let page_bits = (DAY / pages).max(1024).ilog2();
         Self {
-            days: vec![Vec::new(); days],
+            days: vec![DayList::default(); days],
             today: 0..0,
             sorted: Vec::new(),
             taken: 0,
@@ -102,7 +103,8 @@ impl Buckets {
     /// Makes `day` the open one. The day before must have been drained.
     pub(crate) fn open_day(&mut self, day: usize) {
         self.today = day as u64 * DAY..(day as u64 + 1) * DAY;
-        self.sorted = std::mem::take(&mut self.days[day]);
+        self.sorted.clear();
+        std::mem::take(&mut self.days[day]).chunks().for_each(|chunk| self.sorted.extend(chunk));
         self.stale += self.sorter.sort(&mut self.sorted, self.today.start);
         self.staged.clear();
         (self.taken, self.next_page, self.head, self.looked_until) = (0, 0, 0, 0);
@@ -129,6 +131,7 @@ impl Buckets {
         if let Some(later) = self.pages.get(self.next_page + 2) {
             prefetch_at::<2, _>(later, 0);
         }
+        prefetch_at::<4, _>(&self.sorted, self.taken + 2 * PAGE_ENTRIES);
         let mut page = std::mem::take(&mut self.pages[self.next_page]);
         let end = self.today.start + ((self.next_page as u64 + 1) << self.page_bits);
         page.sort_unstable();
@@ -202,7 +205,7 @@ impl Buckets {
         let days =
             self.days.get((self.today.end / DAY) as usize..=self.last_day).unwrap_or_default();
         let staged = self.staged[self.head..].iter().filter(|&&entry| entry != Entry::LAST);
-        (days.iter().chain(&self.pages).flatten())
+        (days.iter().flat_map(DayList::chunks).chain(&self.pages).flatten())
             .chain(&self.sorted[self.taken..])
             .chain(staged)
             .chain(self.imminent.entries())

@@ -102,3 +102,41 @@ fn settle_ties(entries: &mut [Entry], ties: std::ops::Range<usize>, kept: &mut u
     }
     stale
 }
+
+#[cfg(test)]
+mod tests {
+    use rand::RngExt;
+
+    use super::*;
+    use crate::engine::random::Key;
+    use crate::engine::time::{Span, Time};
+
+    #[test]
+    fn days_of_every_size_come_out_in_order_and_without_what_was_cancelled() {
+        let (random, midnight) = (&mut Key::new(1).stream(), Time::START + Span::DAY * 3);
+        for count in [0, 1, 1000, 10_000, 70_000] {
+            let (mut entries, mut expected, mut stale) = (Vec::new(), Vec::new(), 0);
+            for _ in 0..count {
+                let millis = random.random_range(0..Span::DAY.millis());
+                let millis = if random.random_bool(0.2) { millis % 3 } else { millis };
+                let time = midnight + Span::from_millis(millis);
+                let entry = Entry::new(time, 0, random.random_range(0..9), 0);
+                entries.push(entry);
+                match random.random_range(0..10) {
+                    0 => {
+                        entries.push(entry.cancelling());
+                        stale += 1;
+                    }
+                    other => {
+                        expected.push(entry);
+                        entries
+                            .extend((other == 1).then(|| Entry::new(time, 1, 0, 0).cancelling()));
+                    }
+                }
+            }
+            expected.sort_unstable();
+            let dropped = DaySort::default().sort(&mut entries, midnight.elapsed().millis() as u64);
+            assert!(entries == expected && dropped == stale, "{count}");
+        }
+    }
+}

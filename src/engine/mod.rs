@@ -2,6 +2,7 @@
 
 pub(crate) mod allocator;
 pub(crate) mod buckets;
+mod day_list;
 mod day_sort;
 pub(crate) mod dispatch;
 pub(crate) mod entry;

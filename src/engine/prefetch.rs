@@ -16,8 +16,8 @@ fn prefetch_address(address: *const u8) {
 
 /// Starts to load the cache line where `value` begins.
 #[inline(always)]
-pub(crate) fn prefetch<T: ?Sized>(value: &T) {
-    prefetch_address(std::ptr::from_ref(value).cast());
+pub(crate) fn prefetch<T>(value: *const T) {
+    prefetch_address(value.cast());
 }
 
 /// Starts to load `value` if it is `needed`, and else, to spare a branch, what is `at_hand`.

@@ -133,6 +133,14 @@ macro_rules! pin_components {
                 }
             }
 
+            /// Where to prefetch the components of the guessed row. Nothing need be there.
+            #[inline(always)]
+            pub(crate) fn addresses(&self, index: u32) -> ($(*const $component,)*) {
+                let (columns, first, _) = self.0.largest;
+                let row = index.wrapping_sub(first) as usize;
+                ($(columns.$index.as_ptr().wrapping_add(row).cast_const(),)*)
+            }
+
             /// The components at the guessed row, which may be another entity's.
             #[inline(always)]
             pub(crate) fn peek(&self, index: u32) -> Option<($(&$component,)*)> {

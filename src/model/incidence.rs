@@ -24,7 +24,7 @@ use crate::scenario::region::PatientSpec;
 /// Rates above this many times the scenario's are cut down to it.
 const MAX_FACTOR: f64 = 1000.0;
 /// Patients who will wait longer mostly get an appointment. Only the lookahead goes by it.
-const LIKELY_WALK_IN_DAYS: f32 = 4.0;
+const LIKELY_WALK_IN_DAYS: f32 = 7.0;
 /// How many patients are looked through at a time.
 const BLOCK: usize = 4096;
 
@@ -244,6 +244,21 @@ impl Week {
             id: IllnessId(0),
             family,
             stage: Stage::Untreated,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::engine::random::Key;
+
+    #[test]
+    fn seriousness_is_drawn_as_rand_distr_would() {
+        for (seed, mode) in (0..400).zip([0.0, 0.3, 0.9, 1.0].into_iter().cycle()) {
+            let stream = || Key::new(seed).stream();
+            let theirs = stream().sample(rand_distr::Triangular::new(0.0, 1.0, mode).unwrap());
+            assert_eq!(triangular(stream().random(), mode), theirs);
         }
     }
 }

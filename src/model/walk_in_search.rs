@@ -64,10 +64,16 @@ struct Leader<'a> {
 }
 
 impl Leader<'_> {
-    /// A rating below this cannot win where its score is at most `ceiling` times as much.
+    /// Whether `rating` could win in this round.
     #[inline(always)]
-    fn bar(&self, ceiling: f64) -> f32 {
-        let bar = (self.score / ceiling) as f32;
+    fn is_in_reach(&self, rating: f32, round: Round<'_>) -> bool {
+        f64::from(rating) * round.ceiling >= self.score
+    }
+
+    /// A rating below this cannot win in this round.
+    #[inline(always)]
+    fn bar(&self, round: Round<'_>) -> f32 {
+        let bar = (self.score / round.ceiling) as f32;
         if bar > 0.0 { bar } else { 0.0 }
     }
 }
@@ -253,7 +259,7 @@ impl<'a> Search<'a> {
         let start = round.turn.column.half_day.index() * length;
         let Some(row) = table.get(start..start + length) else { return };
         let could_win = |peak: Peak, leader: &Leader<'_>| {
-            peak.bound().is_some_and(|bound| f64::from(bound) * round.ceiling >= leader.score)
+            peak.bound().is_some_and(|bound| leader.is_in_reach(bound, round))
         };
         // With the likely winner first, the others mostly need no look.
         let [likely, next] = two_peaks(row);
@@ -269,8 +275,7 @@ impl<'a> Search<'a> {
         self.compete(next, ratings[next], round, leader);
         for (first, blocks) in (0..).step_by(32).zip(row.chunks(8)) {
             let bit = |position: usize| 1_u32.unbounded_shl(position.wrapping_sub(first) as u32);
-            let mut contenders =
-                at_least(blocks, leader.bar(round.ceiling)) & !bit(likely) & !bit(next);
+            let mut contenders = at_least(blocks, leader.bar(round)) & !bit(likely) & !bit(next);
             while contenders != 0 {
                 let position = first + contenders.trailing_zeros() as usize;
                 self.compete(position, ratings[position], round, leader);
@@ -284,19 +289,19 @@ impl<'a> Search<'a> {
         let Ratings { considered, walk_in, near, .. } = self.ratings;
         let (half_day, others_km) = (round.turn.column.half_day, self.ratings.others_km());
         let initial = Initial::new(walk_in.key, half_day, self.roster, &self.rules.ratings);
-        let mut bar = leader.bar(round.ceiling);
         for (position, entry) in considered.iter().enumerate() {
             let is_nearer = position < usize::from(*near) && entry.km < others_km;
-            if initial.ceiling(if is_nearer { entry.km } else { others_km }) < bar {
+            if !leader
+                .is_in_reach(initial.ceiling(if is_nearer { entry.km } else { others_km }), round)
+            {
                 break;
             }
             let rating = initial.of(entry);
-            if rating >= bar && !changes.contain(half_day, position) {
+            if leader.is_in_reach(rating, round) && !changes.contain(half_day, position) {
                 self.compete(position, rating, round, leader);
-                bar = leader.bar(round.ceiling);
             }
         }
-        for entry in changes.at_least(half_day, bar) {
+        for entry in changes.at_least(half_day, leader.bar(round)) {
             self.compete(entry.choice.index(), entry.rating, round, leader);
         }
     }

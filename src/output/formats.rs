@@ -4,19 +4,53 @@ use std::borrow::Cow;
 use std::io::{self, Write};
 
 use polars::prelude::{
-    self as pl, CsvWriter, DataFrame, ParquetCompression, ParquetWriter, SerWriter,
+    self as pl, CompatLevel, CsvWriter, DataFrame, PolarsResult, SchemaExt, SerWriter,
+    get_encodings,
+};
+use polars_parquet::write::{
+    CompressionOptions, Encoding, FileWriter, RowGroupIterator, StatisticsOptions, Version,
+    WriteOptions,
 };
 
 use crate::table::{Column, Table};
+
+const ROW_GROUP: usize = 1 << 18;
+/// In a shorter table, the search for dictionaries takes longer than all the rest.
+const DICTIONARIES_FROM: usize = 1 << 14;
 
 pub(crate) fn csv(table: &Table, file: &mut dyn Write) -> io::Result<()> {
     CsvWriter::new(file).finish(&mut frame(table, inert)?).map_err(io::Error::other)
 }
 
 pub(crate) fn parquet(table: &Table, file: &mut dyn Write) -> io::Result<()> {
-    let mut frame = frame(table, |text| text.into())?;
-    let writer = ParquetWriter::new(file).with_compression(ParquetCompression::Snappy);
-    writer.finish(&mut frame).map(drop).map_err(io::Error::other)
+    write_parquet(&frame(table, |text| text.into())?, file).map_err(io::Error::other)
+}
+
+fn write_parquet(frame: &DataFrame, file: &mut dyn Write) -> PolarsResult<()> {
+    let schema = frame.schema().to_arrow(CompatLevel::newest());
+    let encodings = if frame.height() < DICTIONARIES_FROM {
+        vec![vec![Encoding::Plain]; frame.width()].into()
+    } else {
+        get_encodings(&schema)
+    };
+    let options = WriteOptions {
+        statistics: StatisticsOptions::default(),
+        compression: CompressionOptions::Snappy,
+        version: Version::V1,
+        data_page_size: None,
+    };
+    let starts = (0..frame.height()).step_by(ROW_GROUP);
+    let parts: Vec<_> = starts.map(|start| frame.slice(start as i64, ROW_GROUP)).collect();
+    let batches = parts.iter().flat_map(|part| part.iter_chunks(CompatLevel::newest(), false));
+    let batches: Vec<_> = batches.collect();
+    let heights: Vec<_> = batches.iter().map(|batch| batch.height() as u64).collect();
+    let groups =
+        RowGroupIterator::try_new(batches.into_iter().map(Ok), &schema, options, encodings)?;
+    let mut writer = FileWriter::try_new(file, schema, options)?;
+    for (height, group) in heights.into_iter().zip(groups) {
+        writer.write(height, group?)?;
+    }
+    writer.end(None).map(drop)
 }
 
 /// Puts an apostrophe before text that a spreadsheet would take for a formula.
@@ -41,4 +75,26 @@ fn frame(table: &Table, text: fn(&str) -> Cow<'_, str>) -> io::Result<DataFrame>
         }
     });
     DataFrame::new_infer_height(columns.collect()).map_err(io::Error::other)
+}
+
+#[cfg(test)]
+mod tests {
+    use polars::prelude::{ParquetReader, SerReader};
+
+    use super::*;
+
+    #[test]
+    fn parquet_tables_of_any_length_read_back_whole() {
+        for rows in [0, 3, ROW_GROUP + 1] {
+            let numbers = (0..rows).map(|row| (row % 3 > 0).then_some(row as f64)).collect();
+            let mut columns = vec![("number".into(), Column::Number(numbers))];
+            if rows < ROW_GROUP {
+                columns.push(("text".into(), Column::Text(vec!["=1".into(); rows])));
+            }
+            let (table, mut file) = (Table { name: "any".into(), columns }, Vec::new());
+            parquet(&table, &mut file).unwrap();
+            let read = ParquetReader::new(io::Cursor::new(file)).finish().unwrap();
+            assert!(read.equals_missing(&frame(&table, |text| text.into()).unwrap()), "{rows}");
+        }
+    }
 }

@@ -1,8 +1,7 @@
 //! Cells and physicians for a GIS.
 
-use std::fmt::Write;
-
-use serde_json::{Value, json};
+use serde::Serialize;
+use serde_json::json;
 
 use super::community::ScenarioPlaces;
 use super::tables;
@@ -22,39 +21,47 @@ pub(crate) fn geojson(scenarios: &[ScenarioPlaces<'_>]) -> Vec<(String, String)>
 
 /// One feature for each row, on a line of its own.
 fn features(table: &Table) -> String {
-    let mut text = String::from(r#"{"type":"FeatureCollection","features":["#);
-    let (place, properties): (Vec<_>, Vec<_>) =
-        table.columns.iter().partition(|(name, _)| PLACE.contains(&name.as_str()));
-    let keys: Vec<_> = properties.iter().map(|(name, _)| json!(name).to_string()).collect();
-    for row in (0..)
-        .take_while(|&row| table.columns.first().is_some_and(|(_, all)| at(all, row).is_some()))
-    {
-        let [lat, lon, width_km] = PLACE.map(|wanted| {
-            let column = place.iter().find(|(name, _)| name == wanted);
-            column.and_then(|(_, all)| at(all, row)?.as_f64()).unwrap_or(0.0)
-        });
-        text += if row == 0 { "\n" } else { ",\n" };
-        _ = write!(
-            text,
-            r#"{{"type":"Feature","geometry":{},"properties":{{"#,
-            geometry(lat, lon, width_km)
-        );
-        for (position, (key, (_, all))) in keys.iter().zip(&properties).enumerate() {
-            let comma = if position == 0 { "" } else { "," };
-            _ = write!(text, "{comma}{key}:{}", at(all, row).unwrap_or_default());
+    let mut text = br#"{"type":"FeatureCollection","features":["#.to_vec();
+    let properties: Vec<_> = (table.columns.iter())
+        .filter(|(name, _)| !PLACE.contains(&name.as_str()))
+        .map(|(name, column)| (format!("{}:", json!(name)), column))
+        .collect();
+    let place = PLACE.map(|wanted| match table.columns.iter().find(|(name, _)| name == wanted) {
+        Some((_, Column::Number(values))) => &values[..],
+        _ => &[],
+    });
+    for row in 0..place[0].len() {
+        let [lat, lon, width_km] =
+            place.map(|all| all.get(row).copied().flatten().map_or(0.0, rounded));
+        text.extend(if row == 0 { "\n" } else { ",\n" }.as_bytes());
+        text.extend(br#"{"type":"Feature","geometry":"#);
+        append(&mut text, &geometry(lat, lon, width_km));
+        text.extend(br#","properties":{"#);
+        for (position, (key, column)) in properties.iter().enumerate() {
+            text.extend((position > 0).then_some(b','));
+            text.extend(key.as_bytes());
+            match column {
+                Column::Text(values) => append(&mut text, &values[row]),
+                Column::Integer(values) => append(&mut text, &values[row]),
+                Column::Number(values) => append(&mut text, &values[row].map(rounded)),
+                Column::Flag(values) => append(&mut text, &values[row]),
+            }
         }
-        text += "}}";
+        text.extend(b"}}");
     }
-    text + "\n]}\n"
+    text.extend(b"\n]}\n");
+    String::from_utf8(text).expect("JSON is UTF-8")
 }
 
-fn at(column: &Column, row: usize) -> Option<Value> {
-    Some(match column {
-        Column::Text(values) => json!(values.get(row)?),
-        Column::Integer(values) => json!(values.get(row)?),
-        Column::Number(values) => json!(values.get(row)?.map(rounded)),
-        Column::Flag(values) => json!(values.get(row)?),
-    })
+fn append(text: &mut Vec<u8>, value: &impl Serialize) {
+    serde_json::to_writer(text, value).expect("a plain value can be written to memory");
+}
+
+#[derive(Serialize)]
+#[serde(tag = "type", content = "coordinates")]
+enum Geometry {
+    Point([f64; 2]),
+    Polygon([[[f64; 2]; 5]; 1]),
 }
 
 /// Six decimals, which is a tenth of a metre in degrees.
@@ -63,14 +70,14 @@ fn rounded(value: f64) -> f64 {
 }
 
 /// A square that runs anticlockwise, as RFC 7946 asks; a point for what has no width.
-fn geometry(lat: f64, lon: f64, width_km: f64) -> Value {
+fn geometry(lat: f64, lon: f64, width_km: f64) -> Geometry {
     if width_km == 0.0 {
-        return json!({"type": "Point", "coordinates": [lon, lat]});
+        return Geometry::Point([lon, lat]);
     }
     let north = (width_km / 2.0 / EARTH_RADIUS.0).to_degrees();
     let east = north / lat.to_radians().cos();
     let ring = [(-1.0, -1.0), (1.0, -1.0), (1.0, 1.0), (-1.0, 1.0), (-1.0, -1.0)].map(|(x, y)| {
         [(lon + x * east).clamp(-180.0, 180.0), (lat + y * north).clamp(-90.0, 90.0)].map(rounded)
     });
-    json!({"type": "Polygon", "coordinates": [ring]})
+    Geometry::Polygon([ring])
 }

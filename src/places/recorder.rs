@@ -8,12 +8,15 @@ use smallvec::SmallVec;
 use super::breakdown::Breakdown;
 use super::experience::{Experience, Observation};
 use crate::bytes::Bytes;
+use crate::engine::pinned::{Pinned, Write};
 use crate::plugin::*;
 use crate::scenario::Scenario;
 use crate::simulation::RunPlan;
 
-/// Observations are entered this many at a time, by patient. One by one, each would miss the cache.
-const BATCH: usize = 1 << 17;
+/// Observations wait in this many piles, each for neighbouring patients, and are entered a pile at
+/// a time. One by one, each would miss the cache.
+const PILES: usize = 256;
+const PILE: usize = 512;
 
 /// Adds the recording to a run, and gets the breakdown when the run's world is dropped.
 #[derive(Clone, Default)]
@@ -40,7 +43,7 @@ impl Recording {
             let bins = observations * MOST_BINS / (observations + MOST_BINS);
             2.0 * size_of::<Experience>() as f64 + bins * PER_BIN
         });
-        let batch = BATCH * size_of::<Note>();
+        let batch = PILES * PILE * size_of::<Note>();
         Bytes(
             cells.sum::<f64>() as u64
                 + (scenario.patient_count() * size_of::<Resident>() + batch) as u64,
@@ -64,7 +67,8 @@ impl Plugin for Recording {
             breakdown: Breakdown::default(),
             residents: Vec::new(),
             places: BTreeMap::new(),
-            notes: Vec::new(),
+            piles: Vec::new(),
+            pile_bits: 0,
         };
         app.insert_resource(recorder)
             .add_systems(Setup, begin.ambiguous_with_all())
@@ -97,22 +101,24 @@ struct Recorder {
     residents: Vec<Resident>,
     /// The physician's id by entity index. A mobile one has several places.
     places: BTreeMap<u32, String>,
-    notes: Vec<Note>,
+    piles: Vec<Vec<Note>>,
+    /// A pile is for two to this power of entity indices.
+    pile_bits: u32,
 }
 
 impl Recorder {
     #[inline]
     fn note(&mut self, patient: Entity, treated_at: Option<Entity>, observation: Observation) {
         let treated_at = treated_at.map(|place| place.index_u32());
-        self.notes.push(Note { patient: patient.index_u32(), treated_at, observation });
-        if self.notes.len() == BATCH {
-            self.enter_notes();
+        let pile = (patient.index_u32() >> self.pile_bits) as usize;
+        self.piles[pile].push(Note { patient: patient.index_u32(), treated_at, observation });
+        if self.piles[pile].len() == PILE {
+            self.enter(pile);
         }
     }
 
-    fn enter_notes(&mut self) {
-        self.notes.sort_unstable_by_key(|note| note.patient);
-        for Note { patient, treated_at, observation } in self.notes.drain(..) {
+    fn enter(&mut self, pile: usize) {
+        for Note { patient, treated_at, observation } in self.piles[pile].drain(..) {
             let Resident { cell, age_class, chronic, seen } = &mut self.residents[patient as usize];
             self.breakdown.cells[*cell as usize].add(observation);
             self.breakdown.groups[usize::from(*age_class)][usize::from(*chronic)]
@@ -142,7 +148,7 @@ impl Recorder {
 /// Finishing a run consumes its world, so this is the last moment to hand anything over.
 impl Drop for Recorder {
     fn drop(&mut self) {
-        self.enter_notes();
+        (0..self.piles.len()).for_each(|pile| self.enter(pile));
         self.breakdown.served = self.served();
         *self.recording.lock() = std::mem::take(&mut self.breakdown);
     }
@@ -154,11 +160,13 @@ fn begin(
     patients: Query<(Entity, &Patient)>,
     physicians: Query<(Entity, &Physician)>,
 ) {
-    let Recorder { breakdown, residents, places, .. } = &mut *recorder;
+    let Recorder { breakdown, residents, places, piles, pile_bits, .. } = &mut *recorder;
     breakdown.cells = vec![Experience::default(); scenario.region().cells.len()];
     breakdown.groups = vec![Default::default(); scenario.age_classes().count()];
     let indices = patients.iter().map(|(entity, _)| entity.index_u32() as usize + 1);
     *residents = vec![Resident::default(); indices.max().unwrap_or(0)];
+    *pile_bits = residents.len().div_ceil(PILES).next_power_of_two().ilog2();
+    piles.resize_with(PILES, || Vec::with_capacity(PILE));
     for (entity, patient) in &patients {
         let (spec, chronic) = (&patient.spec, patient.chronic_family().is_some());
         breakdown.groups[patient.age_class()][usize::from(chronic)].patients += 1;
@@ -172,24 +180,28 @@ fn begin(
     );
 }
 
-fn booked(In(booked): In<Booked>, mut recorder: ResMut<Recorder>) {
-    recorder.note(booked.patient, None, Observation::Booking { access_time: booked.access_time });
+fn booked(In(booked): In<Booked>, mut recorder: Pinned<Write<Recorder>>) {
+    recorder.get().note(
+        booked.patient,
+        None,
+        Observation::Booking { access_time: booked.access_time },
+    );
 }
 
 fn treated(
     In(TreatmentEnded { visit, waited, .. }): In<TreatmentEnded>,
-    mut recorder: ResMut<Recorder>,
+    mut recorder: Pinned<Write<Recorder>>,
 ) {
     let walk_in = visit.kind == VisitKind::WalkIn;
-    recorder.note(
+    recorder.get().note(
         visit.patient,
         Some(visit.physician),
         Observation::Treatment { walk_in, waited, distance: visit.distance() },
     );
 }
 
-fn recovered(In(ended): In<Recovered>, mut recorder: ResMut<Recorder>) {
-    recorder.note(
+fn recovered(In(ended): In<Recovered>, mut recorder: Pinned<Write<Recorder>>) {
+    recorder.get().note(
         ended.patient,
         None,
         Observation::Recovery { treated: ended.illness.was_treated() },

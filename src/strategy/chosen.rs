@@ -1,5 +1,7 @@
 //! A physician's strategy: the paper's, which handlers inline, or any other behind a pointer.
 
+use std::hint::black_box;
+
 use super::admission::{Admission, AtTheDoor, Reception};
 use super::scheduling::{Request, Scheduling, Slot};
 use super::slots::SlotBook;
@@ -51,12 +53,13 @@ impl Scheduling for ChosenScheduling {
     }
 }
 
+// `black_box` makes copies for the other strategies, so that the visit itself stays in registers.
 impl Treatment for ChosenTreatment {
     #[inline(always)]
     fn enqueue(&mut self, visit: Visit) {
         match self {
             Self::Paper(line) => line.enqueue(visit),
-            Self::Other(line) => line.enqueue(visit.rebuilt()),
+            Self::Other(line) => line.enqueue(black_box(visit)),
         }
     }
 
@@ -86,7 +89,7 @@ impl Admission for ChosenAdmission {
         match self {
             Self::Paper(reception) => reception.admits(door),
             Self::Other(reception) => {
-                reception.admits(&AtTheDoor { visit: &door.visit.rebuilt(), ..*door })
+                reception.admits(&AtTheDoor { visit: &black_box(*door.visit), ..*door })
             }
         }
     }

@@ -96,7 +96,7 @@ impl Series {
     /// The slots at `offset` or later, and all bits past the last.
     #[inline]
     pub(super) fn slots_from(&self, offset: u32) -> Slots {
-        let passed = (offset.saturating_sub(self.offset) + self.step - 1) / self.step;
+        let passed = offset.saturating_sub(self.offset).div_ceil(self.step);
         (u64::MAX << passed.min(Slots::BITS)) as Slots
     }
 }

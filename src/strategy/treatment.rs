@@ -112,3 +112,35 @@ impl Treatment for PriorityQueue {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use bevy_ecs::entity::Entity;
+
+    use super::*;
+
+    #[test]
+    fn a_line_that_is_never_empty_keeps_its_order_and_stays_short() {
+        let visit = |choice| Visit {
+            patient: Entity::PLACEHOLDER,
+            physician: Entity::PLACEHOLDER,
+            kind: VisitKind::WalkIn,
+            arrived: Time::START,
+            half_day: Default::default(),
+            emergency: false,
+            for_chronic_illness: false,
+            remote: false,
+            due: Time::START,
+            km: 0.0,
+            service_minutes: 0.0,
+            choice,
+        };
+        let mut line = Line { visits: vec![visit(0), visit(1)], called: 0 };
+        for number in 0..5000 {
+            line.visits.push(visit(number + 2));
+            assert_eq!(line.pop(), Some(visit(number)));
+            assert!(line.visits.len() <= Line::MOST_CALLED + 2);
+        }
+        assert_eq!([(); 3].map(|()| line.pop()), [Some(visit(5000)), Some(visit(5001)), None]);
+    }
+}

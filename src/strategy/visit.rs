@@ -60,12 +60,6 @@ pub struct Visit {
 }
 
 impl Visit {
-    /// A copy to pass on a seldom taken path, so that the original can stay in registers.
-    #[inline(always)]
-    pub(super) fn rebuilt(&self) -> Self {
-        Self { patient: self.patient, ..*self }
-    }
-
     /// The appointed time, unless this is a walk-in.
     #[inline]
     pub fn appointment(&self) -> Option<Time> {

@@ -213,7 +213,7 @@ mod tests {
     fn at_zero_ratings_stay_and_so_does_the_family_physician() {
         let mut ratings = ratings(&[0.0, 5.0]);
         ratings.adjust(Choice(1), -20.0, 1.2);
-        assert_eq!(ratings.get(Choice(1)).rating, 0.0);
+        assert_eq!(ratings.get(Choice(1)).rating(), 0.0);
         assert_eq!(ratings.best, [Choice(0), Choice(1)]);
         assert_eq!(ratings.family_physician(), Some(1));
     }

@@ -62,7 +62,7 @@ fn the_noise_is_uniform_up_to_twice_and_once_the_longest_way_to_a_nearest_physic
                 world.resource(),
                 &world.resource::<Rules>().ratings,
             );
-            (f64::from(entry.rating), f64::from(initial.of(entry)))
+            (f64::from(entry.rating()), f64::from(initial.of(entry)))
         },
     );
     assert_fits(ratings.iter().map(|rating| rating.0), |rating| (rating - 103.0) / 16.0);

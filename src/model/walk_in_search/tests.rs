@@ -60,9 +60,9 @@ fn plain(
 ) -> Vec<(f64, Target)> {
     let mut sittings = Vec::new();
     for (position, entry) in
-        ratings.considered.iter().enumerate().filter(|(_, entry)| entry.practising)
+        ratings.considered.iter().enumerate().filter(|(_, entry)| entry.is_practising())
     {
-        let listing = roster.listing(entry.physician);
+        let listing = roster.listing(entry.physician());
         for week in 0..8 {
             for (index, session) in (0..).zip(listing.hours.sessions()) {
                 let [opens, closes] = [session.opens(), session.closes()]
@@ -90,8 +90,9 @@ fn plain(
     }
     sittings.retain(|&(_, _, sitting, earliest, _)| sitting.opens <= earliest + willingness);
     let half_day = |choice, sitting: Sitting| {
-        roster.listing(ratings.get(choice).physician).hours.sessions()[usize::from(sitting.session)]
-            .half_day()
+        roster.listing(ratings.get(choice).physician()).hours.sessions()
+            [usize::from(sitting.session)]
+        .half_day()
     };
     let target = |(score, choice, sitting, earliest, closes): (_, _, Sitting, Time, Time)| {
         let window =
@@ -147,4 +148,21 @@ fn the_search_finds_what_the_plain_rule_finds() {
         }
     }
     assert!(stores.iter().all(|&searches| searches > 1000), "both stores are tried: {stores:?}");
+}
+
+#[test]
+fn a_table_grows_for_a_half_day_past_its_end_and_keeps_its_ratings() {
+    let terms = Scenario::load("eifel/baseline").unwrap().parameters().ratings;
+    let hours = "Mo 08:00-12:00".parse().unwrap();
+    let listing = Listing::new(Location::new(0.0, 0.0), hours, true, PhysicianNumber(0));
+    // Without noise, all ratings start at 100 less the 4 km.
+    let roster = Roster::new(vec![listing], vec![Entity::PLACEHOLDER], vec![Key::new(0)], 0.95);
+    let considered = [Considered::new(PhysicianNumber(0), 4.0, true)];
+    let mut ratings = WalkInRatings::default();
+    for (half_day, change) in [(0, 5.0), (13, -10.0)] {
+        let half_day = HalfDay::all().nth(half_day).unwrap();
+        ratings.adjust(&considered, Choice(0), half_day, [change], (&roster, &terms));
+        assert!(matches!(ratings.store, Store::Table(_)));
+    }
+    assert_eq!(ratings.stored().collect::<Vec<_>>(), [101.0, 86.0]);
 }
