@@ -62,9 +62,11 @@ pub(crate) unsafe trait Pin: 'static {
     unsafe fn locate(addresses: &mut Self::Addresses, world: UnsafeWorldCell<'_>);
 
     /// # Safety
-    /// The world given to `locate` must allow `Access` while the view lives, and have been neither
-    /// moved nor rearranged since.
-    unsafe fn view(addresses: &Self::Addresses) -> Self::View<'_>;
+    /// `world` must allow `Access` for `'a`, and not have been rearranged since `locate`.
+    unsafe fn view<'a>(
+        addresses: &'a Self::Addresses,
+        world: UnsafeWorldCell<'a>,
+    ) -> Self::View<'a>;
 }
 
 /// The addresses of `P` in one world.
@@ -97,18 +99,18 @@ impl<P: Pin> Memo<P> {
             unsafe { P::locate(&mut self.addresses, world) };
             self.found_at = if count & 1 == 1 { count } else { u64::MAX };
         }
-        Pinned(&self.addresses, PhantomData)
+        Pinned(&self.addresses, world)
     }
 }
 
 /// The parameter for `P`: [`Read`], [`Write`], [`Components`](super::rows::Components) or a tuple of six.
-pub(crate) struct Pinned<'w, 's, P: Pin>(&'s P::Addresses, PhantomData<UnsafeWorldCell<'w>>);
+pub(crate) struct Pinned<'w, 's, P: Pin>(&'s P::Addresses, UnsafeWorldCell<'w>);
 
 impl<P: Pin> Pinned<'_, '_, P> {
     #[inline(always)]
     pub(crate) fn get(&mut self) -> P::View<'_> {
         // SAFETY: `Memo::fetch` has refreshed the addresses, and `&mut self` makes the view unique.
-        unsafe { P::view(self.0) }
+        unsafe { P::view(self.0, self.1) }
     }
 }
 
@@ -162,7 +164,7 @@ macro_rules! pin_resource {
             }
 
             #[inline]
-            unsafe fn view(address: &Self::Addresses) -> Self::View<'_> {
+            unsafe fn view<'a>(address: &'a Self::Addresses, _: UnsafeWorldCell<'a>) -> Self::View<'a> {
                 // SAFETY: The resource has not moved, and the world allows this access.
                 unsafe { &$($mutable)? **address }
             }
@@ -194,9 +196,9 @@ macro_rules! pin_together {
             }
 
             #[inline(always)]
-            unsafe fn view(addresses: &Self::Addresses) -> Self::View<'_> {
+            unsafe fn view<'a>(addresses: &'a Self::Addresses, world: UnsafeWorldCell<'a>) -> Self::View<'a> {
                 // SAFETY: The caller's promise covers each part.
-                unsafe { ($($part::view(&addresses.$index),)*) }
+                unsafe { ($($part::view(&addresses.$index, world),)*) }
             }
         }
     };

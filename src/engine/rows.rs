@@ -38,14 +38,13 @@ pub(crate) struct Tables<C> {
     by_table: Vec<Option<C>>,
     /// Those of the largest one, the index of its first entity, and its length, which may be 0.
     largest: (C, u32, u32),
-    entities: *const Entities,
 }
 
 /// The entities that have all components of the tuple `T`.
 pub(crate) struct Components<T>(PhantomData<T>);
 
 /// The view of [`Components`].
-pub(crate) struct Rows<'a, T: Pin>(&'a T::Addresses);
+pub(crate) struct Rows<'a, T: Pin>(&'a T::Addresses, &'a Entities);
 
 /// # Safety
 /// `world`, which `table` belongs to, must allow access to `C`.
@@ -61,7 +60,7 @@ macro_rules! pin_components {
         impl<$($component),*> Default for Tables<($(NonNull<$component>,)*)> {
             fn default() -> Self {
                 let largest = (($(NonNull::<$component>::dangling(),)*), 0, 0);
-                Self { by_table: Vec::new(), largest, entities: std::ptr::null() }
+                Self { by_table: Vec::new(), largest }
             }
         }
 
@@ -76,7 +75,6 @@ macro_rules! pin_components {
             unsafe fn locate(tables: &mut Self::Addresses, world: UnsafeWorldCell<'_>) {
                 tables.by_table.clear();
                 tables.largest.2 = 0;
-                tables.entities = world.entities();
                 // SAFETY: Of the tables' contents, only the allowed columns are looked at.
                 for table in unsafe { world.storages() }.tables.iter() {
                     // SAFETY: The caller's promise.
@@ -92,8 +90,8 @@ macro_rules! pin_components {
             }
 
             #[inline]
-            unsafe fn view(tables: &Self::Addresses) -> Rows<'_, Self> {
-                Rows(tables)
+            unsafe fn view<'a>(tables: &'a Self::Addresses, world: UnsafeWorldCell<'a>) -> Rows<'a, Self> {
+                Rows(tables, world.entities())
             }
         }
 
@@ -107,8 +105,9 @@ macro_rules! pin_components {
                 let (mut columns, mut row) = (columns, entity.index_u32().wrapping_sub(*first));
                 // SAFETY: Both rows lie within their tables, whose columns have not moved.
                 unsafe {
-                    if row >= *length || columns.0.add(row as usize).as_mut().owner().0 != entity.index_u32() {
-                        (columns, row) = Self::look_up(self.0, entity)?;
+                    let owner = Owner(entity.index_u32());
+                    if row >= *length || *columns.0.add(row as usize).as_mut().owner() != owner {
+                        (columns, row) = Self::look_up(self.0, self.1, entity)?;
                     }
                     Some(($(columns.$index.add(row as usize).as_mut(),)*))
                 }
@@ -120,15 +119,17 @@ macro_rules! pin_components {
             /// `tables` must be those of a view that has handed out nothing that is still in use.
             #[cold]
             #[inline(never)]
-            unsafe fn look_up(
-                tables: &Tables<($(NonNull<$component>,)*)>,
+            unsafe fn look_up<'t>(
+                tables: &'t Tables<($(NonNull<$component>,)*)>,
+                entities: &Entities,
                 entity: Entity,
-            ) -> Option<(&($(NonNull<$component>,)*), u32)> {
-                // SAFETY: The world has not moved, and the row lies within its table.
+            ) -> Option<(&'t ($(NonNull<$component>,)*), u32)> {
+                // SAFETY: The row lies within its table, whose columns have not moved.
                 unsafe {
-                    let place = (*tables.entities).get_spawned(entity).ok()?;
+                    let place = entities.get_spawned(entity).ok()?;
                     let columns = tables.by_table.get(place.table_id.as_usize())?.as_ref()?;
-                    *columns.0.add(place.table_row.index()).as_mut().owner() = Owner(entity.index_u32());
+                    let signed = columns.0.add(place.table_row.index()).as_mut();
+                    *signed.owner() = Owner(entity.index_u32());
                     Some((columns, place.table_row.index_u32()))
                 }
             }
