@@ -82,6 +82,24 @@ pub(super) const COUNTS: [(&str, Count); 5] = [
 ];
 
 impl Experience {
+    /// An empty one that is large but quick to add to. It must be tightened before it is read.
+    pub(super) fn spread_out() -> Self {
+        let mut empty = Self::default();
+        empty.access.spread_out();
+        empty.distance.spread_out();
+        empty.appointments.spread_out();
+        empty.walk_ins.spread_out();
+        empty
+    }
+
+    pub(super) fn tighten(&mut self) {
+        self.access.tighten();
+        self.distance.tighten();
+        self.appointments.tighten();
+        self.walk_ins.tighten();
+    }
+
+    #[inline(always)]
     pub(super) fn add(&mut self, observation: Observation) {
         match observation {
             Observation::Booking { access_time } => {

@@ -13,7 +13,7 @@ const MAX_BIN: u64 = 64 << FINENESS;
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Histogram<const STEP: u64> {
     sum: u128,
-    /// Those that are not empty, in ascending order.
+    /// Those that are not empty, in ascending order; all of them while it is spread out.
     bins: Vec<Bin>,
 }
 
@@ -46,6 +46,16 @@ impl Bin {
 }
 
 impl<const STEP: u64> Histogram<STEP> {
+    /// Gives an empty histogram all bins, so that recording needs no search, until [`Self::tighten`].
+    pub(super) fn spread_out(&mut self) {
+        self.bins = (0..MAX_BIN).map(|number| Bin::new(number, 0)).collect();
+    }
+
+    pub(super) fn tighten(&mut self) {
+        self.bins.retain(|bin| bin.count() > 0);
+    }
+
+    #[inline(always)]
     pub(super) fn record(&mut self, amount: u64) {
         self.sum += u128::from(amount);
         self.add(Bin::new(Bin::number_for(amount.saturating_add(STEP / 2) / STEP), 1));
@@ -59,7 +69,12 @@ impl<const STEP: u64> Histogram<STEP> {
         other.bins.iter().for_each(|&bin| self.add(bin));
     }
 
+    #[inline(always)]
     fn add(&mut self, bin: Bin) {
+        if self.bins.len() as u64 == MAX_BIN {
+            self.bins[bin.number() as usize].0 += bin.count();
+            return;
+        }
         match self.bins.binary_search_by_key(&bin.number(), |bin| bin.number()) {
             Ok(at) => self.bins[at].0 += bin.count(),
             Err(at) => self.bins.insert(at, bin),
@@ -147,6 +162,15 @@ mod tests {
         let percentiles = [50, 60, 61, 90].map(|percent| histogram.percentile(percent));
         assert_eq!(percentiles, [0.0, 0.0, 2000.0, 63_000.0].map(Some));
         assert_eq!((of(&[]).mean(), of(&[]).percentile(50)), (None, None));
+    }
+
+    #[test]
+    fn spreading_out_changes_nothing() {
+        let (amounts, mut spread) = ([0, 2000, 0, u64::MAX], Histogram::default());
+        spread.spread_out();
+        amounts.into_iter().for_each(|amount| spread.record(amount));
+        spread.tighten();
+        assert_eq!(spread, of(&amounts));
     }
 
     #[test]

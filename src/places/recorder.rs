@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use smallvec::SmallVec;
 
-use super::breakdown::Breakdown;
+use super::breakdown::{Breakdown, Group};
 use super::experience::{Experience, Observation};
 use crate::bytes::Bytes;
 use crate::engine::pinned::{Pinned, Write};
@@ -149,6 +149,7 @@ impl Recorder {
 impl Drop for Recorder {
     fn drop(&mut self) {
         (0..self.piles.len()).for_each(|pile| self.enter(pile));
+        self.breakdown.groups.iter_mut().flatten().for_each(|group| group.experience.tighten());
         self.breakdown.served = self.served();
         *self.recording.lock() = std::mem::take(&mut self.breakdown);
     }
@@ -162,7 +163,8 @@ fn begin(
 ) {
     let Recorder { breakdown, residents, places, piles, pile_bits, .. } = &mut *recorder;
     breakdown.cells = vec![Experience::default(); scenario.region().cells.len()];
-    breakdown.groups = vec![Default::default(); scenario.age_classes().count()];
+    let group = Group { patients: 0, experience: Experience::spread_out() };
+    breakdown.groups = vec![[group.clone(), group]; scenario.age_classes().count()];
     let indices = patients.iter().map(|(entity, _)| entity.index_u32() as usize + 1);
     *residents = vec![Resident::default(); indices.max().unwrap_or(0)];
     *pile_bits = residents.len().div_ceil(PILES).next_power_of_two().ilog2();
