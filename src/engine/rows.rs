@@ -155,3 +155,4 @@ macro_rules! pin_components {
 }
 
 pin_components!(A 0, B 1, C 2, D 3);
+pin_components!(A 0, B 1, C 2, D 3, E 4);

@@ -11,11 +11,13 @@ use super::patient::illnesses::Illnesses;
 use super::patient::ratings::Ratings;
 use super::physician::Book;
 use super::physician::PhysicianData;
+use super::physician::round::Round;
 use super::physician::tally::{Tally, Workload};
 use super::physician::waiting_room::WaitingRoom;
 use super::roster::Roster;
 use super::rules::Rules;
 use crate::engine::pinned::{Pinned, Read, Write};
+use crate::engine::prefetch::prefetch;
 use crate::engine::queue::EventQueue;
 use crate::engine::rows::Rows;
 use crate::engine::signal::Notice;
@@ -36,6 +38,7 @@ pub(crate) struct PhysicianMut<'a> {
     pub room: &'a mut WaitingRoom,
     pub workload: &'a mut Workload,
     pub tally: &'a mut Tally,
+    pub round: &'a mut Round,
 }
 
 pub(crate) struct Patients<'a>(Rows<'a, PatientData>);
@@ -48,13 +51,24 @@ impl Patients<'_> {
             self.0.get(entity).expect("the entity is a patient");
         PatientMut { entity, illnesses, appointments, whereabouts, ratings }
     }
+
+    /// Starts to load the components of a patient who is not among the lookahead's.
+    #[inline(always)]
+    pub(crate) fn prefetch(&self, entity: Entity) {
+        let (whereabouts, illnesses, appointments, ratings) = self.0.addresses(entity.index_u32());
+        prefetch(whereabouts);
+        prefetch(illnesses);
+        prefetch(appointments);
+        prefetch(ratings);
+    }
 }
 
 impl Physicians<'_> {
     #[inline(always)]
     pub(crate) fn get(&mut self, entity: Entity) -> PhysicianMut<'_> {
-        let (room, book, workload, tally) = self.0.get(entity).expect("the entity is a physician");
-        PhysicianMut { entity, book, room, workload, tally }
+        let (room, book, workload, tally, round) =
+            self.0.get(entity).expect("the entity is a physician");
+        PhysicianMut { entity, book, room, workload, tally, round }
     }
 }
 

@@ -121,7 +121,7 @@ impl CareSeeking<'_> {
     }
 
     /// Sees to the follow-up event of a treated illness that has none in the queue.
-    #[inline]
+    #[inline(always)]
     pub(super) fn remind(&mut self, patient: &mut PatientMut<'_>, position: usize) {
         let treated = patient.illnesses.last_treated;
         let illness = &mut patient.illnesses.acute[position];

@@ -173,7 +173,7 @@ impl Lookahead<'_> {
     #[inline(always)]
     fn practice(&self, entry: Entry) -> Option<()> {
         let number = self.host(entry)?;
-        let (room, book, workload, tally) = self.physicians.addresses(self.entity_index(number));
+        let (room, book, workload, tally, _) = self.physicians.addresses(self.entity_index(number));
         prefetch_lines::<4, _>(room);
         prefetch_lines::<4, _>(book);
         prefetch_lines::<2, _>(tally);
@@ -185,7 +185,7 @@ impl Lookahead<'_> {
     #[inline(always)]
     fn books(&self, entry: Entry) -> Option<()> {
         for number in self.asked(entry)? {
-            let (room, book, _, tally) = self.physicians.addresses(self.entity_index(number));
+            let (room, book, _, tally, _) = self.physicians.addresses(self.entity_index(number));
             prefetch(room);
             prefetch_lines::<4, _>(book);
             prefetch(tally.wrapping_byte_add(std::mem::offset_of!(Tally, booked)));

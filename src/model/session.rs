@@ -6,50 +6,29 @@ use bevy_ecs::prelude::*;
 use super::agents::{Agents, CareSeeking};
 use super::events::{Close, Open};
 use super::notices::{SessionClosed, SessionOpened};
-use super::roster::{PhysicianNumber, Sitting};
+use super::physician::round::Next;
 use super::treatment::call_next_patient;
-use crate::engine::dispatch::add_handler;
+use crate::engine::dispatch::add_pinned_handler;
 use crate::engine::queue::Due;
 use crate::engine::time::Time;
 use crate::strategy::admission::Admission;
 use crate::strategy::treatment::Treatment;
 
 pub(super) fn plugin(app: &mut App) {
-    add_handler(app.world_mut(), close);
-    add_handler(app.world_mut(), open);
+    add_pinned_handler(app.world_mut(), close);
+    add_pinned_handler(app.world_mut(), open);
 }
 
-/// Where a physician is in the round of sessions. One of the two events is pending at a time.
-#[derive(Component)]
-pub(crate) struct Round {
-    number: PhysicianNumber,
-    next: Next,
-    last_day_with_session: Option<i64>,
-}
-
-#[derive(Clone, Copy)]
-enum Next {
-    Nothing,
-    Open(Time, Sitting),
-    Close(Time),
-}
-
-impl Round {
-    pub(super) fn new(number: PhysicianNumber) -> Self {
-        Self { number, next: Next::Nothing, last_day_with_session: None }
-    }
-}
-
-fn open(In(due): In<Due<Open>>, mut agents: Agents, mut rounds: Query<&mut Round>) {
+fn open(In(due): In<Due<Open>>, mut agents: Agents) {
     let (_, mut care) = agents.split();
-    let mut round = rounds.get_mut(due.entity).expect("every physician has a round");
+    let mut physician = care.physicians.get(due.entity);
+    let round = &mut *physician.round;
     let Next::Open(_, sitting) = round.next else { unreachable!("this is the pending event") };
     let listing = care.roster.listing(round.number);
     let ends = listing.buffer_end(sitting, care.rules.buffer);
     round.next = Next::Close(care.queue.schedule(ends, Due::<Close>::new(due.entity)));
 
     let takes_place = !listing.is_away(sitting.opens);
-    let mut physician = care.physicians.get(due.entity);
     if takes_place {
         physician
             .workload
@@ -62,24 +41,17 @@ fn open(In(due): In<Due<Open>>, mut agents: Agents, mut rounds: Query<&mut Round
     call_next_patient(&mut physician, care.queue, care.rules);
 
     // A day at two places is one working day.
-    let (person, today) = (care.roster.entity(listing.first_place), Some(care.now.day()));
-    let last_day = &mut rounds
-        .get_mut(person)
-        .expect("every physician has a round")
-        .into_inner()
-        .last_day_with_session;
-    if takes_place && std::mem::replace(last_day, today) != today {
-        care.physicians.get(person).tally.days_with_session += 1;
+    let (person, today) =
+        (care.physicians.get(care.roster.entity(listing.first_place)), care.now.day());
+    if takes_place && person.round.last_day_with_session.replace(today) != Some(today) {
+        person.tally.days_with_session += 1;
     }
 }
 
-fn close(In(due): In<Due<Close>>, mut agents: Agents, mut rounds: Query<&mut Round>) {
+fn close(In(due): In<Due<Close>>, mut agents: Agents) {
     let (_, mut care) = agents.split();
     care.end_session(due.entity);
-    care.await_session(
-        due.entity,
-        &mut rounds.get_mut(due.entity).expect("every physician has a round"),
-    );
+    care.await_session(due.entity);
 }
 
 impl CareSeeking<'_> {
@@ -93,7 +65,8 @@ impl CareSeeking<'_> {
         }
     }
 
-    fn await_session(&mut self, entity: Entity, round: &mut Round) {
+    fn await_session(&mut self, entity: Entity) {
+        let round = self.physicians.get(entity).round;
         let listing = self.roster.listing(round.number);
         let sitting =
             listing.next_sitting(self.now, self.rules.buffer).filter(|_| listing.practising);
@@ -103,16 +76,17 @@ impl CareSeeking<'_> {
     }
 
     /// Starts a physician's round from the roster as it is now.
-    pub(super) fn restart_round(&mut self, entity: Entity, round: &mut Round) {
-        match round.next {
+    pub(super) fn restart_round(&mut self, entity: Entity) {
+        match self.physicians.get(entity).round.next {
             Next::Nothing => {}
             Next::Open(time, _) => self.queue.cancel(time, Due::<Open>::new(entity)),
             Next::Close(time) => self.queue.cancel(time, Due::<Close>::new(entity)),
         }
         self.end_session(entity);
-        self.await_session(entity, round);
+        self.await_session(entity);
         let mut physician = self.physicians.get(entity);
-        physician.workload.from(self.now).practising = self.roster.listing(round.number).practising;
+        physician.workload.from(self.now).practising =
+            self.roster.listing(physician.round.number).practising;
         // Whoever has been admitted is treated, even if their session will never open.
         physician.room.let_through(Time::NEVER);
         call_next_patient(&mut physician, self.queue, self.rules);

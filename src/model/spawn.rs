@@ -13,12 +13,12 @@ use super::patient::appointments::{Appointments, Whereabouts};
 use super::patient::habits::Habits;
 use super::patient::illnesses::Illnesses;
 use super::patient::ratings::Ratings;
+use super::physician::round::Round;
 use super::physician::tally::{Tally, Workload};
 use super::physician::waiting_room::WaitingRoom;
 use super::physician::{Book, Physician};
 use super::roster::{Listing, PhysicianNumber, Roster};
 use super::rules::Rules;
-use super::session::Round;
 use super::staff::Staff;
 use crate::engine::random::Key;
 use crate::engine::time::{Span, Time};
@@ -115,14 +115,10 @@ fn spawn_patients(world: &mut World, scenario: &Scenario) {
     }));
 }
 
-fn queue_first_events(
-    mut agents: Agents,
-    everyone: Query<Entity, With<Patient>>,
-    mut rounds: Query<(Entity, &mut Round)>,
-) {
+fn queue_first_events(mut agents: Agents, everyone: Query<Entity, With<Patient>>) {
     let (mut patients, mut care) = agents.split();
-    for (entity, mut round) in &mut rounds {
-        care.restart_round(entity, &mut round);
+    for &entity in &care.roster.entities {
+        care.restart_round(entity);
     }
     for entity in &everyone {
         // The first look-up is slow, and costs least here, where it goes in order.

@@ -100,6 +100,7 @@ fn release(In(release): In<Due<Release>>, mut agents: Agents) {
     care.queue.outbox.notify(|| TreatmentEnded { visit, waited });
     physician.tally.cured += treat_acute_illnesses(patient, care.queue);
     call_next_patient(&mut physician, care.queue, care.rules);
+    let next = physician.room.in_treatment().map_or(visit.patient, |next| next.patient);
 
     care.rate_visit(patient, &consultation);
     patient.whereabouts.visits_under_way -= 1;
@@ -110,6 +111,7 @@ fn release(In(release): In<Due<Release>>, mut agents: Agents) {
         care.arrange_chronic_care(patient, patient.whereabouts.habits.chronic_interval());
     }
     care.arrange_acute_aftercare(patient);
+    patients.prefetch(next);
 }
 
 fn end_break(In(end): In<Due<BreakEnd>>, mut agents: Agents) {

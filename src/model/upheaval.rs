@@ -18,7 +18,6 @@ use super::patient::considered::Choice;
 use super::patient::ratings::Ratings;
 use super::physician::{Book, Physician};
 use super::roster::{PhysicianNumber, Roster};
-use super::session::Round;
 use crate::engine::dispatch::add_handler;
 use crate::engine::queue::{Due, EventQueue};
 use crate::engine::threads::Threads;
@@ -196,18 +195,10 @@ fn renew_books(
     }
 }
 
-fn restart_rounds(
-    InRef(restarted): InRef<Restarted>,
-    mut agents: Agents,
-    mut rounds: Query<&mut Round>,
-) {
+fn restart_rounds(InRef(restarted): InRef<Restarted>, mut agents: Agents) {
     let (_, mut care) = agents.split();
     for &number in restarted {
-        let entity = care.roster.entity(number);
-        care.restart_round(
-            entity,
-            &mut rounds.get_mut(entity).expect("every physician has a round"),
-        );
+        care.restart_round(care.roster.entity(number));
     }
 }
 

@@ -13,7 +13,7 @@ use crate::engine::time::{Span, Time};
 
 impl CareSeeking<'_> {
     /// Asks the highest rated physicians for an appointment, and walks in if none has one.
-    #[inline]
+    #[inline(always)]
     pub(super) fn seek_acute_care(&mut self, patient: &mut PatientMut<'_>, wish: Wish) {
         let (best, ranked);
         let favourites = if self.rules.physicians_asked <= 2 {

@@ -83,7 +83,10 @@ impl Appointments {
 
     #[inline]
     pub(crate) fn has_one_before(&self, time: Time) -> bool {
-        self.acute().unwrap_or(Time::NEVER).min(self.regular().unwrap_or(Time::NEVER)) < time
+        // A choice between addresses needs no branch, if the compiler cannot see through it.
+        let [acute, regular] = [&self.acute, &self.regular]
+            .map(|held| held.as_ref().map_or(&Time::NEVER, |held| &held.time));
+        *std::hint::black_box(regular).min(acute) < time
     }
 }
 

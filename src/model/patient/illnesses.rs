@@ -98,7 +98,7 @@ impl Illnesses {
         Illness { id, ..illness }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn remove(&mut self, position: usize) -> Illness {
         // Mostly nothing has to move, and `SmallVec::remove` would call a function to find that out.
         let last = self.acute.len() - 1;

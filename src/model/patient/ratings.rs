@@ -115,7 +115,8 @@ impl Ratings {
     /// Not zero if there is a family physician other than the highest ranked.
     #[inline(always)]
     fn family_differs(&self) -> u16 {
-        select_unpredictable(self.is_chronic(), self.family.0 ^ self.best[0].0, 0)
+        // Whether a patient is chronic would be a badly predicted branch.
+        (self.family.0 ^ self.best[0].0).min(self.family.0 ^ Choice::NOBODY.0)
     }
 
     /// The rank, with the position in its lowest bits, so that maxima find both.

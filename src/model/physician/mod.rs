@@ -1,5 +1,6 @@
 //! The components of a physician.
 
+pub(crate) mod round;
 pub(crate) mod tally;
 pub(crate) mod waiting_room;
 
@@ -12,7 +13,7 @@ use crate::strategy::chosen::ChosenScheduling;
 
 /// What handlers use of a physician.
 pub(crate) type PhysicianData =
-    Components<(waiting_room::WaitingRoom, Book, tally::Workload, tally::Tally)>;
+    Components<(waiting_room::WaitingRoom, Book, tally::Workload, tally::Tally, round::Round)>;
 
 /// Marks a physician, and holds how they were described at the start of the run.
 #[derive(Component)]

@@ -59,6 +59,7 @@ impl WaitingRoom {
     }
 
     /// Who is being treated.
+    #[inline]
     pub fn in_treatment(&self) -> Option<&Visit> {
         self.consultation.as_ref().map(|consultation| &consultation.visit)
     }
