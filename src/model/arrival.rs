@@ -13,7 +13,7 @@ use super::patient::ratings::Ratings;
 use super::roster::Sitting;
 use super::treatment::call_next_patient;
 use crate::engine::dispatch::add_pinned_handler;
-use crate::engine::prefetch::prefetch_lines;
+use crate::engine::prefetch::prefetch;
 use crate::engine::queue::Due;
 use crate::engine::signal::add_hook;
 use crate::engine::time::{Span, Time};
@@ -49,7 +49,7 @@ fn arrive(In(arrival): In<Due<Arrival>>, mut agents: Agents) {
         if care.rules.is_small_region {
             // For the release, which the lookahead does not see there.
             let Ratings { considered, walk_in: ratings, .. } = &*patient.ratings;
-            prefetch_lines::<1, _>(ratings.address(considered.len(), walk_in.half_day, choice));
+            prefetch(ratings.address(considered.len(), walk_in.half_day, choice));
         }
         Plan {
             patient: patient.entity,

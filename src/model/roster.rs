@@ -73,7 +73,7 @@ impl Listing {
 
     /// The first session whose buffer has not ended by `now`.
     pub(crate) fn next_sitting(&self, now: Time, buffer: Span) -> Option<Sitting> {
-        let monday = now - now.of_week();
+        let monday = now.monday();
         let weeks = [monday - Span::WEEK, monday, monday + Span::WEEK];
         weeks.into_iter().filter(|&monday| monday >= Time::START).find_map(|monday| {
             let sessions = self.hours.sessions();

@@ -111,7 +111,9 @@ fn release(In(release): In<Due<Release>>, mut agents: Agents) {
         care.arrange_chronic_care(patient, patient.whereabouts.habits.chronic_interval());
     }
     care.arrange_acute_aftercare(patient);
-    patients.prefetch(next);
+    if care.rules.is_small_region {
+        patients.prefetch(next);
+    }
 }
 
 fn end_break(In(end): In<Due<BreakEnd>>, mut agents: Agents) {
