@@ -7,10 +7,13 @@ mod common;
 #[path = "../src/engine"]
 mod engine {
     pub mod buckets;
-    pub mod day_list;
     pub mod day_sort;
+    pub mod days;
     pub mod entry;
     pub mod imminent;
+    pub mod insertion;
+    pub mod merge;
+    pub mod pages;
     pub mod prefetch;
     pub mod random;
     pub mod time;

@@ -4,32 +4,29 @@
 //! The merged entries double as the list of agents to fetch into the cache. A few imminent
 //! entries can bypass all this.
 
-use super::day_list::DayList;
 use super::day_sort::DaySort;
+use super::days::Days;
 use super::entry::Entry;
 use super::imminent::Imminent;
+use super::insertion::sink_last;
+use super::merge::merge;
+use super::pages::{PAGE_ENTRIES, Pages};
 use super::prefetch::prefetch_at;
 use super::time::Span;
 
 /// How many entries are staged ahead of the one being handled.
-pub(crate) const LOOKAHEAD: usize = 16;
-/// About how many of a day's entries fall into the time of one page, over day and night.
-const PAGE_ENTRIES: usize = 32;
+pub(crate) const LOOKAHEAD: usize = 24;
 const DAY: u64 = Span::DAY.millis() as u64;
 
 pub(crate) struct Buckets {
-    days: Vec<DayList>,
+    days: Days,
     /// When the open day began and when it ends, in milliseconds.
     today: std::ops::Range<u64>,
     /// What the open day held at midnight. The first `taken` have moved to `staged`.
     sorted: Vec<Entry>,
     taken: usize,
     sorter: DaySort,
-    pages: Vec<Vec<Entry>>,
-    /// A page is two to this power of milliseconds long.
-    page_bits: u32,
-    /// Pages before this one have moved to `staged`.
-    next_page: usize,
+    pages: Pages,
     /// In order from `head` on, and filled up with [`Entry::LAST`] after the last page.
     staged: Vec<Entry>,
     head: usize,
@@ -37,44 +34,33 @@ pub(crate) struct Buckets {
     looked_until: usize,
     imminent: Imminent,
     stale: u64,
-    /// The last day that anything has been pushed for.
-    last_day: usize,
 }
 
 impl Buckets {
     /// A queue that keeps entries of the first `days` days and drops later ones.
     pub(crate) fn new(days: usize, entries_per_day: usize) -> Self {
-        let pages = (entries_per_day / PAGE_ENTRIES).max(1) as u64;
-        let page_bits = (DAY / pages).max(1024).ilog2();
         Self {
-            days: vec![DayList::default(); days],
+            days: Days::new(days),
             today: 0..0,
             sorted: Vec::new(),
             taken: 0,
             sorter: DaySort::default(),
-            pages: vec![Vec::new(); (DAY >> page_bits) as usize + 1],
-            page_bits,
-            next_page: 0,
+            pages: Pages::new(entries_per_day),
             staged: Vec::new(),
             head: 0,
             looked_until: 0,
             imminent: Imminent::new(),
             stale: 0,
-            last_day: 0,
         }
     }
 
     /// Adds an entry, which must not lie before the open day.
     #[inline(always)]
     pub(crate) fn push(&mut self, entry: Entry) {
-        let millis = entry.millis();
-        if millis < self.today.end {
-            return self.push_today(entry);
-        }
-        let day = (millis / DAY) as usize;
-        if let Some(entries) = self.days.get_mut(day) {
-            entries.push(entry);
-            self.last_day = self.last_day.max(day);
+        if entry.millis() < self.today.end {
+            self.push_today(entry);
+        } else {
+            self.days.push(entry);
         }
     }
 
@@ -89,14 +75,14 @@ impl Buckets {
     }
 
     fn push_today(&mut self, entry: Entry) {
-        let page = ((entry.millis() - self.today.start) >> self.page_bits) as usize;
-        if page >= self.next_page {
-            self.pages[page].push(entry);
-        } else if entry.is_live() {
+        if self.pages.try_push(entry) {
+            return;
+        }
+        if entry.is_live() {
             self.staged.push(entry);
-            sink_last(&mut self.staged[self.head..]);
+            sink_last(&mut self.staged[self.head..], |&entry| entry);
         } else {
-            self.drop_stale(self.head, entry);
+            self.stale += drop_stale(&mut self.staged, self.head, entry);
         }
     }
 
@@ -104,10 +90,11 @@ impl Buckets {
     pub(crate) fn open_day(&mut self, day: usize) {
         self.today = day as u64 * DAY..(day as u64 + 1) * DAY;
         self.sorted.clear();
-        std::mem::take(&mut self.days[day]).chunks().for_each(|chunk| self.sorted.extend(chunk));
+        self.days.take(day, &mut self.sorted);
+        self.pages.open(self.today.start);
         self.stale += self.sorter.sort(&mut self.sorted, self.today.start);
         self.staged.clear();
-        (self.taken, self.next_page, self.head, self.looked_until) = (0, 0, 0, 0);
+        (self.taken, self.head, self.looked_until) = (0, 0, 0);
     }
 
     /// Stages more than [`LOOKAHEAD`] entries.
@@ -118,48 +105,19 @@ impl Buckets {
             (self.head, self.looked_until) = (0, self.looked_until.saturating_sub(self.head));
         }
         while self.staged.len() - self.head <= LOOKAHEAD + PAGE_ENTRIES {
-            if self.next_page < self.pages.len() {
-                self.stage_page();
-            } else {
+            let Some((page, stretch)) = self.pages.turn() else {
                 self.staged.push(Entry::LAST);
+                continue;
+            };
+            prefetch_at::<4, _>(&self.sorted, self.taken + 2 * PAGE_ENTRIES);
+            let (waiting, before) = (&self.sorted[self.taken..], self.staged.len());
+            let due = waiting.iter().take_while(|&&entry| stretch.count_to(entry) == 0).count();
+            merge(&waiting[..due], &page.live, stretch, &mut self.staged);
+            self.taken += due;
+            page.live.clear();
+            while let Some(mark) = page.marks.pop() {
+                self.stale += drop_stale(&mut self.staged, before, mark);
             }
-        }
-    }
-
-    #[inline(always)]
-    fn stage_page(&mut self) {
-        if let Some(later) = self.pages.get(self.next_page + 2) {
-            prefetch_at::<2, _>(later, 0);
-        }
-        prefetch_at::<4, _>(&self.sorted, self.taken + 2 * PAGE_ENTRIES);
-        let mut page = std::mem::take(&mut self.pages[self.next_page]);
-        let end = self.today.start + ((self.next_page as u64 + 1) << self.page_bits);
-        page.sort_unstable();
-        let start = self.staged.len();
-        for &entry in page.iter().filter(|entry| entry.is_live()) {
-            self.stage_sorted_while(|other| other < entry);
-            self.staged.push(entry);
-        }
-        self.stage_sorted_while(|other| other.millis() < end);
-        for mark in page.drain(..).filter(|entry| !entry.is_live()) {
-            self.drop_stale(start, mark);
-        }
-        self.pages[self.next_page] = page;
-        self.next_page += 1;
-    }
-
-    #[inline(always)]
-    fn stage_sorted_while(&mut self, is_due: impl Fn(Entry) -> bool) {
-        let (before, waiting) = (self.staged.len(), self.sorted[self.taken..].iter().copied());
-        self.staged.extend(waiting.take_while(|&entry| is_due(entry)));
-        self.taken += self.staged.len() - before;
-    }
-
-    /// Drops the entry that `mark` cancels, if it is staged at `start` or later.
-    fn drop_stale(&mut self, start: usize, mark: Entry) {
-        if let Ok(position) = self.staged[start..].binary_search(&mark.live()) {
-            self.staged.remove(start + position);
-            self.stale += 1;
         }
     }
 
@@ -202,26 +160,20 @@ impl Buckets {
 
     /// Everything that is held, marks of cancelling included, in no particular order.
     pub(crate) fn entries(&self) -> impl Iterator<Item = &Entry> {
-        let days =
-            self.days.get((self.today.end / DAY) as usize..=self.last_day).unwrap_or_default();
         let staged = self.staged[self.head..].iter().filter(|&&entry| entry != Entry::LAST);
-        (days.iter().flat_map(DayList::chunks).chain(&self.pages).flatten())
+        (self.days.entries((self.today.end / DAY) as usize))
+            .chain(self.pages.entries())
             .chain(&self.sorted[self.taken..])
             .chain(staged)
             .chain(self.imminent.entries())
     }
 }
 
-/// Moves the last entry to its place among the sorted ones before it.
-#[inline]
-fn sink_last(entries: &mut [Entry]) {
-    let mut place = entries.len() - 1;
-    let entry = entries[place];
-    while place > 0 && entries[place - 1] > entry {
-        entries[place] = entries[place - 1];
-        place -= 1;
-    }
-    entries[place] = entry;
+/// Drops the entry that `mark` cancels, if it is staged at `start` or later. Counts what it drops.
+fn drop_stale(staged: &mut Vec<Entry>, start: usize, mark: Entry) -> u64 {
+    let Ok(position) = staged[start..].binary_search(&mark.live()) else { return 0 };
+    staged.remove(start + position);
+    1
 }
 
 #[cfg(test)]
@@ -266,6 +218,10 @@ mod tests {
                 while let Some(entry) = buckets.pop() {
                     expected.sort_unstable();
                     assert_eq!(entry, expected.remove(0));
+                    let held =
+                        |live| buckets.entries().filter(|held| held.is_live() == live).count();
+                    let kept = expected.iter().filter(|entry| entry.time().day() < 6).count();
+                    assert_eq!(held(true) - held(false), kept);
                     while !add(&mut buckets, &mut expected, entry.time()) {}
                 }
             }

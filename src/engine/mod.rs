@@ -2,12 +2,16 @@
 
 pub(crate) mod allocator;
 pub(crate) mod buckets;
-mod day_list;
+pub(crate) mod choice;
 mod day_sort;
+mod days;
 pub(crate) mod dispatch;
 pub(crate) mod entry;
 pub(crate) mod held;
 mod imminent;
+pub(crate) mod insertion;
+mod merge;
+mod pages;
 pub(crate) mod pinned;
 pub(crate) mod prefetch;
 pub(crate) mod queue;

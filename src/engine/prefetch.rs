@@ -34,11 +34,25 @@ pub(crate) fn prefetch_at<const LINES: usize, T>(values: &[T], position: usize) 
     (0..LINES).for_each(|line| prefetch_address(start.wrapping_add(64 * line)));
 }
 
+/// Starts to load item `position` of `values`, which may lie across two cache lines.
+#[inline(always)]
+pub(crate) fn prefetch_item<T>(values: &[T], position: usize) {
+    let start = values.as_ptr().wrapping_add(position).cast::<u8>();
+    prefetch_address(start);
+    prefetch_address(start.wrapping_add(size_of::<T>() - 1));
+}
+
 /// Starts to load `LINES` cache lines from where `value` begins.
 #[inline(always)]
 pub(crate) fn prefetch_lines<const LINES: usize, T: ?Sized>(value: *const T) {
     let start = value.cast::<u8>();
     (0..LINES).for_each(|line| prefetch_address(start.wrapping_add(64 * line)));
+}
+
+/// Starts to load all of a `value` that begins with a cache line.
+#[inline(always)]
+pub(crate) fn prefetch_whole<T>(value: *const T) {
+    (0..size_of::<T>()).step_by(64).for_each(|at| prefetch(value.wrapping_byte_add(at)));
 }
 
 /// Starts to load all of `values` at once.

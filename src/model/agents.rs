@@ -2,7 +2,7 @@
 
 use bevy_ecs::prelude::*;
 
-use super::lookahead::{BATCH, Lookahead};
+use super::lookahead::Lookahead;
 use super::morbidity::Morbidity;
 use super::patient::PatientData;
 use super::patient::appointments::{Appointments, Whereabouts};
@@ -16,6 +16,7 @@ use super::physician::tally::{Tally, Workload};
 use super::physician::waiting_room::WaitingRoom;
 use super::roster::Roster;
 use super::rules::Rules;
+use super::scale::Scale;
 use crate::engine::pinned::{Pinned, Read, Write};
 use crate::engine::prefetch::prefetch;
 use crate::engine::queue::EventQueue;
@@ -83,14 +84,14 @@ impl Agents<'_, '_> {
     #[inline(always)]
     pub(crate) fn split(&mut self) -> (Patients<'_>, CareSeeking<'_>) {
         let (patients, physicians, queue, morbidity, rules, roster) = self.get();
-        if let Some(ahead) = queue.buckets.ahead(BATCH) {
+        if let Some(ahead) = queue.buckets.ahead(rules.scale.batch()) {
             let lookahead =
                 Lookahead { patients: &patients, physicians: &physicians, morbidity, roster };
-            if rules.is_small_region {
-                lookahead.fetch_for_small_region(ahead);
-            } else {
-                lookahead.fetch_for_large_region(ahead);
-            }
+            match rules.scale {
+                Scale::Small => lookahead.fetch_for_small_region(ahead),
+                Scale::Medium => lookahead.fetch_for_medium_region(ahead),
+                Scale::Large => lookahead.fetch_for_large_region(ahead),
+            };
         }
         let care = CareSeeking {
             now: queue.now(),
@@ -118,11 +119,6 @@ impl CareSeeking<'_> {
     #[inline(always)]
     pub(crate) fn notify<N: Notice>(&mut self, notice: impl FnOnce() -> N) {
         self.queue.outbox.notify(notice);
-    }
-
-    #[inline]
-    pub(crate) fn entity_of(&self, patient: &PatientMut<'_>, choice: Choice) -> Entity {
-        self.roster.entity(patient.ratings.get(choice).physician())
     }
 
     #[inline]

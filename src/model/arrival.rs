@@ -10,7 +10,8 @@ use super::events::{Arrival, ArrivalToken};
 use super::notices::{Arrived, Missed, Rejected};
 use super::patient::considered::Choice;
 use super::patient::ratings::Ratings;
-use super::roster::Sitting;
+use super::roster::{PhysicianNumber, Sitting};
+use super::scale::Scale;
 use super::treatment::call_next_patient;
 use crate::engine::dispatch::add_pinned_handler;
 use crate::engine::prefetch::prefetch;
@@ -32,6 +33,8 @@ struct Plan {
     patient: Entity,
     kind: VisitKind,
     choice: Choice,
+    physician: PhysicianNumber,
+    km: f32,
     sitting: Sitting,
     due: Time,
     for_chronic_illness: bool,
@@ -42,11 +45,12 @@ fn arrive(In(arrival): In<Due<Arrival>>, mut agents: Agents) {
     const PLANNED: &str = "an arrival is cancelled with its plan";
     let (mut patients, mut care) = agents.split();
     let patient = &mut patients.get(arrival.entity);
-    let kind = ArrivalToken(arrival.token).kind();
+    let token = ArrivalToken(arrival.token);
+    let (kind, physician) = (token.kind(), token.physician());
     let plan = if kind == VisitKind::WalkIn {
         let walk_in = patient.whereabouts.walk_in.take().expect(PLANNED);
         let (choice, for_chronic_illness) = (walk_in.choice, walk_in.for_chronic_illness);
-        if care.rules.is_small_region {
+        if care.rules.scale == Scale::Small {
             // For the release, which the lookahead does not see there.
             let Ratings { considered, walk_in: ratings, .. } = &*patient.ratings;
             prefetch(ratings.address(considered.len(), walk_in.half_day, choice));
@@ -55,6 +59,8 @@ fn arrive(In(arrival): In<Due<Arrival>>, mut agents: Agents) {
             patient: patient.entity,
             kind,
             choice,
+            physician,
+            km: walk_in.km,
             sitting: walk_in.sitting(),
             due: care.now,
             for_chronic_illness,
@@ -62,21 +68,20 @@ fn arrive(In(arrival): In<Due<Arrival>>, mut agents: Agents) {
     } else {
         let appointment = patient.appointments.of_kind(kind).take().expect(PLANNED);
         let (choice, due) = (appointment.choice, appointment.time);
-        let sitting = care
-            .roster
-            .listing(patient.ratings.get(choice).physician())
-            .sitting(appointment.session, due);
+        let sitting = care.roster.listing(physician).sitting(appointment.session, due);
         let plan = Plan {
             patient: patient.entity,
             kind,
             choice,
+            physician,
+            km: *patient.appointments.km(kind),
             sitting,
             due,
             for_chronic_illness: kind == VisitKind::Regular,
         };
         if care.queue.outbox.is_heard::<Attendance>() {
             let (physician, lead_time) =
-                (care.entity_of(patient, choice), Span::from_days(appointment.lead_days.into()));
+                (care.roster.entity(physician), Span::from_days(appointment.lead_days.into()));
             let attendance =
                 Attendance { patient: patient.entity, physician, kind, lead_time, attends: true };
             return care
@@ -95,7 +100,7 @@ fn settle_attendance(In((plan, attends)): In<(Plan, bool)>, mut agents: Agents) 
     if attends {
         return care.attend(patient, plan);
     }
-    let physician = care.entity_of(patient, plan.choice);
+    let physician = care.roster.entity(plan.physician);
     care.notify(|| Missed { patient: plan.patient, physician, kind: plan.kind });
     if plan.for_chronic_illness {
         care.remind_of_chronic_care(patient, care.now.max(plan.due));
@@ -104,21 +109,20 @@ fn settle_attendance(In((plan, attends)): In<(Plan, bool)>, mut agents: Agents) 
     care.resume_acute_care(patient);
 }
 
-fn settle_mode(In((visit, sitting)): In<(Visit, Sitting)>, mut agents: Agents) {
+fn settle_mode(In((visit, plan)): In<(Visit, Plan)>, mut agents: Agents) {
     let (mut patients, mut care) = agents.split();
-    care.knock(&mut patients.get(visit.patient), visit, sitting);
+    care.knock(&mut patients.get(visit.patient), visit, plan);
 }
 
 impl CareSeeking<'_> {
     #[inline(always)]
     fn attend(&mut self, patient: &mut PatientMut<'_>, plan: Plan) {
-        let Plan { kind, choice, sitting, due, for_chronic_illness, .. } = plan;
-        let considered = *patient.ratings.get(choice);
-        let sessions = self.roster.listing(considered.physician()).hours.sessions();
+        let Plan { kind, choice, physician, km, sitting, due, for_chronic_illness, .. } = plan;
+        let sessions = self.roster.listing(physician).hours.sessions();
         let service = self.rules.service[usize::from(kind == VisitKind::WalkIn)];
         let visit = Visit {
             patient: patient.entity,
-            physician: self.roster.entity(considered.physician()),
+            physician: self.roster.entity(physician),
             kind,
             arrived: self.now,
             half_day: sessions[usize::from(sitting.session)].half_day(),
@@ -126,7 +130,7 @@ impl CareSeeking<'_> {
             for_chronic_illness,
             remote: false,
             due,
-            km: considered.km,
+            km,
             // Drawn here, while the patient's stream is at hand.
             service_minutes: patient.whereabouts.habits.stream.sample(service),
             choice: choice.0,
@@ -135,16 +139,16 @@ impl CareSeeking<'_> {
             let mode = VisitMode { visit, remote: false };
             self.queue
                 .outbox
-                .defer(mode, move |mode| (Visit { remote: mode.remote, ..visit }, sitting));
+                .defer(mode, move |mode| (Visit { remote: mode.remote, ..visit }, plan));
         } else {
-            self.knock(patient, visit, sitting);
+            self.knock(patient, visit, plan);
         }
     }
 
     #[inline(always)]
-    fn knock(&mut self, patient: &mut PatientMut<'_>, visit: Visit, sitting: Sitting) {
+    fn knock(&mut self, patient: &mut PatientMut<'_>, visit: Visit, plan: Plan) {
         self.notify(|| Arrived { visit });
-        let listing = self.roster.listing(patient.ratings.get(Choice(visit.choice)).physician());
+        let (listing, sitting) = (self.roster.listing(plan.physician), plan.sitting);
         let mut physician = self.physicians.get(visit.physician);
         let door = AtTheDoor {
             visit: &visit,

@@ -6,7 +6,7 @@ use rand::RngExt;
 
 use super::agents::{CareSeeking, PatientMut};
 use super::notices::{Booked, Cancelled, Refused};
-use super::patient::appointments::Appointment;
+use super::patient::appointments::{Appointment, Host};
 use super::patient::considered::{Choice, Considered};
 use super::roster::Listing;
 use crate::engine::time::{Span, Time};
@@ -72,10 +72,10 @@ impl CareSeeking<'_> {
         let deadline = self.deadline(patient, family, wish);
         let suits = |acute: &mut Appointment| acute.choice == family && acute.time < deadline;
         let Some(acute) = patient.appointments.acute.take_if(suits) else { return false };
-        let regular = Appointment { kind: VisitKind::Regular, ..acute };
-        self.queue.cancel(acute.arrives(), acute.arrival(patient.entity));
-        self.queue.schedule(regular.arrives(), regular.arrival(patient.entity));
-        patient.appointments.regular = Some(regular);
+        self.queue.cancel(acute.arrives(), acute.arrival(patient.entity, VisitKind::Acute));
+        self.queue.schedule(acute.arrives(), acute.arrival(patient.entity, VisitKind::Regular));
+        patient.appointments.regular = Some(acute);
+        *patient.appointments.km(VisitKind::Regular) = *patient.appointments.km(VisitKind::Acute);
         true
     }
 
@@ -83,19 +83,19 @@ impl CareSeeking<'_> {
     #[inline(always)]
     pub(super) fn cancel_appointment(&mut self, patient: &mut PatientMut<'_>, kind: VisitKind) {
         if let Some(appointment) = patient.appointments.of_kind(kind).take() {
-            self.call_off(patient, appointment);
+            self.call_off(patient, kind, appointment);
         }
     }
 
-    fn call_off(&mut self, patient: &mut PatientMut<'_>, appointment: Appointment) {
-        let kind = appointment.kind;
-        let physician = if kind == VisitKind::Acute {
-            self.roster.entity(patient.appointments.acute_physician)
-        } else {
-            self.entity_of(patient, appointment.choice)
-        };
+    fn call_off(
+        &mut self,
+        patient: &mut PatientMut<'_>,
+        kind: VisitKind,
+        appointment: Appointment,
+    ) {
+        let physician = self.roster.entity(appointment.host.number());
         self.physicians.get(physician).book.0.cancel(appointment.slot());
-        self.queue.cancel(appointment.arrives(), appointment.arrival(patient.entity));
+        self.queue.cancel(appointment.arrives(), appointment.arrival(patient.entity, kind));
         self.uncover(patient);
         self.notify(|| Cancelled {
             patient: patient.entity,
@@ -164,13 +164,11 @@ impl CareSeeking<'_> {
             session: slot.session,
             slot_number: slot.number,
             choice,
-            kind,
+            host: Host::new(considered.physician()),
         };
-        self.queue.schedule(appointment.arrives(), appointment.arrival(patient.entity));
+        self.queue.schedule(appointment.arrives(), appointment.arrival(patient.entity, kind));
         *patient.appointments.of_kind(kind) = Some(appointment);
-        if kind == VisitKind::Acute {
-            patient.appointments.acute_physician = considered.physician();
-        }
+        *patient.appointments.km(kind) = considered.km;
         self.rate_appointment(patient, choice, self.rules.ratings.booked);
         self.notify(|| Booked {
             patient: patient.entity,

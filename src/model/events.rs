@@ -3,7 +3,7 @@
 use bevy_ecs::entity::Entity;
 
 use super::patient::appointments::{Appointment, WalkIn};
-use super::patient::considered::Choice;
+use super::roster::PhysicianNumber;
 use crate::engine::queue::{Due, Position, TimedEvent};
 use crate::strategy::visit::VisitKind;
 
@@ -68,14 +68,14 @@ impl OnsetToken {
     }
 }
 
-/// The kind of visit, and for the lookahead the physician.
+/// The kind of visit, and the physician.
 #[derive(Clone, Copy)]
 pub(crate) struct ArrivalToken(pub u32);
 
 impl ArrivalToken {
     #[inline]
-    pub(crate) fn new(kind: VisitKind, choice: Choice) -> Self {
-        Self((kind as u32) << 24 | u32::from(choice.0))
+    pub(crate) fn new(kind: VisitKind, physician: PhysicianNumber) -> Self {
+        Self((kind as u32) << 24 | u32::from(physician.0))
     }
 
     #[inline]
@@ -84,22 +84,22 @@ impl ArrivalToken {
     }
 
     #[inline]
-    pub(crate) fn choice(self) -> Choice {
-        Choice(self.0 as u16)
+    pub(crate) fn physician(self) -> PhysicianNumber {
+        PhysicianNumber(self.0 as u16)
     }
 }
 
 impl Appointment {
     #[inline]
-    pub(crate) fn arrival(&self, patient: Entity) -> Due<Arrival> {
-        Due::new(patient).with_token(ArrivalToken::new(self.kind, self.choice).0)
+    pub(crate) fn arrival(&self, patient: Entity, kind: VisitKind) -> Due<Arrival> {
+        Due::new(patient).with_token(ArrivalToken::new(kind, self.host.number()).0)
     }
 }
 
 impl WalkIn {
     #[inline]
     pub(crate) fn arrival(&self, patient: Entity) -> Due<Arrival> {
-        Due::new(patient).with_token(ArrivalToken::new(VisitKind::WalkIn, self.choice).0)
+        Due::new(patient).with_token(ArrivalToken::new(VisitKind::WalkIn, self.physician).0)
     }
 }
 

@@ -1,7 +1,5 @@
 //! Who will fall ill, when and how. That does not depend on care, so each week is drawn ahead.
 
-use std::hint::select_unpredictable;
-
 use bevy_ecs::prelude::*;
 use rand::RngExt;
 use rand_distr::{Exp1, StandardNormal};
@@ -10,6 +8,7 @@ use super::decisions::IllnessRate;
 use super::events::{Onset, OnsetToken};
 use super::morbidity::Morbidity;
 use super::patient::illnesses::{Illness, IllnessId, Stage};
+use crate::engine::choice::choose;
 use crate::engine::prefetch::prefetch_at;
 use crate::engine::queue::{Due, EventQueue};
 use crate::engine::random::Stream;
@@ -178,11 +177,8 @@ fn find_due(onsets: &[NextOnset], end: Time, due: &mut [u16; BLOCK]) -> usize {
 /// The `quantile` of the triangular distribution on [0, 1]. Unlike `rand_distr`'s, it has no branch.
 #[inline]
 fn triangular(quantile: f64, mode: f64) -> f64 {
-    let either = |below: f64, above: f64| {
-        f64::from_bits(select_unpredictable(quantile < mode, below.to_bits(), above.to_bits()))
-    };
-    let root = either(quantile * mode, (1.0 - quantile) * (1.0 - mode)).sqrt();
-    either(root, 1.0 - root)
+    let root = choose(quantile < mode, quantile * mode, (1.0 - quantile) * (1.0 - mode)).sqrt();
+    choose(quantile < mode, root, 1.0 - root)
 }
 
 impl Week {

@@ -1,16 +1,15 @@
 //! The scenario's parameters in the form that handlers use.
 
-use std::hint::select_unpredictable;
-
 use bevy_ecs::prelude::*;
 use rand::Rng;
 use rand_distr::{Distribution, Gamma, LogNormal, Normal};
 
+use super::scale::Scale;
+use crate::engine::choice::choose;
 use crate::engine::time::Span;
 use crate::scenario::Scenario;
 use crate::scenario::parameters::{LogNormalShape, Parameters, Ratings};
 
-const MANY_PHYSICIANS: usize = 100;
 const VALIDATED: &str = "scenarios are validated when they are loaded";
 
 #[derive(Resource)]
@@ -34,8 +33,7 @@ pub(crate) struct Rules {
     /// In minutes, with an appointment and without.
     pub service: [LogNormal<f32>; 2],
     pub travel: Travel,
-    /// Then all physicians, and the patients in their practices, stay in the cache. No result depends on it.
-    pub is_small_region: bool,
+    pub scale: Scale,
     follow_up_share: f64,
     follow_up_extra: Span,
 }
@@ -93,7 +91,7 @@ impl Rules {
             LogNormal::new(shape.meanlog as f32, shape.sdlog as f32).expect(VALIDATED)
         };
         Self {
-            is_small_region: scenario.physicians().len() < MANY_PHYSICIANS,
+            scale: Scale::of(scenario.physicians().len()),
             ratings: *ratings,
             short_wait: ratings.short_wait_minutes.span(),
             long_wait: ratings.long_wait_minutes.span(),
@@ -140,9 +138,7 @@ impl Rules {
     /// What a waiting time does to a rating.
     #[inline]
     pub(crate) fn wait_adjustment(&self, waited: Span) -> f32 {
-        let [none, short, long] =
-            [0.0, self.ratings.short_wait, self.ratings.long_wait].map(f32::to_bits);
-        let short = select_unpredictable(waited < self.short_wait, short, none);
-        f32::from_bits(select_unpredictable(waited > self.long_wait, long, short))
+        let short = choose(waited < self.short_wait, self.ratings.short_wait, 0.0);
+        choose(waited > self.long_wait, self.ratings.long_wait, short)
     }
 }

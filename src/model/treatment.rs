@@ -12,6 +12,7 @@ use super::patient::considered::Choice;
 use super::patient::illnesses::Stage;
 use super::physician::waiting_room::Consultation;
 use super::rules::Rules;
+use super::scale::Scale;
 use crate::engine::dispatch::{add_handler, add_pinned_handler};
 use crate::engine::queue::{Due, EventQueue};
 use crate::engine::signal::add_hook;
@@ -72,7 +73,7 @@ fn start_treatment(queue: &mut EventQueue, service: &ServiceTime, rules: &Rules)
     let service_time =
         (service.consultation.scaled(service.speed) + service.transition).max(Span::ZERO);
     let release = Due::<Release>::new(visit.physician).with_token(visit.patient.index_u32());
-    if rules.is_small_region {
+    if rules.scale == Scale::Small {
         queue.schedule_imminent(now + service_time, release);
     } else {
         queue.schedule(now + service_time, release);
@@ -111,7 +112,7 @@ fn release(In(release): In<Due<Release>>, mut agents: Agents) {
         care.arrange_chronic_care(patient, patient.whereabouts.habits.chronic_interval());
     }
     care.arrange_acute_aftercare(patient);
-    if care.rules.is_small_region {
+    if care.rules.scale == Scale::Small {
         patients.prefetch(next);
     }
 }

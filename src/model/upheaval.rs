@@ -10,14 +10,13 @@ use bevy_app::App;
 use bevy_ecs::prelude::*;
 
 use super::agents::Agents;
-use super::consideration::Neighbourhood;
 use super::events::Upheaval;
+use super::neighbourhood::Neighbourhood;
 use super::patient::Patient;
-use super::patient::appointments::{Appointments, Whereabouts};
-use super::patient::considered::Choice;
+use super::patient::appointments::{Appointment, Appointments, Whereabouts};
 use super::patient::ratings::Ratings;
 use super::physician::{Book, Physician};
-use super::roster::{PhysicianNumber, Roster};
+use super::roster::{Listing, PhysicianNumber, Roster, Sitting};
 use crate::engine::dispatch::add_handler;
 use crate::engine::queue::{Due, EventQueue};
 use crate::engine::threads::Threads;
@@ -124,44 +123,32 @@ fn change_roster(
 
 fn find_void_plans(
     InRef(restarted): InRef<Restarted>,
-    mut patients: Query<(Entity, &Appointments, &Whereabouts, &Ratings)>,
+    mut patients: Query<(Entity, &Appointments, &Whereabouts)>,
     roster: Res<Roster>,
     threads: Res<Threads>,
 ) -> Vec<Void> {
-    let batches = threads.fold(
-        &mut patients,
-        |void: &mut Vec<_>, (patient, appointments, whereabouts, ratings)| {
+    let batches =
+        threads.fold(&mut patients, |void: &mut Vec<_>, (patient, appointments, whereabouts)| {
             let mut check =
-                |kind: VisitKind, choice: Choice, session: u16, time: Time, opens: Option<Time>| {
-                    let physician = ratings.get(choice).physician();
+                |kind: VisitKind, physician, time: Time, sitting: &dyn Fn(&Listing) -> Sitting| {
                     let listing = roster.listing(physician);
-                    if restarted.contains(&physician)
-                        || listing
-                            .is_away(opens.unwrap_or_else(|| listing.sitting(session, time).opens))
-                    {
+                    if restarted.contains(&physician) || listing.is_away(sitting(listing).opens) {
                         void.push(Void { time, patient, kind: kind as u8 });
                     }
                 };
-            for appointment in [appointments.acute, appointments.regular].into_iter().flatten() {
-                check(
-                    appointment.kind,
-                    appointment.choice,
-                    appointment.session,
-                    appointment.time,
-                    None,
-                );
+            for (kind, held) in
+                [(VisitKind::Acute, appointments.acute), (VisitKind::Regular, appointments.regular)]
+            {
+                if let Some(Appointment { host, time, session, .. }) = held {
+                    check(kind, host.number(), time, &|listing| listing.sitting(session, time));
+                }
             }
             if let Some(walk_in) = whereabouts.walk_in {
-                check(
-                    VisitKind::WalkIn,
-                    walk_in.choice,
-                    walk_in.session,
-                    walk_in.arrives,
-                    Some(walk_in.opens),
-                );
+                check(VisitKind::WalkIn, walk_in.physician, walk_in.arrives, &|_| {
+                    walk_in.sitting()
+                });
             }
-        },
-    );
+        });
     let mut void: Vec<_> = batches.into_iter().flatten().collect();
     void.sort_unstable();
     void

@@ -45,21 +45,21 @@ impl CareSeeking<'_> {
         };
         let share = patient.whereabouts.habits.stream.sample(&self.rules.walk_in_arrival);
         let arrives = target.window.start + (target.window.end - target.window.start).scaled(share);
+        let considered = patient.ratings.get(target.choice);
         let walk_in = WalkIn {
             half_day: target.half_day,
             arrives,
-            opens: target.sitting.opens,
+            lateness_millis: (arrives - target.sitting.opens).millis() as i32,
+            km: considered.km,
+            physician: considered.physician(),
             session: target.sitting.session,
             choice: target.choice,
             for_chronic_illness,
         };
         self.queue.schedule(arrives, walk_in.arrival(patient.entity));
         patient.whereabouts.walk_in = Some(walk_in);
-        let roster = self.roster;
-        self.notify(|| {
-            let physician = roster.entity(patient.ratings.get(target.choice).physician());
-            WalkInPlanned { patient: patient.entity, physician, time: arrives }
-        });
+        let physician = self.roster.entity(walk_in.physician);
+        self.notify(|| WalkInPlanned { patient: patient.entity, physician, time: arrives });
     }
 
     /// Gives up the planned walk-in, if there is one.
@@ -67,7 +67,7 @@ impl CareSeeking<'_> {
     pub(super) fn drop_walk_in(&mut self, patient: &mut PatientMut<'_>) -> Option<WalkIn> {
         let walk_in = patient.whereabouts.walk_in.take()?;
         self.queue.cancel(walk_in.arrives, walk_in.arrival(patient.entity));
-        let physician = self.entity_of(patient, walk_in.choice);
+        let physician = self.roster.entity(walk_in.physician);
         self.notify(|| WalkInDropped { patient: patient.entity, physician });
         Some(walk_in)
     }

@@ -10,6 +10,7 @@ use super::patient::ratings::Ratings;
 use super::patient::walk_in_ratings::{Block, Initial, Learned, Store, row_length};
 use super::roster::{Column, PhysicianNumber, Roster, Sitting};
 use super::rules::Rules;
+use crate::engine::choice::choose;
 use crate::engine::time::{Span, Time};
 use crate::engine::vector::vectorized;
 use crate::scenario::hours::HalfDay;
@@ -47,7 +48,7 @@ struct Turn<'a> {
 
 /// The terms on which the sessions of one turn compete.
 #[derive(Clone, Copy)]
-struct Round<'a> {
+struct Terms<'a> {
     turn: Turn<'a>,
     willingness: Span,
     /// No score is more than this times its rating.
@@ -64,16 +65,16 @@ struct Leader<'a> {
 }
 
 impl Leader<'_> {
-    /// Whether `rating` could win in this round.
+    /// Whether `rating` could win on these terms.
     #[inline(always)]
-    fn is_in_reach(&self, rating: f32, round: Round<'_>) -> bool {
-        f64::from(rating) * round.ceiling >= self.score
+    fn is_in_reach(&self, rating: f32, terms: Terms<'_>) -> bool {
+        f64::from(rating) * terms.ceiling >= self.score
     }
 
-    /// A rating below this cannot win in this round.
+    /// A rating below this cannot win on these terms.
     #[inline(always)]
-    fn bar(&self, round: Round<'_>) -> f32 {
-        let bar = (self.score / round.ceiling) as f32;
+    fn bar(&self, terms: Terms<'_>) -> f32 {
+        let bar = (self.score / terms.ceiling) as f32;
         if bar > 0.0 { bar } else { 0.0 }
     }
 }
@@ -203,7 +204,7 @@ impl<'a> Search<'a> {
                     self.contest(
                         willingness,
                         #[inline(always)]
-                        |round, leader| self.scan_table(table, round, leader),
+                        |terms, leader| self.scan_table(table, terms, leader),
                     )
                 },
             ),
@@ -218,7 +219,7 @@ impl<'a> Search<'a> {
         willingness: Span,
     ) -> Option<(Choice, Turn<'a>)> {
         let changes = Changes::of(learned);
-        self.contest(willingness, |round, leader| self.scan_list(&changes, round, leader))
+        self.contest(willingness, |terms, leader| self.scan_list(&changes, terms, leader))
     }
 
     /// Has `scan` let the sessions of each turn compete.
@@ -226,22 +227,22 @@ impl<'a> Search<'a> {
     fn contest(
         &self,
         willingness: Span,
-        scan: impl Fn(Round<'a>, &mut Leader<'a>),
+        scan: impl Fn(Terms<'a>, &mut Leader<'a>),
     ) -> Option<(Choice, Turn<'a>)> {
         let (physician, choice) = Default::default();
         let mut leader = Leader { score: -1.0, physician, choice, turn: None };
         // A little more covers rounding.
         let head_start = self.rules.travel.head_start(self.ratings.farthest_km()) * 1.000_01;
         for turn in self.turns((self.ready + self.reach + willingness).min(self.last_chance())) {
-            scan(Round { turn, willingness, ceiling: turn.discount * head_start }, &mut leader);
+            scan(Terms { turn, willingness, ceiling: turn.discount * head_start }, &mut leader);
         }
         Some((leader.choice, leader.turn?))
     }
 
     #[inline(always)]
-    fn compete(&self, position: usize, rating: f32, round: Round<'a>, leader: &mut Leader<'a>) {
-        let (entry, turn) = (&self.ratings.considered[position], round.turn);
-        if self.wait(turn, entry).is_none_or(|wait| wait > round.willingness) {
+    fn compete(&self, position: usize, rating: f32, terms: Terms<'a>, leader: &mut Leader<'a>) {
+        let (entry, turn) = (&self.ratings.considered[position], terms.turn);
+        if self.wait(turn, entry).is_none_or(|wait| wait > terms.willingness) {
             return;
         }
         let physician = entry.physician();
@@ -254,12 +255,12 @@ impl<'a> Search<'a> {
     }
 
     #[inline(always)]
-    fn scan_table(&self, table: &[Block], round: Round<'a>, leader: &mut Leader<'a>) {
+    fn scan_table(&self, table: &[Block], terms: Terms<'a>, leader: &mut Leader<'a>) {
         let length = row_length(self.ratings.considered.len());
-        let start = round.turn.column.half_day.index() * length;
+        let start = terms.turn.column.half_day.index() * length;
         let Some(row) = table.get(start..start + length) else { return };
         let could_win = |peak: Peak, leader: &Leader<'_>| {
-            peak.bound().is_some_and(|bound| leader.is_in_reach(bound, round))
+            peak.bound().is_some_and(|bound| leader.is_in_reach(bound, terms))
         };
         // With the likely winner first, the others mostly need no look.
         let [likely, next] = two_peaks(row);
@@ -267,42 +268,48 @@ impl<'a> Search<'a> {
             return;
         }
         let (likely, ratings) = (likely.position(), row.as_flattened());
-        self.compete(likely, ratings[likely], round, leader);
+        self.compete(likely, ratings[likely], terms, leader);
         if !could_win(next, leader) {
             return;
         }
         let next = next.position();
-        self.compete(next, ratings[next], round, leader);
+        self.compete(next, ratings[next], terms, leader);
         for (first, blocks) in (0..).step_by(32).zip(row.chunks(8)) {
             let bit = |position: usize| 1_u32.unbounded_shl(position.wrapping_sub(first) as u32);
-            let mut contenders = at_least(blocks, leader.bar(round)) & !bit(likely) & !bit(next);
+            let mut contenders = at_least(blocks, leader.bar(terms)) & !bit(likely) & !bit(next);
             while contenders != 0 {
                 let position = first + contenders.trailing_zeros() as usize;
-                self.compete(position, ratings[position], round, leader);
+                self.compete(position, ratings[position], terms, leader);
                 contenders &= contenders - 1;
             }
         }
     }
 
     #[inline(always)]
-    fn scan_list(&self, changes: &Changes<'_>, round: Round<'a>, leader: &mut Leader<'a>) {
+    fn scan_list(&self, changes: &Changes<'_>, terms: Terms<'a>, leader: &mut Leader<'a>) {
         let Ratings { considered, walk_in, near, .. } = self.ratings;
-        let (half_day, others_km) = (round.turn.column.half_day, self.ratings.others_km());
+        let (half_day, others_km) = (terms.turn.column.half_day, self.ratings.others_km());
         let initial = Initial::new(walk_in.key, half_day, self.roster, &self.rules.ratings);
+        let (openings, ready) = (&terms.turn.column.openings[..], self.ready - terms.turn.monday);
         for (position, entry) in considered.iter().enumerate() {
             let is_nearer = position < usize::from(*near) && entry.km < others_km;
             if !leader
-                .is_in_reach(initial.ceiling(if is_nearer { entry.km } else { others_km }), round)
+                .is_in_reach(initial.ceiling(if is_nearer { entry.km } else { others_km }), terms)
             {
                 break;
             }
             let rating = initial.of(entry);
-            if leader.is_in_reach(rating, round) && !changes.contain(half_day, position) {
-                self.compete(position, rating, round, leader);
+            // One branch for both, since neither can be predicted.
+            let has_closed = i64::from(openings[entry.physician().index()].closes) < ready.millis();
+            let hope = choose(has_closed, f32::NEG_INFINITY, rating);
+            if leader.is_in_reach(hope, terms) && !changes.contain(half_day, position) {
+                self.compete(position, rating, terms, leader);
             }
         }
-        for entry in changes.at_least(half_day, leader.bar(round)) {
-            self.compete(entry.choice.index(), entry.rating, round, leader);
+        if leader.is_in_reach(changes.highest(half_day), terms) {
+            for entry in changes.at_least(half_day, leader.bar(terms)) {
+                self.compete(entry.choice.index(), entry.rating, terms, leader);
+            }
         }
     }
 }

@@ -57,15 +57,42 @@ impl Point {
     /// The haversine formula: half the chord is the sine of half the angle.
     #[inline]
     pub(crate) fn distance_to(self, other: Self) -> Km {
+        self.haversine(other).distance()
+    }
+
+    #[inline(always)]
+    pub(crate) fn haversine(self, other: Self) -> Haversine {
         let [x, y, z] = [0, 1, 2].map(|axis| self.0[axis] - other.0[axis]);
-        let square = (x * x + y * y + z * z) / 4.0;
-        let sine = square.sqrt();
-        // Up to 1,270 km the series is within a millimetre, and far cheaper.
-        let angle = if sine < 0.1 {
-            sine * (1.0 + square * (1.0 / 6.0 + square * (3.0 / 40.0 + square * (15.0 / 336.0))))
+        Haversine((x * x + y * y + z * z) / 4.0)
+    }
+}
+
+/// The square of half the chord between two points.
+#[derive(Clone, Copy)]
+pub(crate) struct Haversine(f64);
+
+impl Haversine {
+    /// Up to about 1,270 km.
+    #[inline(always)]
+    pub(crate) fn is_short(self) -> bool {
+        self.0 < 0.01
+    }
+
+    #[inline]
+    pub(crate) fn distance(self) -> Km {
+        if self.is_short() {
+            self.short_distance()
         } else {
-            sine.min(1.0).asin()
-        };
+            Km(2.0 * EARTH_RADIUS.0 * self.0.sqrt().min(1.0).asin())
+        }
+    }
+
+    /// By a series, which is far cheaper, and within a millimetre if the way [is short](Self::is_short).
+    #[inline(always)]
+    pub(crate) fn short_distance(self) -> Km {
+        let square = self.0;
+        let angle = square.sqrt()
+            * (1.0 + square * (1.0 / 6.0 + square * (3.0 / 40.0 + square * (15.0 / 336.0))));
         Km(2.0 * EARTH_RADIUS.0 * angle)
     }
 }

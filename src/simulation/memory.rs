@@ -5,7 +5,7 @@ use bevy_ecs::entity::Entity;
 use super::calendar::Calendar;
 use crate::bytes::Bytes;
 use crate::engine::random::Key;
-use crate::model::consideration::{Neighbourhood, Scratch, distant_probability};
+use crate::model::neighbourhood::{Neighbourhood, Scratch, distant_probability};
 use crate::model::patient::considered::Considered;
 use crate::model::patient::ratings::Ratings;
 use crate::model::patient::walk_in_ratings::{Learned, most_changed};

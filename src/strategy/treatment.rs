@@ -5,6 +5,7 @@ use std::hint::select_unpredictable;
 use serde::Deserialize;
 
 use super::visit::{Visit, VisitKind};
+use crate::engine::choice::choose;
 use crate::engine::prefetch::prefetch_at;
 use crate::engine::time::Time;
 use crate::settings::{Check, Parameters};
@@ -49,8 +50,7 @@ impl Pfcfs {
     /// The factor on the service time with `waiting` others left in the room.
     #[inline]
     pub fn speed(&self, waiting: u32) -> f64 {
-        let [usual, hurried] = [1.0, self.hurried_speed].map(f64::to_bits);
-        f64::from_bits(select_unpredictable(waiting > self.hurry_above, hurried, usual))
+        choose(waiting > self.hurry_above, self.hurried_speed, 1.0)
     }
 
     pub(super) fn queue(self) -> PriorityQueue {

@@ -1,5 +1,7 @@
 //! What a patient has arranged: appointments, a walk-in, and the next step of chronic care.
 
+use std::num::NonZeroU16;
+
 use bevy_ecs::prelude::*;
 
 use super::considered::Choice;
@@ -11,6 +13,23 @@ use crate::scenario::hours::HalfDay;
 use crate::strategy::scheduling::Slot;
 use crate::strategy::visit::VisitKind;
 
+/// A physician's number in a form that is never zero, so that an `Option` needs no more room.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Host(NonZeroU16);
+
+impl Host {
+    #[inline]
+    pub(crate) fn new(physician: PhysicianNumber) -> Self {
+        Self(NonZeroU16::MIN.saturating_add(physician.0))
+    }
+
+    #[inline]
+    pub(crate) fn number(self) -> PhysicianNumber {
+        PhysicianNumber(self.0.get() - 1)
+    }
+}
+
+// Plans repeat their physician and the distance, so that an arrival needs no look at the ratings.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Appointment {
     pub time: Time,
@@ -20,7 +39,7 @@ pub(crate) struct Appointment {
     pub session: u16,
     pub slot_number: u16,
     pub choice: Choice,
-    pub kind: VisitKind,
+    pub host: Host,
 }
 
 impl Appointment {
@@ -41,20 +60,15 @@ impl Appointment {
 pub struct Appointments {
     pub(crate) acute: Option<Appointment>,
     pub(crate) regular: Option<Appointment>,
-    /// Whom the acute one is with, so that cancelling it needs no look at the ratings.
-    pub(crate) acute_physician: PhysicianNumber,
+    /// The distance to each of the two.
+    km: [f32; 2],
     /// When the pending follow-up event of the chronic illness is due, or `Time::NEVER`.
     pub(crate) chronic_reminder: Time,
 }
 
 impl Default for Appointments {
     fn default() -> Self {
-        Self {
-            acute: None,
-            regular: None,
-            acute_physician: PhysicianNumber(0),
-            chronic_reminder: Time::NEVER,
-        }
+        Self { acute: None, regular: None, km: [0.0; 2], chronic_reminder: Time::NEVER }
     }
 }
 
@@ -82,6 +96,11 @@ impl Appointments {
     }
 
     #[inline]
+    pub(crate) fn km(&mut self, kind: VisitKind) -> &mut f32 {
+        &mut self.km[usize::from(kind == VisitKind::Regular)]
+    }
+
+    #[inline]
     pub(crate) fn has_one_before(&self, time: Time) -> bool {
         // A choice between addresses needs no branch, if the compiler cannot see through it.
         let [acute, regular] = [&self.acute, &self.regular]
@@ -93,9 +112,12 @@ impl Appointments {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct WalkIn {
     pub arrives: Time,
-    pub opens: Time,
+    /// From the opening of the session to the arrival.
+    pub lateness_millis: i32,
+    pub km: f32,
     pub session: u16,
     pub choice: Choice,
+    pub physician: PhysicianNumber,
     pub half_day: HalfDay,
     pub for_chronic_illness: bool,
 }
@@ -103,7 +125,8 @@ pub(crate) struct WalkIn {
 impl WalkIn {
     #[inline]
     pub(crate) fn sitting(&self) -> Sitting {
-        Sitting { opens: self.opens, session: self.session }
+        let opens = self.arrives - Span::from_millis(self.lateness_millis.into());
+        Sitting { opens, session: self.session }
     }
 }
 

@@ -16,61 +16,62 @@ impl Choice {
 }
 
 #[derive(Clone, Copy, Debug)]
-#[repr(C, packed(4))]
+#[repr(C, packed(2))]
 pub(crate) struct Considered {
     /// The driving distance.
     pub km: f32,
-    /// From the top: practising (1 bit), the rating (31), the physician's number inverted (16).
+    /// Inverted, so that the one listed first ranks highest.
+    physician: u16,
+    /// The top bit is for practising, and the others are the rating's.
     /// The bits of a float that is not negative are in the order of its value.
-    rank: u64,
+    rating: u32,
 }
 
 impl Considered {
-    const PRACTISING: u64 = 1 << 63;
-    const RATING: u64 = (i32::MAX as u64) << 32;
+    const PRACTISING: u32 = 1 << 31;
 
     /// With a rating of zero.
     #[inline]
     pub(crate) fn new(physician: PhysicianNumber, km: f32, practising: bool) -> Self {
-        Self { km, rank: u64::from(practising) << 63 | u64::from(!physician.0) << 16 }
+        Self { km, physician: !physician.0, rating: u32::from(practising) << 31 }
     }
 
     #[inline]
     pub(crate) fn physician(&self) -> PhysicianNumber {
-        PhysicianNumber(!(self.rank >> 16) as u16)
+        PhysicianNumber(!self.physician)
     }
 
     #[inline]
     pub(crate) fn is_practising(&self) -> bool {
-        self.rank & Self::PRACTISING != 0
+        self.rating & Self::PRACTISING != 0
     }
 
     pub(crate) fn set_practising(&mut self, practising: bool) {
-        self.rank = self.rank & !Self::PRACTISING | u64::from(practising) << 63;
+        self.rating = self.rating & !Self::PRACTISING | u32::from(practising) << 31;
     }
 
     /// The appointment rating.
     #[inline]
     pub(crate) fn rating(&self) -> f32 {
-        Self::rating_in(self.rank)
+        Self::rating_in(self.rank())
     }
 
     #[inline]
     pub(super) fn rating_in(rank: u64) -> f32 {
-        f32::from_bits(((rank & Self::RATING) >> 32) as u32)
+        f32::from_bits((rank >> 32) as u32 & !Self::PRACTISING)
     }
 
     /// The rating must not be negative.
     #[inline]
     pub(crate) fn set_rating(&mut self, rating: f32) {
-        self.rank = self.rank & !Self::RATING | u64::from(rating.to_bits()) << 32;
+        self.rating = self.rating & Self::PRACTISING | rating.to_bits();
     }
 
     /// Larger is better: practising at all, then the rating, then being listed first.
     /// The lowest 16 bits are zero.
     #[inline]
     pub(super) fn rank(&self) -> u64 {
-        self.rank
+        u64::from(self.rating) << 32 | u64::from(self.physician) << 16
     }
 }
 

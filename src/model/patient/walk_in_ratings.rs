@@ -28,6 +28,12 @@ pub(crate) fn row_length(considered: usize) -> usize {
     considered.div_ceil(4)
 }
 
+/// Where the rating of one session lies in a flattened table for `considered` physicians.
+#[inline(always)]
+fn place(considered: usize, half_day: HalfDay, choice: Choice) -> usize {
+    half_day.index() * row_length(considered) * 4 + choice.index()
+}
+
 pub(crate) enum Store {
     Changed(Vec<Learned>),
     /// One row of [`row_length`] blocks for each half-day, in the order of the consideration set.
@@ -104,7 +110,7 @@ impl WalkInRatings {
         changes: [f32; N],
         (roster, terms): (&Roster, &Terms),
     ) {
-        let position = half_day.index() * row_length(considered.len()) * 4 + choice.index();
+        let position = place(considered.len(), half_day, choice);
         let stored = match &mut self.store {
             Store::Table(table) => table.as_flattened_mut().get_mut(position),
             Store::Changed(_) => None,
@@ -137,8 +143,8 @@ impl WalkInRatings {
         let initial = || Initial::new(key, half_day, roster, terms).of(&considered[choice.index()]);
         match &mut self.store {
             Store::Table(table) => {
-                let row = half_day.index() * row_length(considered.len());
-                let rating = &mut table[row..].as_flattened_mut()[choice.index()];
+                let rating =
+                    &mut table.as_flattened_mut()[place(considered.len(), half_day, choice)];
                 // The session may have been given up while the patient waited in it.
                 if *rating == UNRATED {
                     *rating = initial();
@@ -182,8 +188,8 @@ impl WalkInRatings {
                 *rating = [UNRATED, initial.of(entry)][usize::from(is_open)];
             }
         }
-        for Learned { rating, choice, half_day } in &learned {
-            table[half_day.index() * length..].as_flattened_mut()[choice.index()] = *rating;
+        for &Learned { rating, choice, half_day } in &learned {
+            table.as_flattened_mut()[place(considered.len(), half_day, choice)] = rating;
         }
         self.store = Store::Table(table.into());
     }
@@ -242,10 +248,11 @@ impl WalkInRatings {
     ) -> *const u8 {
         match &self.store {
             Store::Changed(learned) => learned.as_ptr().cast(),
-            Store::Table(table) => {
-                let block = half_day.index() * row_length(considered) + choice.index() / 4;
-                table.as_ptr().wrapping_add(block).cast()
-            }
+            Store::Table(table) => table
+                .as_flattened()
+                .as_ptr()
+                .wrapping_add(place(considered, half_day, choice))
+                .cast(),
         }
     }
 

@@ -9,6 +9,7 @@ mod booking;
 mod chronic;
 mod distributions;
 mod opinions;
+mod scale;
 mod visit;
 mod walk_in;
 

@@ -147,3 +147,13 @@ fn the_spatial_index_finds_whom_a_look_at_everyone_finds() {
         }
     }
 }
+
+#[test]
+fn ways_across_a_continent_are_as_exact_as_short_ones() {
+    let case = Case::default().physician("A", 3.0, MORNINGS).physician("B", 100.0, MORNINGS);
+    let case = case.physician("C", 6000.0, MORNINGS).set("consideration.distant_probability=1");
+    let kms = all_ratings(case.patients(""), |ratings, _| {
+        ratings.considered.iter().map(|entry| (entry.km * 100.0).round()).collect::<Vec<_>>()
+    });
+    assert_eq!(kms, [[300.0, 10_000.0, 600_000.0]]);
+}

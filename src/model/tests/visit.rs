@@ -180,3 +180,31 @@ fn nothing_of_the_warm_up_is_counted() {
         [Some(0.0), Some(364.0), Some(364.0)]
     );
 }
+
+#[test]
+fn every_visit_has_the_distance_of_its_own_physician() {
+    #[derive(Resource, Default)]
+    struct Checked([u32; 3]);
+
+    fn check(
+        In(n): In<Arrived>,
+        patients: Query<&Patient>,
+        physicians: Query<&Physician>,
+        mut checked: ResMut<Checked>,
+    ) {
+        let home = patients.get(n.visit.patient).unwrap().location();
+        let km =
+            1.417 * home.distance_to(physicians.get(n.visit.physician).unwrap().spec().location).0;
+        assert!((n.visit.distance().0 - km).abs() < 1e-4, "{:?} for {km} km", n.visit);
+        checked.0[n.visit.kind as usize] += 1;
+    }
+
+    let scenario =
+        Scenario::builder().source("eifel/baseline").set("warmup_years=0").set("horizon_years=0.2");
+    let simulator = Simulator::bare().with_plugin(|app: &mut App| {
+        app.init_resource::<Checked>().listen(check);
+    });
+    let mut run = simulator.prepare(&scenario.build().unwrap()).unwrap().run(1).start().unwrap();
+    while run.advance_day() {}
+    assert!(run.world().resource::<Checked>().0.iter().all(|&count| count > 1000));
+}

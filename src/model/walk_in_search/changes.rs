@@ -32,10 +32,15 @@ impl<'a> Changes<'a> {
             && (position < FAR || self.list.iter().any(is_it))
     }
 
+    /// Zero if there is none.
+    #[inline(always)]
+    pub(super) fn highest(&self, half_day: HalfDay) -> f32 {
+        f32::from_bits(self.highest[half_day.index()])
+    }
+
     /// Those of `half_day` that are not rated below `bar`.
     #[inline(always)]
     pub(super) fn at_least(&self, half_day: HalfDay, bar: f32) -> impl Iterator<Item = &Learned> {
-        let list = if self.highest[half_day.index()] >= bar.to_bits() { self.list } else { &[] };
-        list.iter().filter(move |entry| (entry.half_day == half_day) & (entry.rating >= bar))
+        self.list.iter().filter(move |entry| (entry.half_day == half_day) & (entry.rating >= bar))
     }
 }

@@ -43,7 +43,7 @@ fn patient(random: &mut Stream, roster: &Roster) -> Ratings {
     };
     let mut considered: Vec<_> = (0..).zip(&roster.listings).map(entry).collect();
     let near = considered.len() / 2;
-    considered[..near].sort_by(|a, b| a.km.total_cmp(&b.km));
+    considered[..near].sort_by(|a, b| f32::total_cmp(&{ a.km }, &{ b.km }));
     let mut ratings = Ratings::new(Key::new(random.random()), false);
     ratings.set_considered(considered.into(), near);
     ratings
