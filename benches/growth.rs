@@ -119,7 +119,7 @@ fn main() {
 
     if wanted("sizes") {
         let two_years = |patients| format!("{} --warmup-years 1", region(folder, patients));
-        sizes(folder, 3, &[300_000, 1_000_000].map(two_years));
+        sizes(folder, 7, &[300_000, 1_000_000].map(two_years));
     }
     if wanted("huge") {
         let cap = "--set consideration.nearest=20 --set consideration.distant_mean=1";
