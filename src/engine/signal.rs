@@ -1,6 +1,6 @@
 //! Notices and decisions: how a handler calls other people's systems once it has returned.
 
-use std::any::TypeId;
+use std::any::{Any, TypeId};
 use std::collections::VecDeque;
 use std::hash::{Hash, Hasher};
 
@@ -17,11 +17,15 @@ pub trait Decision: Send + Sync + 'static {}
 
 type Delivery = Box<dyn FnOnce(&mut World) + Send + Sync>;
 
+type Tap<N> = Box<dyn FnMut(N) + Send + Sync>;
+
 /// Notices and decisions on their way, and the types that anyone cares about.
 #[derive(Default)]
 pub(crate) struct Outbox {
     heard: Vec<TypeId>,
-    /// The [`bit_of`] each of them, so that most others are ruled out at a glance.
+    /// Each is a [`Tap`].
+    taps: Vec<Box<dyn Any + Send + Sync>>,
+    /// The [`bit_of`] each type that is heard or tapped, so that most others are ruled out at a glance.
     heard_bits: u64,
     pending: VecDeque<Delivery>,
 }
@@ -43,11 +47,27 @@ impl Outbox {
         }
     }
 
-    /// Posts a notice, which is not even made unless someone listens.
+    /// Has `tap` called with each such notice at once. That costs far less than calling a system.
+    pub(crate) fn tap<N: Notice>(&mut self, tap: impl FnMut(N) + Send + Sync + 'static) {
+        let tap: Tap<N> = Box::new(tap);
+        self.taps.push(Box::new(tap));
+        self.heard_bits |= bit_of::<N>();
+    }
+
+    /// Posts a notice, which is seldom even made unless someone listens.
     #[inline(always)]
     pub(crate) fn notify<N: Notice>(&mut self, notice: impl FnOnce() -> N) {
+        if self.heard_bits & bit_of::<N>() != 0 {
+            self.announce(notice());
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn announce<N: Notice>(&mut self, notice: N) {
+        let taps = self.taps.iter_mut().filter_map(|tap| tap.downcast_mut::<Tap<N>>());
+        taps.for_each(|tap| tap(notice));
         if self.is_heard::<N>() {
-            let notice = notice();
             self.post(move |world| {
                 with_hooks::<In<N>>(world, |system, world| system.run(notice, world));
             });

@@ -8,7 +8,6 @@ use smallvec::SmallVec;
 use super::breakdown::{Breakdown, Group};
 use super::experience::{Experience, Observation};
 use crate::bytes::Bytes;
-use crate::engine::pinned::{Pinned, Write};
 use crate::plugin::*;
 use crate::scenario::Scenario;
 use crate::simulation::RunPlan;
@@ -17,9 +16,11 @@ use crate::simulation::RunPlan;
 /// a time. One by one, each would miss the cache.
 const PILES: usize = 256;
 const PILE: usize = 512;
+/// So many share one locking of the recorder.
+const BATCH: usize = 256;
 
 /// Adds the recording to a run, and gets the breakdown when the run's world is dropped.
-#[derive(Clone, Default)]
+#[derive(Clone, Default, Resource)]
 pub(crate) struct Recording(Arc<Mutex<Breakdown>>);
 
 impl Recording {
@@ -62,19 +63,7 @@ impl Recording {
 
 impl Plugin for Recording {
     fn build(&self, app: &mut App) {
-        let recorder = Recorder {
-            recording: self.clone(),
-            breakdown: Breakdown::default(),
-            residents: Vec::new(),
-            places: BTreeMap::new(),
-            piles: Vec::new(),
-            pile_bits: 0,
-        };
-        app.insert_resource(recorder)
-            .add_systems(Setup, begin.ambiguous_with_all())
-            .listen_in_horizon(booked)
-            .listen_in_horizon(treated)
-            .listen_in_horizon(recovered);
+        app.insert_resource(self.clone()).add_systems(HorizonStart, begin.ambiguous_with_all());
     }
 }
 
@@ -93,7 +82,7 @@ struct Note {
     observation: Observation,
 }
 
-#[derive(Resource)]
+#[derive(Default)]
 struct Recorder {
     recording: Recording,
     breakdown: Breakdown,
@@ -108,10 +97,9 @@ struct Recorder {
 
 impl Recorder {
     #[inline]
-    fn note(&mut self, patient: Entity, treated_at: Option<Entity>, observation: Observation) {
-        let treated_at = treated_at.map(|place| place.index_u32());
-        let pile = (patient.index_u32() >> self.pile_bits) as usize;
-        self.piles[pile].push(Note { patient: patient.index_u32(), treated_at, observation });
+    fn note(&mut self, note: Note) {
+        let pile = (note.patient >> self.pile_bits) as usize;
+        self.piles[pile].push(note);
         if self.piles[pile].len() == PILE {
             self.enter(pile);
         }
@@ -155,13 +143,44 @@ impl Drop for Recorder {
     }
 }
 
+/// The way of one kind of notice to the recorder.
+struct Feed {
+    recorder: Arc<Mutex<Recorder>>,
+    notes: Vec<Note>,
+}
+
+impl Feed {
+    #[inline]
+    fn note(&mut self, patient: Entity, treated_at: Option<Entity>, observation: Observation) {
+        let treated_at = treated_at.map(|place| place.index_u32());
+        self.notes.push(Note { patient: patient.index_u32(), treated_at, observation });
+        if self.notes.len() == BATCH {
+            self.flush();
+        }
+    }
+
+    fn flush(&mut self) {
+        let mut recorder = self.recorder.lock().unwrap_or_else(PoisonError::into_inner);
+        self.notes.drain(..).for_each(|note| recorder.note(note));
+    }
+}
+
+impl Drop for Feed {
+    fn drop(&mut self) {
+        self.flush();
+    }
+}
+
 fn begin(
-    mut recorder: ResMut<Recorder>,
+    recording: Res<Recording>,
     scenario: Res<Scenario>,
     patients: Query<(Entity, &Patient)>,
     physicians: Query<(Entity, &Physician)>,
+    mut queue: ResMut<EventQueue>,
 ) {
-    let Recorder { breakdown, residents, places, piles, pile_bits, .. } = &mut *recorder;
+    let mut recorder = Recorder::default();
+    recorder.recording = recording.clone();
+    let Recorder { breakdown, residents, places, piles, pile_bits, .. } = &mut recorder;
     breakdown.cells = vec![Experience::default(); scenario.region().cells.len()];
     let group = Group { patients: 0, experience: Experience::spread_out() };
     breakdown.groups = vec![[group.clone(), group]; scenario.age_classes().count()];
@@ -180,32 +199,19 @@ fn begin(
             .iter()
             .map(|(entity, physician)| (entity.index_u32(), physician.spec().id.clone())),
     );
-}
 
-fn booked(In(booked): In<Booked>, mut recorder: Pinned<Write<Recorder>>) {
-    recorder.get().note(
-        booked.patient,
-        None,
-        Observation::Booking { access_time: booked.access_time },
-    );
-}
-
-fn treated(
-    In(TreatmentEnded { visit, waited, .. }): In<TreatmentEnded>,
-    mut recorder: Pinned<Write<Recorder>>,
-) {
-    let walk_in = visit.kind == VisitKind::WalkIn;
-    recorder.get().note(
-        visit.patient,
-        Some(visit.physician),
-        Observation::Treatment { walk_in, waited, distance: visit.distance() },
-    );
-}
-
-fn recovered(In(ended): In<Recovered>, mut recorder: Pinned<Write<Recorder>>) {
-    recorder.get().note(
-        ended.patient,
-        None,
-        Observation::Recovery { treated: ended.illness.was_treated() },
-    );
+    let recorder = Arc::new(Mutex::new(recorder));
+    let [mut bookings, mut treatments, mut recoveries] =
+        [(); 3].map(|()| Feed { recorder: recorder.clone(), notes: Vec::with_capacity(BATCH) });
+    queue.outbox.tap(move |Booked { patient, access_time, .. }| {
+        bookings.note(patient, None, Observation::Booking { access_time });
+    });
+    queue.outbox.tap(move |TreatmentEnded { visit, waited, .. }| {
+        let (walk_in, distance) = (visit.kind == VisitKind::WalkIn, visit.distance());
+        let observation = Observation::Treatment { walk_in, waited, distance };
+        treatments.note(visit.patient, Some(visit.physician), observation);
+    });
+    queue.outbox.tap(move |Recovered { patient, illness, .. }| {
+        recoveries.note(patient, None, Observation::Recovery { treated: illness.was_treated() });
+    });
 }
