@@ -79,7 +79,7 @@ fn main() {
         app.adjust(0, |InMut(service): InMut<ServiceTime>| _ = black_box(service));
     });
     let [usual, others @ ..] = common::medians(
-        7,
+        25,
         [
             &mut || run(&plain, &[]),
             &mut || run(&plain, &["consideration.nearest=2", "consideration.distant_mean=0"]),

@@ -63,8 +63,9 @@ fn region(folder: &Path, patients: u32) -> String {
 
 fn threads(folder: &Path) {
     let short = "run eifel/baseline --warmup-years 3";
+    // Each takes about a second, so that few rounds would mostly measure the machine's noise.
     let [threads, processes] = common::medians(
-        5,
+        31,
         [&mut || _ = finish(start(folder, &format!("{short} --runs 4 --threads 2"))), &mut || {
             _ = [1, 2]
                 .map(|seed| start(folder, &format!("{short} --runs 2 --threads 1 --seed {seed}")))
