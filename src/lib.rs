@@ -27,38 +27,30 @@
 //! | have the whole command line with your plugins in it | [`cli`] |
 
 mod behaviour;
-mod bytes;
 pub mod cli;
 mod engine;
 mod error;
-mod indicators;
 mod input;
-mod load;
+mod measure;
 mod model;
-mod observe;
 mod output;
-mod places;
 pub mod plugin;
-mod report;
+mod run;
 mod scenario;
-mod settings;
-mod simulation;
-mod strategy;
 pub mod study;
-mod table;
 
-pub use bytes::Bytes;
 pub use engine::allocator::Allocator;
+pub use engine::bytes::Bytes;
 pub use error::{Error, Problem, Result};
-pub use indicators::result::{Indicator, PhysicianResult, RunResult, Values, YearResult};
-pub use load::ScenarioBuilder;
+pub use input::load::ScenarioBuilder;
+pub use measure::indicators::result::{Indicator, PhysicianResult, RunResult, Values, YearResult};
+pub use run::{Experiment, Run, RunPlan, Simulator};
 pub use scenario::Scenario;
-pub use simulation::{Experiment, Run, RunPlan, Simulator};
 
 impl Simulator {
     /// The model with the built-in behaviours, each of which a scenario must ask for.
     pub fn new() -> Self {
-        Self::bare().with_plugin(behaviour::plugin).with_plugin(places::check_yardsticks)
+        Self::bare().with_plugin(behaviour::plugin).with_plugin(measure::places::check_yardsticks)
     }
 }
 

@@ -5,9 +5,9 @@ use serde_json::{Value, json};
 
 use super::console;
 use super::options::{ExecutionArgs, ScenarioArgs};
-use crate::bytes::Bytes;
+use crate::engine::bytes::Bytes;
 use crate::error::{Problem, Result};
-use crate::simulation::{Experiment, Simulator};
+use crate::run::{Experiment, Simulator};
 use crate::study::memory::Need;
 
 #[derive(clap::Args)]

@@ -4,8 +4,8 @@ use super::conduct::StudyArgs;
 use super::console;
 use super::options::Changes;
 use crate::error::Result;
+use crate::run::Simulator;
 use crate::scenario::Scenario;
-use crate::simulation::Simulator;
 use crate::study::Study;
 
 const EXAMPLES: &str = "The options apply to every scenario.

@@ -10,7 +10,7 @@ use crate::error::Result;
 use crate::output::folder::Folder;
 use crate::output::numerals::counted;
 use crate::output::text::Text;
-use crate::simulation::Simulator;
+use crate::run::Simulator;
 use crate::study::plan::Shard;
 use crate::study::precision::{Precision, Target};
 use crate::study::prepared::Prepared;

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use super::console;
 use crate::error::Result;
-use crate::load::starter;
+use crate::input::load::starter;
 use crate::scenario::Scenario;
 
 #[derive(clap::Args)]

@@ -23,7 +23,7 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser};
 
 use crate::error::Result;
-use crate::simulation::Simulator;
+use crate::run::Simulator;
 
 const EXAMPLES: &str = "Examples:
   simcare run eifel/baseline

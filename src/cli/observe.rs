@@ -5,14 +5,14 @@ use std::path::PathBuf;
 use clap::ArgGroup;
 
 use crate::error::{Error, Result};
-use crate::observe::event_log::EventLog;
-use crate::observe::session::{has_ending, watch};
-use crate::observe::trace::Trace;
-use crate::observe::window::{DayRange, Window};
+use crate::measure::observe::event_log::EventLog;
+use crate::measure::observe::trace::Trace;
+use crate::measure::observe::window::{DayRange, Window};
+use crate::model::calendar::Calendar;
 use crate::output::draft::Draft;
 use crate::output::folder::is_reserved;
-use crate::simulation::Experiment;
-use crate::simulation::calendar::Calendar;
+use crate::output::watch::{has_ending, watch};
+use crate::run::Experiment;
 
 #[derive(clap::Args)]
 #[group(id = "observe")]

@@ -3,7 +3,7 @@
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
-use crate::bytes::{Bytes, parse_size};
+use crate::engine::bytes::{Bytes, parse_size};
 use crate::error::{Error, Result};
 use crate::scenario::Scenario;
 use crate::study::memory::Budget;

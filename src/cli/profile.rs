@@ -5,10 +5,10 @@ use std::time::Instant;
 
 use super::console;
 use super::options::{ExecutionArgs, ScenarioArgs};
-use crate::bytes::Bytes;
+use crate::engine::bytes::Bytes;
 use crate::error::Result;
-use crate::simulation::profile::Profile;
-use crate::simulation::{Simulator, start_thread_pool};
+use crate::run::profile::Profile;
+use crate::run::{Simulator, start_thread_pool};
 use crate::study::memory::Need;
 
 const EXAMPLES: &str = "One run is measured, whatever --runs says.

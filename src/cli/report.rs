@@ -20,5 +20,5 @@ pub(super) struct Args {
 }
 
 pub(super) fn execute(args: Args) -> Result<()> {
-    console::print(&format!("{}\n", crate::report::write(&args.folder)?.display()))
+    console::print(&format!("{}\n", crate::output::report::write(&args.folder)?.display()))
 }

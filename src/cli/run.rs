@@ -4,7 +4,7 @@ use super::conduct::StudyArgs;
 use super::options::ScenarioArgs;
 use super::{console, observe};
 use crate::error::Result;
-use crate::simulation::Simulator;
+use crate::run::Simulator;
 use crate::study::Study;
 
 const EXAMPLES: &str = "Examples:

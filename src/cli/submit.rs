@@ -11,7 +11,7 @@ use super::{compare, console, sweep, warmup};
 use crate::error::{Error, Result};
 use crate::output::numerals::counted;
 use crate::output::slurm::{Request, Step, Submission};
-use crate::simulation::Simulator;
+use crate::run::Simulator;
 use crate::study::Study;
 
 const EXAMPLES: &str = "Repeat the command to submit only what is missing.

@@ -7,7 +7,7 @@ use super::conduct::StudyArgs;
 use super::console;
 use super::options::ScenarioArgs;
 use crate::error::Result;
-use crate::simulation::Simulator;
+use crate::run::Simulator;
 use crate::study::Study;
 use crate::study::sweep::{Design, Variation};
 

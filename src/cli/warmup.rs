@@ -4,7 +4,7 @@ use super::conduct::StudyArgs;
 use super::console;
 use super::options::ScenarioArgs;
 use crate::error::Result;
-use crate::simulation::Simulator;
+use crate::run::Simulator;
 use crate::study::Study;
 
 const EXAMPLES: &str = "The rule (MSER) can advise up to half of the years simulated.

@@ -2,6 +2,7 @@
 
 pub(crate) mod allocator;
 pub(crate) mod buckets;
+pub(crate) mod bytes;
 pub(crate) mod choice;
 mod day_sort;
 mod days;

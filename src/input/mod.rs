@@ -11,6 +11,7 @@ pub(crate) mod glance;
 mod head;
 pub(crate) mod hours;
 pub(crate) mod limits;
+pub(crate) mod load;
 mod number;
 pub(crate) mod physicians;
 pub(crate) mod population;

@@ -18,8 +18,8 @@ use crate::engine::prefetch::prefetch;
 use crate::engine::queue::Due;
 use crate::engine::signal::add_hook;
 use crate::engine::time::{Span, Time};
-use crate::strategy::admission::{Admission, AtTheDoor};
-use crate::strategy::visit::{Visit, VisitKind};
+use crate::model::strategy::admission::{Admission, AtTheDoor};
+use crate::model::strategy::visit::{Visit, VisitKind};
 
 pub(super) fn plugin(app: &mut App) {
     add_pinned_handler(app.world_mut(), arrive);

@@ -10,10 +10,10 @@ use super::patient::appointments::{Appointment, Host};
 use super::patient::considered::{Choice, Considered};
 use super::roster::Listing;
 use crate::engine::time::{Span, Time};
+use crate::model::strategy::chosen::Chosen;
+use crate::model::strategy::scheduling::{Purpose, Request, Scheduling, Slot};
+use crate::model::strategy::visit::VisitKind;
 use crate::scenario::hours::HalfDays;
-use crate::strategy::chosen::Chosen;
-use crate::strategy::scheduling::{Purpose, Request, Scheduling, Slot};
-use crate::strategy::visit::VisitKind;
 
 /// When a patient wants an appointment.
 #[derive(Clone, Copy)]

@@ -4,7 +4,7 @@ use bevy_ecs::entity::Entity;
 
 use crate::engine::signal::Decision;
 use crate::engine::time::{Span, Time};
-use crate::strategy::visit::{Visit, VisitKind};
+use crate::model::strategy::visit::{Visit, VisitKind};
 
 /// How often one age class catches one family of illnesses in the week that begins now.
 ///

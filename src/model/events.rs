@@ -5,7 +5,7 @@ use bevy_ecs::entity::Entity;
 use super::patient::appointments::{Appointment, WalkIn};
 use super::roster::PhysicianNumber;
 use crate::engine::queue::{Due, Position, TimedEvent};
-use crate::strategy::visit::VisitKind;
+use crate::model::strategy::visit::VisitKind;
 
 macro_rules! events {
     ($($(#[$doc:meta])* $name:ident = $text:literal,)*) => {

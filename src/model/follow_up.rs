@@ -10,7 +10,7 @@ use super::patient::illnesses::{Illness, IllnessId, Stage};
 use crate::engine::dispatch::add_pinned_handler;
 use crate::engine::queue::{Due, EventQueue};
 use crate::engine::time::{Span, Time};
-use crate::strategy::scheduling::Purpose;
+use crate::model::strategy::scheduling::Purpose;
 
 pub(super) fn plugin(app: &mut App) {
     add_pinned_handler(app.world_mut(), follow_up);

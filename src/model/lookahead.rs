@@ -22,7 +22,7 @@ use crate::engine::buckets::LOOKAHEAD;
 use crate::engine::entry::Entry;
 use crate::engine::prefetch::{prefetch, prefetch_at, prefetch_if, prefetch_item, prefetch_lines};
 use crate::engine::rows::Rows;
-use crate::strategy::visit::VisitKind;
+use crate::model::strategy::visit::VisitKind;
 
 #[inline]
 fn is(entry: Entry, kind: Kind) -> bool {

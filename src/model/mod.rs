@@ -3,6 +3,7 @@
 pub(crate) mod agents;
 mod arrival;
 mod booking;
+pub(crate) mod calendar;
 pub(crate) mod care;
 mod consideration;
 pub(crate) mod decisions;
@@ -23,6 +24,7 @@ mod scale;
 mod session;
 pub(crate) mod spawn;
 pub(crate) mod staff;
+pub(crate) mod strategy;
 #[cfg(test)]
 mod tests;
 mod treatment;

@@ -5,8 +5,8 @@ use bevy_ecs::entity::Entity;
 use super::patient::illnesses::Illness;
 use crate::engine::signal::Notice;
 use crate::engine::time::{Span, Time};
-use crate::strategy::scheduling::Purpose;
-use crate::strategy::visit::{Visit, VisitKind};
+use crate::model::strategy::scheduling::Purpose;
+use crate::model::strategy::visit::{Visit, VisitKind};
 
 macro_rules! notices {
     ($($(#[$doc:meta])* $name:ident { $($(#[$field_doc:meta])* $field:ident: $type:ty,)* })*) => {$(

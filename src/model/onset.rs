@@ -10,7 +10,7 @@ use super::morbidity::Morbidity;
 use super::notices::FellIll;
 use crate::engine::dispatch::add_pinned_handler;
 use crate::engine::queue::Due;
-use crate::strategy::scheduling::Purpose;
+use crate::model::strategy::scheduling::Purpose;
 
 pub(super) fn plugin(app: &mut App) {
     app.init_resource::<Morbidity>();

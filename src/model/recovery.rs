@@ -13,7 +13,7 @@ use super::patient::illnesses::{IllnessId, Stage};
 use crate::engine::dispatch::add_pinned_handler;
 use crate::engine::queue::Due;
 use crate::engine::time::Time;
-use crate::strategy::visit::VisitKind;
+use crate::model::strategy::visit::VisitKind;
 
 pub(super) fn plugin(app: &mut App) {
     add_pinned_handler(app.world_mut(), recover);

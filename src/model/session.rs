@@ -11,8 +11,8 @@ use super::treatment::call_next_patient;
 use crate::engine::dispatch::add_pinned_handler;
 use crate::engine::queue::Due;
 use crate::engine::time::Time;
-use crate::strategy::admission::Admission;
-use crate::strategy::treatment::Treatment;
+use crate::model::strategy::admission::Admission;
+use crate::model::strategy::treatment::Treatment;
 
 pub(super) fn plugin(app: &mut App) {
     add_pinned_handler(app.world_mut(), close);

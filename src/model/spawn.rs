@@ -22,8 +22,8 @@ use super::rules::Rules;
 use super::staff::Staff;
 use crate::engine::random::Key;
 use crate::engine::time::{Span, Time};
+use crate::model::strategy::Strategies;
 use crate::scenario::Scenario;
-use crate::strategy::Strategies;
 
 /// The root of a run's random numbers.
 #[derive(Resource, Clone, Copy)]

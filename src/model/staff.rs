@@ -6,12 +6,12 @@ use bevy_ecs::prelude::*;
 
 use crate::engine::time::Span;
 use crate::error::Problem;
+use crate::model::strategy::Strategies;
 use crate::scenario::Scenario;
 use crate::scenario::hours::OpeningHours;
 use crate::scenario::place::Location;
 use crate::scenario::region::{MAX_PHYSICIANS, PhysicianSpec};
 use crate::scenario::suggest::{did_you_mean, excerpt};
-use crate::strategy::Strategies;
 
 /// The physicians that a run will start with. Change it in [`Plugin::build`](bevy_app::Plugin::build).
 ///

@@ -17,8 +17,8 @@ use crate::engine::dispatch::{add_handler, add_pinned_handler};
 use crate::engine::queue::{Due, EventQueue};
 use crate::engine::signal::add_hook;
 use crate::engine::time::Span;
-use crate::strategy::treatment::Treatment;
-use crate::strategy::visit::VisitKind;
+use crate::model::strategy::treatment::Treatment;
+use crate::model::strategy::visit::VisitKind;
 
 pub(super) fn plugin(app: &mut App) {
     add_pinned_handler(app.world_mut(), release);

@@ -21,10 +21,10 @@ use crate::engine::dispatch::add_handler;
 use crate::engine::queue::{Due, EventQueue};
 use crate::engine::threads::Threads;
 use crate::engine::time::Time;
+use crate::model::strategy::Strategies;
+use crate::model::strategy::visit::VisitKind;
 use crate::scenario::Scenario;
 use crate::scenario::hours::OpeningHours;
-use crate::strategy::Strategies;
-use crate::strategy::visit::VisitKind;
 
 pub(super) fn plugin(app: &mut App) {
     app.init_resource::<Announced>();

@@ -12,7 +12,7 @@ use super::results::Results;
 use super::store::{PARTIAL, STORE, StoredRuns, cannot_write};
 use super::{formats, tables};
 use crate::error::{Error, Result};
-use crate::simulation::Simulator;
+use crate::run::Simulator;
 use crate::study::plan::{Plan, Shard};
 use crate::study::runner::{Store, Unwatched};
 use crate::study::{Outcome, Study};

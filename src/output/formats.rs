@@ -12,7 +12,7 @@ use polars_parquet::write::{
     WriteOptions,
 };
 
-use crate::table::{Column, Table};
+use crate::measure::table::{Column, Table};
 
 const ROW_GROUP: usize = 1 << 18;
 /// In a shorter table, the search for dictionaries takes longer than all the rest.

@@ -5,7 +5,7 @@ use std::path::Path;
 use super::manifest::Manifest;
 use super::store::StoredRuns;
 use crate::error::{Error, Result};
-use crate::places::{Breakdown, Geography, ScenarioPlaces};
+use crate::measure::places::{Breakdown, Geography, ScenarioPlaces};
 use crate::study::Outcome;
 use crate::study::plan::{Job, Plan};
 

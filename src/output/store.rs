@@ -8,8 +8,8 @@ use serde::{Deserialize, Serialize};
 
 use super::manifest::Manifest;
 use crate::error::{Error, Result};
-use crate::indicators::result::RunResult;
-use crate::places::{Breakdown, Geography};
+use crate::measure::indicators::result::RunResult;
+use crate::measure::places::{Breakdown, Geography};
 use crate::scenario::Scenario;
 use crate::study::plan::{Job, Shard};
 use crate::study::runner::Store;

@@ -1,14 +1,14 @@
 //! The tables of a result folder.
 
 use super::results::Results;
-use crate::indicators::result::{RunResult, Values};
-use crate::places;
+use crate::measure::indicators::result::{RunResult, Values};
+use crate::measure::places;
+use crate::measure::table::{Column, Columns, Table};
 use crate::study::outcome::observed;
 use crate::study::plan::Kind;
 use crate::study::statistics::standard_deviation;
 use crate::study::sweep::Sweep;
 use crate::study::{Estimate, Outcome};
-use crate::table::{Column, Columns, Table};
 
 pub(super) fn all(results: &Results) -> Vec<Table> {
     let outcome = &results.outcome;

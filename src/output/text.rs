@@ -4,7 +4,7 @@ use std::fmt::{self, Formatter};
 
 use super::grid::{Grid, change, interval, mean, with_margin};
 use super::numerals::counted;
-use crate::indicators::result::Indicator;
+use crate::measure::indicators::result::Indicator;
 use crate::study::plan::{Case, Kind};
 use crate::study::sweep::Sweep;
 use crate::study::{Estimate, Outcome};

@@ -7,6 +7,7 @@ pub(crate) mod parameters;
 pub(crate) mod place;
 pub(crate) mod region;
 pub(crate) mod residents;
+pub(crate) mod section;
 pub(crate) mod settings;
 pub(crate) mod suggest;
 mod typed;

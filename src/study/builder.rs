@@ -11,12 +11,12 @@ use super::prepared::{Prepared, Source};
 use super::runner::Unwatched;
 use super::sweep::Design;
 use super::warmup;
-use crate::bytes::Bytes;
+use crate::engine::bytes::Bytes;
 use crate::error::{Error, Result};
-use crate::indicators::result::Indicator;
-use crate::places::Recording;
+use crate::measure::indicators::result::Indicator;
+use crate::measure::places::Recording;
+use crate::run::Simulator;
 use crate::scenario::Scenario;
-use crate::simulation::Simulator;
 
 /// Past either, a sweep keeps only each run's indicators.
 const DETAILED_POINTS: usize = 50;

@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
-use crate::bytes::Bytes;
+use crate::engine::bytes::Bytes;
 use crate::error::{Error, Result};
-use crate::simulation::Experiment;
+use crate::run::Experiment;
 
 /// The estimated memory of a scenario's runs.
 #[derive(Clone, Copy, Debug, Default)]

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::plan::{Job, Kind, Plan};
 use super::statistics::Estimate;
 use crate::error::Result;
-use crate::indicators::result::{Indicator, RunResult, Values};
+use crate::measure::indicators::result::{Indicator, RunResult, Values};
 
 /// The results of a [`Study`](super::Study). Displaying it gives the command line's table.
 #[derive(Clone, Debug)]

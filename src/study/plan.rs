@@ -10,7 +10,7 @@ use serde_json::Value;
 use super::precision::Precision;
 use super::sweep::Sweep;
 use crate::error::{Error, Result};
-use crate::indicators::result::Indicator;
+use crate::measure::indicators::result::Indicator;
 use crate::scenario::{InputFile, Scenario};
 
 /// The most runs in a study, over all its scenarios.

@@ -7,9 +7,9 @@ use super::outcome::Outcome;
 use super::plan::{Job, Plan, Shard};
 use super::runner::{Runner, Store, Watcher};
 use crate::error::{Error, Result};
-use crate::indicators::result::RunResult;
+use crate::measure::indicators::result::RunResult;
+use crate::run::{Simulator, start_thread_pool};
 use crate::scenario::Scenario;
-use crate::simulation::{Simulator, start_thread_pool};
 
 /// How to make one scenario of the study.
 pub(super) struct Source {

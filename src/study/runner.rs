@@ -9,10 +9,10 @@ use std::time::Duration;
 
 use super::plan::{Job, Plan};
 use crate::error::{Error, Result};
-use crate::indicators::result::RunResult;
-use crate::places::{Breakdown, Recording};
+use crate::measure::indicators::result::RunResult;
+use crate::measure::places::{Breakdown, Recording};
+use crate::run::Experiment;
 use crate::scenario::Scenario;
-use crate::simulation::Experiment;
 
 /// The steps in which a run's progress is counted.
 const STEPS: f64 = 10_000.0;

@@ -9,8 +9,8 @@ use crate::model::events::{ArrivalToken, Kind};
 use crate::model::patient::considered::Choice;
 use crate::model::patient::ratings::Ratings;
 use crate::model::physician::tally::Tally;
-use crate::strategy::scheduling::Scheduling;
-use crate::strategy::treatment::Treatment;
+use crate::model::strategy::scheduling::Scheduling;
+use crate::model::strategy::treatment::Treatment;
 
 impl Lookahead<'_> {
     /// The entity index of the physician with this position in the roster.

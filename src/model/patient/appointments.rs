@@ -9,9 +9,9 @@ use super::habits::Habits;
 use crate::engine::rows::{Owner, Signed};
 use crate::engine::time::{Span, Time};
 use crate::model::roster::{PhysicianNumber, Sitting};
+use crate::model::strategy::scheduling::Slot;
+use crate::model::strategy::visit::VisitKind;
 use crate::scenario::hours::HalfDay;
-use crate::strategy::scheduling::Slot;
-use crate::strategy::visit::VisitKind;
 
 /// A physician's number in a form that is never zero, so that an `Option` needs no more room.
 #[derive(Clone, Copy, Debug)]

@@ -8,8 +8,8 @@ use bevy_ecs::prelude::*;
 
 use super::roster::PhysicianNumber;
 use crate::engine::rows::Components;
+use crate::model::strategy::chosen::ChosenScheduling;
 use crate::scenario::region::PhysicianSpec;
-use crate::strategy::chosen::ChosenScheduling;
 
 /// What handlers use of a physician.
 pub(crate) type PhysicianData =

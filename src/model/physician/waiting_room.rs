@@ -4,9 +4,9 @@ use bevy_ecs::prelude::*;
 
 use crate::engine::rows::{Owner, Signed};
 use crate::engine::time::{Span, Time};
-use crate::strategy::chosen::{ChosenAdmission, ChosenTreatment};
-use crate::strategy::treatment::Treatment;
-use crate::strategy::visit::Visit;
+use crate::model::strategy::chosen::{ChosenAdmission, ChosenTreatment};
+use crate::model::strategy::treatment::Treatment;
+use crate::model::strategy::visit::Visit;
 
 /// A treatment under way.
 #[derive(Clone, Copy)]

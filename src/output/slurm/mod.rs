@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 use super::folder::{Folder, vet};
 use super::manifest::Manifest;
 use super::store::{StoredRuns, cannot_write};
-use crate::bytes::Bytes;
+use crate::engine::bytes::Bytes;
 use crate::error::{Error, Result};
 use crate::study::plan::{Case, Plan};
 use crate::study::runner::Store;

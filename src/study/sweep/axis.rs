@@ -4,8 +4,8 @@ use serde_json::Value;
 
 use super::values::{Values, Variation};
 use crate::error::{Error, Result};
+use crate::run::Simulator;
 use crate::scenario::Scenario;
-use crate::simulation::Simulator;
 
 pub(super) struct Axis {
     pub key: String,

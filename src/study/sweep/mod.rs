@@ -14,8 +14,8 @@ use serde_json::Value;
 
 use crate::engine::random::Key;
 use crate::error::{Error, Result};
+use crate::run::Simulator;
 use crate::scenario::Scenario;
-use crate::simulation::Simulator;
 use axis::Axis;
 use values::MAX_POINTS;
 pub(crate) use values::Variation;

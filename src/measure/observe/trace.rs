@@ -1,0 +1,103 @@
+//! Readable lines that follow agents through the model.
+
+use std::io::{self, Write};
+
+use super::lines::{Listener, Told, Words, for_each_notice};
+use super::window::Window;
+use super::{STAY, Shared};
+use crate::error::{Error, Result};
+use crate::plugin::*;
+use crate::run::Run;
+use crate::scenario::Scenario;
+
+/// A plugin that writes the lines which pass all of its limits.
+#[derive(Clone, Resource)]
+pub(crate) struct Trace {
+    window: Window,
+    /// Empty for no limit.
+    patients: Vec<u64>,
+    physicians: Vec<String>,
+    /// The lines since they were last taken.
+    text: Shared<String>,
+}
+
+impl Trace {
+    pub(crate) fn new(window: Window, patients: &[u64], physicians: &[String]) -> Self {
+        let (patients, physicians) = (patients.to_vec(), physicians.to_vec());
+        Self { window, patients, physicians, text: Shared::new(String::new()) }
+    }
+
+    /// Refuses to follow anyone who is not in `run`. Plugins may have added physicians to it.
+    pub(crate) fn check(&self, run: &mut Run) -> Result<()> {
+        let world = run.world_mut();
+        let count = world.resource::<Scenario>().patient_count() as u64;
+        if let Some(number) = self.patients.iter().find(|number| **number >= count) {
+            let remedy = format!("give a number from 0 to {}", count.saturating_sub(1));
+            return Err(Error::input("--patient", format!("there is no patient {number}"), remedy));
+        }
+        let mut physicians = world.query::<&Physician>();
+        let mut ids: Vec<&str> = physicians.iter(world).map(|one| &*one.spec().id).collect();
+        ids.sort_unstable();
+        ids.dedup();
+        match self.physicians.iter().find(|id| !ids.contains(&id.as_str())) {
+            None => Ok(()),
+            Some(id) => Err(Error::input(
+                "--physician",
+                format!("no physician of this scenario has the id `{id}`"),
+                format!("give an id such as {}", ids[..ids.len().min(5)].join(", ")),
+            )),
+        }
+    }
+
+    pub(crate) fn is_over(&self, now: Time) -> bool {
+        now >= self.window.end
+    }
+
+    /// Hands over the lines so far.
+    pub(crate) fn drain(&self, into: &mut dyn Write) -> io::Result<()> {
+        into.write_all(std::mem::take(&mut *self.text.lock()).as_bytes())
+    }
+}
+
+impl Plugin for Trace {
+    fn build(&self, app: &mut App) {
+        app.insert_resource(self.clone());
+        for_each_notice(&mut (app, self.window));
+    }
+}
+
+impl Listener for (&mut App, Window) {
+    fn listen<N: Told>(&mut self) {
+        self.1.listen(self.0, write_line::<N>);
+    }
+}
+
+fn passes<T: PartialEq>(limit: &[T], value: Option<&T>) -> bool {
+    limit.is_empty() || value.is_some_and(|value| limit.contains(value))
+}
+
+fn write_line<N: Told>(
+    In(notice): In<N>,
+    trace: Res<Trace>,
+    queue: Res<EventQueue>,
+    scenario: Res<Scenario>,
+    patients: Query<&Patient>,
+    physicians: Query<&Physician>,
+) {
+    if !trace.window.contains(queue.now()) {
+        return;
+    }
+    let patient = notice.patient().map(|entity| patients.get(entity).expect(STAY).number());
+    let id = notice.physician().map(|entity| &physicians.get(entity).expect(STAY).spec().id);
+    if !passes(&trace.patients, patient.as_ref()) || !passes(&trace.physicians, id) {
+        return;
+    }
+    let physician = id.map_or("", String::as_str);
+    let words = Words { physician, scenario: &scenario, horizon_start: trace.window.horizon_start };
+    let subject = patient.map_or(format!("physician {physician}"), |n| format!("patient {n}"));
+    let line = format!("{}  {subject} {}", words.moment(queue.now()), notice.tell(&words));
+    let mut text = trace.text.lock();
+    // A name must not break the line or steer the terminal.
+    text.extend(line.chars().map(|letter| if letter.is_control() { ' ' } else { letter }));
+    text.push('\n');
+}

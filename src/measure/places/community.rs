@@ -1,0 +1,140 @@
+//! The figures of any set of cells, of each group, and of each physician.
+
+use std::collections::BTreeMap;
+
+use super::breakdown::{Breakdown, Group};
+use super::experience::Experience;
+use super::geography::{Geography, Site};
+use crate::measure::indicators::result::{PhysicianResult, RunResult};
+
+/// One scenario of a study, with its runs in order and their merged breakdown.
+pub(crate) struct ScenarioPlaces<'a> {
+    pub scenario: &'a str,
+    pub geography: &'a Geography,
+    pub breakdown: &'a Breakdown,
+    pub runs: &'a [RunResult],
+}
+
+/// The people of one or more cells.
+#[derive(Clone, Default)]
+pub(crate) struct Community {
+    pub people: u64,
+    pub patients: u64,
+    pub physicians: u64,
+    /// The sum of each person's catchment index.
+    physicians_in_reach: f64,
+    pub experience: Experience,
+}
+
+impl Community {
+    pub(crate) fn add(&mut self, site: &Site, experience: &Experience) {
+        self.people += u64::from(site.people);
+        self.patients += u64::from(site.patients);
+        self.physicians += u64::from(site.physicians);
+        self.physicians_in_reach += f64::from(site.people) * site.accessibility;
+        self.experience.merge(experience);
+    }
+
+    pub(crate) fn people_per_physician(&self) -> Option<f64> {
+        (self.physicians > 0).then(|| self.people as f64 / self.physicians as f64)
+    }
+
+    /// The two-step floating catchment index of the mean person.
+    pub(crate) fn catchment_per_100k(&self) -> Option<f64> {
+        (self.people > 0).then(|| 1e5 * self.physicians_in_reach / self.people as f64)
+    }
+}
+
+/// The patients of an age class, or of all; with a chronic illness, without, or both.
+pub(crate) struct Cohort<'a> {
+    pub age_class: Option<&'a str>,
+    pub chronic: Option<bool>,
+    pub patients: u64,
+    pub experience: Experience,
+}
+
+/// One physician in every run.
+pub(crate) struct Workload<'a> {
+    /// Never empty.
+    runs: Vec<&'a PhysicianResult>,
+    /// Distinct patients in the horizon, as a mean over runs.
+    pub patients_served: f64,
+}
+
+impl<'a> Workload<'a> {
+    pub(crate) fn physician(&self) -> &'a PhysicianResult {
+        self.runs[0]
+    }
+
+    /// Over the runs that have an observation.
+    pub(crate) fn mean(&self, indicator: &str) -> Option<f64> {
+        let values = || self.runs.iter().filter_map(|run| *run.indicators.get(indicator)?);
+        Some(values().sum::<f64>() / values().count() as f64).filter(|mean| mean.is_finite())
+    }
+}
+
+impl<'a> ScenarioPlaces<'a> {
+    pub(crate) fn cells(&self) -> impl Iterator<Item = (&'a Site, &'a Experience)> + use<'a> {
+        self.geography.cells.iter().zip(&self.breakdown.cells)
+    }
+
+    pub(crate) fn area_of(&self, site: &Site) -> &'a str {
+        self.geography.areas.get(site.area).map_or("", String::as_str)
+    }
+
+    pub(crate) fn region(&self) -> Community {
+        let mut region = Community::default();
+        self.cells().for_each(|(site, experience)| region.add(site, experience));
+        region
+    }
+
+    pub(crate) fn areas(&self) -> Vec<(&'a str, Community)> {
+        let names = self.geography.areas.iter();
+        let mut areas: Vec<_> = names.map(|name| (name.as_str(), Community::default())).collect();
+        for (site, experience) in self.cells() {
+            if let Some((_, area)) = areas.get_mut(site.area) {
+                area.add(site, experience);
+            }
+        }
+        areas
+    }
+
+    /// Everyone, each age class, chronic or not, and then each combination.
+    pub(crate) fn cohorts(&self) -> Vec<Cohort<'a>> {
+        let classes = || self.geography.age_classes.iter().map(|name| Some(name.as_str()));
+        let kinds = [Some(true), Some(false)];
+        let keys = [(None, None)]
+            .into_iter()
+            .chain(classes().map(|class| (class, None)))
+            .chain(kinds.map(|chronic| (None, chronic)))
+            .chain(classes().flat_map(|class| kinds.map(|chronic| (class, chronic))));
+        let cohort = |(age_class, chronic): (Option<&'a str>, Option<bool>)| {
+            let mut sum = Group::default();
+            for (class, groups) in classes().zip(&self.breakdown.groups) {
+                for (ill, group) in [false, true].into_iter().zip(groups) {
+                    if age_class.or(class) == class && chronic.unwrap_or(ill) == ill {
+                        sum.patients += group.patients;
+                        sum.experience.merge(&group.experience);
+                    }
+                }
+            }
+            Cohort { age_class, chronic, patients: sum.patients, experience: sum.experience }
+        };
+        keys.map(cohort).collect()
+    }
+
+    /// In the order of the scenario.
+    pub(crate) fn workloads(&self) -> Vec<Workload<'a>> {
+        let (mut positions, mut workloads) = (BTreeMap::new(), Vec::new());
+        for physician in self.runs.iter().flat_map(|run| &run.physicians) {
+            let position = *positions.entry(&physician.id).or_insert(workloads.len());
+            if position == workloads.len() {
+                let served = self.breakdown.served.get(&physician.id).copied().unwrap_or(0);
+                let patients_served = served as f64 / self.runs.len() as f64;
+                workloads.push(Workload { runs: Vec::new(), patients_served });
+            }
+            workloads[position].runs.push(physician);
+        }
+        workloads
+    }
+}

@@ -1,0 +1,105 @@
+//! The data that the page's charts are drawn from.
+
+use serde_json::{Map, Value, json};
+
+use super::detail::{Detail, describe};
+use super::figures::brief;
+use super::headline::label;
+use super::ranking::ranking;
+use crate::measure::places::experience::{Measure, Quantity};
+use crate::scenario::hours::HalfDay;
+use crate::study::plan::Kind;
+use crate::study::{Estimate, Outcome};
+
+/// A larger sweep is drawn from an even sample of its points.
+const MOST_POINTS: usize = 2000;
+/// Over all scenarios; a longer course is drawn from an even sample of its years.
+const MOST_YEARS: usize = 4000;
+
+fn triple(estimate: Estimate) -> Value {
+    json!([estimate.mean, estimate.ci_low, estimate.ci_high].map(|value| brief(value, 6)))
+}
+
+fn by_indicator(outcome: &Outcome, value: impl Fn(&str) -> Value) -> Map<String, Value> {
+    outcome.indicators().iter().map(|of| (of.name.clone(), value(&of.name))).collect()
+}
+
+pub(super) fn data(outcome: &Outcome, details: &[Detail<'_>]) -> Value {
+    let indicators = outcome
+        .indicators()
+        .iter()
+        .map(|of| json!({"name": of.name, "label": label(of), "unit": of.unit}));
+    let differences = outcome.differences().into_iter().map(|difference| {
+        by_indicator(outcome, |name| {
+            let both = [&difference.absolute, &difference.relative_pct];
+            json!(both.map(|of| triple(of.get(name).copied().unwrap_or_default())))
+        })
+    });
+    let scenarios = details.iter().zip(outcome.scenarios()).map(|(detail, scenario)| {
+        let years = &scenario.runs[0].years;
+        let step = (years.len() * details.len()).div_ceil(MOST_YEARS).max(1);
+        json!({
+            "name": scenario.name,
+            "distributions": distributions(detail),
+            "week": week(detail),
+            "warmupYears": years.iter().filter(|year| year.warmup).count(),
+            "yearStep": step,
+            "course": by_indicator(outcome, |name| {
+                scenario.course(name).into_iter().step_by(step).map(triple).collect()
+            }),
+        })
+    });
+    let advice = (outcome.plan.kind == Kind::Warmup).then(|| outcome.advice().indicators);
+    json!({
+        "indicators": indicators.collect::<Vec<_>>(),
+        "differences": differences.collect::<Vec<_>>(),
+        "scenarios": scenarios.collect::<Vec<_>>(),
+        "sweep": sweep(outcome),
+        "settlesAfter": advice,
+    })
+}
+
+/// The percentiles 1 to 99 of each quantity.
+fn distributions(detail: &Detail<'_>) -> Value {
+    use Quantity::*;
+    let of = |quantity| {
+        let at = |percent| detail.region.experience.value(Measure::Percentile(quantity, percent));
+        let percentiles: Vec<f64> = (1..100).filter_map(|percent| brief(at(percent), 3)).collect();
+        let (label, unit) = describe(Measure::Mean(quantity));
+        json!({"label": label, "unit": unit, "percentiles": percentiles})
+    };
+    json!([AccessDays, DistanceKm, AppointmentWaitMinutes, WalkInWaitMinutes].map(of))
+}
+
+/// For each half-day, the hours of treatment in percent of those on offer; null if none are.
+fn week(detail: &Detail<'_>) -> Vec<Option<f64>> {
+    let physicians = || detail.places.runs.iter().flat_map(|run| &run.physicians);
+    let load = |half_day: usize| {
+        let treating: f64 = physicians().map(|of| of.treatment_hours[half_day]).sum();
+        let capacity: f64 = physicians().map(|of| of.capacity_hours[half_day]).sum();
+        brief((capacity > 0.0).then(|| 100.0 * treating / capacity), 4)
+    };
+    (0..HalfDay::COUNT).map(load).collect()
+}
+
+fn sweep(outcome: &Outcome) -> Option<Value> {
+    let sweep = outcome.plan.sweep.as_ref()?;
+    let step = outcome.scenarios().len().div_ceil(MOST_POINTS);
+    let values = outcome.plan.scenarios.iter().step_by(step).map(|case| &case.values);
+    Some(json!({
+        "keys": sweep.keys,
+        "method": sweep.method,
+        "values": values.collect::<Vec<_>>(),
+        "estimates": by_indicator(outcome, |name| {
+            let points = outcome.scenarios().iter().step_by(step);
+            points.map(|point| triple(point.estimate(name).unwrap_or_default())).collect()
+        }),
+        "ranking": by_indicator(outcome, |name| {
+            let effects = ranking(outcome, name).into_iter().map(|effect| {
+                let change = triple(effect.absolute);
+                json!({"key": effect.key, "from": effect.from, "to": effect.to, "change": change})
+            });
+            effects.collect()
+        }),
+    }))
+}

@@ -1,0 +1,72 @@
+//! One scenario's places, added up once for all parts of the report.
+
+use crate::measure::places::ScenarioPlaces;
+use crate::measure::places::community::{Cohort, Community, Workload};
+use crate::measure::places::experience::{Measure, Quantity};
+
+pub(super) const ACCESS: Measure = Measure::Mean(Quantity::AccessDays);
+pub(super) const DISTANCE: Measure = Measure::Mean(Quantity::DistanceKm);
+
+pub(super) struct Detail<'a> {
+    pub places: ScenarioPlaces<'a>,
+    pub region: Community,
+    pub areas: Vec<(&'a str, Community)>,
+    /// Those with patients: each age class, then chronic or not.
+    pub cohorts: Vec<Cohort<'a>>,
+    /// The busiest first.
+    pub workloads: Vec<Workload<'a>>,
+}
+
+impl<'a> Detail<'a> {
+    pub(super) fn of(places: ScenarioPlaces<'a>) -> Self {
+        let mut cohorts = places.cohorts();
+        cohorts.retain(|of| of.patients > 0 && of.age_class.is_some() != of.chronic.is_some());
+        let mut workloads = places.workloads();
+        sort_falling(&mut workloads, |workload| workload.mean("utilization_pct"));
+        Self { region: places.region(), areas: places.areas(), cohorts, workloads, places }
+    }
+
+    pub(super) fn norm(&self) -> f64 {
+        self.places.geography.yardsticks.people_per_physician
+    }
+
+    pub(super) fn is_short(&self, area: &Community) -> bool {
+        area.people as f64 > area.physicians as f64 * self.norm()
+    }
+}
+
+/// What has no value comes last.
+pub(super) fn sort_falling<T>(items: &mut [T], value: impl Fn(&T) -> Option<f64>) {
+    items.sort_by(|a, b| value(b).unwrap_or(f64::MIN).total_cmp(&value(a).unwrap_or(f64::MIN)));
+}
+
+pub(super) fn cohort_name(cohort: &Cohort<'_>) -> String {
+    match (cohort.age_class, cohort.chronic) {
+        (Some(class), _) => format!("Age class {}", class.replace('_', " ")),
+        (None, Some(true)) => "With a chronic illness".into(),
+        (None, _) => "Without a chronic illness".into(),
+    }
+}
+
+pub(super) fn physician_name<'a>(workload: &Workload<'a>) -> &'a str {
+    let physician = workload.physician();
+    if physician.name.is_empty() { &physician.id } else { &physician.name }
+}
+
+/// The label and unit of a measure, in a lay reader's words.
+pub(super) fn describe(measure: Measure) -> (String, &'static str) {
+    let (quantity, statistic) = match measure {
+        Measure::WalkInPct => return ("Visits without an appointment".into(), "%"),
+        Measure::UntreatedPct => return ("Untreated illnesses".into(), "%"),
+        Measure::Mean(quantity) => (quantity, String::new()),
+        Measure::Percentile(quantity, 50) => (quantity, ", median".into()),
+        Measure::Percentile(quantity, percent) => (quantity, format!(", {percent}th percentile")),
+    };
+    let (label, unit) = match quantity {
+        Quantity::AccessDays => ("Wait for an appointment", "days"),
+        Quantity::DistanceKm => ("Way to the practice", "km"),
+        Quantity::AppointmentWaitMinutes => ("Waiting room, with appointment", "min"),
+        Quantity::WalkInWaitMinutes => ("Waiting room, as a walk-in", "min"),
+    };
+    (format!("{label}{statistic}"), unit)
+}

@@ -1,0 +1,161 @@
+//! What one scenario shows, in plain sentences.
+
+use serde::Serialize;
+
+use super::detail::{ACCESS, DISTANCE, Detail, physician_name};
+use super::figures::{amount, fixed, whole};
+use crate::measure::places::community::Community;
+use crate::measure::places::experience::{Measure, Quantity};
+use crate::study::ScenarioOutcome;
+
+/// An area with fewer patients is not singled out, since its means are mostly chance.
+pub(super) const LEAST_PATIENTS: u64 = 100;
+
+#[derive(Serialize)]
+pub(super) struct Finding {
+    /// A whole sentence, set in bold.
+    pub lead: String,
+    pub text: String,
+}
+
+impl Finding {
+    /// With those of the sentences that there is something to say for.
+    pub(super) fn new(lead: String, sentences: impl IntoIterator<Item = Option<String>>) -> Self {
+        Self { lead, text: sentences.into_iter().flatten().collect::<Vec<_>>().join(" ") }
+    }
+}
+
+pub(super) fn of(scenario: &ScenarioOutcome, detail: &Detail<'_>) -> Vec<Finding> {
+    let all = [
+        access(scenario, detail),
+        walk_ins(scenario, detail),
+        load(scenario, detail),
+        left_behind(detail),
+        yardstick(detail, None),
+    ];
+    all.into_iter().flatten().collect()
+}
+
+fn access(scenario: &ScenarioOutcome, detail: &Detail<'_>) -> Option<Finding> {
+    let days = amount(scenario.mean("access_time_days")?, "days");
+    let km = amount(scenario.mean("access_distance_km")?, "km");
+    let spread = |quantity, noun: &str, unit| {
+        let at = |percent| detail.region.experience.value(Measure::Percentile(quantity, percent));
+        let (median, tail) = (amount(at(50)?, unit), amount(at(90)?, unit));
+        Some(format!("Half of the {noun} are within {median}, but one in ten is {tail} or more."))
+    };
+    let spreads =
+        [spread(Quantity::AccessDays, "waits", "days"), spread(Quantity::DistanceKm, "ways", "km")];
+    let lead = format!("On average, patients wait {days} for an appointment and travel {km}.");
+    Some(Finding::new(lead, spreads))
+}
+
+fn walk_ins(scenario: &ScenarioOutcome, detail: &Detail<'_>) -> Option<Finding> {
+    let share = amount(detail.region.experience.value(Measure::WalkInPct)?, "%");
+    let minutes = |name| Some(amount(scenario.mean(name)?, "minutes"));
+    let waits = minutes("waiting_time_walk_in_min").zip(minutes("waiting_time_appointment_min"));
+    let sentences = [
+        waits.map(|(without, with)| {
+            format!("These patients sit in the waiting room for {without}, the others for {with}.")
+        }),
+        scenario.mean("untreated_illnesses_pct").map(|pct| {
+            format!(
+                "Of all acute illnesses, {} end before a physician sees them.",
+                amount(pct, "%")
+            )
+        }),
+    ];
+    Some(Finding::new(
+        format!("{share} of visits are walk-ins, without an appointment."),
+        sentences,
+    ))
+}
+
+fn load(scenario: &ScenarioOutcome, detail: &Detail<'_>) -> Option<Finding> {
+    let load = amount(scenario.mean("utilization_pct")?, "%");
+    let busiest = detail.workloads.first().filter(|_| detail.workloads.len() > 1);
+    let sentences = [
+        busiest.and_then(|busiest| {
+            let load = amount(busiest.mean("utilization_pct")?, "%");
+            Some(format!("The busiest, {}, reaches {load}.", physician_name(busiest)))
+        }),
+        scenario.mean("daily_overtime_min").zip(scenario.mean("rejected_walk_ins")).map(
+            |(overtime, rejected)| {
+                format!(
+                    "On average, each works {} of overtime a day and turns away {} a year.",
+                    amount(overtime, "minutes"),
+                    amount(rejected, "walk-ins")
+                )
+            },
+        ),
+    ];
+    Some(Finding::new(format!("Physicians spend {load} of their hours treating."), sentences))
+}
+
+/// The area with the highest value, if there are several to choose from.
+pub(super) fn highest<'a>(
+    detail: &Detail<'a>,
+    value: impl Fn(&str, &Community) -> Option<f64>,
+) -> Option<(&'a str, f64)> {
+    let large = detail.areas.iter().filter(|(_, area)| area.patients >= LEAST_PATIENTS);
+    let values: Vec<_> = large.filter_map(|(name, of)| Some((*name, value(name, of)?))).collect();
+    let several = values.len() > 1;
+    values.into_iter().max_by(|a, b| a.1.total_cmp(&b.1)).filter(|_| several)
+}
+
+fn left_behind(detail: &Detail<'_>) -> Option<Finding> {
+    let worst = |measure| highest(detail, |_, area| area.experience.value(measure));
+    let area = worst(ACCESS).map(|(area, days)| {
+        format!("The wait for an appointment is longest in {area}, at {}.", amount(days, "days"))
+    });
+    let classes = detail.cohorts.iter().filter_map(|cohort| {
+        Some((cohort.age_class?, cohort.experience.value(Measure::UntreatedPct)?))
+    });
+    let several = classes.clone().count() > 1;
+    let class = classes.max_by(|a, b| a.1.total_cmp(&b.1)).filter(|worst| several && worst.1 > 0.0);
+    let class = class.map(|(class, pct)| {
+        let (class, pct) = (class.replace('_', " "), amount(pct, "%"));
+        format!("Illnesses go untreated most often in the age class “{class}” ({pct}).")
+    });
+    match worst(DISTANCE) {
+        Some((name, km)) => {
+            let lead =
+                format!("People in {name} travel farthest, {} on average.", amount(km, "km"));
+            Some(Finding::new(lead, [area, class]))
+        }
+        None => Some(Finding::new(class?, [])),
+    }
+}
+
+pub(super) fn yardstick(detail: &Detail<'_>, before: Option<&Detail<'_>>) -> Option<Finding> {
+    let ratio = fixed(detail.region.people_per_physician()?, 0);
+    let earlier = before.and_then(|before| Some(fixed(before.region.people_per_physician()?, 0)));
+    let norm = fixed(detail.norm(), 0);
+    let lead = match earlier.filter(|earlier| *earlier != ratio) {
+        Some(earlier) => {
+            format!("People per physician go from {earlier} to {ratio}; the norm is {norm}.")
+        }
+        None => format!("There are {ratio} people per physician; the norm is {norm}."),
+    };
+    let areas = || detail.areas.iter().filter(|(_, area)| area.people > 0);
+    let (all, short) = (areas().count(), areas().filter(|(_, of)| detail.is_short(of)).count());
+    let count = (all > 1).then(|| match short {
+        0 => "No area has fewer physicians than the norm asks for.".to_owned(),
+        _ => format!(
+            "{} of the {} areas {} fewer physicians than the norm asks for.",
+            if short == all { "Each".to_owned() } else { whole(short as u64) },
+            whole(all as u64),
+            if short == 1 || short == all { "has" } else { "have" }
+        ),
+    });
+    let without = areas().filter(|(_, area)| area.physicians == 0);
+    let worst = match without.max_by_key(|(_, area)| area.people) {
+        Some((name, area)) => {
+            Some(format!("{name}, with {} people, has none.", whole(area.people)))
+        }
+        None => highest(detail, |_, area| area.people_per_physician()).map(|(name, ratio)| {
+            format!("The ratio is highest in {name}, at {}.", fixed(ratio, 0))
+        }),
+    };
+    Some(Finding::new(lead, [count, worst]))
+}

@@ -1,0 +1,149 @@
+//! The map's data: tiles that all scenarios share, and each scenario's values and physicians.
+
+use std::collections::BTreeMap;
+
+use serde_json::{Value, json};
+
+use super::detail::{Detail, describe, physician_name};
+use super::figures::brief;
+use crate::measure::places::community::Community;
+use crate::measure::places::experience::MEASURES;
+use crate::measure::places::geography::Site;
+use crate::scenario::place::{EARTH_RADIUS, Location};
+
+/// More would be smaller than the pixels of a screen.
+const MOST_TILES: usize = 20_000;
+/// Over all scenarios. Each takes about 80 bytes of the file.
+const MOST_TILES_IN_ALL: usize = 60_000;
+const CATCHMENT: &str = "catchment";
+
+/// Metres east and north.
+type Spot = (i64, i64);
+
+/// A flat map that is true to scale along the parallel of its origin.
+struct Projection(Location);
+
+impl Projection {
+    fn spot(&self, place: Location) -> Spot {
+        let metres = |degrees: f64| degrees.to_radians() * EARTH_RADIUS.0 * 1000.0;
+        let east = (place.lon - self.0.lon + 540.0).rem_euclid(360.0) - 180.0;
+        let east = metres(east) * self.0.lat.to_radians().cos();
+        (east.round() as i64, metres(place.lat - self.0.lat).round() as i64)
+    }
+}
+
+/// The middle of the square of this side that holds `spot`.
+fn tile((east, north): Spot, side: i64) -> Spot {
+    let middle = |metres: i64| metres.div_euclid(side) * side + side / 2;
+    (middle(east), middle(north))
+}
+
+/// The side in metres of the smallest squares that keep the file small, and the tiles in order.
+/// A side of 1 leaves each cell a tile of its own.
+fn tiling(spots: &[Spot], scenarios: usize) -> (i64, Vec<Spot>) {
+    let most = MOST_TILES.min(MOST_TILES_IN_ALL / scenarios).max(4);
+    let sides = (2..8).flat_map(|power| [2, 3, 5, 10].map(|step| step * 10_i64.pow(power)));
+    let tiled = [1].into_iter().chain(sides).map(|side| {
+        let mut tiles: Vec<Spot> = spots.iter().map(|&spot| tile(spot, side)).collect();
+        tiles.sort_unstable();
+        tiles.dedup();
+        (side, tiles)
+    });
+    tiled.into_iter().find(|(_, tiles)| tiles.len() <= most).expect("four squares hold the Earth")
+}
+
+pub(super) fn data(details: &[Detail<'_>]) -> Option<Value> {
+    let sites = || details.iter().flat_map(|detail| &detail.places.geography.cells);
+    let lat = sites().map(|site| site.centre.lat).sum::<f64>() / sites().count() as f64;
+    let projection = Projection(Location::new(lat, sites().next()?.centre.lon));
+    let spots: Vec<Spot> = sites().map(|site| projection.spot(site.centre)).collect();
+    let (side, tiles) = tiling(&spots, details.len());
+    let position = |site: &Site| {
+        let tile = tile(projection.spot(site.centre), side);
+        tiles.binary_search(&tile).expect("the tiles were made from these cells")
+    };
+
+    // A tile is named after the area of its largest cell.
+    let mut facts = vec![(0, "", side); tiles.len()];
+    for Detail { places, .. } in details {
+        for site in &places.geography.cells {
+            let (people, area, width) = &mut facts[position(site)];
+            (*people, *area) = (*people, *area).max((site.people, places.area_of(site)));
+            *width = (*width).max((site.width.0 * 1000.0).round() as i64);
+        }
+    }
+    let mut areas: BTreeMap<&str, usize> = facts.iter().map(|&(_, area, _)| (area, 0)).collect();
+    areas.values_mut().zip(0..).for_each(|(slot, number)| *slot = number);
+
+    let scenarios = details.iter().map(|detail| {
+        let mut sums = vec![Community::default(); tiles.len()];
+        detail.places.cells().for_each(|(site, seen)| sums[position(site)].add(site, seen));
+        let layer = |value: &dyn Fn(&Community) -> Option<f64>| {
+            json!(sums.iter().map(|sum| brief(value(sum), 3)).collect::<Vec<_>>())
+        };
+        let mut values = json!({CATCHMENT: layer(&Community::catchment_per_100k)});
+        for (name, measure) in MEASURES {
+            values[name] = layer(&|sum| sum.experience.value(measure));
+        }
+        let people: Vec<u64> = sums.iter().map(|sum| sum.people).collect();
+        json!({"people": people, "values": values, "physicians": physicians(detail, &projection)})
+    });
+    let layers = MEASURES.iter().map(|&(name, measure)| {
+        let (label, unit) = describe(measure);
+        json!({"name": name, "label": label, "unit": unit})
+    });
+    let catchment = json!({
+        "name": CATCHMENT,
+        "label": "Physicians within reach",
+        "unit": "per 100,000 people",
+        "moreIsBetter": true,
+    });
+    Some(json!({
+        "pooledMetres": (side > 1).then_some(side),
+        "east": tiles.iter().map(|tile| tile.0).collect::<Vec<_>>(),
+        "north": tiles.iter().map(|tile| tile.1).collect::<Vec<_>>(),
+        "width": facts.iter().map(|fact| fact.2).collect::<Vec<_>>(),
+        "area": facts.iter().map(|fact| areas[fact.1]).collect::<Vec<_>>(),
+        "areas": areas.keys().collect::<Vec<_>>(),
+        "layers": layers.chain([catchment]).collect::<Vec<_>>(),
+        "scenarios": scenarios.collect::<Vec<_>>(),
+    }))
+}
+
+fn physicians(detail: &Detail<'_>, projection: &Projection) -> Vec<Value> {
+    let one = detail.workloads.iter().map(|workload| {
+        let (east, north) = projection.spot(workload.physician().location);
+        let [load, overtime, rejected] =
+            ["utilization_pct", "daily_overtime_min", "rejected_walk_ins"]
+                .map(|name| brief(workload.mean(name), 3));
+        json!({
+            "id": workload.physician().id, "name": physician_name(workload),
+            "east": east, "north": north, "load": load, "overtime": overtime,
+            "rejected": rejected, "served": workload.patients_served.round(),
+        })
+    });
+    one.collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn cells_are_pooled_only_when_there_are_too_many() {
+        let grid = |n: i64| (0..n * n).map(|at| (at % n * 100, at / n * 100)).collect::<Vec<_>>();
+        let found = |n, scenarios| {
+            let (side, tiles) = tiling(&grid(n), scenarios);
+            (side, tiles.len())
+        };
+        assert_eq!(found(100, 1), (1, 10_000));
+        assert_eq!(found(300, 1), (300, 10_000));
+        assert_eq!(found(100, 10), (200, 2500));
+    }
+
+    #[test]
+    fn a_region_across_the_date_line_stays_in_one_piece() {
+        let projection = Projection(Location::new(60.0, 179.5));
+        assert_eq!(projection.spot(Location::new(61.0, -179.5)), (55_597, 111_195));
+    }
+}

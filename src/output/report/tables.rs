@@ -1,0 +1,164 @@
+//! The report's tables of indicators, areas, groups and physicians.
+
+use std::collections::BTreeMap;
+
+use super::detail::{
+    ACCESS, DISTANCE, Detail, cohort_name, describe, physician_name, sort_falling,
+};
+use super::figures::{change, whole};
+use super::headline::{KEYS, label};
+use super::sheet::{Cell, Sheet};
+use crate::measure::places::community::{Community, Workload};
+use crate::measure::places::experience::{Experience, Measure, Quantity};
+use crate::output::numerals::counted;
+use crate::study::plan::Kind;
+use crate::study::{Outcome, ScenarioOutcome};
+
+const SHOWN: [Measure; 7] = [
+    ACCESS,
+    Measure::Percentile(Quantity::AccessDays, 90),
+    DISTANCE,
+    Measure::Percentile(Quantity::DistanceKm, 90),
+    Measure::Mean(Quantity::WalkInWaitMinutes),
+    Measure::WalkInPct,
+    Measure::UntreatedPct,
+];
+
+fn summary(scenario: &ScenarioOutcome, indicator: &str) -> Cell {
+    let cell = Cell::estimate(scenario.estimate(indicator).unwrap_or_default(), false);
+    Cell { summary: Some([scenario.name.clone(), indicator.into()]), ..cell }
+}
+
+/// Every indicator of every scenario, with the differences or the advice on the warm-up.
+pub(super) fn indicators(outcome: &Outcome) -> Sheet {
+    let (scenarios, differences) = (outcome.scenarios(), outcome.differences());
+    let advice = (outcome.plan.kind == Kind::Warmup).then(|| outcome.advice());
+    let mut head = vec![Cell::text("Indicator")];
+    for (position, scenario) in scenarios.iter().enumerate() {
+        head.push(Cell::text(&scenario.name));
+        head.extend((position > 0).then(|| Cell::text("Change")));
+    }
+    head.extend(advice.as_ref().map(|_| Cell::text("Settles after")));
+    let rows = outcome.indicators().iter().map(|indicator| {
+        let name = &indicator.name;
+        let mut row = vec![Cell::noted(label(indicator), &indicator.unit)];
+        row.push(summary(&scenarios[0], name));
+        for (scenario, difference) in scenarios[1..].iter().zip(&differences) {
+            let change = difference.absolute.get(name).copied().unwrap_or_default();
+            row.push(summary(scenario, name));
+            row.push(Cell { marked: change.excludes_zero(), ..Cell::estimate(change, true) });
+        }
+        row.extend(advice.as_ref().map(|advice| {
+            match advice.indicators.iter().find(|(other, _)| other == name) {
+                Some((_, Some(years))) => Cell::text(counted(years, "year")),
+                Some((_, None)) => Cell { marked: true, ..Cell::text("not settled") },
+                None => Cell::since(None, None),
+            }
+        }));
+        row
+    });
+    Sheet::whole(head, rows)
+}
+
+/// The key figures at each point of a sweep.
+pub(super) fn points(outcome: &Outcome) -> Sheet {
+    let keys = KEYS.iter().map(|key| Cell::noted(key.label, key.unit));
+    let rows = outcome.scenarios().iter().map(|point| {
+        let figures = KEYS.iter().map(|key| summary(point, key.name));
+        [Cell::text(&point.name)].into_iter().chain(figures).collect()
+    });
+    Sheet::excerpt([Cell::text("Point")].into_iter().chain(keys).collect(), rows, "sweep.csv")
+}
+
+fn measures_after(mut head: Vec<Cell>) -> Vec<Cell> {
+    head.extend(SHOWN.map(|measure| match (measure, describe(measure)) {
+        (Measure::Percentile(..), (_, unit)) => Cell::noted("90th perc.", unit),
+        (_, (label, unit)) => Cell::noted(label, unit),
+    }));
+    head
+}
+
+fn measured(mut row: Vec<Cell>, now: &Experience, before: Option<&Experience>) -> Vec<Cell> {
+    row.extend(SHOWN.map(|of| Cell::since(now.value(of), before.and_then(|was| was.value(of)))));
+    row
+}
+
+fn headcount(now: u64, before: Option<u64>) -> Cell {
+    let before = before.filter(|before| *before != now);
+    let note = before.map(|before| change(now as f64 - before as f64, f64::MAX));
+    Cell { note, ..Cell::text(whole(now)) }
+}
+
+/// The whole region, then the areas with the longest way first.
+pub(super) fn areas(detail: &Detail<'_>, before: Option<&Detail<'_>>) -> Sheet {
+    let reach = detail.places.geography.yardsticks.catchment_km;
+    let head = measures_after(vec![
+        Cell::text("Area"),
+        Cell::text("People"),
+        Cell::text("Physicians"),
+        Cell::noted(
+            "People per physician",
+            format!("norm {}", whole(detail.norm().round() as u64)),
+        ),
+        Cell::noted(format!("Physicians within {reach}\u{a0}km"), "per 100,000"),
+    ]);
+    let earlier = before.iter().flat_map(|before| &before.areas);
+    let earlier: BTreeMap<_, _> = earlier.map(|(name, area)| (*name, area)).collect();
+    let areas = detail.areas.iter().filter(|_| detail.areas.len() > 1);
+    let mut areas: Vec<_> =
+        areas.map(|(name, of)| (*name, of, earlier.get(name).copied())).collect();
+    sort_falling(&mut areas, |(_, area, _)| area.experience.value(DISTANCE));
+    areas.insert(0, ("Whole region", &detail.region, before.map(|before| &before.region)));
+    let rows = areas.into_iter().map(|(name, area, was)| {
+        let ratio = match area.people_per_physician() {
+            None => Cell::text("no physician"),
+            ratio => Cell::since(ratio, was.and_then(Community::people_per_physician)),
+        };
+        let row = vec![
+            Cell::text(name),
+            headcount(area.people, was.map(|was| was.people)),
+            headcount(area.physicians, was.map(|was| was.physicians)),
+            Cell { marked: detail.is_short(area), ..ratio },
+            Cell::since(area.catchment_per_100k(), was.and_then(Community::catchment_per_100k)),
+        ];
+        measured(row, &area.experience, was.map(|was| &was.experience))
+    });
+    Sheet::excerpt(head, rows, "areas.csv")
+}
+
+pub(super) fn groups(detail: &Detail<'_>, before: Option<&Detail<'_>>) -> Sheet {
+    let rows = detail.cohorts.iter().map(|cohort| {
+        let mut earlier = before.iter().flat_map(|before| &before.cohorts);
+        let was =
+            earlier.find(|was| (was.age_class, was.chronic) == (cohort.age_class, cohort.chronic));
+        let patients = headcount(cohort.patients, was.map(|was| was.patients));
+        let row = vec![Cell::text(cohort_name(cohort)), patients];
+        measured(row, &cohort.experience, was.map(|was| &was.experience))
+    });
+    Sheet::whole(measures_after(vec![Cell::text("Group"), Cell::text("Patients")]), rows)
+}
+
+pub(super) fn physicians(detail: &Detail<'_>, before: Option<&Detail<'_>>) -> Sheet {
+    const COLUMNS: [(&str, &str, &str); 5] = [
+        ("utilization_pct", "Load", "%"),
+        ("daily_overtime_min", "Overtime", "min a day"),
+        ("treatments", "Treatments", "a year"),
+        ("rejected_walk_ins", "Walk-ins turned away", "a year"),
+        ("rejected_appointments", "Appointments turned away", "a year"),
+    ];
+    let mut head = vec![Cell::text("Physician")];
+    head.extend(COLUMNS.map(|(_, label, unit)| Cell::noted(label, unit)));
+    head.push(Cell::noted("Patients served", "different people"));
+    let earlier = before.iter().flat_map(|before| &before.workloads);
+    let earlier: BTreeMap<_, &Workload<'_>> = earlier.map(|of| (&of.physician().id, of)).collect();
+    let rows = detail.workloads.iter().map(|now| {
+        let was = earlier.get(&now.physician().id);
+        let mut row = vec![Cell::text(physician_name(now))];
+        row.extend(
+            COLUMNS.map(|(of, ..)| Cell::since(now.mean(of), was.and_then(|was| was.mean(of)))),
+        );
+        row.push(Cell::since(Some(now.patients_served), was.map(|was| was.patients_served)));
+        row
+    });
+    Sheet::excerpt(head, rows, "workloads.csv")
+}

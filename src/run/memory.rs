@@ -1,0 +1,107 @@
+//! How much memory a run will need, worked out before anything is allocated.
+
+use bevy_ecs::entity::Entity;
+
+use crate::engine::bytes::Bytes;
+use crate::engine::random::Key;
+use crate::model::calendar::Calendar;
+use crate::model::neighbourhood::{Neighbourhood, Scratch, distant_probability};
+use crate::model::patient::considered::Considered;
+use crate::model::patient::ratings::Ratings;
+use crate::model::patient::walk_in_ratings::{Learned, most_changed};
+use crate::model::roster::{Listing, PhysicianNumber, Roster};
+use crate::model::staff::Staff;
+use crate::scenario::Scenario;
+use crate::scenario::hours::HalfDay;
+use crate::scenario::region::{Cell, PatientSpec};
+
+/// The program, and the allocator's reserves.
+const PROGRAM: f64 = 40e6;
+const EMPTY_RUN: f64 = 16e6;
+/// Components, their change ticks, and Bevy's records of an entity.
+const PER_PATIENT: f64 = 480.0;
+/// Book, waiting room and tallies, and the result's row.
+const PER_PHYSICIAN: f64 = 9e3;
+/// The queue and the coming illnesses, for each event that a year holds.
+const PER_YEARLY_EVENT: f64 = 3.0;
+/// Size classes round allocations up, and freed ones are not used again at once.
+const ALLOCATOR_SLACK: f64 = 1.25;
+/// How many homes stand for the population.
+const SAMPLES: usize = 256;
+
+#[derive(Clone, Copy)]
+pub(super) struct Estimate {
+    pub shared: Bytes,
+    pub per_run: Bytes,
+}
+
+/// An illness brings about four events, and chronic care about as many for each patient.
+fn events_per_patient_year(scenario: &Scenario) -> f64 {
+    4.0 * scenario.parameters().illnesses_per_year() + 4.0
+}
+
+pub(super) fn events_per_day(scenario: &Scenario) -> usize {
+    (scenario.patient_count() as f64 * events_per_patient_year(scenario) / 364.0) as usize
+}
+
+impl Estimate {
+    pub(super) fn new(scenario: &Scenario, staff: &Staff) -> Self {
+        let patients = scenario.patient_count() as f64;
+        let years = Calendar::of(scenario.parameters()).end().elapsed().years();
+        // In an overloaded region every illness ends in a walk-in.
+        let walk_ins = years * scenario.parameters().illnesses_per_year();
+        let sizes = consideration_sizes(scenario, staff);
+        let ratings = sizes.iter().map(|&size| rating_bytes(size, walk_ins)).sum::<f64>()
+            / sizes.len().max(1) as f64;
+        let per_patient = PER_PATIENT
+            + ALLOCATOR_SLACK * ratings
+            + PER_YEARLY_EVENT * events_per_patient_year(scenario);
+        let cells = scenario.region().cells.len() as f64;
+        let shared = PROGRAM
+            + patients * size_of::<PatientSpec>() as f64
+            + cells * 2.0 * size_of::<Cell>() as f64;
+        let per_run = EMPTY_RUN + patients * per_patient + staff.specs.len() as f64 * PER_PHYSICIAN;
+        Self { shared: Bytes(shared as u64), per_run: Bytes(per_run as u64) }
+    }
+}
+
+fn rating_bytes(considered: f64, walk_ins: f64) -> f64 {
+    let table = considered * (HalfDay::COUNT * size_of::<f32>()) as f64;
+    // A list that doubles is half empty at worst.
+    let list = 2.0 * walk_ins.max(2.0) * size_of::<Learned>() as f64;
+    let most = most_changed(considered as usize) as f64;
+    // Patients differ, so some reach a table well before the mean one does.
+    let with_table = ((2.0 * walk_ins + 1.0) / (most + 1.0) - 1.0).clamp(0.0, 1.0);
+    considered * size_of::<Considered>() as f64 + with_table * table + (1.0 - with_table) * list
+}
+
+/// The expected size of the consideration set at homes spread evenly over the population.
+fn consideration_sizes(scenario: &Scenario, staff: &Staff) -> Vec<f64> {
+    let (parameters, count) = (scenario.parameters(), staff.specs.len());
+    let listings = staff
+        .specs
+        .iter()
+        .map(|spec| Listing::new(spec.location, Default::default(), true, PhysicianNumber(0)));
+    let roster = Roster::new(
+        listings.collect(),
+        vec![Entity::PLACEHOLDER; count],
+        vec![Key::new(0); count],
+        1.0,
+    );
+    let neighbourhood = Neighbourhood::new(&roster, parameters);
+    let stride = scenario.patient_count().div_ceil(SAMPLES).max(1);
+    let (mut sizes, mut passed, mut scratch) = (Vec::new(), 0, Scratch::default());
+    for cell in &scenario.region().cells {
+        passed += cell.patients as usize;
+        if sizes.len() * stride < passed {
+            let mut ratings = Ratings::default();
+            neighbourhood.draw(cell.centre.into(), &mut ratings, &mut scratch);
+            let (near, distant) = (f64::from(ratings.near), count as f64 - f64::from(ratings.near));
+            sizes.resize(
+                passed.div_ceil(stride),
+                (near + distant * distant_probability(parameters, distant)).max(1.0),
+            );
+        }
+    }
+    sizes
+}
