@@ -123,7 +123,7 @@ const STANDARD: [Row; 19] = [
     ("access_time_days", "Access time", "days", |b| b.access_days(APPOINTMENTS)),
     ("access_time_acute_days", "Access time, acute", "days", |b| b.access_days(ACUTE)),
     ("access_time_regular_days", "Access time, regular", "days", |b| b.access_days(REGULAR)),
-    ("access_distance_km", "Access distance", "km", |b| {
+    ("access_distance_km", "Travel distance", "km", |b| {
         ratio(b.total.tally.km, b.treated(ALL).count as f64)
     }),
     ("waiting_time_appointment_min", "Waiting time, appointment", "min", |b| {
