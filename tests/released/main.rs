@@ -1,5 +1,6 @@
 //! What a release promises: its results, its result folders and its API.
 
+mod api;
 #[path = "../common/mod.rs"]
 mod common;
 mod folders;
