@@ -70,7 +70,8 @@ impl StudyArgs {
         let prepared = self.prepare(study, simulator)?;
         prepared.admit()?;
         let open = |root: &Path| Folder::open(root, &prepared.plan, self.shard, self.force);
-        let folder = self.out.as_deref().map(open).transpose()?;
+        let mut folder = self.out.as_deref().map(open).transpose()?;
+        folder.iter_mut().for_each(|folder| console::warn(&std::mem::take(&mut folder.warnings)));
         Ok(Ready { args: self, prepared, folder })
     }
 }

@@ -1,7 +1,7 @@
 //! A single file that appears whole or not at all.
 
 use std::fs::File;
-use std::io::{self, BufWriter, Write};
+use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
@@ -20,8 +20,7 @@ impl Draft {
     pub(crate) fn begin(path: &Path, replace: bool) -> Result<Self> {
         let refuse =
             |message: &str, remedy| Error::input(path.display().to_string(), message, remedy);
-        let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty());
-        let folder = folder.unwrap_or(Path::new("."));
+        let folder = folder_of(path);
         if path.file_name().is_none() || path.exists() && !path.is_file() {
             return Err(refuse("this is no ordinary file", "name a file"));
         }
@@ -56,7 +55,24 @@ impl Draft {
         let Self { path, file, replace } = self;
         file.as_file().sync_all().map_err(|error| cannot_write(&path, &error))?;
         let published = if replace { file.persist(&path) } else { file.persist_noclobber(&path) };
-        published.map(drop).map_err(|fault| cannot_write(&path, &fault.error))
+        published.map_err(|fault| cannot_write(&path, &fault.error))?;
+        sync_folder(folder_of(&path)).map_err(|error| cannot_write(&path, &error))
+    }
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// A renamed file survives a power cut only once its folder is on the disk too.
+pub(super) fn sync_folder(folder: &Path) -> io::Result<()> {
+    use ErrorKind::{InvalidInput, PermissionDenied, Unsupported};
+    match File::open(folder).and_then(|folder| folder.sync_all()) {
+        // Windows and some network file systems cannot sync a folder.
+        Err(error) if matches!(error.kind(), InvalidInput | PermissionDenied | Unsupported) => {
+            Ok(())
+        }
+        synced => synced,
     }
 }
 

@@ -1,23 +1,25 @@
 //! A result folder that is being written.
 
 use std::collections::BTreeSet;
-use std::fs::{self, File, TryLockError};
+use std::fs;
 use std::io::{self, Write};
 use std::path::Path;
 
 use sha2::{Digest, Sha256};
 
+use super::draft::sync_folder;
+use super::lock::{LOCK, Lock};
 use super::manifest::{self, Manifest};
+use super::occupant::{self, Occupant, vet};
 use super::results::Results;
 use super::store::{PARTIAL, STORE, StoredRuns, cannot_write};
 use super::{formats, tables};
-use crate::error::{Error, Result};
+use crate::error::{Error, Problem, Result};
 use crate::run::Simulator;
 use crate::study::plan::{Plan, Shard};
 use crate::study::runner::{Store, Unwatched};
 use crate::study::{Outcome, Study};
 
-const LOCK: &str = "lock";
 pub(crate) const REPORT: &str = "report.html";
 /// With any of the endings below, the files that a study may have written.
 const TABLES: [&str; 13] = [
@@ -55,8 +57,9 @@ impl Study {
 pub(crate) struct Folder {
     pub(super) runs: StoredRuns,
     pub(super) manifest: Manifest,
-    /// The system releases it however the process ends.
-    _lock: File,
+    /// What the user should know about the folder. Those not taken end up in the outcome.
+    pub warnings: Vec<Problem>,
+    _lock: Lock,
 }
 
 impl Folder {
@@ -68,31 +71,54 @@ impl Folder {
         shard: Option<Shard>,
         force: bool,
     ) -> Result<Self> {
-        Self::open_for(root, Manifest::new(plan), shard, force)
+        let manifest = Manifest::new(plan);
+        // Looked at before the lock too, so as to leave no trace in a folder that is refused.
+        let occupant = Occupant::of(root, &manifest, shard, force)?;
+        Self::take(root, manifest, occupant, shard)
     }
 
-    pub(super) fn open_for(
+    pub(super) fn take(
         root: &Path,
         manifest: Manifest,
+        occupant: Occupant,
         shard: Option<Shard>,
-        force: bool,
     ) -> Result<Self> {
-        // Checked before the lock too, so as to leave no trace in a folder that is refused.
-        let replace = match vet(root, &manifest) {
-            Err(_) if force && root.is_dir() => true,
-            vetted => vetted.map(|_| false)?,
-        };
-        if replace {
+        if occupant.is_in_the_way() {
             spare_inputs(root, &manifest.plan)?;
         }
-        let shared = shard.is_some() && !replace;
-        let folder =
-            Self { runs: StoredRuns::new(root, &manifest), manifest, _lock: lock(root, shared)? };
+        let mut lock = Lock::take(root, shard.is_some() && !occupant.is_in_the_way())?;
+        let (alone, warnings) = (lock.alone, lock.warning.take().into_iter().collect());
+        let runs = StoredRuns::new(root, &manifest);
+        let mut folder = Self { runs, manifest, warnings, _lock: lock };
         let unwritable = |error| cannot_write(root, &error);
-        if replace {
-            folder.clear().map_err(unwritable)?;
-        } else if !shared {
+        if alone {
             folder.remove_from_store(|name| name.starts_with(PARTIAL)).map_err(unwritable)?;
+        }
+        let place = root.display().to_string();
+        match occupant {
+            Occupant::Nothing | Occupant::Same => {}
+            Occupant::Other => folder.clear().map_err(unwritable)?,
+            Occupant::EarlierInFull(earlier) => {
+                (folder.runs, folder.manifest) = (StoredRuns::closed(root, &earlier), earlier);
+                folder.warnings.push(Problem::new(
+                    place,
+                    "these are the stored results of an earlier version of simcare",
+                    "for those of this version, choose another --out or add --force",
+                ));
+            }
+            // Another shard may have moved it since it was found.
+            Occupant::EarlierToRedo(_) if vet(root, &folder.manifest).is_ok() => {}
+            Occupant::EarlierToRedo(earlier) => {
+                vet(root, &earlier)?;
+                let aside = occupant::set_aside(root, &earlier).map_err(unwritable)?;
+                folder.clear().map_err(unwritable)?;
+                folder.warnings.push(Problem::new(
+                    place,
+                    "its runs are from an earlier version of simcare and may differ from new \
+                     ones, so all runs are done anew",
+                    format!("find the earlier results in {}", aside.display()),
+                ));
+            }
         }
         folder.claim()?;
         shard.map_or(Ok(()), |shard| folder.runs.mark(shard))?;
@@ -104,7 +130,10 @@ impl Folder {
     }
 
     /// Writes the tables, and last of all says in the manifest that they are complete.
-    pub(crate) fn finish(self, outcome: Outcome) -> Result<Outcome> {
+    pub(crate) fn finish(self, mut outcome: Outcome) -> Result<Outcome> {
+        // The runs of an earlier version have fewer indicators.
+        outcome.plan.indicators.clone_from(&self.manifest.plan.indicators);
+        outcome.folder_warnings = self.warnings;
         let results = Results::with_places(self.manifest.clone(), outcome, &self.runs)?;
         let root = &self.runs.root;
         for table in tables::all(&results) {
@@ -116,13 +145,13 @@ impl Folder {
             self.runs.write(&root.join(name), |file| file.write_all(text.as_bytes()))?;
         }
         let manifest = Manifest { complete: true, ..results.manifest };
-        self.runs.write(&root.join(manifest::FILE), |file| pretty(file, &manifest))?;
+        self.runs.write(&root.join(manifest::FILE), |file| manifest.write(file))?;
         Ok(results.outcome)
     }
 
     fn claim(&self) -> Result<()> {
         let path = self.runs.root.join(manifest::FILE);
-        let content = |file: &mut dyn Write| pretty(file, &self.manifest);
+        let content = |file: &mut dyn Write| self.manifest.write(file);
         match vet(&self.runs.root, &self.manifest)? {
             Some(found) if found.plan == self.manifest.plan => Ok(()),
             Some(_) => self.runs.write(&path, content),
@@ -130,7 +159,9 @@ impl Folder {
                 let partial =
                     self.runs.partial(content).map_err(|error| cannot_write(&path, &error))?;
                 match partial.persist_noclobber(&path) {
-                    Ok(_) => Ok(()),
+                    Ok(_) => {
+                        sync_folder(&self.runs.root).map_err(|error| cannot_write(&path, &error))
+                    }
                     // Another shard was quicker, and it must be one of this study.
                     Err(_) if path.exists() => vet(&self.runs.root, &self.manifest).map(drop),
                     Err(fault) => Err(cannot_write(&path, &fault.error)),
@@ -144,15 +175,15 @@ impl Folder {
         let root = &self.runs.root;
         let mut names = vec![manifest::FILE.to_owned()];
         if Manifest::find(root).is_ok_and(|found| found.is_some()) {
-            names.splice(..0, table_files().chain([REPORT.to_owned()]));
+            names.splice(..0, result_files());
         }
-        self.remove_from_store(|name| name != LOCK)?;
+        self.remove_from_store(|name| name != LOCK && !name.starts_with(PARTIAL))?;
         let paths = names.iter().map(|name| root.join(name));
         paths.filter(|path| path.is_file()).try_for_each(fs::remove_file)?;
         // With its manifest in place, the folder is this study's whatever else it holds.
-        let partial = self.runs.partial(|file| pretty(file, &self.manifest))?;
+        let partial = self.runs.partial(|file| self.manifest.write(file))?;
         partial.persist(root.join(manifest::FILE))?;
-        Ok(())
+        sync_folder(root)
     }
 
     fn remove_from_store(&self, chosen: impl Fn(&str) -> bool) -> io::Result<()> {
@@ -165,36 +196,6 @@ impl Folder {
             }
         }
         Ok(())
-    }
-}
-
-/// The manifest in `root` if it is of the study `wanted`, and `None` if `root` is free.
-pub(super) fn vet(root: &Path, wanted: &Manifest) -> Result<Option<Manifest>> {
-    let place = root.display().to_string();
-    let taken = |message: String| {
-        Error::input(&place, message, "choose another --out, or add --force to write over it")
-    };
-    if root.as_os_str().is_empty() || root.ancestors().any(Path::is_file) {
-        return Err(Error::input(&place, "this cannot be a folder", "choose another --out"));
-    }
-    // Listed before the manifest is read, which a shard that starts meanwhile writes first.
-    let names = |folder: &Path| {
-        let entries = fs::read_dir(folder).into_iter().flatten().flatten();
-        entries.map(|entry| entry.file_name().to_string_lossy().into_owned())
-    };
-    let in_store =
-        names(&root.join(STORE)).filter(|name| name != LOCK && !name.starts_with(PARTIAL));
-    let other = names(root).filter(|name| name != STORE).min();
-    let other = other.or(in_store.min().map(|name| format!("{STORE}/{name}")));
-    match Manifest::find(root)
-        .map_err(|error| taken(format!("{}: {}", manifest::FILE, error.problems()[0].message)))?
-    {
-        Some(found) => match found.difference(wanted) {
-            Some(cause) => Err(taken(format!("it holds a different study: {cause}"))),
-            None => Ok(Some(found)),
-        },
-        None => other
-            .map_or(Ok(None), |name| Err(taken(format!("it holds other files, such as {name}")))),
     }
 }
 
@@ -218,27 +219,9 @@ fn table_files() -> impl Iterator<Item = String> {
     TABLES.iter().flat_map(|table| ENDINGS.map(|ending| format!("{table}.{ending}")))
 }
 
-fn lock(root: &Path, shared: bool) -> Result<File> {
-    let store = root.join(STORE);
-    let open = || {
-        fs::create_dir_all(&store)?;
-        File::options().read(true).write(true).create(true).truncate(false).open(store.join(LOCK))
-    };
-    let file = open().map_err(|error| cannot_write(root, &error))?;
-    match if shared { file.try_lock_shared() } else { file.try_lock() } {
-        Err(TryLockError::WouldBlock) => Err(Error::input(
-            root.display().to_string(),
-            "another simcare is writing to this folder",
-            "wait until it has finished, or choose another --out",
-        )),
-        // Some cluster file systems have no locks. The manifest and whole files still protect.
-        Ok(()) | Err(TryLockError::Error(_)) => Ok(file),
-    }
-}
-
-fn pretty(file: &mut dyn Write, manifest: &Manifest) -> io::Result<()> {
-    serde_json::to_writer_pretty(&mut *file, manifest)?;
-    file.write_all(b"\n")
+/// The names of all files that a study and its report may have made of the stored runs.
+pub(super) fn result_files() -> impl Iterator<Item = String> {
+    table_files().chain([REPORT.to_owned()])
 }
 
 /// Whether `path` is in a result folder, under a name that the study or its report may write to.

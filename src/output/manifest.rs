@@ -1,29 +1,40 @@
 //! `manifest.json`: which study a folder holds.
 
-use std::io::ErrorKind;
+use std::io::{self, ErrorKind, Write};
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
-use serde_json::Value;
+use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
 
+use super::identity;
 use crate::error::{Error, Result};
+use crate::measure::indicators::standard;
 use crate::study::plan::Plan;
 
 pub(super) const FILE: &str = "manifest.json";
 const FORMAT_VERSION: u64 = 1;
+/// Raise it when the same command comes to store other runs or another manifest: after a
+/// correction of the model or a reader, a new indicator, or a new default setting.
+const MODEL_REVISION: u64 = 1;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Manifest {
     pub format_version: u64,
     pub program: String,
     pub program_version: String,
+    /// 0 in the folders of the first release.
+    #[serde(default)]
+    pub model_revision: u64,
     /// Whether every run is stored and the tables are those of these runs.
     pub complete: bool,
     /// That of the first scenario.
     pub seed: u64,
     #[serde(flatten)]
     pub plan: Plan,
+    /// The file as it was read. Stored runs are tied to this, not to today's fields.
+    #[serde(skip)]
+    pub(super) stored: Option<Value>,
 }
 
 impl Manifest {
@@ -32,9 +43,11 @@ impl Manifest {
             format_version: FORMAT_VERSION,
             program: env!("CARGO_PKG_NAME").to_owned(),
             program_version: env!("CARGO_PKG_VERSION").to_owned(),
+            model_revision: MODEL_REVISION,
             complete: false,
             seed: plan.scenarios[0].seed,
             plan: plan.clone(),
+            stored: None,
         }
     }
 
@@ -61,10 +74,16 @@ impl Manifest {
             );
             return Err(fault(message, "install a newer simcare"));
         }
-        let manifest: Self =
-            serde_json::from_value(value).map_err(|error| foreign(error.to_string()))?;
+        let mut manifest = Self::deserialize(&value).map_err(|error| foreign(error.to_string()))?;
         if !manifest.plan.is_consistent() {
             return Err(foreign("its scenarios and runs do not fit together".to_owned()));
+        }
+        manifest.stored = Some(value);
+        for today in standard::indicators() {
+            let mut indicators = manifest.plan.indicators.iter_mut();
+            if let Some(indicator) = indicators.find(|of| of.name == today.name) {
+                indicator.label = today.label;
+            }
         }
         Ok(Some(manifest))
     }
@@ -81,70 +100,58 @@ impl Manifest {
         })
     }
 
-    /// All that the result of a run depends on: not the number of runs, nor what files are called.
-    fn identity(&self) -> Value {
-        let mut value = serde_json::json!(self);
-        let remove = |value: Option<&mut Value>, keys: &[&str]| {
-            if let Some(Value::Object(map)) = value {
-                map.retain(|key, _| !keys.contains(&key.as_str()));
-            }
-        };
-        remove(Some(&mut value), &["complete", "runs", "precision"]);
-        let reduce = |resolved: Option<&mut Value>| {
-            let Some(resolved) = resolved else { return };
-            remove(Some(resolved), &["runs"]);
-            for table in ["population", "physicians"] {
-                remove(resolved.get_mut(table), &["file", "boundary"]);
-            }
-        };
-        reduce(value.pointer_mut("/sweep/resolved"));
-        for case in value["scenarios"].as_array_mut().into_iter().flatten() {
-            reduce(case.get_mut("resolved"));
-            for input in case["inputs"].as_array_mut().into_iter().flatten() {
-                remove(Some(input), &["name"]);
-            }
-        }
-        value
+    /// What goes into the file. One that was read keeps its form, and with it its fingerprint.
+    fn document(&self) -> Value {
+        let Some(mut document) = self.stored.clone() else { return json!(self) };
+        document["complete"] = json!(self.complete);
+        document["runs"] = json!(self.plan.runs);
+        document["precision"] = json!(self.plan.precision);
+        document
+    }
+
+    pub(super) fn write(&self, file: &mut dyn Write) -> io::Result<()> {
+        serde_json::to_writer_pretty(&mut *file, &self.document())?;
+        file.write_all(b"\n")
     }
 
     /// Ties each stored run to its study.
     pub(super) fn fingerprint(&self) -> String {
-        format!("{:x}", Sha256::digest(self.identity().to_string()))
+        format!("{:x}", Sha256::digest(identity::of(self.document()).to_string()))
+    }
+
+    /// Whether this is the study `wanted`, as an earlier version of the program wrote it down.
+    pub(super) fn is_forerunner_of(&self, wanted: &Self) -> bool {
+        self.is_older_than(wanted) && self.other_request(wanted).is_none()
     }
 
     /// The first thing that makes `other` a different study.
     pub(super) fn difference(&self, other: &Self) -> Option<String> {
-        (self.fingerprint() != other.fingerprint()).then(|| {
-            let found = difference("", &self.identity(), &other.identity());
-            found.unwrap_or_else(|| "its settings are in another order".to_owned())
-        })
+        if self.fingerprint() == other.fingerprint() {
+            return None;
+        }
+        let cause = if self.is_older_than(other) {
+            let older = "it is from an earlier version of simcare, whose runs may differ";
+            self.other_request(other).or(Some(older.to_owned()))
+        } else if self.model_revision > other.model_revision {
+            Some("it is from a later version of simcare, whose runs may differ".to_owned())
+        } else {
+            identity::difference(&identity::of(self.document()), &identity::of(other.document()))
+        };
+        cause.or(Some("its settings are in another order".to_owned()))
     }
-}
 
-fn difference(path: &str, ours: &Value, theirs: &Value) -> Option<String> {
-    match (ours, theirs) {
-        _ if ours == theirs => None,
-        (Value::Object(a), Value::Object(b)) => a
-            .keys()
-            .chain(b.keys())
-            .find_map(|key| difference(&format!("{path}.{key}"), &ours[key], &theirs[key])),
-        (Value::Array(a), Value::Array(b)) if a.len() == b.len() => {
-            let mut pairs = a.iter().zip(b).enumerate();
-            pairs.find_map(|(index, (a, b))| difference(&format!("{path}[{index}]"), a, b))
+    fn is_older_than(&self, other: &Self) -> bool {
+        self.model_revision < other.model_revision
+            || self.model_revision == other.model_revision
+                && self.program_version != other.program_version
+    }
+
+    /// The first thing that `later` asks for differently, whatever its version has added.
+    fn other_request(&self, later: &Self) -> Option<String> {
+        let kept = |name: &String| later.plan.indicators.iter().any(|of| of.name == *name);
+        if let Some(lost) = self.plan.indicators.iter().find(|of| !kept(&of.name)) {
+            return Some(format!("it has the indicator {}", lost.name));
         }
-        _ => {
-            let brief = |value: &Value| match value {
-                Value::Array(items) => format!("a list of {}", items.len()),
-                Value::Object(_) => "set".to_owned(),
-                Value::Null => "not set".to_owned(),
-                value => value.to_string(),
-            };
-            Some(format!(
-                "{} is {}, not {}",
-                path.trim_start_matches('.'),
-                brief(ours),
-                brief(theirs)
-            ))
-        }
+        identity::difference_across_versions(self.document(), later.document())
     }
 }

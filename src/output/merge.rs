@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::folder::Folder;
 use super::manifest::Manifest;
+use super::occupant::Occupant;
 use super::results::stored_outcome;
 use super::store::StoredRuns;
 use crate::error::{Error, Problem, Result};
@@ -21,7 +22,8 @@ pub(crate) fn merge(parts: &[PathBuf], out: &Path, force: bool) -> Result<Outcom
         parts.iter().map(|part| StoredRuns::new(part, &manifest)).collect();
     let holders = holders(plan, &parts)?;
 
-    let folder = Folder::open_for(out, manifest.clone(), None, force)?;
+    let occupant = Occupant::of_one_version(out, &manifest, force)?;
+    let folder = Folder::take(out, manifest.clone(), occupant, None)?;
     for (job, part) in holders {
         if folder.runs.load(job).is_none() {
             folder.runs.copy(job, &parts[part])?;
@@ -47,7 +49,7 @@ fn common_manifest(parts: &[PathBuf]) -> Result<Manifest> {
             Problem::new(
                 part.display().to_string(),
                 format!("this is a different study from {}: {cause}", parts[0].display()),
-                "run all shards with the same command but for --shard and --out",
+                "run all shards with one version of simcare, and the same command but for --shard and --out",
             )
         }));
     }

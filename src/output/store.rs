@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
+use super::draft::sync_folder;
 use super::manifest::Manifest;
 use crate::error::{Error, Result};
 use crate::measure::indicators::result::RunResult;
@@ -32,6 +33,8 @@ pub(super) struct StoredRuns {
     pub root: PathBuf,
     fingerprint: String,
     detailed: bool,
+    /// Whether the runs are from an earlier version, so that no new one may join them.
+    closed: bool,
 }
 
 impl StoredRuns {
@@ -40,7 +43,12 @@ impl StoredRuns {
             root: root.to_owned(),
             fingerprint: manifest.fingerprint(),
             detailed: manifest.plan.detailed,
+            closed: false,
         }
+    }
+
+    pub(super) fn closed(root: &Path, manifest: &Manifest) -> Self {
+        Self { closed: true, ..Self::new(root, manifest) }
     }
 
     /// A file beside the scenarios' subfolders.
@@ -113,9 +121,13 @@ impl StoredRuns {
         content: impl FnOnce(&mut dyn Write) -> io::Result<()>,
     ) -> Result<()> {
         let attempt = || {
-            fs::create_dir_all(path.parent().unwrap_or(&self.root))?;
+            let folder = path.parent().unwrap_or(&self.root);
+            if !folder.is_dir() {
+                fs::create_dir_all(folder)?;
+                sync_folder(&self.root.join(STORE))?;
+            }
             self.partial(content)?.persist(path)?;
-            Ok(())
+            sync_folder(folder)
         };
         attempt().map_err(|error| cannot_write(path, &error))
     }
@@ -142,6 +154,10 @@ impl Store for StoredRuns {
         self.read(job).filter(|_| placed).map(|(result, _)| result)
     }
 
+    fn is_closed(&self) -> bool {
+        self.closed
+    }
+
     fn introduce(&self, case: usize, scenario: &Scenario) -> Result<()> {
         if !self.detailed || self.geography(case).is_ok() {
             return Ok(());
@@ -151,6 +167,9 @@ impl Store for StoredRuns {
     }
 
     fn save(&self, job: Job, result: &RunResult, breakdown: Option<&Breakdown>) -> Result<()> {
+        if self.closed {
+            return Err(damaged(&self.run_path(job)));
+        }
         self.write(&self.run_path(job), |file| {
             line(file, &self.label(job))?;
             line(file, result)?;

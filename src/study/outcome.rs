@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::plan::{Job, Kind, Plan};
 use super::statistics::Estimate;
-use crate::error::Result;
+use crate::error::{Problem, Result};
 use crate::measure::indicators::result::{Indicator, RunResult, Values};
 
 /// The results of a [`Study`](super::Study). Displaying it gives the command line's table.
@@ -12,6 +12,7 @@ use crate::measure::indicators::result::{Indicator, RunResult, Values};
 pub struct Outcome {
     pub(crate) plan: Plan,
     scenarios: Vec<ScenarioOutcome>,
+    pub(crate) folder_warnings: Vec<Problem>,
 }
 
 /// The runs of one scenario.
@@ -100,7 +101,7 @@ impl Outcome {
     ) -> Result<Self> {
         let empty = |name: &String| ScenarioOutcome { name: name.clone(), runs: Vec::new() };
         let scenarios = plan.scenarios.iter().map(|case| empty(&case.name)).collect();
-        let mut outcome = Self { plan: plan.clone(), scenarios };
+        let mut outcome = Self { plan: plan.clone(), scenarios, folder_warnings: Vec::new() };
         let mut runs = 1..=plan.runs;
         loop {
             let jobs = plan.jobs(runs.clone());

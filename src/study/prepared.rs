@@ -50,6 +50,7 @@ impl Prepared {
         watcher: &dyn Watcher,
     ) -> Result<Outcome> {
         let step = self.runs_at_once().div_ceil(self.sources.len()) as u32;
+        let step = if store.is_some_and(Store::is_closed) { 1 } else { step };
         Outcome::gather(&self.plan, step, |jobs| self.obtain(jobs, store, watcher))
     }
 

@@ -22,6 +22,10 @@ const REPORT_EVERY: Duration = Duration::from_millis(200);
 pub(crate) trait Store: Sync {
     /// The result of `job`, if it is there and whole.
     fn load(&self, job: Job) -> Option<RunResult>;
+    /// Whether it has all runs that are needed, and takes no others.
+    fn is_closed(&self) -> bool {
+        false
+    }
     /// Called before the runs of a scenario.
     fn introduce(&self, case: usize, scenario: &Scenario) -> Result<()>;
     fn save(&self, job: Job, result: &RunResult, breakdown: Option<&Breakdown>) -> Result<()>;

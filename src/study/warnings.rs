@@ -16,6 +16,7 @@ impl Outcome {
             warnings.extend(self.once_for_a_sweep(|scenario| self.trend(scenario)));
         }
         warnings.extend(self.unpaired().into_iter().chain(self.imprecise()));
+        warnings.extend_from_slice(&self.folder_warnings);
         warnings
     }
 

@@ -1,13 +1,14 @@
 //! The folders under `folders/` were written by release 0.1.0, and must open for good.
 //! Never write them anew: add those of a later format beside them.
 
+use std::collections::BTreeMap;
 use std::fs;
 use std::path::Path;
 
 use serde_json::Value;
 use tempfile::TempDir;
 
-use crate::common::{json, succeed};
+use crate::common::{json, refuse, simcare, succeed};
 
 fn copy(from: &Path, to: &Path) {
     fs::create_dir_all(to).unwrap();
@@ -74,9 +75,8 @@ fn whole_released_folders_merge_with_every_column_and_value_kept() {
             let rows = |folder: &str| {
                 let path = scratch.path().join(folder).join(format!("{table}.csv"));
                 let mut reader = csv::Reader::from_path(path).unwrap();
-                let row = |row: csv::Result<std::collections::BTreeMap<String, String>>| {
-                    serde_json::json!(row.unwrap())
-                };
+                let row =
+                    |row: csv::Result<BTreeMap<String, String>>| serde_json::json!(row.unwrap());
                 reader.deserialize().map(row).collect::<Value>()
             };
             assert_holds(&rows(&out), &rows(folder), table);
@@ -88,4 +88,54 @@ fn whole_released_folders_merge_with_every_column_and_value_kept() {
 fn released_scenarios_still_load() {
     let scratch = released();
     assert_eq!(json(scratch.path(), &["check", "alone.ron", "--json"])["physicians"], 1);
+}
+
+const COMPARE: [&str; 5] = ["compare", "village.ron", "alone.ron", "--out", "comparison"];
+
+/// What a call prints as JSON, and its standard error.
+fn answer(scratch: &TempDir, words: &[&str], more: &[&str]) -> (Value, String) {
+    let output = simcare(scratch.path(), &[words, more, &["--json"]].concat());
+    let remarks = String::from_utf8(output.stderr).unwrap();
+    assert!(output.status.success(), "{remarks}");
+    (serde_json::from_slice(&output.stdout).unwrap(), remarks)
+}
+
+#[test]
+fn the_command_of_a_finished_released_folder_gives_its_stored_results() {
+    let scratch = released();
+    let manifest = || fs::read(scratch.path().join("comparison/manifest.json")).unwrap();
+    let before = manifest();
+    let (today, remarks) = answer(&scratch, &COMPARE, &[]);
+    assert_holds(&today, &printed(&scratch, "comparison.json"), "");
+    assert!(remarks.contains("stored results of an earlier version"), "{remarks}");
+    assert!(remarks.contains("0 to do") && manifest() == before, "{remarks}");
+
+    let error = refuse(scratch.path(), &[&COMPARE[..], &["--set", "travel.speed_kmh=9"]].concat());
+    assert!(error.contains("speed_kmh is 60, not 9") && manifest() == before, "{error}");
+}
+
+#[test]
+fn new_runs_never_join_released_ones_which_are_kept_beside_them() {
+    for more in [&["--runs", "3"][..], &["--force"]] {
+        let scratch = released();
+        let (today, remarks) = answer(&scratch, &COMPARE, more);
+        assert!(remarks.contains("done anew") && !remarks.contains("Found"), "{remarks}");
+        let fresh = ["compare", "village.ron", "alone.ron", "--out", "fresh"];
+        assert_eq!(today, answer(&scratch, &fresh, more).0);
+
+        let (kept, _) = answer(&scratch, &["merge", "comparison/earlier-1", "--out", "kept"], &[]);
+        assert_holds(&kept, &printed(&scratch, "comparison.json"), "");
+        assert!(scratch.path().join("comparison/earlier-1/summary.csv").exists());
+        assert!(answer(&scratch, &COMPARE, more).1.contains("0 to do"));
+    }
+}
+
+#[test]
+fn a_released_shard_merges_with_no_new_one() {
+    let scratch = released();
+    succeed(scratch.path(), &["run", "village.ron", "--shard", "2/2", "--out", "new"]);
+    let error = refuse(scratch.path(), &["merge", "shard-1", "new", "--out", "all"]);
+    assert!(error.contains("a later version of simcare"), "{error}");
+    succeed(scratch.path(), &["run", "village.ron", "--shard", "1/2", "--out", "shard-1"]);
+    succeed(scratch.path(), &["merge", "shard-1", "shard-2", "--out", "all"]);
 }

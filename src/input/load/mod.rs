@@ -23,6 +23,11 @@ use crate::scenario::Scenario;
 use crate::scenario::settings::Folder;
 use layers::{Stack, Text};
 
+/// Every setting as it is before a scenario changes any.
+pub(crate) fn default_settings() -> serde_json::Value {
+    Stack::defaults().map(|stack| stack.settings.tree().clone()).unwrap_or_default()
+}
+
 impl Scenario {
     /// Reads a RON file, or a built-in scenario such as `eifel/baseline`.
     pub fn load(name_or_path: &str) -> Result<Self> {

@@ -7,8 +7,9 @@ use std::collections::BTreeSet;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
-use super::folder::{Folder, vet};
+use super::folder::Folder;
 use super::manifest::Manifest;
+use super::occupant::vet;
 use super::store::{StoredRuns, cannot_write};
 use crate::engine::bytes::Bytes;
 use crate::error::{Error, Result};
