@@ -81,7 +81,7 @@ pub(super) fn as_setting(bands: &[(String, Option<String>)]) -> String {
 
 /// The bands that the scenario names or, if the table has no totals, those that it seems to have.
 pub(super) fn find(table: &Table, has_totals: bool) -> Result<Vec<Band>> {
-    let request = table.request;
+    let request = &table.request;
     let mut named: BTreeMap<String, String> = request.setting("age_bands")?.unwrap_or_default();
     if named.is_empty() && !has_totals {
         let bands = recognised(table);

@@ -1,14 +1,15 @@
 //! The names by which columns are recognised.
 
 /// Something that a column can hold.
-pub(super) struct Field {
+#[derive(Clone, Copy)]
+pub(crate) struct Field {
     /// Its own name, and its key under `columns`.
     pub key: &'static str,
     /// Other names, folded, with spaces between.
     pub others: &'static str,
 }
 
-const fn field(key: &'static str, others: &'static str) -> Field {
+pub(crate) const fn field(key: &'static str, others: &'static str) -> Field {
     Field { key, others }
 }
 
@@ -37,7 +38,9 @@ pub(super) const AREA: Field =
 pub(super) const CELL_SIZE: Field = field("cell_size_m", "zellgroessem gitterweitem");
 pub(super) const RADIUS: Field = field("radius_m", "");
 
-const POPULATION: [Field; 4] = [PEOPLE, AREA, CELL_SIZE, RADIUS];
+pub(super) const CELL_ID: Field = field("id", "cellid");
+
+const POPULATION: [Field; 5] = [CELL_ID, PEOPLE, AREA, CELL_SIZE, RADIUS];
 
 pub(super) const ID: Field =
     field("id", "osmid organisationcode practicecode practiceid kennung nr nummer bsnr");
@@ -49,6 +52,7 @@ pub(super) const HOURS: Field = field(
 );
 pub(super) const HEAD_COUNT: Field =
     field("physicians", "doctors gps headcount aerzte anzahlaerzte arztzahl");
+pub(super) const LIST_SIZE: Field = field("list_size", "registeredpatients totalpatients");
 pub(super) const RETIRES: Field = field("retires", "retirement retirementyear ruhestand");
 pub(super) const STRATEGIES: [Field; 3] =
     [field("scheduling", ""), field("treatment", ""), field("admission", "")];
@@ -62,7 +66,7 @@ pub(super) const WEEKDAYS: [Field; 7] = [
     field("sunday", "su sun so sonntag"),
 ];
 
-const PHYSICIANS: [Field; 5] = [ID, NAME, HOURS, HEAD_COUNT, RETIRES];
+const PHYSICIANS: [Field; 6] = [ID, NAME, HOURS, HEAD_COUNT, LIST_SIZE, RETIRES];
 
 /// The keys that `columns` may have in a section.
 pub(super) fn keys(section: &str) -> Vec<&'static str> {

@@ -40,7 +40,7 @@ pub(super) struct Cutout {
 
 impl Cutout {
     pub(super) fn new(table: &Table) -> Result<Self> {
-        let request = table.request;
+        let request = &table.request;
         let mut filter = Vec::new();
         let wanted: BTreeMap<String, Value> = request.setting("filter")?.unwrap_or_default();
         for (name, values) in wanted {
@@ -89,7 +89,7 @@ impl Cutout {
         what: &str,
         findings: Findings,
     ) -> Result<Rows<T>> {
-        let (warnings, request) = (findings.finish()?, table.request);
+        let (warnings, request) = (findings.finish()?, &table.request);
         if rows.is_empty() {
             let is_cut = !self.filter.is_empty()
                 || self.bounding_box.is_some()

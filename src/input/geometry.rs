@@ -91,6 +91,7 @@ pub(super) fn projection(crs: &Value, source: &Source) -> Result<Option<Projecti
 
 /// The ground that a file's polygons cover together.
 pub(super) struct Boundary {
+    pub rings: Vec<Vec<Location>>,
     south: f64,
     north: f64,
     /// For each band of latitude, the edges that reach into it, with their polygon's number.
@@ -126,7 +127,9 @@ impl Boundary {
                 "export it as an area, not as lines or points",
             ));
         }
-        let mut boundary = Self { south, north, bands: vec![Vec::new(); Self::BANDS] };
+        let ring = |ring: &Vec<Position>| ring.iter().map(|&[x, y]| Location::new(y, x)).collect();
+        let rings = polygons.iter().flatten().map(ring).collect();
+        let mut boundary = Self { rings, south, north, bands: vec![Vec::new(); Self::BANDS] };
         for (number, polygon) in (0..).zip(&polygons) {
             for (from, to) in polygon.iter().flat_map(|ring| edges(ring)) {
                 let [one, other] = [from, to].map(|point| boundary.band(point[1]));

@@ -23,12 +23,15 @@ pub(super) struct Head {
     pub sample: Vec<StringRecord>,
 }
 
-fn is_header(cells: &StringRecord, mapped: &BTreeMap<String, String>) -> bool {
+fn is_header(cells: &StringRecord, mapped: &BTreeMap<String, String>, needed: &[Field]) -> bool {
     let names: Vec<_> = cells.iter().take(MAX_COLUMNS).map(fold).collect();
     let has = |field: Field| {
         let mapped = mapped.get(field.key).map(|name| fold(name)).filter(|name| !name.is_empty());
         names.iter().any(|name| field.goes_by(name) || mapped.as_ref() == Some(name))
     };
+    if !needed.is_empty() {
+        return needed.iter().copied().all(has);
+    }
     has(LAT) && has(LON) || has(X) && has(Y) || has(GRID_ID)
 }
 
@@ -52,7 +55,11 @@ fn formats(request: &Request) -> Result<Vec<Format>> {
 }
 
 /// `mapped` has the column names that the scenario gives, by field.
-pub(super) fn find(request: &Request, mapped: &BTreeMap<String, String>) -> Result<Head> {
+pub(super) fn find(
+    request: &Request,
+    mapped: &BTreeMap<String, String>,
+    needed: &[Field],
+) -> Result<Head> {
     let (mut found, mut likeliest, mut failure) = (None::<Head>, StringRecord::new(), None);
     for format in formats(request)? {
         let (mut header, mut sample, mut titles, mut sampled) = (None, Vec::new(), 0, 0);
@@ -62,7 +69,7 @@ pub(super) fn find(request: &Request, mapped: &BTreeMap<String, String>) -> Resu
             } else if header.is_some() {
                 sampled += cells.len() + cells.as_slice().len() / 100;
                 sample.push(cells.clone());
-            } else if is_header(cells, mapped) {
+            } else if is_header(cells, mapped, needed) {
                 header =
                     Some((number, cells.iter().map(|name| name.trim().into()).collect::<Vec<_>>()));
             } else {
@@ -93,15 +100,25 @@ pub(super) fn find(request: &Request, mapped: &BTreeMap<String, String>) -> Resu
         found = Some(Head { format, row, names, sample });
     }
     found.ok_or_else(|| {
-        failure.filter(|_| likeliest.len() < 2).unwrap_or_else(|| no_header(request, &likeliest))
+        failure
+            .filter(|_| likeliest.len() < 2)
+            .unwrap_or_else(|| no_header(request, &likeliest, needed))
     })
 }
 
-fn no_header(request: &Request, likeliest: &StringRecord) -> Error {
+fn no_header(request: &Request, likeliest: &StringRecord, needed: &[Field]) -> Error {
     if likeliest.is_empty() {
         return request.file.fault("the table is empty", "give one with a header and rows");
     }
     let names: Vec<_> = likeliest.iter().take(12).map(|name| excerpt(name.trim())).collect();
+    if !needed.is_empty() {
+        let keys: Vec<_> = needed.iter().map(|field| format!("`{}`", field.key)).collect();
+        let message = format!(
+            "no header has the columns that are needed; the likeliest has: {}",
+            names.join(", ")
+        );
+        return request.file.fault(message, format!("name the columns {}", keys.join(", ")));
+    }
     request.file.fault(
         format!("no header names the coordinates; the likeliest has: {}", names.join(", ")),
         format!(

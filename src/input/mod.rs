@@ -18,5 +18,7 @@ pub(crate) mod population;
 mod projection;
 pub(crate) mod request;
 mod row;
+pub(crate) mod side_table;
 pub(crate) mod source;
+mod staff;
 mod table;

@@ -2,13 +2,14 @@
 
 use std::collections::BTreeMap;
 
-use super::columns::{self, HEAD_COUNT, HOURS, ID, NAME, RETIRES, WEEKDAYS};
+use super::columns::{self, HOURS, ID, LIST_SIZE, NAME, RETIRES, WEEKDAYS};
 use super::cutout::Cutout;
 use super::findings::Findings;
 use super::hours::reader::HoursReader;
-use super::limits::MAX_PHYSICIANS_AT_SITE;
+use super::limits::MAX_PEOPLE_IN_ROW;
 use super::request::Request;
 use super::row::Row;
+use super::staff::Staff;
 use super::table::Table;
 use crate::error::{Error, Problem, Result};
 use crate::scenario::region::MAX_PHYSICIANS;
@@ -17,6 +18,9 @@ use crate::scenario::residents::{Rows, Site};
 /// The keys and columns that choose a physician's strategies.
 pub(crate) const STRATEGIES: [&str; 3] =
     [columns::STRATEGIES[0].key, columns::STRATEGIES[1].key, columns::STRATEGIES[2].key];
+
+/// The hours that England's general practices are contracted for.
+const CORE_HOURS: &str = "Mo-Fr 08:00-18:30";
 
 fn year(row: Row, column: usize) -> Result<u32> {
     let year = row.count(column, 9999).ok().filter(|&year| year >= 1000);
@@ -27,22 +31,31 @@ fn year(row: Row, column: usize) -> Result<u32> {
 
 pub(crate) fn read(request: &Request) -> Result<Rows<Site>> {
     let (mut table, mut findings) = (Table::open(request)?, Findings::default());
-    let [id, name, hours, head_count, retires] =
-        [ID, NAME, HOURS, HEAD_COUNT, RETIRES].map(|field| table.optional(&field, &mut findings));
+    let [id, name, hours, list_size, retires] =
+        [ID, NAME, HOURS, LIST_SIZE, RETIRES].map(|field| table.optional(&field, &mut findings));
     let strategies = columns::STRATEGIES.map(|field| table.optional(&field, &mut findings));
     let weekdays = WEEKDAYS.map(|field| table.optional(&field, &mut findings));
+    let staff = Staff::find(&table, &mut findings);
     let reader = findings.keep(HoursReader::new(request.settings));
     let (Some(mut reader), Some(cutout)) = (reader, findings.keep(Cutout::new(&table))) else {
         return Err(findings.into_error());
     };
-    let (degrees, numbers) = cutout.locator.numeric_columns();
+    let (degrees, mut numbers) = cutout.locator.numeric_columns();
+    numbers.extend(staff.columns());
     table.learn_mark(
         &degrees,
         &numbers,
-        &[head_count, retires].into_iter().flatten().collect::<Vec<_>>(),
+        &[list_size, retires].into_iter().flatten().collect::<Vec<_>>(),
     );
     // One error says more than the same for every row.
     let has_hours = hours.is_some() || weekdays.iter().any(Option::is_some) || reader.has_default();
+    let takes_core_hours =
+        !has_hours && staff.is_by_role() && request.settings.get("registration").is_some();
+    if takes_core_hours {
+        let message =
+            format!("the table has no opening hours, so every practice is open {CORE_HOURS}");
+        findings.warn(table.header_problem(message, "give others in `physicians.default_hours`"));
+    }
 
     let (mut rows, mut position, mut everyone, mut told) = (Vec::new(), 0, 0, false);
     let mut ids = BTreeMap::new();
@@ -53,8 +66,7 @@ pub(crate) fn read(request: &Request) -> Result<Rows<Site>> {
             return Ok(());
         }
         let text = |column| row.filled(column).map(|column| row.text(column).to_owned());
-        let count = row.filled(head_count).map(|column| row.count(column, MAX_PHYSICIANS_AT_SITE));
-        let physicians = findings.keep(count.unwrap_or(Ok(1))).unwrap_or(1);
+        let (physicians, team) = findings.keep(staff.of(row)).unwrap_or((1, Vec::new()));
         if physicians == 0 {
             findings.warn(Problem::new(
                 row.place(),
@@ -88,6 +100,7 @@ pub(crate) fn read(request: &Request) -> Result<Rows<Site>> {
             (Some(column), None) => {
                 reader.read(row.text(column), &|| row.place_of(column), findings)
             }
+            (None, None) if takes_core_hours => reader.read(CORE_HOURS, &|| row.place(), findings),
             (None, None) if !has_hours && std::mem::replace(&mut told, true) => None,
             (None, None) => reader.read(
                 "",
@@ -96,6 +109,21 @@ pub(crate) fn read(request: &Request) -> Result<Rows<Site>> {
             ),
         };
         let retires = row.filled(retires).and_then(|column| findings.keep(year(row, column)));
+        let list_size = row.filled(list_size).and_then(|column| {
+            let size = row
+                .number(column)
+                .ok()
+                .filter(|size| (0.0..=MAX_PEOPLE_IN_ROW.into()).contains(size));
+            if size.is_none() {
+                let message = "the list size is no number of patients, and is not used";
+                findings.warn(Problem::new(
+                    row.place_of(column),
+                    message,
+                    "correct it, or leave it empty",
+                ));
+            }
+            size
+        });
         if let (Some(Some(location)), Some(hours)) = (location, hours) {
             rows.push(Site {
                 row: row.number,
@@ -104,6 +132,8 @@ pub(crate) fn read(request: &Request) -> Result<Rows<Site>> {
                 location,
                 hours,
                 physicians,
+                team,
+                list_size,
                 retires,
                 strategies: strategies.map(text),
             });

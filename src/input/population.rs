@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::bands::{self, Band};
-use super::columns::{AREA, CELL_SIZE, PEOPLE, RADIUS, fold};
+use super::columns::{AREA, CELL_ID, CELL_SIZE, PEOPLE, RADIUS, fold};
 use super::coordinates::Locator;
 use super::cutout::Cutout;
 use super::findings::Findings;
@@ -35,7 +35,7 @@ struct Layout {
 
 impl Layout {
     fn find(table: &Table, findings: &mut Findings) -> Result<Self> {
-        let request = table.request;
+        let request = &table.request;
         let total = table.column(&PEOPLE)?;
         let bands = bands::find(table, total.is_some())?;
         let unused = bands::recognised(table);
@@ -127,6 +127,7 @@ pub(crate) fn read(request: &Request) -> Result<Census> {
         if layout.bands.is_empty() { 0 } else { request.settings.keys_under("age_classes").len() };
     let (mut rows, mut by_age, mut everyone, mut withheld) = (Vec::new(), Vec::new(), 0, 0);
     let (mut areas, mut area_numbers) = (Vec::new(), BTreeMap::<String, u32>::new());
+    let (id, mut ids) = (table.column(&CELL_ID).ok().flatten(), Vec::new());
     table.for_each(&mut findings, |row, findings| {
         let centre = findings.keep(cutout.place(row));
         if centre == Some(None) {
@@ -172,6 +173,7 @@ pub(crate) fn read(request: &Request) -> Result<Census> {
             areas.len() as u32 - 1
         });
         rows.push(Settlement { row: row.number, centre, area, people: people as u32, spread });
+        ids.extend(id.map(|column| row.text(column).into()));
         by_age.append(&mut patients);
         Ok(())
     });
@@ -204,7 +206,7 @@ pub(crate) fn read(request: &Request) -> Result<Census> {
         )
     });
     table.warnings.extend(repeats);
-    Ok(Census { table, areas, by_age })
+    Ok(Census { table, areas, by_age, ids: ids.into() })
 }
 
 /// The first two rows that are at one place.

@@ -9,6 +9,7 @@ use crate::scenario::settings::{Settings, join};
 use crate::scenario::suggest::excerpt;
 
 /// A table, and the section of a scenario that says how to read it.
+#[derive(Clone)]
 pub(crate) struct Request<'a> {
     pub settings: &'a Settings,
     pub section: &'static str,

@@ -10,7 +10,7 @@ use crate::error::{Error, Problem, Result};
 use crate::scenario::suggest::excerpt;
 
 #[derive(Clone, Copy)]
-pub(super) struct Row<'a> {
+pub(crate) struct Row<'a> {
     pub table: &'a Table<'a>,
     /// As an editor or a spreadsheet counts.
     pub number: u32,
@@ -18,16 +18,16 @@ pub(super) struct Row<'a> {
 }
 
 impl<'a> Row<'a> {
-    pub(super) fn text(self, column: usize) -> &'a str {
+    pub(crate) fn text(self, column: usize) -> &'a str {
         self.cells.get(column).unwrap_or_default().trim()
     }
 
     /// The column, if there is one and the row has something in it.
-    pub(super) fn filled(self, column: Option<usize>) -> Option<usize> {
+    pub(crate) fn filled(self, column: Option<usize>) -> Option<usize> {
         column.filter(|&column| !self.text(column).is_empty())
     }
 
-    pub(super) fn place(self) -> String {
+    pub(crate) fn place(self) -> String {
         format!(
             "{}, {} {}",
             self.table.request.file.label,
@@ -36,12 +36,12 @@ impl<'a> Row<'a> {
         )
     }
 
-    pub(super) fn place_of(self, column: usize) -> String {
+    pub(crate) fn place_of(self, column: usize) -> String {
         format!("{}, column `{}`", self.place(), excerpt(&self.table.header[column]))
     }
 
     /// Quotes the cell, and goes on with what is wrong with it.
-    pub(super) fn fault(self, column: usize, wrong: &str, remedy: impl Into<String>) -> Error {
+    pub(crate) fn fault(self, column: usize, wrong: &str, remedy: impl Into<String>) -> Error {
         let message = match self.text(column) {
             "" => "the cell is empty".into(),
             text => format!("`{}` {wrong}", excerpt(text)),
@@ -50,7 +50,7 @@ impl<'a> Row<'a> {
     }
 
     /// A finite number.
-    pub(super) fn number(self, column: usize) -> Result<f64> {
+    pub(crate) fn number(self, column: usize) -> Result<f64> {
         let readings = Readings::of(self.text(column));
         readings.value(self.table.mark).ok_or_else(|| match readings.rivals() {
             Some((small, large, _)) => {
@@ -61,7 +61,7 @@ impl<'a> Row<'a> {
     }
 
     /// An angle, in which a single point or comma can only be the decimal mark.
-    pub(super) fn degrees(self, column: usize) -> Result<f64> {
+    pub(crate) fn degrees(self, column: usize) -> Result<f64> {
         let readings = Readings::of(self.text(column).trim_end_matches('°'));
         let value = readings.rivals().map(|(small, ..)| small).or(readings.value(None));
         let remedy = "write decimal degrees such as 50.6045, or delete the row";
@@ -69,7 +69,7 @@ impl<'a> Row<'a> {
     }
 
     /// A whole number from 0 to `most`.
-    pub(super) fn count(self, column: usize, most: u32) -> Result<u32> {
+    pub(crate) fn count(self, column: usize, most: u32) -> Result<u32> {
         let number = self.number(column)?;
         if !(0.0..=most.into()).contains(&number) {
             let wrong = if number < 0.0 { "is negative" } else { "is too large" };
@@ -85,6 +85,18 @@ impl<'a> Row<'a> {
             return Err(self.fault(column, "is not a whole number", remedy));
         }
         Ok(number as u32)
+    }
+
+    /// A number from 0 to `most`, which is too small for thousands: `1.234` is a fraction.
+    pub(super) fn small_amount(self, column: usize, most: u32) -> Result<f64> {
+        let small = Readings::of(self.text(column)).rivals().map(|(small, ..)| small);
+        let number = small.map_or_else(|| self.number(column), Ok)?;
+        if !(0.0..=most.into()).contains(&number) {
+            let wrong = if number < 0.0 { "is negative" } else { "is too large" };
+            return Err(self.fault(column, wrong, format!("give a number from 0 to {most}")));
+        }
+        // A spreadsheet's sums leave residues such as 3.0000000000000004.
+        Ok(if (number - number.round()).abs() < 1e-9 { number.round() } else { number })
     }
 
     fn name_the_mark(self) -> String {

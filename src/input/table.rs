@@ -14,29 +14,38 @@ use crate::error::{Problem, Result};
 use crate::scenario::settings::join;
 use crate::scenario::suggest::{did_you_mean, excerpt};
 
-pub(super) struct Table<'a> {
-    pub request: &'a Request<'a>,
-    pub format: Format,
+pub(crate) struct Table<'a> {
+    pub request: Request<'a>,
+    pub(super) format: Format,
     pub header: Vec<String>,
     pub header_row: u32,
     /// Column names by field, as the scenario maps them.
     mapped: BTreeMap<String, String>,
     /// The first rows under the header.
     sample: Vec<StringRecord>,
-    pub mark: Option<Mark>,
+    pub(super) mark: Option<Mark>,
 }
 
 impl<'a> Table<'a> {
-    pub(super) fn open(request: &'a Request<'a>) -> Result<Self> {
+    /// A table of people or of physicians.
+    pub(super) fn open(request: &Request<'a>) -> Result<Self> {
+        Self::with_header(request, &[])
+    }
+
+    /// The table whose header has the `needed` columns or, if there are none, a place.
+    pub(super) fn with_header(request: &Request<'a>, needed: &[Field]) -> Result<Self> {
         let mapped: BTreeMap<String, String> = request.setting("columns")?.unwrap_or_default();
-        let known = columns::keys(request.section);
-        if let Some(key) = mapped.keys().find(|key| !known.contains(&key.as_str())) {
+        let mut known: Vec<String> =
+            columns::keys(request.section).into_iter().map(Into::into).collect();
+        known.extend(super::staff::keys(request.settings));
+        if let Some(key) = mapped.keys().find(|key| needed.is_empty() && !known.contains(key)) {
             let message = format!("no column can be mapped to `{}`", excerpt(key));
             return Err(request.fault(&join("columns", key), message, did_you_mean(key, &known)));
         }
-        let Head { format, row: header_row, names: header, sample } = head::find(request, &mapped)?;
+        let Head { format, row: header_row, names: header, sample } =
+            head::find(request, &mapped, needed)?;
         Ok(Self {
-            request,
+            request: request.clone(),
             format,
             header,
             header_row,
@@ -52,27 +61,31 @@ impl<'a> Table<'a> {
 
     /// The column of a field: the one mapped to it, or else the one that goes by its names.
     pub(super) fn column(&self, field: &Field) -> Result<Option<usize>> {
-        if let Some(name) = self.mapped.get(field.key) {
-            let named = (!name.is_empty()).then(|| self.named(name, &join("columns", field.key)));
+        self.column_by(field.key, |name| field.goes_by(name))
+    }
+
+    /// The same for a `key` whose folded names pass `goes_by`.
+    pub(super) fn column_by(
+        &self,
+        key: &str,
+        goes_by: impl Fn(&str) -> bool,
+    ) -> Result<Option<usize>> {
+        if let Some(name) = self.mapped.get(key) {
+            let named = (!name.is_empty()).then(|| self.named(name, &join("columns", key)));
             return named.transpose();
         }
         let taken: Vec<_> = self.mapped.values().map(|name| fold(name)).collect();
-        let mut found =
-            self.those(|name| field.goes_by(&fold(name)) && !taken.contains(&fold(name)));
-        if found.iter().any(|&at| self.header[at].eq_ignore_ascii_case(field.key)) {
-            found.retain(|&at| self.header[at].eq_ignore_ascii_case(field.key));
+        let mut found = self.those(|name| goes_by(&fold(name)) && !taken.contains(&fold(name)));
+        if found.iter().any(|&at| self.header[at].eq_ignore_ascii_case(key)) {
+            found.retain(|&at| self.header[at].eq_ignore_ascii_case(key));
         }
         let [first, second, ..] = found[..] else { return Ok(found.pop()) };
         let [first, second] = [first, second].map(|at| excerpt(&self.header[at]));
-        let message = format!("both `{first}` and `{second}` could be the column `{}`", field.key);
+        let message = format!("both `{first}` and `{second}` could be the column `{}`", key);
         let remedy = if first == second {
             "rename one of them".into()
         } else {
-            format!(
-                "choose one in `{}: {{\"{}\": \"{first}\"}}`",
-                self.request.key("columns"),
-                field.key
-            )
+            format!("choose one in `{}: {{\"{}\": \"{first}\"}}`", self.request.key("columns"), key)
         };
         Err(self.header_problem(message, remedy).into())
     }

@@ -1,5 +1,8 @@
 //! Who lives and who practises in the region.
 
+use std::borrow::Cow;
+use std::sync::Arc;
+
 use super::hours::{HalfDays, OpeningHours};
 use super::place::{Km, Location};
 
@@ -61,8 +64,18 @@ pub(crate) struct Region {
     /// The names of the areas; there is always at least one.
     pub areas: Vec<String>,
     pub cells: Vec<Cell>,
+    /// The ids of the first cells, where the table has them. They may repeat.
+    pub cell_ids: Arc<[Box<str>]>,
     /// In the order of the input, without those who have retired; never empty.
     pub physicians: Vec<PhysicianSpec>,
+}
+
+impl Region {
+    /// The id that the table gives a cell, or else its number from 1.
+    pub(crate) fn cell_id(&self, index: usize) -> Cow<'_, str> {
+        let given = self.cell_ids.get(index).filter(|id| !id.is_empty());
+        given.map_or_else(|| (index + 1).to_string().into(), |id| Cow::Borrowed(&**id))
+    }
 }
 
 /// What never changes about one patient.

@@ -1,5 +1,7 @@
 //! What the inputs say of people and physicians, before the scenario's rules are applied.
 
+use std::sync::Arc;
+
 use serde::{Deserialize, Serialize};
 
 use super::hours::{HalfDays, OpeningHours};
@@ -52,6 +54,8 @@ pub(crate) struct Census {
     pub areas: Vec<String>,
     /// With age bands, the patients of each age class, row after row; else empty.
     pub by_age: Vec<u32>,
+    /// The id of each row; empty if the table has no such column.
+    pub ids: Arc<[Box<str>]>,
 }
 
 /// A row of the population table.
@@ -88,7 +92,12 @@ pub(crate) struct Site {
     pub name: String,
     pub location: Location,
     pub hours: OpeningHours,
+    /// How many work all its hours. Of no meaning if there is a `team`.
     pub physicians: u32,
+    /// Roles and their full-time equivalents, each above 0; empty for a plain head count.
+    pub team: Vec<(String, f64)>,
+    /// The patients who are registered there.
+    pub list_size: Option<f64>,
     pub retires: Option<u32>,
     /// Scheduling, treatment and admission, where they differ from the scenario's.
     pub strategies: [Option<String>; 3],

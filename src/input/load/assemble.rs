@@ -40,7 +40,7 @@ pub(super) fn scenario(name: String, stack: Stack, earlier: Option<&Parts>) -> R
     let inputs = [&table.files[..], &sites.files].concat();
     let warnings = [&table.warnings[..], &sites.warnings, &findings.finish()?].concat();
     let patients = OnceLock::new();
-    let region = Region { areas, cells, physicians };
+    let region = Region { areas, cells, cell_ids: population.census.ids.clone(), physicians };
     let parts =
         Parts { name, settings, parameters, region, population, sites, patients, inputs, warnings };
     Ok(Scenario(Arc::new(parts)))

@@ -11,7 +11,7 @@ mod ranges;
 pub(crate) mod starter;
 mod syntax;
 mod synth;
-mod tables;
+pub(crate) mod tables;
 #[cfg(test)]
 mod tests;
 mod write;

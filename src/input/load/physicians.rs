@@ -44,6 +44,8 @@ fn listed(settings: &Settings, findings: &mut Findings) -> Option<Vec<(String, S
             location: Location::new(item.lat, item.lon),
             hours: reader.read(&text, &place, findings).unwrap_or_default(),
             physicians: item.physicians.unwrap_or(1),
+            team: Vec::new(),
+            list_size: None,
             retires: item.retires,
             strategies: [item.scheduling, item.treatment, item.admission],
         };

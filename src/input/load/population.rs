@@ -140,7 +140,7 @@ pub(super) fn settle(
 }
 
 fn table_cells(settings: &Settings, population: &Population, classes: usize) -> Result<Vec<Cell>> {
-    let Census { table, areas, by_age } = &*population.census;
+    let Census { table, areas, by_age, .. } = &*population.census;
     let mut bands = by_age.chunks(classes);
     let mut cells: Vec<_> = (table.rows.iter())
         .map(|row| Cell {

@@ -1,17 +1,20 @@
 //! Finds the two tables, and reads them unless an earlier scenario has.
 
 use std::collections::BTreeMap;
+use std::path::Path;
 use std::sync::Arc;
 
 use serde_json::Value;
 
 use super::{builtin, layers};
 use crate::error::Result;
+use crate::input::geometry::Boundary;
 use crate::input::limits::{MAX_BOUNDARY_BYTES, MAX_TABLE_BYTES};
 use crate::input::request::Request;
 use crate::input::source::Source;
-use crate::input::{physicians, population};
+use crate::input::{physicians, population, staff};
 use crate::scenario::Parts;
+use crate::scenario::place::Location;
 use crate::scenario::residents::{Census, Rows, Site};
 use crate::scenario::settings::{Folder, Settings, join};
 
@@ -28,7 +31,8 @@ const AFTER_READING: [&str; 9] = [
     "admission",
 ];
 
-fn source(settings: &Settings, key: &str, most_bytes: u64) -> Result<Option<Source>> {
+/// The file that the setting `key` names.
+pub(crate) fn source(settings: &Settings, key: &str, most_bytes: u64) -> Result<Option<Source>> {
     let Some(name) = settings.section::<String>(key)? else { return Ok(None) };
     let source = match settings.folder(key) {
         Folder::Disk(folder) => {
@@ -58,12 +62,30 @@ fn reads_alike(one: &Settings, other: &Settings, section: &str) -> bool {
 }
 
 pub(super) fn sites(settings: &Settings, earlier: Option<&Parts>) -> Result<Arc<Rows<Site>>> {
-    if let Some(earlier) = earlier.filter(|old| reads_alike(&old.settings, settings, "physicians"))
-    {
+    let bearing =
+        |settings: &Settings| (staff::keys(settings), settings.get("registration").is_some());
+    let alike = |old: &&Parts| {
+        reads_alike(&old.settings, settings, "physicians")
+            && bearing(&old.settings) == bearing(settings)
+    };
+    if let Some(earlier) = earlier.filter(alike) {
         return Ok(earlier.sites.clone());
     }
     let sites = request(settings, "physicians")?.map(|request| physicians::read(&request));
     Ok(Arc::new(sites.transpose()?.unwrap_or_default()))
+}
+
+/// Another table of sites, which `option` names. Of the scenario's keys for its own table, only
+/// `default_hours` applies.
+pub(crate) fn sites_at(settings: &Settings, path: &Path, option: &str) -> Result<Rows<Site>> {
+    let file = Source::file(path, option, MAX_TABLE_BYTES)?.named(&path.to_string_lossy());
+    physicians::read(&Request { settings, section: "candidates", file, boundary: None })
+}
+
+/// The outer rings and holes of the boundary that cuts the people out; empty if there is none.
+pub(crate) fn boundary_rings(settings: &Settings) -> Result<Vec<Vec<Location>>> {
+    let file = source(settings, "population.boundary", MAX_BOUNDARY_BYTES)?;
+    Ok(file.as_ref().map(Boundary::read).transpose()?.map(|b| b.rings).unwrap_or_default())
 }
 
 fn read_census(settings: &Settings) -> Result<Census> {

@@ -1,0 +1,122 @@
+//! The columns that count a site's staff: heads or full-time equivalents, by role.
+
+use super::columns::{HEAD_COUNT, fold};
+use super::findings::Findings;
+use super::limits::MAX_PHYSICIANS_AT_SITE;
+use super::row::Row;
+use super::table::Table;
+use crate::error::Result;
+use crate::scenario::settings::Settings;
+use crate::scenario::suggest::excerpt;
+
+const GP: &str = "gp";
+
+/// The built-in roles, then those of the scenario.
+fn roles(settings: &Settings) -> Vec<String> {
+    let mut roles = [GP, "nurse", "other"].map(String::from).to_vec();
+    let further: Vec<_> =
+        settings.keys_under("roles").into_iter().filter(|role| !roles.contains(role)).collect();
+    roles.extend(further);
+    roles
+}
+
+/// The keys that `columns` has for staff, besides `physicians`.
+pub(super) fn keys(settings: &Settings) -> Vec<String> {
+    let keys = |role: String| [format!("{role}_fte"), format!("{role}_heads")];
+    roles(settings).into_iter().flat_map(keys).filter(|key| key != "gp_heads").collect()
+}
+
+/// Whether a folded name is the role's with one of `units`, as `totalnursesfte` or `ftegp` are.
+fn names(folded: &str, role: &str, units: &[&str]) -> bool {
+    let name = folded.strip_prefix("total").unwrap_or(folded);
+    let rests = units.iter().flat_map(|unit| [name.strip_suffix(unit), name.strip_prefix(unit)]);
+    let words: &[&str] = if role == GP { &["doctor", "physician"] } else { &[] };
+    rests.flatten().any(|rest| {
+        let is = |word: &str| rest == word || rest.strip_suffix('s') == Some(word);
+        is(&fold(role)) || words.iter().any(|word| is(word))
+    })
+}
+
+/// A role, and the column that counts it.
+struct Counted {
+    role: String,
+    column: usize,
+    is_fte: bool,
+}
+
+pub(super) struct Staff(Vec<Counted>);
+
+impl Staff {
+    pub(super) fn find(table: &Table, findings: &mut Findings) -> Self {
+        let mut counted = Vec::new();
+        for role in roles(table.request.settings) {
+            let fte_key = format!("{role}_fte");
+            let fte = table.column_by(&fte_key, |name| names(name, &role, &["fte", "wte"]));
+            let fte = findings.keep(fte).flatten();
+            let heads_key =
+                if role == GP { HEAD_COUNT.key.into() } else { format!("{role}_heads") };
+            let by_unit =
+                |name: &str| names(name, &role, &["heads", "hc", "headcount", "numberof"]);
+            let heads = if role == GP {
+                table
+                    .optional(&HEAD_COUNT, findings)
+                    .or_else(|| findings.keep(table.column_by(&heads_key, by_unit))?)
+            } else {
+                let plural = |name: &str| role != "other" && name == fold(&role) + "s";
+                findings
+                    .keep(table.column_by(&heads_key, |name| by_unit(name) || plural(name)))
+                    .flatten()
+            };
+            // Of physicians the heads are taken, as in a table without roles.
+            let prefers_fte = role != GP
+                || table
+                    .request
+                    .settings
+                    .get(&table.request.key(&format!("columns.{fte_key}")))
+                    .is_some();
+            let column = if prefers_fte { fte.or(heads) } else { heads.or(fte) };
+            if let (Some(fte), Some(heads), false) = (fte, heads, prefers_fte) {
+                let [fte, heads] = [fte, heads].map(|at| excerpt(&table.header[at]));
+                let message = format!(
+                    "`{heads}` counts the physicians, all full-time, and `{fte}` is not used"
+                );
+                let remedy = format!(
+                    "to use it, set `{}: {{\"gp_fte\": {fte:?}}}`",
+                    table.request.key("columns")
+                );
+                findings.warn(table.header_problem(message, remedy));
+            }
+            counted.extend(column.map(|column| Counted {
+                role,
+                column,
+                is_fte: Some(column) == fte,
+            }));
+        }
+        Self(counted)
+    }
+
+    pub(super) fn columns(&self) -> impl Iterator<Item = usize> {
+        self.0.iter().map(|counted| counted.column)
+    }
+
+    pub(super) fn is_by_role(&self) -> bool {
+        self.0.iter().any(|counted| counted.is_fte || counted.role != GP)
+    }
+
+    /// A row's physicians and its team. A team counts as 1, and a site without staff as 0.
+    pub(super) fn of(&self, row: Row) -> Result<(u32, Vec<(String, f64)>)> {
+        let (mut team, mut heads, mut is_team) = (Vec::new(), 1, false);
+        for Counted { role, column, is_fte } in &self.0 {
+            let Some(column) = row.filled(Some(*column)) else { continue };
+            let amount = row.small_amount(column, MAX_PHYSICIANS_AT_SITE)?;
+            is_team |= *is_fte || role != GP || amount.fract() != 0.0;
+            heads = amount as u32;
+            team.extend((amount > 0.0).then(|| (role.clone(), amount)));
+        }
+        // A table that counts only nurses still has a physician in each row.
+        if is_team && self.0.iter().all(|counted| counted.role != GP) {
+            team.insert(0, (GP.into(), 1.0));
+        }
+        Ok(if is_team { (u32::from(!team.is_empty()), team) } else { (heads, Vec::new()) })
+    }
+}
