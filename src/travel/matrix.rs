@@ -1,0 +1,90 @@
+//! A user's table of ways, and which of its rows and columns are which places.
+
+use std::collections::BTreeMap;
+
+use rstar::RTree;
+use rstar::primitives::GeomWithData;
+
+use super::StraightLine;
+use crate::error::Problem;
+use crate::scenario::place::{Km, Location, Point};
+use crate::scenario::ways::{Column, Way};
+
+/// The share of places that must fit their own position for the order to be taken as it is.
+const IN_ORDER: f64 = 0.9;
+/// Two coordinates this close are one place, as a routing engine moves places onto a road.
+const SAME_PLACE: Km = Km(0.1);
+
+/// The origins or the destinations of a matrix.
+pub(crate) enum Axis {
+    Ids(BTreeMap<String, u32>),
+    /// By their number in the table, from 1.
+    Numbers(BTreeMap<usize, u32>),
+    /// So many, in the order of the table.
+    Positions(usize),
+    /// In the order of the table, each where the routing engine put it.
+    Places(Vec<Location>),
+}
+
+/// A value of a matrix. Either number may be absent, but not both.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Entry {
+    pub origin: u32,
+    pub minutes: Option<f32>,
+    pub km: Option<f32>,
+}
+
+pub(crate) struct Matrix {
+    /// The file, for messages.
+    pub label: String,
+    pub origins: Axis,
+    pub destinations: Axis,
+    /// For each destination, the origins that reach it, in ascending order.
+    pub entries: Vec<Vec<Entry>>,
+    pub warnings: Vec<Problem>,
+}
+
+impl Matrix {
+    /// `origins` has the origin of each home. The straight line stands in for an unknown end.
+    pub(crate) fn column(
+        &self,
+        homes: &[Location],
+        origins: &[Option<u32>],
+        site: Location,
+        destination: Option<u32>,
+        line: StraightLine,
+    ) -> Column {
+        let way = |(&home, &origin): (&Location, &Option<u32>)| {
+            let Some((origin, destination)) = origin.zip(destination) else {
+                return line.between(home, site);
+            };
+            let entries = &self.entries[destination as usize];
+            let Ok(at) = entries.binary_search_by_key(&origin, |entry| entry.origin) else {
+                return Way::UNREACHABLE;
+            };
+            let Entry { minutes, km, .. } = entries[at];
+            let way = km.map_or_else(|| line.between(home, site), |km| line.over(km.into()));
+            Way { minutes: minutes.unwrap_or(way.minutes), ..way }
+        };
+        homes.iter().zip(origins).map(way).collect()
+    }
+}
+
+/// For each of `places`, its position among `given`: its own if that fits, else the nearest, and
+/// none if that is beyond `limit`.
+pub(crate) fn match_places(places: &[Location], given: &[Location], limit: Km) -> Vec<Option<u32>> {
+    let points = given.iter().zip(0_usize..).map(|(&it, at)| GeomWithData::new(Point::from(it).0, at));
+    let tree = RTree::bulk_load(points.collect());
+    let likeliest = |(own, &place): (usize, &Location)| {
+        let nearest = tree.nearest_neighbor(Point::from(place).0).map_or(own, |it| it.data);
+        let km = |at: usize| given.get(at).map_or(f64::INFINITY, |it| it.distance_to(place).0);
+        if km(own) <= 2.0 * km(nearest) + SAME_PLACE.0 { own } else { nearest }
+    };
+    let mut positions: Vec<usize> = places.iter().enumerate().map(likeliest).collect();
+    let fitting = positions.iter().enumerate().filter(|(own, at)| own == *at).count();
+    if places.len() == given.len() && fitting as f64 >= IN_ORDER * places.len() as f64 {
+        positions = (0..places.len()).collect();
+    }
+    let is_near = |at: usize, place| given.get(at).is_some_and(|it| it.distance_to(place) <= limit);
+    positions.iter().zip(places).map(|(&at, &place)| is_near(at, place).then_some(at as u32)).collect()
+}

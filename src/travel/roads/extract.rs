@@ -1,0 +1,182 @@
+//! Reads the roads of an `.osm.pbf` file: first the ways, and then only their nodes.
+
+use std::fs::File;
+use std::io::BufReader;
+use std::path::Path;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+
+use osmpbf::{BlobReader, BlobType, PrimitiveBlock};
+
+use super::profile::{Passage, Profile, Tags};
+use crate::error::{Error, Result};
+use crate::scenario::place::Location;
+use crate::scenario::suggest::excerpt;
+use crate::travel::work::{self, Tally};
+
+pub(crate) const MAX_EXTRACT_BYTES: u64 = 1 << 30;
+/// Points along roads, which take about 150 bytes each.
+const MAX_ROAD_POINTS: usize = 20_000_000;
+pub(crate) const CUT_IT: &str = "cut out the region and some 20 km around it, such as with \
+                                 `osmium extract --bbox WEST,SOUTH,EAST,NORTH`";
+const KNOWN_FEATURES: [&str; 2] = ["OsmSchema-V0.6", "DenseNodes"];
+
+/// A road, with its nodes as ids in the file or as positions in [`Extract::nodes`].
+pub(super) struct Road<N> {
+    pub nodes: Vec<N>,
+    pub passage: Passage,
+    pub is_main: bool,
+}
+
+pub(super) struct Extract {
+    pub nodes: Vec<Location>,
+    /// Each has two nodes or more.
+    pub roads: Vec<Road<u32>>,
+}
+
+struct Reader<'a> {
+    path: &'a Path,
+    profile: &'a Profile,
+}
+
+pub(super) fn read(path: &Path, profile: &Profile) -> Result<Extract> {
+    let reader = Reader { path, profile };
+    reader.check_header()?;
+    let points = AtomicUsize::new(0);
+    let blocks = reader.blocks("Reading roads", &|_| true, |block| {
+        let roads = reader.roads(block);
+        let more = roads.iter().map(|road| road.nodes.len()).sum();
+        if points.fetch_add(more, Relaxed) + more > MAX_ROAD_POINTS {
+            let message = format!("its roads have over {MAX_ROAD_POINTS} points, the limit");
+            return Err(reader.fault(message, CUT_IT));
+        }
+        let has_nodes = block.groups().any(|it| it.dense_nodes().len() + it.nodes().len() > 0);
+        Ok((roads, has_nodes))
+    })?;
+    let (roads, has_nodes): (Vec<_>, Vec<_>) = blocks.into_iter().unzip();
+    let roads: Vec<Road<i64>> = roads.into_iter().flatten().collect();
+    let mut ids: Vec<i64> = roads.iter().flat_map(|road| &road.nodes).copied().collect();
+    ids.sort_unstable();
+    ids.dedup();
+
+    let mut nodes = vec![Location::new(0.0, 0.0); ids.len()];
+    let mut passable = vec![false; ids.len()];
+    let wanted = |block: usize| has_nodes.get(block) == Some(&true);
+    let found = reader.blocks("Placing roads", &wanted, |block| reader.nodes(block, &ids))?;
+    for (at, location) in found.into_iter().flatten() {
+        (nodes[at], passable[at]) = (location, true);
+    }
+    // A road ends at a barrier, and where it leaves the extract.
+    let mut pieces = Vec::with_capacity(roads.len());
+    for Road { nodes, passage, is_main } in roads {
+        let nodes: Vec<u32> =
+            nodes.iter().map(|id| ids.partition_point(|other| other < id) as u32).collect();
+        let parts = nodes.split(|&node| !passable[node as usize]).filter(|part| part.len() > 1);
+        pieces.extend(parts.map(|part| Road { nodes: part.to_vec(), passage, is_main }));
+    }
+    if pieces.is_empty() {
+        let remedy = "check that the download is complete, that the extract has ways with a \
+                      `highway` tag and their nodes, and `travel.mode`";
+        return Err(reader.fault("it has no road that can be used", remedy));
+    }
+    Ok(Extract { nodes, roads: pieces })
+}
+
+impl Reader<'_> {
+    fn fault(&self, message: impl Into<String>, remedy: &str) -> Error {
+        Error::input(self.path.display().to_string(), message, remedy)
+    }
+
+    fn damaged(&self, cause: impl std::fmt::Display) -> Error {
+        self.fault(format!("the extract is damaged or cut short: {cause}"), "download it again")
+    }
+
+    fn open(&self) -> Result<BlobReader<BufReader<File>>> {
+        BlobReader::seekable_from_path(self.path).map_err(|cause| self.damaged(cause))
+    }
+
+    fn check_header(&self) -> Result<()> {
+        let first = self.open()?.next().and_then(Result::ok);
+        let header = first.filter(|blob| blob.get_type() == BlobType::OsmHeader);
+        let Some(header) = header.and_then(|blob| blob.to_headerblock().ok()) else {
+            let remedy = "give an .osm.pbf file; `osmium cat FILE -o roads.osm.pbf` converts XML";
+            return Err(self.fault("this is not an OpenStreetMap extract in PBF format", remedy));
+        };
+        let mut features = header.required_features().iter();
+        match features.find(|feature| !KNOWN_FEATURES.contains(&feature.as_str())) {
+            Some(feature) => Err(self.fault(
+                format!("the extract needs `{}`, which is not supported", excerpt(feature)),
+                "give a plain extract of one date, without history",
+            )),
+            None => Ok(()),
+        }
+    }
+
+    /// One result for each block of the file: that of `work` if it is `wanted`, else the default.
+    fn blocks<T: Default + Send>(
+        &self,
+        step: &'static str,
+        wanted: &(dyn Fn(usize) -> bool + Sync),
+        work: impl Fn(&PrimitiveBlock) -> Result<T> + Sync,
+    ) -> Result<Vec<T>> {
+        let size = self.path.metadata().map_err(|cause| self.damaged(cause))?.len();
+        let (tally, failed, mut seen) = (Tally::new(step, size as usize), AtomicBool::new(false), 0);
+        let blobs = self.open()?.take_while(|_| !failed.load(Relaxed)).inspect(|blob| {
+            let offset = blob.as_ref().ok().and_then(|blob| blob.offset()).map_or(seen, |at| at.0);
+            tally.add(offset.saturating_sub(std::mem::replace(&mut seen, offset)) as usize);
+        });
+        let decode = |(): &mut (), (at, blob): (usize, osmpbf::Result<osmpbf::Blob>)| {
+            let result = blob.map_err(|cause| self.damaged(cause)).and_then(|blob| {
+                if blob.get_type() != BlobType::OsmData || !wanted(at) {
+                    return Ok(T::default());
+                }
+                work(&blob.to_primitiveblock().map_err(|cause| self.damaged(cause))?)
+            });
+            result.inspect_err(|_| failed.store(true, Relaxed))
+        };
+        work::map(blobs.enumerate(), || (), decode).into_iter().collect()
+    }
+
+    fn roads(&self, block: &PrimitiveBlock) -> Vec<Road<i64>> {
+        let (mut roads, mut tags) = (Vec::new(), Vec::new());
+        for way in block.groups().flat_map(|group| group.ways()) {
+            tags.clear();
+            tags.extend(way.tags());
+            if let Some(passage) = self.profile.passage(Tags(&tags)) {
+                let add = |id: &mut i64, step: &i64| {
+                    *id = id.wrapping_add(*step);
+                    Some(*id)
+                };
+                let nodes = way.raw_refs().iter().scan(0, add).collect();
+                roads.push(Road { nodes, passage, is_main: Tags(&tags).is_main_road() });
+            }
+        }
+        roads
+    }
+
+    /// The passable nodes among `ids`, each with its position in them.
+    fn nodes(&self, block: &PrimitiveBlock, ids: &[i64]) -> Result<Vec<(usize, Location)>> {
+        let mut found = Vec::new();
+        let mut keep = |at: usize, lat: f64, lon: f64, tags: Vec<(&str, &str)>| {
+            if lat.abs() > 90.0 || lon.abs() > 180.0 {
+                return Err(self.damaged(format_args!("node {} is off the globe", ids[at])));
+            }
+            if !self.profile.is_barred_by(Tags(&tags)) {
+                found.push((at, Location::new(lat, lon)));
+            }
+            Ok(())
+        };
+        for group in block.groups() {
+            for node in group.dense_nodes() {
+                if let Ok(at) = ids.binary_search(&node.id()) {
+                    keep(at, node.lat(), node.lon(), node.tags().collect())?;
+                }
+            }
+            for node in group.nodes() {
+                if let Ok(at) = ids.binary_search(&node.id()) {
+                    keep(at, node.lat(), node.lon(), node.tags().collect())?;
+                }
+            }
+        }
+        Ok(found)
+    }
+}

@@ -1,0 +1,116 @@
+//! Routes on the roads of an OpenStreetMap extract.
+
+pub(crate) mod extract;
+mod network;
+mod outline;
+pub(crate) mod profile;
+mod search;
+
+use std::collections::BTreeMap;
+use std::path::Path;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use geo::LineString;
+
+use super::work::{self, Tally};
+use crate::error::{Error, Result};
+use crate::scenario::place::{Km, Location};
+use crate::scenario::ways::{Column, Course, Way, key_of};
+use network::{Cost, Network, Snap};
+use profile::Profile;
+use search::{Homes, Search};
+
+/// Up to this far from a road, a place counts as on it: the centre of a cell may lie in a field,
+/// but its people live along the roads.
+pub(crate) const NEAR: Km = Km(1.0);
+
+/// A network, and the routes that have been found on it.
+pub(crate) struct Roads {
+    label: String,
+    network: Network,
+    main_roads: Vec<LineString>,
+    off_road_kmh: f64,
+    /// One for each set of homes.
+    known: Mutex<Vec<Known>>,
+}
+
+struct Known {
+    locations: Vec<Location>,
+    homes: Homes,
+    main_roads: Arc<[Course]>,
+    /// By the place of the site, with its distance from the road.
+    columns: BTreeMap<[u64; 2], (Column, Km)>,
+}
+
+/// The ways to some sites, and how far each place is from a road.
+pub(crate) struct Routes {
+    pub columns: Vec<Column>,
+    pub home_gaps: Vec<Km>,
+    pub site_gaps: Vec<Km>,
+    pub main_roads: Arc<[Course]>,
+}
+
+impl Roads {
+    pub(crate) fn read(path: &Path, profile: &Profile) -> Result<Self> {
+        let extract = extract::read(path, profile)?;
+        let _step = Tally::new("Joining roads", 1);
+        work::report("Joining roads", 0, 1);
+        Ok(Self {
+            label: path.display().to_string(),
+            main_roads: outline::main_roads(&extract),
+            network: Network::new(extract),
+            off_road_kmh: profile.off_road_kmh(),
+            known: Mutex::default(),
+        })
+    }
+
+    /// Searches only for the sites that it has not been asked for before.
+    pub(crate) fn route(&self, homes: &[Location], sites: &[Location]) -> Result<Routes> {
+        let mut all = self.known.lock().unwrap_or_else(PoisonError::into_inner);
+        let at = all.iter().position(|known| known.locations == homes).unwrap_or(all.len());
+        if at == all.len() {
+            all.push(Known {
+                locations: homes.to_vec(),
+                homes: Homes::new(&self.network, self.snap(homes)?),
+                main_roads: outline::around(&self.main_roads, homes).into(),
+                columns: BTreeMap::new(),
+            });
+        }
+        let known = &mut all[at];
+        let mut new: BTreeMap<_, _> = sites.iter().map(|&site| (key_of(site), site)).collect();
+        new.retain(|key, _| !known.columns.contains_key(key));
+        if !new.is_empty() {
+            let snaps = self.snap(&new.values().copied().collect::<Vec<_>>())?;
+            let tally = Tally::new("Routing", snaps.len());
+            let columns = work::map(snaps.into_iter(), Search::default, |search, site| {
+                let costs = search.costs(&self.network, &known.homes, site);
+                let pairs = costs.into_iter().zip(&known.homes.snaps);
+                tally.add(1);
+                (pairs.map(|(cost, home)| self.way(cost, [home.gap, site.gap])).collect(), site.gap)
+            });
+            known.columns.extend(new.into_keys().zip(columns));
+        }
+        let (columns, site_gaps) =
+            sites.iter().map(|&site| known.columns[&key_of(site)].clone()).unzip();
+        let home_gaps = known.homes.snaps.iter().map(|snap| snap.gap).collect();
+        Ok(Routes { columns, home_gaps, site_gaps, main_roads: known.main_roads.clone() })
+    }
+
+    fn snap(&self, places: &[Location]) -> Result<Vec<Snap>> {
+        let snaps: Option<_> = places.iter().map(|&place| self.network.snap(place)).collect();
+        snaps.ok_or_else(|| {
+            let message = "it has no road that can be both entered and left";
+            Error::input(&self.label, message, "take an extract of a larger area")
+        })
+    }
+
+    /// What lies between a place and its road is added as far as it exceeds [`NEAR`].
+    fn way(&self, cost: Option<Cost>, gaps: [Km; 2]) -> Way {
+        let Some(Cost { millis, decimetres }) = cost else { return Way::UNREACHABLE };
+        let off_road: f64 = gaps.iter().map(|gap| (gap.0 - NEAR.0).max(0.0)).sum();
+        Way {
+            km: (f64::from(decimetres) / 10_000.0 + off_road) as f32,
+            minutes: (f64::from(millis) / 60_000.0 + 60.0 * off_road / self.off_road_kmh) as f32,
+        }
+    }
+}

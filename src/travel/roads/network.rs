@@ -1,0 +1,181 @@
+//! Roads as a graph of junctions, and the point on it that is nearest to a place.
+
+use petgraph::algo::kosaraju_scc;
+use petgraph::csr::Csr;
+use petgraph::graph::DiGraph;
+use rstar::RTree;
+use rstar::primitives::{GeomWithData, Line};
+
+use super::extract::{Extract, Road};
+use super::profile::Passage;
+use crate::scenario::place::{EARTH_RADIUS, Km, Location, Point};
+
+/// A part that is cut off from the rest is an island if it has this much road, or this share of
+/// the largest part's. Anything less is a fragment, such as a yard behind a gate.
+const ISLAND: Km = Km(20.0);
+const ISLAND_SHARE: f64 = 0.1;
+
+/// Time first, so that the lesser of two is the faster. Whole numbers make sums exact.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Cost {
+    pub millis: u32,
+    pub decimetres: u32,
+}
+
+impl Cost {
+    pub(super) const NEVER: Self = Self { millis: u32::MAX, decimetres: u32::MAX };
+
+    pub(super) fn of(km: f64, kmh: f32) -> Self {
+        let millis = (3_600_000.0 * km / f64::from(kmh)).round() as u32;
+        Self { millis, decimetres: (10_000.0 * km).round() as u32 }
+    }
+
+    #[inline]
+    pub(super) fn plus(self, more: Self) -> Self {
+        Self {
+            millis: self.millis.saturating_add(more.millis),
+            decimetres: self.decimetres.saturating_add(more.decimetres),
+        }
+    }
+}
+
+/// A stretch of road from one junction to the next.
+pub(super) struct Link {
+    pub ends: [u32; 2],
+    pub km: f32,
+    pub passage: Passage,
+}
+
+impl Link {
+    /// Between two points that are so many kilometres along the link, unless it is one-way.
+    pub(super) fn cost(&self, from: f32, to: f32) -> Option<Cost> {
+        if from == to {
+            return Some(Cost::default());
+        }
+        let kmh = if from < to { self.passage.forward_kmh } else { self.passage.backward_kmh };
+        Some(Cost::of(f64::from((to - from).abs()), kmh?))
+    }
+
+    /// Each end, with how far along the link it is.
+    pub(super) fn junctions(&self) -> [(u32, f32); 2] {
+        [(self.ends[0], 0.0), (self.ends[1], self.km)]
+    }
+}
+
+/// Where a place joins the roads.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Snap {
+    /// A position in [`Network::links`].
+    pub link: u32,
+    pub along_km: f32,
+    /// From the place to the road.
+    pub gap: Km,
+}
+
+/// A straight piece of a link, with the link and how far along it the piece begins.
+type Segment = GeomWithData<Line<[f64; 3]>, (u32, f32)>;
+
+pub(super) struct Network {
+    pub links: Vec<Link>,
+    /// From each junction to those that lead to it, since a search starts at the practice.
+    pub backwards: Csr<(), Cost>,
+    /// Without those of fragments.
+    segments: RTree<Segment>,
+}
+
+/// In kilometres from the Earth's centre.
+fn in_space(location: Location) -> [f64; 3] {
+    Point::from(location).0.map(|axis| axis * EARTH_RADIUS.0)
+}
+
+fn chord(from: [f64; 3], to: [f64; 3]) -> f64 {
+    from.iter().zip(to).map(|(a, b)| (a - b) * (a - b)).sum::<f64>().sqrt()
+}
+
+impl Network {
+    pub(super) fn new(extract: Extract) -> Self {
+        let (junctions, count) = number_junctions(&extract);
+        let (mut links, mut segments) = (Vec::new(), Vec::new());
+        for Road { nodes, passage, .. } in &extract.roads {
+            let (mut start, mut km) = (junctions[nodes[0] as usize], 0.0);
+            let mut from = in_space(extract.nodes[nodes[0] as usize]);
+            for &node in &nodes[1..] {
+                let to = in_space(extract.nodes[node as usize]);
+                segments.push(Segment::new(Line::new(from, to), (links.len() as u32, km as f32)));
+                km += chord(from, to);
+                from = to;
+                if let (Some(first), Some(last)) = (start, junctions[node as usize]) {
+                    links.push(Link { ends: [first, last], km: km as f32, passage: *passage });
+                    (start, km) = (Some(last), 0.0);
+                }
+            }
+        }
+        drop((extract, junctions));
+        let arcs = arcs_backwards(&links);
+        let usable = outside_fragments(&links, &arcs, count);
+        segments.retain(|it| usable[it.data.0 as usize] && it.geom().from != it.geom().to);
+        let mut backwards = Csr::from_sorted_edges(&arcs).expect("the arcs are sorted and unique");
+        while backwards.node_count() < count {
+            backwards.add_node(());
+        }
+        Self { links, backwards, segments: RTree::bulk_load(segments) }
+    }
+
+    /// `None` if no road can be both entered and left.
+    pub(super) fn snap(&self, location: Location) -> Option<Snap> {
+        let place = in_space(location);
+        let segment = self.segments.nearest_neighbor(place)?;
+        let ((link, begins), point) = (segment.data, segment.geom().nearest_point(&place));
+        let along_km = begins + chord(segment.geom().from, point) as f32;
+        let along_km = along_km.min(self.links[link as usize].km);
+        Some(Snap { link, along_km, gap: Km(chord(place, point)) })
+    }
+}
+
+/// The number of each node at which roads meet or end, and how many there are.
+fn number_junctions(extract: &Extract) -> (Vec<Option<u32>>, usize) {
+    let mut uses = vec![0_u8; extract.nodes.len()];
+    for Road { nodes, .. } in &extract.roads {
+        for &node in nodes.iter().chain(nodes.first()).chain(nodes.last()) {
+            uses[node as usize] = uses[node as usize].saturating_add(1);
+        }
+    }
+    let mut numbers = 0..;
+    let junctions = uses.iter().map(|&uses| (uses > 1).then(|| numbers.next()).flatten()).collect();
+    (junctions, numbers.start as usize)
+}
+
+/// To, from and cost, in order. Of two links between the same junctions the faster counts.
+fn arcs_backwards(links: &[Link]) -> Vec<(u32, u32, Cost)> {
+    let mut arcs = Vec::with_capacity(2 * links.len());
+    for &Link { ends: [first, last], km, passage } in links {
+        let cost = |kmh| Cost::of(km.into(), kmh);
+        arcs.extend(passage.forward_kmh.map(|kmh| (last, first, cost(kmh))));
+        arcs.extend(passage.backward_kmh.map(|kmh| (first, last, cost(kmh))));
+    }
+    arcs.sort_unstable();
+    arcs.dedup_by_key(|(to, from, _)| (*to, *from));
+    arcs
+}
+
+/// For each link, whether it lies within the mainland or an island. Within either, every junction
+/// can be reached from every other.
+fn outside_fragments(links: &[Link], arcs: &[(u32, u32, Cost)], junctions: usize) -> Vec<bool> {
+    let mut graph = DiGraph::<(), ()>::with_capacity(junctions, arcs.len());
+    graph.extend_with_edges(arcs.iter().map(|&(to, from, _)| (to, from)));
+    let parts = kosaraju_scc(&graph);
+    let mut part_of = vec![0; junctions];
+    for (part, members) in parts.iter().enumerate() {
+        members.iter().for_each(|junction| part_of[junction.index()] = part);
+    }
+    let within = |link: &Link| {
+        let [first, last] = link.ends.map(|end| part_of[end as usize]);
+        (first == last).then_some(first)
+    };
+    let mut km = vec![0.0; parts.len()];
+    for link in links {
+        within(link).inspect(|&part| km[part] += f64::from(link.km));
+    }
+    let least = ISLAND.0.min(ISLAND_SHARE * km.iter().copied().fold(0.0, f64::max));
+    links.iter().map(|link| within(link).is_some_and(|part| km[part] >= least)).collect()
+}
