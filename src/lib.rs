@@ -38,6 +38,7 @@ pub mod plugin;
 mod run;
 mod scenario;
 pub mod study;
+mod travel;
 
 pub use engine::allocator::Allocator;
 pub use engine::bytes::Bytes;

@@ -15,6 +15,7 @@ mod run;
 mod submit;
 mod sweep;
 mod synth;
+mod travel;
 mod warmup;
 
 use std::io::Write;
@@ -43,6 +44,8 @@ enum Command {
     Sweep(sweep::Args),
     /// Advise on the length of the warm-up
     Warmup(warmup::Args),
+    /// Write the time and distance from each cell to each practice
+    Travel(travel::Args),
     /// Write the report of a result folder
     Report(report::Args),
     /// List every problem of a scenario, and sum up what it holds
@@ -73,11 +76,13 @@ enum Command {
 /// }
 /// ```
 pub fn main(simulator: Simulator) -> ExitCode {
+    crate::travel::work::watch(travel::show_progress);
     let outcome = match Command::parse() {
         Command::Run(args) => run::execute(args, &simulator),
         Command::Compare(args) => compare::execute(args, &simulator),
         Command::Sweep(args) => sweep::execute(args, &simulator),
         Command::Warmup(args) => warmup::execute(args, &simulator),
+        Command::Travel(args) => travel::execute(args),
         Command::Report(args) => report::execute(args),
         Command::Check(args) => check::execute(args, &simulator),
         Command::Init(args) => init::execute(args),

@@ -12,6 +12,7 @@ mod head;
 pub(crate) mod hours;
 pub(crate) mod limits;
 pub(crate) mod load;
+mod matrix;
 mod number;
 pub(crate) mod physicians;
 pub(crate) mod population;

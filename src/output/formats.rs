@@ -54,7 +54,7 @@ fn write_parquet(frame: &DataFrame, file: &mut dyn Write) -> PolarsResult<()> {
 }
 
 /// Puts an apostrophe before text that a spreadsheet would take for a formula.
-fn inert(text: &str) -> Cow<'_, str> {
+pub(super) fn inert(text: &str) -> Cow<'_, str> {
     if text.starts_with(['\t', '\r']) || text.trim_start().starts_with(['=', '+', '-', '@']) {
         format!("'{text}").into()
     } else {

@@ -8,6 +8,7 @@ mod identity;
 mod json;
 mod lock;
 pub(crate) mod manifest;
+pub(crate) mod matrix;
 pub(crate) mod merge;
 pub(crate) mod numerals;
 mod occupant;

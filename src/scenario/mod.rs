@@ -11,6 +11,7 @@ pub(crate) mod section;
 pub(crate) mod settings;
 pub(crate) mod suggest;
 mod typed;
+pub(crate) mod ways;
 
 use std::fmt;
 use std::path::Path;
@@ -27,6 +28,7 @@ use region::{PatientSpec, PhysicianSpec, Region};
 pub(crate) use residents::InputFile;
 use residents::{Rows, Site};
 use settings::Settings;
+use ways::Ways;
 
 /// A region and the rules to simulate it by. Cloning is cheap.
 ///
@@ -48,6 +50,7 @@ pub(crate) struct Parts {
     pub region: Region,
     pub population: Population,
     pub sites: Arc<Rows<Site>>,
+    pub ways: Option<Arc<Ways>>,
     pub patients: OnceLock<Vec<PatientSpec>>,
     pub inputs: Vec<InputFile>,
     pub warnings: Vec<Problem>,
@@ -120,6 +123,11 @@ impl Scenario {
         &self.0.region
     }
 
+    /// From a matrix or roads; `None` for straight lines.
+    pub(crate) fn ways(&self) -> Option<&Arc<Ways>> {
+        self.0.ways.as_ref()
+    }
+
     /// Cell after cell. Drawn on first use, then kept.
     pub(crate) fn patients(&self) -> &[PatientSpec] {
         let Parts { patients, population, region, parameters, .. } = &*self.0;
@@ -134,6 +142,11 @@ impl Scenario {
                 if let Some(Value::String(path)) = tree.pointer_mut(&format!("/{table}/{key}")) {
                     *path = portable(path).into();
                 }
+            }
+        }
+        for key in ["/travel/roads", "/travel/matrix"] {
+            if let Some(Value::String(path)) = tree.pointer_mut(key) {
+                *path = portable(path).into();
             }
         }
         tree

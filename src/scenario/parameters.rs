@@ -109,7 +109,7 @@ pub(crate) struct Illness {
 }
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[serde(from = "super::ways::TravelSection")]
 pub(crate) struct Travel {
     pub detour_factor: f64,
     pub speed_kmh: f64,

@@ -10,7 +10,7 @@ use crate::scenario::place::Location;
 use crate::scenario::ways::Way;
 
 /// The paper's rule: the straight line times a detour factor, at one speed.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct StraightLine {
     pub detour_factor: f64,
     pub speed_kmh: f64,

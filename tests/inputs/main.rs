@@ -2,13 +2,17 @@
 
 #[path = "../common/mod.rs"]
 mod common;
+#[path = "../common/pbf.rs"]
+mod pbf;
 
 mod commands;
 mod formats;
 mod hours;
 mod limits;
 mod mangled;
+mod matrices;
 mod places;
+mod roads;
 mod scenarios;
 mod tables;
 

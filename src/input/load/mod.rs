@@ -14,6 +14,7 @@ mod synth;
 pub(crate) mod tables;
 #[cfg(test)]
 mod tests;
+pub(crate) mod travel;
 mod write;
 
 use std::path::{Path, PathBuf};

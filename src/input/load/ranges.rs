@@ -39,6 +39,7 @@ const RANGES: &[(&str, f64, f64)] = &[
     ("illness.willingness_shape", 0.1, 1e6),
     ("travel.detour_factor", 1.0, 10.0),
     ("travel.speed_kmh", 1.0, 1e6),
+    ("travel.road_speeds_kmh.*", 1.0, 200.0),
     ("travel.preparation_minutes", 0.0, 1440.0),
     ("consideration.radius_km", 0.0, 50_000.0),
     ("consideration.distant_probability", 0.0, 1.0),

@@ -44,7 +44,11 @@ impl Side {
             ))
         };
         Ok(match axis {
-            Axis::Ids(known) => self.ids.iter().map(|id| known.get(id).copied()).collect(),
+            Axis::Ids(known) => {
+                // In a CSV file, an apostrophe keeps an id from being taken for a formula.
+                let find = |id| known.get(id).or_else(|| known.get(&format!("'{id}"))).copied();
+                self.ids.iter().map(find).collect()
+            }
             Axis::Numbers(known) => {
                 check(known.last_key_value().map_or(0, |(last, _)| *last))?;
                 all.map(|at| known.get(&(at + 1)).copied()).collect()

@@ -105,7 +105,7 @@ fn reads_alike(one: &Settings, other: &Settings) -> bool {
 }
 
 /// The rows of the table, the items of the list, and the places that behaviours open.
-fn destinations(settings: &Settings, table: &Rows<Site>) -> Vec<Destination> {
+pub(crate) fn destinations(settings: &Settings, table: &Rows<Site>) -> Vec<Destination> {
     let row = |site: &Site| Destination { id: site.id.clone(), location: site.location };
     let mut sites: Vec<_> = table.rows.iter().map(row).collect();
     let text = |value: &Value| {

@@ -1,0 +1,143 @@
+//! Travel matrices in the layouts of the programs that write them.
+
+use crate::roads::{assert_way, travel};
+use crate::{Scratch, assert_has, common};
+
+/// Straight lines with the detour factor, from `x` to `A` and from `y` to `B`.
+const STRAIGHT_KM: [f64; 2] = [1.5756, 3.1513];
+
+fn region(matrix: &str) -> Scratch {
+    let scratch = Scratch::new();
+    scratch.write("people.csv", "id,lat,lon,population\nx,50.00,6,90\ny,50.10,6,80\n");
+    scratch.write("doctors.csv", "id,lat,lon,opening_hours\nA,50.01,6,Mo 8-12\nB,50.12,6,Tu 8-12\n");
+    scratch.write("matrix", matrix);
+    scratch.write(
+        "s.ron",
+        r#"(population: (file: "people.csv"), physicians: (file: "doctors.csv"),
+            travel: (matrix: "matrix"))"#,
+    );
+    scratch
+}
+
+fn refusal(matrix: &str, sets: &[&str]) -> String {
+    let mut args = vec!["check", "s.ron"];
+    args.extend(sets.iter().flat_map(|set| ["--set", set]));
+    common::refuse(region(matrix).0.path(), &args)
+}
+
+#[test]
+fn each_layout_gives_the_same_ways() {
+    let osrm = r#""durations": [[360, null], [900, 120]], "distances": [[4000, null], [16000, 2500]]"#;
+    let in_km = r#""durations": [[360, null], [900, 120]], "distances": [[4, null], [16, 2.5]]"#;
+    let arcgis = ["travel.time_unit=minutes", "travel.distance_unit=km"];
+    let (both, time, distance) = ((6.0, 4.0), (6.0, STRAIGHT_KM[0]), (4.0, 4.0));
+    let cases: [(&str, &[&str], (f64, f64)); 13] = [
+        ("from_id,to_id,minutes,km\nx,A,6,4\nx,B,,\ny,A,15,16\ny,B,2,2.5\n", &[], both),
+        ("from_id,to_id,travel_time\nx,A,6.0\nx,B,\ny,A,15.0\ny,B,2.0\n", &[], time),
+        ("from_id,to_id,travel_time_p25,travel_time_p50\ny,B,1,2\nx,A,5,6\ny,A,9,15\n", &[], time),
+        (&format!(r#"{{"code": "Ok", {osrm}}}"#), &[], both),
+        (&format!(r#"{{{in_km}, "metadata": {{"query": {{"units": "km"}}}}}}"#), &[], both),
+        (&format!(r#"{{"sources_to_targets": {{{in_km}}}, "units": "kilometers"}}"#), &[], both),
+        (
+            r#"{"units": "miles", "sources_to_targets": [
+                [{"time": 360, "distance": 2.4855}, {"time": null, "distance": null}],
+                [{"time": 900, "distance": 10}, {"time": 120, "distance": 1.5}]]}"#,
+            &[],
+            both,
+        ),
+        (
+            "origin_id;destination_id;entry_cost;network_cost;exit_cost;total_cost\n\
+             x;A;10;340;10;360\nx;B;;;;\ny;A;0;900;0;900\ny;B;0;120;0;120\n",
+            &["travel.time_unit=seconds"],
+            time,
+        ),
+        (
+            "origin,dest,cost\nx,A,4000\ny,A,16000\ny,B,2500\nx,B,NA\n",
+            &["travel.distance_unit=metres"],
+            distance,
+        ),
+        ("OriginID,DestinationID,Total_Time,Total_Distance\n2,2,2,2.5\n1,1,6,4\n2,1,15,16\n", &arcgis, both),
+        (
+            "OriginOID,DestinationOID,OriginName,DestinationName,Total_Minutes,Total_Kilometers\n\
+             7,8,x,A,6,4\n9,8,y,A,15,16\n9,5,y,B,2,2.5\n",
+            &[],
+            both,
+        ),
+        (
+            "Weg;Praxis;Ort\n4,0;A;x\n16;A;y\n2,5;B;y\n",
+            &[
+                r#"travel.columns={"from_id": "Ort", "to_id": "Praxis", "distance": "Weg"}"#,
+                "travel.distance_unit=km",
+            ],
+            distance,
+        ),
+        // The engine was asked in another order, which the coordinates show.
+        (
+            r#"{"durations": [[120, 900], [null, 360]],
+                "sources": [{"location": [6, 50.1001]}, {"location": [6.001, 50]}],
+                "destinations": [{"location": [6, 50.12]}, {"location": [6, 50.01]}]}"#,
+            &[],
+            time,
+        ),
+    ];
+    for (matrix, sets, (minutes, km)) in cases {
+        let (ways, remarks) = travel(&region(matrix), sets);
+        assert_way(&ways, "xA", minutes, km);
+        assert!(ways["xB"].is_none() && ways["yA"] > ways["xA"], "{matrix}");
+        assert!(ways["yB"] < ways["xA"], "{matrix}");
+        assert_has(&remarks, &["1 of 4 pairs have no way"]);
+    }
+}
+
+#[test]
+fn straight_lines_stand_in_for_absent_and_stranded_places() {
+    for (rows, remark) in [
+        ("x,A,6\nx,B,9\n", "nothing for 1 of 2 cells (`y`)"),
+        ("x,A,6\ny,A,9\n", "nothing for 1 of 2 practices (`B`)"),
+        ("x,A,6\nx,B,9\ny,A,\ny,B,\n", "1 of 2 cells (`y`) reach no practice"),
+    ] {
+        let region = region(&format!("from_id,to_id,minutes\n{rows}"));
+        let (ways, remarks) = travel(&region, &["travel.speed_kmh=30"]);
+        assert_way(&ways, "yB", 2.0 * STRAIGHT_KM[1], STRAIGHT_KM[1]);
+        assert_way(&ways, "xA", 6.0, STRAIGHT_KM[0]);
+        assert_has(&remarks, &[remark]);
+    }
+}
+
+#[test]
+fn a_written_matrix_reads_back_the_same_and_holds_no_formula() {
+    let region = region("");
+    region.write("people.csv", "id,lat,lon,population\n=x,50.003,6,90\n\"y,1\",50.1,6.07,80\n");
+    let (straight, _) = travel(&region, &["travel.matrix=None", "travel.speed_kmh=17"]);
+    assert!(straight.contains_key("'=xA"));
+    std::fs::copy(region.0.path().join("out.csv"), region.0.path().join("matrix")).unwrap();
+    assert_eq!(travel(&region, &[]), (straight, String::new()));
+    let again = common::refuse(region.0.path(), &["travel", "s.ron", "--out", "out.csv"]);
+    assert_has(&again, &["this file exists"]);
+}
+
+#[test]
+fn nothing_is_guessed() {
+    let cases: [(&str, &[&str], &str); 13] = [
+        ("from_id,to_id,time\nx,A,6\n", &[], "the unit of `time` is not known"),
+        ("origin,dest,cost\nx,A,6\n", &[], "could be a time or a distance"),
+        ("from_id,to_id,km\nx,A,6\n", &["travel.distance_unit=miles"], "names another unit"),
+        ("from_id,to_id,note\nx,A,6\n", &[], "no column of times or of distances"),
+        ("from_id,to_id,minutes\nx,A,-1\n", &[], "row 2, column `minutes`: `-1` is negative"),
+        ("from_id,to_id,minutes\nx,A,2147483647\n", &[], "is over two days"),
+        ("from_id,to_id,minutes\nx,A,6\nx,A,7\n", &[], "from `x` to `A` is given twice"),
+        ("from_id,to_id,minutes\nA,x,6\nA,y,7\n", &[], "from the practices to the cells"),
+        ("from_id,to_id,minutes\nx,C,6\ny,C,7\n", &[], "nothing for 2 of 2 practices"),
+        (
+            "from_id,to_id,minutes\n0,A,6\n1,A,7\n",
+            &[r#"population.columns={"id": ""}"#],
+            "the cells have none",
+        ),
+        (r#"{"durations": [[1, 2]]}"#, &[], "1 origins by position, and the scenario 2 cells"),
+        (r#"{"durations": [[1, 2], [3]]}"#, &[], "rows differ in length"),
+        (r#"{"code": "TooBig"}"#, &[], "request that succeeded"),
+    ];
+    for (matrix, sets, message) in cases {
+        assert_has(&refusal(matrix, sets), &["matrix", message]);
+    }
+}

@@ -1,0 +1,222 @@
+//! Routes on networks that are small enough to work out by hand.
+
+use std::collections::BTreeMap;
+
+use crate::pbf::{self, Extract};
+use crate::{Scratch, assert_has, common};
+
+/// Near the equator, a degree is as long to the east as to the north.
+const KM_PER_DEGREE: f64 = 111.194_93;
+/// At four fifths of its limit, a kilometre takes a minute.
+const ROAD: &str = "highway=primary,maxspeed=75";
+const ONE_WAY: &str = "highway=primary,maxspeed=75,oneway=yes";
+
+/// Kilometres east and north.
+type Spot = (f64, f64);
+/// Minutes and kilometres, by the ids of cell and practice.
+pub(crate) type Ways = BTreeMap<String, Option<(f64, f64)>>;
+
+#[derive(Default)]
+struct Map {
+    extract: Extract,
+    nodes: Vec<(Spot, i64)>,
+}
+
+impl Map {
+    fn node(&mut self, spot: Spot, tags: &'static str) -> i64 {
+        if let Some((_, id)) = self.nodes.iter().find(|(known, _)| *known == spot) {
+            return *id;
+        }
+        let id = self.extract.node(spot.1 / KM_PER_DEGREE, spot.0 / KM_PER_DEGREE, tags);
+        self.nodes.push((spot, id));
+        id
+    }
+
+    fn road(mut self, spots: &[Spot], tags: &'static str) -> Self {
+        let nodes: Vec<i64> = spots.iter().map(|&spot| self.node(spot, "")).collect();
+        self.extract.way(&nodes, tags);
+        self
+    }
+
+    /// Holds `s.ron`, with cells `a`, `b`, … and practices `A`, `B`, ….
+    fn region(&self, homes: &[Spot], practices: &[Spot]) -> Scratch {
+        let table = |spots: &[Spot], first: char, column: &str, value: &str| {
+            let row = |(id, (east, north)): (char, &Spot)| {
+                format!("{id},{},{},{value}\n", north / KM_PER_DEGREE, east / KM_PER_DEGREE)
+            };
+            format!("id,lat,lon,{column}\n") + &(first..).zip(spots).map(row).collect::<String>()
+        };
+        let scratch = Scratch::new();
+        scratch.write("people.csv", table(homes, 'a', "population", "100"));
+        scratch.write("doctors.csv", table(practices, 'A', "opening_hours", "Mo-Fr 08:00-12:00"));
+        scratch.write("roads.osm.pbf", self.extract.to_bytes());
+        scratch.write(
+            "s.ron",
+            r#"(population: (file: "people.csv"), physicians: (file: "doctors.csv"),
+                travel: (roads: "roads.osm.pbf"), runs: 1, warmup_years: 0, horizon_years: 0.2)"#,
+        );
+        scratch
+    }
+}
+
+/// What `simcare travel s.ron` writes to `out.csv`, and its warnings.
+pub(crate) fn travel(scratch: &Scratch, sets: &[&str]) -> (Ways, String) {
+    let mut args = vec!["travel", "s.ron", "--out", "out.csv", "--overwrite"];
+    args.extend(sets.iter().flat_map(|set| ["--set", set]));
+    let output = common::simcare(scratch.0.path(), &args);
+    let remarks = String::from_utf8(output.stderr).unwrap();
+    assert!(output.status.success(), "{remarks}");
+    let mut reader = csv::Reader::from_path(scratch.0.path().join("out.csv")).unwrap();
+    assert_eq!(reader.headers().unwrap(), vec!["from_id", "to_id", "minutes", "km"]);
+    let rows = reader.deserialize::<(String, String, Option<f64>, Option<f64>)>();
+    let way = |(from, to, minutes, km): (String, String, Option<f64>, _)| (from + &to, minutes.zip(km));
+    (rows.map(Result::unwrap).map(way).collect(), remarks)
+}
+
+#[track_caller]
+pub(crate) fn assert_way(ways: &Ways, pair: &str, minutes: f64, km: f64) {
+    let found = ways[pair].unwrap();
+    assert!((found.0 - minutes).abs() < 0.01 && (found.1 - km).abs() < 0.002, "{pair}: {found:?}");
+}
+
+fn refusal(scratch: &Scratch, more: &[&str]) -> String {
+    common::refuse(scratch.0.path(), &[&["check", "s.ron"], more].concat())
+}
+
+/// Two banks, one kilometre apart, with a bridge ten kilometres to the north.
+fn river() -> Map {
+    Map::default()
+        .road(&[(0.0, 0.0), (0.0, 4.0), (0.0, 10.0)], ROAD)
+        .road(&[(1.0, 0.0), (1.0, 10.0)], ROAD)
+        .road(&[(0.0, 10.0), (1.0, 10.0)], "highway=primary,maxspeed=75,bridge=yes")
+}
+
+#[test]
+fn a_one_way_street_is_driven_one_way_and_walked_both() {
+    let block = Map::default()
+        .road(&[(0.0, 0.0), (4.0, 0.0)], ONE_WAY)
+        .road(&[(4.0, 0.0), (4.0, 1.0), (0.0, 1.0), (0.0, 0.0)], ROAD);
+    let region = block.region(&[(1.0, 0.0), (3.0, 0.0)], &[(2.0, 0.0)]);
+    let (ways, remarks) = travel(&region, &[]);
+    assert_way(&ways, "aA", 1.0, 1.0);
+    assert_way(&ways, "bA", 9.0, 9.0);
+    assert_eq!(remarks, "");
+    assert_way(&travel(&region, &["travel.mode=foot"]).0, "bA", 12.0, 1.0);
+}
+
+#[test]
+fn a_river_is_crossed_at_its_only_bridge_and_on_foot_at_a_footbridge() {
+    let map = river().road(&[(0.0, 0.0), (1.0, 0.0)], "highway=footway");
+    let region = map.region(&[(-0.3, 1.0)], &[(1.0, 1.0), (0.0, 6.0)]);
+    let (ways, _) = travel(&region, &[]);
+    assert_way(&ways, "aA", 19.0, 19.0);
+    assert_way(&ways, "aB", 5.0, 5.0);
+    assert_way(&travel(&region, &["travel.mode=foot"]).0, "aA", 36.0, 3.0);
+    assert_way(&travel(&region, &["travel.road_speeds_kmh.primary=30"]).0, "aB", 10.0, 5.0);
+}
+
+#[test]
+fn the_fastest_way_wins_over_the_shortest_and_a_bollard_stops_cars() {
+    let lane = |tags| {
+        let mut map = river();
+        map.node((0.5, 0.0), tags);
+        let map = map.road(&[(0.0, 0.0), (0.5, 0.0), (1.0, 0.0)], "highway=living_street");
+        travel(&map.region(&[(0.0, 1.0), (0.0, 7.0)], &[(1.0, 1.0)]), &[]).0
+    };
+    assert_way(&lane(""), "aA", 8.0, 3.0);
+    assert_way(&lane(""), "bA", 13.0, 13.0);
+    assert_way(&lane("barrier=gate"), "aA", 8.0, 3.0);
+    assert_way(&lane("barrier=bollard"), "aA", 19.0, 19.0);
+}
+
+#[test]
+fn an_island_keeps_to_itself_until_there_is_a_ferry() {
+    let island = || river().road(&[(6.0, 0.0), (6.0, 5.0)], ROAD);
+    let (homes, practices) = ([(1.0, 2.0), (6.0, 4.0)], [(1.0, 0.0), (6.0, 1.0)]);
+    let region = island().region(&homes, &practices);
+    let (ways, remarks) = travel(&region, &[]);
+    assert_eq!((ways["aB"], ways["bA"]), (None, None));
+    assert_way(&ways, "bB", 3.0, 3.0);
+    assert_has(&remarks, &["2 of 4 pairs have no way"]);
+
+    let (ways, remarks) = travel(&region, &["physicians.without=[\"B\"]"]);
+    let straight = 1.417 * 5_f64.hypot(4.0);
+    assert_way(&ways, "bA", straight, straight);
+    assert_has(&remarks, &["1 of 2 cells (`b`) reach no practice"]);
+
+    let ferry = island().road(&[(1.0, 0.0), (6.0, 0.0)], "route=ferry,motorcar=yes");
+    assert_way(&travel(&ferry.region(&homes, &practices), &[]).0, "bA", 64.0, 9.0);
+}
+
+#[test]
+fn places_pass_over_fragments_and_are_named_if_far_from_a_road() {
+    let yard = river().road(&[(-0.5, 2.0), (-0.5, 2.2)], ROAD);
+    let dead_end = yard.road(&[(0.0, 4.0), (-0.6, 4.0)], ONE_WAY);
+    let region = dead_end.region(&[(-0.5, 2.1), (-0.6, 4.0), (-3.0, 5.0)], &[(0.0, 0.0)]);
+    let (ways, remarks) = travel(&region, &[]);
+    assert_way(&ways, "aA", 2.1, 2.1);
+    assert_way(&ways, "bA", 4.0, 4.0);
+    // Two of the three kilometres to the road count, at 30 km/h.
+    assert_way(&ways, "cA", 9.0, 7.0);
+    assert_has(&remarks, &["1 of 3 cells (`c`) are far from a connected road, up to 3.0 km"]);
+}
+
+#[test]
+fn places_that_behaviours_open_are_routed_too() {
+    let north = 3.0 / KM_PER_DEGREE;
+    let place = format!("lat: {north}, lon: 0, opening_hours: \"Mo 8-12\"");
+    let stops = format!("behaviours.mobile_unit=(stops: [({place})])");
+    let changes = format!(
+        "behaviours.timeline=(changes: [(year: 1, physician: \"N\", action: \"open\", {place})])"
+    );
+    let (ways, _) = travel(&river().region(&[(1.0, 3.0)], &[(1.0, 0.0)]), &[&stops, &changes]);
+    assert_way(&ways, "amobile/stop-1", 15.0, 15.0);
+    assert_way(&ways, "aN", 15.0, 15.0);
+}
+
+#[test]
+fn a_wrong_extract_is_refused_by_name() {
+    let region = river().region(&[(0.0, 1.0)], &[(1.0, 1.0)]);
+    let whole = river().extract.to_bytes();
+    let path = Map::default().road(&[(0.0, 0.0), (0.0, 1.0)], "highway=path");
+    let one_way = Map::default().road(&[(0.0, 0.0), (0.0, 1.0)], ONE_WAY);
+    let abroad = Map::default().road(&[(500.0, 0.0), (500.0, 1.0)], ROAD);
+    for (content, message) in [
+        (b"".to_vec(), "not an OpenStreetMap extract"),
+        (b"<?xml version='1.0'?><osm/>".to_vec(), "converts XML"),
+        (whole[..whole.len() - 9].to_vec(), "damaged or cut short"),
+        (pbf::header(&["HistoricalInformation"]), "without history"),
+        (path.extract.to_bytes(), "no road that can be used"),
+        (one_way.extract.to_bytes(), "both entered and left"),
+        (abroad.extract.to_bytes(), "give an extract of this region"),
+    ] {
+        region.write("roads.osm.pbf", content);
+        assert_has(&refusal(&region, &[]), &["roads", message]);
+    }
+    let huge = std::fs::File::create(region.0.path().join("roads.osm.pbf")).unwrap();
+    huge.set_len(2 << 30).unwrap();
+    assert_has(&refusal(&region, &[]), &["over the limit of 1024 MiB", "osmium extract"]);
+    for (set, message) in [
+        ("travel.roads=absent.pbf", "there is no file"),
+        ("travel.mode=horse", "`horse`"),
+        ("travel.road_speeds_kmh.primry=30", "`primary`"),
+        ("travel.matrix=people.csv", "`travel.roads` is given too"),
+        ("travel.time_unit=hours", "no effect without `travel.matrix`"),
+    ] {
+        assert_has(&refusal(&region, &["--set", set]), &[message]);
+    }
+}
+
+#[test]
+fn no_damaged_byte_of_an_extract_causes_a_panic() {
+    let region = river().region(&[(0.0, 1.0)], &[(1.0, 1.0)]);
+    let (whole, scenario) = (river().extract.to_bytes(), region.0.path().join("s.ron"));
+    let is_refused = |at: &usize| {
+        let mut damaged = whole.clone();
+        damaged[*at] ^= 0x55;
+        region.write("roads.osm.pbf", damaged);
+        let error = simcare::Scenario::load(scenario.to_str().unwrap()).err();
+        error.inspect(|error| assert!(error.is_wrong_input())).is_some()
+    };
+    assert!((0..whole.len()).filter(is_refused).count() > whole.len() / 2);
+}
