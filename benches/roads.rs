@@ -26,10 +26,12 @@ const STEP: (f64, f64) = (0.0009, 0.0014);
 fn write_region(folder: &Path) {
     let (mut random, mut extract) = (Pcg64::seed_from_u64(1), pbf::Extract::default());
     for at in 0..SIDE * SIDE {
-        let [row, column] = [at / SIDE, at % SIDE].map(|it| it as f64 + random.random_range(0.0..0.6));
+        let [row, column] =
+            [at / SIDE, at % SIDE].map(|it| it as f64 + random.random_range(0.0..0.6));
         extract.node(50.0 + row * STEP.0, 6.0 + column * STEP.1, "");
     }
-    for (line, (along, across)) in (0..SIDE).flat_map(|line| [(line, (1, SIDE)), (line, (SIDE, 1))]) {
+    for (line, (along, across)) in (0..SIDE).flat_map(|line| [(line, (1, SIDE)), (line, (SIDE, 1))])
+    {
         for start in (0..SIDE - 1).step_by(9) {
             let tags = match (line % 50, line % 10, random.random_range(0..10)) {
                 (0, ..) => "highway=primary,maxspeed=100",
@@ -37,7 +39,8 @@ fn write_region(folder: &Path) {
                 (.., 0) => "highway=residential,oneway=yes",
                 _ => "highway=residential",
             };
-            let nodes: Vec<_> = (start..=start + 9).map(|at| 1 + line * across + at * along).collect();
+            let nodes: Vec<_> =
+                (start..=start + 9).map(|at| 1 + line * across + at * along).collect();
             extract.way(&nodes, tags);
         }
     }
@@ -47,7 +50,8 @@ fn write_region(folder: &Path) {
         ("doctors.csv", PRACTICES, "opening_hours", "Mo-Fr 08:00-12:00"),
     ] {
         let row = |id| {
-            let [lat, lon] = [STEP.0, STEP.1].map(|step| step * random.random_range(0.0..SIDE as f64));
+            let [lat, lon] =
+                [STEP.0, STEP.1].map(|step| step * random.random_range(0.0..SIDE as f64));
             format!("{id},{},{},{value}\n", 50.0 + lat, 6.0 + lon)
         };
         let table = format!("id,lat,lon,{column}\n") + &(0..rows).map(row).collect::<String>();

@@ -11,7 +11,8 @@ use crate::error::Result;
 use crate::output::draft::Draft;
 use crate::output::matrix;
 
-const EXAMPLES: &str = "The file has from_id, to_id, minutes and km, and reads back as travel.matrix.
+const EXAMPLES: &str =
+    "The file has from_id, to_id, minutes and km, and reads back as travel.matrix.
 
 Examples:
   simcare travel eifel/baseline --out straight.csv

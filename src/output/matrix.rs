@@ -53,7 +53,11 @@ fn distinct(places: &[Destination], nouns: &str) -> Result<Vec<usize>> {
 /// Reads back as the same number. Three decimals could be taken for thousands.
 fn exactly(number: f32) -> String {
     let text = number.to_string();
-    if text.split_once('.').is_some_and(|(_, decimals)| decimals.len() == 3) { text + "0" } else { text }
+    if text.split_once('.').is_some_and(|(_, decimals)| decimals.len() == 3) {
+        text + "0"
+    } else {
+        text
+    }
 }
 
 pub(crate) fn write(scenario: &Scenario, mut file: Draft) -> Result<Summary> {

@@ -73,7 +73,8 @@ impl Matrix {
 /// For each of `places`, its position among `given`: its own if that fits, else the nearest, and
 /// none if that is beyond `limit`.
 pub(crate) fn match_places(places: &[Location], given: &[Location], limit: Km) -> Vec<Option<u32>> {
-    let points = given.iter().zip(0_usize..).map(|(&it, at)| GeomWithData::new(Point::from(it).0, at));
+    let points =
+        given.iter().zip(0_usize..).map(|(&it, at)| GeomWithData::new(Point::from(it).0, at));
     let tree = RTree::bulk_load(points.collect());
     let likeliest = |(own, &place): (usize, &Location)| {
         let nearest = tree.nearest_neighbor(Point::from(place).0).map_or(own, |it| it.data);
@@ -86,5 +87,9 @@ pub(crate) fn match_places(places: &[Location], given: &[Location], limit: Km) -
         positions = (0..places.len()).collect();
     }
     let is_near = |at: usize, place| given.get(at).is_some_and(|it| it.distance_to(place) <= limit);
-    positions.iter().zip(places).map(|(&at, &place)| is_near(at, place).then_some(at as u32)).collect()
+    positions
+        .iter()
+        .zip(places)
+        .map(|(&at, &place)| is_near(at, place).then_some(at as u32))
+        .collect()
 }

@@ -111,7 +111,10 @@ impl Extract {
                     let tags = strings.numbers(tags);
                     let every_other = |from| tags.iter().copied().skip(from).step_by(2);
                     let (keys, values) = (packed(2, every_other(0)), packed(3, every_other(1)));
-                    bytes(3, &[number(1, id), keys, values, deltas(8, nodes.iter().copied())].concat())
+                    bytes(
+                        3,
+                        &[number(1, id), keys, values, deltas(8, nodes.iter().copied())].concat(),
+                    )
                 };
                 ways.iter().zip(first..).flat_map(way).collect()
             }));

@@ -9,7 +9,8 @@ const STRAIGHT_KM: [f64; 2] = [1.5756, 3.1513];
 fn region(matrix: &str) -> Scratch {
     let scratch = Scratch::new();
     scratch.write("people.csv", "id,lat,lon,population\nx,50.00,6,90\ny,50.10,6,80\n");
-    scratch.write("doctors.csv", "id,lat,lon,opening_hours\nA,50.01,6,Mo 8-12\nB,50.12,6,Tu 8-12\n");
+    scratch
+        .write("doctors.csv", "id,lat,lon,opening_hours\nA,50.01,6,Mo 8-12\nB,50.12,6,Tu 8-12\n");
     scratch.write("matrix", matrix);
     scratch.write(
         "s.ron",
@@ -27,7 +28,8 @@ fn refusal(matrix: &str, sets: &[&str]) -> String {
 
 #[test]
 fn each_layout_gives_the_same_ways() {
-    let osrm = r#""durations": [[360, null], [900, 120]], "distances": [[4000, null], [16000, 2500]]"#;
+    let osrm =
+        r#""durations": [[360, null], [900, 120]], "distances": [[4000, null], [16000, 2500]]"#;
     let in_km = r#""durations": [[360, null], [900, 120]], "distances": [[4, null], [16, 2.5]]"#;
     let arcgis = ["travel.time_unit=minutes", "travel.distance_unit=km"];
     let (both, time, distance) = ((6.0, 4.0), (6.0, STRAIGHT_KM[0]), (4.0, 4.0));
@@ -56,7 +58,11 @@ fn each_layout_gives_the_same_ways() {
             &["travel.distance_unit=metres"],
             distance,
         ),
-        ("OriginID,DestinationID,Total_Time,Total_Distance\n2,2,2,2.5\n1,1,6,4\n2,1,15,16\n", &arcgis, both),
+        (
+            "OriginID,DestinationID,Total_Time,Total_Distance\n2,2,2,2.5\n1,1,6,4\n2,1,15,16\n",
+            &arcgis,
+            both,
+        ),
         (
             "OriginOID,DestinationOID,OriginName,DestinationName,Total_Minutes,Total_Kilometers\n\
              7,8,x,A,6,4\n9,8,y,A,15,16\n9,5,y,B,2,2.5\n",

@@ -69,7 +69,8 @@ pub(crate) fn travel(scratch: &Scratch, sets: &[&str]) -> (Ways, String) {
     let mut reader = csv::Reader::from_path(scratch.0.path().join("out.csv")).unwrap();
     assert_eq!(reader.headers().unwrap(), vec!["from_id", "to_id", "minutes", "km"]);
     let rows = reader.deserialize::<(String, String, Option<f64>, Option<f64>)>();
-    let way = |(from, to, minutes, km): (String, String, Option<f64>, _)| (from + &to, minutes.zip(km));
+    let way =
+        |(from, to, minutes, km): (String, String, Option<f64>, _)| (from + &to, minutes.zip(km));
     (rows.map(Result::unwrap).map(way).collect(), remarks)
 }
 

@@ -37,12 +37,25 @@ pub(super) fn scenario(name: String, stack: Stack, earlier: Option<&Parts>) -> R
         return Err(findings.into_error());
     };
     let table = &population.census.table;
-    let inputs = [&table.files[..], &sites.files].concat();
-    let warnings = [&table.warnings[..], &sites.warnings, &findings.finish()?].concat();
+    let mut inputs = [&table.files[..], &sites.files].concat();
+    let mut warnings = [&table.warnings[..], &sites.warnings, &findings.finish()?].concat();
     let patients = OnceLock::new();
     let region = Region { areas, cells, cell_ids: population.census.ids.clone(), physicians };
-    let parts =
-        Parts { name, settings, parameters, region, population, sites, patients, inputs, warnings };
+    let ways = super::travel::ways(&settings, &region, &sites, earlier)?;
+    inputs.extend(ways.iter().map(|ways| ways.file.clone()));
+    warnings.extend(ways.iter().flat_map(|ways| ways.warnings.clone()));
+    let parts = Parts {
+        name,
+        settings,
+        parameters,
+        region,
+        population,
+        sites,
+        ways,
+        patients,
+        inputs,
+        warnings,
+    };
     Ok(Scenario(Arc::new(parts)))
 }
 

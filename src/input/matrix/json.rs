@@ -75,7 +75,9 @@ pub(super) fn read(file: &Source, section: &TravelSection) -> Result<Option<Matr
     let Some((rows, columns)) = grids().find_map(|grid| Some((grid.len(), grid.first()?.len())))
     else {
         let remedy = "save the answer of a table or matrix request that succeeded";
-        return Err(file.fault("it has no `durations`, `distances` or `sources_to_targets`", remedy));
+        return Err(
+            file.fault("it has no `durations`, `distances` or `sources_to_targets`", remedy)
+        );
     };
     if !grids().all(|grid| grid.len() == rows && grid.iter().all(|row| row.len() == columns)) {
         return Err(file.fault("its rows differ in length or in number", "save the answer again"));
@@ -132,6 +134,7 @@ fn axis(places: &Value, count: usize) -> Axis {
         Some(Location::new(lat, place["lon"].as_f64().or(place["location"][0].as_f64())?))
             .filter(|it| it.lat.abs() <= 90.0 && it.lon.abs() <= 180.0)
     };
-    let all = places.as_array().and_then(|all| all.iter().map(location).collect::<Option<Vec<_>>>());
+    let all =
+        places.as_array().and_then(|all| all.iter().map(location).collect::<Option<Vec<_>>>());
     all.filter(|all| all.len() == count).map_or(Axis::Positions(count), Axis::Places)
 }

@@ -39,9 +39,15 @@ struct Ends {
 
 impl Ends {
     /// `arcgis` is the start of that program's names for the column, of which it writes several.
-    fn new(table: &SideTable, section: &TravelSection, field: &Field, arcgis: &str) -> Result<Self> {
+    fn new(
+        table: &SideTable,
+        section: &TravelSection,
+        field: &Field,
+        arcgis: &str,
+    ) -> Result<Self> {
         let is_mapped = section.columns.as_ref().is_some_and(|all| all.contains_key(field.key));
-        let named = |end: &str| table.header().iter().position(|it| *it == format!("{arcgis}{end}"));
+        let named =
+            |end: &str| table.header().iter().position(|it| *it == format!("{arcgis}{end}"));
         let own = ["Name", "OID", "ID"].into_iter().find_map(named).filter(|_| !is_mapped);
         let column = own.map_or_else(|| table.column(field), Ok)?;
         let is_numbered = own.is_some() && own != named("Name");
@@ -58,7 +64,11 @@ impl Ends {
     }
 
     fn id(&self, number: u32) -> String {
-        self.ids.iter().find(|(_, at)| **at == number).map(|(id, _)| excerpt(id)).unwrap_or_default()
+        self.ids
+            .iter()
+            .find(|(_, at)| **at == number)
+            .map(|(id, _)| excerpt(id))
+            .unwrap_or_default()
     }
 
     fn into_axis(self) -> Axis {

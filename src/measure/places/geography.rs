@@ -76,26 +76,36 @@ impl Geography {
             accessibility: 0.0,
         });
         let mut cells: Vec<Site> = sites.collect();
-        let reach = Km(yardsticks.catchment_km / scenario.parameters().travel.detour_factor);
-        share_out(&mut cells, region.physicians.iter().map(|spec| spec.location), reach);
+        share_out(&mut cells, scenario, Km(yardsticks.catchment_km));
         let age_classes = scenario.age_classes().map(str::to_owned).collect();
         Ok(Self { yardsticks, areas: region.areas.clone(), cells, age_classes })
     }
 }
 
 /// Counts each physician in the nearest cell, and shares them out among the people whose cells
-/// are within `reach` in a straight line.
-fn share_out(cells: &mut [Site], physicians: impl Iterator<Item = Location>, reach: Km) {
+/// are within the `catchment`, as patients travel.
+fn share_out(cells: &mut [Site], scenario: &Scenario, catchment: Km) {
+    let reach = Km(catchment.0 / scenario.parameters().travel.detour_factor);
     let points = cells.iter().map(|cell| Point::from(cell.centre).0).zip(0_usize..);
     let tree = RTree::bulk_load(points.map(|(at, cell)| GeomWithData::new(at, cell)).collect());
     let chord = 2.0 * (reach.0 / EARTH_RADIUS.0 / 2.0).min(std::f64::consts::FRAC_PI_2).sin();
-    for physician in physicians {
-        let point = Point::from(physician).0;
+    for physician in scenario.physicians() {
+        let point = Point::from(physician.location).0;
         if let Some(nearest) = tree.nearest_neighbor(point) {
             cells[nearest.data].physicians += 1;
         }
-        let near: Vec<usize> =
-            tree.locate_within_distance(point, chord * chord).map(|cell| cell.data).collect();
+        let ways = scenario.ways();
+        let near: Vec<usize> = match ways
+            .zip(ways.and_then(|it| it.site(&physician.id, physician.location)))
+        {
+            Some((ways, site)) => {
+                let km = |cell: usize| ways.between(cell as u32, site).map(|way| Km(way.km.into()));
+                (0..cells.len())
+                    .filter(|&cell| km(cell).is_some_and(|km| km <= catchment))
+                    .collect()
+            }
+            None => tree.locate_within_distance(point, chord * chord).map(|it| it.data).collect(),
+        };
         let people: u64 = near.iter().map(|&cell| u64::from(cells[cell].people)).sum();
         if people > 0 {
             near.iter().for_each(|&cell| cells[cell].accessibility += 1.0 / people as f64);

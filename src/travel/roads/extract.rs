@@ -119,7 +119,8 @@ impl Reader<'_> {
         work: impl Fn(&PrimitiveBlock) -> Result<T> + Sync,
     ) -> Result<Vec<T>> {
         let size = self.path.metadata().map_err(|cause| self.damaged(cause))?.len();
-        let (tally, failed, mut seen) = (Tally::new(step, size as usize), AtomicBool::new(false), 0);
+        let (tally, failed, mut seen) =
+            (Tally::new(step, size as usize), AtomicBool::new(false), 0);
         let blobs = self.open()?.take_while(|_| !failed.load(Relaxed)).inspect(|blob| {
             let offset = blob.as_ref().ok().and_then(|blob| blob.offset()).map_or(seen, |at| at.0);
             tally.add(offset.saturating_sub(std::mem::replace(&mut seen, offset)) as usize);

@@ -29,8 +29,7 @@ const WALKING_KMH: f64 = 5.0;
 /// Traffic, bends and junctions keep a car below the limit.
 const SHARE_OF_LIMIT: f64 = 0.8;
 const UNPAVED_KMH: f64 = 30.0;
-const UNPAVED: [&str; 8] =
-    ["unpaved", "gravel", "dirt", "ground", "earth", "grass", "sand", "mud"];
+const UNPAVED: [&str; 8] = ["unpaved", "gravel", "dirt", "ground", "earth", "grass", "sand", "mud"];
 const CLOSED: [&str; 8] =
     ["no", "private", "agricultural", "forestry", "emergency", "military", "psv", "bus"];
 const CAR_BARRIERS: [&str; 7] =

@@ -37,7 +37,12 @@ pub(super) struct Search {
 
 impl Search {
     /// One for each home; `None` where there is no way.
-    pub(super) fn costs(&mut self, network: &Network, homes: &Homes, to: Snap) -> Vec<Option<Cost>> {
+    pub(super) fn costs(
+        &mut self,
+        network: &Network,
+        homes: &Homes,
+        to: Snap,
+    ) -> Vec<Option<Cost>> {
         self.spread(network, homes, to);
         let fastest = |home: &Snap| {
             let link = &network.links[home.link as usize];
@@ -120,7 +125,8 @@ mod tests {
             }
             // Places at the beginnings of some links, so that the search can stop early.
             let links = (0..network.links.len() as u32).step_by(7);
-            let snaps: Vec<_> = links.map(|link| Snap { link, along_km: 0.0, gap: Km(0.0) }).collect();
+            let snaps: Vec<_> =
+                links.map(|link| Snap { link, along_km: 0.0, gap: Km(0.0) }).collect();
             let junction = |snap: &Snap| network.links[snap.link as usize].ends[0].into();
             let (homes, mut search) = (Homes::new(&network, snaps.clone()), Search::default());
             for to in &snaps {

@@ -101,7 +101,10 @@ pub(super) fn find(places: &Places, former: Option<&Ways>) -> Result<Found> {
     let has_strangers = matches!(&matrix.origins, Axis::Ids(known)
         if known.len() > origins.len() - unknown_cells.len());
     let most_cells_lack = 2 * unknown_cells.len() > origins.len();
-    if most_cells_lack || unknown_sites.len() == destinations.len() || has_strangers && region.cell_ids.is_empty() {
+    if most_cells_lack
+        || unknown_sites.len() == destinations.len()
+        || has_strangers && region.cell_ids.is_empty()
+    {
         let swapped = cells.on(&matrix.destinations, "").is_ok_and(|it| absent(&it).is_empty());
         let (message, remedy) = match () {
             () if swapped && most_cells_lack => (
@@ -129,12 +132,15 @@ pub(super) fn find(places: &Places, former: Option<&Ways>) -> Result<Found> {
         (0..origins.len()).filter(|&at| origins[at].is_some_and(|it| it as usize != at)).collect();
     if matches!(matrix.origins, Axis::Places(_)) && !moved.is_empty() {
         let cells = places.some_cells(&moved);
-        let message = format!("{cells} are not at their position in it, and take the nearest origin");
+        let message =
+            format!("{cells} are not at their position in it, and take the nearest origin");
         warnings.push(Problem::new(&file.name, message, "route the cells in the table's order"));
     }
-    let columns = work::map(sites.locations.iter().zip(&destinations), || (), |(), (site, at)| {
-        matrix.column(homes, &origins, *site, *at, *line)
-    });
+    let columns = work::map(
+        sites.locations.iter().zip(&destinations),
+        || (),
+        |(), (site, at)| matrix.column(homes, &origins, *site, *at, *line),
+    );
     let unknown = unknown_sites.iter().map(|&at| SiteNumber(at as u32)).collect();
     Ok(Found { columns, unknown, main_roads: Arc::default(), file, warnings, source: matrix })
 }

@@ -71,8 +71,11 @@ pub(super) fn ways(
     }
     let pairs = places.homes.len().saturating_mul(places.sites.len());
     if pairs > MAX_PAIRS {
-        let message = format!("{pairs} pairs of cell and practice are over the limit of {MAX_PAIRS}");
-        return Err(settings.problem("travel", message, "take larger cells, or a smaller region").into());
+        let message =
+            format!("{pairs} pairs of cell and practice are over the limit of {MAX_PAIRS}");
+        return Err(settings
+            .problem("travel", message, "take larger cells, or a smaller region")
+            .into());
     }
     let find = if places.section.roads.is_some() { roads::find } else { matrix::find };
     Ok(Some(Arc::new(find(&places, former.map(Arc::as_ref))?.complete(places))))
@@ -81,13 +84,13 @@ pub(super) fn ways(
 fn check_keys(settings: &Settings, section: &TravelSection) -> Result<()> {
     if section.roads.is_some() && section.matrix.is_some() {
         let message = "`travel.roads` is given too";
-        return Err(settings.problem("travel.matrix", message, "set one of the two to None").into());
+        return Err(settings
+            .problem("travel.matrix", message, "set one of the two to None")
+            .into());
     }
     for (file, keys) in [("travel.roads", &ROAD_KEYS[..]), ("travel.matrix", &MATRIX_KEYS)] {
         // A scenario that turns off the file of the one that it extends may leave the rest.
-        let is_idle = |key: &String| {
-            settings.get(key).is_some() && settings.origin(file) == 0
-        };
+        let is_idle = |key: &String| settings.get(key).is_some() && settings.origin(file) == 0;
         if let Some(key) = keys.iter().map(|key| join("travel", key)).find(is_idle) {
             let message = format!("this has no effect without `{file}`");
             return Err(settings.problem(&key, message, "give that file, or take this out").into());
@@ -118,7 +121,9 @@ pub(crate) fn destinations(settings: &Settings, table: &Rows<Site>) -> Vec<Desti
         ("behaviours.timeline.changes", "physician", "change"),
         ("behaviours.mobile_unit.stops", "id", &stop),
     ] {
-        for (number, item) in (1..).zip(settings.get(key).and_then(Value::as_array).into_iter().flatten()) {
+        for (number, item) in
+            (1..).zip(settings.get(key).and_then(Value::as_array).into_iter().flatten())
+        {
             // The behaviour refuses a place that is off the globe.
             let degrees = |name: &str, most| item[name].as_f64().filter(|it| it.abs() <= most);
             if let Some((lat, lon)) = degrees("lat", 90.0).zip(degrees("lon", 180.0)) {
@@ -155,7 +160,8 @@ impl Places<'_> {
 }
 
 fn some(positions: &[usize], all: usize, nouns: &str, id: impl Fn(usize) -> String) -> String {
-    let ids: Vec<_> = positions.iter().take(3).map(|&at| format!("`{}`", excerpt(&id(at)))).collect();
+    let ids: Vec<_> =
+        positions.iter().take(3).map(|&at| format!("`{}`", excerpt(&id(at)))).collect();
     let more = if positions.len() > ids.len() { ", …" } else { "" };
     format!("{} of {all} {nouns} ({}{more})", positions.len(), ids.join(", "))
 }
@@ -179,7 +185,10 @@ impl Found {
             );
         }
         if !deserted.is_empty() {
-            warn(format!("no cell reaches {}", places.some_sites(&deserted)), "check where they are");
+            warn(
+                format!("no cell reaches {}", places.some_sites(&deserted)),
+                "check where they are",
+            );
         }
         if unreachable > 0 {
             let pairs = places.homes.len() * places.sites.len();

@@ -25,8 +25,10 @@ pub(super) fn find(places: &Places, former: Option<&Ways>) -> Result<Found> {
     let known = former.and_then(|it| Some((it.source.clone().downcast().ok()?, it.file.clone())));
     let (roads, file): (Arc<Roads>, _) = known.map_or_else(|| read(places), Ok)?;
     let sites: Vec<_> = places.sites.iter().map(|site| site.location).collect();
-    let Routes { columns, home_gaps, site_gaps, main_roads } = roads.route(&places.homes, &sites)?;
-    let beyond = |gaps: &[Km], limit| (0..gaps.len()).filter(|&at| gaps[at] > limit).collect::<Vec<_>>();
+    let Routes { columns, home_gaps, site_gaps, main_roads } =
+        roads.route(&places.homes, &sites)?;
+    let beyond =
+        |gaps: &[Km], limit| (0..gaps.len()).filter(|&at| gaps[at] > limit).collect::<Vec<_>>();
     let outside = beyond(&home_gaps, ELSEWHERE);
     if 2 * outside.len() > home_gaps.len() {
         let cells = places.some_cells(&outside);
@@ -69,11 +71,15 @@ fn read(places: &Places) -> Result<(Arc<Roads>, InputFile)> {
             return Err(fault(format!("the extract is over the limit of {limit} MiB"), CUT_IT));
         }
         Ok(about) if !about.is_file() && !about.is_dir() => {
-            return Err(fault("an extract is read twice, so it cannot be a pipe".into(), "save it"));
+            return Err(fault(
+                "an extract is read twice, so it cannot be a pipe".into(),
+                "save it",
+            ));
         }
         _ => {}
     }
-    let file = Source::file(&path, &settings.place(KEY), MAX_EXTRACT_BYTES)?.named(name).record()?;
+    let file =
+        Source::file(&path, &settings.place(KEY), MAX_EXTRACT_BYTES)?.named(name).record()?;
     let mut in_use = IN_USE.lock().unwrap_or_else(PoisonError::into_inner);
     in_use.retain(|(.., roads)| roads.strong_count() > 0);
     let same = in_use.iter().find(|(sha256, other, _)| *sha256 == file.sha256 && *other == profile);
