@@ -12,8 +12,9 @@ use std::process::ExitCode;
 
 use clap::Parser;
 use serde::Deserialize;
-use simcare::study::Study;
-use simcare::{Scenario, Simulator};
+use simcare::plugin::*;
+use simcare::study::{ScenarioOutcome, Study};
+use simcare::{Indicator, Scenario, Simulator};
 
 #[global_allocator]
 static ALLOCATOR: simcare::Allocator = simcare::Allocator::new();
@@ -46,7 +47,8 @@ fn main() -> Result<ExitCode, Box<dyn Error>> {
         args.scenarios.dedup();
     }
 
-    let (mut inside, mut outside) = (0, 0);
+    let simulator = Simulator::new().with_plugin(other_counts);
+    let (mut inside, mut outside, mut recounted) = (0, 0, Vec::new());
     for name in &args.scenarios {
         let rows: Vec<_> = published.iter().filter(|row| row.scenario == *name).collect();
         if rows.is_empty() {
@@ -55,7 +57,8 @@ fn main() -> Result<ExitCode, Box<dyn Error>> {
         let scenario = Scenario::builder()
             .source(&format!("eifel/{name}"))
             .set(&format!("runs={}", args.runs));
-        let outcome = Study::run(scenario.build()?).execute(&Simulator::new())?;
+        let outcome = Study::run(scenario.build()?).execute(&simulator)?;
+        recounted.push(recount(name, &rows, &outcome.scenarios()[0]).ok_or("a figure is missing")?);
         println!("### {name}\n");
         println!("| Indicator | Paper | simcare | 95 % interval | Deviation | Tolerance |");
         println!("|---|--:|--:|--:|--:|--:|");
@@ -84,6 +87,102 @@ fn main() -> Result<ExitCode, Box<dyn Error>> {
         }
         println!();
     }
-    println!("{inside} figures are inside their tolerance and {outside} outside.");
+    println!("### Counted in other ways\n");
+    println!(
+        "| Scenario | Overtime: paper | simcare | summed over releases \
+         | On time: paper | simcare | by the appointed time |"
+    );
+    println!("|---|--:|--:|--:|--:|--:|--:|\n{}\n", recounted.join("\n"));
+    eprintln!("{inside} figures are inside their tolerance and {outside} outside.");
     Ok(if outside == 0 { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+}
+
+/// A row with overtime and on-time appointments: the paper's, ours, and ours counted otherwise.
+fn recount(name: &str, published: &[&Published], outcome: &ScenarioOutcome) -> Option<String> {
+    let paper = |indicator| Some(published.iter().find(|row| row.indicator == indicator)?.mean);
+    let ours = |indicator| outcome.estimate(indicator)?.mean;
+    Some(format!(
+        "| {name} | {:.2} | {:.2} | {:.2} | {:.1} | {:.1} | {:.1} |",
+        paper("daily_overtime_min")?,
+        ours("daily_overtime_min")?,
+        ours("late_release_min")? / ours("working_days")?,
+        paper("on_time_appointments_pct")?,
+        ours("on_time_appointments_pct")?,
+        ours("started_by_appointment_pct")?,
+    ))
+}
+
+struct LateReleases;
+struct WorkingDays;
+struct StartedByAppointment;
+
+#[derive(Component, Default)]
+struct Shift {
+    /// When the last buffer ended; `None` during a session and its buffer.
+    ended: Option<Time>,
+    last_working_day: Option<i64>,
+}
+
+/// Listens for two other readings of the paper's indicators. It changes nothing in a run.
+fn other_counts(app: &mut App) {
+    let late = Indicator::new("late_release_min", "Releases after the buffer", "min per year");
+    let days = Indicator::new("working_days", "Days with a session", "per year");
+    let started = Indicator::new("started_by_appointment_pct", "Started by the appointment", "%");
+    app.add_indicator::<LateReleases>(late, Aggregate::PerYear)
+        .add_indicator::<WorkingDays>(days, Aggregate::PerYear)
+        .add_indicator::<StartedByAppointment>(started, Aggregate::Mean)
+        .add_systems(Setup, add_shifts)
+        .listen(begin_shift)
+        .listen(end_shift)
+        .listen_in_horizon(count_release)
+        .listen_in_horizon(count_start);
+}
+
+fn add_shifts(physicians: Query<Entity, With<Physician>>, mut commands: Commands) {
+    for physician in &physicians {
+        commands.entity(physician).insert(Shift::default());
+    }
+}
+
+fn begin_shift(
+    In(opened): In<SessionOpened>,
+    mut shifts: Query<&mut Shift>,
+    queue: Res<EventQueue>,
+    mut days: ResMut<Observations<WorkingDays>>,
+) {
+    let Ok(mut shift) = shifts.get_mut(opened.physician) else { return };
+    let today = queue.now().day();
+    shift.ended = None;
+    if shift.last_working_day.replace(today) != Some(today) {
+        days.record(1.0);
+    }
+}
+
+fn end_shift(In(closed): In<SessionClosed>, mut shifts: Query<&mut Shift>, queue: Res<EventQueue>) {
+    if let Ok(mut shift) = shifts.get_mut(closed.physician) {
+        shift.ended = Some(queue.now());
+    }
+}
+
+/// Each release adds all the time since the buffer ended, so minutes count more than once.
+fn count_release(
+    In(release): In<TreatmentEnded>,
+    shifts: Query<&Shift>,
+    queue: Res<EventQueue>,
+    mut minutes: ResMut<Observations<LateReleases>>,
+) {
+    if let Ok(Shift { ended: Some(ended), .. }) = shifts.get(release.visit.physician) {
+        minutes.record((queue.now() - *ended).minutes());
+    }
+}
+
+/// A patient who comes late is not on time, even without any wait.
+fn count_start(
+    In(start): In<TreatmentStarted>,
+    queue: Res<EventQueue>,
+    mut share: ResMut<Observations<StartedByAppointment>>,
+) {
+    if let Some(appointed) = start.visit.appointment() {
+        share.record(if queue.now() <= appointed { 100.0 } else { 0.0 });
+    }
 }

@@ -1,7 +1,7 @@
 // The map's colours and their legend. Both ramps are ColorBrewer's, and safe for colour-blind readers.
 
 const NO_CASES = "#9aa4ae";
-/** Physicians by load in percent. */
+/** Physicians by utilization in percent. */
 const loadColour = d3.scaleThreshold([70, 80, 90], ["#ffffff", "#bcc3ca", "#67727d", "#000000"]);
 
 /**
@@ -56,7 +56,7 @@ function physicianLegend(someAreGone) {
   return element(
     "div",
     { className: "legend" },
-    element("h4", {}, "Physicians by load"),
+    element("h4", {}, "Physicians by utilization"),
     element("div", { className: "markers" }, ...markers),
     element("small", { id: "map-crowded" }, "Only the busiest are drawn. Zoom in for the others."),
   );

@@ -17,12 +17,14 @@ function drawAll() {
 }
 
 if (data.sweep) {
-  offer(find("#sweep-indicator"), data.indicators, "access_time_days");
+  const hasUnmetNeed = data.indicators.some(({ name }) => name === "unmet_need_pct");
+  const first = hasUnmetNeed ? "unmet_need_pct" : "utilization_pct";
+  offer(find("#sweep-indicator"), data.indicators, first);
   find("#sweep-indicator").addEventListener("change", drawSweep);
 }
 if (regionMap) {
   offer(find("#map-layer"), data.map.layers, "access_distance_km");
-  offer(find("#course-indicator"), data.indicators, "access_time_days");
+  offer(find("#course-indicator"), data.indicators, "utilization_pct");
   find("#map-layer").addEventListener("change", () => regionMap.update());
   find("#map-change").addEventListener("change", () => regionMap.update());
   find("#course-indicator").addEventListener("change", drawCourse);

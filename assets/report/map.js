@@ -272,9 +272,9 @@ function physicianLines({ name, gone, load, overtime, rejected, served }) {
   if (gone) return [name, "No longer there"];
   return [
     name,
-    `Load: ${figure(load)} %`,
-    `Overtime: ${figure(overtime)} min a day`,
-    `Walk-ins turned away: ${figure(rejected)} a year`,
+    `Utilization: ${figure(load)} %`,
+    `Daily overtime: ${figure(overtime)} min`,
+    `Rejected walk-ins: ${figure(rejected)} a year`,
     `Patients served: ${d3.format(",")(served)}`,
   ];
 }

@@ -10,8 +10,13 @@ use crate::study::sweep::Sweep;
 use crate::study::{Estimate, Outcome};
 
 /// Shown where there is no room for all: in sweeps, and in the course over the years.
-const HEADLINE: [&str; 4] =
-    ["utilization_pct", "access_time_days", "waiting_time_walk_in_min", "access_distance_km"];
+const HEADLINE: [&str; 5] = [
+    "utilization_pct",
+    "access_time_days",
+    "unmet_need_pct",
+    "waiting_time_walk_in_min",
+    "access_distance_km",
+];
 const CLEAR: &str = "* The interval of the difference excludes zero.";
 
 /// An outcome with the indicators that the user chose; all or the usual ones if `chosen` is empty.

@@ -6,7 +6,7 @@ use std::num::NonZeroUsize;
 use super::memory::{Budget, Need};
 use super::outcome::Outcome;
 use super::plan::{Case, Kind, MAX_JOBS, Plan};
-use super::precision::{self, Precision};
+use super::precision::Precision;
 use super::prepared::{Prepared, Source};
 use super::runner::Unwatched;
 use super::sweep::Design;
@@ -147,9 +147,9 @@ impl Study {
     fn outline(&self) -> Result<Plan> {
         let first = &self.scenarios[0];
         let mut runs = first.parameters().runs;
-        if let Some(Precision { max_runs, .. }) = self.precision {
-            runs = runs.max(precision::LEAST_RUNS);
-            if max_runs < runs {
+        if let Some(precision @ Precision { max_runs, .. }) = &self.precision {
+            runs = precision.first_runs(runs);
+            if *max_runs < runs {
                 let message = format!("{max_runs} is less than the {runs} runs to start with");
                 return Err(Error::input("--max-runs", message, "raise it, or lower --runs"));
             }

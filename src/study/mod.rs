@@ -25,6 +25,7 @@ pub(crate) mod runner;
 pub(crate) mod sensitivity;
 pub(crate) mod statistics;
 pub(crate) mod sweep;
+mod trend;
 pub(crate) mod warmup;
 mod warnings;
 

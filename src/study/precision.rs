@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::statistics::Estimate;
 
 /// With fewer runs, an interval is too often narrow by chance.
-pub(super) const LEAST_RUNS: u32 = 3;
+const LEAST_RUNS: u32 = 10;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Precision {
@@ -32,6 +32,11 @@ pub(crate) enum HalfWidth {
 }
 
 impl Precision {
+    /// The runs to begin with, where the scenario asks for `runs`.
+    pub(super) fn first_runs(&self, runs: u32) -> u32 {
+        runs.max(LEAST_RUNS.min(self.max_runs)).max(3)
+    }
+
     /// Whether `estimate` is narrow enough, with percentages taken of `level`.
     /// Of several targets for one indicator, any one is enough.
     pub(super) fn accepts(&self, indicator: &str, estimate: Estimate, level: Option<f64>) -> bool {
@@ -85,7 +90,11 @@ impl fmt::Display for Target {
 
 #[cfg(test)]
 mod tests {
+    use rand::RngExt;
+    use rand_distr::StandardNormal;
+
     use super::*;
+    use crate::engine::random::Key;
 
     fn accepts(targets: &[&str], sample: &[f64]) -> bool {
         let targets = targets.iter().map(|text| text.parse().unwrap()).collect();
@@ -103,6 +112,26 @@ mod tests {
         assert!(accepts(&["1%", "a=3"], &sample) && !accepts(&["10%", "a=1"], &sample));
         assert!(accepts(&["a=1%", "a=3"], &sample));
         assert!(accepts(&["a=1%"], &[]) && !accepts(&["a=1%"], &[1.0]));
+    }
+
+    #[test]
+    fn intervals_at_the_stop_cover_the_truth_93_times_in_100() {
+        let mut stream = Key::new(1).stream();
+        // These widths take about 10, 20 and 30 runs, where stopping early does most harm.
+        for width in ["a=0.72", "a=0.47", "a=0.37"] {
+            let precision = Precision { targets: vec![width.parse().unwrap()], max_runs: 200 };
+            let mut covers = || {
+                let mut sample = Vec::new();
+                while sample.len() < precision.first_runs(1) as usize
+                    || !precision.accepts("a", Estimate::of(&sample), None)
+                {
+                    sample.push(stream.sample::<f64, _>(StandardNormal));
+                }
+                !Estimate::of(&sample).excludes_zero()
+            };
+            let covered = (0..10_000).filter(|_| covers()).count();
+            assert!(covered >= 9300, "{width}: {covered}");
+        }
     }
 
     #[test]

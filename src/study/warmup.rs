@@ -2,6 +2,7 @@
 
 use super::outcome::Outcome;
 use super::statistics::{critical_t, mean};
+use super::trend::LEAST_DRIFT;
 use crate::error::Result;
 use crate::scenario::Scenario;
 
@@ -9,10 +10,6 @@ use crate::scenario::Scenario;
 pub(crate) const LEAST_YEARS: f64 = 10.0;
 /// Strict, since some twenty indicators are tested at once.
 const SIGNIFICANCE: f64 = 0.001;
-/// Enough runs make any drift significant; below this share of the level, it does not matter.
-const LEAST_DRIFT: f64 = 0.01;
-/// A creep of less than this share a year keeps `warmup` from advising, but is no cause to warn.
-const LEAST_PACE: f64 = 0.0025;
 
 /// The scenario with `years` in all; by default enough to confirm its own warm-up.
 pub(crate) fn lengthened(scenario: &Scenario, years: Option<u32>) -> Result<Scenario> {
@@ -90,11 +87,6 @@ fn mser(series: &[f64]) -> usize {
     (0..=series.len() / 2).min_by(|&a, &b| error(a).total_cmp(&error(b))).unwrap_or(0)
 }
 
-/// The change over `years` as a share of their level, if there is a clear trend.
-pub(super) fn clear_trend(years: &[Vec<f64>]) -> Option<f64> {
-    drift(years, SIGNIFICANCE).filter(|share| share.abs() > LEAST_PACE * (years.len() - 1) as f64)
-}
-
 /// From the least-squares line through the observations of all runs.
 fn drift(years: &[Vec<f64>], significance: f64) -> Option<f64> {
     let points =
@@ -166,15 +158,5 @@ mod tests {
     fn what_still_moves_has_not_settled() {
         assert_eq!(advice(|t| 50.0 + 0.1 * t)[100], None);
         assert_eq!(advice(|t| if t < 70.0 { 60.0 } else { 50.0 })[100], None);
-    }
-
-    #[test]
-    fn a_trend_is_clear_if_it_is_both_significant_and_large() {
-        let share = clear_trend(&noisy(1, |t| 100.0 - 0.5 * (t - 49.5))).unwrap();
-        assert!((share + 0.495).abs() < 0.01, "{share}");
-        assert_eq!(clear_trend(&noisy(1, |t| 100.0 + 0.1 * t)), None);
-        assert_eq!(clear_trend(&noisy(1, |_| 1.0)), None);
-        assert_eq!(clear_trend(&[vec![1.0], vec![2.0]]), None);
-        assert_eq!(clear_trend(&[vec![1.0, 2.0, 3.0]]), None);
     }
 }

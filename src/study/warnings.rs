@@ -1,9 +1,10 @@
 //! What a reader should know before trusting the figures.
 
-use super::outcome::{Outcome, ScenarioOutcome};
+use super::outcome::{Outcome, ScenarioOutcome, observed};
 use super::plan::Kind;
-use super::warmup::clear_trend;
+use super::trend::clear_trend;
 use crate::error::Problem;
+use crate::measure::indicators::result::RunResult;
 
 const OVERLOADED_UTILIZATION_PCT: f64 = 95.0;
 const OVERLOADED_UNTREATED_PCT: f64 = 10.0;
@@ -35,15 +36,22 @@ impl Outcome {
 
     /// Looks at the last third of the warm-up, and at no fewer than three years.
     fn trend(&self, scenario: &ScenarioOutcome) -> Option<Problem> {
-        let years = &scenario.runs.first()?.years;
-        let warmup = years.iter().filter(|year| year.warmup).count();
-        let end = if warmup < 3 { years.len().min(warmup + 1) } else { warmup };
-        let start = end.saturating_sub(warmup.div_ceil(3).max(3));
-        // Capacity is an input. In parts of a year it varies with the weekdays that they hold.
-        let outcomes =
-            self.indicators().iter().filter(|indicator| indicator.name != "capacity_hours");
-        let trends = outcomes.filter_map(|indicator| {
-            let share = clear_trend(scenario.samples_by_year(&indicator.name).get(start..end)?)?;
+        let case = self.plan.scenarios.iter().find(|case| case.name == scenario.name)?;
+        // Part of a year holds other weekdays and seasons than a whole one, so it is left out.
+        let mut years: Vec<usize> = (0..case.warmup_years as usize).collect();
+        let count = years.len().div_ceil(3).max(3);
+        if years.len() < count && case.horizon_years >= 1.0 {
+            years.push(case.warmup_years.ceil() as usize);
+        }
+        let years = &years[years.len().saturating_sub(count)..];
+        let (start, end) = (years.first()?, years.last()? + 1);
+        let trends = self.indicators().iter().filter_map(|indicator| {
+            let course = |run: &RunResult| {
+                let value =
+                    |&year: &usize| observed(&run.years.get(year)?.indicators, &indicator.name);
+                years.iter().map(value).collect::<Option<Vec<f64>>>()
+            };
+            let share = clear_trend(&scenario.runs.iter().filter_map(course).collect::<Vec<_>>())?;
             Some(format!("{} {}", indicator.name, if share > 0.0 { "rises" } else { "falls" }))
         });
         let trends: Vec<String> = trends.collect();
@@ -92,8 +100,10 @@ fn overload(scenario: &ScenarioOutcome) -> Option<Problem> {
         above("untreated_illnesses_pct", OVERLOADED_UNTREATED_PCT)
             .map(|pct| format!("{pct:.0} % of acute illnesses end untreated")),
     ];
-    let signs: Vec<String> = signs.into_iter().flatten().collect();
+    let mut signs: Vec<String> = signs.into_iter().flatten().collect();
     (!signs.is_empty()).then(|| {
+        signs
+            .extend(scenario.mean("unmet_need_pct").map(|pct| format!("unmet need is {pct:.0} %")));
         Problem::new(
             &scenario.name,
             format!("the region is overloaded: {}", signs.join(", and ")),

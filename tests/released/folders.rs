@@ -53,6 +53,10 @@ fn released_folders_get_a_report() {
         succeed(scratch.path(), &["report", folder]);
         let page = fs::read_to_string(scratch.path().join(folder).join("report.html")).unwrap();
         assert!(page.contains(scenario) && page.contains("North"), "{folder}");
+        // These folders have no unmet need, without which the other two mislead.
+        let findings = page.split("<section").nth(1).unwrap().to_lowercase();
+        assert!(findings.contains("travel distance"), "{findings}");
+        assert!(!findings.contains("access time") && !findings.contains("untreated"), "{findings}");
     }
 }
 

@@ -25,8 +25,8 @@ fn means(folder: &TempDir, indicator: &str) -> Vec<f64> {
 fn a_run_opens_with_its_figures_and_names_who_is_left_behind() {
     let folder = region();
     let (text, data) = report(&folder, "run today.ron");
-    let days = means(&folder, "access_time_days")[0];
-    assert!(text.contains(&format!("patients wait {days:.1} days for an appointment")), "{text}");
+    let km = means(&folder, "access_distance_km")[0];
+    assert!(text.contains(&format!("Travel distance averages {km:.1} km")), "{text}");
     assert!(text.contains("People in &lt;script&gt;alert(1)&lt;&#x2f;script&gt; travel farthest"));
     assert!(text.contains("There are 383 people per physician; the norm is 1,671."));
     assert!(text.contains("1 of the 3 areas has fewer physicians"));
@@ -40,11 +40,46 @@ fn a_run_opens_with_its_figures_and_names_who_is_left_behind() {
 fn a_comparison_tells_what_changes_and_where() {
     let folder = region();
     let (text, _) = report(&folder, "compare today.ron fewer.ron today.ron --runs 3");
-    assert!(text.contains("The physicians’ load rises from"));
-    assert!(text.contains("The way grows most in South"), "{text}");
+    assert!(text.contains("Utilization rises from"));
+    assert!(text.contains("Travel distance grows most in South"), "{text}");
     assert!(text.contains("People per physician go from 383 to 575"));
-    assert!(text.contains("The wait for an appointment stays at"));
+    assert!(text.contains("Travel distance stays at"));
     assert!(text.contains("physicians.without"));
+}
+
+#[test]
+fn a_change_is_drawn_as_clear_just_when_the_terminal_stars_it() {
+    let folder = region();
+    let roomy = r#"(version: 1, extends: "today.ron", service: (buffer_minutes: 110))"#;
+    std::fs::write(folder.path().join("roomy.ron"), roomy).unwrap();
+    let (_, data) = report(&folder, "compare roomy.ron fewer.ron --runs 3");
+    let mut near_zero = 0;
+    for row in table(&folder, "out/differences.csv").iter().filter(|row| !row["ci_low"].is_empty())
+    {
+        let clear =
+            |low: Option<f64>, high: Option<f64>| low > Some(0.0) || high.is_some_and(|x| x < 0.0);
+        let starred = clear(row["ci_low"].parse().ok(), row["ci_high"].parse().ok());
+        let drawn = &data["differences"][0][&row["indicator"]][1];
+        assert_eq!(clear(drawn[1].as_f64(), drawn[2].as_f64()), starred, "{row:?}");
+        let [low, high] =
+            ["low", "high"].map(|end| row[&format!("relative_pct_ci_{end}")].parse().ok());
+        near_zero += usize::from(starred && !clear(low, high));
+    }
+    assert!(near_zero > 0, "no reference is close enough to zero to show anything");
+}
+
+#[test]
+fn the_page_calls_each_indicator_what_the_terminal_does() {
+    let folder = region();
+    let (text, data) = report(&folder, "run today.ron");
+    let terminal = call(&folder, "run today.ron --out out");
+    let layers = data["map"]["layers"].as_array().unwrap();
+    for indicator in data["indicators"].as_array().unwrap() {
+        let label = indicator["label"].as_str().unwrap();
+        assert!(terminal.contains(&format!("\n{label}  ")) && text.contains(label), "{label}");
+        let layer = layers.iter().find(|layer| layer["name"] == indicator["name"]);
+        assert!(layer.is_none_or(|layer| layer["label"] == label), "{label}");
+    }
 }
 
 #[test]

@@ -8,11 +8,11 @@ fn runs_are_added_up_to_the_first_number_that_is_enough() {
         100.0 * half_width(treatments) / mean(treatments)
     };
     let with = |runs| village.json(&format!("run village.ron --runs {runs}"));
-    let target = share(&with(4)) / 2.0;
+    let target = share(&with(10)) / 1.5;
     let line = format!("run village.ron --precision treatments={target}%");
     let json = village.json(&format!("{line} --threads 1 --out one"));
     let runs = json["runs"].as_u64().unwrap();
-    assert!(runs > 4 && json["precision_reached"] == true && share(&json) <= target);
+    assert!(runs > 10 && json["precision_reached"] == true && share(&json) <= target);
     assert!(share(&with(runs - 1)) > target);
     assert_eq!(json["indicators"], with(runs)["indicators"]);
 
@@ -24,7 +24,7 @@ fn runs_are_added_up_to_the_first_number_that_is_enough() {
 fn a_comparison_narrows_its_differences() {
     let village = Village::new();
     let json = village.json("compare village.ron alone.ron --precision acute_illnesses=0.001");
-    assert_eq!((&json["runs"], &json["precision_reached"]), (&4.into(), &true.into()));
+    assert_eq!((&json["runs"], &json["precision_reached"]), (&10.into(), &true.into()));
     let json =
         village.json("compare village.ron alone.ron --precision treatments=0.001 --max-runs 5");
     assert_eq!((&json["runs"], &json["precision_reached"]), (&5.into(), &false.into()));

@@ -41,5 +41,7 @@ fn run_warns_of_a_warm_up_that_ends_in_a_trend() {
     assert_says(&remarks, &["the warm-up ends in a clear trend", "simcare warmup"]);
     assert!(!village.remarks("run village.ron --warmup-years 20").contains("trend"));
     let parts = village.remarks("run village.ron --warmup-years 0.2 --horizon-years 0.4");
-    assert!(!parts.contains("capacity_hours"), "{parts}");
+    assert!(!parts.contains("trend"), "{parts}");
+    let short_last_year = village.remarks("run village.ron --runs 20 --warmup-years 2.002");
+    assert!(!short_last_year.contains("to 3:"), "{short_last_year}");
 }

@@ -4,7 +4,6 @@ use serde_json::{Map, Value, json};
 
 use super::detail::{Detail, describe};
 use super::figures::brief;
-use super::headline::label;
 use super::ranking::ranking;
 use crate::measure::places::experience::{Measure, Quantity};
 use crate::scenario::hours::HalfDay;
@@ -20,6 +19,17 @@ fn triple(estimate: Estimate) -> Value {
     json!([estimate.mean, estimate.ci_low, estimate.ci_high].map(|value| brief(value, 6)))
 }
 
+/// A change on the scale of its reference, so that its interval holds zero just when the terminal
+/// gives it no star. The interval of the ratio itself fails for a reference near zero.
+fn in_percent(change: Estimate, reference: Option<f64>) -> Estimate {
+    let scaled = |value: Option<f64>| Some(100.0 * value? / reference?.abs().max(1e-9));
+    Estimate {
+        mean: scaled(change.mean),
+        ci_low: scaled(change.ci_low),
+        ci_high: scaled(change.ci_high),
+    }
+}
+
 fn by_indicator(outcome: &Outcome, value: impl Fn(&str) -> Value) -> Map<String, Value> {
     outcome.indicators().iter().map(|of| (of.name.clone(), value(&of.name))).collect()
 }
@@ -28,11 +38,11 @@ pub(super) fn data(outcome: &Outcome, details: &[Detail<'_>]) -> Value {
     let indicators = outcome
         .indicators()
         .iter()
-        .map(|of| json!({"name": of.name, "label": label(of), "unit": of.unit}));
+        .map(|of| json!({"name": of.name, "label": of.label, "unit": of.unit}));
     let differences = outcome.differences().into_iter().map(|difference| {
         by_indicator(outcome, |name| {
-            let both = [&difference.absolute, &difference.relative_pct];
-            json!(both.map(|of| triple(of.get(name).copied().unwrap_or_default())))
+            let change = difference.absolute.get(name).copied().unwrap_or_default();
+            json!([triple(change), triple(in_percent(change, outcome.scenarios()[0].mean(name)))])
         })
     });
     let scenarios = details.iter().zip(outcome.scenarios()).map(|(detail, scenario)| {

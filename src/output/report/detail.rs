@@ -1,8 +1,10 @@
 //! One scenario's places, added up once for all parts of the report.
 
+use super::headline::UNMET_NEED;
+use crate::measure::indicators::standard;
 use crate::measure::places::ScenarioPlaces;
 use crate::measure::places::community::{Cohort, Community, Workload};
-use crate::measure::places::experience::{Measure, Quantity};
+use crate::measure::places::experience::{MEASURES, Measure, Quantity};
 
 pub(super) const ACCESS: Measure = Measure::Mean(Quantity::AccessDays);
 pub(super) const DISTANCE: Measure = Measure::Mean(Quantity::DistanceKm);
@@ -24,6 +26,12 @@ impl<'a> Detail<'a> {
         let mut workloads = places.workloads();
         sort_falling(&mut workloads, |workload| workload.mean("utilization_pct"));
         Self { region: places.region(), areas: places.areas(), cohorts, workloads, places }
+    }
+
+    /// `None` in a folder of the first release, which did not count it.
+    pub(super) fn unmet_need(&self) -> Option<Measure> {
+        let measure = MEASURES.iter().find(|(name, _)| *name == UNMET_NEED)?.1;
+        self.places.runs[0].indicators.contains_key(UNMET_NEED).then_some(measure)
     }
 
     pub(super) fn norm(&self) -> f64 {
@@ -53,20 +61,19 @@ pub(super) fn physician_name<'a>(workload: &Workload<'a>) -> &'a str {
     if physician.name.is_empty() { &physician.id } else { &physician.name }
 }
 
-/// The label and unit of a measure, in a lay reader's words.
-pub(super) fn describe(measure: Measure) -> (String, &'static str) {
-    let (quantity, statistic) = match measure {
-        Measure::WalkInPct => return ("Visits without an appointment".into(), "%"),
-        Measure::UntreatedPct => return ("Untreated illnesses".into(), "%"),
-        Measure::Mean(quantity) => (quantity, String::new()),
-        Measure::Percentile(quantity, 50) => (quantity, ", median".into()),
-        Measure::Percentile(quantity, percent) => (quantity, format!(", {percent}th percentile")),
+/// The label and unit of a measure, which are those of the indicator of its name.
+pub(super) fn describe(measure: Measure) -> (String, String) {
+    let (mean, statistic) = match measure {
+        Measure::WalkInPct => return ("Visits without an appointment".into(), "%".into()),
+        Measure::Percentile(quantity, 50) => (Measure::Mean(quantity), ", median".into()),
+        Measure::Percentile(quantity, at) => {
+            (Measure::Mean(quantity), format!(", {at}th percentile"))
+        }
+        _ => (measure, String::new()),
     };
-    let (label, unit) = match quantity {
-        Quantity::AccessDays => ("Wait for an appointment", "days"),
-        Quantity::DistanceKm => ("Way to the practice", "km"),
-        Quantity::AppointmentWaitMinutes => ("Waiting room, with appointment", "min"),
-        Quantity::WalkInWaitMinutes => ("Waiting room, as a walk-in", "min"),
-    };
-    (format!("{label}{statistic}"), unit)
+    let name = MEASURES.iter().find(|(_, of)| *of == mean).map_or("", |(name, _)| name);
+    match standard::indicators().find(|of| of.name == name) {
+        Some(indicator) => (indicator.label + &statistic, indicator.unit),
+        None => (name.replace('_', " ") + &statistic, String::new()),
+    }
 }

@@ -2,8 +2,9 @@
 
 use serde::Serialize;
 
-use super::detail::{ACCESS, DISTANCE, Detail, physician_name};
+use super::detail::{DISTANCE, Detail, physician_name};
 use super::figures::{amount, fixed, whole};
+use super::headline::{ACCESS_TIME, UNMET_NEED};
 use crate::measure::places::community::Community;
 use crate::measure::places::experience::{Measure, Quantity};
 use crate::study::ScenarioOutcome;
@@ -28,6 +29,7 @@ impl Finding {
 pub(super) fn of(scenario: &ScenarioOutcome, detail: &Detail<'_>) -> Vec<Finding> {
     let all = [
         access(scenario, detail),
+        travel(scenario, detail),
         walk_ins(scenario, detail),
         load(scenario, detail),
         left_behind(detail),
@@ -36,38 +38,43 @@ pub(super) fn of(scenario: &ScenarioOutcome, detail: &Detail<'_>) -> Vec<Finding
     all.into_iter().flatten().collect()
 }
 
+/// Such as "Half of the trips are within 3 km, but one in ten is 9 km or more."
+fn spread(detail: &Detail<'_>, quantity: Quantity, noun: &str, unit: &str) -> Option<String> {
+    let at = |percent| detail.region.experience.value(Measure::Percentile(quantity, percent));
+    let (median, tail) = (amount(at(50)?, unit), amount(at(90)?, unit));
+    Some(format!("Half of the {noun} are within {median}, but one in ten is {tail} or more."))
+}
+
 fn access(scenario: &ScenarioOutcome, detail: &Detail<'_>) -> Option<Finding> {
-    let days = amount(scenario.mean("access_time_days")?, "days");
+    let unmet = amount(scenario.mean(UNMET_NEED)?, "%");
+    let access = scenario.mean(ACCESS_TIME).map(|days| {
+        format!("For those who get an appointment, access time averages {}.", amount(days, "days"))
+    });
+    Some(Finding::new(
+        format!("Unmet need is {unmet}: so many acute illnesses are not seen in time."),
+        [access, spread(detail, Quantity::AccessDays, "waits", "days")],
+    ))
+}
+
+fn travel(scenario: &ScenarioOutcome, detail: &Detail<'_>) -> Option<Finding> {
     let km = amount(scenario.mean("access_distance_km")?, "km");
-    let spread = |quantity, noun: &str, unit| {
-        let at = |percent| detail.region.experience.value(Measure::Percentile(quantity, percent));
-        let (median, tail) = (amount(at(50)?, unit), amount(at(90)?, unit));
-        Some(format!("Half of the {noun} are within {median}, but one in ten is {tail} or more."))
-    };
-    let spreads =
-        [spread(Quantity::AccessDays, "waits", "days"), spread(Quantity::DistanceKm, "ways", "km")];
-    let lead = format!("On average, patients wait {days} for an appointment and travel {km}.");
-    Some(Finding::new(lead, spreads))
+    let continuity = scenario.mean("continuity_pct").map(|pct| {
+        let pct = amount(pct, "%");
+        format!("Continuity is {pct}: so many visits are to the same clinician as the one before.")
+    });
+    let trips = spread(detail, Quantity::DistanceKm, "trips", "km");
+    Some(Finding::new(format!("Travel distance averages {km}."), [trips, continuity]))
 }
 
 fn walk_ins(scenario: &ScenarioOutcome, detail: &Detail<'_>) -> Option<Finding> {
-    let share = amount(detail.region.experience.value(Measure::WalkInPct)?, "%");
+    let share = detail.region.experience.value(Measure::WalkInPct).filter(|share| *share > 0.0)?;
     let minutes = |name| Some(amount(scenario.mean(name)?, "minutes"));
     let waits = minutes("waiting_time_walk_in_min").zip(minutes("waiting_time_appointment_min"));
-    let sentences = [
-        waits.map(|(without, with)| {
-            format!("These patients sit in the waiting room for {without}, the others for {with}.")
-        }),
-        scenario.mean("untreated_illnesses_pct").map(|pct| {
-            format!(
-                "Of all acute illnesses, {} end before a physician sees them.",
-                amount(pct, "%")
-            )
-        }),
-    ];
     Some(Finding::new(
-        format!("{share} of visits are walk-ins, without an appointment."),
-        sentences,
+        format!("{} of visits are walk-ins, without an appointment.", amount(share, "%")),
+        [waits.map(|(without, with)| {
+            format!("Their waiting time in the practice is {without}, that of the others {with}.")
+        })],
     ))
 }
 
@@ -89,7 +96,10 @@ fn load(scenario: &ScenarioOutcome, detail: &Detail<'_>) -> Option<Finding> {
             },
         ),
     ];
-    Some(Finding::new(format!("Physicians spend {load} of their hours treating."), sentences))
+    Some(Finding::new(
+        format!("Utilization is {load}: so much of the working hours goes into treating."),
+        sentences,
+    ))
 }
 
 /// The area with the highest value, if there are several to choose from.
@@ -105,17 +115,17 @@ pub(super) fn highest<'a>(
 
 fn left_behind(detail: &Detail<'_>) -> Option<Finding> {
     let worst = |measure| highest(detail, |_, area| area.experience.value(measure));
-    let area = worst(ACCESS).map(|(area, days)| {
-        format!("The wait for an appointment is longest in {area}, at {}.", amount(days, "days"))
-    });
+    let area = detail.unmet_need().and_then(worst).filter(|worst| worst.1 > 0.0);
+    let area = area
+        .map(|(area, pct)| format!("Unmet need is highest in {area}, at {}.", amount(pct, "%")));
     let classes = detail.cohorts.iter().filter_map(|cohort| {
-        Some((cohort.age_class?, cohort.experience.value(Measure::UntreatedPct)?))
+        Some((cohort.age_class?, cohort.experience.value(detail.unmet_need()?)?))
     });
     let several = classes.clone().count() > 1;
     let class = classes.max_by(|a, b| a.1.total_cmp(&b.1)).filter(|worst| several && worst.1 > 0.0);
     let class = class.map(|(class, pct)| {
         let (class, pct) = (class.replace('_', " "), amount(pct, "%"));
-        format!("Illnesses go untreated most often in the age class “{class}” ({pct}).")
+        format!("The age class “{class}” has the most unmet need ({pct}).")
     });
     match worst(DISTANCE) {
         Some((name, km)) => {

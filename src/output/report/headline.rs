@@ -3,87 +3,98 @@
 use serde::Serialize;
 
 use super::figures::{self, figure};
-use crate::measure::indicators::result::Indicator;
 use crate::study::{Estimate, Outcome};
 
-/// An indicator that a planning board asks about first.
-pub(super) struct Key {
-    pub name: &'static str,
-    pub label: &'static str,
-    /// How a sentence names it.
-    pub phrase: &'static str,
-    pub unit: &'static str,
-}
+pub(super) const UNMET_NEED: &str = "unmet_need_pct";
+/// It counts only those who got a slot, so it is never shown first without unmet need.
+pub(super) const ACCESS_TIME: &str = "access_time_days";
+const MOST_KEYS: usize = 8;
 
-const fn key(
-    name: &'static str,
-    label: &'static str,
-    phrase: &'static str,
-    unit: &'static str,
-) -> Key {
-    Key { name, label, phrase, unit }
-}
-
-pub(super) const KEYS: [Key; 6] = [
-    key("access_time_days", "Wait for an appointment", "the wait for an appointment", "days"),
-    key("access_distance_km", "Way to the practice", "the way to the practice", "km"),
-    key("waiting_time_walk_in_min", "Waiting room, as a walk-in", "a walk-in’s wait", "min"),
-    key("untreated_illnesses_pct", "Untreated illnesses", "the share of untreated illnesses", "%"),
-    key("utilization_pct", "Physicians’ load", "the physicians’ load", "%"),
-    key("daily_overtime_min", "Overtime a day", "their daily overtime", "min"),
+/// What a planning board asks about first, each with its meaning in a lay reader's words.
+const CANDIDATES: [(&str, &str); 10] = [
+    (UNMET_NEED, "Acute illnesses not seen in time"),
+    (ACCESS_TIME, "The wait for an appointment, if one is got"),
+    ("access_distance_km", "From home to the practice"),
+    ("continuity_pct", "Visits to the same clinician as last time"),
+    ("utilization_pct", "Working hours spent treating"),
+    ("daily_overtime_min", "For each physician"),
+    ("waiting_time_walk_in_min", "In the waiting room, without an appointment"),
+    ("rejected_walk_ins", "Turned away by each physician"),
+    ("same_day_pct", "Appointments on the day of the request"),
+    ("waiting_time_appointment_min", "In the waiting room, with an appointment"),
 ];
 
-/// In a lay reader's words, where the paper's are terms of art.
-pub(super) fn label(indicator: &Indicator) -> &str {
-    match indicator.name.as_str() {
-        "access_time_acute_days" => "Wait for an acute appointment",
-        "access_time_regular_days" => "Wait for a regular appointment",
-        "waiting_time_appointment_min" => "Waiting room, with appointment",
-        name => KEYS.iter().find(|key| key.name == name).map_or(&indicator.label, |key| key.label),
-    }
+pub(super) struct Key<'a> {
+    pub name: &'static str,
+    pub label: &'a str,
+    meaning: &'static str,
+    pub unit: &'a str,
+}
+
+/// The key figures that the study has observed. Folders of the first release lack unmet need.
+pub(super) fn keys(outcome: &Outcome) -> Vec<Key<'_>> {
+    let observed = |name| outcome.scenarios().iter().any(|of| of.mean(name).is_some());
+    let key = |&(name, meaning): &(&'static str, &'static str)| {
+        let needs = match name {
+            ACCESS_TIME => UNMET_NEED,
+            "rejected_walk_ins" => "waiting_time_walk_in_min",
+            _ => name,
+        };
+        let indicator = outcome.indicators().iter().find(|of| of.name == name)?;
+        let unit = if indicator.unit.ends_with("and year") { "a year" } else { &indicator.unit };
+        (observed(name) && observed(needs)).then_some(Key {
+            name,
+            label: &indicator.label,
+            meaning,
+            unit,
+        })
+    };
+    CANDIDATES.iter().filter_map(key).take(MOST_KEYS).collect()
 }
 
 #[derive(Serialize)]
-pub(super) struct Card {
+pub(super) struct Card<'a> {
     indicator: &'static str,
-    label: &'static str,
-    unit: &'static str,
+    label: &'a str,
+    meaning: &'static str,
+    unit: &'a str,
     value: String,
     interval: Option<String>,
     note: Option<String>,
 }
 
 /// The cards of one scenario; in a comparison, with its change from the first.
-pub(super) fn cards(outcome: &Outcome, scenario: usize) -> Vec<Card> {
+pub(super) fn cards(outcome: &Outcome, scenario: usize) -> Vec<Card<'_>> {
     let differences = outcome.differences();
     let difference = scenario.checked_sub(1).and_then(|other| differences.get(other));
-    let card = |key: &Key| {
-        let estimate = outcome.scenarios()[scenario].estimate(key.name).unwrap_or_default();
+    let card = |Key { name, label, meaning, unit }| {
+        let estimate = outcome.scenarios()[scenario].estimate(name).unwrap_or_default();
         let (value, interval) = figures::estimate(estimate, false);
         let note = difference.and_then(|difference| {
-            let (change, _) = figures::estimate(*difference.absolute.get(key.name)?, true);
-            Some(format!("{change} from {}", figure(outcome.scenarios()[0].mean(key.name))))
+            let (change, _) = figures::estimate(*difference.absolute.get(name)?, true);
+            Some(format!("{change} from {}", figure(outcome.scenarios()[0].mean(name))))
         });
-        Card { indicator: key.name, label: key.label, unit: key.unit, value, interval, note }
+        Card { indicator: name, label, meaning, unit, value, interval, note }
     };
-    KEYS.iter().map(card).collect()
+    keys(outcome).into_iter().map(card).collect()
 }
 
 /// The cards of a sweep: from the lowest point to the highest.
-pub(super) fn ranges(outcome: &Outcome) -> Vec<Card> {
-    let card = |key: &Key| {
-        let ends = extremes(outcome, key.name)?;
+pub(super) fn ranges(outcome: &Outcome) -> Vec<Card<'_>> {
+    let card = |Key { name, label, meaning, unit }| {
+        let ends = extremes(outcome, name)?;
         let [low, high] = ends.map(|end| figures::estimate(end, false).1);
         Some(Card {
-            indicator: key.name,
-            label: key.label,
-            unit: key.unit,
+            indicator: name,
+            label,
+            meaning,
+            unit,
             value: ends.map(|end| figure(end.mean)).join("–"),
             interval: low.zip(high).map(|(low, high)| format!("{low}, and {high}")),
             note: None,
         })
     };
-    KEYS.iter().filter_map(card).collect()
+    keys(outcome).into_iter().filter_map(card).collect()
 }
 
 /// The estimates with the lowest and the highest mean.

@@ -6,6 +6,7 @@ use serde_json::{Value, json};
 
 use super::detail::{Detail, describe, physician_name};
 use super::figures::brief;
+use super::headline::UNMET_NEED;
 use crate::measure::places::community::Community;
 use crate::measure::places::experience::MEASURES;
 use crate::measure::places::geography::Site;
@@ -75,6 +76,9 @@ pub(super) fn data(details: &[Detail<'_>]) -> Option<Value> {
     let mut areas: BTreeMap<&str, usize> = facts.iter().map(|&(_, area, _)| (area, 0)).collect();
     areas.values_mut().zip(0..).for_each(|(slot, number)| *slot = number);
 
+    // A folder of the first release has no unmet need.
+    let has = |name: &str| name != UNMET_NEED || details[0].unmet_need().is_some();
+    let measures: Vec<_> = MEASURES.into_iter().filter(|(name, _)| has(name)).collect();
     let scenarios = details.iter().map(|detail| {
         let mut sums = vec![Community::default(); tiles.len()];
         detail.places.cells().for_each(|(site, seen)| sums[position(site)].add(site, seen));
@@ -82,13 +86,13 @@ pub(super) fn data(details: &[Detail<'_>]) -> Option<Value> {
             json!(sums.iter().map(|sum| brief(value(sum), 3)).collect::<Vec<_>>())
         };
         let mut values = json!({CATCHMENT: layer(&Community::catchment_per_100k)});
-        for (name, measure) in MEASURES {
+        for &(name, measure) in &measures {
             values[name] = layer(&|sum| sum.experience.value(measure));
         }
         let people: Vec<u64> = sums.iter().map(|sum| sum.people).collect();
         json!({"people": people, "values": values, "physicians": physicians(detail, &projection)})
     });
-    let layers = MEASURES.iter().map(|&(name, measure)| {
+    let layers = measures.iter().map(|&(name, measure)| {
         let (label, unit) = describe(measure);
         json!({"name": name, "label": label, "unit": unit})
     });

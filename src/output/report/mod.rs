@@ -65,6 +65,7 @@ fn text(results: &Results, details: &[Detail<'_>]) -> Value {
         "kind": kind,
         "title": title(outcome),
         "runs": counted(outcome.runs(), "run"),
+        "has_unmet_need": outcome.scenarios()[0].has(headline::UNMET_NEED),
         "single_run": outcome.runs() == 1,
         "method": plan.sweep.as_ref().map(|sweep| sweep.method),
         "scenario_count": plan.scenarios.len(),

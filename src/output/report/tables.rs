@@ -6,7 +6,7 @@ use super::detail::{
     ACCESS, DISTANCE, Detail, cohort_name, describe, physician_name, sort_falling,
 };
 use super::figures::{change, whole};
-use super::headline::{KEYS, label};
+use super::headline::keys;
 use super::sheet::{Cell, Sheet};
 use crate::measure::places::community::{Community, Workload};
 use crate::measure::places::experience::{Experience, Measure, Quantity};
@@ -14,15 +14,18 @@ use crate::output::numerals::counted;
 use crate::study::plan::Kind;
 use crate::study::{Outcome, ScenarioOutcome};
 
-const SHOWN: [Measure; 7] = [
+const SHOWN: [Measure; 6] = [
     ACCESS,
     Measure::Percentile(Quantity::AccessDays, 90),
     DISTANCE,
     Measure::Percentile(Quantity::DistanceKm, 90),
     Measure::Mean(Quantity::WalkInWaitMinutes),
     Measure::WalkInPct,
-    Measure::UntreatedPct,
 ];
+
+fn shown(detail: &Detail<'_>) -> impl Iterator<Item = Measure> {
+    detail.unmet_need().into_iter().chain(SHOWN)
+}
 
 fn summary(scenario: &ScenarioOutcome, indicator: &str) -> Cell {
     let cell = Cell::estimate(scenario.estimate(indicator).unwrap_or_default(), false);
@@ -41,7 +44,7 @@ pub(super) fn indicators(outcome: &Outcome) -> Sheet {
     head.extend(advice.as_ref().map(|_| Cell::text("Settles after")));
     let rows = outcome.indicators().iter().map(|indicator| {
         let name = &indicator.name;
-        let mut row = vec![Cell::noted(label(indicator), &indicator.unit)];
+        let mut row = vec![Cell::noted(&indicator.label, &indicator.unit)];
         row.push(summary(&scenarios[0], name));
         for (scenario, difference) in scenarios[1..].iter().zip(&differences) {
             let change = difference.absolute.get(name).copied().unwrap_or_default();
@@ -62,24 +65,32 @@ pub(super) fn indicators(outcome: &Outcome) -> Sheet {
 
 /// The key figures at each point of a sweep.
 pub(super) fn points(outcome: &Outcome) -> Sheet {
-    let keys = KEYS.iter().map(|key| Cell::noted(key.label, key.unit));
+    let keys = keys(outcome);
+    let head = keys.iter().map(|key| Cell::noted(key.label, key.unit));
     let rows = outcome.scenarios().iter().map(|point| {
-        let figures = KEYS.iter().map(|key| summary(point, key.name));
+        let figures = keys.iter().map(|key| summary(point, key.name));
         [Cell::text(&point.name)].into_iter().chain(figures).collect()
     });
-    Sheet::excerpt([Cell::text("Point")].into_iter().chain(keys).collect(), rows, "sweep.csv")
+    Sheet::excerpt([Cell::text("Point")].into_iter().chain(head).collect(), rows, "sweep.csv")
 }
 
-fn measures_after(mut head: Vec<Cell>) -> Vec<Cell> {
-    head.extend(SHOWN.map(|measure| match (measure, describe(measure)) {
+fn measures_after(mut head: Vec<Cell>, detail: &Detail<'_>) -> Vec<Cell> {
+    head.extend(shown(detail).map(|measure| match (measure, describe(measure)) {
         (Measure::Percentile(..), (_, unit)) => Cell::noted("90th perc.", unit),
         (_, (label, unit)) => Cell::noted(label, unit),
     }));
     head
 }
 
-fn measured(mut row: Vec<Cell>, now: &Experience, before: Option<&Experience>) -> Vec<Cell> {
-    row.extend(SHOWN.map(|of| Cell::since(now.value(of), before.and_then(|was| was.value(of)))));
+fn measured(
+    mut row: Vec<Cell>,
+    detail: &Detail<'_>,
+    now: &Experience,
+    before: Option<&Experience>,
+) -> Vec<Cell> {
+    row.extend(
+        shown(detail).map(|of| Cell::since(now.value(of), before.and_then(|was| was.value(of)))),
+    );
     row
 }
 
@@ -89,10 +100,10 @@ fn headcount(now: u64, before: Option<u64>) -> Cell {
     Cell { note, ..Cell::text(whole(now)) }
 }
 
-/// The whole region, then the areas with the longest way first.
+/// The whole region, then the areas with the longest travel distance first.
 pub(super) fn areas(detail: &Detail<'_>, before: Option<&Detail<'_>>) -> Sheet {
     let reach = detail.places.geography.yardsticks.catchment_km;
-    let head = measures_after(vec![
+    let head = vec![
         Cell::text("Area"),
         Cell::text("People"),
         Cell::text("Physicians"),
@@ -101,7 +112,7 @@ pub(super) fn areas(detail: &Detail<'_>, before: Option<&Detail<'_>>) -> Sheet {
             format!("norm {}", whole(detail.norm().round() as u64)),
         ),
         Cell::noted(format!("Physicians within {reach}\u{a0}km"), "per 100,000"),
-    ]);
+    ];
     let earlier = before.iter().flat_map(|before| &before.areas);
     let earlier: BTreeMap<_, _> = earlier.map(|(name, area)| (*name, area)).collect();
     let areas = detail.areas.iter().filter(|_| detail.areas.len() > 1);
@@ -121,9 +132,9 @@ pub(super) fn areas(detail: &Detail<'_>, before: Option<&Detail<'_>>) -> Sheet {
             Cell { marked: detail.is_short(area), ..ratio },
             Cell::since(area.catchment_per_100k(), was.and_then(Community::catchment_per_100k)),
         ];
-        measured(row, &area.experience, was.map(|was| &was.experience))
+        measured(row, detail, &area.experience, was.map(|was| &was.experience))
     });
-    Sheet::excerpt(head, rows, "areas.csv")
+    Sheet::excerpt(measures_after(head, detail), rows, "areas.csv")
 }
 
 pub(super) fn groups(detail: &Detail<'_>, before: Option<&Detail<'_>>) -> Sheet {
@@ -133,18 +144,18 @@ pub(super) fn groups(detail: &Detail<'_>, before: Option<&Detail<'_>>) -> Sheet 
             earlier.find(|was| (was.age_class, was.chronic) == (cohort.age_class, cohort.chronic));
         let patients = headcount(cohort.patients, was.map(|was| was.patients));
         let row = vec![Cell::text(cohort_name(cohort)), patients];
-        measured(row, &cohort.experience, was.map(|was| &was.experience))
+        measured(row, detail, &cohort.experience, was.map(|was| &was.experience))
     });
-    Sheet::whole(measures_after(vec![Cell::text("Group"), Cell::text("Patients")]), rows)
+    Sheet::whole(measures_after(vec![Cell::text("Group"), Cell::text("Patients")], detail), rows)
 }
 
 pub(super) fn physicians(detail: &Detail<'_>, before: Option<&Detail<'_>>) -> Sheet {
     const COLUMNS: [(&str, &str, &str); 5] = [
-        ("utilization_pct", "Load", "%"),
-        ("daily_overtime_min", "Overtime", "min a day"),
+        ("utilization_pct", "Utilization", "%"),
+        ("daily_overtime_min", "Daily overtime", "min"),
         ("treatments", "Treatments", "a year"),
-        ("rejected_walk_ins", "Walk-ins turned away", "a year"),
-        ("rejected_appointments", "Appointments turned away", "a year"),
+        ("rejected_walk_ins", "Rejected walk-ins", "a year"),
+        ("rejected_appointments", "Rejected appointments", "a year"),
     ];
     let mut head = vec![Cell::text("Physician")];
     head.extend(COLUMNS.map(|(_, label, unit)| Cell::noted(label, unit)));

@@ -2,17 +2,21 @@
 
 use std::collections::BTreeMap;
 
-use super::detail::{ACCESS, DISTANCE, Detail};
+use super::detail::{DISTANCE, Detail, describe};
 use super::figures::{amount, fixed};
 use super::findings::{Finding, highest, yardstick};
-use super::headline::{KEYS, Key, extremes, label};
+use super::headline::{Key, extremes, keys};
 use super::ranking::ranking;
 use crate::output::numerals::counted;
 use crate::study::{Difference, Outcome};
 
-fn capital(text: &str) -> String {
-    let mut letters = text.chars();
-    letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
+/// `Waiting time, walk-in` as the subject of a sentence.
+fn subject(key: &Key<'_>) -> String {
+    match key.label.split_once(", ") {
+        Some((noun, kind)) => format!("{noun} ({kind})"),
+        None if key.label.ends_with('s') => format!("The number of {}", key.label.to_lowercase()),
+        None => key.label.to_owned(),
+    }
 }
 
 /// Both with as many decimals as it takes to tell them apart.
@@ -31,7 +35,7 @@ pub(super) fn comparison(
     difference: &Difference,
     details: &[Detail<'_>],
 ) -> Vec<Finding> {
-    let moved = |key: &Key| {
+    let moved = |key: &Key<'_>| {
         let [from, to] = [0, other].map(|case| outcome.scenarios()[case].mean(key.name));
         let (from, to, change) = (from?, to?, difference.absolute.get(key.name)?);
         let verb = match change.mean? {
@@ -42,9 +46,10 @@ pub(super) fn comparison(
             ..0.0 => format!("falls {}", from_to(from, to, key.unit)),
             _ => format!("rises {}", from_to(from, to, key.unit)),
         };
-        Some(capital(&format!("{} {verb}.", key.phrase)))
+        Some(format!("{} {verb}.", subject(key)))
     };
-    let pairs = KEYS.chunks(2).filter_map(|pair| {
+    let keys = keys(outcome);
+    let pairs = keys.chunks(2).filter_map(|pair| {
         let mut sentences = pair.iter().filter_map(moved);
         Some(Finding::new(sentences.next()?, [sentences.next()]))
     });
@@ -56,29 +61,30 @@ pub(super) fn comparison(
 
 fn hardest_hit(detail: &Detail<'_>, before: &Detail<'_>) -> Option<Finding> {
     let earlier: BTreeMap<_, _> = before.areas.iter().map(|(name, area)| (*name, area)).collect();
-    let most = |measure, what: &str, unit: &str| {
+    let most = |measure| {
+        let (what, unit) = describe(measure);
         let was = |name: &str| earlier.get(name)?.experience.value(measure);
         let (name, growth) =
             highest(detail, |name, area| Some(area.experience.value(measure)? - was(name)?))?;
         let was = was(name)?;
         // Less than this would be reading meaning into chance.
         (growth > 0.05 * was)
-            .then(|| format!("{what} grows most in {name}, {}.", from_to(was, was + growth, unit)))
+            .then(|| format!("{what} grows most in {name}, {}.", from_to(was, was + growth, &unit)))
     };
-    let sentences = [most(DISTANCE, "The way", "km"), most(ACCESS, "The wait", "days")];
+    let sentences = [most(DISTANCE), detail.unmet_need().and_then(most)];
     let mut sentences = sentences.into_iter().flatten();
     Some(Finding::new(sentences.next()?, [sentences.next()]))
 }
 
 pub(super) fn sweep(outcome: &Outcome) -> Vec<Finding> {
-    let finding = |key: &Key| {
+    let finding = |key: &Key<'_>| {
         let [low, high] = extremes(outcome, key.name)?;
         let (low, high) = (low.mean?, high.mean?);
         if low == high {
-            let lead = format!("{} is {} throughout.", key.phrase, amount(low, key.unit));
-            return Some(Finding::new(capital(&lead), []));
+            let lead = format!("{} is {} throughout.", subject(key), amount(low, key.unit));
+            return Some(Finding::new(lead, []));
         }
-        let lead = format!("{} ranges {}.", key.phrase, from_to(low, high, key.unit));
+        let lead = format!("{} ranges {}.", subject(key), from_to(low, high, key.unit));
         let effects = ranking(outcome, key.name);
         let clear = effects.first().filter(|effect| {
             let change = effect.absolute;
@@ -98,9 +104,9 @@ pub(super) fn sweep(outcome: &Outcome) -> Vec<Finding> {
         });
         let cause = cause
             .or_else(|| Some("More runs are needed to tell which setting matters most.".into()));
-        Some(Finding::new(capital(&lead), [cause]))
+        Some(Finding::new(lead, [cause]))
     };
-    KEYS[..5].iter().filter_map(finding).collect()
+    keys(outcome).iter().take(5).filter_map(finding).collect()
 }
 
 /// A warning's message with the indicators' labels in place of their names.
@@ -108,7 +114,7 @@ pub(super) fn plain(message: &str, outcome: &Outcome) -> String {
     let words = message.split(' ').map(|word| {
         let name = word.trim_end_matches(',');
         let known = outcome.indicators().iter().find(|of| of.name == name && name.contains('_'));
-        known.map_or(word.into(), |known| word.replace(name, &format!("“{}”", label(known))))
+        known.map_or(word.into(), |known| word.replace(name, &format!("“{}”", known.label)))
     });
     words.collect::<Vec<String>>().join(" ")
 }
@@ -119,7 +125,7 @@ pub(super) fn warmup(outcome: &Outcome) -> Finding {
         let slowest = outcome.indicators().iter().filter(|indicator| {
             advice.indicators.iter().any(|(name, need)| *name == indicator.name && *need == years)
         });
-        slowest.map(|indicator| label(indicator).to_lowercase()).collect::<Vec<_>>().join("; ")
+        slowest.map(|indicator| indicator.label.to_lowercase()).collect::<Vec<_>>().join("; ")
     };
     match advice.years() {
         Some(0) => Finding::new("The figures are steady from the first year.".into(), []),
