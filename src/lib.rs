@@ -45,6 +45,7 @@ pub use engine::bytes::Bytes;
 pub use error::{Error, Problem, Result};
 pub use input::load::ScenarioBuilder;
 pub use measure::indicators::result::{Indicator, PhysicianResult, RunResult, Values, YearResult};
+pub use output::calibration::Calibrated;
 pub use run::{Experiment, Run, RunPlan, Simulator};
 pub use scenario::Scenario;
 

@@ -9,6 +9,7 @@ use crate::cli::options::ExecutionArgs;
 use crate::error::Result;
 use crate::output::folder::Folder;
 use crate::output::numerals::counted;
+use crate::output::observed;
 use crate::output::text::Text;
 use crate::run::Simulator;
 use crate::study::plan::Shard;
@@ -37,6 +38,9 @@ pub(super) struct StudyArgs {
     /// Print only this indicator in the text; may be repeated
     #[arg(long, value_name = "NAME", value_delimiter = ',')]
     indicator: Vec<String>,
+    /// Set this table of observations beside the results; may be repeated
+    #[arg(long, value_name = "FILE", requires = "out")]
+    observed: Vec<PathBuf>,
     #[command(flatten)]
     pub execution: ExecutionArgs,
 }
@@ -69,9 +73,14 @@ impl StudyArgs {
     pub(super) fn ready(&self, study: Study, simulator: &Simulator) -> Result<Ready<'_>> {
         let prepared = self.prepare(study, simulator)?;
         prepared.admit()?;
+        let (observed, warnings) = prepared.observed(&self.observed)?;
+        console::warn(&warnings);
         let open = |root: &Path| Folder::open(root, &prepared.plan, self.shard, self.force);
         let mut folder = self.out.as_deref().map(open).transpose()?;
         folder.iter_mut().for_each(|folder| console::warn(&std::mem::take(&mut folder.warnings)));
+        if let Some(root) = self.out.as_ref().filter(|_| !self.observed.is_empty()) {
+            observed::keep(root, &observed)?;
+        }
         Ok(Ready { args: self, prepared, folder })
     }
 }
@@ -94,7 +103,9 @@ impl Ready<'_> {
         if let Some(folder) = folder {
             outcome = folder.finish(outcome)?;
         }
-        present(&outcome, &args.indicator, json)
+        let beside = args.out.as_deref().map(observed::finish).transpose()?.flatten();
+        present(&outcome, &args.indicator, json)?;
+        beside.filter(|_| !json).map_or(Ok(()), |text| console::print(&text))
     }
 }
 

@@ -1,5 +1,6 @@
 //! The command line: one file for each command, and no logic of its own.
 
+mod calibrate;
 mod check;
 mod compare;
 mod conduct;
@@ -46,6 +47,8 @@ enum Command {
     Warmup(warmup::Args),
     /// Write the time and distance from each cell to each practice
     Travel(travel::Args),
+    /// Fit parameters to observed figures
+    Calibrate(calibrate::Args),
     /// Write the report of a result folder
     Report(report::Args),
     /// List every problem of a scenario, and sum up what it holds
@@ -83,6 +86,7 @@ pub fn main(simulator: Simulator) -> ExitCode {
         Command::Sweep(args) => sweep::execute(args, &simulator),
         Command::Warmup(args) => warmup::execute(args, &simulator),
         Command::Travel(args) => travel::execute(args),
+        Command::Calibrate(args) => calibrate::execute(args, &simulator),
         Command::Report(args) => report::execute(args),
         Command::Check(args) => check::execute(args, &simulator),
         Command::Init(args) => init::execute(args),

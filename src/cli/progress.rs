@@ -33,13 +33,16 @@ impl Progress {
 impl Watcher for Progress {
     fn begin(&self, stored: usize, to_do: usize) {
         if stored > 0 && !self.told.replace(true) {
-            let note =
-                format!("Found {} in the folder; {to_do} to do.", counted(stored, "finished run"));
-            // A note that cannot be shown must not stop the work.
-            let _ = self.bar.suspend(|| writeln!(std::io::stderr(), "{note}"));
+            let found = counted(stored, "finished run");
+            self.note(&format!("Found {found} in the folder; {to_do} to do."));
         }
         self.earlier.set(self.planned.replace(self.planned.get() + to_do));
         self.bar.set_length((self.planned.get() as f64 * STEPS_PER_RUN) as u64);
+    }
+
+    fn note(&self, text: &str) {
+        // A note that cannot be shown must not stop the work.
+        let _ = self.bar.suspend(|| writeln!(std::io::stderr(), "{text}"));
     }
 
     fn advance(&self, runs: f64) {

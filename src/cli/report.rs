@@ -14,11 +14,17 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Args {
-    /// A folder that run, compare, sweep, warmup or merge has written with --out
+    /// A folder that run, compare, sweep, warmup, calibrate or merge has written with --out
     #[arg(value_name = "DIR")]
     folder: PathBuf,
+    /// Show this table of observations beside the results; may be repeated
+    #[arg(long, value_name = "FILE")]
+    observed: Vec<PathBuf>,
 }
 
 pub(super) fn execute(args: Args) -> Result<()> {
+    if !args.observed.is_empty() {
+        console::warn(&crate::output::observed::add(&args.folder, &args.observed)?);
+    }
     console::print(&format!("{}\n", crate::output::report::write(&args.folder)?.display()))
 }

@@ -14,6 +14,7 @@ pub(crate) mod limits;
 pub(crate) mod load;
 mod matrix;
 mod number;
+pub(crate) mod observed;
 pub(crate) mod physicians;
 pub(crate) mod population;
 mod projection;

@@ -22,7 +22,7 @@ use crate::study::{Outcome, Study};
 
 pub(crate) const REPORT: &str = "report.html";
 /// With any of the endings below, the files that a study may have written.
-const TABLES: [&str; 13] = [
+const TABLES: [&str; 14] = [
     "summary",
     "runs",
     "years",
@@ -36,6 +36,7 @@ const TABLES: [&str; 13] = [
     "sensitivity",
     "warmup",
     "course",
+    "validation",
 ];
 const ENDINGS: [&str; 3] = ["csv", "parquet", "geojson"];
 

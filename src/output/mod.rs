@@ -1,5 +1,6 @@
 //! A study's results as text, as JSON, and as a folder of tables.
 
+pub(crate) mod calibration;
 pub(crate) mod draft;
 pub(crate) mod folder;
 pub(crate) mod formats;
@@ -11,6 +12,7 @@ pub(crate) mod manifest;
 pub(crate) mod matrix;
 pub(crate) mod merge;
 pub(crate) mod numerals;
+pub(crate) mod observed;
 mod occupant;
 pub(crate) mod report;
 pub(crate) mod results;

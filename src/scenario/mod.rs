@@ -2,6 +2,7 @@
 
 mod demand;
 pub(crate) mod draw;
+pub(crate) mod fitted;
 pub(crate) mod hours;
 pub(crate) mod parameters;
 pub(crate) mod place;

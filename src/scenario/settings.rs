@@ -71,6 +71,10 @@ impl Settings {
         Ok(())
     }
 
+    pub(crate) fn layers(&self) -> &[Layer] {
+        &self.layers
+    }
+
     pub(crate) fn tree(&self) -> &Value {
         &self.tree
     }

@@ -16,7 +16,9 @@
 //! ```
 
 mod builder;
+pub(crate) mod calibrate;
 pub(crate) mod memory;
+pub(crate) mod observed;
 pub(crate) mod outcome;
 pub(crate) mod plan;
 pub(crate) mod precision;
@@ -30,5 +32,6 @@ pub(crate) mod warmup;
 mod warnings;
 
 pub use builder::Study;
+pub use calibrate::Calibration;
 pub use outcome::{Difference, Outcome, ScenarioOutcome};
 pub use statistics::Estimate;

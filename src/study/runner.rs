@@ -37,6 +37,8 @@ pub(crate) trait Watcher {
     fn begin(&self, _stored: usize, _to_do: usize) {}
     /// So many of the batch's runs are done, parts of runs included.
     fn advance(&self, _runs: f64) {}
+    /// Work of several steps has reached the next.
+    fn note(&self, _text: &str) {}
 }
 
 pub(crate) struct Unwatched;

@@ -1,9 +1,11 @@
 //! Studies, through the program and the library.
 
+mod calibrate;
 #[path = "../common/mod.rs"]
 mod common;
 mod compare;
 mod folder;
+mod observed;
 mod precision;
 mod run;
 mod shards;

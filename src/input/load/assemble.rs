@@ -8,6 +8,7 @@ use super::layers::{Stack, check_version};
 use super::{builtin, geography, parameters, physicians, population, ranges, syntax, tables};
 use crate::error::{Error, Result};
 use crate::input::findings::Findings;
+use crate::scenario::fitted::{self, Fitted};
 use crate::scenario::region::Region;
 use crate::scenario::settings::{Settings, join};
 use crate::scenario::suggest::{did_you_mean, excerpt};
@@ -20,6 +21,7 @@ pub(super) fn scenario(name: String, stack: Stack, earlier: Option<&Parts>) -> R
     let mut findings = Findings::default();
     check_keys(&settings, &mut findings)?;
     let name = findings.keep(settings.section("name")).flatten().unwrap_or(name);
+    findings.keep(settings.section::<Fitted>(fitted::SECTION));
     ranges::check(&settings, &mut findings);
     let parameters = parameters::read(&settings, &mut findings);
     let census = findings.keep(tables::census(&mut settings, former, earlier));
@@ -82,7 +84,7 @@ fn check_keys(settings: &Settings, findings: &mut Findings) -> Result<()> {
         let [given, mut known] = [settings.tree(), &defaults.value]
             .map(|tree| names(if section.is_empty() { tree } else { &tree[section] }));
         if section.is_empty() {
-            known.extend(["name".into(), "extends".into()]);
+            known.extend(["name".into(), "extends".into(), fitted::SECTION.into()]);
         }
         for name in given.iter().filter(|name| !known.contains(name)) {
             let message = format!("unknown key `{}`", excerpt(name));

@@ -2,6 +2,7 @@
 
 mod assemble;
 mod builtin;
+pub(crate) mod extension;
 mod geography;
 mod layers;
 mod parameters;

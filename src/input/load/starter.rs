@@ -13,7 +13,7 @@ use crate::input::source::Source;
 const SPECIALITY: &str = "healthcare:speciality";
 
 /// The way from `folder` to `file`, both canonical.
-fn relative(folder: &Path, file: &Path) -> PathBuf {
+pub(super) fn relative(folder: &Path, file: &Path) -> PathBuf {
     let shared = folder.components().zip(file.components()).take_while(|(a, b)| a == b).count();
     if shared < 2 {
         return file.into();

@@ -8,6 +8,7 @@ mod figures;
 mod findings;
 mod headline;
 mod map;
+mod observed;
 mod page;
 mod provenance;
 mod ranking;
@@ -20,9 +21,11 @@ use std::path::{Path, PathBuf};
 use serde_json::{Value, json};
 
 use crate::error::{Error, Result};
+use crate::output::calibration::study_in;
 use crate::output::draft::Draft;
 use crate::output::folder::REPORT;
 use crate::output::numerals::counted;
+use crate::output::observed::kept;
 use crate::output::results::Results;
 use crate::study::Outcome;
 use crate::study::plan::Kind;
@@ -30,12 +33,15 @@ use detail::Detail;
 
 /// Writes the report into a finished result folder, in place of an earlier one.
 pub(crate) fn write(folder: &Path) -> Result<PathBuf> {
-    let results = Results::read(folder)?;
+    let study = study_in(folder)?;
+    let results = Results::read(&study)?;
     let path = folder.join(REPORT);
     let details: Vec<Detail<'_>> = results.places().into_iter().map(Detail::of).collect();
     let mut data = charts::data(&results.outcome, &details);
     data["map"] = json!(map::data(&details));
-    let html = page::render(&text(&results, &details), &data).map_err(|error| {
+    let mut text = text(&results, &details);
+    text["observed"] = json!(kept(&study)?.map(|kept| observed::part(&results, &kept)));
+    let html = page::render(&text, &data).map_err(|error| {
         Error::failure(path.display().to_string(), error.to_string(), "report this as a bug")
     })?;
     let mut file = Draft::begin(&path, true)?;

@@ -193,7 +193,7 @@ fn within_limit(points: usize) -> Result<usize> {
 }
 
 /// One random share from each of `count` equal parts of [0, 1), in random order.
-fn stratified(key: Key, count: usize) -> Vec<f64> {
+pub(super) fn stratified(key: Key, count: usize) -> Vec<f64> {
     let mut stream = key.stream();
     let mut shares: Vec<f64> =
         (0..count).map(|part| (part as f64 + stream.random::<f64>()) / count as f64).collect();

@@ -25,6 +25,14 @@ pub(super) enum Values {
     Percent(f64),
 }
 
+impl Variation {
+    /// The key and the ends of a plain `KEY=LOW..HIGH`.
+    pub(crate) fn bounds(&self) -> Option<(&str, f64, f64)> {
+        let Values::Range { low, high, count: None } = self.values else { return None };
+        Some((&self.key, low, high))
+    }
+}
+
 impl FromStr for Variation {
     type Err = &'static str;
 
