@@ -4,7 +4,6 @@ use serde_json::{Value, json};
 
 use super::detail::describe;
 use super::figures::figure;
-use super::headline::label;
 use super::sheet::{Cell, Sheet};
 use crate::measure::places::experience::MEASURES;
 use crate::output::numerals::counted;
@@ -61,7 +60,7 @@ fn words(outcome: &Outcome, name: &str) -> (String, String) {
     let indicator = outcome.indicators().iter().find(|indicator| indicator.name == name);
     let measure = || MEASURES.iter().find(|(known, _)| *known == name).map(|it| describe(it.1));
     match (indicator, measure()) {
-        (Some(indicator), _) => (label(indicator).into(), indicator.unit.clone()),
+        (Some(indicator), _) => (indicator.label.clone(), indicator.unit.clone()),
         (None, Some((label, unit))) => (label, unit.into()),
         (None, None) => (name.into(), String::new()),
     }
