@@ -153,12 +153,12 @@ fn an_island_keeps_to_itself_until_there_is_a_ferry() {
 fn places_pass_over_fragments_and_are_named_if_far_from_a_road() {
     let yard = river().road(&[(-0.5, 2.0), (-0.5, 2.2)], ROAD);
     let dead_end = yard.road(&[(0.0, 4.0), (-0.6, 4.0)], ONE_WAY);
-    let region = dead_end.region(&[(-0.5, 2.1), (-0.6, 4.0), (-3.0, 5.0)], &[(0.0, 0.0)]);
+    let region = dead_end.region(&[(-0.5, 2.1), (-0.6, 4.0), (-3.0, 5.0)], &[(0.0, 1.0)]);
     let (ways, remarks) = travel(&region, &[]);
-    assert_way(&ways, "aA", 2.1, 2.1);
-    assert_way(&ways, "bA", 4.0, 4.0);
+    assert_way(&ways, "aA", 1.1, 1.1);
+    assert_way(&ways, "bA", 3.0, 3.0);
     // Two of the three kilometres to the road count, at 30 km/h.
-    assert_way(&ways, "cA", 9.0, 7.0);
+    assert_way(&ways, "cA", 8.0, 6.0);
     assert_has(&remarks, &["1 of 3 cells (`c`) are far from a connected road, up to 3.0 km"]);
 }
 
