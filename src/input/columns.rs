@@ -57,13 +57,13 @@ pub(super) const RETIRES: Field = field("retires", "retirement retirementyear ru
 pub(super) const STRATEGIES: [Field; 3] =
     [field("scheduling", ""), field("treatment", ""), field("admission", "")];
 pub(super) const WEEKDAYS: [Field; 7] = [
-    field("monday", "mo mon montag"),
-    field("tuesday", "tu tue tues di dienstag"),
-    field("wednesday", "we wed mi mittwoch"),
-    field("thursday", "th thu thur thurs do donnerstag"),
-    field("friday", "fr fri freitag"),
-    field("saturday", "sa sat samstag sonnabend"),
-    field("sunday", "su sun so sonntag"),
+    field("monday", "mo mon montag lu lun lundi ma maa maandag"),
+    field("tuesday", "tu tue tues di dienstag mar mardi din dinsdag"),
+    field("wednesday", "we wed weds mi mittwoch me mer mercredi wo woe woensdag"),
+    field("thursday", "th thu thur thurs do donnerstag je jeu jeudi don donderdag"),
+    field("friday", "fr fri freitag ve ven vendredi vr vri vrij vrijdag"),
+    field("saturday", "sa sat samstag sonnabend sam samedi za zat zaterdag"),
+    field("sunday", "su sun so sonntag dim dimanche zo zon zondag"),
 ];
 
 const PHYSICIANS: [Field; 6] = [ID, NAME, HOURS, HEAD_COUNT, LIST_SIZE, RETIRES];

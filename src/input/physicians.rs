@@ -2,10 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use super::columns::{self, HOURS, ID, LIST_SIZE, NAME, RETIRES, WEEKDAYS};
+use super::columns::{self, HOURS, ID, LIST_SIZE, NAME, RETIRES};
 use super::cutout::Cutout;
 use super::findings::Findings;
-use super::hours::reader::HoursReader;
+use super::hours::reader::{HoursReader, weekday_columns};
 use super::limits::MAX_PEOPLE_IN_ROW;
 use super::request::Request;
 use super::row::Row;
@@ -34,7 +34,7 @@ pub(crate) fn read(request: &Request) -> Result<Rows<Site>> {
     let [id, name, hours, list_size, retires] =
         [ID, NAME, HOURS, LIST_SIZE, RETIRES].map(|field| table.optional(&field, &mut findings));
     let strategies = columns::STRATEGIES.map(|field| table.optional(&field, &mut findings));
-    let weekdays = WEEKDAYS.map(|field| table.optional(&field, &mut findings));
+    let weekdays = weekday_columns(&table, &mut findings);
     let staff = Staff::find(&table, &mut findings);
     let reader = findings.keep(HoursReader::new(request.settings));
     let (Some(mut reader), Some(cutout)) = (reader, findings.keep(Cutout::new(&table))) else {

@@ -1,9 +1,14 @@
 //! Opening hours in OpenStreetMap's syntax, and as people type them.
 
+mod clock;
+mod order;
 pub(crate) mod reader;
 mod reading;
+mod season;
 mod spelling;
+mod tokens;
 mod week;
+mod words;
 
 use std::str::FromStr;
 
@@ -25,13 +30,16 @@ fn parse(text: &str) -> Result<Reading, Remark> {
     let unreadable = |why: &str| {
         Remark::new(format!("`{}` cannot be read as opening hours{why}", excerpt(text)), EXAMPLE)
     };
-    let tidy = spelling::tidy(text)
-        .map_err(|word| unreadable(&format!(": `{}` is not understood", excerpt(&word))))?;
+    let mut warnings = Vec::new();
+    let tidy =
+        spelling::tidy(text, &mut warnings).map_err(|why| unreadable(&format!(": {why}")))?;
     if tidy.is_empty() {
         return Ok(Reading::default());
     }
     let expression = opening_hours_syntax::parse(&tidy).map_err(|_| unreadable(""))?;
-    week::evaluate(&expression.rules, &tidy)
+    let mut reading = season::longest(&expression.rules, &tidy)?;
+    reading.warnings.append(&mut warnings);
+    Ok(reading)
 }
 
 /// Reads OpenStreetMap's syntax, and usual spellings of it. `off` gives no sessions.

@@ -11,7 +11,7 @@ use crate::scenario::hours::OpeningHours;
 const DAY: i64 = 24 * 60;
 /// A span that runs past midnight for longer than this more likely has its ends swapped.
 const LONGEST_NIGHT: i64 = 12 * 60;
-/// `2-5` more likely means the afternoon.
+/// `02:00-05:00` more likely means the afternoon.
 const EARLIEST_OPENING: i64 = 5 * 60;
 
 /// Opening and closing, in minutes from the midnight before the opening.
@@ -21,14 +21,6 @@ fn clock(minutes: i64) -> String {
     format!("{:02}:{:02}", minutes / 60, minutes % 60)
 }
 
-fn is_dated(days: &DaySelector) -> bool {
-    !(days.year.is_empty() && days.monthday.is_empty() && days.week.is_empty())
-}
-
-fn same_dates(one: &DaySelector, other: &DaySelector) -> bool {
-    (&one.year, &one.monthday, &one.week) == (&other.year, &other.monthday, &other.week)
-}
-
 #[derive(Default)]
 struct Week {
     days: [Vec<Stretch>; 7],
@@ -36,28 +28,27 @@ struct Week {
 }
 
 /// `text` is what the rules were parsed from.
-pub(super) fn evaluate(rules: &[RuleSequence], text: &str) -> Result<Reading, Remark> {
+pub(super) fn evaluate<'a>(
+    mut rules: impl Iterator<Item = &'a RuleSequence>,
+    text: &str,
+) -> Result<Reading, Remark> {
     let mut week = Week::default();
-    // Where all hours are bound to dates, those of the first such rule stand for the year.
-    let mut open = rules.iter().filter(|rule| rule.kind == RuleKind::Open && !is_remark(rule));
-    let season = open.clone().next().filter(|_| open.all(|rule| is_dated(&rule.day_selector)));
-    for rule in rules {
-        let days = &rule.day_selector;
-        if is_dated(days) {
-            if !season.is_some_and(|first| same_dates(&first.day_selector, days)) {
-                week.leave_out("rules for certain dates, weeks or months");
-                continue;
-            }
-            let message = "the hours are for certain dates only, and are used for the whole year";
-            week.warn(message, "give the hours of an ordinary week");
-        }
-        week.apply(rule, text)?;
-    }
+    rules.try_for_each(|rule| week.apply(rule, text))?;
     let spans = (0..).zip(&week.days).flat_map(|(day, stretches)| {
         let at = move |minute| Span::MINUTE * (day * DAY + minute);
         stretches.iter().map(move |&(from, until)| (at(from), at(until)))
     });
     Ok(Reading { hours: OpeningHours::from_spans(spans), warnings: week.warnings })
+}
+
+pub(super) fn left_out(what: &str) -> Remark {
+    let message = format!("{what} are left out, since every week of the model is alike");
+    Remark::new(message, "nothing, if the other hours are those of an ordinary week")
+}
+
+/// Whether a rule gives any hours.
+pub(super) fn opens(rule: &RuleSequence) -> bool {
+    rule.kind == RuleKind::Open && !is_remark(rule)
 }
 
 fn has_no_times(rule: &RuleSequence) -> bool {
@@ -80,8 +71,8 @@ impl Week {
     }
 
     fn leave_out(&mut self, what: &str) {
-        let message = format!("{what} are left out, since every week of the model is alike");
-        self.warn(message, "nothing, if the other hours are those of an ordinary week");
+        let Remark { message, remedy } = left_out(what);
+        self.warn(message, &remedy);
     }
 
     fn apply(&mut self, rule: &RuleSequence, text: &str) -> Result<(), Remark> {
@@ -99,6 +90,12 @@ impl Week {
             return Ok(());
         }
         if days.is_empty() {
+            return Ok(());
+        }
+        let is_on_call = rule.kind == RuleKind::Unknown || opens(rule) && !rule.comment.is_empty();
+        if rule.operator == RuleOperator::Fallback && is_on_call {
+            let message = "hours with a remark after `||` are taken for a stand-by, and left out";
+            self.warn(message, "if patients are seen then, write a comma in place of the `||`");
             return Ok(());
         }
         let stretches = rule.time_selector.spans.iter().map(|span| self.stretch(span));
@@ -121,6 +118,11 @@ impl Week {
                 }
                 if rule.operator == RuleOperator::Normal {
                     self.replace(&days, &stretches);
+                } else if days.iter().all(|&day| self.is_open(day, &stretches)) {
+                    self.warn(
+                        "a rule adds hours that are open already, and may be meant as an exception",
+                        "to replace a day's hours, write a semicolon before the rule",
+                    );
                 }
                 days.iter().for_each(|&day| self.days[day].extend(&stretches));
             }
@@ -149,13 +151,22 @@ impl Week {
         }
     }
 
+    fn is_open(&self, day: usize, stretches: &[Stretch]) -> bool {
+        let is_inside =
+            |new: &Stretch| self.days[day].iter().any(|old| old.0 <= new.0 && new.1 <= old.1);
+        stretches.iter().all(is_inside)
+    }
+
+    /// A night reaches into the next day, so the neighbouring days are cut too.
     fn close(&mut self, day: usize, closed: &[Stretch]) {
-        for &(from, until) in closed {
-            let around = |&(opens, closes): &Stretch| {
-                [(opens, closes.min(from)), (opens.max(until), closes)]
-            };
-            self.days[day] =
-                self.days[day].iter().flat_map(around).filter(|(a, b)| a < b).collect();
+        for (day, shift) in [((day + 6) % 7, DAY), (day, 0), ((day + 1) % 7, -DAY)] {
+            for &(from, until) in closed {
+                let around = |&(opens, closes): &Stretch| {
+                    [(opens, closes.min(from + shift)), (opens.max(until + shift), closes)]
+                };
+                self.days[day] =
+                    self.days[day].iter().flat_map(around).filter(|(a, b)| a < b).collect();
+            }
         }
     }
 
