@@ -10,9 +10,10 @@ use super::options::ScenarioArgs;
 use super::{compare, console, sweep, warmup};
 use crate::error::{Error, Result};
 use crate::output::numerals::counted;
-use crate::output::slurm::{Request, Step, Submission};
+use crate::output::slurm::{Receipt, Request, Step, Submission};
 use crate::run::Simulator;
 use crate::study::Study;
+use crate::study::memory::peak_so_far;
 
 const EXAMPLES: &str = "Repeat the command to submit only what is missing.
 
@@ -93,6 +94,7 @@ pub(super) fn execute(args: Args, simulator: &Simulator) -> Result<()> {
         arguments,
         threads,
         memory,
+        reading: peak_so_far(),
         most_tasks: args.tasks,
         sbatch_options: &args.sbatch,
     };
@@ -133,7 +135,8 @@ fn send(
             json!({"state": "dry_run", "runs": runs, "tasks": tasks, "calls": calls}),
         ));
     }
-    let (array, merge) = request.submit(submission)?;
+    let Receipt { array, merge, warnings } = request.submit(submission)?;
+    console::warn(&warnings);
     let first = array
         .as_ref()
         .map_or("Every run is stored.".to_owned(), |id| format!("Job {id} does {work}."));

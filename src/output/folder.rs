@@ -16,7 +16,7 @@ use super::store::{PARTIAL, STORE, StoredRuns, cannot_write};
 use super::{formats, tables};
 use crate::error::{Error, Problem, Result};
 use crate::run::Simulator;
-use crate::study::plan::{Plan, Shard};
+use crate::study::plan::{Kind, Plan, Shard};
 use crate::study::runner::{Store, Unwatched};
 use crate::study::{Outcome, Study};
 
@@ -214,6 +214,23 @@ fn spare_inputs(root: &Path, plan: &Plan) -> Result<()> {
             Err(Error::input(path.display().to_string(), message, "choose another --out"))
         },
     )
+}
+
+/// Whether the tables of a finished study are all still there.
+pub(super) fn has_tables(root: &Path, plan: &Plan) -> bool {
+    let is_written = |table: &str| match table {
+        "summary" | "runs" => true,
+        "years" | "physicians" | "areas" | "cells" | "groups" | "workloads" => plan.detailed,
+        "differences" => plan.kind == Kind::Compare,
+        "sweep" => plan.kind == Kind::Sweep,
+        "warmup" | "course" => plan.kind == Kind::Warmup,
+        _ => false,
+    };
+    TABLES.into_iter().all(|table| {
+        let [csv, parquet] =
+            ["csv", "parquet"].map(|ending| root.join(format!("{table}.{ending}")).is_file());
+        csv == parquet && (csv || !is_written(table))
+    })
 }
 
 fn table_files() -> impl Iterator<Item = String> {

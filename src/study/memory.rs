@@ -77,8 +77,21 @@ fn machine_memory() -> Option<u64> {
         let answer = std::process::Command::new("sysctl").args(["-n", "hw.memsize"]).output();
         return String::from_utf8(answer.ok()?.stdout).ok()?.trim().parse().ok();
     }
-    let info = std::fs::read_to_string("/proc/meminfo").ok()?;
-    let line = info.lines().find_map(|line| line.strip_prefix("MemAvailable:"))?;
+    kernel_figure("/proc/meminfo", "MemAvailable:")
+}
+
+/// The most that this process has held so far, beyond the program itself; nothing if unknown.
+/// It comes in steps, so that equal calls seldom differ.
+pub(crate) fn peak_so_far() -> Bytes {
+    const STEP: u64 = 32 << 20;
+    let figure = |name| kernel_figure("/proc/self/status", name).unwrap_or(0);
+    Bytes(figure("VmHWM:").saturating_sub(figure("RssFile:")).next_multiple_of(STEP))
+}
+
+/// In bytes, from one of Linux's lists of kilobytes.
+fn kernel_figure(file: &str, name: &str) -> Option<u64> {
+    let info = std::fs::read_to_string(file).ok()?;
+    let line = info.lines().find_map(|line| line.strip_prefix(name))?;
     line.trim_end_matches("kB").trim().parse::<u64>().ok()?.checked_mul(1024)
 }
 

@@ -147,3 +147,42 @@ fn the_manifest_names_its_sources_and_a_newer_one_is_refused() {
     );
     assert_says(&village.refuse("merge out --out merged"), &["version 2", "newer simcare"]);
 }
+
+/// Runs a study under `strace` with these options. Returns its warnings and the calls traced.
+#[cfg(target_os = "linux")]
+fn traced(village: &Village, options: &str) -> (String, String) {
+    let mut strace = std::process::Command::new("strace");
+    strace.current_dir(village.root()).args(["-f", "-y", "-o", "calls"]).args(words(options));
+    strace.arg(env!("CARGO_BIN_EXE_simcare")).args(words("run village.ron --threads 1 --out out"));
+    let output = strace.output().expect("this test needs strace");
+    let remarks = String::from_utf8(output.stderr).unwrap();
+    assert!(output.status.success(), "{remarks}");
+    (remarks, village.read("calls"))
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+#[ignore = "needs strace; .ci/run runs it"]
+fn every_rename_is_followed_by_a_sync_of_its_folder() {
+    let (_, calls) = traced(&Village::new(), "-e trace=fsync,/^rename -e signal=none -qq");
+    let calls: Vec<&str> = calls.lines().collect();
+    let renames = calls.iter().enumerate().filter(|(_, call)| call.contains("rename"));
+    assert!(renames.clone().count() > 20);
+    for (at, call) in renames {
+        let folder = call.rsplit('"').nth(1).unwrap().rsplit_once('/').unwrap().0;
+        assert_says(calls[at + 1], &["fsync(", &format!("{folder}>")]);
+    }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+#[ignore = "needs strace; .ci/run runs it"]
+fn without_locks_a_writer_says_so_and_leaves_the_files_of_others() {
+    let village = Village::new();
+    village.write("out/stored-runs/partial-other", "half");
+    let (remarks, _) = traced(&village, "-e trace=flock -e inject=flock:error=ENOLCK");
+    assert_says(&remarks, &["cannot be locked"]);
+    assert_eq!(village.read("out/stored-runs/partial-other"), "half");
+    assert!(!village.remarks("run village.ron --out out").contains("locked"));
+    assert!(!village.path("out/stored-runs/partial-other").exists());
+}

@@ -1,5 +1,6 @@
 //! Slurm's own commands.
 
+use std::fmt;
 use std::io::{self, ErrorKind, Write};
 use std::process::{Command, Output, Stdio};
 
@@ -69,21 +70,68 @@ pub(super) fn require() -> Result<()> {
     answer("sbatch", Command::new("sbatch").arg("--version").output()).map(drop)
 }
 
-/// Those of `jobs` that are pending or running.
-pub(super) fn still_queued(mut jobs: Vec<&str>) -> Result<Vec<String>> {
-    if !jobs.is_empty() {
-        // Not `--jobs`, which fails on an id that Slurm has forgotten.
-        let queue = Command::new("squeue").args(["--me", "--noheader", "--format=%F"]).output();
-        let queue = answer("squeue", queue)?;
-        jobs.retain(|job| queue.split_whitespace().any(|queued| queued == *job));
-    }
-    Ok(jobs.into_iter().map(str::to_owned).collect())
+/// A job that Slurm has accepted. It displays as `sbatch --parsable` gives it.
+pub(super) struct Job {
+    pub id: String,
+    /// Set where a site has several.
+    cluster: Option<String>,
 }
 
-/// Returns the job's id.
-pub(super) fn sbatch(script: &Script) -> Result<String> {
+impl fmt::Display for Job {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.id)?;
+        self.cluster.iter().try_for_each(|cluster| write!(f, ";{cluster}"))
+    }
+}
+
+impl Job {
+    pub(super) fn parse(text: &str) -> Option<Self> {
+        let mut parts = text.trim().splitn(2, ';').map(str::to_owned);
+        let id = parts.next().filter(|id| id.parse::<u64>().is_ok())?;
+        Some(Self { id, cluster: parts.next().filter(|cluster| !cluster.is_empty()) })
+    }
+
+    /// The option that sends a command to this job's cluster.
+    pub(super) fn cluster_option(&self) -> Option<String> {
+        self.cluster.as_ref().map(|cluster| format!("--clusters={cluster}"))
+    }
+
+    /// Calls a command on this job's cluster, without the defaults that users set for it.
+    fn call(&self, program: &str, arguments: &[&str]) -> Result<String> {
+        let mut command = Command::new(program);
+        let prefix = format!("{}_", program.to_uppercase());
+        for (name, _) in std::env::vars_os() {
+            if name.to_string_lossy().starts_with(&prefix) || name == "SLURM_CLUSTERS" {
+                command.env_remove(name);
+            }
+        }
+        answer(program, command.args(self.cluster_option()).args(arguments).output())
+    }
+
+    /// Whether it is pending or running.
+    pub(super) fn is_queued(&self) -> Result<bool> {
+        // Not `--jobs`, which fails on an id that Slurm has forgotten.
+        let queue = self.call("squeue", &["--me", "--all", "--noheader", "--format=%F"])?;
+        Ok(queue.split_whitespace().any(|queued| queued == self.id))
+    }
+
+    pub(super) fn release(&self) -> Result<()> {
+        self.call("scontrol", &["release", &self.id]).map(drop).map_err(|error| {
+            let remedy = format!("call `scontrol release {}`, then repeat the command", self.id);
+            Error::failure("scontrol", &error.problems()[0].message, remedy)
+        })
+    }
+
+    pub(super) fn cancel(&self) -> Result<()> {
+        self.call("scancel", &[&self.id]).map(drop)
+    }
+}
+
+pub(super) fn sbatch(script: &Script) -> Result<Job> {
     let call = || {
         let mut command = Command::new("sbatch");
+        // These would do the same harm as `--array` and `--wait` given to both jobs.
+        command.env_remove("SBATCH_ARRAY_INX").env_remove("SBATCH_WAIT");
         command.arg("--parsable").args(&script.options);
         let mut child =
             command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn()?;
@@ -93,10 +141,14 @@ pub(super) fn sbatch(script: &Script) -> Result<String> {
         if output.status.success() { written.map(|()| output) } else { Ok(output) }
     };
     let reply = answer("sbatch", call())?;
-    let id = reply.lines().last().and_then(|line| line.trim().split(';').next());
-    id.filter(|id| id.parse::<u64>().is_ok()).map(str::to_owned).ok_or_else(|| {
+    // A site's wrapper may print more than the id.
+    reply.lines().rev().find_map(Job::parse).ok_or_else(|| {
         let message = format!("it gave no job id, but `{}`", reply.trim());
-        Error::failure("sbatch", message, "check the --sbatch options")
+        Error::failure(
+            "sbatch",
+            message,
+            "look for the job with squeue, and check the --sbatch options",
+        )
     })
 }
 

@@ -1,21 +1,23 @@
 //! Fills a result folder from a Slurm cluster: a job array of shards, then a merge.
 
 mod cluster;
+mod options;
 mod script;
 
 use std::collections::BTreeSet;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
-use super::folder::Folder;
+use super::folder::{Folder, has_tables};
 use super::manifest::Manifest;
-use super::occupant::vet;
+use super::occupant::Occupant;
 use super::store::{StoredRuns, cannot_write};
 use crate::engine::bytes::Bytes;
-use crate::error::{Error, Result};
+use crate::error::{Error, Problem, Result};
 use crate::study::plan::{Case, Plan};
 use crate::study::runner::Store;
-use cluster::Cluster;
+use cluster::{Cluster, Job};
+use options::Options;
 pub(crate) use script::Script;
 use script::{Call, ranges};
 
@@ -33,6 +35,8 @@ pub(crate) struct Request<'a> {
     /// Of each task.
     pub threads: usize,
     pub memory: Bytes,
+    /// What reading the inputs takes, which each task does again.
+    pub reading: Bytes,
     pub most_tasks: Option<u32>,
     pub sbatch_options: &'a [OsString],
 }
@@ -54,20 +58,35 @@ pub(crate) struct Submission {
     pub tasks: usize,
     /// What had to be assumed about the cluster.
     pub notes: Vec<String>,
+    /// Whether the array waits until what is in the folder has made way.
+    held: bool,
+}
+
+/// The ids of the jobs that were sent.
+pub(crate) struct Receipt {
+    pub array: Option<String>,
+    pub merge: String,
+    pub warnings: Vec<Problem>,
 }
 
 impl Request<'_> {
     /// Looks at the folder and the cluster, and changes neither.
     pub(crate) fn next_step(&self) -> Result<Step> {
+        let passed = Options::sort(self.sbatch_options)?;
         let manifest = Manifest::new(self.plan);
-        let stored = StoredRuns::new(self.out, &manifest);
-        let found = vet(self.out, &manifest)
-            .or_else(|error| if self.force { Ok(None) } else { Err(error) })?;
-        if found.is_some_and(|found| found.complete && found.plan == *self.plan) {
+        let occupant = Occupant::of(self.out, &manifest, None, self.force)?;
+        let (stored, earlier) = match &occupant {
+            Occupant::EarlierInFull(earlier) => (StoredRuns::new(self.out, earlier), true),
+            _ => (StoredRuns::new(self.out, &manifest), false),
+        };
+        if !occupant.is_in_the_way() && self.is_finished(&stored)? {
             return Ok(Step::Finished);
         }
-        let earlier = std::fs::read_to_string(stored.path(JOBS)).unwrap_or_default();
-        let waiting = cluster::still_queued(earlier.split_whitespace().collect())?;
+        let mut waiting = Vec::new();
+        let recorded = std::fs::read_to_string(stored.path(JOBS)).unwrap_or_default();
+        for job in recorded.split_whitespace().filter_map(Job::parse) {
+            waiting.extend(job.is_queued()?.then_some(job.id));
+        }
         if !waiting.is_empty() {
             return Ok(Step::Waiting(waiting));
         }
@@ -76,54 +95,100 @@ impl Request<'_> {
         let mut jobs = self.plan.all_jobs();
         let wanted = self.most_tasks.unwrap_or(jobs.len().div_ceil(self.threads) as u32);
         let count = wanted.min(jobs.len() as u32).min(cluster.array_limit()?);
-        jobs.retain(|&job| stored.load(job).is_none());
+        jobs.retain(|&job| !earlier && stored.load(job).is_none());
         let shards = jobs.iter().map(|&job| self.plan.shard_of(job, count).number);
         // Task ids start at 0, since Slurm's limit is on the id.
         let tasks: BTreeSet<u32> = shards.map(|number| number - 1).collect();
 
         let call = Call::here()?;
         let logs = self.logs()?;
+        let logs = logs.to_str().ok_or_else(|| {
+            Error::input("--out", "this path is not valid UTF-8", "choose another folder")
+        })?;
         let common = |name: &str, log: &str, threads: usize, memory: Bytes| {
-            let mut options = vec![format!("--job-name={name}").into(), script::output(&logs, log)];
+            let mut options = vec![format!("--job-name={name}").into()];
+            options.extend(script::output(logs, log));
             options.extend(["--ntasks=1".into(), format!("--cpus-per-task={threads}").into()]);
             // With a margin, since Slurm kills a job that exceeds its request.
             let mebibytes = (memory.0.div_ceil(1 << 20) * 5).div_ceil(4) + 100;
-            options.extend(cluster.counts_memory.then(|| format!("--mem={mebibytes}M").into()));
+            let asks = cluster.counts_memory && !passed.sets_memory;
+            options.extend(asks.then(|| format!("--mem={mebibytes}M").into()));
             options
         };
         let array = (!tasks.is_empty()).then(|| {
-            let mut options = common("simcare", "task-%A_%a.log", self.threads, self.memory);
-            options.push(format!("--array={}", ranges(&tasks)).into());
-            options.extend_from_slice(self.sbatch_options);
+            let memory = Bytes(self.memory.0 + self.reading.0);
+            let mut options = common("simcare", "task-%A_%a.log", self.threads, memory);
+            options.push(format!("--array={}{}", ranges(&tasks), passed.throttle).into());
+            options.extend_from_slice(&passed.for_both);
             Script { options, text: call.shard(&self.arguments, count) }
         });
         let memory = self.memory.max(merge_memory(self.plan));
         let mut options = common("simcare-merge", "merge-%j.log", 1, memory);
-        options.extend_from_slice(self.sbatch_options);
+        options.extend(passed.for_both.iter().chain(&passed.for_merge).cloned());
         let merge = Script { options, text: call.merge(self.out) };
+        let mut notes = cluster.notes();
+        notes.extend(passed.names_tasks.then(|| {
+            "Of --array, only a limit such as %4 is used; --tasks N sets the number of tasks."
+                .to_owned()
+        }));
         Ok(Step::Submit(Submission {
             array,
             merge,
             runs: jobs.len(),
             tasks: tasks.len(),
-            notes: cluster.notes(),
+            notes,
+            held: occupant.is_in_the_way() && !passed.holds,
         }))
     }
 
-    /// Returns the ids of the array, if there is one, and of the merge job.
-    pub(crate) fn submit(&self, submission: &Submission) -> Result<(Option<String>, String)> {
-        cluster::require()?;
-        // The lock goes at once: the first tasks may start before the merge job is sent.
-        let runs = Folder::open(self.out, self.plan, None, self.force)?.runs;
-        let logs = self.logs()?;
-        std::fs::create_dir_all(&logs).map_err(|error| cannot_write(&logs, &error))?;
-        let record = |ids: &str| runs.write(&runs.path(JOBS), |file| writeln!(file, "{ids}"));
+    /// Given that the folder holds no other study.
+    fn is_finished(&self, stored: &StoredRuns) -> Result<bool> {
+        let Some(Manifest { complete: true, plan, .. }) = Manifest::find(self.out)? else {
+            return Ok(false);
+        };
+        Ok((plan.runs, &plan.precision) == (self.plan.runs, &self.plan.precision)
+            && has_tables(self.out, &plan)
+            && plan.jobs(1..=plan.runs).into_iter().all(|job| stored.load(job).is_some()))
+    }
 
-        let array = submission.array.as_ref().map(cluster::sbatch).transpose()?;
-        array.as_deref().map_or(Ok(()), record)?;
-        let merge = cluster::sbatch(&submission.merge.after(array.as_deref()))?;
-        record(&format!("{} {merge}", array.as_deref().unwrap_or_default()))?;
-        Ok((array, merge))
+    /// What is in the folder makes way only once Slurm has accepted the array.
+    pub(crate) fn submit(&self, submission: &Submission) -> Result<Receipt> {
+        cluster::require()?;
+        let manifest = Manifest::new(self.plan);
+        let occupant = Occupant::of(self.out, &manifest, None, self.force)?;
+        let replaces = occupant.is_in_the_way();
+        let open = || {
+            // The lock goes at once: the first tasks may start before the merge job is sent.
+            let Folder { runs, warnings, .. } = Folder::take(self.out, manifest, occupant, None)?;
+            let logs = self.logs()?;
+            std::fs::create_dir_all(&logs).map_err(|error| cannot_write(&logs, &error))?;
+            Ok((runs, warnings))
+        };
+        let hold = || submission.held.then(|| "--hold".to_owned());
+        let send = || {
+            submission.array.as_ref().map(|array| cluster::sbatch(&array.with(hold()))).transpose()
+        };
+        let (array, opened): (_, Result<_>) = if replaces {
+            (send()?, open())
+        } else {
+            let opened = open()?;
+            (send()?, Ok(opened))
+        };
+        let record = |runs: &StoredRuns, jobs: &[&Job]| {
+            runs.write(&runs.path(JOBS), |file| {
+                jobs.iter().try_for_each(|job| writeln!(file, "{job}"))
+            })
+        };
+        let recorded =
+            opened.and_then(|opened| record(&opened.0, &Vec::from_iter(&array)).map(|()| opened));
+        // An array that the folder does not know of would be sent again. The first fault says more.
+        let (runs, warnings) = recorded.inspect_err(|_| drop(array.as_ref().map(Job::cancel)))?;
+        array.iter().filter(|_| submission.held).try_for_each(Job::release)?;
+
+        let merge = submission.merge.after(array.as_ref().map(|job| &*job.id));
+        let merge = cluster::sbatch(&merge.with(array.as_ref().and_then(Job::cluster_option)))?;
+        record(&runs, &Vec::from_iter(array.iter().chain([&merge])))?;
+        Ok(Receipt { array: array.map(|job| job.id), merge: merge.id, warnings })
     }
 
     pub(crate) fn logs(&self) -> Result<PathBuf> {

@@ -17,8 +17,12 @@ pub(crate) struct Script {
 impl Script {
     /// Starts when `job` has ended, well or not: a merge then names what is missing.
     pub(crate) fn after(&self, job: Option<&str>) -> Self {
+        self.with(job.map(|job| format!("--dependency=afterany:{job}")))
+    }
+
+    pub(super) fn with(&self, option: Option<String>) -> Self {
         let mut script = self.clone();
-        script.options.extend(job.map(|job| format!("--dependency=afterany:{job}").into()));
+        script.options.extend(option.map(OsString::from));
         script
     }
 }
@@ -64,9 +68,14 @@ impl Call {
     }
 }
 
-/// The option that sends a job's messages to `pattern` in `folder`.
-pub(super) fn output(folder: &Path, pattern: &str) -> OsString {
-    format!("--output={}/{pattern}", folder.to_string_lossy().replace('%', "%%")).into()
+/// The options that send a job's messages to `pattern` in `folder`.
+pub(super) fn output(folder: &str, pattern: &str) -> Vec<OsString> {
+    if folder.contains('\\') {
+        // Slurm fills in no job numbers once a path has a backslash, so all jobs share one log.
+        let option = format!("--output={}/all.log", folder.replace('\\', r"\\"));
+        return vec![option.into(), "--open-mode=append".into()];
+    }
+    vec![format!("--output={}/{pattern}", folder.replace('%', "%%")).into()]
 }
 
 fn words<'a>(words: impl Iterator<Item = &'a OsStr>) -> Vec<u8> {
