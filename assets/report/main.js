@@ -23,7 +23,7 @@ if (data.sweep) {
   find("#sweep-indicator").addEventListener("change", drawSweep);
 }
 if (regionMap) {
-  offer(find("#map-layer"), data.map.layers, "access_distance_km");
+  offer(find("#map-layer"), data.map.layers, data.map.firstLayer ?? "access_distance_km");
   offer(find("#course-indicator"), data.indicators, "utilization_pct");
   find("#map-layer").addEventListener("change", () => regionMap.update());
   find("#map-change").addEventListener("change", () => regionMap.update());

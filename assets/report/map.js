@@ -73,6 +73,7 @@ class RegionMap {
     find("#map figcaption").replaceChildren(
       tileLegend(this.colour, title.replace(/(,|change) in per /, "$1 per "), this.isChange, notes),
       physicianLegend(gone.length > 0),
+      ...overlayLegends(this.map),
     );
     this.fit();
     this.draw();
@@ -98,8 +99,9 @@ class RegionMap {
 
   fit() {
     const margin = d3.max(this.map.width) / 2 + 100;
+    const markers = [...this.physicians, ...(this.map.sites ?? [])];
     const [[west, east], [south, north]] = ["east", "north"].map((axis) => {
-      const [low, high] = d3.extent(this.map[axis].concat(this.physicians.map((one) => one[axis])));
+      const [low, high] = d3.extent(this.map[axis].concat(markers.map((one) => one[axis])));
       return [low - margin, high + margin];
     });
     this.width = widthOf(this.canvas.parentNode);
@@ -147,8 +149,9 @@ class RegionMap {
       pen.fillStyle = this.values[at] === null ? NO_CASES : this.colour(this.values[at]);
       pen.fillRect(x - side / 2, y - side / 2, side, side);
     }
+    drawBackdrop(pen, this);
     this.drawPhysicians(pen);
-    this.drawLabels(pen);
+    this.drawLabels(pen, drawSites(pen, this));
 
     const metres = d3.tickStep(0, this.width / scale, 7);
     const bar = find("#map .scale");
@@ -201,8 +204,11 @@ class RegionMap {
     this.markerRadius = radius;
   }
 
-  /** As many as fit without covering each other or a physician. @param {CanvasRenderingContext2D} pen */
-  drawLabels(pen) {
+  /**
+   * As many as fit without covering each other or a physician.
+   * @param {CanvasRenderingContext2D} pen @param {object[]} sites labels that go before the areas'
+   */
+  drawLabels(pen, sites) {
     Object.assign(pen, {
       font: `600 ${this.width < 500 ? 11 : 13}px ${getComputedStyle(this.canvas).fontFamily}`,
       textAlign: "center",
@@ -214,7 +220,7 @@ class RegionMap {
     });
     const taken = this.markers.map(({ x, y }) => [x, y, this.markerRadius]);
     let room = Math.floor(this.width / 70);
-    for (const { name, east, north } of this.labels) {
+    for (const { name, east, north } of [...sites, ...this.labels]) {
       const [x, middle] = this.toScreen(east, north);
       if (room === 0 || !this.isVisible([x, middle])) continue;
       const half = pen.measureText(name).width / 2;

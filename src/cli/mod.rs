@@ -6,6 +6,7 @@ mod compare;
 mod conduct;
 mod console;
 mod init;
+mod locate;
 mod merge;
 mod observe;
 mod options;
@@ -45,6 +46,8 @@ enum Command {
     Sweep(sweep::Args),
     /// Advise on the length of the warm-up
     Warmup(warmup::Args),
+    /// Find where to open a practice, add a clinician, or least afford a closure
+    Locate(locate::Args),
     /// Write the time and distance from each cell to each practice
     Travel(travel::Args),
     /// Fit parameters to observed figures
@@ -85,6 +88,7 @@ pub fn main(simulator: Simulator) -> ExitCode {
         Command::Compare(args) => compare::execute(args, &simulator),
         Command::Sweep(args) => sweep::execute(args, &simulator),
         Command::Warmup(args) => warmup::execute(args, &simulator),
+        Command::Locate(args) => locate::execute(args, &simulator),
         Command::Travel(args) => travel::execute(args),
         Command::Calibrate(args) => calibrate::execute(args, &simulator),
         Command::Report(args) => report::execute(args),

@@ -10,6 +10,7 @@ use super::options::ScenarioArgs;
 use crate::error::Result;
 use crate::output::draft::Draft;
 use crate::output::matrix;
+use crate::study::locate::with_candidates;
 
 const EXAMPLES: &str =
     "The file has from_id, to_id, minutes and km, and reads back as travel.matrix.
@@ -27,6 +28,9 @@ pub(super) struct Args {
     /// Replace the file if it exists
     #[arg(long, alias = "force")]
     overwrite: bool,
+    /// A physicians' table of sites to include, so that the matrix serves `simcare locate`
+    #[arg(long, value_name = "FILE")]
+    candidates: Option<PathBuf>,
     /// Print one JSON object instead of text
     #[arg(long)]
     json: bool,
@@ -36,7 +40,10 @@ pub(super) struct Args {
 
 pub(super) fn execute(args: Args) -> Result<()> {
     let file = Draft::begin(&args.out, args.overwrite)?;
-    let scenario = args.scenario.load()?;
+    let mut scenario = args.scenario.load()?;
+    if let Some(candidates) = &args.candidates {
+        scenario = with_candidates(&scenario, candidates)?;
+    }
     console::warn(scenario.warnings());
     let summary = matrix::write(&scenario, file)?;
     let json = || format!("{:#}\n", serde_json::json!(summary));

@@ -13,6 +13,7 @@ pub(super) fn of(mut manifest: Value) -> Value {
     let reduce = |resolved: Option<&mut Value>| {
         let Some(resolved) = resolved else { return };
         remove(Some(resolved), &["runs"]);
+        remove(resolved.get_mut("travel"), &["roads", "matrix"]);
         for table in ["population", "physicians"] {
             remove(resolved.get_mut(table), &["file", "boundary"]);
         }

@@ -16,6 +16,7 @@ pub(crate) mod observed;
 mod occupant;
 pub(crate) mod report;
 pub(crate) mod results;
+pub(crate) mod siting;
 pub(crate) mod slurm;
 mod store;
 mod tables;

@@ -162,7 +162,10 @@ impl Store for StoredRuns {
         if !self.detailed || self.geography(case).is_ok() {
             return Ok(());
         }
-        let geography = Geography::of(scenario)?;
+        let mut geography = Geography::of(scenario)?;
+        if case == 0 {
+            super::report::backdrop::keep(scenario, &mut geography)?;
+        }
         self.write(&self.geography_path(case), |file| line(file, &geography))
     }
 

@@ -99,9 +99,15 @@ pub(crate) struct Destination {
     pub location: Location,
 }
 
-/// The course of a road, for the map: longitude and latitude.
+/// The course of a road or a boundary, for the map: longitude and latitude.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Course(pub Vec<[f32; 2]>);
+
+impl From<&geo::LineString> for Course {
+    fn from(line: &geo::LineString) -> Self {
+        Self(line.coords().map(|at| [at.x as f32, at.y as f32]).collect())
+    }
+}
 
 /// Every cell reaches at least one practice that is open when a run begins.
 pub(crate) struct Ways {

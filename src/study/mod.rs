@@ -17,6 +17,7 @@
 
 mod builder;
 pub(crate) mod calibrate;
+pub(crate) mod locate;
 pub(crate) mod memory;
 pub(crate) mod observed;
 pub(crate) mod outcome;

@@ -86,7 +86,7 @@ impl Prepared {
     }
 
     /// The results of `jobs`, which are in ascending order.
-    fn obtain(
+    pub(crate) fn obtain(
         &self,
         jobs: &[Job],
         store: Option<&dyn Store>,

@@ -42,6 +42,13 @@ pub(crate) fn text(scenario: &Scenario, folder: &Path) -> String {
     text + "\n"
 }
 
+/// `KEY=VALUE`, for [`Scenario::with_overrides`].
+pub(crate) fn assignment(key: &str, value: &Value) -> String {
+    let mut text = format!("{key}=");
+    write(&mut text, value, 1);
+    text
+}
+
 fn from(folder: &Path, file: &Path) -> String {
     // The file's own name stays: were it a link, its paths would still start from its folder.
     let parent = file.parent().filter(|parent| !parent.as_os_str().is_empty());

@@ -9,6 +9,7 @@ use crate::error::Result;
 use crate::plugin::{App, ModelApp, Parameters};
 use crate::scenario::Scenario;
 use crate::scenario::place::{EARTH_RADIUS, Km, Location, Point};
+use crate::scenario::ways::Course;
 
 const SECTION: &str = "yardsticks";
 
@@ -24,6 +25,15 @@ pub(crate) struct Yardsticks {
 }
 
 impl Parameters for Yardsticks {}
+
+impl Yardsticks {
+    pub(crate) fn of(scenario: &Scenario) -> Result<Self> {
+        let remedy = "give people_per_physician and catchment_km";
+        Ok(scenario
+            .section(SECTION)?
+            .ok_or_else(|| scenario.problem(SECTION, "it is missing", remedy))?)
+    }
+}
 
 fn positive<'de, D: Deserializer<'de>>(deserializer: D) -> Result<f64, D::Error> {
     let value = f64::deserialize(deserializer)?;
@@ -43,6 +53,11 @@ pub(crate) struct Geography {
     pub areas: Vec<String>,
     pub cells: Vec<Site>,
     pub(super) age_classes: Vec<String>,
+    /// For the map, like the boundary. A study keeps both with its first scenario.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub roads: Vec<Course>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub boundary: Vec<Course>,
 }
 
 /// A population cell.
@@ -62,9 +77,7 @@ pub(crate) struct Site {
 
 impl Geography {
     pub(crate) fn of(scenario: &Scenario) -> Result<Self> {
-        let yardsticks: Yardsticks = scenario.section(SECTION)?.ok_or_else(|| {
-            scenario.problem(SECTION, "it is missing", "give people_per_physician and catchment_km")
-        })?;
+        let yardsticks = Yardsticks::of(scenario)?;
         let region = scenario.region();
         let sites = region.cells.iter().map(|cell| Site {
             centre: cell.centre,
@@ -78,7 +91,8 @@ impl Geography {
         let mut cells: Vec<Site> = sites.collect();
         share_out(&mut cells, scenario, Km(yardsticks.catchment_km));
         let age_classes = scenario.age_classes().map(str::to_owned).collect();
-        Ok(Self { yardsticks, areas: region.areas.clone(), cells, age_classes })
+        let (areas, roads, boundary) = (region.areas.clone(), Vec::new(), Vec::new());
+        Ok(Self { yardsticks, areas, cells, age_classes, roads, boundary })
     }
 }
 

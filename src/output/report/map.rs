@@ -9,8 +9,9 @@ use super::figures::brief;
 use super::headline::UNMET_NEED;
 use crate::measure::places::community::Community;
 use crate::measure::places::experience::MEASURES;
-use crate::measure::places::geography::Site;
+use crate::measure::places::geography::{Geography, Site};
 use crate::scenario::place::{EARTH_RADIUS, Location};
+use crate::study::plan::Plan;
 
 /// More would be smaller than the pixels of a screen.
 const MOST_TILES: usize = 20_000;
@@ -22,10 +23,17 @@ const CATCHMENT: &str = "catchment";
 type Spot = (i64, i64);
 
 /// A flat map that is true to scale along the parallel of its origin.
-struct Projection(Location);
+pub(super) struct Projection(Location);
 
 impl Projection {
-    fn spot(&self, place: Location) -> Spot {
+    /// `None` without a cell.
+    pub(super) fn of<'a>(regions: impl Iterator<Item = &'a Geography> + Clone) -> Option<Self> {
+        let sites = || regions.clone().flat_map(|geography| &geography.cells);
+        let lat = sites().map(|site| site.centre.lat).sum::<f64>() / sites().count() as f64;
+        Some(Self(Location::new(lat, sites().next()?.centre.lon)))
+    }
+
+    pub(super) fn spot(&self, place: Location) -> Spot {
         let metres = |degrees: f64| degrees.to_radians() * EARTH_RADIUS.0 * 1000.0;
         let east = (place.lon - self.0.lon + 540.0).rem_euclid(360.0) - 180.0;
         let east = metres(east) * self.0.lat.to_radians().cos();
@@ -53,10 +61,9 @@ fn tiling(spots: &[Spot], scenarios: usize) -> (i64, Vec<Spot>) {
     tiled.into_iter().find(|(_, tiles)| tiles.len() <= most).expect("four squares hold the Earth")
 }
 
-pub(super) fn data(details: &[Detail<'_>]) -> Option<Value> {
+pub(super) fn data(plan: &Plan, details: &[Detail<'_>]) -> Option<Value> {
     let sites = || details.iter().flat_map(|detail| &detail.places.geography.cells);
-    let lat = sites().map(|site| site.centre.lat).sum::<f64>() / sites().count() as f64;
-    let projection = Projection(Location::new(lat, sites().next()?.centre.lon));
+    let projection = Projection::of(details.iter().map(|detail| detail.places.geography))?;
     let spots: Vec<Spot> = sites().map(|site| projection.spot(site.centre)).collect();
     let (side, tiles) = tiling(&spots, details.len());
     let position = |site: &Site| {
@@ -103,6 +110,7 @@ pub(super) fn data(details: &[Detail<'_>]) -> Option<Value> {
         "moreIsBetter": true,
     });
     Some(json!({
+        "backdrop": super::backdrop::data(plan, details[0].places.geography, &projection),
         "pooledMetres": (side > 1).then_some(side),
         "east": tiles.iter().map(|tile| tile.0).collect::<Vec<_>>(),
         "north": tiles.iter().map(|tile| tile.1).collect::<Vec<_>>(),

@@ -2,6 +2,7 @@
 //!
 //! Sentences and tables are written here; the page's scripts draw the map and the charts.
 
+pub(super) mod backdrop;
 mod charts;
 mod detail;
 mod figures;
@@ -13,6 +14,7 @@ mod page;
 mod provenance;
 mod ranking;
 mod sheet;
+mod siting;
 mod tables;
 mod verdicts;
 
@@ -27,20 +29,23 @@ use crate::output::folder::REPORT;
 use crate::output::numerals::counted;
 use crate::output::observed::kept;
 use crate::output::results::Results;
+use crate::output::siting::{answer_in, finalists_in};
 use crate::study::Outcome;
 use crate::study::plan::Kind;
 use detail::Detail;
 
 /// Writes the report into a finished result folder, in place of an earlier one.
 pub(crate) fn write(folder: &Path) -> Result<PathBuf> {
-    let study = study_in(folder)?;
+    let answer = answer_in(folder)?;
+    let study = if answer.is_some() { finalists_in(folder) } else { study_in(folder)? };
     let results = Results::read(&study)?;
     let path = folder.join(REPORT);
     let details: Vec<Detail<'_>> = results.places().into_iter().map(Detail::of).collect();
     let mut data = charts::data(&results.outcome, &details);
-    data["map"] = json!(map::data(&details));
+    data["map"] = json!(map::data(&results.outcome.plan, &details));
     let mut text = text(&results, &details);
     text["observed"] = json!(kept(&study)?.map(|kept| observed::part(&results, &kept)));
+    answer.inspect(|answer| siting::add(answer, &results, &mut text, &mut data));
     let html = page::render(&text, &data).map_err(|error| {
         Error::failure(path.display().to_string(), error.to_string(), "report this as a bug")
     })?;
@@ -80,6 +85,7 @@ fn text(results: &Results, details: &[Detail<'_>]) -> Value {
         "warnings": warnings.collect::<Vec<_>>(),
         "places": places.collect::<Vec<_>>(),
         "all": if kind == Kind::Sweep { tables::points(outcome) } else { tables::indicators(outcome) },
+        "travel": backdrop::travel(plan),
         "notes": provenance::notes(plan),
         "scenarios": provenance::scenarios(plan),
         "differences": provenance::differences(plan),

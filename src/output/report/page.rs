@@ -13,7 +13,7 @@ const STYLE: &str = assets!("style.css");
 const LICENCES: &str = assets!("vendor/LICENSE");
 const LIBRARIES: &str = assets!("vendor/d3.min.js", "vendor/plot.umd.min.js");
 const SCRIPT: &str =
-    assets!("common.js", "charts.js", "sweep.js", "colours.js", "map.js", "main.js");
+    assets!("common.js", "charts.js", "sweep.js", "colours.js", "overlay.js", "map.js", "main.js");
 
 /// The ending `.html` of a template's name turns escaping on.
 pub(super) fn render(
@@ -30,6 +30,9 @@ pub(super) fn render(
     let [data, style, licences, libraries, script] = [&data, STYLE, LICENCES, LIBRARIES, SCRIPT]
         .map(|text| Value::from_safe_string(text.to_owned()));
     let page = Value::from(Serde(page));
-    let all = context!(page, data, style, licences, libraries, script);
+    let siting =
+        templates.render_named_str("siting.html", assets!("siting.html"), context!(page => page.clone()))?;
+    let siting = Value::from_safe_string(siting);
+    let all = context!(page, siting, data, style, licences, libraries, script);
     templates.render_named_str("page.html", assets!("page.html"), all)
 }

@@ -201,7 +201,12 @@ impl Search<'_> {
 
     /// The best candidate to join `others`, who `offer` so much. `completes` says that it would
     /// make a set of the size that is asked for.
-    fn best_addition(&mut self, others: &[usize], offer: &[f32], completes: bool) -> (Score, usize) {
+    fn best_addition(
+        &mut self,
+        others: &[usize],
+        offer: &[f32],
+        completes: bool,
+    ) -> (Score, usize) {
         let Task { goal, people, columns, .. } = self.task;
         self.work += (columns.len() * people.len().max(50)) as f64;
         let scored = (0..columns.len()).filter(|at| !others.contains(at)).map(|at| {
@@ -236,7 +241,11 @@ impl Search<'_> {
 }
 
 /// The first `count` sets that are not `alike`, in their order. Alike ones fill what room is left.
-pub(super) fn different(sets: &[Set], count: usize, alike: impl Fn(&Set, &Set) -> bool) -> Vec<Set> {
+pub(super) fn different(
+    sets: &[Set],
+    count: usize,
+    alike: impl Fn(&Set, &Set) -> bool,
+) -> Vec<Set> {
     let mut chosen: Vec<usize> = Vec::new();
     for (at, set) in sets.iter().enumerate() {
         if chosen.len() < count && !chosen.iter().any(|&other| alike(&sets[other], set)) {

@@ -39,5 +39,5 @@ pub(super) fn around(roads: &[LineString], homes: &[Location]) -> Vec<Course> {
         points += line.0.len();
         points <= MAX_POINTS
     });
-    kept.map(|line| Course(line.coords().map(|at| [at.x as f32, at.y as f32]).collect())).collect()
+    kept.map(Course::from).collect()
 }

@@ -1,0 +1,122 @@
+//! The answer to a siting question, as plain data that a folder can keep.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use super::Question;
+use super::criterion::Figures;
+use super::objective::Objective;
+use super::screen::{Candidate, Screening, Shortlist};
+use crate::error::Problem;
+use crate::measure::indicators::result::Indicator;
+use crate::study::Estimate;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Answer {
+    pub scenario: String,
+    pub question: Question,
+    pub screen: Screening,
+    /// `None` if there was only the screen.
+    pub simulation: Option<Simulation>,
+    /// Best first; for closures, the most harmful first. Finalists come before the others.
+    pub options: Vec<Ranked>,
+    pub candidates: Vec<Candidate>,
+    pub warnings: Vec<Warning>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Simulation {
+    pub objective: Objective,
+    /// What is shown beside the objective.
+    pub beside: Vec<Indicator>,
+    /// Of each finalist.
+    pub runs: usize,
+    /// Of all options and today, to choose the finalists.
+    pub selection_runs: usize,
+    pub warmup_years: f64,
+    pub horizon_years: f64,
+    pub seed: u64,
+    /// The objective without any change.
+    pub today: Estimate,
+    pub today_indicators: BTreeMap<String, Estimate>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Ranked {
+    /// From 1.
+    pub rank: usize,
+    pub sites: Vec<String>,
+    pub name: String,
+    pub screen: Figures,
+    #[serde(flatten)]
+    pub trial: Option<Trial>,
+}
+
+/// What the runs say of an option. For one that is no finalist, they are those of the selection.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Trial {
+    pub finalist: bool,
+    pub runs: usize,
+    pub objective: Estimate,
+    /// Of the objective from today's, paired.
+    pub change: Estimate,
+    /// The ranks of the finalists from whom the runs cannot tell this one.
+    pub tied_with: Vec<usize>,
+    /// Like the next two, empty unless this is a finalist.
+    pub indicators: BTreeMap<String, Estimate>,
+    /// From today's, paired.
+    pub changes: BTreeMap<String, Estimate>,
+    /// From the first option's, paired.
+    pub against_first: BTreeMap<String, Estimate>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Warning {
+    pub place: String,
+    pub message: String,
+    pub remedy: String,
+}
+
+impl From<&Problem> for Warning {
+    fn from(problem: &Problem) -> Self {
+        let Problem { place, message, remedy } = problem.clone();
+        Self { place, message, remedy }
+    }
+}
+
+impl Answer {
+    /// The options in the screen's order.
+    pub(crate) fn of_screen(scenario: &str, question: &Question, shortlist: &Shortlist) -> Self {
+        let options = (1..).zip(&shortlist.choices).map(|(rank, choice)| Ranked {
+            rank,
+            sites: choice.sites.clone(),
+            name: choice.name.clone(),
+            screen: choice.figures,
+            trial: None,
+        });
+        Self {
+            scenario: scenario.into(),
+            question: question.clone(),
+            screen: shortlist.screening.clone(),
+            simulation: None,
+            options: options.collect(),
+            candidates: shortlist.candidates.clone(),
+            warnings: shortlist.warnings.iter().map(Warning::from).collect(),
+        }
+    }
+
+    pub(crate) fn problems(&self) -> Vec<Problem> {
+        self.warnings.iter().map(|it| Problem::new(&it.place, &it.message, &it.remedy)).collect()
+    }
+
+    pub(crate) fn finalists(&self) -> impl Iterator<Item = (&Ranked, &Trial)> {
+        let tried = self.options.iter().filter_map(|option| Some((option, option.trial.as_ref()?)));
+        tried.filter(|(_, trial)| trial.finalist)
+    }
+
+    /// The object that `--json` prints.
+    pub(crate) fn to_json(&self) -> String {
+        format!("{:#}\n", serde_json::json!(self))
+    }
+}

@@ -1,0 +1,172 @@
+//! The people, and what each practice and candidate offers them.
+
+use std::collections::BTreeMap;
+
+use super::TempPractice;
+use super::criterion::{Criterion, Figures, Limit};
+use super::search::{Goal, Task};
+use crate::error::{Error, Result};
+use crate::scenario::Scenario;
+use crate::scenario::place::{Km, Location};
+use crate::scenario::ways::Way;
+use crate::travel::{StraightLine, work};
+
+/// Cells times places. A pair takes 16 bytes.
+const MAX_PAIRS: usize = 100_000_000;
+/// The kilometres or minutes of a pair without a way, so that reaching someone comes first.
+const NO_WAY: f32 = 1e6;
+/// No cell counts as more crowded than so many times the region. Else a few remote people with
+/// next to nobody in reach would decide.
+const MOST_CROWDED: f64 = 3.0;
+
+/// A practice or a candidate.
+pub(super) struct Place {
+    pub id: String,
+    pub name: String,
+    pub location: Location,
+    /// Its weekly hours, in clinicians of the region's mean hours.
+    pub clinicians: f32,
+    /// For each cell.
+    ways: Vec<Way>,
+    /// For each cell, what one clinician here adds to its clinicians per person.
+    shares: Vec<f32>,
+}
+
+pub(super) struct Ground {
+    pub places: Vec<Place>,
+    people: Vec<f32>,
+    within: Limit,
+    /// The fewest clinicians per person that a cell counts as having.
+    least_supply: f32,
+}
+
+impl Ground {
+    /// `scenario` has all candidates open, and `today` none.
+    pub(super) fn new(
+        scenario: &Scenario,
+        today: &Scenario,
+        catchment: Km,
+        within: Limit,
+    ) -> Result<Self> {
+        let cells = &scenario.region().cells;
+        let people: Vec<f32> = cells.iter().map(|cell| cell.people as f32).collect();
+        let all_hours: f64 = today.physicians().iter().map(|it| it.hours.weekly().hours()).sum();
+        let full_time = all_hours / today.physicians().len() as f64;
+        let (mut positions, mut practices) = (BTreeMap::new(), Vec::new());
+        for spec in scenario.physicians() {
+            let at = *positions.entry(spec.practice()).or_insert(practices.len());
+            if at == practices.len() {
+                practices.push((spec, 0.0));
+            }
+            practices[at].1 += spec.hours.weekly().hours() / full_time;
+        }
+        let pairs = practices.len().saturating_mul(cells.len());
+        if pairs > MAX_PAIRS {
+            let message =
+                format!("{pairs} pairs of cell and site are over the limit of {MAX_PAIRS}");
+            return Err(Error::input(
+                today.name(),
+                message,
+                "take larger cells or fewer candidates",
+            ));
+        }
+        let line = StraightLine::from(scenario.parameters().travel);
+        let places = work::map(
+            practices.into_iter(),
+            || (),
+            |(), (spec, clinicians)| {
+                let (id, location) = (spec.practice(), spec.location);
+                let ways: Vec<Way> = match scenario
+                    .ways()
+                    .and_then(|it| Some((it, it.site(id, location)?)))
+                {
+                    Some((ways, site)) => ways.columns[site.0 as usize].to_vec(),
+                    None => cells.iter().map(|cell| line.between(cell.centre, location)).collect(),
+                };
+                let (name, shares) = (spec.name.clone(), shares(&people, &ways, catchment));
+                Place { id: id.into(), name, location, clinicians: clinicians as f32, ways, shares }
+            },
+        );
+        let everyone: f64 = people.iter().copied().map(f64::from).sum();
+        let least_supply = (today.physicians().len() as f64 / everyone / MOST_CROWDED) as f32;
+        Ok(Self { places, people, within, least_supply })
+    }
+
+    fn goal(&self, criterion: Criterion) -> Goal {
+        match (criterion, self.within) {
+            (Criterion::MeanDistance | Criterion::MeanTime, _) => Goal::Mean,
+            (Criterion::WorstDistance | Criterion::WorstTime, _) => Goal::Worst,
+            (Criterion::Coverage, Limit::Km(km)) => Goal::Beyond(km.0 as f32),
+            (Criterion::Coverage, Limit::Minutes(minutes)) => Goal::Beyond(minutes.0 as f32),
+            (Criterion::Crowding, _) => Goal::Crowding(self.least_supply),
+        }
+    }
+
+    fn column(&self, criterion: Criterion, Offer { place, clinicians }: Offer) -> Vec<f32> {
+        let Place { ways, shares, .. } = &self.places[place];
+        match (criterion, self.within) {
+            (Criterion::Crowding, _) => shares.iter().map(|share| share * clinicians).collect(),
+            (Criterion::MeanTime | Criterion::WorstTime, _)
+            | (Criterion::Coverage, Limit::Minutes(_)) => {
+                ways.iter().map(|way| way.minutes.min(NO_WAY)).collect()
+            }
+            _ => ways.iter().map(|way| way.km.min(NO_WAY)).collect(),
+        }
+    }
+
+    /// A place with all its clinicians.
+    pub(super) fn whole(&self, place: usize) -> Offer {
+        Offer { place, clinicians: self.places[place].clinicians }
+    }
+
+    /// To choose among `candidates`, beside what `stays`.
+    pub(super) fn task(
+        &self,
+        criterion: Criterion,
+        stays: &[Offer],
+        candidates: &[Offer],
+    ) -> Task<'_> {
+        let goal = self.goal(criterion);
+        let nothing = if criterion == Criterion::Crowding { 0.0 } else { NO_WAY };
+        let join =
+            |base: Vec<f32>, &offer: &Offer| goal.join(&base, &self.column(criterion, offer));
+        let base = stays.iter().fold(vec![nothing; self.people.len()], join);
+        let columns = candidates.iter().map(|&offer| self.column(criterion, offer)).collect();
+        Task { goal, people: &self.people, base, columns }
+    }
+
+    pub(super) fn figures(&self, open: &[Offer]) -> Figures {
+        let everyone: f64 = self.people.iter().copied().map(f64::from).sum();
+        let score = |criterion| {
+            let Task { goal, people, base, .. } = self.task(criterion, open, &[]);
+            goal.score(people, &base, &self.task(criterion, &[], &[]).base)
+        };
+        let [km, minutes] = [Criterion::WorstDistance, Criterion::WorstTime]
+            .map(|criterion| Some(score(criterion)).filter(|worst| worst.0 < NO_WAY.into()));
+        let covered = everyone - score(Criterion::Coverage).0;
+        Figures {
+            mean_distance_km: km.map(|score| score.1 / everyone),
+            worst_distance_km: km.map(|score| score.0),
+            mean_time_min: minutes.map(|score| score.1 / everyone),
+            worst_time_min: minutes.map(|score| score.0),
+            people_covered: covered as u64,
+            coverage_pct: 100.0 * covered / everyone,
+            crowding: score(Criterion::Crowding).0 / everyone,
+        }
+    }
+}
+
+/// So many clinicians at one of the ground's places.
+#[derive(Clone, Copy)]
+pub(super) struct Offer {
+    pub place: usize,
+    pub clinicians: f32,
+}
+
+/// Shares one clinician out among people, with a weight that falls like a bell curve to 14 % at
+/// the catchment's edge: the two-step floating catchment method with a smooth edge.
+fn shares(people: &[f32], ways: &[Way], catchment: Km) -> Vec<f32> {
+    let weight = |way: &Way| (-2.0 * (f64::from(way.km) / catchment.0).powi(2)).exp();
+    let demand: f64 = ways.iter().zip(people).map(|(way, &it)| weight(way) * f64::from(it)).sum();
+    ways.iter().map(|way| (weight(way) / demand.max(1.0)) as f32).collect()
+}

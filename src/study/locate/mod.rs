@@ -1,0 +1,134 @@
+//! Where to open a practice, add a clinician or close one: a screen by geography picks a
+//! shortlist, and paired runs decide.
+
+pub(crate) mod answer;
+mod change;
+pub(crate) mod criterion;
+mod ground;
+pub(crate) mod objective;
+mod proposals;
+pub(crate) mod race;
+pub(crate) mod screen;
+mod search;
+mod verdict;
+
+use std::path::PathBuf;
+
+use serde::{Deserialize, Serialize};
+
+use crate::engine::time::Years;
+use crate::error::{Error, Result};
+use crate::scenario::Scenario;
+use criterion::{Criterion, Limit};
+
+pub(crate) use change::with_candidates;
+
+/// With lists the indicators are level from the second year, and a search needs many runs.
+const WARMUP_WITH_LISTS: Years = Years(3.0);
+/// The most that the screen can choose in reasonable time.
+const MAX_OPEN: usize = 500;
+
+/// What is to be decided.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case", tag = "kind")]
+pub(crate) enum Question {
+    /// Which `count` candidates to open, beside today's practices or in place of them.
+    Open { count: usize, from_scratch: bool },
+    /// Where one more full-timer of a role does most good.
+    AddClinician { role: String },
+    /// Which closure does most harm.
+    Close,
+}
+
+/// A question, and how to answer it.
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct Siting {
+    pub question: Question,
+    /// A physicians' table. Without one, populated places are proposed.
+    #[serde(skip)]
+    pub candidates: Option<PathBuf>,
+    /// An indicator, or a criterion if there is only the screen.
+    pub objective: Option<String>,
+    /// `None` leaves it to the indicator.
+    pub higher_is_better: Option<bool>,
+    /// Whether the objective is that of the worst-off area.
+    pub worst_area: bool,
+    pub screen_only: bool,
+    /// The criteria that take turns to fill the shortlist; the usual ones if empty.
+    pub screen: Vec<Criterion>,
+    /// Of the criterion `coverage`; the yardsticks' catchment if absent.
+    pub within: Option<Limit>,
+    pub shortlist: usize,
+    /// How many options get fresh runs.
+    pub finalists: usize,
+    /// Indicators to show beside the objective, waiting and travel.
+    #[serde(skip)]
+    pub indicators: Vec<String>,
+}
+
+impl Siting {
+    pub(crate) const SHORTLIST: usize = 10;
+    pub(crate) const MAX_SHORTLIST: usize = 200;
+    pub(crate) const FINALISTS: usize = 3;
+
+    /// The scenario to compare with. One with lists gets a short warm-up unless it states its own.
+    pub(crate) fn today(scenario: &Scenario) -> Result<Scenario> {
+        let settings = &scenario.0.settings;
+        if settings.get("registration").is_none() || settings.origin("warmup_years") > 0 {
+            return Ok(scenario.clone());
+        }
+        scenario.with_overrides(&[format!("warmup_years={}", WARMUP_WITH_LISTS.0)])
+    }
+
+    fn check(&self) -> Result<()> {
+        let count = if let Question::Open { count, .. } = self.question { count } else { 1 };
+        for (option, value, most) in [
+            ("--open", count, MAX_OPEN),
+            ("--shortlist", self.shortlist, Self::MAX_SHORTLIST),
+            ("--finalists", self.finalists, Self::MAX_SHORTLIST),
+        ] {
+            if !(1..=most).contains(&value) {
+                let remedy = format!("give a number from 1 to {most}");
+                return Err(Error::input(option, format!("{value} is out of range"), remedy));
+            }
+        }
+        if self.candidates.is_some() && !matches!(self.question, Question::Open { .. }) {
+            let message = "this question is about today's practices";
+            return Err(Error::input("--candidates", message, "leave it out, or ask --open N"));
+        }
+        Ok(())
+    }
+
+    /// Never empty. The first ranks the options if there is only the screen.
+    fn criteria(&self) -> Result<Vec<Criterion>> {
+        use Criterion::{Crowding, MeanDistance, WorstDistance};
+        let is_staffing = matches!(self.question, Question::AddClinician { .. });
+        let named = self.objective.as_deref().filter(|_| self.screen_only).map(|name| {
+            name.parse().map_err(|remedy: String| {
+                Error::input("--objective", "without runs there are no indicators", remedy)
+            })
+        });
+        let mut criteria: Vec<Criterion> = named.transpose()?.into_iter().collect();
+        criteria.extend(&self.screen);
+        if is_staffing && criteria.iter().any(|criterion| *criterion != Crowding) {
+            let message = "one more clinician shortens nobody's way";
+            return Err(Error::input("--add-clinician", message, "screen by `crowding`"));
+        }
+        Ok(match () {
+            () if !criteria.is_empty() => criteria,
+            () if is_staffing => vec![Crowding],
+            () if self.screen_only => vec![MeanDistance],
+            () if self.worst_area => vec![Crowding, MeanDistance, WorstDistance],
+            () => vec![Crowding, MeanDistance],
+        })
+    }
+}
+
+pub(super) trait TempPractice {
+    fn practice(&self) -> &str;
+}
+impl TempPractice for crate::scenario::region::PhysicianSpec {
+    fn practice(&self) -> &str {
+        self.id.split('/').next().unwrap()
+    }
+}

@@ -1,0 +1,152 @@
+//! Ranks the options by their runs, and says how far the ranking can be trusted.
+
+use std::collections::BTreeMap;
+
+use super::answer::{Answer, Ranked, Simulation, Trial, Warning};
+use super::objective::{self, Objective, Sample, level, paired};
+use super::race::Race;
+use super::{Question, Siting};
+use crate::error::Problem;
+use crate::measure::indicators::result::Indicator;
+use crate::study::outcome::observed;
+use crate::study::{Estimate, Outcome, ScenarioOutcome};
+
+/// Where walk-ins absorb all demand, unmet need barely moves, so these always stand beside it.
+const BESIDE: [&str; 5] = [
+    objective::DEFAULT,
+    "waiting_time_walk_in_min",
+    "access_time_days",
+    "travel_time_min",
+    "access_distance_km",
+];
+
+/// The fresh runs of today and of the finalists, in the order that the race left them in.
+pub(crate) struct Final<'a> {
+    pub outcome: &'a Outcome,
+    pub samples: &'a [Sample],
+}
+
+impl Final<'_> {
+    /// One scenario less another, for every indicator.
+    fn differences(&self, case: usize, from: usize) -> BTreeMap<String, Estimate> {
+        let sample = |of: &ScenarioOutcome, name: &str| -> Sample {
+            of.runs.iter().map(|run| observed(&run.indicators, name)).collect()
+        };
+        let [one, other] = [case, from].map(|at| &self.outcome.scenarios()[at]);
+        let names = self.outcome.indicators().iter().map(|indicator| &indicator.name);
+        names.map(|name| (name.clone(), paired(&sample(one, name), &sample(other, name)))).collect()
+    }
+
+    fn levels(&self, case: usize) -> BTreeMap<String, Estimate> {
+        let estimates = self.outcome.estimates(&self.outcome.scenarios()[case]);
+        estimates.map(|(indicator, estimate)| (indicator.name.clone(), estimate)).collect()
+    }
+}
+
+fn trial(samples: &[Sample], case: usize) -> Trial {
+    let (sample, today) = (&samples[case], &samples[0]);
+    Trial {
+        runs: sample.len(),
+        objective: level(sample),
+        change: paired(sample, today),
+        ..Trial::default()
+    }
+}
+
+impl Answer {
+    /// Turns the screen's answer into that of the runs.
+    pub(crate) fn decide(
+        &mut self,
+        siting: &Siting,
+        objective: Objective,
+        race: &Race,
+        outcome: &Outcome,
+        samples: &[Sample],
+    ) {
+        let (last, sign) = (Final { outcome, samples }, objective.sign(&self.question));
+        let mut ranking: Vec<usize> = (1..samples.len()).collect();
+        let mean = |case: usize| level(&samples[case]).mean.map_or(f64::INFINITY, |it| sign * it);
+        ranking.sort_by(|&a, &b| mean(a).total_cmp(&mean(b)));
+        let finalists = ranking.iter().map(|&case| {
+            let is_tied = |other: usize| {
+                other != case && !paired(&samples[case], &samples[other]).excludes_zero()
+            };
+            let tied = (1..).zip(&ranking).filter(|(_, other)| is_tied(**other));
+            let trial = Trial {
+                finalist: true,
+                tied_with: tied.map(|(rank, _)| rank).collect(),
+                indicators: last.levels(case),
+                changes: last.differences(case, 0),
+                against_first: last.differences(case, ranking[0]),
+                ..trial(samples, case)
+            };
+            (race.order[case - 1], trial)
+        });
+        let others =
+            race.order[ranking.len()..].iter().map(|&case| (case, trial(&race.samples, case)));
+        let ranked = |(rank, (case, trial)): (usize, (usize, Trial))| Ranked {
+            rank,
+            trial: Some(trial),
+            ..self.options[case - 1].clone()
+        };
+        self.options = (1..).zip(finalists.chain(others)).map(ranked).collect();
+
+        let is_beside = |indicator: &&Indicator| {
+            (BESIDE.contains(&indicator.name.as_str())
+                || siting.indicators.contains(&indicator.name))
+                && (objective.worst_area || indicator.name != objective.name)
+        };
+        let today = &outcome.plan.scenarios[0];
+        let doubts = self.doubts(&objective, outcome.runs());
+        self.warnings.extend(doubts.iter().chain(&outcome.warnings()).map(Warning::from));
+        self.simulation = Some(Simulation {
+            beside: outcome.indicators().iter().filter(is_beside).cloned().collect(),
+            objective,
+            runs: outcome.runs(),
+            selection_runs: race.samples.iter().map(Vec::len).sum(),
+            warmup_years: today.warmup_years,
+            horizon_years: today.horizon_years,
+            seed: today.seed,
+            today: level(&samples[0]),
+            today_indicators: last.levels(0),
+        });
+    }
+
+    fn doubts(&self, objective: &Objective, runs: usize) -> Vec<Problem> {
+        let (name, mut doubts) = (&objective.name, Vec::new());
+        let mut doubt = |message: String, remedy: &str| {
+            doubts.push(Problem::new("--objective", message, remedy));
+        };
+        if name.starts_with("access_time") {
+            doubt(
+                format!(
+                    "`{name}` counts only those who got an appointment, so it can fall when more are refused"
+                ),
+                "read it together with unmet need and the walk-in wait",
+            );
+        }
+        if runs > 1 && self.finalists().all(|(_, trial)| !trial.change.excludes_zero()) {
+            doubt(
+                format!("no finalist changes `{name}` beyond chance, so the ranking says little"),
+                "take more runs, or another objective such as waiting_time_walk_in_min",
+            );
+        }
+        doubts
+    }
+
+    /// Each figure beside the objective in which a later finalist is clearly better than the
+    /// first (for closures, clearly worse), with the difference.
+    pub(crate) fn trade_offs(&self) -> Vec<(&Ranked, &Indicator, f64)> {
+        let beside = self.simulation.iter().flat_map(|simulation| &simulation.beside);
+        let pairs =
+            self.finalists().flat_map(|one| beside.clone().map(move |indicator| (one, indicator)));
+        let clear = pairs.filter_map(|((option, trial), indicator)| {
+            let difference =
+                trial.against_first.get(&indicator.name).filter(|it| it.excludes_zero())?.mean?;
+            let is_better = (difference > 0.0) == objective::higher_is_better(&indicator.name);
+            (is_better != (self.question == Question::Close))
+                .then_some((option, indicator, difference))
+        });
+        clear.collect()
+    }
+}
