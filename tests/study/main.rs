@@ -5,6 +5,7 @@ mod calibrate;
 mod common;
 mod compare;
 mod folder;
+mod locate;
 mod observed;
 mod precision;
 mod run;

@@ -30,8 +30,11 @@ pub(super) fn render(
     let [data, style, licences, libraries, script] = [&data, STYLE, LICENCES, LIBRARIES, SCRIPT]
         .map(|text| Value::from_safe_string(text.to_owned()));
     let page = Value::from(Serde(page));
-    let siting =
-        templates.render_named_str("siting.html", assets!("siting.html"), context!(page => page.clone()))?;
+    let siting = templates.render_named_str(
+        "siting.html",
+        assets!("siting.html"),
+        context!(page => page.clone()),
+    )?;
     let siting = Value::from_safe_string(siting);
     let all = context!(page, siting, data, style, licences, libraries, script);
     templates.render_named_str("page.html", assets!("page.html"), all)

@@ -21,10 +21,7 @@ const BESIDE: [&str; 5] = [
 ];
 
 /// The fresh runs of today and of the finalists, in the order that the race left them in.
-pub(crate) struct Final<'a> {
-    pub outcome: &'a Outcome,
-    pub samples: &'a [Sample],
-}
+struct Final<'a>(&'a Outcome);
 
 impl Final<'_> {
     /// One scenario less another, for every indicator.
@@ -32,13 +29,13 @@ impl Final<'_> {
         let sample = |of: &ScenarioOutcome, name: &str| -> Sample {
             of.runs.iter().map(|run| observed(&run.indicators, name)).collect()
         };
-        let [one, other] = [case, from].map(|at| &self.outcome.scenarios()[at]);
-        let names = self.outcome.indicators().iter().map(|indicator| &indicator.name);
+        let [one, other] = [case, from].map(|at| &self.0.scenarios()[at]);
+        let names = self.0.indicators().iter().map(|indicator| &indicator.name);
         names.map(|name| (name.clone(), paired(&sample(one, name), &sample(other, name)))).collect()
     }
 
     fn levels(&self, case: usize) -> BTreeMap<String, Estimate> {
-        let estimates = self.outcome.estimates(&self.outcome.scenarios()[case]);
+        let estimates = self.0.estimates(&self.0.scenarios()[case]);
         estimates.map(|(indicator, estimate)| (indicator.name.clone(), estimate)).collect()
     }
 }
@@ -63,7 +60,7 @@ impl Answer {
         outcome: &Outcome,
         samples: &[Sample],
     ) {
-        let (last, sign) = (Final { outcome, samples }, objective.sign(&self.question));
+        let (last, sign) = (Final(outcome), objective.sign(&self.question));
         let mut ranking: Vec<usize> = (1..samples.len()).collect();
         let mean = |case: usize| level(&samples[case]).mean.map_or(f64::INFINITY, |it| sign * it);
         ranking.sort_by(|&a, &b| mean(a).total_cmp(&mean(b)));
