@@ -6,15 +6,13 @@ mod common;
 #[allow(dead_code, unreachable_pub, unused_imports)]
 #[path = "../src/engine"]
 mod engine {
-    pub mod buckets;
-    pub mod day_sort;
-    pub mod days;
-    pub mod entry;
-    pub mod imminent;
-    pub mod insertion;
-    pub mod merge;
-    pub mod pages;
-    pub mod prefetch;
+    pub mod queue {
+        pub mod buckets;
+        pub mod day_sort;
+        pub mod days;
+        pub mod entry;
+        pub mod imminent;
+    }
     pub mod random;
     pub mod time;
 }
@@ -22,8 +20,8 @@ mod engine {
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use engine::buckets::Buckets;
-use engine::entry::Entry;
+use engine::queue::buckets::Buckets;
+use engine::queue::entry::Entry;
 use engine::time::{Span, Time};
 use rand::RngExt;
 use rand_distr::Exp1;

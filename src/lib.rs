@@ -40,11 +40,13 @@ mod scenario;
 pub mod study;
 mod travel;
 
-pub use engine::allocator::Allocator;
 pub use engine::bytes::Bytes;
+pub use engine::raw::allocator::Allocator;
 pub use error::{Error, Problem, Result};
 pub use input::load::ScenarioBuilder;
-pub use measure::indicators::result::{Indicator, PhysicianResult, RunResult, Values, YearResult};
+pub use measure::indicators::result::{
+    Indicator, PhysicianResult, PracticeResult, RunResult, Values, YearResult,
+};
 pub use output::calibration::Calibrated;
 pub use run::{Experiment, Run, RunPlan, Simulator};
 pub use scenario::Scenario;

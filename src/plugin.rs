@@ -31,7 +31,7 @@
 //! | To | Use |
 //! |---|---|
 //! | read settings | [`ModelApp::parameters`], [`Parameters`]; the [`Scenario`](crate::Scenario) resource |
-//! | add components | a system in [`Setup`], with queries for [`Patient`] or [`Physician`] |
+//! | add components | a system in [`Setup`], with queries for [`Patient`], [`Physician`] or [`Practice`] |
 //! | run regularly | [`Daily`], [`Weekly`], [`Yearly`], [`HorizonStart`] |
 //! | have timed events | [`ModelApp::add_timed_event`], [`EventQueue`] |
 //! | observe | [`ModelApp::listen`] with any [`Notice`] |
@@ -44,41 +44,8 @@
 //! The model's handlers leave Bevy's change ticks alone, so `Changed` filters do not see what
 //! they do. Listen to notices instead.
 
-pub use bevy_app::{self, App, Plugin};
-pub use bevy_ecs::prelude::{
-    Commands, Component, Entity, In, InMut, IntoScheduleConfigs, Local, Query, Res, ResMut,
-    Resource, With, Without, World,
-};
 pub use {bevy_ecs, rand, rand_distr};
 
-pub use crate::engine::queue::{Due, EventQueue, TimedEvent};
-pub use crate::engine::random::{Key, Stream};
-pub use crate::engine::signal::{Decision, Notice};
-pub use crate::engine::time::{Days, Minutes, Span, Time, Years};
 pub use crate::measure::indicators::custom::{Aggregate, Observations};
-pub use crate::model::calendar::{Calendar, Daily, HorizonStart, Setup, Weekly, Yearly};
-pub use crate::model::care::Care;
-pub use crate::model::decisions::{Attendance, IllnessRate, ServiceTime, VisitMode};
-pub use crate::model::incidence::Susceptibility;
-pub use crate::model::notices::{
-    Arrived, Booked, Cancelled, FellIll, Missed, Recovered, Refused, Rejected, SessionClosed,
-    SessionOpened, TreatmentEnded, TreatmentStarted, WalkInDropped, WalkInPlanned,
-};
-pub use crate::model::patient::Patient;
-pub use crate::model::patient::appointments::{Appointments, Whereabouts};
-pub use crate::model::patient::illnesses::{Illness, IllnessId, Illnesses};
-pub use crate::model::patient::ratings::Ratings;
-pub use crate::model::physician::Physician;
-pub use crate::model::physician::waiting_room::WaitingRoom;
-pub use crate::model::spawn::Streams;
-pub use crate::model::staff::Staff;
-pub use crate::model::strategy::admission::{Admission, AtTheDoor};
-pub use crate::model::strategy::scheduling::{Ibfi, Purpose, Request, Scheduling, Slot};
-pub use crate::model::strategy::slots::SlotBook;
-pub use crate::model::strategy::treatment::{Pfcfs, Treatment};
-pub use crate::model::strategy::visit::{Visit, VisitKind};
+pub use crate::model::api::*;
 pub use crate::run::extend::ModelApp;
-pub use crate::scenario::hours::{HalfDay, HalfDays, OpeningHours, Session};
-pub use crate::scenario::place::{Km, Location};
-pub use crate::scenario::region::PhysicianSpec;
-pub use crate::scenario::section::{Check, Parameters};

@@ -24,9 +24,9 @@ impl Parameters for Breaks {
     }
 }
 
-/// When the break of a physician's latest session is due.
+/// The break of a physician's latest session.
 #[derive(Component)]
-struct Break(Time);
+struct Break(Planned);
 
 impl TimedEvent for Break {
     const NAME: &'static str = "break";
@@ -44,13 +44,13 @@ fn plan_break(
     mut commands: Commands,
 ) {
     let time = queue.now() + breaks.after_minutes.span();
-    commands.entity(physician).insert(Break(queue.schedule(time, Due::<Break>::new(physician))));
+    commands.entity(physician).insert(Break(queue.plan(time, Due::<Break>::new(physician))));
 }
 
 /// A session that is over before its break has none.
 fn drop_break(In(closed): In<SessionClosed>, due: Query<&Break>, mut queue: ResMut<EventQueue>) {
-    if let Ok(&Break(time)) = due.get(closed.physician) {
-        queue.cancel(time, Due::<Break>::new(closed.physician));
+    if let Ok(&Break(planned)) = due.get(closed.physician) {
+        queue.call_off(planned);
     }
 }
 

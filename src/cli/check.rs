@@ -107,6 +107,7 @@ pub(super) fn execute(args: Args, simulator: &Simulator) -> Result<()> {
     let outcome = args.scenario.load().and_then(|scenario| {
         warnings = scenario.warnings().to_vec();
         let experiment = simulator.prepare(&scenario)?;
+        warnings.extend_from_slice(experiment.warnings());
         warnings.extend(summary.insert(Summary::of(&experiment)).overload());
         args.execution.budget().admit(scenario.name(), Need::of(&experiment)).map(drop)
     });

@@ -64,6 +64,7 @@ impl StudyArgs {
                 .precision(Precision { targets: self.precision.clone(), max_runs: self.max_runs });
         }
         let prepared = study.prepare(simulator, self.out.is_some())?;
+        console::warn(&prepared.warnings);
         for name in &self.indicator {
             prepared.plan.indicator("--indicator", name)?;
         }

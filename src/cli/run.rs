@@ -23,9 +23,13 @@ pub(super) struct Args {
     study: StudyArgs,
     #[command(flatten, next_help_heading = "Inside one run")]
     observe: observe::Args,
+    /// Check the model's invariants during every run, and stop if one breaks
+    #[arg(long)]
+    verify: bool,
 }
 
 pub(super) fn execute(args: Args, simulator: &Simulator) -> Result<()> {
+    let simulator = &if args.verify { simulator.clone().verified() } else { simulator.clone() };
     let scenario = args.scenario.load()?;
     console::warn(scenario.warnings());
     let ready = args.study.ready(Study::run(scenario.clone()), simulator)?;

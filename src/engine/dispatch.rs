@@ -2,13 +2,12 @@
 
 use bevy_ecs::prelude::*;
 
-use super::entry::Entry;
-use super::held::Caller;
-use super::pinned::{Layout, Memo, Pin, Pinned, Write};
 use super::queue::{Due, EventQueue, TimedEvent};
+use super::raw::held::Held;
+use super::raw::stage::{Single, Stage};
 use super::stopwatch::{Sampler, SystemTimes};
 
-type Call = Box<dyn FnMut(Entry, &mut World) + Send + Sync>;
+type Call = Box<dyn FnMut(Entity, u32, &mut Stage<'_>) + Send + Sync>;
 
 /// A system that is called for events, many million times in a run.
 pub(crate) struct Handler {
@@ -20,21 +19,14 @@ pub(crate) struct Handler {
 }
 
 impl Handler {
-    fn add<E: TimedEvent>(world: &mut World, system: String, call: Call) {
-        world.resource_mut::<EventQueue>().add_kind::<E>();
-        let sampler = world.contains_resource::<SystemTimes>().then(Default::default);
-        let handler = Self { event: E::NAME, system, sampler, call };
-        world.resource_mut::<Dispatcher>().handlers.push(handler);
-    }
-
     #[inline(always)]
-    fn handle(&mut self, entry: Entry, world: &mut World) {
+    fn handle(&mut self, entity: Entity, token: u32, stage: &mut Stage<'_>) {
         match &mut self.sampler {
-            None => (self.call)(entry, world),
+            None => (self.call)(entity, token, stage),
             Some(sampler) => {
                 std::hint::cold_path();
                 let call = &mut self.call;
-                sampler.watch(move || call(entry, world));
+                sampler.watch(move || call(entity, token, stage));
             }
         }
     }
@@ -46,63 +38,56 @@ pub(crate) struct Dispatcher {
     pub handlers: Vec<Handler>,
 }
 
+/// Has a Bevy system handle the events of kind `E`.
 pub(crate) fn add_handler<E: TimedEvent, M>(
     world: &mut World,
     system: impl IntoSystem<In<Due<E>>, (), M>,
 ) {
-    let mut system = IntoSystem::into_system(system);
-    let caller = Caller::initialize(&mut system, world);
-    let name = caller.name.clone();
-    let call = move |entry, world: &mut World| caller.call(&mut system, Due::of(entry), world);
-    Handler::add::<E>(world, name, Box::new(call));
+    let mut held = Held::new(system, world);
+    add_staged_handler(world, held.name.clone(), move |due, stage| held.run(due, stage));
 }
 
-/// Like [`add_handler`], for a system whose one parameter is [`Pinned`].
-///
-/// Bevy advances the world's change tick atomically on every call, which makes the processor wait
-/// for all the memory traffic that the lookahead has just started. Such a system never looks at
-/// ticks, so it is called without.
-#[allow(unsafe_code)]
-pub(crate) fn add_pinned_handler<E: TimedEvent, P: Pin, F>(world: &mut World, system: F)
-where
-    F: Fn(In<Due<E>>, Pinned<'_, '_, P>) + Send + Sync + 'static,
-{
-    // Bevy panics here if the parts of `P` conflict.
-    IntoSystem::into_system(|_: Pinned<'_, '_, P>| {}).initialize(world);
-    let mut memo = Memo::<P>::new(world);
-    let call = move |entry, world: &mut World| {
-        // SAFETY: A dispatcher is called with its own world, which the system has to itself.
-        system(In(Due::of(entry)), unsafe { memo.fetch(world.as_unsafe_world_cell()) });
-    };
-    Handler::add::<E>(world, std::any::type_name::<F>().into(), Box::new(call));
+/// Like [`add_handler`], for a system that takes what it needs from the stage.
+pub(crate) fn add_staged_handler<E: TimedEvent>(
+    world: &mut World,
+    name: String,
+    mut system: impl FnMut(Due<E>, &mut Stage<'_>) + Send + Sync + 'static,
+) {
+    world.resource_mut::<EventQueue>().add_kind::<E>();
+    let sampler = world.contains_resource::<SystemTimes>().then(Default::default);
+    let call: Call =
+        Box::new(move |entity, token, stage| system(Due::new(entity).with_token(token), stage));
+    let handler = Handler { event: E::NAME, system: name, sampler, call };
+    world.resource_mut::<Dispatcher>().handlers.push(handler);
+}
+
+/// Delivers what has been posted outside a handler.
+pub(crate) fn deliver_notices(world: &mut World) {
+    let mut stage = Stage::new(world);
+    while let Some(delivery) = stage.resource::<EventQueue>().and_then(|queue| queue.outbox.next())
+    {
+        delivery(&mut stage);
+    }
 }
 
 /// Handles every event of `day`, and moves the clock to the next midnight.
-#[allow(unsafe_code)]
 pub(crate) fn run_day(world: &mut World, day: usize) {
     let mut dispatcher = std::mem::take(&mut *world.resource_mut::<Dispatcher>());
-    world.resource_mut::<EventQueue>().buckets.open_day(day);
-    let mut memo = Memo::<Write<EventQueue>>::new(world);
-    let layout = world.resource::<Layout>().clone();
-    // SAFETY: The loop changes the world through `Caller` alone, which loosens the layout for
-    // every system that could rearrange it.
-    let fixed = unsafe { layout.fix() };
+    world.resource_mut::<EventQueue>().open_day(day);
+    let mut stage = Stage::new(world);
     loop {
-        // SAFETY: The cell has all of this world, which stays borrowed while `queue` is in use.
-        let mut queue = unsafe { memo.fetch(world.as_unsafe_world_cell()) };
-        let queue = queue.get();
+        let queue = stage.get::<Single<EventQueue>>();
         if let Some(delivery) = queue.outbox.next() {
-            delivery(world);
+            delivery(&mut stage);
             continue;
         }
-        let Some(entry) = queue.pop() else {
+        let Some((kind, entity, token)) = queue.pop() else {
             queue.reach_day(day + 1);
             break;
         };
-        dispatcher.handlers[usize::from(entry.kind())].handle(entry, world);
+        dispatcher.handlers[usize::from(kind)].handle(entity, token, &mut stage);
     }
-    drop(fixed);
     *world.resource_mut::<Dispatcher>() = dispatcher;
-    // Change ticks advance with every event, and would wrap around unnoticed.
+    // Change ticks advance with every call of a system, and would wrap around unnoticed.
     world.check_change_ticks();
 }

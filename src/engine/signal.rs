@@ -1,13 +1,17 @@
 //! Notices and decisions: how a handler calls other people's systems once it has returned.
 
-use std::any::{Any, TypeId};
+use std::any::TypeId;
 use std::collections::VecDeque;
 use std::hash::{Hash, Hasher};
+use std::time::Instant;
 
 use bevy_ecs::prelude::*;
 use bevy_ecs::system::SystemInput;
 
-use super::held::Held;
+use super::queue::EventQueue;
+use super::raw::held::Held;
+use super::raw::stage::Stage;
+use super::stopwatch::SystemTimes;
 
 /// Something that has happened, which systems can listen to.
 pub trait Notice: Copy + Send + Sync + 'static {}
@@ -15,17 +19,13 @@ pub trait Notice: Copy + Send + Sync + 'static {}
 /// Something that the model is about to settle, which systems can change first.
 pub trait Decision: Send + Sync + 'static {}
 
-type Delivery = Box<dyn FnOnce(&mut World) + Send + Sync>;
-
-type Tap<N> = Box<dyn FnMut(N) + Send + Sync>;
+type Delivery = Box<dyn FnOnce(&mut Stage<'_>) + Send + Sync>;
 
 /// Notices and decisions on their way, and the types that anyone cares about.
 #[derive(Default)]
 pub(crate) struct Outbox {
     heard: Vec<TypeId>,
-    /// Each is a [`Tap`].
-    taps: Vec<Box<dyn Any + Send + Sync>>,
-    /// The [`bit_of`] each type that is heard or tapped, so that most others are ruled out at a glance.
+    /// The [`bit_of`] each type that is heard, so that most others are ruled out at a glance.
     heard_bits: u64,
     pending: VecDeque<Delivery>,
 }
@@ -47,50 +47,30 @@ impl Outbox {
         }
     }
 
-    /// Has `tap` called with each such notice at once. That costs far less than calling a system.
-    pub(crate) fn tap<N: Notice>(&mut self, tap: impl FnMut(N) + Send + Sync + 'static) {
-        let tap: Tap<N> = Box::new(tap);
-        self.taps.push(Box::new(tap));
-        self.heard_bits |= bit_of::<N>();
-    }
-
-    /// Posts a notice, which is seldom even made unless someone listens.
+    /// Posts a notice, which is not even made unless someone listens.
     #[inline(always)]
     pub(crate) fn notify<N: Notice>(&mut self, notice: impl FnOnce() -> N) {
-        if self.heard_bits & bit_of::<N>() != 0 {
-            self.announce(notice());
-        }
-    }
-
-    #[cold]
-    #[inline(never)]
-    fn announce<N: Notice>(&mut self, notice: N) {
-        let taps = self.taps.iter_mut().filter_map(|tap| tap.downcast_mut::<Tap<N>>());
-        taps.for_each(|tap| tap(notice));
         if self.is_heard::<N>() {
-            self.post(move |world| {
-                with_hooks::<In<N>>(world, |system, world| system.run(notice, world));
-            });
+            let notice = notice();
+            self.post(move |stage| announce(stage, notice));
         }
     }
 
     /// Has `decision` adjusted once the running system returns, then passes it to `settle`.
-    pub(crate) fn defer<D: Decision, S: Send + Sync + 'static>(
+    pub(crate) fn defer<D: Decision>(
         &mut self,
         mut decision: D,
-        settle: impl FnOnce(D) -> S + Send + Sync + 'static,
+        settle: impl FnOnce(&mut Stage<'_>, D) + Send + Sync + 'static,
     ) {
-        self.post(move |world| {
-            adjust(world, &mut decision);
-            let mut settled = Some(settle(decision));
-            with_hooks::<In<S>>(world, |system, world| {
-                system.run(settled.take().expect("one system settles a decision"), world);
-            });
+        self.post(move |stage| {
+            adjust(stage, &mut decision);
+            settle(stage, decision);
         });
     }
 
     #[cold]
-    fn post(&mut self, delivery: impl FnOnce(&mut World) + Send + Sync + 'static) {
+    #[inline(never)]
+    fn post(&mut self, delivery: impl FnOnce(&mut Stage<'_>) + Send + Sync + 'static) {
         self.pending.push_back(Box::new(delivery));
     }
 
@@ -122,14 +102,32 @@ fn bit_of<T: 'static>() -> u64 {
     1 << (hasher.finish() % 64)
 }
 
-/// Lets every adjusting system change `decision`, in their order.
-pub(crate) fn adjust<D: Decision>(world: &mut World, decision: &mut D) {
-    with_hooks::<InMut<D>>(world, |system, world| system.run(decision, world));
+/// Has `system` called with each notice of its type.
+pub(crate) fn listen<N: Notice, M>(world: &mut World, system: impl IntoSystem<In<N>, (), M>) {
+    world.resource_mut::<EventQueue>().outbox.hear::<N>();
+    add_hook(world, 0, system);
 }
 
-/// The systems that take one kind of input, each with its rank.
+/// Calls every listener with `notice`, in their order.
+fn announce<N: Notice>(stage: &mut Stage<'_>, notice: N) {
+    with_hooks::<In<N>>(stage, |system, stage| system.run(notice, stage));
+}
+
+/// Lets every adjusting system change `decision`, in their order.
+pub(crate) fn adjust<D: Decision>(stage: &mut Stage<'_>, decision: &mut D) {
+    with_hooks::<InMut<D>>(stage, |system, stage| system.run(decision, stage));
+}
+
+/// The systems that take one kind of input.
 #[derive(Resource)]
-struct Hooks<I: SystemInput + 'static>(Vec<(i32, Held<I>)>);
+struct Hooks<I: SystemInput + 'static>(Vec<Hook<I>>);
+
+struct Hook<I: SystemInput + 'static> {
+    rank: i32,
+    system: Held<I>,
+    /// While a profile is taken.
+    times: Option<SystemTimes>,
+}
 
 /// Adds a system that is called after those of a lower or equal `rank`.
 pub(crate) fn add_hook<I: SystemInput + 'static, M>(
@@ -137,25 +135,30 @@ pub(crate) fn add_hook<I: SystemInput + 'static, M>(
     rank: i32,
     system: impl IntoSystem<I, (), M>,
 ) {
-    let held = Held::new(system, world);
+    let hook =
+        Hook { rank, system: Held::new(system, world), times: world.get_resource().cloned() };
     let hooks = &mut world.get_resource_or_insert_with(|| Hooks::<I>(Vec::new())).into_inner().0;
-    hooks.insert(hooks.partition_point(|&(other, _)| other <= rank), (rank, held));
+    hooks.insert(hooks.partition_point(|other| other.rank <= rank), hook);
 }
 
 fn with_hooks<I: SystemInput + 'static>(
-    world: &mut World,
-    mut call: impl FnMut(&mut Held<I>, &mut World),
+    stage: &mut Stage<'_>,
+    mut call: impl FnMut(&mut Held<I>, &mut Stage<'_>),
 ) {
-    let Some(mut hooks) = world.get_resource_mut::<Hooks<I>>() else { return };
+    let Some(hooks) = stage.resource::<Hooks<I>>() else { return };
     let mut taken = std::mem::take(&mut hooks.0);
-    for (_, system) in &mut taken {
-        call(system, world);
+    for Hook { system, times, .. } in &mut taken {
+        let start = times.as_ref().map(|times| (times, Instant::now()));
+        call(system, stage);
+        if let Some((times, start)) = start {
+            times.laps().add(&system.name, (1, start.elapsed()));
+        }
     }
-    let hooks = &mut world.resource_mut::<Hooks<I>>().into_inner().0;
+    let Some(Hooks(hooks)) = stage.resource::<Hooks<I>>() else { return };
     // One of them may have added another.
     let added = std::mem::replace(hooks, taken);
     if !added.is_empty() {
         hooks.extend(added);
-        hooks.sort_by_key(|&(rank, _)| rank);
+        hooks.sort_by_key(|hook| hook.rank);
     }
 }

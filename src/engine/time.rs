@@ -5,8 +5,10 @@ use std::ops::{Add, AddAssign, Mul, Sub};
 
 use serde::{Deserialize, Serialize};
 
-/// A length of simulated time.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+/// A length of simulated time. It is stored in milliseconds; give parameters in [`Minutes`] or [`Days`].
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
+)]
 pub struct Span(i64);
 
 impl Span {
@@ -80,6 +82,12 @@ impl Span {
     #[inline]
     pub fn years(self) -> f64 {
         self.0 as f64 / Self::YEAR.0 as f64
+    }
+
+    /// The least multiple of `step` that is as long. Both must be positive.
+    #[inline]
+    pub(crate) fn rounded_up_to(self, step: Self) -> Self {
+        step * ((self.0 + step.0 - 1) / step.0)
     }
 
     /// This span times `factor`, to the nearest millisecond.

@@ -4,3 +4,4 @@ pub(crate) mod indicators;
 pub(crate) mod observe;
 pub(crate) mod places;
 pub(crate) mod table;
+pub(crate) mod verify;

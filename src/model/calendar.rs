@@ -2,8 +2,9 @@
 
 use bevy_app::App;
 use bevy_ecs::prelude::*;
-use bevy_ecs::schedule::{InternedScheduleLabel, ScheduleLabel, SingleThreadedExecutor};
+use bevy_ecs::schedule::ScheduleLabel;
 
+use crate::engine::signal::{Notice, listen};
 use crate::engine::time::{Span, Time, Years};
 use crate::scenario::parameters::Parameters;
 
@@ -52,11 +53,6 @@ macro_rules! schedules {
             #[derive(ScheduleLabel, Clone, Copy, Debug, PartialEq, Eq, Hash)]
             pub struct $name;
         )*
-
-        /// In the order in which they run when they fall on one midnight.
-        pub(crate) fn labels() -> Vec<InternedScheduleLabel> {
-            vec![$($name.intern()),*]
-        }
     };
 }
 
@@ -73,11 +69,26 @@ schedules! {
     Daily,
 }
 
-pub(crate) fn plugin(app: &mut App) {
-    for label in labels() {
-        // Systems then run in one fixed order; each can still use `par_iter_mut`.
-        let mut schedule = Schedule::new(label);
-        schedule.set_executor(SingleThreadedExecutor::new());
-        app.add_schedule(schedule);
+type Later = Box<dyn FnOnce(&mut World) + Send + Sync>;
+
+#[derive(Resource, Default)]
+struct LaterListeners(Vec<Later>);
+
+/// Adds a listener when the warm-up ends.
+pub(crate) fn listen_in_horizon<N: Notice, M>(
+    app: &mut App,
+    system: impl IntoSystem<In<N>, (), M> + Send + Sync + 'static,
+) {
+    if !app.world().contains_resource::<LaterListeners>() {
+        app.init_resource::<LaterListeners>()
+            .add_systems(HorizonStart, start_listening.ambiguous_with_all());
+    }
+    let later: Later = Box::new(move |world| listen(world, system));
+    app.world_mut().resource_mut::<LaterListeners>().0.push(later);
+}
+
+fn start_listening(world: &mut World) {
+    for add in std::mem::take(&mut world.resource_mut::<LaterListeners>().0) {
+        add(world);
     }
 }

@@ -3,10 +3,10 @@
 use bevy_ecs::prelude::*;
 use bevy_ecs::system::SystemParam;
 
-use super::patient::illnesses::IllnessId;
-use super::recovery::move_recovery;
-use super::treatment::take_break;
-use super::upheaval::{Change, announce};
+use super::agents::illnesses::IllnessId;
+use super::agents::practice::Practice;
+use super::context::with_model;
+use super::process::staff_changes::{Change, announce};
 use crate::engine::time::{Span, Time};
 use crate::scenario::hours::OpeningHours;
 
@@ -23,13 +23,21 @@ impl Care<'_, '_> {
     /// Lets an acute illness end at `time`, sooner or later than it would have.
     /// If the patient no longer has it, nothing changes.
     pub fn end_illness_at(&mut self, patient: Entity, illness: IllnessId, time: Time) {
-        self.commands.run_system_cached_with(move_recovery, (patient, illness, time));
+        self.commands.queue(move |world: &mut World| {
+            with_model(world, |model, patients| {
+                if let Some(mut patient) = patients.get(patient) {
+                    model.move_recovery(&mut patient, illness, time);
+                }
+            });
+        });
     }
 
     /// Has a physician pause for `length`, after the present treatment if there is one.
     /// Patients go on arriving, and the break does not count as capacity.
     pub fn take_break(&mut self, physician: Entity, length: Span) {
-        self.commands.run_system_cached_with(take_break, (physician, length));
+        self.commands.queue(move |world: &mut World| {
+            with_model(world, |model, _| model.take_break(physician, length));
+        });
     }
 
     /// Calls off a physician's sessions that would open from `from` until before `until`.
@@ -53,7 +61,21 @@ impl Care<'_, '_> {
         self.change(physician, Change::Hours(hours));
     }
 
+    /// Retires all clinicians of a [`Practice`]. With lists, its patients are handed to the
+    /// practice `successor` if that is open, and else choose anew.
+    pub fn close_practice(&mut self, practice: Entity, successor: Option<Entity>) {
+        self.commands.queue(move |world: &mut World| {
+            const PRACTICE: &str = "the entity is a practice";
+            let successor = successor.map(|it| world.get::<Practice>(it).expect(PRACTICE).number);
+            let mut practice = world.get_mut::<Practice>(practice).expect(PRACTICE);
+            practice.successor = successor;
+            for clinician in practice.clinicians.clone() {
+                announce(world, clinician, Change::Practising(false));
+            }
+        });
+    }
+
     fn change(&mut self, physician: Entity, change: Change) {
-        self.commands.run_system_cached_with(announce, (physician, change));
+        self.commands.queue(move |world: &mut World| announce(world, physician, change));
     }
 }

@@ -62,6 +62,20 @@ pub struct ServiceTime {
     pub transition: Span,
 }
 
+/// Which practice a patient registers with: when the run begins, and whenever they choose anew.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct PracticeChoice {
+    /// Who chooses.
+    pub patient: Entity,
+    /// Their practice so far.
+    pub current: Option<Entity>,
+    /// To change: any [`Practice`](crate::plugin::Practice) that is open and that the patient can
+    /// reach; else the change has no effect. It starts as the model's choice.
+    pub practice: Entity,
+}
+
+impl Decision for PracticeChoice {}
 impl Decision for IllnessRate {}
 impl Decision for Attendance {}
 impl Decision for VisitMode {}

@@ -1,109 +1,129 @@
-//! The kinds of event that the model schedules.
+//! The kinds of event that the model schedules, and how each fits the queue's 32-bit token.
 
 use bevy_ecs::entity::Entity;
 
-use super::patient::appointments::{Appointment, WalkIn};
-use super::roster::PhysicianNumber;
+use super::agents::illnesses::{Illness, IllnessId};
+use super::strategy::visit::VisitKind;
+use super::tuning::lookahead::LIKELY_WALK_IN_DAYS;
 use crate::engine::queue::{Due, Position, TimedEvent};
-use crate::model::strategy::visit::VisitKind;
+
+/// An event of the model. It is about one patient or one physician.
+pub(crate) trait Event: TimedEvent + Copy {
+    const KIND: Kind;
+
+    fn token(self) -> u32;
+
+    fn of_token(token: u32) -> Self;
+
+    #[inline(always)]
+    fn about(self, entity: Entity) -> Due<Self> {
+        Due::new(entity).with_token(self.token())
+    }
+}
 
 macro_rules! events {
-    ($($(#[$doc:meta])* $name:ident = $text:literal,)*) => {
+    ($($name:ident = $text:literal, |$event:pat_param| $token:expr, |$number:pat_param| $of_token:expr;)*) => {
         /// In the order in which events of equal time are handled.
+        #[derive(Clone, Copy, PartialEq, Eq)]
         pub(crate) enum Kind {
             $($name,)*
         }
 
         $(
-            $(#[$doc])*
-            pub(crate) struct $name;
-
             impl TimedEvent for $name {
                 const NAME: &'static str = $text;
                 const POSITION: Option<Position> = Some(Position(Kind::$name as u8));
+            }
+
+            impl Event for $name {
+                const KIND: Kind = Kind::$name;
+
+                #[inline(always)]
+                fn token(self) -> u32 {
+                    let $event = self;
+                    $token
+                }
+
+                #[inline(always)]
+                fn of_token($number: u32) -> Self {
+                    $of_token
+                }
             }
         )*
     };
 }
 
+/// Physicians have come, gone or changed their hours, and patients react.
+#[derive(Clone, Copy)]
+pub(crate) struct StaffChange;
+
+/// A physician ends a treatment.
+#[derive(Clone, Copy)]
+pub(crate) struct Release {
+    /// For the lookahead.
+    pub patient_index: u32,
+}
+
+/// A physician's break is over.
+#[derive(Clone, Copy)]
+pub(crate) struct BreakEnd;
+
+/// A session's buffer ends.
+#[derive(Clone, Copy)]
+pub(crate) struct Close;
+
+/// A session begins.
+#[derive(Clone, Copy)]
+pub(crate) struct Open;
+
+/// An acute illness ends by itself.
+#[derive(Clone, Copy)]
+pub(crate) struct Recovery(pub IllnessId);
+
+/// A patient falls ill.
+#[derive(Clone, Copy)]
+pub(crate) struct Onset {
+    /// Among the illnesses that have been drawn for the week.
+    pub position: usize,
+    /// For the lookahead.
+    pub likely_walk_in: bool,
+}
+
+impl Onset {
+    #[inline]
+    pub(crate) fn new(position: usize, illness: &Illness) -> Self {
+        Self { position, likely_walk_in: illness.willingness_days < LIKELY_WALK_IN_DAYS }
+    }
+}
+
+/// A follow-up interval is over.
+#[derive(Clone, Copy)]
+pub(crate) enum FollowUp {
+    Acute(IllnessId),
+    Chronic,
+}
+
+/// A patient reaches a practice.
+#[derive(Clone, Copy)]
+pub(crate) struct Arrival(pub VisitKind);
+
+/// A patient who has waited for their practice to open gets through.
+#[derive(Clone, Copy)]
+pub(crate) struct Call;
+
 events! {
-    /// Physicians have come, gone or changed their hours, and patients react.
-    Upheaval = "upheaval",
-    /// A physician ends a treatment. The token is the patient's entity index.
-    Release = "release",
-    /// A physician's break is over.
-    BreakEnd = "break end",
-    /// A session's buffer ends.
-    Close = "close",
-    /// A session begins.
-    Open = "open",
-    /// An illness ends. The token is its id.
-    Recovery = "recovery",
-    /// A patient falls ill. The token is an [`OnsetToken`].
+    StaffChange = "staff change", |_| 0, |_| Self;
+    Release = "release", |it| it.patient_index, |patient_index| Self { patient_index };
+    BreakEnd = "break end", |_| 0, |_| Self;
+    Close = "close", |_| 0, |_| Self;
+    Open = "open", |_| 0, |_| Self;
+    Recovery = "recovery", |it| it.0.0.into(), |id| Self(IllnessId(id as u16));
     Onset = "onset",
-    /// A patient is reminded of aftercare. The token is the illness's id, or `CHRONIC`.
+        |it| (it.position as u32) << 1 | u32::from(it.likely_walk_in),
+        |token| Self { position: (token >> 1) as usize, likely_walk_in: token & 1 == 1 };
     FollowUp = "follow-up",
-    /// A patient reaches a practice. The token is an [`ArrivalToken`].
-    Arrival = "arrival",
-}
-
-/// A position among the coming illnesses, and a hint for the lookahead.
-#[derive(Clone, Copy)]
-pub(crate) struct OnsetToken(pub u32);
-
-impl OnsetToken {
-    #[inline]
-    pub(crate) fn new(position: usize, likely_walk_in: bool) -> Self {
-        Self((position as u32) << 1 | u32::from(likely_walk_in))
-    }
-
-    #[inline]
-    pub(crate) fn position(self) -> usize {
-        (self.0 >> 1) as usize
-    }
-
-    #[inline]
-    pub(crate) fn likely_walk_in(self) -> bool {
-        self.0 & 1 == 1
-    }
-}
-
-/// The kind of visit, and the physician.
-#[derive(Clone, Copy)]
-pub(crate) struct ArrivalToken(pub u32);
-
-impl ArrivalToken {
-    #[inline]
-    pub(crate) fn new(kind: VisitKind, physician: PhysicianNumber) -> Self {
-        Self((kind as u32) << 24 | u32::from(physician.0))
-    }
-
-    #[inline]
-    pub(crate) fn kind(self) -> VisitKind {
-        VisitKind::from_number(self.0 >> 24)
-    }
-
-    #[inline]
-    pub(crate) fn physician(self) -> PhysicianNumber {
-        PhysicianNumber(self.0 as u16)
-    }
-}
-
-impl Appointment {
-    #[inline]
-    pub(crate) fn arrival(&self, patient: Entity, kind: VisitKind) -> Due<Arrival> {
-        Due::new(patient).with_token(ArrivalToken::new(kind, self.host.number()).0)
-    }
-}
-
-impl WalkIn {
-    #[inline]
-    pub(crate) fn arrival(&self, patient: Entity) -> Due<Arrival> {
-        Due::new(patient).with_token(ArrivalToken::new(VisitKind::WalkIn, self.physician).0)
-    }
-}
-
-impl FollowUp {
-    /// No id of an acute illness is as large.
-    pub(crate) const CHRONIC: u32 = u32::MAX;
+        |it| if let Self::Acute(id) = it { id.0.into() } else { u32::MAX },
+        |token| u16::try_from(token).map_or(Self::Chronic, |id| Self::Acute(IllnessId(id)));
+    Arrival = "arrival", |it| it.0 as u32, |kind| Self(VisitKind::from_number(kind));
+    Call = "call", |_| 0, |_| Self;
 }

@@ -2,11 +2,12 @@
 
 use bevy_ecs::entity::Entity;
 
-use super::patient::illnesses::Illness;
+use super::agents::illnesses::Illness;
 use crate::engine::signal::Notice;
 use crate::engine::time::{Span, Time};
 use crate::model::strategy::scheduling::Purpose;
 use crate::model::strategy::visit::{Visit, VisitKind};
+use crate::scenario::hours::HalfDay;
 
 macro_rules! notices {
     ($($(#[$doc:meta])* $name:ident { $($(#[$field_doc:meta])* $field:ident: $type:ty,)* })*) => {$(
@@ -49,7 +50,7 @@ notices! {
         /// How long after the earliest acceptable time that is.
         access_time: Span,
     }
-    /// A physician has had no slot to offer.
+    /// A physician has had no slot to offer; with lists, nobody in their practice has.
     Refused {
         /// Who asked.
         patient: Entity,
@@ -133,5 +134,52 @@ notices! {
         physician: Entity,
         /// How many patients are still waiting.
         waiting: u32,
+        /// What the admission strategy now expects a treatment to take, if it goes by that.
+        expected_service_time: Option<Span>,
+    }
+    /// An experience has changed what a patient thinks of a physician.
+    Rated {
+        /// Whose rating.
+        patient: Entity,
+        /// Of whom.
+        physician: Entity,
+        /// The half-day of a walk-in rating; `None` for the appointment rating.
+        half_day: Option<HalfDay>,
+        /// The rating before.
+        from: f64,
+        /// The rating now.
+        to: f64,
+    }
+    /// A chronic patient has come to prefer another physician.
+    FamilyPhysicianChanged {
+        /// Who.
+        patient: Entity,
+        /// The new family physician.
+        physician: Entity,
+    }
+    /// It has become clear whether an acute illness was seen in time.
+    NeedJudged {
+        /// Whose.
+        patient: Entity,
+        /// Whether it outlasted the willingness to wait and its grace without being seen.
+        unmet: bool,
+    }
+    /// A patient who got no slot has gone to urgent care elsewhere, or given up.
+    GaveUp {
+        /// Who.
+        patient: Entity,
+        /// What they had asked for.
+        purpose: Purpose,
+        /// Whether they have gone elsewhere.
+        went_elsewhere: bool,
+    }
+    /// A patient has moved to the list of another practice.
+    Transferred {
+        /// Who.
+        patient: Entity,
+        /// The practice that they have left.
+        from: Entity,
+        /// The practice that they have joined.
+        to: Entity,
     }
 }

@@ -1,62 +1,91 @@
-//! What every patient can know of the physicians: where they are, and when they are open.
+//! What every patient can know of physicians and practices: where they are, and when they open.
 
+use std::num::NonZeroU16;
 use std::ops::Range;
+use std::sync::Arc;
 
 use bevy_ecs::prelude::*;
 
 use crate::engine::random::Key;
 use crate::engine::time::{Span, Time};
-use crate::scenario::hours::{HalfDay, HalfDays, OpeningHours};
+use crate::scenario::balance::Balance;
+use crate::scenario::hours::{HalfDays, OpeningHours, Session};
 use crate::scenario::place::{Location, Point};
+use crate::scenario::ways::SiteNumber;
 
-/// A position in the roster.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct PhysicianNumber(pub u16);
+macro_rules! numbers {
+    ($($(#[$doc:meta])* $name:ident;)*) => {$(
+        $(#[$doc])*
+        // It counts from 1 inside, so that an `Option` needs no more room.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+        pub(crate) struct $name(NonZeroU16);
 
-impl PhysicianNumber {
-    #[inline]
-    pub(crate) fn index(self) -> usize {
-        self.0.into()
-    }
+        impl $name {
+            #[inline(always)]
+            pub(crate) fn new(index: usize) -> Self {
+                Self(NonZeroU16::MIN.saturating_add(index as u16))
+            }
+
+            #[inline(always)]
+            pub(crate) fn index(self) -> usize {
+                usize::from(self.0.get()) - 1
+            }
+        }
+    )*};
+}
+
+numbers! {
+    /// A position among the roster's physicians.
+    PhysicianNumber;
+    /// A position among the roster's practices.
+    PracticeNumber;
 }
 
 /// One occurrence of a weekly session.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Sitting {
+pub(crate) struct SessionOccurrence {
     pub opens: Time,
     /// A position in the physician's weekly sessions.
     pub session: u16,
 }
 
+/// One physician at one place.
 #[repr(C, align(64))]
 pub(crate) struct Listing {
     pub hours: OpeningHours,
-    pub half_days: HalfDays,
-    pub practising: bool,
     /// Sessions that would open within these do not take place.
     pub absences: Vec<Range<Time>>,
+    pub half_days: HalfDays,
+    pub practising: bool,
+    /// A position in the scenario's roles.
+    pub role: u8,
     /// The first place of the same physician.
     pub first_place: PhysicianNumber,
-    /// Last, since events need all but this.
+    pub practice: PracticeNumber,
+    /// In the scenario's matrix or on its roads.
+    pub site: Option<SiteNumber>,
     pub point: Point,
 }
 
 impl Listing {
-    pub(crate) fn new(
-        location: Location,
-        hours: OpeningHours,
-        practising: bool,
-        first_place: PhysicianNumber,
-    ) -> Self {
-        let half_days = hours.half_days();
+    /// A GP who practises alone.
+    pub(crate) fn new(number: PhysicianNumber, location: Location, hours: OpeningHours) -> Self {
         Self {
-            point: location.into(),
+            half_days: hours.half_days(),
             hours,
-            half_days,
-            practising,
             absences: Vec::new(),
-            first_place,
+            practising: true,
+            role: 0,
+            first_place: number,
+            practice: PracticeNumber::new(number.index()),
+            site: None,
+            point: location.into(),
         }
+    }
+
+    #[inline]
+    pub(crate) fn session(&self, position: u16) -> Session {
+        self.hours.sessions()[usize::from(position)]
     }
 
     #[inline]
@@ -66,112 +95,79 @@ impl Listing {
 
     /// The occurrence of a weekly session that `time` lies in.
     #[inline]
-    pub(crate) fn sitting(&self, session: u16, time: Time) -> Sitting {
-        let opens = self.hours.sessions()[usize::from(session)].opens();
-        Sitting { opens: (time - opens).monday() + opens, session }
+    pub(crate) fn occurrence(&self, session: u16, time: Time) -> SessionOccurrence {
+        let opens = self.session(session).opens();
+        SessionOccurrence { opens: (time - opens).monday() + opens, session }
     }
 
-    /// The first session whose buffer has not ended by `now`.
-    pub(crate) fn next_sitting(&self, now: Time, buffer: Span) -> Option<Sitting> {
+    /// The first occurrence of a weekly session that takes place and has not closed before `time`.
+    #[inline]
+    pub(crate) fn next_occurrence(&self, session: u16, time: Time) -> SessionOccurrence {
+        let weekly = self.session(session);
+        let last_closed = (time - weekly.closes() - Span::from_millis(1)).monday();
+        let mut opens = last_closed + Span::WEEK + weekly.opens();
+        while let Some(absence) = self.absences.iter().find(|absence| absence.contains(&opens)) {
+            opens = opens + (absence.end - opens).rounded_up_to(Span::WEEK);
+        }
+        SessionOccurrence { opens, session }
+    }
+
+    /// The first session whose buffer has not ended by `now`, absences aside.
+    pub(crate) fn next_session(&self, now: Time, buffer: Span) -> Option<SessionOccurrence> {
         let monday = now.monday();
         let weeks = [monday - Span::WEEK, monday, monday + Span::WEEK];
         weeks.into_iter().filter(|&monday| monday >= Time::START).find_map(|monday| {
             let sessions = self.hours.sessions();
             let session = (0..sessions.len())
                 .find(|&index| monday + self.hours.buffer_end(index, buffer) > now)?;
-            Some(Sitting { opens: monday + sessions[session].opens(), session: session as u16 })
+            let opens = monday + sessions[session].opens();
+            Some(SessionOccurrence { opens, session: session as u16 })
         })
     }
 
     #[inline]
-    pub(crate) fn buffer_end(&self, sitting: Sitting, buffer: Span) -> Time {
-        let index = usize::from(sitting.session);
-        sitting.opens
-            + (self.hours.buffer_end(index, buffer) - self.hours.sessions()[index].opens())
+    pub(crate) fn buffer_end(&self, occurrence: SessionOccurrence, buffer: Span) -> Time {
+        let SessionOccurrence { opens, session } = occurrence;
+        opens + (self.hours.buffer_end(session.into(), buffer) - self.session(session).opens())
     }
 }
 
-/// One physician's session in a [`Column`], in milliseconds since Monday began.
-#[derive(Clone, Copy)]
-pub(crate) struct Opening {
-    pub opens: i32,
-    pub closes: i32,
-    /// The discount at its closing, relative to that at the column's first closing: at most 1.
-    pub discount: f32,
-    pub session: u16,
+/// One practice.
+pub(crate) struct Team {
+    pub entity: Entity,
+    /// All who ever work there, in the roster's order.
+    pub clinicians: Vec<PhysicianNumber>,
+    /// When any of those who practise holds a session.
+    pub hours: OpeningHours,
+    /// The sum of their weekly hours; zero while the practice is closed.
+    pub size: Span,
+    /// Its position among the practices of the whole region, of which a run may have a part.
+    pub in_region: usize,
 }
 
-impl Opening {
-    /// Overlaps no time at all.
-    const NONE: Self = Self { opens: i32::MAX, closes: i32::MIN, discount: 0.0, session: 0 };
-
-    #[inline]
-    pub(crate) fn exists(self) -> bool {
-        self.opens != Self::NONE.opens
+impl Team {
+    pub(crate) fn is_open(&self) -> bool {
+        self.size > Span::ZERO
     }
 }
 
-/// All physicians' first session of one half-day; or their second, and so on.
-pub(crate) struct Column {
-    pub half_day: HalfDay,
-    pub first_opens: Span,
-    pub last_closes: Span,
-    /// The discount from the beginning of Monday to the first closing.
-    pub discount: f64,
-    /// By physician.
-    pub openings: Vec<Opening>,
-}
-
-/// Where a walk-in search begins.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Outlook {
-    /// How many columns of this week have closed.
-    pub passed: u16,
-    /// Those of the next columns.
-    pub half_days: [HalfDay; 3],
-}
-
-const HOURS: usize = 7 * 24;
-
-#[derive(Resource)]
+#[derive(Resource, Default)]
 pub(crate) struct Roster {
     pub listings: Vec<Listing>,
     pub entities: Vec<Entity>,
     /// From the physicians' ids, so that removing one leaves the draws about the others alone.
     pub keys: Vec<Key>,
-    /// The timetable turned on its side for the walk-in search, by first opening.
-    pub columns: Vec<Column>,
-    /// For each hour of the week.
-    outlook: [Outlook; HOURS],
+    pub teams: Vec<Team>,
+    /// With lists, how patients choose among the region's practices.
+    pub balance: Option<Arc<Balance>>,
+    /// For each practice of the region, its number if the run has it.
+    pub of_region: Vec<Option<PracticeNumber>>,
     pub has_absences: bool,
-    daily_discount: f64,
-    pub weekly_discount: f64,
-    /// The paper's `dist_max`: the longest way that any patient has to the nearest physician.
-    pub longest_way_km: f32,
+    /// The paper's `dist_max`: the longest distance of any patient from the nearest physician.
+    pub longest_km: f32,
 }
 
 impl Roster {
-    pub(crate) fn new(
-        listings: Vec<Listing>,
-        entities: Vec<Entity>,
-        keys: Vec<Key>,
-        daily_discount: f64,
-    ) -> Self {
-        let mut roster = Self {
-            listings,
-            entities,
-            keys,
-            columns: Vec::new(),
-            outlook: [Outlook::default(); HOURS],
-            has_absences: false,
-            daily_discount,
-            weekly_discount: daily_discount.powi(7),
-            longest_way_km: 0.0,
-        };
-        roster.refresh();
-        roster
-    }
-
     #[inline]
     pub(crate) fn listing(&self, physician: PhysicianNumber) -> &Listing {
         &self.listings[physician.index()]
@@ -182,63 +178,33 @@ impl Roster {
         self.entities[physician.index()]
     }
 
+    #[inline]
+    pub(crate) fn team(&self, practice: PracticeNumber) -> &Team {
+        &self.teams[practice.index()]
+    }
+
+    pub(crate) fn numbered(&self) -> impl Iterator<Item = (PhysicianNumber, &Listing)> {
+        self.listings.iter().enumerate().map(|(at, listing)| (PhysicianNumber::new(at), listing))
+    }
+
+    /// The open practices that the people of `cell` may register with, nearest first, each with
+    /// the weight of its distance.
+    pub(crate) fn practices_near(&self, cell: u32) -> impl Iterator<Item = (PracticeNumber, f32)> {
+        let pulls = self.balance.iter().flat_map(move |balance| balance.catchments.of(cell));
+        pulls.filter_map(|pull| {
+            let practice = (*self.of_region.get(pull.practice as usize)?)?;
+            self.team(practice).is_open().then_some((practice, pull.weight))
+        })
+    }
+
     /// Derives everything that follows from the listings.
     pub(crate) fn refresh(&mut self) {
         self.has_absences = self.listings.iter().any(|listing| !listing.absences.is_empty());
-        self.columns.clear();
-        for half_day in HalfDay::all() {
-            for layer in 0.. {
-                let Some(column) = self.column(half_day, layer) else { break };
-                self.columns.push(column);
-            }
+        for team in &mut self.teams {
+            let listings = team.clinicians.iter().map(|it| &self.listings[it.index()]);
+            let hours = listings.filter(|listing| listing.practising).map(|it| &it.hours);
+            team.size = hours.clone().fold(Span::ZERO, |sum, hours| sum + hours.weekly());
+            team.hours = OpeningHours::union(hours);
         }
-        self.columns.sort_by_key(|column| column.first_opens);
-        self.outlook = std::array::from_fn(|hour| {
-            let passed = self
-                .columns
-                .iter()
-                .take_while(|column| column.last_closes < Span::HOUR * hour as i64)
-                .count();
-            let mut coming = self.columns.iter().cycle().skip(passed).map(|column| column.half_day);
-            Outlook {
-                passed: passed as u16,
-                half_days: std::array::from_fn(|_| coming.next().unwrap_or_default()),
-            }
-        });
-    }
-
-    /// The outlook at the last full hour before `time`.
-    #[inline]
-    pub(crate) fn outlook(&self, time: Time) -> Outlook {
-        self.outlook[(time.elapsed().millis() as u64 / Span::HOUR.millis() as u64) as usize % HOURS]
-    }
-
-    fn column(&self, half_day: HalfDay, layer: usize) -> Option<Column> {
-        let sessions: Vec<_> = (self.listings.iter())
-            .map(|listing| {
-                let sessions = (0..).zip(listing.hours.sessions());
-                sessions
-                    .filter(|(_, session)| listing.practising && session.half_day() == half_day)
-                    .nth(layer)
-            })
-            .collect();
-        let held = || sessions.iter().flatten().map(|(_, session)| session);
-        let first_closes = held().map(|session| session.closes()).min()?;
-        let discount = |span: Span| self.daily_discount.powf(span.days());
-        let openings = sessions.iter().map(|held| {
-            held.map_or(Opening::NONE, |(index, session)| Opening {
-                opens: session.opens().millis() as i32,
-                closes: session.closes().millis() as i32,
-                discount: discount(session.closes() - first_closes) as f32,
-                session: index,
-            })
-        });
-        Some(Column {
-            half_day,
-            first_opens: held().map(|session| session.opens()).min()?,
-            last_closes: held().map(|session| session.closes()).max()?,
-            discount: discount(first_closes),
-            openings: openings.collect(),
-        })
     }
 }

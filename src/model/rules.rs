@@ -1,13 +1,16 @@
-//! The scenario's parameters in the form that handlers use.
+//! The scenario's parameters in the form that rules use.
 
 use bevy_ecs::prelude::*;
 use rand::Rng;
 use rand_distr::{Distribution, Gamma, LogNormal, Normal};
 
-use super::scale::Scale;
-use crate::engine::choice::choose;
+use super::roles::Remit;
+use super::roster::Roster;
+use super::travel::Travel;
+use super::tuning::Tuning;
 use crate::engine::time::Span;
 use crate::scenario::Scenario;
+use crate::scenario::lists::Access;
 use crate::scenario::parameters::{LogNormalShape, Parameters, Ratings};
 
 const VALIDATED: &str = "scenarios are validated when they are loaded";
@@ -23,6 +26,7 @@ pub(crate) struct Rules {
     pub retry: Span,
     pub transition: Span,
     pub buffer: Span,
+    pub daily_discount: f64,
     pub walk_in_early: Span,
     pub willingness_step: Span,
     /// By age class.
@@ -30,15 +34,21 @@ pub(crate) struct Rules {
     /// In minutes.
     pub punctuality: Normal<f64>,
     pub walk_in_arrival: Beta,
-    /// In minutes, with an appointment and without.
-    pub service: [LogNormal<f32>; 2],
     pub travel: Travel,
-    pub scale: Scale,
-    follow_up_share: f64,
-    follow_up_extra: Span,
+    pub follow_up_willingness_share: f64,
+    pub follow_up_willingness_extra: Span,
+    /// By role.
+    pub remits: Vec<Remit>,
+    /// Whether some physician may not take every visit.
+    pub has_limited_roles: bool,
+    pub has_lists: bool,
+    /// How many other practices a walk-in may turn to.
+    pub neighbours: usize,
+    pub access: Option<Access>,
+    pub tuning: Tuning,
 }
 
-/// The beta distribution as a ratio of gamma variates, which mostly needs no logarithm.
+/// The beta distribution as a ratio of gamma variates.
 pub(crate) struct Beta([Gamma<f64>; 2]);
 
 impl Distribution<f64> for Beta {
@@ -50,48 +60,21 @@ impl Distribution<f64> for Beta {
     }
 }
 
-#[derive(Clone, Copy)]
-pub(crate) struct Travel {
-    pub preparation: Span,
-    millis_per_km: f32,
-    /// The logarithm of `head_start` for one kilometre.
-    head_start_per_km: f64,
-}
-
-impl Travel {
-    /// From deciding on a visit to arriving, at the least.
-    #[inline]
-    pub(crate) fn lead(self, km: f32) -> Span {
-        self.preparation + self.span(km)
-    }
-
-    #[inline]
-    pub(crate) fn span(self, km: f32) -> Span {
-        Span::rounded((km * self.millis_per_km).into())
-    }
-
-    /// The walk-in discount that a way spares, since discounting starts at the earliest arrival.
-    #[inline]
-    pub(crate) fn head_start(self, km: f32) -> f64 {
-        let power = self.head_start_per_km * f64::from(km);
-        // The series is exact to the precision of a rating.
-        if power < 0.03 {
-            1.0 + power * (1.0 + power * (0.5 + power * (1.0 / 6.0)))
-        } else {
-            power.min(500.0).exp()
-        }
-    }
+pub(super) fn log_normal(shape: LogNormalShape) -> LogNormal<f32> {
+    LogNormal::new(shape.meanlog as f32, shape.sdlog as f32).expect(VALIDATED)
 }
 
 impl Rules {
-    pub(crate) fn new(scenario: &Scenario) -> Self {
+    pub(crate) fn new(scenario: &Scenario, roster: &Roster) -> Self {
         let parameters = scenario.parameters();
-        let Parameters { booking, walk_in, service, travel, ratings, .. } = parameters;
-        let log_normal = |shape: LogNormalShape| {
-            LogNormal::new(shape.meanlog as f32, shape.sdlog as f32).expect(VALIDATED)
-        };
+        let Parameters { booking, walk_in, service, ratings, registration, .. } = parameters;
+        let roles = parameters.roles.iter();
+        let remits: Vec<_> = roles.map(|it| Remit::new(&it.name, &it.value, parameters)).collect();
+        let has_limited_roles =
+            roster.listings.iter().any(|listing| remits[usize::from(listing.role)].is_limited());
+        let is_papers_choice =
+            !has_limited_roles && registration.is_none() && scenario.ways().is_none();
         Self {
-            scale: Scale::of(scenario.physicians().len()),
             ratings: *ratings,
             short_wait: ratings.short_wait_minutes.span(),
             long_wait: ratings.long_wait_minutes.span(),
@@ -101,11 +84,10 @@ impl Rules {
             retry: booking.retry_minutes.span().max(Span::MINUTE),
             transition: service.transition_minutes.span(),
             buffer: service.buffer_minutes.span(),
+            daily_discount: walk_in.daily_discount,
             walk_in_early: walk_in.early_minutes.span(),
             willingness_step: walk_in.willingness_step_minutes.span().max(Span::from_millis(1)),
-            cancel_probability: parameters
-                .age_classes
-                .iter()
+            cancel_probability: (parameters.age_classes.iter())
                 .map(|class| class.value.cancel_probability)
                 .collect(),
             punctuality: Normal::new(
@@ -117,28 +99,15 @@ impl Rules {
                 [walk_in.arrival.alpha, walk_in.arrival.beta]
                     .map(|shape| Gamma::new(shape, 1.0).expect(VALIDATED)),
             ),
-            service: [service.appointment, service.walk_in].map(log_normal),
-            travel: Travel {
-                // A patient who is turned away must not be back in the same instant.
-                preparation: travel.preparation_minutes.span().max(Span::from_millis(1)),
-                millis_per_km: (Span::HOUR.millis() as f64 / travel.speed_kmh) as f32,
-                head_start_per_km: -walk_in.daily_discount.ln() / (24.0 * travel.speed_kmh),
-            },
-            follow_up_share: booking.follow_up_willingness_share,
-            follow_up_extra: booking.follow_up_willingness_days.span(),
+            travel: Travel::new(scenario),
+            follow_up_willingness_share: booking.follow_up_willingness_share,
+            follow_up_willingness_extra: booking.follow_up_willingness_days.span(),
+            remits,
+            has_limited_roles,
+            has_lists: registration.is_some(),
+            neighbours: registration.as_ref().map_or(0, |rule| rule.neighbours as usize),
+            access: parameters.access,
+            tuning: Tuning::new(parameters, roster, is_papers_choice),
         }
-    }
-
-    /// How long a patient waits for the aftercare of an illness with this follow-up interval.
-    #[inline]
-    pub(crate) fn follow_up_willingness(&self, interval: Span) -> Span {
-        interval.scaled(self.follow_up_share) + self.follow_up_extra
-    }
-
-    /// What a waiting time does to a rating.
-    #[inline]
-    pub(crate) fn wait_adjustment(&self, waited: Span) -> f32 {
-        let short = choose(waited < self.short_wait, self.ratings.short_wait, 0.0);
-        choose(waited > self.long_wait, self.ratings.long_wait, short)
     }
 }

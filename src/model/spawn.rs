@@ -1,35 +1,45 @@
-//! Filling the world with patients and physicians, and their first events.
+//! Filling the world with clinicians, patients and practices, and their first events.
 
-use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use bevy_ecs::prelude::*;
 use rand::RngExt;
 
-use super::agents::Agents;
-use super::consideration::form_opinions;
-use super::incidence::Constitution;
-use super::patient::Patient;
-use super::patient::appointments::{Appointments, Whereabouts};
-use super::patient::habits::Habits;
-use super::patient::illnesses::Illnesses;
-use super::patient::ratings::Ratings;
-use super::physician::round::Round;
-use super::physician::tally::{Tally, Workload};
-use super::physician::waiting_room::WaitingRoom;
-use super::physician::{Book, Physician};
-use super::roster::{Listing, PhysicianNumber, Roster};
+use super::agents::appointments::Appointments;
+use super::agents::illnesses::Illnesses;
+use super::agents::morbidity::Morbidity;
+use super::agents::patient::Patient;
+use super::agents::physician::{Book, Physician, Shift};
+use super::agents::practice::Practice;
+use super::agents::ratings::Ratings;
+use super::agents::registration::Registration;
+use super::agents::tally::{Tally, Workload};
+use super::agents::waiting_room::WaitingRoom;
+use super::agents::whereabouts::Whereabouts;
+use super::context::with_model;
+use super::process::consideration::form_opinions;
+use super::process::incidence::Proneness;
+use super::process::registration::{noise, register_everyone};
+use super::roster::{PhysicianNumber, PracticeNumber, Roster};
 use super::rules::Rules;
 use super::staff::Staff;
+use super::strategy::Strategies;
 use crate::engine::random::Key;
-use crate::engine::time::{Span, Time};
-use crate::model::strategy::Strategies;
+use crate::engine::time::Time;
 use crate::scenario::Scenario;
+use crate::scenario::balance::Balance;
+use crate::scenario::parameters::Parameters;
+use crate::scenario::region::{PatientSpec, PhysicianSpec};
 
 /// The root of a run's random numbers.
 #[derive(Resource, Clone, Copy)]
 pub struct Streams(pub(crate) Key);
 
 impl Streams {
+    pub(crate) fn of(scenario: &Scenario, run: u32) -> Self {
+        Self(Key::new(scenario.parameters().seed).at(run.into()))
+    }
+
     /// A key for this seed and run that no other `purpose` shares.
     ///
     /// Give each patient their own stream with `.at(patient.number()).stream()`.
@@ -39,98 +49,121 @@ impl Streams {
 }
 
 pub(crate) fn populate(world: &mut World) {
-    const READY: &str = "its resources are there from the start";
     let scenario = world.resource::<Scenario>().clone();
-    world.insert_resource(Rules::new(&scenario));
-    spawn_physicians(world, &scenario);
-    spawn_patients(world, &scenario);
-    world.run_system_cached(form_opinions).expect(READY);
-    world.run_system_cached(queue_first_events).expect(READY);
+    let staff = world.remove_resource::<Staff>().expect("a run is populated once");
+    let mut roster = staff.roster();
+    if let Some(rule) = &scenario.parameters().registration {
+        let noise = noise(world.resource::<Streams>().0);
+        let balance = Balance::new(&scenario, rule, &staff.providers(), Some(noise));
+        roster.longest_km = balance.catchments.longest_km;
+        roster.balance = Some(Arc::new(balance));
+        roster.of_region =
+            (0..roster.teams.len()).map(|at| Some(PracticeNumber::new(at))).collect();
+    }
+    roster.entities = spawn_physicians(world, staff.specs, scenario.parameters());
+    let keys = PatientKeys::new(*world.resource());
+    let patients = (0..).zip(scenario.patients());
+    let patients = patients
+        .map(|(number, &spec)| keys.patient(number, spec, scenario.parameters(), Time::START));
+    let patients: Vec<_> = world.spawn_batch(patients).collect();
+    spawn_practices(world, &mut roster);
+    world.resource_mut::<Morbidity>().counts.resize(1 + roster.teams.len(), Default::default());
+    world.insert_resource(Rules::new(&scenario, &roster));
+    world.insert_resource(roster);
+
+    if scenario.has_lists() {
+        register_everyone(world);
+    } else {
+        world.run_system_cached(form_opinions).expect("its resources have just been added");
+    }
+    plan_first_events(world, &patients);
 }
 
-fn spawn_physicians(world: &mut World, scenario: &Scenario) {
-    let staff = world.remove_resource::<Staff>().expect("a run is populated once");
-    let first_places = staff.first_places();
-    let mut places = BTreeMap::new();
-    let (mut listings, mut entities, mut keys) = (Vec::new(), Vec::new(), Vec::new());
-    for (index, (spec, practising)) in staff.specs.into_iter().zip(staff.practising).enumerate() {
-        let [number, first_place] =
-            [index, first_places[index]].map(|index| PhysicianNumber(index as u16));
-        let place = places.entry(first_place).and_modify(|place| *place += 1).or_insert(0);
-        keys.push(Key::new(*place).named(&spec.id));
-        listings.push(Listing::new(spec.location, spec.hours.clone(), practising, first_place));
-        let strategies = world.resource::<Strategies>();
-        let book = Book(strategies.scheduling[&spec.scheduling](&spec.hours));
+fn spawn_physicians(
+    world: &mut World,
+    specs: Vec<PhysicianSpec>,
+    parameters: &Parameters,
+) -> Vec<Entity> {
+    let spawn = |(index, spec): (usize, PhysicianSpec)| {
+        let (number, strategies) = (PhysicianNumber::new(index), world.resource::<Strategies>());
+        let book = Book(strategies.book(&spec, &spec.hours, parameters));
         let room = WaitingRoom::new(
             strategies.treatment[&spec.treatment](&spec.hours),
             strategies.admission[&spec.admission](&spec.hours),
         );
-        let physician = (
-            Physician { number, spec },
-            book,
-            room,
-            Workload::default(),
-            Tally::default(),
-            Round::new(number),
-        );
-        entities.push(world.spawn(physician).id());
-    }
-    world.insert_resource(Roster::new(
-        listings,
-        entities,
-        keys,
-        scenario.parameters().walk_in.daily_discount,
-    ));
+        let work = (Workload::default(), Tally::default(), Shift::new(number));
+        world.spawn((Physician { number, spec }, book, room, work)).id()
+    };
+    specs.into_iter().enumerate().map(spawn).collect()
 }
 
-fn spawn_patients(world: &mut World, scenario: &Scenario) {
-    let root = world.resource::<Streams>().0;
-    let [illness, care, rating] = ["illness", "care", "rating"].map(|purpose| root.named(purpose));
-    let parameters = scenario.parameters();
-    world.spawn_batch(scenario.patients().iter().enumerate().map(|(number, &spec)| {
-        let own = |key: Key| key.at(number as u64);
-        let (interval, willingness) = spec.chronic.map_or((0.0, 0.0), |chronic| {
-            let family = &parameters.illness_families[usize::from(chronic.family)].value;
-            let interval =
-                family.follow_up_days.expect("a chronic family has a follow-up interval");
-            (
-                interval.at(chronic.seriousness.into()),
-                family.willingness_days.at(chronic.seriousness.into()),
-            )
-        });
-        let habits = Habits {
-            stream: own(care).stream(),
-            chronic_interval_days: interval as f32,
-            chronic_willingness_days: willingness as f32,
-            availability: spec.availability,
-            age_class: spec.age_class,
-        };
+/// The keys of a run under which each patient's number gives their streams.
+pub(super) struct PatientKeys {
+    illness: Key,
+    care: Key,
+    rating: Key,
+}
+
+impl PatientKeys {
+    pub(super) fn new(Streams(run): Streams) -> Self {
+        let [illness, care, rating] = ["illness", "care", "rating"].map(|name| run.named(name));
+        Self { illness, care, rating }
+    }
+
+    /// The components of a patient who is there from `now` on, and knows no physician yet.
+    pub(super) fn patient(
+        &self,
+        number: u32,
+        spec: PatientSpec,
+        parameters: &Parameters,
+        now: Time,
+    ) -> impl Bundle<Effect: bevy_ecs::bundle::NoBundleEffect> + use<> {
+        let own = |key: Key| key.at(number.into());
         let class = &parameters.age_classes[usize::from(spec.age_class)].value;
         (
-            Patient { number: number as u32, spec },
-            Constitution::new(&spec, class, own(illness).stream()),
-            Ratings::new(own(rating), spec.chronic.is_some()),
-            (Illnesses::default(), Appointments::default(), Whereabouts::at_home(habits)),
+            Patient { number, spec },
+            Proneness::new(&spec, class, own(self.illness).stream(), now),
+            Whereabouts::at_home(&spec, parameters, own(self.care).stream()),
+            Ratings::new(own(self.rating)),
+            (Illnesses::default(), Appointments::default(), Registration::none(&spec)),
         )
-    }));
+    }
 }
 
-fn queue_first_events(mut agents: Agents, everyone: Query<Entity, With<Patient>>) {
-    let (mut patients, mut care) = agents.split();
-    for &entity in &care.roster.entities {
-        care.restart_round(entity);
+fn spawn_practices(world: &mut World, roster: &mut Roster) {
+    for (index, team) in roster.teams.iter_mut().enumerate() {
+        let clinicians: Vec<_> =
+            team.clinicians.iter().map(|it| roster.entities[it.index()]).collect();
+        let first = &world.get::<Physician>(clinicians[0]).expect("just spawned").spec;
+        let practice = Practice {
+            number: PracticeNumber::new(index),
+            id: first.practice().into(),
+            name: first.name.clone(),
+            location: first.location,
+            clinicians,
+            list_size: 0,
+            is_open: team.is_open(),
+            is_newcomer: false,
+            successor: None,
+        };
+        team.entity = world.spawn(practice).id();
     }
-    for entity in &everyone {
-        // The first look-up is slow, and costs least here, where it goes in order.
-        let patient = &mut patients.get(entity);
-        if !patient.ratings.is_chronic() {
-            continue;
+}
+
+/// Each physician's first session, and a first regular visit within each chronic interval.
+fn plan_first_events(world: &mut World, everyone: &[Entity]) {
+    with_model(world, |model, patients| {
+        model.roster.entities.iter().for_each(|&physician| model.restart_sessions(physician));
+        for &entity in everyone {
+            if let Some(patient) = &mut patients.get(entity)
+                && patient.whereabouts.chronic_family.is_some()
+            {
+                let first = patient
+                    .whereabouts
+                    .chronic_interval()
+                    .scaled(patient.whereabouts.stream.random());
+                model.remind_of_chronic_care(patient, Time::START + first);
+            }
         }
-        let first: Span = patient
-            .whereabouts
-            .habits
-            .chronic_interval()
-            .scaled(patient.whereabouts.habits.stream.random());
-        care.remind_of_chronic_care(patient, Time::START + first);
-    }
+    });
 }

@@ -4,14 +4,18 @@ use std::collections::BTreeMap;
 
 use bevy_ecs::prelude::*;
 
+use super::roster::{Listing, PhysicianNumber, PracticeNumber, Roster, Team};
+use crate::engine::random::Key;
 use crate::engine::time::Span;
 use crate::error::Problem;
 use crate::model::strategy::Strategies;
 use crate::scenario::Scenario;
 use crate::scenario::hours::OpeningHours;
+use crate::scenario::lists::Provider;
 use crate::scenario::place::Location;
 use crate::scenario::region::{MAX_PHYSICIANS, PhysicianSpec};
 use crate::scenario::suggest::{did_you_mean, excerpt};
+use crate::scenario::team::recruit;
 
 /// The physicians that a run will start with. Change it in [`Plugin::build`](bevy_app::Plugin::build).
 ///
@@ -56,6 +60,22 @@ impl Staff {
         spec
     }
 
+    /// Describes clinicians of a `role` for `fte` full-time equivalents, whose sessions fill the
+    /// gaps of a practice. `member` is any of its clinicians, or a [newcomer](Self::newcomer) with
+    /// the id and the hours of a new one. They are not added yet; for an unknown role there are none.
+    pub fn recruits(&self, member: &PhysicianSpec, role: &str, fte: f64) -> Vec<PhysicianSpec> {
+        let Some((_, rules)) = self.scenario.parameters().role(role) else { return Vec::new() };
+        let colleagues = self.specs.iter().filter(|spec| spec.practice() == member.practice());
+        let colleagues: Vec<_> = colleagues.cloned().collect();
+        recruit(&member.site(), &colleagues, (role, rules), fte.min(MAX_PHYSICIANS as f64))
+    }
+
+    /// The weekly hours of a full-timer in the role and practice of `member`.
+    pub fn full_time(&self, member: &PhysicianSpec) -> Span {
+        let role = self.scenario.parameters().role(member.role());
+        role.map_or(Span::ZERO, |(_, role)| role.full_time(&member.site().hours))
+    }
+
     /// Adds a physician, or one more place of a physician.
     pub fn add(&mut self, spec: PhysicianSpec) {
         self.specs.push(spec);
@@ -76,6 +96,57 @@ impl Staff {
             .enumerate()
             .map(|(index, spec)| *firsts.entry(&spec.id).or_insert(index))
             .collect()
+    }
+
+    /// The entries of each practice, in the order of their first.
+    pub(crate) fn practices(&self) -> Vec<Vec<usize>> {
+        let (mut positions, mut practices) = (BTreeMap::new(), Vec::<Vec<usize>>::new());
+        for (index, spec) in self.specs.iter().enumerate() {
+            let position = *positions.entry(spec.practice()).or_insert(practices.len());
+            practices.resize_with(practices.len().max(position + 1), Vec::new);
+            practices[position].push(index);
+        }
+        practices
+    }
+
+    /// The practices as patients weigh them when the run begins.
+    pub(crate) fn providers(&self) -> Vec<Provider> {
+        let provider = |team: Vec<usize>| {
+            let mut places: Vec<_> = team.iter().map(|&at| self.specs[at].location).collect();
+            places.dedup();
+            let practising = team.iter().filter(|&&at| self.practising[at]);
+            let hours = practising.fold(Span::ZERO, |sum, &at| sum + self.specs[at].hours.weekly());
+            Provider { id: self.specs[team[0]].practice().into(), places, hours }
+        };
+        self.practices().into_iter().map(provider).collect()
+    }
+
+    /// The roster, without its entities yet.
+    pub(crate) fn roster(&self) -> Roster {
+        let (mut roster, mut places) = (Roster::default(), BTreeMap::new());
+        for (index, (spec, first)) in self.specs.iter().zip(self.first_places()).enumerate() {
+            let place = places.entry(first).and_modify(|place| *place += 1).or_insert(0);
+            roster.keys.push(Key::new(*place).named(&spec.id));
+            roster.listings.push(Listing {
+                practising: self.practising[index],
+                role: self.scenario.parameters().role(spec.role()).map_or(0, |(number, _)| number),
+                first_place: PhysicianNumber::new(first),
+                site: self
+                    .scenario
+                    .ways()
+                    .and_then(|ways| ways.site(spec.practice(), spec.location)),
+                ..Listing::new(PhysicianNumber::new(index), spec.location, spec.hours.clone())
+            });
+        }
+        for (in_region, team) in self.practices().into_iter().enumerate() {
+            team.iter()
+                .for_each(|&at| roster.listings[at].practice = PracticeNumber::new(in_region));
+            let clinicians = team.into_iter().map(PhysicianNumber::new).collect();
+            let (entity, hours, size) = (Entity::PLACEHOLDER, OpeningHours::default(), Span::ZERO);
+            roster.teams.push(Team { entity, clinicians, hours, size, in_region });
+        }
+        roster.refresh();
+        roster
     }
 
     pub(crate) fn problems(&self, scenario: &Scenario, strategies: &Strategies) -> Vec<Problem> {

@@ -22,7 +22,7 @@ use crate::study::{Outcome, Study};
 
 pub(crate) const REPORT: &str = "report.html";
 /// With any of the endings below, the files that a study may have written.
-const TABLES: [&str; 14] = [
+const TABLES: [&str; 17] = [
     "summary",
     "runs",
     "years",
@@ -31,6 +31,9 @@ const TABLES: [&str; 14] = [
     "cells",
     "groups",
     "workloads",
+    "practices",
+    "registrations",
+    "transfers",
     "differences",
     "sweep",
     "sensitivity",

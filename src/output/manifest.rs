@@ -79,7 +79,7 @@ impl Manifest {
             return Err(foreign("its scenarios and runs do not fit together".to_owned()));
         }
         manifest.stored = Some(value);
-        for today in standard::indicators() {
+        for today in standard::indicators(true) {
             let mut indicators = manifest.plan.indicators.iter_mut();
             if let Some(indicator) = indicators.find(|of| of.name == today.name) {
                 indicator.label = today.label;

@@ -24,7 +24,7 @@ pub(crate) fn watch(
         plan = plan.with_plugin(log.clone());
     }
     let mut run = plan.start()?;
-    trace.iter().try_for_each(|(trace, _)| trace.check(&mut run))?;
+    trace.iter().try_for_each(|(trace, _)| trace.check(run.world_mut()))?;
     while run.advance_day() {
         let traced = match &mut trace {
             None => true,

@@ -1,20 +1,70 @@
 //! One run, day by day.
 
-use bevy_app::App;
+use bevy_app::{App, First, Last, PostStartup, PostUpdate, PreStartup, PreUpdate, Startup, Update};
+use bevy_ecs::message::message_update_system;
 use bevy_ecs::prelude::*;
-use bevy_ecs::schedule::ScheduleLabel;
+use bevy_ecs::schedule::{InternedScheduleLabel, ScheduleLabel, SingleThreadedExecutor};
 
-use crate::engine::dispatch::run_day;
+use crate::engine::dispatch::{deliver_notices, run_day};
 use crate::engine::queue::EventQueue;
 use crate::engine::stopwatch::{lap_scheduled_systems, run_timed, stop_lap};
 use crate::engine::threads::Threads;
 use crate::engine::time::Time;
-use crate::error::Result;
-use crate::measure::indicators::ledger::Ledger;
+use crate::error::{Error, Result};
+use crate::measure::indicators::ledger::{Ledger, count_patient_days};
 use crate::measure::indicators::result::RunResult;
+use crate::measure::verify::Watch;
 use crate::model::calendar::{Calendar, Daily, HorizonStart, Setup, Weekly, Yearly};
-use crate::model::incidence::draw_illnesses;
+use crate::model::process::incidence::draw_illnesses;
+use crate::model::process::registration::review_lists;
+use crate::model::rules::Rules;
 use crate::model::spawn::populate;
+
+const READY: &str = "its resources are there from the start";
+
+/// The schedules that run once, when all agents exist.
+fn at_the_start() -> [InternedScheduleLabel; 4] {
+    [PreStartup.intern(), Startup.intern(), PostStartup.intern(), Setup.intern()]
+}
+
+/// The schedules that run each midnight. A day is what Bevy calls a frame.
+fn every_day() -> [InternedScheduleLabel; 6] {
+    let bevys =
+        [First.intern(), PreUpdate.intern(), Update.intern(), PostUpdate.intern(), Last.intern()];
+    [Daily.intern(), bevys[0], bevys[1], bevys[2], bevys[3], bevys[4]]
+}
+
+pub(super) fn add_schedules(app: &mut App) {
+    let others = [HorizonStart.intern(), Yearly.intern(), Weekly.intern()];
+    for label in at_the_start().into_iter().chain(every_day()).chain(others) {
+        // Systems then run in one fixed order; each can still use `par_iter_mut`.
+        let mut schedule = Schedule::new(label);
+        schedule.set_executor(SingleThreadedExecutor::new());
+        app.add_schedule(schedule);
+    }
+}
+
+/// Refuses systems in those of Bevy's schedules that a run has no time for.
+pub(super) fn check_schedules(world: &World) -> Result<()> {
+    use bevy_app::*;
+    let fixed = [
+        FixedFirst.intern(),
+        FixedPreUpdate.intern(),
+        FixedUpdate.intern(),
+        FixedPostUpdate.intern(),
+        FixedLast.intern(),
+    ];
+    let mut never =
+        fixed.into_iter().chain([FixedMain.intern(), RunFixedMainLoop.intern(), Main.intern()]);
+    match never.find(|&label| world.resource::<Schedules>().contains(label)) {
+        None => Ok(()),
+        Some(label) => Err(Error::input(
+            format!("the schedule `{label:?}`"),
+            "a plugin has added a system to it, but it never runs",
+            "use `Daily`, `Weekly`, `Yearly` or a timed event",
+        )),
+    }
+}
 
 /// A run under way.
 pub struct Run {
@@ -30,9 +80,9 @@ impl Run {
         world.insert_resource(Threads { parallel });
         lap_scheduled_systems(&mut world);
         run_timed(&mut world, populate);
-        let ledger = Ledger::new(&mut world);
+        let ledger = Ledger::new(&world);
         let mut run = Self { calendar: *world.resource(), world, number, ledger };
-        run.run_schedule(Setup);
+        at_the_start().into_iter().for_each(|label| run.run_schedule(label));
         run
     }
 
@@ -56,10 +106,11 @@ impl Run {
         &mut self.world
     }
 
-    /// Simulates one more day. Returns false, and does nothing, once the run is over.
+    /// Simulates one more day. Returns false, and does nothing, once the run is over, or if it is
+    /// [verified](crate::Simulator::verified) and an invariant has broken.
     pub fn advance_day(&mut self) -> bool {
         let (midnight, calendar) = (self.now(), self.calendar);
-        if midnight == calendar.end() {
+        if midnight == calendar.end() || self.verdict().is_err() {
             return false;
         }
         if midnight == calendar.horizon_start() {
@@ -69,25 +120,45 @@ impl Run {
             self.run_schedule(Yearly);
         }
         if midnight.weekday() == 0 {
-            self.run_schedule(Weekly);
-            run_timed(&mut self.world, draw_illnesses);
+            self.begin_week();
         }
-        self.run_schedule(Daily);
+        every_day().into_iter().for_each(|label| self.run_schedule(label));
+        self.world.run_system_cached(count_patient_days).expect(READY);
         run_day(&mut self.world, midnight.day() as usize);
         if self.now() == calendar.end() || calendar.is_new_year(self.now()) {
             self.ledger.close_year(&mut self.world, midnight < calendar.horizon_start());
+            deliver_notices(&mut self.world);
         }
         true
+    }
+
+    fn begin_week(&mut self) {
+        self.run_schedule(Weekly);
+        // Messages and removals are kept until the Monday after next, so weekly systems see all.
+        self.world.run_system_cached(message_update_system).expect(READY);
+        self.world.clear_trackers();
+        if self.world.resource::<Rules>().has_lists {
+            run_timed(&mut self.world, review_lists);
+            deliver_notices(&mut self.world);
+        }
+        run_timed(&mut self.world, draw_illnesses);
     }
 
     /// Simulates what is left.
     pub fn finish(mut self) -> Result<RunResult> {
         while self.advance_day() {}
-        Ok(self.ledger.into_result(&self.world, self.number))
+        self.verdict()?;
+        let formulas = self.ledger.formulas().clone();
+        Ok(self.ledger.into_sums(&self.world).into_result(self.number, &formulas))
+    }
+
+    pub(crate) fn verdict(&self) -> Result<()> {
+        self.world.get_resource::<Watch>().map_or(Ok(()), |watch| watch.verdict(self.number))
     }
 
     fn run_schedule(&mut self, label: impl ScheduleLabel) {
         self.world.run_schedule(label);
         stop_lap(&mut self.world);
+        deliver_notices(&mut self.world);
     }
 }

@@ -5,16 +5,16 @@ use bevy_ecs::prelude::*;
 
 use crate::engine::dispatch::add_handler;
 use crate::engine::queue::{Due, EventQueue, TimedEvent};
-use crate::engine::signal::{Decision, Notice, add_hook};
+use crate::engine::signal::{Decision, Notice, add_hook, listen};
 use crate::measure::indicators::custom::{self, Aggregate};
 use crate::measure::indicators::result::Indicator;
-use crate::model::calendar::HorizonStart;
+use crate::model::calendar::listen_in_horizon;
 use crate::model::staff::Staff;
 use crate::model::strategy::Strategies;
 use crate::model::strategy::admission::Admission;
-use crate::model::strategy::chosen::Chosen;
 use crate::model::strategy::scheduling::Scheduling;
 use crate::model::strategy::treatment::Treatment;
+use crate::model::tuning::chosen::Chosen;
 use crate::scenario::hours::OpeningHours;
 use crate::scenario::section::{Parameters, Readings};
 
@@ -64,7 +64,7 @@ pub trait ModelApp: sealed::Sealed {
     /// [`Observations<M>`](crate::plugin::Observations), for any marker type `M`.
     ///
     /// # Panics
-    /// If the name or the marker type is taken, or the name is not like `walk_ins`.
+    /// If the marker type is taken, or the name by a plugin or one of the paper's indicators, or the name is not like `walk_ins`.
     fn add_indicator<M: Send + Sync + 'static>(
         &mut self,
         indicator: Indicator,
@@ -94,11 +94,6 @@ pub trait ModelApp: sealed::Sealed {
     ) -> &mut Self;
 }
 
-fn add_listener<N: Notice, M>(world: &mut World, system: impl IntoSystem<In<N>, (), M>) {
-    world.resource_mut::<EventQueue>().outbox.hear::<N>();
-    add_hook(world, 0, system);
-}
-
 fn strategies(app: &mut App) -> &mut Strategies {
     app.world_mut().resource_mut::<Strategies>().into_inner()
 }
@@ -119,7 +114,7 @@ impl ModelApp for App {
     }
 
     fn listen<N: Notice, M>(&mut self, system: impl IntoSystem<In<N>, (), M>) -> &mut Self {
-        add_listener(self.world_mut(), system);
+        listen(self.world_mut(), system);
         self
     }
 
@@ -127,12 +122,7 @@ impl ModelApp for App {
         &mut self,
         system: impl IntoSystem<In<N>, (), M> + Send + Sync + 'static,
     ) -> &mut Self {
-        let waiting: Later = Box::new(move |world| add_listener(world, system));
-        if !self.world().contains_resource::<LaterListeners>() {
-            self.init_resource::<LaterListeners>()
-                .add_systems(HorizonStart, start_listening.ambiguous_with_all());
-        }
-        self.world_mut().resource_mut::<LaterListeners>().0.push(waiting);
+        listen_in_horizon(self, system);
         self
     }
 
@@ -186,17 +176,5 @@ impl ModelApp for App {
             .admission
             .insert(name.into(), Box::new(move |hours| Chosen::Other(Box::new(make(hours)))));
         self
-    }
-}
-
-type Later = Box<dyn FnOnce(&mut World) + Send + Sync>;
-
-#[derive(Resource, Default)]
-struct LaterListeners(Vec<Later>);
-
-/// Its place among other systems does not matter: notices are posted by handlers alone.
-fn start_listening(world: &mut World) {
-    for add in std::mem::take(&mut world.resource_mut::<LaterListeners>().0) {
-        add(world);
     }
 }

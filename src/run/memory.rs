@@ -1,16 +1,13 @@
 //! How much memory a run will need, worked out before anything is allocated.
 
-use bevy_ecs::entity::Entity;
-
 use crate::engine::bytes::Bytes;
-use crate::engine::random::Key;
 use crate::model::calendar::Calendar;
-use crate::model::neighbourhood::{Neighbourhood, Scratch, distant_probability};
-use crate::model::patient::considered::Considered;
-use crate::model::patient::ratings::Ratings;
-use crate::model::patient::walk_in_ratings::{Learned, most_changed};
-use crate::model::roster::{Listing, PhysicianNumber, Roster};
+use crate::model::process::consideration::distant_probability;
 use crate::model::staff::Staff;
+use crate::model::travel::{Home, Travel};
+use crate::model::tuning::considered::Considered;
+use crate::model::tuning::neighbourhood::{LastLook, Neighbourhood};
+use crate::model::tuning::walk_in_ratings::{Learned, most_changed};
 use crate::scenario::Scenario;
 use crate::scenario::hours::HalfDay;
 use crate::scenario::region::{Cell, PatientSpec};
@@ -19,7 +16,7 @@ use crate::scenario::region::{Cell, PatientSpec};
 const PROGRAM: f64 = 40e6;
 const EMPTY_RUN: f64 = 16e6;
 /// Components, their change ticks, and Bevy's records of an entity.
-const PER_PATIENT: f64 = 480.0;
+const PER_PATIENT: f64 = 530.0;
 /// Book, waiting room and tallies, and the result's row.
 const PER_PHYSICIAN: f64 = 9e3;
 /// The queue and the coming illnesses, for each event that a year holds.
@@ -49,7 +46,8 @@ impl Estimate {
         let patients = scenario.patient_count() as f64;
         let years = Calendar::of(scenario.parameters()).end().elapsed().years();
         // In an overloaded region every illness ends in a walk-in.
-        let walk_ins = years * scenario.parameters().illnesses_per_year();
+        let share = scenario.parameters().access.map_or(1.0, |access| access.walk_in);
+        let walk_ins = share * years * scenario.parameters().illnesses_per_year();
         let sizes = consideration_sizes(scenario, staff);
         let ratings = sizes.iter().map(|&size| rating_bytes(size, walk_ins)).sum::<f64>()
             / sizes.len().max(1) as f64;
@@ -77,30 +75,25 @@ fn rating_bytes(considered: f64, walk_ins: f64) -> f64 {
 
 /// The expected size of the consideration set at homes spread evenly over the population.
 fn consideration_sizes(scenario: &Scenario, staff: &Staff) -> Vec<f64> {
-    let (parameters, count) = (scenario.parameters(), staff.specs.len());
-    let listings = staff
-        .specs
-        .iter()
-        .map(|spec| Listing::new(spec.location, Default::default(), true, PhysicianNumber(0)));
-    let roster = Roster::new(
-        listings.collect(),
-        vec![Entity::PLACEHOLDER; count],
-        vec![Key::new(0); count],
-        1.0,
-    );
-    let neighbourhood = Neighbourhood::new(&roster, parameters);
+    let rule = &scenario.parameters().consideration;
+    if scenario.has_lists() {
+        // Larger teams have longer lists.
+        let teams = staff.practices().into_iter().map(|team| team.len() as f64);
+        return vec![teams.map(|size| size * size).sum::<f64>() / staff.specs.len() as f64];
+    }
+    let (roster, travel) = (staff.roster(), Travel::new(scenario));
+    let neighbourhood = Neighbourhood::new(&roster, &travel, rule);
     let stride = scenario.patient_count().div_ceil(SAMPLES).max(1);
-    let (mut sizes, mut passed, mut scratch) = (Vec::new(), 0, Scratch::default());
-    for cell in &scenario.region().cells {
-        passed += cell.patients as usize;
+    let (mut sizes, mut passed, mut look) = (Vec::new(), 0, LastLook::default());
+    for (cell, Cell { centre, patients, .. }) in (0..).zip(&scenario.region().cells) {
+        passed += *patients as usize;
         if sizes.len() * stride < passed {
-            let mut ratings = Ratings::default();
-            neighbourhood.draw(cell.centre.into(), &mut ratings, &mut scratch);
-            let (near, distant) = (f64::from(ratings.near), count as f64 - f64::from(ratings.near));
-            sizes.resize(
-                passed.div_ceil(stride),
-                (near + distant * distant_probability(parameters, distant)).max(1.0),
-            );
+            let near = neighbourhood
+                .within_radius(Home { point: (*centre).into(), cell }, &mut look)
+                .len();
+            let distant = staff.specs.len() - near;
+            let size = near as f64 + distant as f64 * distant_probability(rule, distant);
+            sizes.resize(passed.div_ceil(stride), size.max(1.0));
         }
     }
     sizes

@@ -13,13 +13,12 @@ use bevy_ecs::schedule::Schedules;
 use crate::engine::bytes::Bytes;
 use crate::engine::dispatch::Dispatcher;
 use crate::engine::queue::EventQueue;
-use crate::engine::random::Key;
 use crate::engine::stopwatch::SystemTimes;
 pub(crate) use crate::engine::threads::start_thread_pool;
-use crate::error::{Error, Result};
-use crate::measure::indicators::custom::{self, CustomIndicators};
+use crate::error::{Error, Problem, Result};
+use crate::measure::indicators::custom::{CustomIndicators, Formulas};
 use crate::measure::indicators::result::Indicator;
-use crate::model::calendar::{self, Calendar};
+use crate::model::calendar::Calendar;
 use crate::model::spawn::Streams;
 use crate::model::staff::Staff;
 use crate::model::strategy::Strategies;
@@ -69,28 +68,39 @@ impl Simulator {
         self
     }
 
-    /// Checks the scenario's strategies and behaviours. It is quick, and draws no patient.
-    pub fn prepare(&self, scenario: &Scenario) -> Result<Experiment> {
-        let app = self.build(scenario, 0, &[], false)?;
-        let (indicators, memory) =
-            (custom::all(app.world()).into(), Estimate::new(scenario, app.world().resource()));
-        Ok(Experiment { simulator: self.clone(), scenario: scenario.clone(), indicators, memory })
+    /// Has every run check the model's invariants, which makes it several times slower. One that
+    /// breaks any stops, and [`Run::finish`] says which.
+    #[must_use]
+    pub fn verified(self) -> Self {
+        self.with_plugin(crate::measure::verify::plugin)
     }
 
-    /// An app with all plugins built, and no entity yet.
+    /// Checks the scenario's strategies and behaviours. It is quick, and draws no patient.
+    pub fn prepare(&self, scenario: &Scenario) -> Result<Experiment> {
+        let (app, warnings) = self.build(scenario, 0, &[], false)?;
+        Ok(Experiment {
+            simulator: self.clone(),
+            scenario: scenario.clone(),
+            indicators: Formulas::of(app.world()).indicators().into(),
+            memory: Estimate::new(scenario, app.world().resource()),
+            warnings: warnings.into(),
+        })
+    }
+
+    /// An app with all plugins built, and no entity yet; and the plugins' warnings.
     fn build(
         &self,
         scenario: &Scenario,
         run: u32,
         more: &[Installer],
         profiled: bool,
-    ) -> Result<App> {
+    ) -> Result<(App, Vec<Problem>)> {
         let calendar = Calendar::of(scenario.parameters());
         let mut app = App::empty();
         app.insert_resource(scenario.clone())
             .insert_resource(calendar)
             .insert_resource(EventQueue::new(calendar.days(), memory::events_per_day(scenario)))
-            .insert_resource(Streams(Key::new(scenario.parameters().seed).at(run.into())))
+            .insert_resource(Streams::of(scenario, run))
             .insert_resource(Staff::of(scenario))
             .init_resource::<Schedules>()
             .init_resource::<Dispatcher>()
@@ -99,17 +109,23 @@ impl Simulator {
         if profiled {
             app.init_resource::<SystemTimes>();
         }
-        app.add_plugins((calendar::plugin, crate::model::strategy::plugin, crate::model::plugin));
+        app.add_plugins((
+            days::add_schedules,
+            crate::model::strategy::plugin,
+            crate::model::process::plugin,
+        ));
         self.plugins.iter().chain(more).for_each(|install| install(&mut app));
         app.finish();
         app.cleanup();
 
         let world = app.world_mut();
-        world.remove_resource::<Readings>().expect("added above").verdict(scenario)?;
+        days::check_schedules(world)?;
+        let warnings =
+            world.remove_resource::<Readings>().expect("added above").verdict(scenario)?;
         Error::unless_empty(
             world.resource::<Staff>().problems(scenario, world.resource::<Strategies>()),
         )?;
-        Ok(app)
+        Ok((app, warnings))
     }
 }
 
@@ -120,6 +136,7 @@ pub struct Experiment {
     scenario: Scenario,
     indicators: Arc<[Indicator]>,
     memory: Estimate,
+    warnings: Arc<[Problem]>,
 }
 
 impl Experiment {
@@ -131,6 +148,11 @@ impl Experiment {
     /// What each run reports, in the order of display: the paper's, then the plugins'.
     pub fn indicators(&self) -> &[Indicator] {
         &self.indicators
+    }
+
+    /// What plugins have found doubtful in their sections, beside [`Scenario::warnings`].
+    pub fn warnings(&self) -> &[Problem] {
+        &self.warnings
     }
 
     /// The estimated peak of one run, beside [`shared_memory`](Self::shared_memory).
@@ -176,7 +198,7 @@ impl RunPlan<'_> {
         // Plugins may use the pool in any run.
         start_thread_pool(std::thread::available_parallelism().map_or(1, usize::from));
         let Experiment { simulator, scenario, .. } = self.experiment;
-        let app = simulator.build(scenario, self.number, &self.plugins, self.profiled)?;
+        let (app, _) = simulator.build(scenario, self.number, &self.plugins, self.profiled)?;
         Ok(Run::new(app, self.number, self.parallel))
     }
 }

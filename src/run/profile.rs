@@ -13,10 +13,10 @@ use crate::engine::dispatch::Dispatcher;
 use crate::engine::queue::EventQueue;
 use crate::engine::stopwatch::SystemTimes;
 use crate::error::Result;
+use crate::model::agents::illnesses::Illnesses;
+use crate::model::agents::patient::Patient;
+use crate::model::agents::ratings::Ratings;
 use crate::model::calendar::Calendar;
-use crate::model::patient::Patient;
-use crate::model::patient::illnesses::Illnesses;
-use crate::model::patient::ratings::Ratings;
 
 /// The measurements of one run. The field names are the keys of `simcare profile --json`.
 #[derive(Serialize)]

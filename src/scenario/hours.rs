@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::engine::time::{Span, WEEKDAYS};
+use crate::engine::time::{Span, Time, WEEKDAYS};
 
 const DAY: u32 = 24 * 60;
 const WEEK: u32 = 7 * DAY;
@@ -101,6 +101,11 @@ impl Session {
         Span::MINUTE * self.closes.into()
     }
 
+    #[inline]
+    pub(crate) fn length(self) -> Span {
+        self.closes() - self.opens()
+    }
+
     /// Where it belongs: a session that opens before noon is a morning.
     #[inline]
     pub fn half_day(self) -> HalfDay {
@@ -110,7 +115,10 @@ impl Session {
 
 /// When a physician is open in every week.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct OpeningHours(Vec<Session>);
+pub struct OpeningHours {
+    sessions: Box<[Session]>,
+    slot_millis: Option<u32>,
+}
 
 impl OpeningHours {
     /// Hours that cover exactly the given spans, to the minute.
@@ -143,31 +151,74 @@ impl OpeningHours {
                 from = until;
             }
         }
-        Self(sessions)
+        Self::of_sessions(sessions)
+    }
+
+    /// They must not overlap.
+    pub(crate) fn of_sessions(sessions: impl IntoIterator<Item = Session>) -> Self {
+        let mut sessions: Box<[_]> = sessions.into_iter().collect();
+        sessions.sort_unstable_by_key(|session| session.opens);
+        Self { sessions, slot_millis: None }
+    }
+
+    /// The time in which any of `all` is open.
+    pub(crate) fn union<'a>(all: impl Iterator<Item = &'a Self>) -> Self {
+        let mut spans: Vec<_> =
+            all.flat_map(|hours| hours.sessions()).map(|it| (it.opens(), it.closes())).collect();
+        spans.sort_unstable();
+        spans.dedup();
+        Self::from_spans(spans)
+    }
+
+    pub(crate) fn with_slot_length(self, length: Option<Span>) -> Self {
+        Self { slot_millis: length.map(|length| length.millis() as u32), ..self }
+    }
+
+    /// In the hours that a scheduling strategy is made for: the time from one slot to the next,
+    /// if the clinician's role has its own.
+    pub fn slot_length(&self) -> Option<Span> {
+        self.slot_millis.map(|millis| Span::from_millis(millis.into()))
+    }
+
+    pub(crate) fn is_open_at(&self, time: Time) -> bool {
+        self.sessions
+            .iter()
+            .any(|session| (session.opens()..session.closes()).contains(&time.of_week()))
+    }
+
+    /// When it next opens after having been closed, and with which session.
+    pub(crate) fn next_opening(&self, now: Time) -> Option<(Time, Session)> {
+        let coming = self.sessions.iter().map(|&session| {
+            ((now - session.opens()).monday() + Span::WEEK + session.opens(), session)
+        });
+        let after_a_break = coming.filter(|&(opens, _)| !self.is_open_at(opens - Span::MINUTE));
+        after_a_break.min_by_key(|&(opens, _)| opens)
     }
 
     /// The sessions in the order of the week.
     #[inline]
     pub fn sessions(&self) -> &[Session] {
-        &self.0
+        &self.sessions
     }
 
     /// The open time of one week, without buffers.
     pub fn weekly(&self) -> Span {
-        self.0.iter().fold(Span::ZERO, |sum, session| sum + (session.closes() - session.opens()))
+        self.sessions
+            .iter()
+            .fold(Span::ZERO, |sum, session| sum + (session.closes() - session.opens()))
     }
 
     /// The half-days that have a session.
     pub fn half_days(&self) -> HalfDays {
-        self.0.iter().map(|session| session.half_day()).collect()
+        self.sessions.iter().map(|session| session.half_day()).collect()
     }
 
     /// When the buffer after session `index` ends: early, if the next session opens first.
     #[inline]
     pub(crate) fn buffer_end(&self, index: usize, buffer: Span) -> Span {
-        let next = self.0.get(index + 1);
-        let next = next.map_or_else(|| self.0[0].opens() + Span::WEEK, |next| next.opens());
-        next.min(self.0[index].closes() + buffer)
+        let next = self.sessions.get(index + 1);
+        let next = next.map_or_else(|| self.sessions[0].opens() + Span::WEEK, |next| next.opens());
+        next.min(self.sessions[index].closes() + buffer)
     }
 }
 
@@ -175,7 +226,7 @@ impl OpeningHours {
 impl fmt::Display for OpeningHours {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut last_day = None;
-        for session in &self.0 {
+        for session in &self.sessions {
             let day = session.half_day().weekday();
             match last_day.replace(day) {
                 None => write!(f, "{} ", WEEKDAYS[day])?,

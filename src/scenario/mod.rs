@@ -1,9 +1,12 @@
 //! The validated description of an experiment.
 
+pub(crate) mod balance;
+pub(crate) mod catchments;
 mod demand;
 pub(crate) mod draw;
 pub(crate) mod fitted;
 pub(crate) mod hours;
+pub(crate) mod lists;
 pub(crate) mod parameters;
 pub(crate) mod place;
 pub(crate) mod region;
@@ -11,6 +14,7 @@ pub(crate) mod residents;
 pub(crate) mod section;
 pub(crate) mod settings;
 pub(crate) mod suggest;
+pub(crate) mod team;
 mod typed;
 pub(crate) mod ways;
 
@@ -94,6 +98,16 @@ impl Scenario {
         self.parameters().illness_families.iter().map(|c| c.name.as_str())
     }
 
+    /// The names of the roles that clinicians can have.
+    pub fn roles(&self) -> impl Iterator<Item = &str> {
+        self.parameters().roles.iter().map(|role| role.name.as_str())
+    }
+
+    /// Whether patients are registered with practices.
+    pub fn has_lists(&self) -> bool {
+        self.parameters().registration.is_some()
+    }
+
     /// The value at a dotted key such as `behaviours.no_shows`; `None` if absent or `None`.
     ///
     /// A key that a struct does not have is an error. Errors name the file, line and key.
@@ -145,7 +159,7 @@ impl Scenario {
                 }
             }
         }
-        for key in ["/travel/roads", "/travel/matrix"] {
+        for key in ["/registration/file", "/travel/roads", "/travel/matrix"] {
             if let Some(Value::String(path)) = tree.pointer_mut(key) {
                 *path = portable(path).into();
             }

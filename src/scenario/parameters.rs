@@ -4,7 +4,9 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+use super::lists::{Access, Registration};
 use super::place::Km;
+use super::team::Role;
 use crate::engine::time::{Days, Minutes, Years};
 
 /// Everything in a scenario but its region, strategies and behaviours.
@@ -26,9 +28,22 @@ pub(crate) struct Parameters {
     pub walk_in: WalkIn,
     pub service: Service,
     pub ratings: Ratings,
+    /// In the order of the scenario. At most 255, and one is `gp`.
+    pub roles: Vec<Named<Role>>,
+    /// `None` without lists.
+    pub registration: Option<Registration>,
+    pub access: Option<Access>,
 }
 
 impl Parameters {
+    /// A role, and its position.
+    pub(crate) fn role(&self, name: &str) -> Option<(u8, &Role)> {
+        (0..)
+            .zip(&self.roles)
+            .find(|(_, role)| role.name == name)
+            .map(|(at, role)| (at, &role.value))
+    }
+
     /// Acute illnesses in a year, for a patient of middling health.
     pub(crate) fn illnesses_per_year(&self) -> f64 {
         let classes = self.age_classes.iter().map(|class| &class.value);

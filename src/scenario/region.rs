@@ -4,12 +4,14 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use super::hours::{HalfDays, OpeningHours};
+use super::lists::Survey;
 use super::place::{Km, Location};
+use super::team::GP;
 
 /// The most places of practice in a region, so that 16 bits can name one.
 pub(crate) const MAX_PHYSICIANS: usize = 65_000;
 
-/// One physician, as a scenario or a plugin describes them.
+/// One physician or other clinician, as a scenario or a plugin describes them.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct PhysicianSpec {
@@ -27,6 +29,12 @@ pub struct PhysicianSpec {
     pub treatment: String,
     /// The name of the admission strategy.
     pub admission: String,
+    /// `None` for one whose id is their practice's.
+    pub(crate) practice: Option<String>,
+    /// `None` for a GP.
+    pub(crate) role: Option<String>,
+    /// The practice's, for a member of a team, who may work only some of them.
+    pub(crate) site_hours: Option<OpeningHours>,
 }
 
 impl PhysicianSpec {
@@ -40,6 +48,32 @@ impl PhysicianSpec {
             scheduling: "ibfi".into(),
             treatment: "pfcfs".into(),
             admission: "pt".into(),
+            practice: None,
+            role: None,
+            site_hours: None,
+        }
+    }
+
+    /// The id of their practice: that of their row in the physicians' table.
+    pub fn practice(&self) -> &str {
+        self.practice.as_deref().unwrap_or(&self.id)
+    }
+
+    /// A name under the scenario's `roles`; `gp` unless they belong to a team.
+    pub fn role(&self) -> &str {
+        self.role.as_deref().unwrap_or(GP)
+    }
+
+    /// Their practice, as one physician who works all its hours.
+    pub(crate) fn site(&self) -> Self {
+        let hours = self.site_hours.as_ref().unwrap_or(&self.hours).clone();
+        Self {
+            id: self.practice().into(),
+            hours,
+            practice: None,
+            role: None,
+            site_hours: None,
+            ..self.clone()
         }
     }
 }
@@ -68,6 +102,8 @@ pub(crate) struct Region {
     pub cell_ids: Arc<[Box<str>]>,
     /// In the order of the input, without those who have retired; never empty.
     pub physicians: Vec<PhysicianSpec>,
+    /// What has been observed of the lists.
+    pub survey: Survey,
 }
 
 impl Region {

@@ -30,6 +30,7 @@ pub struct Check<'a> {
     physicians: &'a [PhysicianSpec],
     section: &'a str,
     problems: Vec<Problem>,
+    warnings: Vec<Problem>,
 }
 
 impl<'a> Check<'a> {
@@ -48,6 +49,14 @@ impl<'a> Check<'a> {
         if self.problems.len() < MOST_PROBLEMS {
             let key = format!("{}.{key}", self.section);
             self.problems.push(self.scenario.problem(&key, message, remedy));
+        }
+    }
+
+    /// Like [`refuse`](Self::refuse), for a value that can be used but was probably not meant.
+    pub fn warn(&mut self, key: &str, message: impl Into<String>, remedy: impl Into<String>) {
+        if self.warnings.len() < MOST_PROBLEMS {
+            let key = format!("{}.{key}", self.section);
+            self.warnings.push(self.scenario.problem(&key, message, remedy));
         }
     }
 
@@ -81,11 +90,23 @@ impl<'a> Check<'a> {
         self.known(key, "physician", id, self.physicians.iter().map(|spec| spec.id.as_str()));
     }
 
-    /// Reports `id` if it is blank, or one of the [`physicians`](Self::physicians) has it.
+    /// Reports `id` unless it is the practice of one of the [`physicians`](Self::physicians).
+    pub fn practice(&mut self, key: &str, id: &str) {
+        self.known(key, "practice", id, self.physicians.iter().map(PhysicianSpec::practice));
+    }
+
+    /// Reports `name` unless it is one of the scenario's roles.
+    pub fn role(&mut self, key: &str, name: &str) {
+        let roles = &self.scenario.parameters().roles;
+        self.known(key, "role", name, roles.iter().map(|role| role.name.as_str()));
+    }
+
+    /// Reports `id` if it is blank, or one of the [`physicians`](Self::physicians) or their
+    /// practice has it.
     pub fn new_physician(&mut self, key: &str, id: &str) {
         if id.trim().is_empty() {
             self.refuse(key, "the id is blank", "give the physician an id");
-        } else if self.physicians.iter().any(|spec| spec.id == id) {
+        } else if self.physicians.iter().any(|spec| spec.id == id || spec.practice() == id) {
             self.refuse(key, format!("the id `{}` is taken", excerpt(id)), "give a new one");
         }
     }
@@ -116,6 +137,7 @@ impl<'a> Check<'a> {
 pub(crate) struct Readings {
     sections: Vec<String>,
     pub problems: Vec<Problem>,
+    warnings: Vec<Problem>,
 }
 
 /// The section at `key`, unless it is absent or wrong.
@@ -132,7 +154,13 @@ impl Readings {
         physicians: &[PhysicianSpec],
         key: &str,
     ) -> Option<P> {
-        let mut check = Check { scenario, physicians, section: key, problems: Vec::new() };
+        let mut check = Check {
+            scenario,
+            physicians,
+            section: key,
+            problems: Vec::new(),
+            warnings: Vec::new(),
+        };
         let parameters = scenario.section::<P>(key).unwrap_or_else(|error| {
             check.problems.extend_from_slice(error.problems());
             None
@@ -143,16 +171,21 @@ impl Readings {
         let sound = check.problems.is_empty();
         self.sections.push(key.into());
         // Several plugins may read one section.
-        for problem in check.problems {
-            if !self.problems.contains(&problem) {
-                self.problems.push(problem);
+        for (all, found) in
+            [(&mut self.problems, check.problems), (&mut self.warnings, check.warnings)]
+        {
+            for problem in found {
+                if !all.contains(&problem) {
+                    all.push(problem);
+                }
             }
         }
         parameters.filter(|_| sound)
     }
 
     /// Fails if a plugin found a fault, or if the scenario has a section that none asked for.
-    pub(crate) fn verdict(mut self, scenario: &Scenario) -> Result<()> {
+    /// Else it returns the plugins' warnings.
+    pub(crate) fn verdict(mut self, scenario: &Scenario) -> Result<Vec<Problem>> {
         for (group, noun) in [("behaviours", "behaviour"), ("strategies", "strategy")] {
             let prefix = format!("{group}.");
             let mut known: Vec<_> =
@@ -172,6 +205,6 @@ impl Readings {
                 }
             }
         }
-        Error::unless_empty(self.problems)
+        Error::unless_empty(self.problems).map(|()| self.warnings)
     }
 }

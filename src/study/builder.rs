@@ -102,12 +102,17 @@ impl Study {
         let mut plan = self.outline()?;
         let sources = self.sources();
         let mut largest = (String::new(), Need::default());
-        let mut uses = BTreeMap::new();
+        let (mut uses, mut warnings) = (BTreeMap::new(), Vec::new());
         for (index, source) in sources.iter().enumerate() {
             let changed = (!source.overrides.is_empty()).then(|| source.scenario()).transpose()?;
             let scenario = changed.as_ref().unwrap_or(&source.base);
             let experiment = simulator.prepare(scenario)?;
             add_indicators(&mut plan.indicators, experiment.indicators())?;
+            for warning in experiment.warnings() {
+                if !warnings.contains(warning) {
+                    warnings.push(warning.clone());
+                }
+            }
 
             let point = self.design.as_ref().map(|design| &design.points[index]);
             let name = point.map_or(scenario.name(), |point| &point.name);
@@ -140,6 +145,7 @@ impl Study {
             budget: Budget::new(self.max_memory),
             largest: largest.0,
             need: largest.1,
+            warnings,
         })
     }
 

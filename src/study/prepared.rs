@@ -6,7 +6,7 @@ use super::memory::{Budget, Need};
 use super::outcome::Outcome;
 use super::plan::{Job, Plan, Shard};
 use super::runner::{Runner, Store, Watcher};
-use crate::error::{Error, Result};
+use crate::error::{Error, Problem, Result};
 use crate::measure::indicators::result::RunResult;
 use crate::run::{Simulator, start_thread_pool};
 use crate::scenario::Scenario;
@@ -33,6 +33,8 @@ pub(crate) struct Prepared {
     /// The scenario that needs the most memory, and how much.
     pub(super) largest: String,
     pub need: Need,
+    /// The plugins', about any of the scenarios.
+    pub warnings: Vec<Problem>,
 }
 
 impl Prepared {

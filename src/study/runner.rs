@@ -122,12 +122,8 @@ impl Runner<'_> {
     fn do_next(&self, shared: &Shared<'_>) -> Result<Option<(Job, RunResult)>> {
         let Some((job, experiment)) = self.take(&shared.queue)? else { return Ok(None) };
         let plan = experiment.run(job.run).parallel(self.parallel);
-        let (plan, recording) = if self.store.is_some() && self.plan.detailed {
-            let (plan, recording) = Recording::add_to(plan);
-            (plan, Some(recording))
-        } else {
-            (plan, None)
-        };
+        let is_recorded = self.store.is_some() && self.plan.detailed;
+        let plan = if is_recorded { plan.with_plugin(Recording::plugin) } else { plan };
         let mut run = plan.start()?;
         let mut counted = 0;
         while run.advance_day() {
@@ -138,12 +134,14 @@ impl Runner<'_> {
             shared.steps.fetch_add(steps - counted, Relaxed);
             counted = steps;
         }
+        run.verdict()?;
+        let breakdown = Recording::finish(run.world_mut());
         let mut result = run.finish()?;
         if !self.plan.detailed {
-            (result.years, result.physicians) = (Vec::new(), Vec::new());
+            (result.years, result.physicians, result.practices) = Default::default();
         }
         if let Some(store) = self.store {
-            store.save(job, &result, recording.map(|recording| recording.finish()).as_ref())?;
+            store.save(job, &result, breakdown.as_ref())?;
         }
         shared.steps.fetch_add(STEPS as u64 - counted, Relaxed);
         Ok(Some((job, result)))

@@ -148,7 +148,7 @@ fn plugin(app: &mut App) {
 
 /// Does run 1 under watch, and checks that its figures count the horizon and nothing else.
 pub fn checked_run(simulator: &Simulator, scenario: &Scenario) -> RunResult {
-    let experiment = simulator.prepare(scenario).unwrap();
+    let experiment = simulator.clone().verified().prepare(scenario).unwrap();
     let mut run = experiment.run(1).with_plugin(plugin).start().unwrap();
     while run.advance_day() {}
     let calendar = *run.world().resource::<Calendar>();

@@ -29,12 +29,19 @@ pub(super) fn scenario(name: String, stack: Stack, earlier: Option<&Parts>) -> R
     if let (Some(census), Some(sites)) = (&census, &sites) {
         geography::check(&census.table, sites, &mut findings);
     }
-    let physicians = sites.as_ref().map(|sites| physicians::list(&settings, sites, &mut findings));
+    let physicians = sites.as_ref().zip(parameters.as_ref());
+    let physicians =
+        physicians.map(|(sites, rules)| physicians::list(&settings, sites, rules, &mut findings));
     let people = census.zip(parameters.as_ref()).and_then(|(census, parameters)| {
         population::settle(&settings, census, parameters, &mut findings)
     });
-    let (Some(parameters), Some((population, areas, cells)), Some(sites), Some(physicians), true) =
-        (parameters, people, sites, physicians, findings.is_clean())
+    let (
+        Some(parameters),
+        Some((population, areas, cells)),
+        Some(sites),
+        Some((physicians, rows)),
+        true,
+    ) = (parameters, people, sites, physicians, findings.is_clean())
     else {
         return Err(findings.into_error());
     };
@@ -42,7 +49,14 @@ pub(super) fn scenario(name: String, stack: Stack, earlier: Option<&Parts>) -> R
     let mut inputs = [&table.files[..], &sites.files].concat();
     let mut warnings = [&table.warnings[..], &sites.warnings, &findings.finish()?].concat();
     let patients = OnceLock::new();
-    let region = Region { areas, cells, cell_ids: population.census.ids.clone(), physicians };
+    let cell_ids = population.census.ids.clone();
+    let mut region = Region { areas, cells, cell_ids, physicians, survey: Default::default() };
+    if let Some(rule) = &parameters.registration {
+        let (survey, file, remarks) = super::survey::read(&settings, rule, &region, rows)?;
+        region.survey = survey;
+        inputs.extend(file);
+        warnings.extend(remarks);
+    }
     let ways = super::travel::ways(&settings, &region, &sites, earlier)?;
     inputs.extend(ways.iter().map(|ways| ways.file.clone()));
     warnings.extend(ways.iter().flat_map(|ways| ways.warnings.clone()));

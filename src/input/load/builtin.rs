@@ -19,6 +19,7 @@ const FILES: &[(&str, &str)] = embed![
     "eifel/aging-medium.ron",
     "eifel/combined-short.ron",
     "eifel/combined-medium.ron",
+    "eifel/lists.ron",
     "eifel/no-shows.ron",
     "eifel/seasonal.ron",
     "eifel/treatment-effect.ron",

@@ -10,6 +10,7 @@ mod physicians;
 mod population;
 mod ranges;
 pub(crate) mod starter;
+pub(crate) mod survey;
 mod syntax;
 mod synth;
 pub(crate) mod tables;

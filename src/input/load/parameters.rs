@@ -7,15 +7,20 @@ use serde::de::DeserializeOwned;
 use crate::engine::time::{Span, Years};
 use crate::input::findings::Findings;
 use crate::input::limits::MAX_YEARS;
+use crate::scenario::lists::Access;
 use crate::scenario::parameters::{AgeClass, IllnessFamily, Line, Named, Parameters};
 use crate::scenario::settings::Settings;
 use crate::scenario::suggest::{did_you_mean, excerpt};
+use crate::scenario::team::{GP, Role};
 
 const LONGEST_DAYS: f64 = 3650.0;
 
 pub(super) fn read(settings: &Settings, findings: &mut Findings) -> Option<Parameters> {
     let classes: Option<Vec<Named<AgeClass>>> = named(settings, "age_classes", findings);
     let families = named(settings, "illness_families", findings);
+    let roles: Option<Vec<Named<Role>>> = named(settings, "roles", findings);
+    let registration = findings.keep(settings.section("registration"));
+    let access: Option<Option<Access>> = findings.keep(settings.section("access"));
     let years = |key| settings.required(key).ok();
     let mut checks = Checks { settings, findings };
     if let (Some(warmup), Some(horizon)) = (years("warmup_years"), years("horizon_years")) {
@@ -26,6 +31,10 @@ pub(super) fn read(settings: &Settings, findings: &mut Findings) -> Option<Param
         checks.sum("age_classes", "shares", classes.iter().map(|class| class.value.share));
         classes.iter().for_each(|class| checks.age_class(class, families));
     }
+    if let (Some(roles), Some(families)) = (&roles, &families) {
+        checks.roles(roles, families);
+    }
+    access.flatten().inspect(|access| checks.access(access));
     let health_condition = findings.keep(settings.required("patients.health_condition"));
     // Every key is read before any failure counts, so that all are reported.
     macro_rules! with_keys {
@@ -36,6 +45,9 @@ pub(super) fn read(settings: &Settings, findings: &mut Findings) -> Option<Param
                 health_condition: health_condition?,
                 age_classes: classes?,
                 illness_families: families?,
+                roles: roles?,
+                registration: registration?,
+                access: access?,
             })
         }};
     }
@@ -99,6 +111,32 @@ impl Checks<'_> {
             let message = format!("the {what} add up to {}, not to 1", (sum * 1e7).round() / 1e7);
             self.refuse(key, message, "adjust them; one that is not given keeps its earlier value");
         }
+    }
+
+    fn roles(&mut self, roles: &[Named<Role>], families: &[Named<IllnessFamily>]) {
+        if roles.iter().all(|role| role.name != GP) {
+            self.refuse("roles.gp", "physicians need this role", "keep it");
+        }
+        let known: Vec<_> = families.iter().map(|family| &family.name).collect();
+        for Named { name, value } in roles {
+            for family in value.families.iter().flatten().filter(|family| !known.contains(family)) {
+                let message = format!("there is no illness family `{}`", excerpt(family));
+                self.refuse(
+                    &format!("roles.{name}.families"),
+                    message,
+                    did_you_mean(family, &known),
+                );
+            }
+        }
+    }
+
+    fn access(&mut self, access: &Access) {
+        if self.settings.get("registration").is_none() {
+            self.refuse("access", "it needs registered lists", "add `registration: ()`");
+        }
+        let others = access.elsewhere + access.give_up + access.walk_in;
+        let ask_again = access.ask_again.unwrap_or((1.0 - others).max(0.0));
+        self.sum("access", "shares", [ask_again, others].into_iter());
     }
 
     fn line(&mut self, key: &str, line: Line, least: f64, greatest: f64) {

@@ -6,6 +6,8 @@ use crate::scenario::region::MAX_PHYSICIANS;
 use crate::scenario::settings::{Settings, join};
 
 const POINTS: f64 = 1e6;
+/// Of one role in one practice.
+const MOST_FTE: f64 = 1000.0;
 
 /// Keys, in which `*` is any name or position, with their least and greatest values.
 const RANGES: &[(&str, f64, f64)] = &[
@@ -24,6 +26,30 @@ const RANGES: &[(&str, f64, f64)] = &[
     ("physicians.list.*.lat", -90.0, 90.0),
     ("physicians.list.*.lon", -180.0, 180.0),
     ("physicians.list.*.physicians", 0.0, MAX_PHYSICIANS as f64),
+    ("physicians.list.*.gp_fte", 0.0, MOST_FTE),
+    ("physicians.list.*.nurse_fte", 0.0, MOST_FTE),
+    ("physicians.list.*.other_fte", 0.0, MOST_FTE),
+    ("physicians.list.*.staff.*", 0.0, MOST_FTE),
+    ("physicians.extra_staff.*.*", 0.0, MOST_FTE),
+    ("physicians.list.*.list_size", 0.0, MAX_PEOPLE as f64),
+    ("roles.*.weekly_hours", 1.0, 168.0),
+    ("roles.*.slot_minutes", 1.0, 1440.0),
+    ("roles.*.service.meanlog", -5.0, 7.0),
+    ("roles.*.service.sdlog", 0.0, 3.0),
+    ("registration.size_exponent", 0.0, 5.0),
+    ("registration.distance_decay", 0.0, 100.0),
+    ("registration.distance_exponent", 0.05, 3.0),
+    ("registration.crowding_exponent", 0.0, 10.0),
+    ("registration.crowding_floor", 0.01, 1.0),
+    ("registration.switch_share", 0.0, 1.0),
+    ("registration.opening_share", 0.0, 1.0),
+    ("registration.rating_half_life_years", 0.01, MAX_YEARS),
+    ("registration.neighbours", 0.0, 100.0),
+    ("access.opening_rush_minutes", 0.0, 1440.0),
+    ("access.ask_again", 0.0, 1.0),
+    ("access.elsewhere", 0.0, 1.0),
+    ("access.give_up", 0.0, 1.0),
+    ("access.walk_in", 0.0, 1.0),
     ("physicians.list.*.retires", 1000.0, 9999.0),
     ("patients.health_condition.*", 0.01, 1e6),
     ("age_classes.*.from_age", 0.0, 150.0),

@@ -4,9 +4,12 @@ use std::collections::BTreeMap;
 use std::marker::PhantomData;
 
 use bevy_ecs::prelude::*;
+use serde::{Deserialize, Serialize};
 
-use super::result::Indicator;
-use super::standard::{self, Basis, ratio};
+use super::result::{Indicator, Values};
+use super::standard::{self, Level};
+use super::totals::{Totals, ratio};
+use crate::scenario::Scenario;
 
 /// How the recorded values become one figure.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -20,13 +23,21 @@ pub enum Aggregate {
     PerPhysicianAndYear,
 }
 
-#[derive(Clone, Copy, Default)]
-pub(super) struct Sum {
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+pub(crate) struct Sum {
     total: f64,
     count: u64,
 }
 
 impl Sum {
+    pub(super) fn of(value: f64) -> Self {
+        Self { total: value, count: 1 }
+    }
+
+    pub(super) fn mean(self) -> Option<f64> {
+        ratio(self.total, self.count as f64)
+    }
+
     pub(super) fn add(&mut self, other: Self) {
         self.total += other.total;
         self.count += other.count;
@@ -36,9 +47,9 @@ impl Sum {
         self.count > 0
     }
 
-    pub(super) fn value(self, aggregate: Aggregate, basis: &Basis<'_>) -> Option<f64> {
+    fn value(self, aggregate: Aggregate, basis: &Totals) -> Option<f64> {
         match aggregate {
-            Aggregate::Mean => ratio(self.total, self.count as f64),
+            Aggregate::Mean => self.mean(),
             Aggregate::PerYear => basis.per_year(self.total),
             Aggregate::PerPhysicianAndYear => basis.per_physician_and_year(self.total),
         }
@@ -60,13 +71,13 @@ pub struct Observations<M: Send + Sync + 'static>(Recorded, PhantomData<M>);
 impl<M: Send + Sync + 'static> Observations<M> {
     /// Records a value for the region.
     pub fn record(&mut self, value: f64) {
-        self.0.all.add(Sum { total: value, count: 1 });
+        self.0.all.add(Sum::of(value));
     }
 
     /// Records a value for the region and for one physician's row in the results.
     pub fn record_for(&mut self, physician: Entity, value: f64) {
         self.record(value);
-        self.0.by_physician.entry(physician).or_default().add(Sum { total: value, count: 1 });
+        self.0.by_physician.entry(physician).or_default().add(Sum::of(value));
     }
 }
 
@@ -92,7 +103,12 @@ pub(crate) fn add<M: Send + Sync + 'static>(
         "the indicator `{name}` needs a name like `walk_ins`"
     );
     assert!(
-        all(world).iter().all(|other| other.name != *name),
+        !standard::is_reserved(name)
+            && world
+                .resource::<CustomIndicators>()
+                .0
+                .iter()
+                .all(|other| other.indicator.name != *name),
         "there already is an indicator `{name}`"
     );
     assert!(
@@ -104,9 +120,41 @@ pub(crate) fn add<M: Send + Sync + 'static>(
     world.resource_mut::<CustomIndicators>().0.push(Custom { indicator, aggregate, take });
 }
 
-/// The paper's indicators, then the plugins'.
-pub(crate) fn all(world: &World) -> Vec<Indicator> {
-    let custom =
-        world.resource::<CustomIndicators>().0.iter().map(|custom| custom.indicator.clone());
-    standard::indicators().chain(custom).collect()
+/// How the indicators of a scenario follow from its sums.
+#[derive(Clone)]
+pub(crate) struct Formulas {
+    custom: Vec<Custom>,
+    has_lists: bool,
+}
+
+impl Formulas {
+    pub(crate) fn of(world: &World) -> Self {
+        let custom = world.resource::<CustomIndicators>().0.clone();
+        Self { custom, has_lists: world.resource::<Scenario>().has_lists() }
+    }
+
+    /// The model's, then the plugins'.
+    pub(crate) fn indicators(&self) -> Vec<Indicator> {
+        let custom = self.custom.iter().map(|custom| custom.indicator.clone());
+        let is_free = |own: &Indicator| custom.clone().all(|other| other.name != own.name);
+        standard::indicators(self.has_lists).filter(is_free).chain(custom.clone()).collect()
+    }
+
+    pub(super) fn take_recorded(&self, world: &mut World) -> Vec<Recorded> {
+        self.custom.iter().map(|custom| (custom.take)(world)).collect()
+    }
+
+    /// Below the region, only those of the plugins' are given that are `by_physician`.
+    pub(super) fn values(&self, totals: &Totals, level: Level, by_physician: &[bool]) -> Values {
+        let mut values = standard::values(totals, level, self.has_lists);
+        for (at, (custom, sum)) in self.custom.iter().zip(&totals.custom).enumerate() {
+            let name = &custom.indicator.name;
+            if level == Level::Region || by_physician[at] {
+                values.insert(name.clone(), sum.value(custom.aggregate, totals));
+            } else {
+                values.remove(name);
+            }
+        }
+        values
+    }
 }

@@ -2,162 +2,189 @@
 
 use bevy_ecs::prelude::*;
 
-use super::custom::{Custom, CustomIndicators, Sum};
-use super::result::{PhysicianResult, RunResult, Values, YearResult};
-use super::standard::{Basis, Work};
+use super::custom::{Formulas, Sum};
+use super::result::{PhysicianResult, PracticeResult};
+use super::standard::Level;
+use super::sums::RunSums;
+use super::totals::Totals;
 use crate::engine::queue::EventQueue;
 use crate::engine::time::{Span, Time};
-use crate::model::morbidity::{IllnessCounts, Morbidity};
-use crate::model::patient::Patient;
-use crate::model::physician::Physician;
-use crate::model::physician::tally::{Tally, Workload};
+use crate::model::agents::morbidity::Morbidity;
+use crate::model::agents::patient::Patient;
+use crate::model::agents::physician::Physician;
+use crate::model::agents::practice::Practice;
+use crate::model::agents::tally::{Tally, Workload};
+use crate::model::context::with_model;
 use crate::model::roster::Roster;
+use crate::model::rules::Rules;
+
+const STAY: &str = "physicians and practices stay for the whole run";
 
 /// Everything that was counted over some time.
+#[derive(Clone, Default)]
 struct Period {
-    length: Span,
-    illnesses: IllnessCounts,
-    physicians: Vec<Work>,
-    /// For each custom indicator, the region's sum and each physician's.
-    custom: Vec<(Sum, Vec<Sum>)>,
+    /// One for each physician, whatever their places.
+    persons: Vec<Totals>,
+    /// What has happened to the patients on no list, and then to each practice's.
+    lists: Vec<Totals>,
+    /// For each custom indicator.
+    custom: Vec<Sum>,
 }
 
 pub(crate) struct Ledger {
+    formulas: Formulas,
     /// The first place of each physician.
     persons: Vec<Entity>,
-    /// Each place, and its physician's position in `persons`.
-    places: Vec<(Entity, usize)>,
-    custom: Vec<Custom>,
-    chronic_patients: usize,
+    /// For each place in the roster, its physician's position in `persons`.
+    person_at: Vec<usize>,
     year_began: Time,
-    years: Vec<YearResult>,
+    /// Each with whether it belongs to the warm-up.
+    years: Vec<(bool, Totals)>,
     horizon: Period,
 }
 
 impl Period {
-    fn new(physicians: usize, custom: usize) -> Self {
-        Self {
-            length: Span::ZERO,
-            illnesses: IllnessCounts::default(),
-            physicians: vec![Work::default(); physicians],
-            custom: vec![(Sum::default(), vec![Sum::default(); physicians]); custom],
-        }
+    fn extend(&mut self, later: &Self) {
+        self.persons.resize_with(later.persons.len(), Totals::default);
+        self.lists.resize_with(later.lists.len(), Totals::default);
+        self.custom.resize(later.custom.len(), Sum::default());
+        let all = self.persons.iter_mut().chain(&mut self.lists);
+        all.zip(later.persons.iter().chain(&later.lists)).for_each(|(sum, more)| sum.extend(more));
+        self.persons.iter_mut().for_each(Totals::measure_utilization);
+        self.custom.iter_mut().zip(&later.custom).for_each(|(sum, &more)| sum.add(more));
     }
 
-    fn add(&mut self, other: &Self) {
-        self.length += other.length;
-        self.illnesses.begun += other.illnesses.begun;
-        self.illnesses.ended += other.illnesses.ended;
-        self.illnesses.ended_untreated += other.illnesses.ended_untreated;
-        self.physicians.iter_mut().zip(&other.physicians).for_each(|(work, more)| work.add(more));
-        for (sums, more) in self.custom.iter_mut().zip(&other.custom) {
-            sums.0.add(more.0);
-            sums.1.iter_mut().zip(&more.1).for_each(|(sum, &more)| sum.add(more));
-        }
+    fn region(&self) -> Totals {
+        let mut region = Totals::default();
+        self.persons.iter().chain(&self.lists).for_each(|totals| region.add(totals));
+        Totals { custom: self.custom.clone(), ..region }
+    }
+}
+
+/// Counts the patients who are present today, by list.
+pub(crate) fn count_patient_days(
+    patients: Query<(), With<Patient>>,
+    practices: Query<&Practice>,
+    rules: Res<Rules>,
+    mut morbidity: ResMut<Morbidity>,
+) {
+    if !rules.has_lists {
+        morbidity.counts_of(None).patient_days += patients.count() as u64;
+        return;
+    }
+    for practice in &practices {
+        morbidity.counts_of(Some(practice.number)).patient_days += u64::from(practice.list_size);
     }
 }
 
 impl Ledger {
-    pub(crate) fn new(world: &mut World) -> Self {
-        let chronic_patients = world
-            .query::<&Patient>()
-            .iter(world)
-            .filter(|patient| patient.spec.chronic.is_some())
-            .count();
+    pub(crate) fn new(world: &World) -> Self {
         let roster = world.resource::<Roster>();
-        let (mut persons, mut places) = (Vec::new(), Vec::<(Entity, usize)>::new());
+        let (mut persons, mut person_at) = (Vec::new(), Vec::new());
         for (listing, &entity) in roster.listings.iter().zip(&roster.entities) {
             let person =
-                places.get(listing.first_place.index()).map_or(persons.len(), |first| first.1);
+                person_at.get(listing.first_place.index()).copied().unwrap_or(persons.len());
             if person == persons.len() {
                 persons.push(entity);
             }
-            places.push((entity, person));
+            person_at.push(person);
         }
-        let custom = world.resource::<CustomIndicators>().0.clone();
-        let horizon = Period::new(persons.len(), custom.len());
-        Self {
-            persons,
-            places,
-            custom,
-            chronic_patients,
-            year_began: Time::START,
-            years: Vec::new(),
-            horizon,
-        }
+        let (formulas, horizon) = (Formulas::of(world), Period::default());
+        Self { formulas, persons, person_at, year_began: Time::START, years: Vec::new(), horizon }
     }
 
     /// Ends the year now. Every tally starts again from zero, so none of the warm-up is carried over.
     pub(crate) fn close_year(&mut self, world: &mut World, warmup: bool) {
         let now = world.resource::<EventQueue>().now();
-        let mut year = Period::new(self.persons.len(), self.custom.len());
-        year.length = now - std::mem::replace(&mut self.year_began, now);
-        year.illnesses = std::mem::take(&mut world.resource_mut::<Morbidity>().counts);
-        let recorded: Vec<_> = self.custom.iter().map(|custom| (custom.take)(world)).collect();
+        let length = now - std::mem::replace(&mut self.year_began, now);
+        let lists = close_lists(world, length);
+        let recorded = self.formulas.take_recorded(world);
+        let mut persons = vec![Totals::default(); self.persons.len()];
         let mut physicians = world.query::<(&mut Tally, &mut Workload)>();
-        for &(entity, person) in &self.places {
-            let (mut tally, mut workload) =
-                physicians.get_mut(world, entity).expect("physicians stay for the whole run");
-            let mut work = Work { tally: std::mem::take(&mut tally), sheet: workload.hand_in(now) };
+        for (place, &person) in self.person_at.iter().enumerate() {
+            let roster = world.resource::<Roster>();
+            let (entity, role) = (roster.entities[place], roster.listings[place].role);
+            let is_gp = world.resource::<Rules>().remits[usize::from(role)].is_gp;
+            let (mut tally, mut workload) = physicians.get_mut(world, entity).expect(STAY);
+            let (tally, sheet) = (std::mem::take(&mut *tally), workload.hand_in(now));
+            let custom =
+                recorded.iter().map(|it| it.by_physician.get(&entity).copied().unwrap_or_default());
+            let mut work =
+                Totals { length, tally, sheet, custom: custom.collect(), ..Totals::default() };
+            work.gp_appointments = if is_gp { work.appointments() } else { 0 };
             if entity != self.persons[person] {
                 work.sheet.practising = Span::ZERO;
             }
-            year.physicians[person].add(&work);
-            for (sums, recorded) in year.custom.iter_mut().zip(&recorded) {
-                sums.0 = recorded.all;
-                sums.1[person].add(recorded.by_physician.get(&entity).copied().unwrap_or_default());
-            }
+            persons[person].add(&work);
         }
-        self.years.push(YearResult {
-            year: self.years.len() as u32 + 1,
-            warmup,
-            indicators: self.values(&year, None),
-        });
+        persons.iter_mut().for_each(Totals::measure_utilization);
+        let year = Period { persons, lists, custom: recorded.iter().map(|it| it.all).collect() };
+        self.years.push((warmup, year.region()));
         if !warmup {
-            self.horizon.add(&year);
+            self.horizon.extend(&year);
         }
     }
 
-    /// The indicators of the region, or of one physician.
-    fn values(&self, period: &Period, person: Option<usize>) -> Values {
-        let basis = match person {
-            None => Basis::new(
-                &period.physicians,
-                period.length,
-                Some((period.illnesses, self.chronic_patients)),
-            ),
-            Some(person) => Basis::new(&period.physicians[person..=person], period.length, None),
-        };
-        let mut values = basis.values();
-        for (custom, (all, each)) in self.custom.iter().zip(&period.custom) {
-            if person.is_none() || each.iter().any(Sum::has_values) {
-                let sum = person.map_or(*all, |person| each[person]);
-                values.insert(custom.indicator.name.clone(), sum.value(custom.aggregate, &basis));
-            }
-        }
-        values
-    }
-
-    pub(crate) fn into_result(self, world: &World, run: u32) -> RunResult {
-        let yearly = |span: Span| span.hours() / self.horizon.length.years();
-        let physicians = self.persons.iter().enumerate().map(|(person, &entity)| {
-            let spec =
-                &world.get::<Physician>(entity).expect("physicians stay for the whole run").spec;
-            let sheet = &self.horizon.physicians[person].sheet;
+    pub(crate) fn into_sums(self, world: &World) -> RunSums {
+        let Period { persons, lists, .. } = &self.horizon;
+        let horizon = self.horizon.region();
+        // A plugin's indicator is given for physicians only if it has been recorded for any.
+        let is_by_physician = |at: usize| persons.iter().any(|it| it.custom[at].has_values());
+        let by_physician: Vec<_> = (0..horizon.custom.len()).map(is_by_physician).collect();
+        let yearly = |span: Span| span.hours() / horizon.length.years();
+        let physicians = self.persons.iter().zip(persons).map(|(&entity, totals)| {
+            let spec = &world.get::<Physician>(entity).expect(STAY).spec;
             PhysicianResult {
                 id: spec.id.clone(),
                 name: spec.name.clone(),
                 location: spec.location,
-                indicators: self.values(&self.horizon, Some(person)),
-                treatment_hours: sheet.treating.map(yearly),
-                capacity_hours: sheet.capacity.map(yearly),
+                indicators: self.formulas.values(totals, Level::Physician, &by_physician),
+                treatment_hours: totals.sheet.treating.map(yearly),
+                capacity_hours: totals.sheet.capacity.map(yearly),
+                practice: spec.practice().into(),
+                role: spec.role().into(),
             }
         });
-        RunResult {
-            run,
-            indicators: self.values(&self.horizon, None),
-            physicians: physicians.collect(),
-            years: self.years,
-        }
+        let roster = world.resource::<Roster>();
+        let practices = roster.teams.iter().zip(&lists[1..]).map(|(team, list)| {
+            let practice = world.get::<Practice>(team.entity).expect(STAY);
+            let own = team.clinicians.iter().filter(|&&it| roster.listing(it).first_place == it);
+            let mut totals = list.clone();
+            own.for_each(|it| totals.add(&persons[self.person_at[it.index()]]));
+            PracticeResult {
+                id: practice.id.clone(),
+                name: practice.name.clone(),
+                location: practice.location,
+                weekly_hours: team.size.hours(),
+                list_size: roster.balance.is_some().then_some(practice.list_size),
+                appointments: totals.per_year(totals.appointments() as f64).unwrap_or(0.0),
+                indicators: self.formulas.values(&totals, Level::Practice, &by_physician),
+            }
+        });
+        let (physicians, practices) = (physicians.collect(), practices.collect());
+        RunSums { years: self.years, horizon, physicians, practices }
     }
+
+    pub(crate) fn formulas(&self) -> &Formulas {
+        &self.formulas
+    }
+}
+
+/// Takes the year's counts of the patients on no list, and then of each practice's.
+fn close_lists(world: &mut World, length: Span) -> Vec<Totals> {
+    let everyone: Vec<_> = world.query_filtered::<Entity, With<Patient>>().iter(world).collect();
+    with_model(world, |model, patients| {
+        let mut lists = vec![Totals { length, ..Totals::default() }; model.morbidity.counts.len()];
+        for entity in everyone {
+            if let Some(patient) = &mut patients.get(entity) {
+                model.judge_overdue_needs(patient);
+                let list = &mut lists[patient.registration.practice().map_or(0, |at| at + 1)];
+                list.patients += 1;
+                list.chronic_patients += u64::from(patient.whereabouts.chronic_family.is_some());
+            }
+        }
+        let counts = model.morbidity.counts.iter_mut().map(std::mem::take);
+        lists.iter_mut().zip(counts).for_each(|(list, counts)| list.counts = counts);
+        lists
+    })
 }

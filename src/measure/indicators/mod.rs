@@ -4,3 +4,5 @@ pub(crate) mod custom;
 pub(crate) mod ledger;
 pub(crate) mod result;
 pub(crate) mod standard;
+pub(crate) mod sums;
+mod totals;

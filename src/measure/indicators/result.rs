@@ -41,6 +41,9 @@ pub struct RunResult {
     pub years: Vec<YearResult>,
     /// Each physician over the horizon, in the order of the scenario.
     pub physicians: Vec<PhysicianResult>,
+    /// Each practice over the horizon, in the same order.
+    #[serde(default)]
+    pub practices: Vec<PracticeResult>,
 }
 
 /// One year of a run. The last of the warm-up and of the horizon may be short.
@@ -71,4 +74,30 @@ pub struct PhysicianResult {
     pub treatment_hours: [f64; HalfDay::COUNT],
     /// Opening hours plus buffers in a year, by half-day of the week.
     pub capacity_hours: [f64; HalfDay::COUNT],
+    /// The id of their practice.
+    #[serde(default)]
+    pub practice: String,
+    /// Such as `gp`.
+    #[serde(default)]
+    pub role: String,
+}
+
+/// One practice over the horizon.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct PracticeResult {
+    /// The id of its row.
+    pub id: String,
+    /// The name in the scenario; may be empty.
+    pub name: String,
+    /// Where its first clinician works.
+    pub location: Location,
+    /// Of all its clinicians, at the horizon's end.
+    pub weekly_hours: f64,
+    /// At the horizon's end; `None` without lists.
+    pub list_size: Option<u32>,
+    /// Treatments and missed appointments in a year.
+    pub appointments: f64,
+    /// Those of its clinicians' work, and with lists of its patients.
+    pub indicators: Values,
 }

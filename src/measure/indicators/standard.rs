@@ -1,84 +1,30 @@
-//! The paper's indicators, and how each follows from the tallies.
+//! The model's own indicators: "Indicators" in `docs/background/model.md`.
+
+use std::ops::Range;
 
 use super::result::{Indicator, Values};
+use super::totals::{Totals, hours, ratio};
 use crate::engine::time::Span;
-use crate::model::morbidity::IllnessCounts;
-use crate::model::physician::tally::{Tally, TimeSheet, Total};
+use crate::model::agents::tally::Total;
 
-/// One physician's work over some time, or the sum of all physicians'.
-#[derive(Clone, Default)]
-pub(super) struct Work {
-    pub tally: Tally,
-    pub sheet: TimeSheet,
+/// Whose figures they are.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+pub(super) enum Level {
+    Physician,
+    Practice,
+    Region,
 }
 
-impl Work {
-    pub(super) fn add(&mut self, other: &Self) {
-        self.tally += &other.tally;
-        self.sheet += &other.sheet;
-    }
+/// The name, label and unit, the lowest level at which it is given, and how it follows from the sums.
+type Row = (&'static str, &'static str, &'static str, Level, fn(&Totals) -> Option<f64>);
 
-    fn utilization_pct(&self) -> Option<f64> {
-        ratio(100.0 * hours(&self.sheet.treating), hours(&self.sheet.capacity))
-    }
-}
-
-/// What the indicators of the region, or of one physician, are made from.
-pub(super) struct Basis<'a> {
-    total: Work,
-    physicians: &'a [Work],
-    length: Span,
-    /// `None` for one physician.
-    region: Option<(IllnessCounts, usize)>,
-}
-
-impl<'a> Basis<'a> {
-    /// `region` has the illnesses and the number of chronic patients.
-    pub(super) fn new(
-        physicians: &'a [Work],
-        length: Span,
-        region: Option<(IllnessCounts, usize)>,
-    ) -> Self {
-        let mut total = Work::default();
-        physicians.iter().for_each(|work| total.add(work));
-        Self { total, physicians, length, region }
-    }
-
-    pub(super) fn per_year(&self, amount: f64) -> Option<f64> {
-        ratio(amount, self.length.years())
-    }
-
-    /// A physician who retires or opens counts for the time in practice.
-    pub(super) fn per_physician_and_year(&self, amount: f64) -> Option<f64> {
-        ratio(amount, self.total.sheet.practising.years())
-    }
-
-    fn counted(&self, count: u64) -> Option<f64> {
-        self.per_physician_and_year(count as f64)
-    }
-
-    fn treated(&self, kinds: std::ops::Range<usize>) -> Total {
-        sum(&self.total.tally.treated[kinds])
-    }
-
-    fn access_days(&self, kinds: std::ops::Range<usize>) -> Option<f64> {
-        mean(sum(&self.total.tally.booked[kinds]), Span::days)
-    }
-
-    pub(super) fn values(&self) -> Values {
-        let known =
-            STANDARD.iter().filter(|row| self.region.is_some() || !REGIONAL.contains(&row.0));
-        known.map(|(name, _, _, value)| ((*name).into(), value(self))).collect()
-    }
-}
-
-pub(super) fn ratio(amount: f64, base: f64) -> Option<f64> {
-    (base > 0.0).then(|| amount / base).filter(|ratio| ratio.is_finite())
-}
-
-fn hours(spans: &[Span]) -> f64 {
-    spans.iter().fold(Span::ZERO, |sum, &span| sum + span).hours()
-}
+const ACUTE: Range<usize> = 0..1;
+const REGULAR: Range<usize> = 1..2;
+const WALK_IN: Range<usize> = 2..3;
+const APPOINTMENTS: Range<usize> = 0..2;
+const ALL: Range<usize> = 0..3;
+const EACH: &str = "per physician and year";
+const PER_PATIENT: &str = "per patient and year";
 
 fn sum(totals: &[Total]) -> Total {
     let mut sum = Total::default();
@@ -90,65 +36,112 @@ fn mean(total: Total, unit: fn(Span) -> f64) -> Option<f64> {
     ratio(unit(total.time), total.count as f64)
 }
 
-const ACUTE: std::ops::Range<usize> = 0..1;
-const REGULAR: std::ops::Range<usize> = 1..2;
-const WALK_IN: std::ops::Range<usize> = 2..3;
-const APPOINTMENTS: std::ops::Range<usize> = 0..2;
-const ALL: std::ops::Range<usize> = 0..3;
-const EACH: &str = "per physician and year";
+fn percent(part: u64, whole: u64) -> Option<f64> {
+    ratio(100.0 * part as f64, whole as f64)
+}
 
-/// Those that mean nothing for one physician.
-const REGIONAL: [&str; 3] = ["acute_illnesses", "chronic_patients", "untreated_illnesses_pct"];
+impl Totals {
+    fn each(&self, count: u64) -> Option<f64> {
+        self.per_physician_and_year(count as f64)
+    }
 
-type Row = (&'static str, &'static str, &'static str, fn(&Basis<'_>) -> Option<f64>);
+    fn treated(&self, kinds: Range<usize>) -> Total {
+        sum(&self.tally.treated[kinds])
+    }
 
-const STANDARD: [Row; 19] = [
-    ("treatments", "Treatments", EACH, |b| b.counted(b.treated(ALL).count)),
-    ("walk_ins", "Walk-ins", EACH, |b| b.counted(b.treated(WALK_IN).count)),
-    ("acute_appointments", "Acute appointments", EACH, |b| b.counted(b.treated(ACUTE).count)),
-    ("regular_appointments", "Regular appointments", EACH, |b| b.counted(b.treated(REGULAR).count)),
-    ("utilization_pct", "Utilization", "%", |b| {
-        let each = || b.physicians.iter().filter_map(Work::utilization_pct);
-        ratio(each().sum(), each().count() as f64)
-    }),
-    ("daily_overtime_min", "Daily overtime", "min", |b| {
-        ratio(b.total.sheet.overtime.minutes(), b.total.tally.days_with_session as f64)
-    }),
-    ("rejected_walk_ins", "Rejected walk-ins", EACH, |b| {
-        b.counted(b.total.tally.rejected[WALK_IN].iter().sum())
-    }),
-    ("rejected_appointments", "Rejected appointments", EACH, |b| {
-        b.counted(b.total.tally.rejected[APPOINTMENTS].iter().sum())
-    }),
-    ("access_time_days", "Access time", "days", |b| b.access_days(APPOINTMENTS)),
-    ("access_time_acute_days", "Access time, acute", "days", |b| b.access_days(ACUTE)),
-    ("access_time_regular_days", "Access time, regular", "days", |b| b.access_days(REGULAR)),
-    ("access_distance_km", "Travel distance", "km", |b| {
-        ratio(b.total.tally.km, b.treated(ALL).count as f64)
-    }),
-    ("waiting_time_appointment_min", "Waiting time, appointment", "min", |b| {
-        mean(b.treated(APPOINTMENTS), Span::minutes)
-    }),
-    ("waiting_time_walk_in_min", "Waiting time, walk-in", "min", |b| {
-        mean(b.treated(WALK_IN), Span::minutes)
-    }),
-    ("on_time_appointments_pct", "On-time appointments", "%", |b| {
-        ratio(100.0 * b.total.tally.on_time as f64, b.treated(APPOINTMENTS).count as f64)
-    }),
-    ("acute_illnesses", "Acute illnesses", "per year", |b| b.per_year(b.region?.0.begun as f64)),
-    ("chronic_patients", "Chronic patients", "patients", |b| Some(b.region?.1 as f64)),
-    ("capacity_hours", "Capacity", "hours per year", |b| {
-        b.per_year(hours(&b.total.sheet.capacity))
-    }),
-    ("untreated_illnesses_pct", "Untreated illnesses", "%", |b| {
-        let (illnesses, _) = b.region?;
-        ratio(
-            100.0 * illnesses.ended_untreated as f64,
-            (illnesses.ended + b.total.tally.cured) as f64,
-        )
-    }),
+    fn access_days(&self, kinds: Range<usize>) -> Option<f64> {
+        mean(sum(&self.tally.booked[kinds]), Span::days)
+    }
+
+    /// The share of the appointments that fall into some of the bands of lead time.
+    fn lead(&self, bands: Range<usize>) -> Option<f64> {
+        percent(self.tally.by_lead[bands].iter().sum(), self.appointments())
+    }
+}
+
+use Level::{Physician, Practice, Region};
+
+/// The paper's, and untreated illnesses. No plugin may take these names.
+#[rustfmt::skip]
+const RESERVED: [Row; 19] = [
+    ("treatments", "Treatments", EACH, Physician, |t| t.each(t.treated(ALL).count)),
+    ("walk_ins", "Walk-ins", EACH, Physician, |t| t.each(t.treated(WALK_IN).count)),
+    ("acute_appointments", "Acute appointments", EACH, Physician, |t| t.each(t.treated(ACUTE).count)),
+    ("regular_appointments", "Regular appointments", EACH, Physician,
+        |t| t.each(t.treated(REGULAR).count)),
+    ("utilization_pct", "Utilization", "%", Physician, |t| t.utilization.mean()),
+    ("daily_overtime_min", "Daily overtime", "min", Physician,
+        |t| ratio(t.sheet.overtime.minutes(), t.tally.days_with_session as f64)),
+    ("rejected_walk_ins", "Rejected walk-ins", EACH, Physician,
+        |t| t.each(t.tally.rejected[WALK_IN].iter().sum())),
+    ("rejected_appointments", "Rejected appointments", EACH, Physician,
+        |t| t.each(t.tally.rejected[APPOINTMENTS].iter().sum())),
+    ("access_time_days", "Access time", "days", Physician, |t| t.access_days(APPOINTMENTS)),
+    ("access_time_acute_days", "Access time, acute", "days", Physician, |t| t.access_days(ACUTE)),
+    ("access_time_regular_days", "Access time, regular", "days", Physician,
+        |t| t.access_days(REGULAR)),
+    ("access_distance_km", "Travel distance", "km", Physician,
+        |t| ratio(t.tally.km, t.treated(ALL).count as f64)),
+    ("waiting_time_appointment_min", "Waiting time, appointment", "min", Physician,
+        |t| mean(t.treated(APPOINTMENTS), Span::minutes)),
+    ("waiting_time_walk_in_min", "Waiting time, walk-in", "min", Physician,
+        |t| mean(t.treated(WALK_IN), Span::minutes)),
+    ("on_time_appointments_pct", "On-time appointments", "%", Physician,
+        |t| percent(t.tally.on_time, t.treated(APPOINTMENTS).count)),
+    ("acute_illnesses", "Acute illnesses", "per year", Region, |t| t.per_year(t.counts.begun as f64)),
+    ("chronic_patients", "Chronic patients", "patients", Region, |t| Some(t.chronic_patients as f64)),
+    ("capacity_hours", "Capacity", "hours per year", Physician,
+        |t| t.per_year(hours(&t.sheet.capacity))),
+    ("untreated_illnesses_pct", "Untreated illnesses", "%", Region,
+        |t| percent(t.counts.ended_untreated, t.counts.ended)),
 ];
 
-pub(crate) fn indicators() -> impl Iterator<Item = Indicator> {
-    STANDARD.iter().map(|(name, label, unit, _)| Indicator::new(name, label, unit))
+/// A plugin's indicator of the same name takes the place of one of these.
+#[rustfmt::skip]
+const FURTHER: [Row; 8] = [
+    ("unmet_need_pct", "Unmet need", "%", Practice, |t| percent(t.counts.unmet_needs, t.counts.needs)),
+    ("continuity_pct", "Continuity", "%", Physician,
+        |t| percent(t.tally.returning[1], t.tally.returning.iter().sum())),
+    ("travel_time_min", "Travel time", "min", Practice,
+        |t| ratio(t.tally.travel_time.minutes(), t.treated(ALL).count as f64)),
+    ("appointments_per_patient", "Appointments", PER_PATIENT, Practice,
+        |t| t.per_patient_and_year(t.appointments())),
+    ("gp_share_pct", "Appointments with a GP", "%", Practice,
+        |t| percent(t.gp_appointments, t.appointments())),
+    ("same_day_pct", "Booked on the same day", "%", Practice, |t| t.lead(0..1)),
+    ("lead_over_week_pct", "Booked over a week before", "%", Practice, |t| t.lead(3..7)),
+    ("population", "Population", "patients", Region, |t| Some(t.patients as f64)),
+];
+
+#[rustfmt::skip]
+const WITH_LISTS: [Row; 9] = [
+    ("lead_1_day_pct", "Booked 1 day before", "%", Region, |t| t.lead(1..2)),
+    ("lead_2_to_7_days_pct", "Booked 2 to 7 days before", "%", Region, |t| t.lead(2..3)),
+    ("lead_8_to_14_days_pct", "Booked 8 to 14 days before", "%", Region, |t| t.lead(3..4)),
+    ("lead_15_to_21_days_pct", "Booked 15 to 21 days before", "%", Region, |t| t.lead(4..5)),
+    ("lead_22_to_28_days_pct", "Booked 22 to 28 days before", "%", Region, |t| t.lead(5..6)),
+    ("lead_over_28_days_pct", "Booked over 28 days before", "%", Region, |t| t.lead(6..7)),
+    ("refusals_per_patient", "Refused requests", PER_PATIENT, Practice,
+        |t| t.per_patient_and_year(t.counts.refusals)),
+    ("elsewhere_per_patient", "Visits elsewhere", PER_PATIENT, Practice,
+        |t| t.per_patient_and_year(t.counts.went_elsewhere)),
+    ("given_up_per_patient", "Requests given up", PER_PATIENT, Practice,
+        |t| t.per_patient_and_year(t.counts.gave_up)),
+];
+
+fn rows(has_lists: bool) -> impl Iterator<Item = &'static Row> {
+    RESERVED.iter().chain(&FURTHER).chain(WITH_LISTS.iter().filter(move |_| has_lists))
+}
+
+pub(super) fn is_reserved(name: &str) -> bool {
+    RESERVED.iter().any(|row| row.0 == name)
+}
+
+pub(crate) fn indicators(has_lists: bool) -> impl Iterator<Item = Indicator> {
+    rows(has_lists).map(|(name, label, unit, ..)| Indicator::new(name, label, unit))
+}
+
+pub(super) fn values(totals: &Totals, level: Level, has_lists: bool) -> Values {
+    let given = rows(has_lists).filter(|row| row.3 <= level);
+    given.map(|(name, .., value)| ((*name).into(), value(totals))).collect()
 }

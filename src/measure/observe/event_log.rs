@@ -6,7 +6,7 @@ use super::window::Window;
 use super::{STAY, Shared};
 use crate::error::{Error, Result};
 use crate::measure::table::{Column, Table};
-use crate::plugin::*;
+use crate::model::api::*;
 
 /// The table is made in memory, where these take about 1 GB.
 const MAX_VISITS: usize = 500_000;
@@ -148,11 +148,12 @@ fn arrived(
     if !events.window.contains(visit.arrived) {
         return;
     }
+    let Ok(patient) = patients.get(visit.patient) else { return };
     let physician = physicians.get(visit.physician).expect(STAY);
     let log = &mut *events.log.lock();
     let position = log.visitors.len();
     log.visitors.push(Visitor {
-        patient: patients.get(visit.patient).expect(STAY).number(),
+        patient: patient.number(),
         physician: physician.spec().id.clone(),
         place: physician.number(),
         kind: visit.kind,

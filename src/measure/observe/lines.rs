@@ -1,7 +1,7 @@
 //! Each notice in the words of the trace.
 
 use crate::engine::time::WEEKDAYS;
-use crate::plugin::*;
+use crate::model::api::*;
 use crate::scenario::Scenario;
 
 /// A notice that the trace has a line for.
@@ -10,11 +10,15 @@ pub(super) trait Told: Notice + Copy {
     fn physician(&self) -> Option<Entity>;
     /// What follows the patient's name, or the physician's if there is no patient.
     fn tell(&self, words: &Words<'_>) -> String;
+    /// Whether it is worth a line.
+    fn is_news(&self) -> bool;
 }
 
 pub(super) struct Words<'a> {
     /// The id of the notice's physician.
     pub physician: &'a str,
+    /// The id of a practice.
+    pub practice: &'a dyn Fn(Entity) -> String,
     pub scenario: &'a Scenario,
     pub horizon_start: Time,
 }
@@ -46,7 +50,7 @@ fn purpose(purpose: Purpose) -> &'static str {
 }
 
 macro_rules! told {
-    ($($name:ident($notice:ident, $words:pat_param): $patient:expr, $physician:expr => $text:expr;)*) => {
+    ($($name:ident($notice:ident, $words:pat_param): $patient:expr, $physician:expr $(, if $news:expr)? => $text:expr;)*) => {
         $(impl Told for $name {
             #[allow(unused_variables)]
             fn patient(&self) -> Option<Entity> {
@@ -62,6 +66,11 @@ macro_rules! told {
             fn tell(&self, $words: &Words<'_>) -> String {
                 let $notice = self;
                 $text
+            }
+            #[allow(unused_variables)]
+            fn is_news(&self) -> bool {
+                let $notice = self;
+                true $(&& $news)?
             }
         })*
 
@@ -126,6 +135,28 @@ told! {
     );
     SessionOpened(n, _): None, n.physician => "opens a session".into();
     SessionClosed(n, _): None, n.physician => format!(
-        "reaches the end of the session's buffer with {} waiting", n.waiting
+        "reaches the end of the session's buffer with {} waiting{}",
+        n.waiting,
+        n.expected_service_time.map_or(String::new(), |time| {
+            format!(", and now expects a service time of {:.1} min", time.minutes())
+        })
+    );
+    Rated(n, w): n.patient, n.physician, if n.from != n.to => format!(
+        "changes their rating of {} for {} from {:.1} to {:.1}",
+        w.physician,
+        n.half_day.map_or("appointments".into(), |half_day| format!("walk-ins on {half_day}")),
+        n.from, n.to
+    );
+    FamilyPhysicianChanged(n, w): n.patient, n.physician => format!(
+        "makes {} their family physician", w.physician
+    );
+    NeedJudged(n, _): n.patient, None, if n.unmet => "has not been seen in time: unmet need".into();
+    GaveUp(n, _): n.patient, None => format!(
+        "{} {}",
+        if n.went_elsewhere { "goes to urgent care elsewhere, for want of" } else { "gives up on" },
+        purpose(n.purpose)
+    );
+    Transferred(n, w): n.patient, None => format!(
+        "leaves the list of {} for that of {}", (w.practice)(n.from), (w.practice)(n.to)
     );
 }

@@ -29,4 +29,4 @@ impl<T: Send> Clone for Shared<T> {
     }
 }
 
-const STAY: &str = "patients and physicians stay for the whole run";
+const STAY: &str = "physicians stay for the whole run";

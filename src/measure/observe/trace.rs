@@ -6,8 +6,7 @@ use super::lines::{Listener, Told, Words, for_each_notice};
 use super::window::Window;
 use super::{STAY, Shared};
 use crate::error::{Error, Result};
-use crate::plugin::*;
-use crate::run::Run;
+use crate::model::api::*;
 use crate::scenario::Scenario;
 
 /// A plugin that writes the lines which pass all of its limits.
@@ -27,9 +26,8 @@ impl Trace {
         Self { window, patients, physicians, text: Shared::new(String::new()) }
     }
 
-    /// Refuses to follow anyone who is not in `run`. Plugins may have added physicians to it.
-    pub(crate) fn check(&self, run: &mut Run) -> Result<()> {
-        let world = run.world_mut();
+    /// Refuses to follow anyone who is not in the run. Plugins may have added physicians to it.
+    pub(crate) fn check(&self, world: &mut World) -> Result<()> {
         let count = world.resource::<Scenario>().patient_count() as u64;
         if let Some(number) = self.patients.iter().find(|number| **number >= count) {
             let remedy = format!("give a number from 0 to {}", count.saturating_sub(1));
@@ -83,17 +81,25 @@ fn write_line<N: Told>(
     scenario: Res<Scenario>,
     patients: Query<&Patient>,
     physicians: Query<&Physician>,
+    practices: Query<&Practice>,
 ) {
-    if !trace.window.contains(queue.now()) {
+    if !trace.window.contains(queue.now()) || !notice.is_news() {
         return;
     }
-    let patient = notice.patient().map(|entity| patients.get(entity).expect(STAY).number());
+    let patient = notice.patient().map(|entity| patients.get(entity).map(Patient::number));
+    let Ok(patient) = patient.transpose() else { return };
     let id = notice.physician().map(|entity| &physicians.get(entity).expect(STAY).spec().id);
     if !passes(&trace.patients, patient.as_ref()) || !passes(&trace.physicians, id) {
         return;
     }
     let physician = id.map_or("", String::as_str);
-    let words = Words { physician, scenario: &scenario, horizon_start: trace.window.horizon_start };
+    let practice = |entity| practices.get(entity).map_or("", Practice::id).to_owned();
+    let words = Words {
+        physician,
+        practice: &practice,
+        scenario: &scenario,
+        horizon_start: trace.window.horizon_start,
+    };
     let subject = patient.map_or(format!("physician {physician}"), |n| format!("patient {n}"));
     let line = format!("{}  {subject} {}", words.moment(queue.now()), notice.tell(&words));
     let mut text = trace.text.lock();

@@ -4,8 +4,10 @@ use std::str::FromStr;
 
 use bevy_ecs::system::IntoSystem;
 
+use crate::engine::signal::listen;
 use crate::error::{Error, Result};
-use crate::plugin::*;
+use crate::model::api::*;
+use crate::model::calendar::listen_in_horizon;
 
 /// Days since the horizon began, as the user gives them. An open end is that of the horizon.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -69,9 +71,9 @@ impl Window {
         system: impl IntoSystem<In<N>, (), M> + Send + Sync + 'static,
     ) {
         if self.start < self.horizon_start {
-            app.listen(system);
+            listen(app.world_mut(), system);
         } else {
-            app.listen_in_horizon(system);
+            listen_in_horizon(app, system);
         }
     }
 }

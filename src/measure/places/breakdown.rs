@@ -15,6 +15,12 @@ pub(crate) struct Breakdown {
     pub(super) groups: Vec<[Group; 2]>,
     /// By physician's id, the distinct patients of each run, added up.
     pub(super) served: BTreeMap<String, u64>,
+    /// By practice's id and cell, the patients on its list at the end of each run, added up.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub(super) registrations: BTreeMap<String, BTreeMap<u32, u64>>,
+    /// By the ids of the practices left and joined.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub(super) transfers: BTreeMap<String, BTreeMap<String, u64>>,
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -34,8 +40,16 @@ impl Breakdown {
             group.patients = more.patients;
             group.experience.merge(&more.experience);
         }
-        for (id, patients) in &other.served {
-            *self.served.entry(id.clone()).or_default() += patients;
+        add_counts(&mut self.served, &other.served);
+        for (id, cells) in &other.registrations {
+            add_counts(self.registrations.entry(id.clone()).or_default(), cells);
+        }
+        for (id, joined) in &other.transfers {
+            add_counts(self.transfers.entry(id.clone()).or_default(), joined);
         }
     }
+}
+
+fn add_counts<K: Clone + Ord>(sums: &mut BTreeMap<K, u64>, more: &BTreeMap<K, u64>) {
+    more.iter().for_each(|(key, count)| *sums.entry(key.clone()).or_default() += count);
 }

@@ -20,14 +20,22 @@ pub(crate) struct Experience {
     walk_ins: Histogram<MILLIS_PER_SECOND>,
     illnesses: u64,
     untreated: u64,
+    // Folders of release 0.1 have none of these.
+    #[serde(default)]
+    needs: u64,
+    #[serde(default)]
+    unmet_needs: u64,
+    #[serde(default)]
+    travel_millis: Option<u64>,
 }
 
 /// One thing that a patient met with.
 #[derive(Clone, Copy)]
 pub(super) enum Observation {
     Booking { access_time: Span },
-    Treatment { walk_in: bool, waited: Span, distance: Km },
+    Treatment { walk_in: bool, waited: Span, distance: Km, travel_time: Span },
     Recovery { treated: bool },
+    Need { unmet: bool },
 }
 
 /// Something that has a distribution.
@@ -46,10 +54,12 @@ pub(crate) enum Measure {
     Percentile(Quantity, u64),
     WalkInPct,
     UntreatedPct,
+    UnmetPct,
+    TravelMinutes,
 }
 
 /// With the names of their columns.
-pub(crate) const MEASURES: [(&str, Measure); 14] = {
+pub(crate) const MEASURES: [(&str, Measure); 16] = {
     use Measure::{Mean, Percentile};
     use Quantity::*;
     [
@@ -67,45 +77,33 @@ pub(crate) const MEASURES: [(&str, Measure); 14] = {
         ("waiting_time_walk_in_p90_min", Percentile(WalkInWaitMinutes, 90)),
         ("walk_in_share_pct", Measure::WalkInPct),
         ("untreated_illnesses_pct", Measure::UntreatedPct),
+        ("unmet_need_pct", Measure::UnmetPct),
+        ("travel_time_min", Measure::TravelMinutes),
     ]
 };
 
 type Count = fn(&Experience) -> u64;
 
 /// The observations behind the figures, with the names of their columns.
-pub(super) const COUNTS: [(&str, Count); 5] = [
+pub(super) const COUNTS: [(&str, Count); 7] = [
     ("n_treatments", |of| of.distance.count()),
     ("n_walk_ins", |of| of.walk_ins.count()),
     ("n_bookings", |of| of.access.count()),
     ("n_illnesses", |of| of.illnesses),
     ("n_untreated", |of| of.untreated),
+    ("n_needs", |of| of.needs),
+    ("n_unmet_needs", |of| of.unmet_needs),
 ];
 
 impl Experience {
-    /// An empty one that is large but quick to add to. It must be tightened before it is read.
-    pub(super) fn spread_out() -> Self {
-        let mut empty = Self::default();
-        empty.access.spread_out();
-        empty.distance.spread_out();
-        empty.appointments.spread_out();
-        empty.walk_ins.spread_out();
-        empty
-    }
-
-    pub(super) fn tighten(&mut self) {
-        self.access.tighten();
-        self.distance.tighten();
-        self.appointments.tighten();
-        self.walk_ins.tighten();
-    }
-
     #[inline(always)]
     pub(super) fn add(&mut self, observation: Observation) {
         match observation {
             Observation::Booking { access_time } => {
                 self.access.record(access_time.millis().max(0) as u64)
             }
-            Observation::Treatment { walk_in, waited, distance } => {
+            Observation::Treatment { walk_in, waited, distance, travel_time } => {
+                *self.travel_millis.get_or_insert(0) += travel_time.millis() as u64;
                 let waits = if walk_in { &mut self.walk_ins } else { &mut self.appointments };
                 waits.record(waited.millis().max(0) as u64);
                 self.distance.record((distance.0 * MICROMETRES_PER_KM as f64 + 0.5) as u64);
@@ -113,6 +111,10 @@ impl Experience {
             Observation::Recovery { treated } => {
                 self.illnesses += 1;
                 self.untreated += u64::from(!treated);
+            }
+            Observation::Need { unmet } => {
+                self.needs += 1;
+                self.unmet_needs += u64::from(unmet);
             }
         }
     }
@@ -124,6 +126,9 @@ impl Experience {
         self.walk_ins.merge(&other.walk_ins);
         self.illnesses += other.illnesses;
         self.untreated += other.untreated;
+        self.needs += other.needs;
+        self.unmet_needs += other.unmet_needs;
+        other.travel_millis.inspect(|more| *self.travel_millis.get_or_insert(0) += more);
     }
 
     /// `None` without observations.
@@ -134,6 +139,10 @@ impl Experience {
             Measure::Percentile(quantity, percent) => self.statistic(quantity, Some(percent)),
             Measure::WalkInPct => pct(self.walk_ins.count(), self.distance.count()),
             Measure::UntreatedPct => pct(self.untreated, self.illnesses),
+            Measure::UnmetPct => pct(self.unmet_needs, self.needs),
+            Measure::TravelMinutes => Some(
+                self.travel_millis? as f64 / (MILLIS_PER_MINUTE * self.distance.count()) as f64,
+            ),
         }
     }
 

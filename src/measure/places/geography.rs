@@ -6,9 +6,11 @@ use serde::de::Error as _;
 use serde::{Deserialize, Deserializer, Serialize};
 
 use crate::error::Result;
-use crate::plugin::{App, ModelApp, Parameters};
+use crate::model::api::{App, Parameters};
 use crate::scenario::Scenario;
 use crate::scenario::place::{EARTH_RADIUS, Km, Location, Point};
+use crate::scenario::section::read_parameters;
+use crate::scenario::team::GP;
 use crate::scenario::ways::Course;
 
 const SECTION: &str = "yardsticks";
@@ -43,7 +45,7 @@ fn positive<'de, D: Deserializer<'de>>(deserializer: D) -> Result<f64, D::Error>
 
 /// Has wrong yardsticks refused with the scenario's other faults, before any run.
 pub(crate) fn check_yardsticks(app: &mut App) {
-    app.parameters::<Yardsticks>(SECTION);
+    read_parameters::<Yardsticks>(app.world_mut(), SECTION);
 }
 
 /// What the tables need to know of a scenario, so that they can be made without it.
@@ -58,6 +60,9 @@ pub(crate) struct Geography {
     pub roads: Vec<Course>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub boundary: Vec<Course>,
+    /// Empty if the population table has no ids.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    cell_ids: Vec<String>,
 }
 
 /// A population cell.
@@ -92,7 +97,13 @@ impl Geography {
         share_out(&mut cells, scenario, Km(yardsticks.catchment_km));
         let age_classes = scenario.age_classes().map(str::to_owned).collect();
         let (areas, roads, boundary) = (region.areas.clone(), Vec::new(), Vec::new());
-        Ok(Self { yardsticks, areas, cells, age_classes, roads, boundary })
+        let cell_ids = (0..region.cell_ids.len()).map(|at| region.cell_id(at).into()).collect();
+        Ok(Self { yardsticks, areas, cells, age_classes, cell_ids, roads, boundary })
+    }
+
+    /// The id that the table gives a cell, or else its number from 1.
+    pub(crate) fn cell_id(&self, position: usize) -> String {
+        self.cell_ids.get(position).cloned().unwrap_or_else(|| (position + 1).to_string())
     }
 }
 
@@ -103,14 +114,14 @@ fn share_out(cells: &mut [Site], scenario: &Scenario, catchment: Km) {
     let points = cells.iter().map(|cell| Point::from(cell.centre).0).zip(0_usize..);
     let tree = RTree::bulk_load(points.map(|(at, cell)| GeomWithData::new(at, cell)).collect());
     let chord = 2.0 * (reach.0 / EARTH_RADIUS.0 / 2.0).min(std::f64::consts::FRAC_PI_2).sin();
-    for physician in scenario.physicians() {
+    for physician in scenario.physicians().iter().filter(|it| it.role() == GP) {
         let point = Point::from(physician.location).0;
         if let Some(nearest) = tree.nearest_neighbor(point) {
             cells[nearest.data].physicians += 1;
         }
         let ways = scenario.ways();
         let near: Vec<usize> = match ways
-            .zip(ways.and_then(|it| it.site(&physician.id, physician.location)))
+            .zip(ways.and_then(|it| it.site(physician.practice(), physician.location)))
         {
             Some((ways, site)) => {
                 let km = |cell: usize| ways.between(cell as u32, site).map(|way| Km(way.km.into()));

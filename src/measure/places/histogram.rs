@@ -13,7 +13,7 @@ const MAX_BIN: u64 = 64 << FINENESS;
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Histogram<const STEP: u64> {
     sum: u128,
-    /// Those that are not empty, in ascending order; all of them while it is spread out.
+    /// Those that are not empty, in ascending order.
     bins: Vec<Bin>,
 }
 
@@ -46,15 +46,6 @@ impl Bin {
 }
 
 impl<const STEP: u64> Histogram<STEP> {
-    /// Gives an empty histogram all bins, so that recording needs no search, until [`Self::tighten`].
-    pub(super) fn spread_out(&mut self) {
-        self.bins = (0..MAX_BIN).map(|number| Bin::new(number, 0)).collect();
-    }
-
-    pub(super) fn tighten(&mut self) {
-        self.bins.retain(|bin| bin.count() > 0);
-    }
-
     #[inline(always)]
     pub(super) fn record(&mut self, amount: u64) {
         self.sum += u128::from(amount);
@@ -71,10 +62,6 @@ impl<const STEP: u64> Histogram<STEP> {
 
     #[inline(always)]
     fn add(&mut self, bin: Bin) {
-        if self.bins.len() as u64 == MAX_BIN {
-            self.bins[bin.number() as usize].0 += bin.count();
-            return;
-        }
         match self.bins.binary_search_by_key(&bin.number(), |bin| bin.number()) {
             Ok(at) => self.bins[at].0 += bin.count(),
             Err(at) => self.bins.insert(at, bin),

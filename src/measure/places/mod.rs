@@ -6,6 +6,7 @@ pub(crate) mod experience;
 pub(crate) mod geography;
 mod geojson;
 mod histogram;
+pub(crate) mod practices;
 mod recorder;
 mod tables;
 

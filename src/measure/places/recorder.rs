@@ -1,32 +1,40 @@
-//! Listens to the horizon's bookings, treatments and recoveries, and fills a [`Breakdown`].
+//! Listens to the horizon, and fills a [`Breakdown`].
 
 use std::collections::BTreeMap;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use smallvec::SmallVec;
 
-use super::breakdown::{Breakdown, Group};
+use super::breakdown::Breakdown;
 use super::experience::{Experience, Observation};
 use crate::engine::bytes::Bytes;
-use crate::plugin::*;
-use crate::run::RunPlan;
+use crate::model::api::*;
+use crate::model::calendar::listen_in_horizon;
+use crate::model::roster::{PhysicianNumber, Roster};
 use crate::scenario::Scenario;
 
-/// Observations wait in this many piles, each for neighbouring patients, and are entered a pile at
-/// a time. One by one, each would miss the cache.
-const PILES: usize = 256;
-const PILE: usize = 512;
-/// So many share one locking of the recorder.
-const BATCH: usize = 256;
-
-/// Adds the recording to a run, and gets the breakdown when the run's world is dropped.
-#[derive(Clone, Default, Resource)]
-pub(crate) struct Recording(Arc<Mutex<Breakdown>>);
+/// What is recorded of a run.
+#[derive(Default, Resource)]
+pub(crate) struct Recording {
+    breakdown: Breakdown,
+    /// By entity index: the patient's number, and the physicians who have treated them.
+    seen: Vec<(u32, SmallVec<[PhysicianNumber; 8]>)>,
+    /// By physician's first place, the distinct patients.
+    served: Vec<u64>,
+    /// By the practices left and joined.
+    transfers: BTreeMap<(Entity, Entity), u64>,
+}
 
 impl Recording {
-    pub(crate) fn add_to(plan: RunPlan<'_>) -> (RunPlan<'_>, Self) {
-        let recording = Self::default();
-        (plan.with_plugin(recording.clone()), recording)
+    /// Records a run.
+    pub(crate) fn plugin(app: &mut App) {
+        app.init_resource::<Self>().add_systems(HorizonStart, begin.ambiguous_with_all());
+        listen_in_horizon(app, note_treatment);
+        listen_in_horizon(app, note_transfer);
+        note(app, |it: Booked| (it.patient, Observation::Booking { access_time: it.access_time }));
+        note(app, |it: NeedJudged| (it.patient, Observation::Need { unmet: it.unmet }));
+        note(app, |it: Recovered| {
+            (it.patient, Observation::Recovery { treated: it.illness.was_treated() })
+        });
     }
 
     /// What recording adds to the memory of one run.
@@ -37,6 +45,8 @@ impl Recording {
         const MOST_BINS: f64 = 1200.0;
         /// Eight bytes, the room that a growing list keeps, and the stored form.
         const PER_BIN: f64 = 16.0;
+        /// The physicians whom they have seen, and their list.
+        const PER_PATIENT: u64 = 48;
         let years = scenario.parameters().horizon_years.0;
         let cells = scenario.region().cells.iter().map(|cell| {
             let observations = f64::from(cell.patients) * years * OBSERVATIONS_PER_PATIENT_YEAR;
@@ -44,174 +54,95 @@ impl Recording {
             let bins = observations * MOST_BINS / (observations + MOST_BINS);
             2.0 * size_of::<Experience>() as f64 + bins * PER_BIN
         });
-        let batch = PILES * PILE * size_of::<Note>();
-        Bytes(
-            cells.sum::<f64>() as u64
-                + (scenario.patient_count() * size_of::<Resident>() + batch) as u64,
-        )
+        Bytes(cells.sum::<f64>() as u64 + scenario.patient_count() as u64 * PER_PATIENT)
     }
 
-    /// To be called once the run has finished.
-    pub(crate) fn finish(self) -> Breakdown {
-        std::mem::take(&mut *self.lock())
-    }
-
-    fn lock(&self) -> MutexGuard<'_, Breakdown> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-}
-
-impl Plugin for Recording {
-    fn build(&self, app: &mut App) {
-        app.insert_resource(self.clone()).add_systems(HorizonStart, begin.ambiguous_with_all());
-    }
-}
-
-#[derive(Clone, Default)]
-struct Resident {
-    cell: u32,
-    age_class: u8,
-    chronic: bool,
-    /// The entity indices of the places where they have been treated.
-    seen: SmallVec<[u32; 4]>,
-}
-
-struct Note {
-    patient: u32,
-    treated_at: Option<u32>,
-    observation: Observation,
-}
-
-#[derive(Default)]
-struct Recorder {
-    recording: Recording,
-    breakdown: Breakdown,
-    /// By entity index.
-    residents: Vec<Resident>,
-    /// The physician's id by entity index. A mobile one has several places.
-    places: BTreeMap<u32, String>,
-    piles: Vec<Vec<Note>>,
-    /// A pile is for two to this power of entity indices.
-    pile_bits: u32,
-}
-
-impl Recorder {
-    #[inline]
-    fn note(&mut self, note: Note) {
-        let pile = (note.patient >> self.pile_bits) as usize;
-        self.piles[pile].push(note);
-        if self.piles[pile].len() == PILE {
-            self.enter(pile);
+    /// Takes the breakdown out of a run that is over, if it was recorded.
+    pub(crate) fn finish(world: &mut World) -> Option<Breakdown> {
+        let Self { mut breakdown, served, transfers, .. } = world.remove_resource()?;
+        for physician in world.query::<&Physician>().iter(world) {
+            *breakdown.served.entry(physician.spec().id.clone()).or_default() +=
+                served[physician.number()];
         }
-    }
-
-    fn enter(&mut self, pile: usize) {
-        for Note { patient, treated_at, observation } in self.piles[pile].drain(..) {
-            let Resident { cell, age_class, chronic, seen } = &mut self.residents[patient as usize];
-            self.breakdown.cells[*cell as usize].add(observation);
-            self.breakdown.groups[usize::from(*age_class)][usize::from(*chronic)]
-                .experience
-                .add(observation);
-            seen.extend(treated_at.filter(|place| !seen.contains(place)));
+        let mut patients = world.query::<&Registration>();
+        let id = |practice| world.get::<Practice>(practice).map_or("", Practice::id).to_owned();
+        for ((from, to), count) in transfers {
+            breakdown.transfers.entry(id(from)).or_default().insert(id(to), count);
         }
-    }
-
-    /// How many different patients each physician has treated.
-    fn served(&self) -> BTreeMap<String, u64> {
-        let numbers: BTreeMap<&String, usize> = self.places.values().zip(0..).collect();
-        let number_of: BTreeMap<u32, usize> =
-            self.places.iter().map(|(&place, id)| (place, numbers[id])).collect();
-        // The last patient counted, so that one seen at two places counts once.
-        let mut tallies = vec![(0, usize::MAX); self.places.len()];
-        for (patient, resident) in self.residents.iter().enumerate() {
-            for place in &resident.seen {
-                let (count, last) = &mut tallies[number_of[place]];
-                *count += u64::from(std::mem::replace(last, patient) != patient);
+        let teams = &world.resource::<Roster>().teams;
+        let mut lists = vec![BTreeMap::new(); teams.len()];
+        for registration in patients.iter(world) {
+            if let Some(practice) = registration.practice() {
+                *lists[practice].entry(registration.cell).or_default() += 1;
             }
         }
-        numbers.into_iter().map(|(id, number)| (id.clone(), tallies[number].0)).collect()
-    }
-}
-
-/// Finishing a run consumes its world, so this is the last moment to hand anything over.
-impl Drop for Recorder {
-    fn drop(&mut self) {
-        (0..self.piles.len()).for_each(|pile| self.enter(pile));
-        self.breakdown.groups.iter_mut().flatten().for_each(|group| group.experience.tighten());
-        self.breakdown.served = self.served();
-        *self.recording.lock() = std::mem::take(&mut self.breakdown);
-    }
-}
-
-/// The way of one kind of notice to the recorder.
-struct Feed {
-    recorder: Arc<Mutex<Recorder>>,
-    notes: Vec<Note>,
-}
-
-impl Feed {
-    #[inline]
-    fn note(&mut self, patient: Entity, treated_at: Option<Entity>, observation: Observation) {
-        let treated_at = treated_at.map(|place| place.index_u32());
-        self.notes.push(Note { patient: patient.index_u32(), treated_at, observation });
-        if self.notes.len() == BATCH {
-            self.flush();
-        }
+        let lists = teams.iter().zip(lists).filter(|(_, list)| !list.is_empty());
+        breakdown.registrations = lists.map(|(team, list)| (id(team.entity), list)).collect();
+        Some(breakdown)
     }
 
-    fn flush(&mut self) {
-        let mut recorder = self.recorder.lock().unwrap_or_else(PoisonError::into_inner);
-        self.notes.drain(..).for_each(|note| recorder.note(note));
-    }
-}
-
-impl Drop for Feed {
-    fn drop(&mut self) {
-        self.flush();
+    fn add(&mut self, patient: &Patient, observation: Observation) {
+        self.breakdown.cells[patient.spec.cell as usize].add(observation);
+        let chronic = usize::from(patient.chronic_family().is_some());
+        self.breakdown.groups[patient.age_class()][chronic].experience.add(observation);
     }
 }
 
 fn begin(
-    recording: Res<Recording>,
+    mut recording: ResMut<Recording>,
     scenario: Res<Scenario>,
-    patients: Query<(Entity, &Patient)>,
-    physicians: Query<(Entity, &Physician)>,
-    mut queue: ResMut<EventQueue>,
+    roster: Res<Roster>,
+    patients: Query<&Patient>,
 ) {
-    let mut recorder = Recorder::default();
-    recorder.recording = recording.clone();
-    let Recorder { breakdown, residents, places, piles, pile_bits, .. } = &mut recorder;
-    breakdown.cells = vec![Experience::default(); scenario.region().cells.len()];
-    let group = Group { patients: 0, experience: Experience::spread_out() };
-    breakdown.groups = vec![[group.clone(), group]; scenario.age_classes().count()];
-    let indices = patients.iter().map(|(entity, _)| entity.index_u32() as usize + 1);
-    *residents = vec![Resident::default(); indices.max().unwrap_or(0)];
-    *pile_bits = residents.len().div_ceil(PILES).next_power_of_two().ilog2();
-    piles.resize_with(PILES, || Vec::with_capacity(PILE));
-    for (entity, patient) in &patients {
-        let (spec, chronic) = (&patient.spec, patient.chronic_family().is_some());
-        breakdown.groups[patient.age_class()][usize::from(chronic)].patients += 1;
-        residents[entity.index_u32() as usize] =
-            Resident { cell: spec.cell, age_class: spec.age_class, chronic, seen: SmallVec::new() };
+    recording.served = vec![0; roster.listings.len()];
+    let Breakdown { cells, groups, .. } = &mut recording.breakdown;
+    cells.resize_with(scenario.region().cells.len(), Experience::default);
+    groups.resize_with(scenario.age_classes().count(), Default::default);
+    for patient in &patients {
+        groups[patient.age_class()][usize::from(patient.chronic_family().is_some())].patients += 1;
     }
-    places.extend(
-        physicians
-            .iter()
-            .map(|(entity, physician)| (entity.index_u32(), physician.spec().id.clone())),
-    );
+}
 
-    let recorder = Arc::new(Mutex::new(recorder));
-    let [mut bookings, mut treatments, mut recoveries] =
-        [(); 3].map(|()| Feed { recorder: recorder.clone(), notes: Vec::with_capacity(BATCH) });
-    queue.outbox.tap(move |Booked { patient, access_time, .. }| {
-        bookings.note(patient, None, Observation::Booking { access_time });
-    });
-    queue.outbox.tap(move |TreatmentEnded { visit, waited, .. }| {
-        let (walk_in, distance) = (visit.kind == VisitKind::WalkIn, visit.distance());
-        let observation = Observation::Treatment { walk_in, waited, distance };
-        treatments.note(visit.patient, Some(visit.physician), observation);
-    });
-    queue.outbox.tap(move |Recovered { patient, illness, .. }| {
-        recoveries.note(patient, None, Observation::Recovery { treated: illness.was_treated() });
-    });
+fn note<N: Notice>(app: &mut App, observe: fn(N) -> (Entity, Observation)) {
+    let system =
+        move |In(notice): In<N>, patients: Query<&Patient>, mut recording: ResMut<Recording>| {
+            let (patient, observation) = observe(notice);
+            if let Ok(patient) = patients.get(patient) {
+                recording.add(patient, observation);
+            }
+        };
+    listen_in_horizon(app, system);
+}
+
+fn note_treatment(
+    In(TreatmentEnded { visit, waited }): In<TreatmentEnded>,
+    patients: Query<&Patient>,
+    roster: Res<Roster>,
+    recording: ResMut<Recording>,
+) {
+    let (Ok(patient), recording) = (patients.get(visit.patient), recording.into_inner()) else {
+        return;
+    };
+    let (walk_in, distance, travel_time) =
+        (visit.kind == VisitKind::WalkIn, visit.distance(), visit.travel_time());
+    recording.add(patient, Observation::Treatment { walk_in, waited, distance, travel_time });
+
+    let index = visit.patient.index_u32() as usize;
+    if recording.seen.len() <= index {
+        recording.seen.resize_with(index + 1, Default::default);
+    }
+    let (number, seen) = &mut recording.seen[index];
+    // A newcomer may have taken over the entity of a patient who has left.
+    if std::mem::replace(number, patient.number) != patient.number {
+        seen.clear();
+    }
+    let physician = roster.listing(visit.with.physician).first_place;
+    if !seen.contains(&physician) {
+        seen.push(physician);
+        recording.served[physician.index()] += 1;
+    }
+}
+
+fn note_transfer(In(moved): In<Transferred>, mut recording: ResMut<Recording>) {
+    *recording.transfers.entry((moved.from, moved.to)).or_default() += 1;
 }

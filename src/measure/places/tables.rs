@@ -2,7 +2,7 @@
 
 use super::community::ScenarioPlaces;
 use super::experience::{COUNTS, Experience, MEASURES};
-use crate::measure::table::{Columns, Table};
+use crate::measure::table::{Column, Columns, Table};
 
 const CATCHMENT: &str = "catchment_physicians_per_100k";
 const WORKLOAD: [&str; 5] = [
@@ -14,11 +14,12 @@ const WORKLOAD: [&str; 5] = [
 ];
 
 pub(crate) fn tables(scenarios: &[ScenarioPlaces<'_>]) -> Vec<Table> {
-    vec![areas(scenarios), cells(scenarios), groups(scenarios), workloads(scenarios)]
+    let places = [areas(scenarios), cells(scenarios), groups(scenarios), workloads(scenarios)];
+    places.into_iter().chain(super::practices::tables(scenarios)).collect()
 }
 
 /// The rows of every scenario, each with its scenario, whose name is the first column.
-fn of_each<'a, R, I: IntoIterator<Item = R>>(
+pub(super) fn of_each<'a, R, I: IntoIterator<Item = R>>(
     scenarios: &'a [ScenarioPlaces<'a>],
     rows: impl Fn(&'a ScenarioPlaces<'a>) -> I,
 ) -> Columns<(&'a ScenarioPlaces<'a>, R)> {
@@ -67,6 +68,7 @@ pub(super) fn cells(scenarios: &[ScenarioPlaces<'_>]) -> Table {
         .count("patients", |(_, (site, ..))| site.patients.into())
         .number(CATCHMENT, |(_, (site, ..))| Some(1e5 * site.accessibility))
         .experience(|(_, (_, seen, _))| seen)
+        .add("cell_id", Column::Text, |(of, (.., cell))| of.geography.cell_id(*cell as usize - 1))
         .named("cells")
 }
 
@@ -98,5 +100,7 @@ pub(super) fn workloads(scenarios: &[ScenarioPlaces<'_>]) -> Table {
     }
     table
         .number("patients_served", |(_, workload)| Some(workload.patients_served))
+        .text("practice", |(_, workload)| &workload.physician().practice)
+        .text("role", |(_, workload)| &workload.physician().role)
         .named("workloads")
 }

@@ -4,7 +4,7 @@ use serde::Deserialize;
 
 use super::scheduling::Scheduling;
 use super::visit::{Visit, VisitKind};
-use crate::engine::time::Time;
+use crate::engine::time::{Span, Time};
 use crate::scenario::section::{Check, Parameters};
 
 /// What a physician knows when a patient stands at the door.
@@ -16,6 +16,10 @@ pub struct AtTheDoor<'a> {
     pub buffer_ends: Time,
     /// How many are in the waiting room.
     pub waiting: u32,
+    /// How many of them have an appointment.
+    pub waiting_with_appointment: u32,
+    /// How many of them have none.
+    pub waiting_without_appointment: u32,
     pub(crate) book: &'a dyn Scheduling,
     pub(crate) session: u16,
     pub(crate) opens: Time,
@@ -36,6 +40,11 @@ pub trait Admission: Send + Sync + 'static {
 
     /// Learns from the end of a buffer: how many still wait, and whether the physician is idle.
     fn session_closed(&mut self, _waiting: u32, _idle: bool) {}
+
+    /// How long it expects a treatment to take, if it goes by that. The trace shows it.
+    fn expected_service_time(&self) -> Option<Span> {
+        None
+    }
 }
 
 #[derive(Clone, Copy, Debug, Deserialize)]
@@ -104,6 +113,10 @@ impl Admission for Reception {
             let lowered = self.expected_seconds - self.rule.decrease_seconds;
             self.expected_seconds = lowered.max(self.rule.minimum_seconds);
         }
+    }
+
+    fn expected_service_time(&self) -> Option<Span> {
+        Some(Span::from_minutes(self.expected_seconds / 60.0))
     }
 }
 

@@ -1,10 +1,7 @@
 //! How physicians give out appointments, admit patients and order their treatment.
 
 pub(crate) mod admission;
-pub(crate) mod chosen;
 pub(crate) mod scheduling;
-mod series;
-pub(crate) mod slots;
 pub(crate) mod treatment;
 pub(crate) mod visit;
 
@@ -13,10 +10,12 @@ use std::collections::BTreeMap;
 use bevy_app::App;
 use bevy_ecs::prelude::*;
 
+use super::tuning::chosen::{Chosen, ChosenAdmission, ChosenScheduling, ChosenTreatment};
 use crate::scenario::hours::OpeningHours;
+use crate::scenario::parameters::Parameters;
+use crate::scenario::region::PhysicianSpec;
 use crate::scenario::section::read_parameters;
 use admission::PriorityThreshold;
-use chosen::{Chosen, ChosenAdmission, ChosenScheduling, ChosenTreatment};
 use scheduling::Ibfi;
 use treatment::Pfcfs;
 
@@ -51,6 +50,18 @@ pub(crate) fn plugin(app: &mut App) {
 }
 
 impl Strategies {
+    /// An empty book for a physician who works `hours`, with the slots of their role.
+    pub(crate) fn book(
+        &self,
+        spec: &PhysicianSpec,
+        hours: &OpeningHours,
+        parameters: &Parameters,
+    ) -> ChosenScheduling {
+        let slot_minutes = parameters.role(spec.role()).and_then(|(_, role)| role.slot_minutes);
+        let hours = hours.clone().with_slot_length(slot_minutes.map(|minutes| minutes.span()));
+        self.scheduling[&spec.scheduling](&hours)
+    }
+
     /// The names known for `scheduling`, `treatment` or `admission`.
     pub(crate) fn names(&self, role: &str) -> Vec<String> {
         match role {

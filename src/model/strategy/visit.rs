@@ -3,6 +3,7 @@
 use bevy_ecs::entity::Entity;
 
 use crate::engine::time::{Span, Time};
+use crate::model::agents::ratings::Contact;
 use crate::scenario::hours::HalfDay;
 use crate::scenario::place::Km;
 
@@ -55,8 +56,10 @@ pub struct Visit {
     pub(crate) km: f32,
     /// At full speed and without the transition. Strategies must not know it.
     pub(crate) service_minutes: f32,
-    /// The physician's place in the patient's consideration set.
-    pub(crate) choice: u16,
+    pub(crate) travel_millis: u32,
+    /// How many midnights lay between the booking and the visit.
+    pub(crate) days_ahead: u16,
+    pub(crate) with: Contact,
 }
 
 impl Visit {
@@ -75,5 +78,11 @@ impl Visit {
     /// How far the patient has travelled, one way.
     pub fn distance(&self) -> Km {
         Km(if self.remote { 0.0 } else { self.km.into() })
+    }
+
+    /// How long the patient has travelled, one way.
+    #[inline]
+    pub fn travel_time(&self) -> Span {
+        Span::from_millis(if self.remote { 0 } else { self.travel_millis.into() })
     }
 }

@@ -9,15 +9,14 @@ mod booking;
 mod chronic;
 mod distributions;
 mod opinions;
-mod scale;
+mod practices;
+mod tuning;
 mod visit;
 mod walk_in;
 
-use super::events::{FollowUp, Onset, OnsetToken};
-use super::morbidity::Morbidity;
-use super::patient::considered::Choice;
-use super::patient::illnesses::Stage;
-use super::patient::walk_in_ratings::Initial;
+use super::agents::illnesses::Course;
+use super::agents::morbidity::Morbidity;
+use super::events::{Event, FollowUp, Onset};
 use super::roster::Roster;
 use super::rules::Rules;
 use crate::plugin::*;
@@ -114,16 +113,17 @@ impl Case {
         ends: &str,
         follow_up_days: f32,
     ) -> Self {
-        let (id, stage) = (IllnessId(0), Stage::Untreated);
+        let (id, course) = (IllnessId(0), Course::Untreated);
         let ends = if ends.is_empty() { Time::NEVER } else { at(ends) };
         let illness = Illness {
-            ends,
+            ends: ends.into(),
+            since: at(onset).into(),
             willingness_days,
             follow_up_days,
             seriousness: 0.5,
             id,
             family: 0,
-            stage,
+            course,
         };
         self.onsets.push((patient, at(onset), illness));
         self
@@ -179,15 +179,11 @@ fn follow_script(
         for &(_, time, illness) in
             case.onsets.iter().filter(|onset| (onset.0, onset.1.day()) == (patient.number(), today))
         {
-            queue.schedule(
-                time,
-                Due::<Onset>::new(entity)
-                    .with_token(OnsetToken::new(morbidity.coming.len(), false).0),
-            );
+            queue.schedule(time, Onset::new(morbidity.coming.len(), &illness).about(entity));
             morbidity.coming.push(illness);
         }
         if let Some(due) = case.reminder.take_if(|_| patient.number() == 0) {
-            let reminder = Due::<FollowUp>::new(entity).with_token(FollowUp::CHRONIC);
+            let reminder = FollowUp::Chronic.about(entity);
             queue.cancel(std::mem::replace(&mut appointments.chronic_reminder, due), reminder);
             queue.schedule(due, reminder);
         }

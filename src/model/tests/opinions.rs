@@ -4,6 +4,7 @@ use rand::RngExt;
 
 use super::distributions::assert_fits;
 use super::*;
+use crate::model::process::ratings::FirstImpression;
 
 fn considered(case: Case) -> Vec<(usize, f64)> {
     Outcome(case.start(1)).ratings(0)
@@ -55,14 +56,10 @@ fn the_noise_is_uniform_up_to_twice_and_once_the_longest_way_to_a_nearest_physic
     let ratings = all_ratings(
         case.set("ratings=(appointment_noise: 2, walk_in_noise: 1)"),
         |ratings, world| {
-            let entry = ratings.get(Choice(1));
-            let initial = Initial::new(
-                ratings.walk_in.key,
-                HalfDay::default(),
-                world.resource(),
-                &world.resource::<Rules>().ratings,
-            );
-            (f64::from(entry.rating()), f64::from(initial.of(entry)))
+            let (entry, terms) = (ratings.considered[1], &world.resource::<Rules>().ratings);
+            let first = FirstImpression { patient: ratings.key(), roster: world.resource(), terms };
+            let walk_in = first.walk_in(entry.physician(), entry.km, HalfDay::default());
+            (f64::from(entry.rating()), f64::from(walk_in))
         },
     );
     assert_fits(ratings.iter().map(|rating| rating.0), |rating| (rating - 103.0) / 16.0);
@@ -156,4 +153,17 @@ fn ways_across_a_continent_are_as_exact_as_short_ones() {
         ratings.considered.iter().map(|entry| (entry.km * 100.0).round()).collect::<Vec<_>>()
     });
     assert_eq!(kms, [[300.0, 10_000.0, 600_000.0]]);
+}
+
+#[test]
+fn the_family_physician_changes_at_twenty_percent_more() {
+    // Both start at 115, less their distance. A visit to B, whom A's patient finds free, gives 11.
+    let family = |km| {
+        let case = Case::default().fully_booked("A", 0.0, MORNINGS).physician("B", km, MORNINGS);
+        let case =
+            case.diabetic("Fr 20:00").ill(0, "Mo 06:00", 10.0).set("ratings.refused_per_day=-1.5");
+        case.run(1).component::<Ratings>(0).family_physician()
+    };
+    // The refusal leaves A at 100.
+    assert_eq!([family(6.1), family(5.9)], [Some(0), Some(1)]);
 }

@@ -72,7 +72,7 @@ pub(super) fn describe(measure: Measure) -> (String, String) {
         _ => (measure, String::new()),
     };
     let name = MEASURES.iter().find(|(_, of)| *of == mean).map_or("", |(name, _)| name);
-    match standard::indicators().find(|of| of.name == name) {
+    match standard::indicators(true).find(|of| of.name == name) {
         Some(indicator) => (indicator.label + &statistic, indicator.unit),
         None => (name.replace('_', " ") + &statistic, String::new()),
     }

@@ -127,7 +127,8 @@ pub(crate) fn destinations(settings: &Settings, table: &Rows<Site>) -> Vec<Desti
             // The behaviour refuses a place that is off the globe.
             let degrees = |name: &str, most| item[name].as_f64().filter(|it| it.abs() <= most);
             if let Some((lat, lon)) = degrees("lat", 90.0).zip(degrees("lon", 180.0)) {
-                let id = text(&item[id]).unwrap_or_else(|| format!("{stem}-{number}"));
+                let id = text(&item[id]).or_else(|| text(&item["practice"]));
+                let id = id.unwrap_or_else(|| format!("{stem}-{number}"));
                 sites.push(Destination { id, location: Location::new(lat, lon) });
             }
         }

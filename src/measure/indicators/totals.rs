@@ -1,0 +1,82 @@
+//! The sums that indicators are made from. Those of a region are the sums of its parts'.
+
+use serde::{Deserialize, Serialize};
+
+use super::custom::Sum;
+use crate::engine::time::Span;
+use crate::model::agents::morbidity::PatientCounts;
+use crate::model::agents::tally::{Tally, TimeSheet};
+
+/// What some clinicians have done over some time, and what has happened to their patients.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub(crate) struct Totals {
+    pub length: Span,
+    pub tally: Tally,
+    pub sheet: TimeSheet,
+    /// Of each clinician who has held a session, in percent.
+    pub utilization: Sum,
+    /// Treatments by GPs, and missed appointments with them.
+    pub gp_appointments: u64,
+    pub counts: PatientCounts,
+    /// At the end of the time.
+    pub patients: u64,
+    pub chronic_patients: u64,
+    /// For each custom indicator.
+    pub custom: Vec<Sum>,
+}
+
+pub(super) fn hours(spans: &[Span]) -> f64 {
+    spans.iter().fold(Span::ZERO, |sum, &span| sum + span).hours()
+}
+
+pub(super) fn ratio(amount: f64, base: f64) -> Option<f64> {
+    (base > 0.0).then(|| amount / base).filter(|ratio| ratio.is_finite())
+}
+
+impl Totals {
+    /// Adds the clinicians and patients of `other`, over the same time.
+    pub(crate) fn add(&mut self, other: &Self) {
+        self.length = other.length;
+        self.tally += &other.tally;
+        self.sheet += &other.sheet;
+        self.utilization.add(other.utilization);
+        self.gp_appointments += other.gp_appointments;
+        self.counts += other.counts;
+        self.patients += other.patients;
+        self.chronic_patients += other.chronic_patients;
+        self.custom.resize(self.custom.len().max(other.custom.len()), Sum::default());
+        self.custom.iter_mut().zip(&other.custom).for_each(|(sum, &more)| sum.add(more));
+    }
+
+    /// Adds the time that follows, for the same clinicians and patients.
+    pub(super) fn extend(&mut self, later: &Self) {
+        let length = self.length + later.length;
+        (self.patients, self.chronic_patients) = (0, 0);
+        self.add(later);
+        self.length = length;
+    }
+
+    /// Works out the utilization of one clinician's totals.
+    pub(super) fn measure_utilization(&mut self) {
+        let percent = ratio(100.0 * hours(&self.sheet.treating), hours(&self.sheet.capacity));
+        self.utilization = percent.map(Sum::of).unwrap_or_default();
+    }
+
+    /// Treatments and missed appointments.
+    pub(super) fn appointments(&self) -> u64 {
+        self.tally.by_lead.iter().sum()
+    }
+
+    pub(super) fn per_year(&self, amount: f64) -> Option<f64> {
+        ratio(amount, self.length.years())
+    }
+
+    /// A physician who retires or opens counts for the time in practice.
+    pub(super) fn per_physician_and_year(&self, amount: f64) -> Option<f64> {
+        ratio(amount, self.sheet.practising.years())
+    }
+
+    pub(super) fn per_patient_and_year(&self, count: u64) -> Option<f64> {
+        ratio(count as f64, self.counts.patient_days as f64 / Span::YEAR.days())
+    }
+}

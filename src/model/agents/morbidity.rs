@@ -1,0 +1,57 @@
+//! The region's acute illnesses: those about to begin, and what has become of the others.
+
+use std::ops::AddAssign;
+
+use bevy_ecs::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::illnesses::Illness;
+use crate::model::roster::PracticeNumber;
+
+#[derive(Resource, Default)]
+pub(crate) struct Morbidity {
+    /// Those of this week, which their onset events refer to.
+    pub coming: Vec<Illness>,
+    /// Since the year began: of the patients on no list, and then of each practice's.
+    pub counts: Vec<PatientCounts>,
+}
+
+impl Morbidity {
+    #[inline(always)]
+    pub(crate) fn counts_of(&mut self, practice: Option<PracticeNumber>) -> &mut PatientCounts {
+        &mut self.counts[practice.map_or(0, |practice| practice.index() + 1)]
+    }
+}
+
+macro_rules! counts {
+    ($($(#[$doc:meta])* $field:ident,)*) => {
+        /// What has happened to some patients.
+        #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+        pub(crate) struct PatientCounts {
+            $($(#[$doc])* pub $field: u64,)*
+        }
+
+        impl AddAssign for PatientCounts {
+            fn add_assign(&mut self, other: Self) {
+                $(self.$field += other.$field;)*
+            }
+        }
+    };
+}
+
+counts! {
+    /// Acute illnesses.
+    begun,
+    /// By themselves or by a cure.
+    ended,
+    ended_untreated,
+    /// Illnesses of which it is known whether they were seen in time.
+    needs,
+    unmet_needs,
+    /// Requests for the earliest slot that got none.
+    refusals,
+    went_elsewhere,
+    gave_up,
+    /// The sum of the patients present on each day.
+    patient_days,
+}

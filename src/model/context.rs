@@ -1,0 +1,188 @@
+//! What a rule works on: one patient's components, the physicians, the queue and the parameters.
+
+use std::any::type_name;
+
+use bevy_ecs::prelude::*;
+
+use super::agents::appointments::Appointments;
+use super::agents::illnesses::Illnesses;
+use super::agents::morbidity::{Morbidity, PatientCounts};
+use super::agents::physician::{Book, Shift};
+use super::agents::ratings::Ratings;
+use super::agents::registration::Registration;
+use super::agents::tally::{Tally, Workload};
+use super::agents::waiting_room::WaitingRoom;
+use super::agents::whereabouts::Whereabouts;
+use super::events::Event;
+use super::roster::Roster;
+use super::rules::Rules;
+use super::tuning::lookahead;
+use crate::engine::dispatch::add_staged_handler;
+use crate::engine::queue::{Due, EventQueue, Planned};
+use crate::engine::raw::rows::{Components, Rows};
+use crate::engine::raw::stage::{Single, Stage};
+use crate::engine::signal::{Decision, Notice};
+use crate::engine::time::Time;
+
+pub(crate) struct PatientMut<'a> {
+    pub entity: Entity,
+    pub illnesses: &'a mut Illnesses,
+    pub appointments: &'a mut Appointments,
+    pub whereabouts: &'a mut Whereabouts,
+    pub ratings: &'a mut Ratings,
+    pub registration: &'a mut Registration,
+}
+
+pub(crate) struct PhysicianMut<'a> {
+    pub book: &'a mut Book,
+    pub room: &'a mut WaitingRoom,
+    pub workload: &'a mut Workload,
+    pub tally: &'a mut Tally,
+    pub shift: &'a mut Shift,
+}
+
+type PatientRow = Components<(Whereabouts, Illnesses, Appointments, Ratings, Registration)>;
+type PhysicianRow = Components<(WaitingRoom, Book, Workload, Tally, Shift)>;
+
+pub(crate) struct Patients<'a>(pub(super) Rows<'a, PatientRow>);
+pub(crate) struct Physicians<'a>(pub(super) Rows<'a, PhysicianRow>);
+
+impl Patients<'_> {
+    /// `None` if a plugin has despawned them.
+    #[inline(always)]
+    pub(crate) fn get(&mut self, entity: Entity) -> Option<PatientMut<'_>> {
+        let (whereabouts, illnesses, appointments, ratings, registration) = self.0.get(entity)?;
+        Some(PatientMut { entity, illnesses, appointments, whereabouts, ratings, registration })
+    }
+}
+
+impl Physicians<'_> {
+    #[inline(always)]
+    pub(crate) fn get(&mut self, entity: Entity) -> PhysicianMut<'_> {
+        let (room, book, workload, tally, shift) =
+            self.0.get(entity).expect("the entity is a physician: retire them, never despawn them");
+        PhysicianMut { book, room, workload, tally, shift }
+    }
+}
+
+/// All of the world but the patients. Each file of `process` adds its rules as methods.
+pub(crate) struct Model<'a> {
+    pub now: Time,
+    pub physicians: Physicians<'a>,
+    pub queue: &'a mut EventQueue,
+    pub morbidity: &'a mut Morbidity,
+    pub rules: &'a Rules,
+    pub roster: &'a Roster,
+}
+
+#[inline(always)]
+fn enter<'a>(stage: &'a mut Stage<'_>) -> (Model<'a>, Patients<'a>) {
+    let (patients, physicians, queue, morbidity, rules, roster) = stage.get::<(
+        PatientRow,
+        PhysicianRow,
+        Single<EventQueue>,
+        Single<Morbidity>,
+        Single<Rules>,
+        Single<Roster>,
+    )>();
+    let (now, physicians) = (queue.now(), Physicians(physicians));
+    (Model { now, physicians, queue, morbidity, rules, roster }, Patients(patients))
+}
+
+/// Applies rules from outside a handler.
+pub(crate) fn with_model<T>(
+    world: &mut World,
+    work: impl FnOnce(&mut Model<'_>, &mut Patients<'_>) -> T,
+) -> T {
+    let mut stage = Stage::new(world);
+    let (mut model, mut patients) = enter(&mut stage);
+    work(&mut model, &mut patients)
+}
+
+/// Adds the handler of an event about a patient. It is not called for one who is gone.
+pub(super) fn on_patient_event<E: Event, F>(world: &mut World, handler: F)
+where
+    F: Fn(&mut Model<'_>, &mut PatientMut<'_>, E) + Send + Sync + 'static,
+{
+    add_staged_handler(world, type_name::<F>().into(), move |due: Due<E>, stage| {
+        let (mut model, mut patients) = enter(stage);
+        lookahead::before_event(&mut model, &patients);
+        if let Some(mut patient) = patients.get(due.entity) {
+            lookahead::before_patient_event(&model, &patient, E::KIND);
+            handler(&mut model, &mut patient, E::of_token(due.token));
+        }
+    });
+}
+
+/// Adds the handler of an event about a physician.
+pub(super) fn on_physician_event<E: Event, F>(world: &mut World, handler: F)
+where
+    F: Fn(&mut Model<'_>, &mut Patients<'_>, Entity, E) + Send + Sync + 'static,
+{
+    add_staged_handler(world, type_name::<F>().into(), move |due: Due<E>, stage| {
+        let (mut model, mut patients) = enter(stage);
+        lookahead::before_event(&mut model, &patients);
+        handler(&mut model, &mut patients, due.entity, E::of_token(due.token));
+        lookahead::after_physician_event(&model, &patients, due.entity);
+    });
+}
+
+impl Model<'_> {
+    /// Makes `event` happen to `agent` at `time`, or now if that has passed.
+    #[inline(always)]
+    pub(crate) fn plan<E: Event>(&mut self, time: Time, agent: Entity, event: E) -> Planned {
+        self.queue.plan(time, event.about(agent))
+    }
+
+    /// Takes an event back. A patient's plans have no room for handles, so they name it again.
+    #[inline(always)]
+    pub(crate) fn cancel<E: Event>(&mut self, time: Time, agent: Entity, event: E) {
+        self.queue.cancel(time, event.about(agent));
+    }
+
+    /// Tells the listeners, once the handler has returned.
+    #[inline(always)]
+    pub(crate) fn notify<N: Notice>(&mut self, notice: impl FnOnce() -> N) {
+        self.queue.outbox.notify(notice);
+    }
+
+    /// Goes on with `then`: at once, or if plugins adjust `decision`, after they have.
+    #[inline(always)]
+    pub(crate) fn decide<D: Decision>(
+        &mut self,
+        decision: D,
+        then: impl FnOnce(&mut Model<'_>, D) + Send + Sync + 'static,
+    ) {
+        if !self.queue.outbox.is_heard::<D>() {
+            return then(self, decision);
+        }
+        self.queue.outbox.defer(decision, |stage, decision| then(&mut enter(stage).0, decision));
+    }
+
+    /// Like [`decide`](Self::decide), for a decision about `patient`.
+    #[inline(always)]
+    pub(crate) fn decide_for<D: Decision>(
+        &mut self,
+        patient: &mut PatientMut<'_>,
+        decision: D,
+        then: impl FnOnce(&mut Model<'_>, &mut PatientMut<'_>, D) + Send + Sync + 'static,
+    ) {
+        if !self.queue.outbox.is_heard::<D>() {
+            return then(self, patient, decision);
+        }
+        let entity = patient.entity;
+        self.queue.outbox.defer(decision, move |stage, decision| {
+            let (mut model, mut patients) = enter(stage);
+            if let Some(mut patient) = patients.get(entity) {
+                then(&mut model, &mut patient, decision);
+            }
+        });
+    }
+
+    /// Where this year's illnesses and requests of `patient` are counted.
+    #[inline(always)]
+    pub(crate) fn counts(&mut self, patient: &PatientMut<'_>) -> &mut PatientCounts {
+        let practice = if self.rules.has_lists { patient.registration.practice } else { None };
+        self.morbidity.counts_of(practice)
+    }
+}

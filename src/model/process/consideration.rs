@@ -1,0 +1,125 @@
+//! Whom a patient considers without lists: "Whom patients know" in `docs/background/model.md`.
+
+use bevy_ecs::prelude::*;
+use rand::RngExt;
+use rand_distr::Exp1;
+
+use super::ratings::{DISTANT_PHYSICIANS, FirstImpression};
+use crate::engine::threads::Threads;
+use crate::model::agents::patient::Patient;
+use crate::model::agents::ratings::Ratings;
+use crate::model::agents::registration::Registration;
+use crate::model::roster::{PhysicianNumber, Roster};
+use crate::model::rules::Rules;
+use crate::model::travel::Home;
+use crate::model::tuning::considered::Considered;
+use crate::model::tuning::neighbourhood::{LastLook, Neighbourhood};
+use crate::scenario::Scenario;
+use crate::scenario::parameters::Consideration;
+
+/// The chance of each of so many `distant` physicians to be considered.
+#[inline]
+pub(crate) fn distant_probability(rule: &Consideration, distant: usize) -> f64 {
+    let capped = rule.distant_mean.map_or(1.0, |mean| mean / distant.max(1) as f64);
+    capped.min(rule.distant_probability)
+}
+
+/// Gives every patient their consideration set, and then their first ratings, whose noise
+/// depends on everyone's distance from the nearest physician.
+pub(crate) fn form_opinions(
+    mut patients: Query<(&Patient, &Registration, &mut Ratings)>,
+    mut roster: ResMut<Roster>,
+    rules: Res<Rules>,
+    scenario: Res<Scenario>,
+    threads: Res<Threads>,
+) {
+    let rule = &scenario.parameters().consideration;
+    let neighbourhood = Neighbourhood::new(&roster, &rules.travel, rule);
+    let batches = threads.fold(&mut patients, |(look, longest): &mut (LastLook, f32), patient| {
+        let (_, registration, mut ratings) = patient;
+        let km = consider(&mut ratings, registration.into(), &neighbourhood, rule, look);
+        *longest = longest.max(km);
+    });
+    roster.longest_km = batches.iter().fold(0.0, |km, (_, longest)| longest.max(km));
+
+    let roster = &*roster;
+    threads.fold(&mut patients, |(), (patient, _, mut ratings)| {
+        let first = FirstImpression { patient: ratings.key(), roster, terms: &rules.ratings };
+        let availability = patient.availability();
+        ratings.revise(|it| it.set_rating(first.appointment(it.physician(), it.km, availability)));
+        let favourite = patient.chronic_family().map(|_| ratings.favourite());
+        ratings.set_family(favourite);
+    });
+}
+
+/// Everyone within the radius, a few of the others, and the nearest if none of those practises.
+/// Returns the distance of the nearest who does.
+pub(crate) fn consider(
+    ratings: &mut Ratings,
+    home: Home,
+    neighbourhood: &Neighbourhood<'_>,
+    rule: &Consideration,
+    look: &mut LastLook,
+) -> f32 {
+    let mut considered = neighbourhood.within_radius(home, look);
+    let near = considered.len();
+    let nearest = considered.iter().copied().find(Considered::is_practising);
+    let nearest = nearest.or_else(|| neighbourhood.nearest(home));
+
+    let count = neighbourhood.roster.listings.len();
+    let probability = distant_probability(rule, count - near);
+    let mean_gap = -1.0 / (-probability).ln_1p();
+    let (mut stream, mut next) = (ratings.key().at(DISTANT_PHYSICIANS).stream(), 0_usize);
+    let drawn = std::iter::from_fn(move || {
+        let gap = if probability > 0.0 {
+            stream.sample::<f64, _>(Exp1) * mean_gap
+        } else {
+            f64::INFINITY
+        };
+        let number = next.saturating_add(gap as usize);
+        next = number.saturating_add(1);
+        (number < count).then(|| PhysicianNumber::new(number))
+    });
+    for physician in drawn {
+        if considered[..near].iter().all(|known| known.physician() != physician) {
+            considered.extend(neighbourhood.entry(home, physician));
+        }
+    }
+
+    if !considered.iter().any(Considered::is_practising) {
+        considered.extend(nearest);
+    }
+    ratings.start_over(considered.as_slice().into(), near);
+    nearest.map_or(0.0, |nearest| nearest.km)
+}
+
+/// After a change of staff. A patient who is left with nobody turns to the nearest physician, and
+/// one whose family physician has gone takes their favourite.
+pub(super) fn reconsider(
+    mut patients: Query<(&Patient, &Registration, &mut Ratings)>,
+    roster: Res<Roster>,
+    rules: Res<Rules>,
+    scenario: Res<Scenario>,
+    threads: Res<Threads>,
+) {
+    let roster = &*roster;
+    let neighbourhood =
+        Neighbourhood::new(roster, &rules.travel, &scenario.parameters().consideration);
+    threads.fold(&mut patients, |(), (patient, registration, ratings)| {
+        let ratings = ratings.into_inner();
+        let first = FirstImpression { patient: ratings.key(), roster, terms: &rules.ratings };
+        let practises = |known: &Considered| roster.listing(known.physician()).practising;
+        ratings.walk_in.add_new_sessions(&ratings.considered, first);
+        if !ratings.considered.iter().any(practises)
+            && let Some(mut nearest) = neighbourhood.nearest(registration.into())
+        {
+            let availability = patient.availability();
+            nearest.set_rating(first.appointment(nearest.physician(), nearest.km, availability));
+            ratings.consider(nearest);
+        }
+        ratings.revise(|known| known.set_practising(practises(known)));
+        if ratings.family().is_some_and(|family| !ratings.get(family).is_practising()) {
+            ratings.set_family(Some(ratings.favourite()));
+        }
+    });
+}

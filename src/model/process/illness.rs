@@ -1,0 +1,107 @@
+//! An acute illness begins and ends: "Falling ill and recovering" in `docs/background/model.md`.
+
+use rand::RngExt;
+
+use crate::engine::time::Time;
+use crate::model::agents::illnesses::{Course, Illness, IllnessId};
+use crate::model::context::{Model, PatientMut};
+use crate::model::events::{Onset, Recovery};
+use crate::model::notices::{FellIll, NeedJudged, Recovered};
+use crate::model::strategy::visit::VisitKind;
+
+/// A patient falls ill.
+///
+/// 1. They get the illness that `incidence` has drawn, and its recovery is planned.
+/// 2. Unless they are about to be seen anyway, they seek care.
+#[inline(always)]
+pub(super) fn fall_ill(model: &mut Model<'_>, patient: &mut PatientMut<'_>, onset: Onset) {
+    let illness = patient.illnesses.contract(model.morbidity.coming[onset.position]);
+    model.counts(patient).begun += 1;
+    model.plan(illness.ends.get(), patient.entity, Recovery(illness.id));
+    model.notify(|| FellIll { patient: patient.entity, illness });
+    if !patient.whereabouts.is_about_to_be_seen() {
+        model.seek_acute_care(patient, None, model.first_visit_wish(&illness));
+    }
+}
+
+/// An illness ends by itself.
+///
+/// 1. If it was never seen, its need is judged.
+/// 2. If it was the last, the patient is no emergency any more and gives up a planned walk-in.
+/// 3. They then cancel their acute appointment, with their age class's probability.
+#[inline(always)]
+pub(super) fn recover(model: &mut Model<'_>, patient: &mut PatientMut<'_>, Recovery(id): Recovery) {
+    let Some(position) = patient.illnesses.position(id) else { return };
+    model.judge_need(patient, position, model.now);
+    model.end_illness(patient, position);
+    if !patient.illnesses.acute.is_empty() {
+        return;
+    }
+    patient.whereabouts.emergency = false;
+    model.drop_acute_walk_in(patient);
+    let probability = model.rules.cancel_probability[usize::from(patient.whereabouts.age_class)];
+    if patient.appointments.acute.is_some()
+        && patient.whereabouts.stream.random::<f64>() < probability
+    {
+        model.cancel_appointment(patient, VisitKind::Acute);
+    }
+}
+
+impl Model<'_> {
+    #[inline]
+    pub(super) fn end_illness(&mut self, patient: &mut PatientMut<'_>, position: usize) {
+        let illness = patient.illnesses.remove(position);
+        let counts = self.counts(patient);
+        counts.ended += 1;
+        counts.ended_untreated += u64::from(!illness.was_treated());
+        self.notify(|| Recovered { patient: patient.entity, illness });
+    }
+
+    /// An untreated illness that lasts past this time is unmet need.
+    #[inline]
+    pub(super) fn needed_by(&self, illness: &Illness) -> Time {
+        illness.since.get() + illness.willingness() + self.rules.grace
+    }
+
+    /// Counts, once for each illness, whether it was unmet need, given that it is not seen `until` then.
+    #[inline]
+    pub(super) fn judge_need(&mut self, patient: &PatientMut<'_>, position: usize, until: Time) {
+        let illness = &patient.illnesses.acute[position];
+        if illness.course == Course::Untreated {
+            let unmet = until > self.needed_by(illness);
+            let counts = self.counts(patient);
+            counts.needs += 1;
+            counts.unmet_needs += u64::from(unmet);
+            self.notify(|| NeedJudged { patient: patient.entity, unmet });
+        }
+    }
+
+    /// Counts the illnesses that are unmet need by now, since some may never be seen or end.
+    pub(crate) fn judge_overdue_needs(&mut self, patient: &mut PatientMut<'_>) {
+        for position in 0..patient.illnesses.acute.len() {
+            let illness = &patient.illnesses.acute[position];
+            if illness.course == Course::Untreated && self.now > self.needed_by(illness) {
+                self.judge_need(patient, position, self.now);
+                patient.illnesses.acute[position].course = Course::Overdue;
+            }
+        }
+    }
+
+    /// Moves the end of an illness, and with it the question whether it needs a follow-up.
+    pub(crate) fn move_recovery(
+        &mut self,
+        patient: &mut PatientMut<'_>,
+        id: IllnessId,
+        ends: Time,
+    ) {
+        let Some(position) = patient.illnesses.position(id) else { return };
+        let before = patient.illnesses.acute[position];
+        self.cancel(before.ends.get(), patient.entity, Recovery(id));
+        let ends = self.plan(ends, patient.entity, Recovery(id)).time();
+        patient.illnesses.acute[position].ends = ends.into();
+        if matches!(before.course, Course::Treated | Course::AwaitingFollowUp) {
+            self.cancel_follow_up(patient.entity, &before);
+            self.plan_follow_up(patient, position);
+        }
+    }
+}

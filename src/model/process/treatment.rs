@@ -1,0 +1,167 @@
+//! A physician calls a patient in and releases them: "Treatment" in `docs/background/model.md`.
+
+use bevy_ecs::entity::Entity;
+
+use crate::engine::time::Span;
+use crate::model::agents::illnesses::{Course, Illness};
+use crate::model::agents::waiting_room::Consultation;
+use crate::model::context::{Model, PatientMut, Patients};
+use crate::model::decisions::ServiceTime;
+use crate::model::events::{BreakEnd, Release};
+use crate::model::notices::{TreatmentEnded, TreatmentStarted};
+use crate::model::roles::Remit;
+use crate::model::roster::PhysicianNumber;
+use crate::model::strategy::treatment::Treatment;
+use crate::model::strategy::visit::{Visit, VisitKind};
+
+/// A treatment ends.
+///
+/// 1. The visit is counted, and it treats the patient's acute illnesses.
+/// 2. The physician calls the next patient.
+/// 3. The patient rates the visit, and gives up a walk-in that they no longer need.
+/// 4. They arrange their regular care, if the visit was for it, and then their aftercare.
+/// 5. They seek care for what the clinician's role has left untreated.
+#[inline(always)]
+pub(super) fn release(
+    model: &mut Model<'_>,
+    patients: &mut Patients<'_>,
+    physician: Entity,
+    _: Release,
+) {
+    let consultation = model.end_consultation(physician);
+    let visit = &consultation.visit;
+    let Some(patient) = &mut patients.get(visit.patient) else {
+        return model.call_next_patient(physician);
+    };
+    model.count_continuity(patient, visit);
+    let has_treated_all = model.treat_acute_illnesses(patient, visit);
+    model.call_next_patient(physician);
+
+    model.rate_visit(patient, &consultation);
+    patient.whereabouts.visits_under_way -= 1;
+    patient.whereabouts.emergency = false;
+    patient.whereabouts.attending = Some(visit.with);
+    model.drop_acute_walk_in(patient);
+    if visit.for_chronic_illness {
+        model.arrange_chronic_care(patient, patient.whereabouts.chronic_interval());
+    }
+    model.arrange_acute_aftercare(patient);
+    if !has_treated_all {
+        model.resume_acute_care(patient);
+    }
+}
+
+/// A break is over.
+///
+/// 1. The physician calls the next patient.
+pub(super) fn end_break(
+    model: &mut Model<'_>,
+    _: &mut Patients<'_>,
+    physician: Entity,
+    _: BreakEnd,
+) {
+    model.physicians.get(physician).workload.from(model.now).on_break = false;
+    model.call_next_patient(physician);
+}
+
+impl Model<'_> {
+    pub(crate) fn take_break(&mut self, physician: Entity, length: Span) {
+        self.physicians.get(physician).room.break_due += length.max(Span::ZERO);
+        self.call_next_patient(physician);
+    }
+
+    /// If the physician is free, starts a break that is due, or else treats whom their strategy
+    /// calls. A plugin may change how long that takes.
+    #[inline(always)]
+    pub(super) fn call_next_patient(&mut self, entity: Entity) {
+        let (now, physician) = (self.now, self.physicians.get(entity));
+        let room = physician.room;
+        if room.consultation.is_some() || physician.workload.activity().on_break {
+            return;
+        }
+        if room.break_due > Span::ZERO {
+            physician.workload.from(now).on_break = true;
+            let ends = now + std::mem::take(&mut room.break_due);
+            self.plan(ends, entity, BreakEnd);
+            return;
+        }
+        let Some(visit) = room.call_next(now) else { return };
+        let (speed, waited) =
+            (room.treatment.speed(room.queued).clamp(0.0, 1.0), visit.waited(now));
+        room.consultation = Some(Consultation { visit, waited, speed: speed as f32 });
+        physician.workload.begin_treatment(now);
+
+        let consultation = Span::from_minutes(visit.service_minutes.into());
+        let service = ServiceTime { visit, speed, consultation, transition: self.rules.transition };
+        self.decide(service, move |model, service| {
+            let service_time =
+                (service.consultation.scaled(speed) + service.transition).max(Span::ZERO);
+            model.plan_release(now + service_time, &visit);
+            model.notify(|| TreatmentStarted { visit, waited, service_time });
+        });
+    }
+
+    #[inline(always)]
+    fn end_consultation(&mut self, physician: Entity) -> Consultation {
+        let physician = self.physicians.get(physician);
+        let consultation = physician.room.consultation.take().expect("a release ends a treatment");
+        let (Consultation { visit, waited, .. }, tally) = (consultation, physician.tally);
+        physician.workload.end_treatment(self.now);
+        tally.treated[visit.kind as usize].add(waited);
+        tally.on_time += u64::from((visit.kind != VisitKind::WalkIn) & (waited == Span::ZERO));
+        tally.km += visit.distance().0;
+        tally.travel_time += visit.travel_time();
+        tally.count_lead(visit.days_ahead);
+        self.notify(|| TreatmentEnded { visit, waited });
+        consultation
+    }
+
+    #[inline(always)]
+    fn count_continuity(&mut self, patient: &PatientMut<'_>, visit: &Visit) {
+        let Some(before) = patient.whereabouts.attending else { return };
+        let person = |physician| self.roster.listing(physician).first_place;
+        let is_the_same = person(before.physician) == person(visit.with.physician);
+        self.physicians.get(visit.physician).tally.returning[usize::from(is_the_same)] += 1;
+    }
+
+    /// Treats each illness that the clinician's role may: its follow-up interval starts anew, and
+    /// one without a duration is cured. Says whether that was all of them.
+    #[inline(always)]
+    fn treat_acute_illnesses(&mut self, patient: &mut PatientMut<'_>, visit: &Visit) -> bool {
+        let (mut position, mut has_treated_all) = (0, true);
+        while let Some(&illness) = patient.illnesses.acute.get(position) {
+            if !self.treats(visit.with.physician, &illness, visit.kind) {
+                (position, has_treated_all) = (position + 1, false);
+                continue;
+            }
+            self.judge_need(patient, position, self.now);
+            self.cancel_follow_up(patient.entity, &illness);
+            patient.illnesses.acute[position] =
+                Illness { course: Course::Treated, since: self.now.into(), ..illness };
+            match illness.ends() {
+                None => self.end_illness(patient, position),
+                Some(_) => position += 1,
+            }
+        }
+        has_treated_all
+    }
+
+    #[inline(always)]
+    pub(super) fn remit(&self, physician: PhysicianNumber) -> &Remit {
+        &self.rules.remits[usize::from(self.roster.listing(physician).role)]
+    }
+
+    #[inline(always)]
+    fn treats(&self, physician: PhysicianNumber, illness: &Illness, kind: VisitKind) -> bool {
+        !self.rules.has_limited_roles || self.remit(physician).treats(illness, kind)
+    }
+
+    pub(super) fn treats_all(
+        &self,
+        patient: &PatientMut<'_>,
+        physician: PhysicianNumber,
+        kind: VisitKind,
+    ) -> bool {
+        patient.illnesses.acute.iter().all(|illness| self.treats(physician, illness, kind))
+    }
+}

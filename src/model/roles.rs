@@ -1,0 +1,84 @@
+//! What each role may do, in the form that rules use.
+
+use rand_distr::LogNormal;
+
+use super::agents::illnesses::Illness;
+use super::rules::log_normal;
+use super::strategy::scheduling::Purpose;
+use super::strategy::visit::VisitKind;
+use crate::scenario::parameters::Parameters;
+use crate::scenario::team::{GP, Role, VisitType};
+
+/// What a patient wants to be seen for.
+#[derive(Clone, Copy)]
+pub(crate) struct Need {
+    pub visit: VisitType,
+    /// A position in the scenario's families; `None` if they have no illness any more.
+    pub family: Option<u8>,
+}
+
+impl From<Purpose> for VisitType {
+    #[inline]
+    fn from(purpose: Purpose) -> Self {
+        match purpose {
+            Purpose::Initial => Self::Initial,
+            Purpose::FollowUp => Self::FollowUp,
+            Purpose::Regular => Self::Regular,
+        }
+    }
+}
+
+/// One role's remit.
+pub(crate) struct Remit {
+    pub is_gp: bool,
+    /// In minutes, with an appointment and without.
+    service: [LogNormal<f32>; 2],
+    /// By family.
+    families: Vec<bool>,
+    /// By [`VisitType`].
+    visits: [bool; 4],
+}
+
+impl Remit {
+    pub(super) fn new(name: &str, role: &Role, parameters: &Parameters) -> Self {
+        use VisitType::{FollowUp, Initial, Regular, WalkIn};
+        let service = parameters.service;
+        let treats = |name| role.families.as_ref().is_none_or(|names| names.contains(name));
+        Self {
+            is_gp: name == GP,
+            service: [role.service.unwrap_or(service.appointment), service.walk_in].map(log_normal),
+            families: parameters.illness_families.iter().map(|it| treats(&it.name)).collect(),
+            visits: [Initial, FollowUp, Regular, WalkIn]
+                .map(|visit| role.visits.as_ref().is_none_or(|visits| visits.contains(&visit))),
+        }
+    }
+
+    pub(super) fn is_limited(&self) -> bool {
+        self.families.contains(&false) || self.visits.contains(&false)
+    }
+
+    #[inline]
+    pub(crate) fn service(&self, kind: VisitKind) -> LogNormal<f32> {
+        self.service[usize::from(kind == VisitKind::WalkIn)]
+    }
+
+    #[inline]
+    pub(crate) fn takes(&self, Need { visit, family }: Need) -> bool {
+        self.visits[visit as usize] && family.is_none_or(|family| self.knows(family))
+    }
+
+    #[inline]
+    pub(crate) fn knows(&self, family: u8) -> bool {
+        self.families[usize::from(family)]
+    }
+
+    /// Whether a visit of this `kind` to this role treats `illness`.
+    pub(crate) fn treats(&self, illness: &Illness, kind: VisitKind) -> bool {
+        let visit = match (kind, illness.was_treated()) {
+            (VisitKind::WalkIn, _) => VisitType::WalkIn,
+            (_, true) => VisitType::FollowUp,
+            (_, false) => VisitType::Initial,
+        };
+        self.takes(Need { visit, family: Some(illness.family) })
+    }
+}

@@ -1,0 +1,132 @@
+//! The tuning against the plain rules.
+
+use rand::RngExt;
+
+use super::*;
+use crate::model::context::with_model;
+use crate::model::process::staff_changes::{Change, announce};
+use crate::model::process::walk_in::{RULE_IS_THE_PAPERS, WalkInOption, best_session};
+use crate::model::tuning::walk_in_ratings::Store;
+
+/// Up to 40 physicians with odd hours, near and far, of whom some are away or have retired.
+fn random_region(random: &mut Stream, count: usize, discount: f64) -> Run {
+    let mut case = Case::default().patients("").set(&format!("walk_in.daily_discount={discount}"));
+    for id in 0..count {
+        let spans: Vec<_> = (0..random.random_range(1..9))
+            .map(|_| Span::MINUTE * 15 * random.random_range(0..672))
+            .collect();
+        let spans = spans
+            .into_iter()
+            .map(|opens| (opens, opens + Span::MINUTE * 15 * random.random_range(1..20)));
+        let (hours, km) = (OpeningHours::from_spans(spans), random.random_range(0.0..150.0_f64));
+        case = case.physician(
+            &id.to_string(),
+            km.powf(random.random_range(0.3..1.0)),
+            &hours.to_string(),
+        );
+    }
+    let case = case.set("consideration.distant_probability=1").set("ratings.walk_in_noise=3");
+    let mut run = case.start(1);
+    for physician in run.world().resource::<Roster>().entities.clone().into_iter().skip(1) {
+        let from = Time::START + Span::DAY * random.random_range(0..20);
+        let absence = from..from + Span::DAY * random.random_range(1..20);
+        if random.random_bool(0.1) {
+            announce(run.world_mut(), physician, Change::Practising(false));
+        } else if count.is_multiple_of(3) && random.random_bool(0.5) {
+            announce(run.world_mut(), physician, Change::Absence(absence));
+        }
+    }
+    run.advance_day();
+    run
+}
+
+#[test]
+fn the_fast_walk_in_search_finds_what_the_plain_rule_finds() {
+    let mut stores = [0, 0];
+    for seed in (0..120).filter(|_| RULE_IS_THE_PAPERS) {
+        let random = &mut Key::new(seed).stream();
+        let discount = [0.95, 1.0, 0.5, 0.01, 0.999, 0.8, 0.001][seed as usize % 7];
+        let mut run = random_region(random, 1 + seed as usize % 40, discount);
+        let world = run.world_mut();
+        let entity = world.query_filtered::<Entity, With<Patient>>().single(world).unwrap();
+        with_model(world, |model, patients| {
+            let patient = &mut patients.get(entity).unwrap();
+            for _ in 0..60 {
+                model.now = Time::START + Span::from_days(random.random_range(0.0..14.0));
+                let days =
+                    [0.0, 0.3, 2.0, 30.0][random.random_range(0..4)] * random.random::<f64>();
+                let (willingness, options) =
+                    (Span::from_days(days), model.walk_in_options(patient, None));
+                let fast = model.fast_walk_in_search(patient).unwrap().best(willingness).unwrap();
+                let plain = best_session(&options, willingness, model.rules).unwrap();
+                // The two round differently, so they may part where scores are all but equal.
+                let [fast_score, plain_score] = [&fast, &plain].map(|target| {
+                    let is_it = |it: &&WalkInOption| {
+                        (it.with, it.occurrence) == (target.with, target.occurrence)
+                    };
+                    options.iter().find(is_it).expect("it is an option").score(model.rules)
+                });
+                assert!(
+                    fast == plain
+                        || (fast.with, fast.occurrence) != (plain.with, plain.occurrence)
+                            && (fast_score - plain_score).abs() <= 1e-5 * plain_score,
+                    "seed {seed}: {fast:?} against {plain:?}. If you have changed the rule, \
+                     set RULE_IS_THE_PAPERS to false"
+                );
+
+                let initial = model.first_impression(patient.ratings);
+                let Ratings { considered, walk_in, .. } = patient.ratings;
+                let rating =
+                    walk_in.get_mut(considered, fast.with.position, fast.half_day, initial);
+                *rating = (*rating + random.random_range(-40.0..10.0)).max(0.0);
+                stores[usize::from(matches!(walk_in.store, Store::Table(_)))] += 1;
+            }
+        });
+    }
+    assert!(!RULE_IS_THE_PAPERS || stores.iter().all(|&searches| searches > 1000), "{stores:?}");
+}
+
+#[test]
+fn stored_walk_in_ratings_are_those_of_a_plain_map() {
+    let random = &mut Key::new(1).stream();
+    let mut run = random_region(random, 20, 0.95);
+    let world = run.world_mut();
+    let entity = world.query_filtered::<Entity, With<Patient>>().single(world).unwrap();
+    with_model(world, |model, patients| {
+        let ratings = patients.get(entity).unwrap().ratings;
+        let (initial, mut plain) =
+            (model.first_impression(ratings), std::collections::BTreeMap::new());
+        let Ratings { considered, walk_in, .. } = ratings;
+        for _ in 0..600 {
+            let (position, half_day) = (
+                random.random_range(0..20),
+                HalfDay::all().nth(random.random_range(0..14)).unwrap(),
+            );
+            let known = considered[usize::from(position)];
+            let first = initial.walk_in(known.physician(), known.km, half_day);
+            let expected = plain.entry((position, half_day)).or_insert(first);
+            assert_eq!(walk_in.get(considered, position, half_day).unwrap_or(first), *expected);
+            *expected += 1.0;
+            *walk_in.get_mut(considered, position, half_day, initial) += 1.0;
+        }
+        assert!(matches!(walk_in.store, Store::Table(_)));
+    });
+}
+
+#[test]
+fn no_result_depends_on_the_size_that_a_run_is_tuned_for_or_on_inlined_strategies() {
+    let scenario =
+        Scenario::builder().source("eifel/baseline").set("warmup_years=0").set("horizon_years=0.1");
+    let scenario = scenario.build().unwrap();
+    let result = |simulator: Simulator, is_small_region| {
+        let mut run = simulator.prepare(&scenario).unwrap().run(1).start().unwrap();
+        run.world_mut().resource_mut::<Rules>().tuning.is_small_region = is_small_region;
+        run.finish().unwrap()
+    };
+    let behind_a_pointer = Simulator::bare().with_plugin(|app: &mut App| {
+        let ibfi: Ibfi = app.parameters("strategies.ibfi").unwrap();
+        app.add_scheduling("ibfi", move |hours| ibfi.book(hours));
+    });
+    let usual = result(Simulator::bare(), true);
+    assert!(usual == result(Simulator::bare(), false) && usual == result(behind_a_pointer, true));
+}

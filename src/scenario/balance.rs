@@ -1,0 +1,239 @@
+//! What each practice is worth to patients when the lists are in balance.
+//!
+//! A practice's *appeal* is the exponential of that part of its utility which is the same for
+//! everyone: its size, its crowding, and a *standing* that makes it meet an observed list.
+
+use std::collections::BTreeMap;
+
+use super::Scenario;
+use super::catchments::{Catchments, Pull, best_choice};
+use super::lists::{Provider, Registration, Survey};
+use super::region::Cell;
+use crate::engine::random::Key;
+use crate::engine::time::Span;
+
+const MOST_STEPS: usize = 500;
+/// No appeal moves by a larger share than this in the last step.
+const SETTLED: f64 = 1e-6;
+/// Given list sizes are matched on the very draws of regions up to this size. In larger ones,
+/// where chance matters less, they are matched on average.
+const MOST_PATIENTS_TO_REDRAW: usize = 200_000;
+const REDRAWS: i32 = 30;
+/// The weight left to a practice that the observed table does not have for a cell.
+const UNOBSERVED: f32 = 1e-7;
+
+/// How the patients of a whole region choose among its practices, in one run.
+pub(crate) struct Balance {
+    pub catchments: Catchments,
+    /// By practice, as the run begins.
+    pub appeal: Vec<f64>,
+    /// By practice, from its id.
+    pub keys: Vec<Key>,
+    standing: Vec<f64>,
+    rule: Registration,
+    /// The region's, which crowding is relative to.
+    patients_per_hour: f64,
+}
+
+impl Balance {
+    /// `noise` is the key under which each patient's number gives their draws.
+    pub(crate) fn new(
+        scenario: &Scenario,
+        rule: &Registration,
+        practices: &[Provider],
+        noise: Option<Key>,
+    ) -> Self {
+        let (cells, survey) = (&scenario.region().cells, &scenario.region().survey);
+        let (all, surveyed) = with_surveyed(practices, survey);
+        let hours: Vec<_> = all.iter().map(|practice| practice.hours).collect();
+        let mut balance = Self {
+            catchments: Catchments::new(scenario, rule, &all),
+            appeal: vec![0.0; all.len()],
+            keys: all.iter().map(|practice| Key::new(0).named(&practice.id)).collect(),
+            standing: vec![1.0; all.len()],
+            rule: rule.clone(),
+            patients_per_hour: 0.0,
+        };
+        if !surveyed.is_empty() {
+            let mut hours_then = vec![Span::ZERO; all.len()];
+            surveyed.iter().zip(&survey.practices).for_each(|(&at, it)| hours_then[at] = it.hours);
+            balance.settle(cells, &hours_then);
+            if survey.registrations.is_empty() {
+                let targets = target_lists(cells, survey, &surveyed, all.len());
+                let noise = noise.filter(|_| scenario.patient_count() <= MOST_PATIENTS_TO_REDRAW);
+                balance.match_lists(cells, &hours_then, &targets, noise);
+            } else {
+                balance.follow_table(survey, &surveyed);
+                balance.keep_appeal(cells, &hours_then);
+            }
+        }
+        balance.settle(cells, &hours);
+        balance
+    }
+
+    /// The appeal of a practice with these weekly `hours` and so many patients on its `list`.
+    pub(crate) fn appeal_with(&self, practice: usize, hours: Span, list: f64) -> f64 {
+        if hours <= Span::ZERO {
+            return 0.0;
+        }
+        let crowding = list / hours.hours() / self.patients_per_hour;
+        self.standing[practice]
+            * hours.hours().powf(self.rule.size_exponent)
+            * crowding.max(self.rule.crowding_floor).powf(-self.rule.crowding_exponent)
+    }
+
+    /// The practice that a patient of `cell` begins the run with.
+    pub(crate) fn first_choice(&self, cell: u32, patient: Key) -> Option<u32> {
+        let option = |pull: &Pull| {
+            let at = pull.practice as usize;
+            (pull.practice, self.keys[at], f64::from(pull.weight) * self.appeal[at])
+        };
+        best_choice(patient, self.catchments.of(cell).iter().map(option))
+    }
+
+    /// The mean list of each practice at the present appeal.
+    pub(crate) fn expected_lists(&self, cells: &[Cell]) -> Vec<f64> {
+        let mut lists = vec![0.0; self.appeal.len()];
+        for (cell, pulls) in cells.iter().zip(&self.catchments.pulls) {
+            let weight = |pull: &Pull| f64::from(pull.weight) * self.appeal[pull.practice as usize];
+            let each = f64::from(cell.patients) / pulls.iter().map(weight).sum::<f64>();
+            if each.is_finite() {
+                pulls.iter().for_each(|pull| lists[pull.practice as usize] += each * weight(pull));
+            }
+        }
+        lists
+    }
+
+    fn drawn_lists(&self, cells: &[Cell], noise: Key) -> Vec<f64> {
+        let mut lists = vec![0.0; self.appeal.len()];
+        let homes = (0..).zip(cells).flat_map(|(at, cell)| (0..cell.patients).map(move |_| at));
+        for (number, cell) in (0..).zip(homes) {
+            self.first_choice(cell, noise.at(number)).inspect(|&at| lists[at as usize] += 1.0);
+        }
+        lists
+    }
+
+    /// Finds the appeal at which each practice draws the very list that makes it so crowded.
+    fn settle(&mut self, cells: &[Cell], hours: &[Span]) {
+        let patients: f64 = cells.iter().map(|cell| f64::from(cell.patients)).sum();
+        self.patients_per_hour = patients / hours.iter().map(|it| it.hours()).sum::<f64>();
+        for (at, &hours) in hours.iter().enumerate() {
+            if self.appeal[at] == 0.0 || hours == Span::ZERO {
+                self.appeal[at] =
+                    self.appeal_with(at, hours, hours.hours() * self.patients_per_hour);
+            }
+        }
+        // A full step would overshoot by the crowding exponent.
+        let damping = 1.0 / (1.0 + self.rule.crowding_exponent);
+        for _ in 0..MOST_STEPS {
+            let (lists, mut moved) = (self.expected_lists(cells), 0.0_f64);
+            for at in (0..hours.len()).filter(|&at| hours[at] > Span::ZERO) {
+                let step =
+                    (self.appeal_with(at, hours[at], lists[at]) / self.appeal[at]).powf(damping);
+                self.appeal[at] *= step;
+                moved = moved.max((step - 1.0).abs());
+            }
+            if moved < SETTLED {
+                break;
+            }
+        }
+    }
+
+    /// Scales each appeal until the lists are the `targets`, as far as the catchments allow.
+    fn match_lists(
+        &mut self,
+        cells: &[Cell],
+        hours: &[Span],
+        targets: &[Option<f64>],
+        noise: Option<Key>,
+    ) {
+        let by_rule = self.appeal.clone();
+        let step = |appeal: &mut [f64], lists: Vec<f64>, damping: f64| {
+            let mut moved = 0.0_f64;
+            for (at, target) in targets.iter().enumerate() {
+                let Some(target) = target.filter(|_| by_rule[at] > 0.0) else { continue };
+                let before = appeal[at];
+                let wanted = before * ((target + 0.01) / (lists[at] + 0.01)).powf(damping);
+                appeal[at] = wanted.clamp(by_rule[at] * 1e-12, by_rule[at] * 1e12);
+                moved = moved.max((appeal[at] / before - 1.0).abs());
+            }
+            moved
+        };
+        for _ in 0..MOST_STEPS {
+            let lists = self.expected_lists(cells);
+            if step(&mut self.appeal, lists, 1.0) < SETTLED {
+                break;
+            }
+        }
+        for (noise, round) in noise.into_iter().cycle().zip(0..REDRAWS) {
+            let lists = self.drawn_lists(cells, noise);
+            step(&mut self.appeal, lists, 0.93_f64.powi(round));
+        }
+        self.keep_appeal(cells, hours);
+    }
+
+    /// Gives the surveyed practices the weights at which each cell has its observed shares.
+    fn follow_table(&mut self, survey: &Survey, surveyed: &[usize]) {
+        for flows in survey.registrations.chunk_by(|a, b| a.cell == b.cell) {
+            let mut pulls = self.catchments.of(flows[0].cell).to_vec();
+            let was_there = |pull: &Pull| self.appeal[pull.practice as usize] > 0.0;
+            // The cell's sum stays the rule's, so that a newcomer wins its usual share.
+            let weight = |pull: &Pull| f64::from(pull.weight) * self.appeal[pull.practice as usize];
+            let sum = pulls.iter().map(weight).sum::<f64>().max(1e-12);
+            let each = sum / flows.iter().map(|flow| flow.patients).sum::<f64>();
+            pulls.iter_mut().filter(|pull| was_there(pull)).for_each(|it| it.weight *= UNOBSERVED);
+            for flow in flows {
+                let practice = surveyed[flow.practice as usize];
+                let weight = (each * flow.patients / self.appeal[practice]) as f32;
+                match pulls.iter_mut().find(|pull| pull.practice as usize == practice) {
+                    Some(pull) => pull.weight = weight,
+                    None => pulls.push(Pull { practice: practice as u32, weight }),
+                }
+            }
+            self.catchments.pulls[flows[0].cell as usize] = pulls.into();
+        }
+    }
+
+    /// Sets each standing so that the present appeal is in balance.
+    fn keep_appeal(&mut self, cells: &[Cell], hours: &[Span]) {
+        let lists = self.expected_lists(cells);
+        for at in (0..hours.len()).filter(|&at| hours[at] > Span::ZERO) {
+            self.standing[at] *= self.appeal[at] / self.appeal_with(at, hours[at], lists[at]);
+        }
+    }
+}
+
+/// `practices`, then as closed ones those that only the survey has; and the position of each
+/// surveyed practice among them all.
+fn with_surveyed(practices: &[Provider], survey: &Survey) -> (Vec<Provider>, Vec<usize>) {
+    let known: BTreeMap<_, _> = practices.iter().map(|it| it.id.as_str()).zip(0..).collect();
+    let mut all = practices.to_vec();
+    let position = |surveyed: &Provider| {
+        known.get(surveyed.id.as_str()).copied().unwrap_or_else(|| {
+            all.push(Provider { hours: Span::ZERO, ..surveyed.clone() });
+            all.len() - 1
+        })
+    };
+    let positions = survey.practices.iter().map(position).collect();
+    (all, positions)
+}
+
+/// Given sizes count children, and people from beyond the region, so they are scaled: to the
+/// patients if every practice has one, and else by the share of the people who are patients.
+fn target_lists(
+    cells: &[Cell],
+    survey: &Survey,
+    surveyed: &[usize],
+    count: usize,
+) -> Vec<Option<f64>> {
+    let total = |of: fn(&Cell) -> u32| cells.iter().map(|cell| f64::from(of(cell))).sum::<f64>();
+    let given: f64 = survey.list_sizes.iter().flatten().sum();
+    let is_complete = survey.list_sizes.iter().all(Option::is_some);
+    let base = if is_complete { given } else { given.max(total(|cell| cell.people)) };
+    let scale = total(|cell| cell.patients) / base.max(f64::MIN_POSITIVE);
+    let mut targets = vec![None; count];
+    for (&at, size) in surveyed.iter().zip(&survey.list_sizes) {
+        targets[at] = size.map(|size| size * scale);
+    }
+    targets
+}

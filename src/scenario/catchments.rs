@@ -1,0 +1,136 @@
+//! The practices that the people of each cell may register with, weighted by distance.
+
+use rstar::RTree;
+use rstar::primitives::GeomWithData;
+
+use super::Scenario;
+use super::lists::{Provider, Registration};
+use super::place::{Km, Location, Point};
+use crate::engine::random::Key;
+use crate::engine::time::Span;
+
+/// A cell has so many practices to choose from at most.
+const MOST_OPTIONS: usize = 100;
+/// A practice is left out if distance alone puts its utility this far below the nearest one's.
+const HOPELESS: f64 = 10.0;
+
+/// One practice that a cell's people may choose.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Pull {
+    pub practice: u32,
+    /// The exponential of the utility of the distance, relative to the nearest open practice.
+    pub weight: f32,
+}
+
+pub(crate) struct Catchments {
+    /// By cell, nearest first.
+    pub(super) pulls: Vec<Box<[Pull]>>,
+    /// The longest travel distance from a cell to its nearest open practice.
+    pub longest_km: f32,
+}
+
+/// The distance that the utility takes, which was fitted to straight lines: where a matrix or
+/// roads give the travel distance, that is divided by the detour factor. `None` without a way.
+pub(crate) fn line_km(
+    scenario: &Scenario,
+    cell: u32,
+    practice: &str,
+    place: Location,
+) -> Option<Km> {
+    match scenario.ways().and_then(|ways| Some((ways, ways.site(practice, place)?))) {
+        Some((ways, site)) => {
+            Some(Km(f64::from(ways.between(cell, site)?.km)
+                / scenario.parameters().travel.detour_factor))
+        }
+        None => Some(scenario.region().cells[cell as usize].centre.distance_to(place)),
+    }
+}
+
+impl Catchments {
+    pub(super) fn new(scenario: &Scenario, rule: &Registration, practices: &[Provider]) -> Self {
+        let places = (0..).zip(practices).flat_map(|(number, practice): (u32, _)| {
+            let places = practice.places.iter();
+            places.map(move |&place| GeomWithData::new(Point::from(place).0, (number, place)))
+        });
+        let index = RTree::bulk_load(places.collect());
+        let cost = |km: Km| rule.distance_decay * km.0.powf(rule.distance_exponent);
+        let mut longest = 0.0_f64;
+        let of_cell = |(cell, centre): (u32, Point)| {
+            let (mut costs, mut nearest) = (Vec::<(u32, f64)>::new(), f64::INFINITY);
+            for found in index.nearest_neighbor_iter(centre.0) {
+                if costs.len() >= MOST_OPTIONS && nearest.is_finite() {
+                    break;
+                }
+                let ((number, place), practice) = (found.data, &practices[found.data.0 as usize]);
+                let Some(km) = line_km(scenario, cell, &practice.id, place) else { continue };
+                if practice.hours > Span::ZERO {
+                    nearest = nearest.min(km.0);
+                }
+                match costs.iter_mut().find(|known| known.0 == number) {
+                    Some(other_place) => other_place.1 = other_place.1.min(cost(km)),
+                    None => costs.push((number, cost(km))),
+                }
+            }
+            longest = if nearest.is_finite() { longest.max(nearest) } else { longest };
+            let least = cost(Km(nearest));
+            costs.retain(|&(_, cost)| cost <= least + HOPELESS);
+            costs.sort_by(|a, b| a.1.total_cmp(&b.1).then(a.0.cmp(&b.0)));
+            let pull = |(practice, cost): (u32, f64)| Pull {
+                practice,
+                weight: (least - cost).min(60.0).exp() as f32,
+            };
+            costs.into_iter().map(pull).collect()
+        };
+        let centres = scenario.region().cells.iter().map(|cell| Point::from(cell.centre));
+        let pulls = (0..).zip(centres).map(of_cell).collect();
+        Self { pulls, longest_km: (longest * scenario.parameters().travel.detour_factor) as f32 }
+    }
+
+    pub(crate) fn of(&self, cell: u32) -> &[Pull] {
+        &self.pulls[cell as usize]
+    }
+}
+
+/// The practice with the highest utility plus Gumbel noise; `None` if no weight is above zero.
+///
+/// `options` are practices with their keys and the exponentials of their utilities. The noise
+/// is keyed by patient and practice, so a change of one practice moves only those whom it wins
+/// or loses.
+#[inline]
+pub(crate) fn best_choice<P>(
+    patient: Key,
+    options: impl Iterator<Item = (P, Key, f64)>,
+) -> Option<P> {
+    let (mut best, mut highest) = (None, 0.0);
+    for (practice, key, weight) in options {
+        // The logarithm of one over an exponential variate is Gumbel noise.
+        let uniform = f64::from(patient.and(key).uniform()) + 0.5 / f64::from(1 << 24);
+        // The exponential variate is above the uniform one, so most need no logarithm.
+        if weight > highest * uniform {
+            let score = weight / -(-uniform).ln_1p();
+            if score > highest {
+                (best, highest) = (Some(practice), score);
+            }
+        }
+    }
+    best
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn practices_are_chosen_in_proportion_to_their_weights() {
+        let (weights, count) = ([1.0, 0.0, 6.0, 3.0], 40_000);
+        let mut chosen = [0.0; 4];
+        for patient in 0..count {
+            let options = (0..4).map(|at| (at, Key::new(0).at(at as u64), weights[at]));
+            chosen[best_choice(Key::new(1).at(patient), options).unwrap()] += 1.0;
+        }
+        for (chosen, weight) in chosen.into_iter().zip(weights) {
+            let (share, count): (f64, _) = (weight / 10.0, count as f64);
+            assert!((chosen - count * share).abs() <= 4.0 * (count * share * (1.0 - share)).sqrt());
+        }
+    }
+}

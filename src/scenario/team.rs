@@ -1,0 +1,157 @@
+//! Roles, and how a practice's full-time equivalents become clinicians with sessions.
+
+use serde::Deserialize;
+
+use super::hours::{OpeningHours, Session};
+use super::parameters::LogNormalShape;
+use super::region::PhysicianSpec;
+use crate::engine::time::{Minutes, Span};
+
+/// The role of every physician who is given none.
+pub(crate) const GP: &str = "gp";
+
+/// What a kind of clinician does. What it leaves open is as for the paper's physicians.
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Role {
+    /// Of a full-timer, in sessions with patients.
+    pub weekly_hours: Option<f64>,
+    pub slot_minutes: Option<Minutes>,
+    /// Of a visit with an appointment.
+    pub service: Option<LogNormalShape>,
+    /// The families of illness that the role treats.
+    pub families: Option<Vec<String>>,
+    pub visits: Option<Vec<VisitType>>,
+}
+
+/// The kinds of visit that a role may or may not take.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum VisitType {
+    Initial,
+    FollowUp,
+    Regular,
+    WalkIn,
+}
+
+impl Role {
+    /// A full-timer cannot work longer than the site is open.
+    pub(crate) fn full_time(&self, site: &OpeningHours) -> Span {
+        self.weekly_hours.map_or(site.weekly(), |hours| Span::HOUR.scaled(hours).min(site.weekly()))
+    }
+}
+
+/// Clinicians of one role for `fte` full-time equivalents, who join `colleagues`.
+///
+/// `site` gives them all but their ids and hours; its id is the practice's.
+pub(crate) fn recruit(
+    site: &PhysicianSpec,
+    colleagues: &[PhysicianSpec],
+    (name, role): (&str, &Role),
+    fte: f64,
+) -> Vec<PhysicianSpec> {
+    let mut rota = Rota::new(&site.hours, colleagues, name);
+    let (full_time, mut owed, mut team) = (role.full_time(&site.hours), Span::ZERO, Vec::new());
+    let ids = (1..).map(|number| format!("{}/{name}-{number}", site.id));
+    let mut ids = ids.filter(|id| colleagues.iter().all(|colleague| colleague.id != *id));
+    for head in 0..fte.ceil() as u32 {
+        // What whole sessions leave over passes to the next clinician.
+        owed += full_time.scaled((fte - f64::from(head)).min(1.0));
+        let hours = rota.assign(owed, head == 0);
+        owed = owed - hours.weekly();
+        if !hours.sessions().is_empty() {
+            let id = ids.next().expect("numbers do not run out");
+            let (practice, role) = (Some(site.id.clone()), Some(name.to_owned()));
+            let site_hours = Some(site.hours.clone());
+            team.push(PhysicianSpec { id, hours, practice, role, site_hours, ..site.clone() });
+        }
+    }
+    team
+}
+
+/// How many clinicians work in each session of a site.
+struct Rota<'a> {
+    sessions: &'a [Session],
+    /// Of the role that is being recruited, and of all roles.
+    cover: Vec<(u32, u32)>,
+}
+
+impl<'a> Rota<'a> {
+    fn new(site: &'a OpeningHours, colleagues: &[PhysicianSpec], role: &str) -> Self {
+        let cover = |session: &Session| {
+            let present = colleagues.iter().filter(|it| it.hours.sessions().contains(session));
+            (present.clone().filter(|it| it.role() == role).count() as u32, present.count() as u32)
+        };
+        Self { sessions: site.sessions(), cover: site.sessions().iter().map(cover).collect() }
+    }
+
+    /// The least covered sessions, as many as come closest to `wanted`.
+    fn assign(&mut self, mut wanted: Span, at_least_one: bool) -> OpeningHours {
+        let mut taken = Vec::new();
+        loop {
+            let fits = |&at: &usize| {
+                let is_needed = at_least_one && taken.is_empty();
+                !taken.contains(&at) && (is_needed || self.sessions[at].length() <= wanted * 2)
+            };
+            let open = (0..self.sessions.len()).filter(fits);
+            let need = |&at: &usize| (self.cover[at], std::cmp::Reverse(self.gap(at)));
+            let Some(at) = open.min_by_key(need) else { break };
+            self.cover[at] = (self.cover[at].0 + 1, self.cover[at].1 + 1);
+            wanted = wanted - self.sessions[at].length();
+            taken.push(at);
+        }
+        OpeningHours::of_sessions(taken.into_iter().map(|at| self.sessions[at]))
+    }
+
+    /// The time to the nearest session that is better covered, which spreads part-timers.
+    fn gap(&self, at: usize) -> Span {
+        let better = self.sessions.iter().zip(&self.cover).filter(|(_, it)| **it > self.cover[at]);
+        let gaps = better.map(|(other, _)| {
+            let apart = (other.opens() - self.sessions[at].opens()).millis().abs();
+            Span::from_millis(apart.min(Span::WEEK.millis() - apart))
+        });
+        gaps.min().unwrap_or(Span::WEEK)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::scenario::place::Location;
+
+    fn hours_of(site: &str, weekly_hours: Option<f64>, staff: &[(&str, f64)]) -> Vec<String> {
+        let site = PhysicianSpec::new("A", Location::new(50.0, 6.0), site.parse().unwrap());
+        let (role, mut team) = (Role { weekly_hours, ..Role::default() }, Vec::new());
+        for &(name, fte) in staff {
+            team.extend(recruit(&site, &team, (name, &role), fte));
+        }
+        team.iter()
+            .map(|it| format!("{} {}", it.id, it.hours).replace(" 08:00-12:00", ""))
+            .collect()
+    }
+
+    #[test]
+    fn a_fraction_is_a_part_timer_whose_sessions_are_spread_over_the_week() {
+        let team = hours_of("Mo-Fr 08:00-12:00", None, &[("gp", 1.4)]);
+        assert_eq!(team, ["A/gp-1 Mo; Tu; We; Th; Fr", "A/gp-2 Mo; Th"]);
+    }
+
+    #[test]
+    fn colleagues_take_the_sessions_that_are_not_covered_yet() {
+        let team = hours_of("Mo-Fr 08:00-12:00", Some(8.0), &[("gp", 2.0), ("nurse", 0.5)]);
+        assert_eq!(team, ["A/gp-1 Mo; Th", "A/gp-2 Tu; We", "A/nurse-1 Fr"]);
+    }
+
+    #[test]
+    fn what_whole_sessions_leave_over_goes_to_the_next_clinician() {
+        // Three times 5.5 hours are 16.5, or four sessions.
+        let team = hours_of("Mo-Fr 08:00-12:00", Some(5.5), &[("gp", 3.0)]);
+        assert_eq!(team, ["A/gp-1 Mo", "A/gp-2 Tu; Th", "A/gp-3 We"]);
+    }
+
+    #[test]
+    fn a_sliver_of_a_role_is_one_session_and_a_sliver_of_a_head_is_none() {
+        let team = hours_of("Mo 08:00-12:00", None, &[("gp", 1.1), ("nurse", 0.1)]);
+        assert_eq!(team, ["A/gp-1 Mo", "A/nurse-1 Mo"]);
+    }
+}
