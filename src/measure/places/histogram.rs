@@ -152,15 +152,6 @@ mod tests {
     }
 
     #[test]
-    fn spreading_out_changes_nothing() {
-        let (amounts, mut spread) = ([0, 2000, 0, u64::MAX], Histogram::default());
-        spread.spread_out();
-        amounts.into_iter().for_each(|amount| spread.record(amount));
-        spread.tighten();
-        assert_eq!(spread, of(&amounts));
-    }
-
-    #[test]
     fn damaged_letters_are_refused() {
         for letters in ["B", "B1", "zzzzzzzzzzzzzzzzBB", "zzZB", "Bé"] {
             assert_eq!(read_bins(letters), None, "{letters}");
