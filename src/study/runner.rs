@@ -39,6 +39,10 @@ pub(crate) trait Watcher {
     fn advance(&self, _runs: f64) {}
     /// Work of several steps has reached the next.
     fn note(&self, _text: &str) {}
+    /// Whether the work is to stop. Finished runs stay in the store.
+    fn is_interrupted(&self) -> bool {
+        false
+    }
 }
 
 pub(crate) struct Unwatched;
@@ -99,6 +103,10 @@ impl Runner<'_> {
                     Err(RecvTimeoutError::Disconnected) => return Ok(results),
                 }
                 watcher.advance(shared.steps.load(Relaxed) as f64 / STEPS);
+                if watcher.is_interrupted() {
+                    let remedy = "start it again; runs that are stored in a folder are kept";
+                    return Err(stop(Error::failure("the study", "it was interrupted", remedy)));
+                }
             }
         })
     }
