@@ -52,6 +52,7 @@ fn weekly_hours_are_as_meant_and_surprises_are_named() {
         ("Mo-Fr 08:00-18:00; We SH off", 50.0, "holidays"),
         ("Mo-Fr 8-12, Sa So Feiertage 10-11", 22.0, "holidays"),
         ("Mo-Fr 08:00-12:00; PH -1 day 08:00-10:00", 20.0, "holidays"),
+        ("Mo-Fr 08:00-12:00; Dec 25 -Su -21 days off", 20.0, "dates"),
         ("Mo-Fr 08:00-12:00; easter -2 days off", 20.0, "dates"),
         ("Mo-Fr 08:00-12:00; easter -2 days-easter +1 day off; Dec 24 8-10", 20.0, "dates"),
         ("Mo-Fr 08:00-12:00; Sa[-1] +1 day 10:00-12:00", 20.0, "weeks of the month"),
@@ -87,7 +88,10 @@ fn sessions_keep_every_open_minute_and_add_none() {
 }
 
 /// Each text, and the same hours in the strict syntax.
-const TYPED: [(&str, &str); 50] = [
+const TYPED: [(&str, &str); 53] = [
+    ("Mon-Fri 8-5, 12-1 closed; Sat 9-1", "Mo-Fr 08:00-12:00,13:00-17:00; Sa 09:00-13:00"),
+    ("Mon 8am-12pm; 1pm-5pm; Tue 8am-12pm", "Mo 08:00-12:00,13:00-17:00; Tu 08:00-12:00"),
+    ("Sprechzeiten: Mo 8-12 Uhr sowie nach telefonischer Vereinbarung", "Mo 08:00-12:00"),
     ("M-F 8AM-5PM", "Mo-Fr 08:00-17:00"),
     ("Mon-Fri 9-5", "Mo-Fr 09:00-17:00"),
     ("MWF 8a-12p, TTh 1:30p-5p", "Mo,We,Fr 08:00-12:00; Tu,Th 13:30-17:00"),
@@ -187,6 +191,7 @@ fn unreadable_hours_are_errors_even_with_a_default() {
     for (text, reason) in [
         ("Mo 12:00-08:00", "closes before it opens"),
         ("Mo 09:00-05:00", "closes before it opens"),
+        ("Mo\nDi\n8-12\n8-10", "not clear which days"),
         ("M-S 8-12", "`S` is not understood"),
         ("M-T 8-12", "`T` is not understood"),
         ("Mo-Fr 8-17, Wed am closed", "`am` is not understood"),

@@ -10,7 +10,7 @@ const STUDY: &str = "compare village.ron alone.ron";
 const OUT: &str = "it's $HOME 100%";
 
 /// `sbatch` keeps job N as `jobs/N.sh` and `jobs/N.options`, and sends it to another cluster,
-/// whose queue is the file `queue`.
+/// whose queue, in a hidden partition, is the file `queue`.
 fn cluster() -> Village {
     let village = Village::new();
     village.write("queue", "");
@@ -21,7 +21,10 @@ fn cluster() -> Village {
         printf '%s\n' "$@" > jobs/$id.options; cat > jobs/$id.sh; echo "$id;cluster""#;
     for (name, script) in [
         ("sbatch", sbatch),
-        ("squeue", r#"case "$*" in *--clusters=cluster*) echo CLUSTER: cluster; cat queue; esac"#),
+        (
+            "squeue",
+            r#"case "$*" in *--clusters=cluster*--all*) echo CLUSTER: cluster; cat queue; esac"#,
+        ),
         ("scancel", r#"echo "scancel $*" >> jobs/calls"#),
         ("sinfo", "echo 64000"),
         ("scontrol", r#"echo "scontrol $*" >> jobs/calls; echo 'MaxArraySize            = 3'"#),

@@ -1,9 +1,9 @@
 //! Brings typed rules into OpenStreetMap's order: days, then times, then `off`.
 
-use super::tokens::Gap;
 use super::tokens::Token::{
     self, Between, Comma, Dash, Day, Except, Holiday, Off, Other, Semicolon, State, Time,
 };
+use super::tokens::{Dial, Gap};
 
 const NEXT_RULE: Token = Comma(Gap::Line);
 
@@ -37,6 +37,13 @@ pub(super) fn without_filling(mut tokens: Vec<Token>) -> Vec<Token> {
         }
         both
     });
+    // OpenStreetMap's syntax has neither `8:00` nor `pm`.
+    let is_typed =
+        |token: &Token| matches!(token, Time(..600, Dial::Either) | Time(_, Dial::Am | Dial::Pm));
+    let typed = tokens.iter().any(is_typed);
+    let only_times = |rest: &[Token]| {
+        matches!(rest.get(list(rest, is_time)), None | Some(Semicolon | Comma(Gap::Line)))
+    };
     let mut kept: Vec<Token> = Vec::new();
     for (at, token) in tokens.iter().enumerate() {
         match (&kept[..], token, &tokens[at + 1..]) {
@@ -52,6 +59,9 @@ pub(super) fn without_filling(mut tokens: Vec<Token>) -> Vec<Token> {
             // After a comment, more times would begin a rule for every day.
             ([.., Time(..)], State(text), [Comma(_), Time(..), ..] | [Time(..), ..])
                 if text.starts_with('"') => {}
+            ([.., Time(..)], Semicolon, rest @ [Time(..), ..]) if typed && only_times(rest) => {
+                kept.push(Comma(Gap::Comma))
+            }
             ([.., Between, Time(..)], Comma(Gap::And), _) => kept.push(Dash),
             _ => kept.push(token.clone()),
         }
@@ -124,6 +134,11 @@ fn closings_last(mut rest: &[Token]) -> Option<Vec<Token>> {
                     _ => 0,
                 };
                 taken = last_days.len() + gap;
+                // A column of days and then one of times, as copied from a page.
+                let times = &rest[taken..][..list(&rest[taken..], is_time)];
+                if last_days.contains(&NEXT_RULE) && times.contains(&NEXT_RULE) {
+                    return None;
+                }
             }
             // `daily except Sunday 9-12`
             (Some(Day(_)), Except) if days > 0 => {
@@ -143,6 +158,12 @@ fn closings_last(mut rest: &[Token]) -> Option<Vec<Token>> {
                 ordered.extend((!ordered.is_empty()).then_some(NEXT_RULE));
                 ordered.extend([last_days, &after[..times], &[Off]].concat());
                 taken += times;
+            }
+            // In `8-17, 12-13 closed` only the second span is closed.
+            (Some(Time(..)), Off) if ends_in_break(&ordered) => {
+                let pause = ordered.split_off(ordered.len() - 3);
+                ordered.pop_if(|last| matches!(last, Comma(_)));
+                ordered.extend([&[NEXT_RULE], last_days, &pause, &[Off]].concat());
             }
             // Either `We 12-14 off Th 8-12`, or `Mo-Fr 8-17 closed We 12-14`.
             (Some(Time(..)), Off) if days > 0 && is_bound && rules > 1 => ordered.push(Off),
@@ -172,6 +193,16 @@ fn closings_last(mut rest: &[Token]) -> Option<Vec<Token>> {
         rest = &rest[taken..];
     }
     Some(ordered)
+}
+
+/// Whether the last span lies inside the one before it.
+fn ends_in_break(tokens: &[Token]) -> bool {
+    let [earlier @ .., Time(from, _), Dash, Time(until, _)] = tokens else { return false };
+    match earlier {
+        [.., Time(opens, _), Dash, Time(closes, _)]
+        | [.., Time(opens, _), Dash, Time(closes, _), Comma(_)] => opens <= from && until <= closes,
+        _ => false,
+    }
 }
 
 /// `SH Mo-Fr` and `Mo-Fr SH` are only in the holidays, which the parser does not tell from

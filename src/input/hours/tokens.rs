@@ -126,7 +126,7 @@ fn offset(rest: &str, before: &[Token]) -> Option<usize> {
     let digits = rest.strip_prefix(['+', '-'])?;
     let unit = digits.trim_start_matches(|c: char| c.is_ascii_digit());
     let after = unit.trim_start().strip_prefix("day")?;
-    let follows_date = matches!(before.last(), Some(Holiday(_) | Other(_)));
+    let follows_date = matches!(before.last(), Some(Holiday(_) | Other(_) | Day(_)));
     (follows_date && unit.len() < digits.len())
         .then(|| rest.len() - after.strip_prefix('s').unwrap_or(after).len())
 }

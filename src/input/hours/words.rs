@@ -22,7 +22,8 @@ const MONTHS: [&str; 12] = [
 ];
 const BY_APPOINTMENT: &str = "appointment appointments appt arrangement vereinbarung absprache termin termine nv rdv afspraak";
 const FILLERS: &str = "uhr h hr hrs hours heure heures uur von from by nach only nur mit on at \
-                       de du des le les sur uniquement van op om volgens alleen every jeden";
+                       de du des le les sur uniquement van op om volgens alleen every jeden \
+                       opening sprechzeiten oeffnungszeiten telefonischer horaires openingstijden";
 /// These say nothing more than the time that follows them.
 const PARTS_OF_DAY: &str = "morning mornings afternoon afternoons evening evenings vormittags \
                             nachmittags morgens abends matin soir ochtend middag avond";
@@ -36,14 +37,14 @@ const PHRASES: [(&str, &str); 15] = [
     ("24/7|24x7", "24/7"),
     ("24h/24h|24h/24|24/24|24 heures sur 24|24 uur per dag|24 hours a day", "allday"),
     ("rund um die uhr|round the clock|around the clock", "allday"),
-    ("7j/7j|7j/7|7/7|7 jours sur 7|7 days a week|7 dagen per week", "daily"),
+    ("7j/7j|7j/7|7/7|7 jours sur 7|7 days a week|7 days|7 dagen per week", "daily"),
     ("every day|tous les jours|elke dag|alle dagen|jeden tag", "daily"),
     ("en semaine", "weekdays"),
     ("week-ends|week-end", "weekend"),
     ("tot en met|t/m|t.e.m|jusqu'à|jusqu’à", "to"),
     ("a.m", "am"),
     ("p.m", "pm"),
-    ("sans rendez-vous|sans rdv|ohne termin|zonder afspraak|o'clock", "h"),
+    ("sans rendez-vous|sans rdv|ohne termin|zonder afspraak|for lunch|o'clock", "h"),
     ("n.v|rendez-vous|rendez vous", "appointment"),
     ("public holidays|bank holidays|jours fériés|jours feries", "holidays"),
     ("school holidays|vacances scolaires", "sh"),
