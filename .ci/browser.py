@@ -17,6 +17,9 @@ STUDIES = {
     "grid": "sweep today.ron --vary travel.detour_factor=1,2 --vary booking.physicians_asked=1,2",
     "ranking": "sweep today.ron --vary service.appointment=10% --one-at-a-time",
     "large-sweep": "sweep today.ron --vary travel.speed_kmh=20..90 --lhs 51 --warmup-years 0",
+    "lists": "compare teams.ron closed.ron",
+    "merger": "run merger.ron",
+    "many": "run many.ron",
     "warmup": "warmup today.ron --years 10",
 }
 
@@ -41,6 +44,43 @@ def write_region(folder: Path) -> None:
     (folder / "fewer.ron").write_text(
         '(version: 1, extends: "today.ron", physicians: (without: ["A"]))'
     )
+
+
+def write_practices(folder: Path) -> None:
+    """The region with teams and lists, two ways to close a practice, and 300 small practices."""
+    (folder / "teams.csv").write_text(
+        "id,name,lat,lon,gp_fte,nurse_fte,opening_hours\n"
+        "A,West,50.01,6,1,0.4,Mo-Fr 08:00-11:00\n"
+        f"B,{HOSTILE_PHYSICIAN},50.04,6.06,1.4,0,Mo-Fr 14:00-17:00\n"
+        "C,Côte,50,6.05,1,0,Mo-Fr 08:00-11:00\n",
+        encoding="utf-8",
+    )
+    rows = [f"{50 + at // 20 / 50},{6 + at % 20 / 30}" for at in range(300)]
+    (folder / "many.csv").write_text(
+        "id,lat,lon,opening_hours\n"
+        + "".join(f"P{at:03},{place},Mo 08:00-09:00\n" for at, place in enumerate(rows))
+    )
+    (folder / "towns.csv").write_text(
+        "area,lat,lon,population\n"
+        + "".join(f"Town {at:03},{place},10\n" for at, place in enumerate(rows))
+    )
+    for name, base, settings in [
+        ("teams", "today", 'physicians: (file: "teams.csv"), registration: ()'),
+        ("closed", "teams", 'physicians: (without: ["A"])'),
+        (
+            "merger",
+            "teams",
+            'horizon_years: 2, behaviours: {"timeline": (changes: '
+            '[(year: 2, practice: "A", action: "close", successor: "C")])}',
+        ),
+        (
+            "many",
+            "teams",
+            'runs: 2, warmup_years: 0, population: (file: "towns.csv"), '
+            'physicians: (file: "many.csv")',
+        ),
+    ]:
+        (folder / f"{name}.ron").write_text(f'(version: 1, extends: "{base}.ron", {settings})')
 
 
 def check_figures(page: Page, folder: Path) -> None:
@@ -90,6 +130,41 @@ def check_map(page: Page) -> None:
         assert page.locator(f"{chart} svg").count() > 0, chart
 
 
+def check_closure(page: Page) -> None:
+    """A practice is found without its accent, and a closed one leads to its takers."""
+    before = picture(page)
+    page.fill("#map-find", "cote")
+    page.press("#map-find", "Enter")
+    assert "are registered with Côte" in page.inner_text("#map figcaption")
+    assert picture(page) != before, "the catchment looks like the indicator"
+    page.click(".closures:visible tbody th")
+    assert page.input_value("#map-find") == "West"
+    assert "Its patients go to" in page.inner_text("#map figcaption")
+    assert "Côte" in page.inner_text("#map .picked")
+    page.click("#map .picked button")
+    assert "registered with" not in page.inner_text("#map figcaption")
+
+
+def check_search(page: Page) -> None:
+    """Rows past the first 200 are found, in the tables and on the map."""
+    for table, names in [(".areas", "Town {:03}"), (".practices", "P{:03}")]:
+        listed = set(page.locator(f"{table} tbody th").all_text_contents())
+        missing = next(name for at in range(300) if (name := names.format(at)) not in listed)
+        page.fill(f"{table} input", missing.lower())
+        assert page.locator(f"{table} tbody th").all_inner_texts() == [missing]
+        assert page.locator(f"{table} tbody td").count() + 1 == page.locator(
+            f"{table} thead th"
+        ).count()
+        page.fill(f"{table} input", "")
+        assert page.locator(f"{table} tbody tr").count() == 200
+    scale = page.inner_text("#map .scale")
+    page.fill("#map-find", "town 299")
+    page.click("#map-found button")
+    assert page.inner_text("#map .scale") != scale
+    page.hover("#map canvas")
+    assert "P299" in page.inner_text("#map .tip")
+
+
 def try_every_choice(page: Page) -> None:
     page.eval_on_selector_all(
         "select",
@@ -116,8 +191,12 @@ def check_report(browser: Browser, folder: Path) -> None:
     page.goto(address)
     assert not faults, faults
     check_figures(page, folder)
-    if folder.name not in ("large-sweep", "single-day"):
+    if folder.name not in ("large-sweep", "single-day", "many"):
         check_map(page)
+    if folder.name in ("lists", "merger"):
+        check_closure(page)
+    if folder.name == "many":
+        check_search(page)
     if STUDIES[folder.name].startswith("sweep"):
         assert page.locator("#ranking svg rect").count() > 0
     if folder.name == "compare":
@@ -133,6 +212,7 @@ def check_report(browser: Browser, folder: Path) -> None:
 def main(simcare: str, chromium: str) -> None:
     with tempfile.TemporaryDirectory() as scratch, sync_playwright() as playwright:
         write_region(Path(scratch))
+        write_practices(Path(scratch))
         browser = playwright.chromium.launch(executable_path=chromium)
         for name, study in STUDIES.items():
             for words in [[*study.split(), "--out", name], ["report", name]]:

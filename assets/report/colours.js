@@ -46,8 +46,8 @@ function tileLegend(scale, title, isChange, notes) {
   );
 }
 
-/** @param {boolean} someAreGone @returns {HTMLElement} */
-function physicianLegend(someAreGone) {
+/** @param {boolean} someAreGone @param {boolean} hasPractices @returns {HTMLElement} */
+function physicianLegend(someAreGone, hasPractices) {
   const labels = ["under 70 %", "70 to 80", "80 to 90", "90 or more"];
   const markers = labels.map((label, at) =>
     element("span", {}, swatch(loadColour.range()[at]), label),
@@ -56,7 +56,7 @@ function physicianLegend(someAreGone) {
   return element(
     "div",
     { className: "legend" },
-    element("h4", {}, "Physicians by utilization"),
+    element("h4", {}, `${hasPractices ? "Practices" : "Physicians"} by utilization`),
     element("div", { className: "markers" }, ...markers),
     element("small", { id: "map-crowded" }, "Only the busiest are drawn. Zoom in for the others."),
   );

@@ -4,6 +4,11 @@ class RegionMap {
   /** @param {object} map as written by src/report/map.rs */
   constructor(map) {
     this.map = map;
+    for (const scenario of map.scenarios) {
+      scenario.physicians = scenario.practices.map(readPractice);
+      scenario.byId = new Map(scenario.physicians.map((one) => [one.id, one]));
+    }
+    this.focus = new MapFocus(this);
     this.canvas = find("#map canvas");
     this.tiles = d3.range(map.east.length);
     this.index = d3.quadtree(
@@ -15,7 +20,7 @@ class RegionMap {
     // The wheel and a single finger are left to scroll the page.
     this.zoom = d3
       .zoom()
-      .scaleExtent([1, 64])
+      .scaleExtent([1, 256])
       .filter((event) =>
         event.type === "wheel"
           ? event.ctrlKey
@@ -30,7 +35,12 @@ class RegionMap {
     const surface = d3
       .select(this.canvas)
       .call(this.zoom)
-      .on("pointermove click", (event) => this.explain(d3.pointer(event)))
+      .on("pointermove", (event) => this.explain(d3.pointer(event)))
+      .on("click", (event) => {
+        const marker = this.markerAt(d3.pointer(event));
+        if (marker && this.hasLists) this.focus.pick(marker.physician.id, false);
+        this.explain(d3.pointer(event));
+      })
       .on("mouseleave", () => (find("#map .tip").hidden = true));
     document
       .querySelectorAll("#map .zoom button")
@@ -54,9 +64,16 @@ class RegionMap {
     this.values = this.isChange ? now.map(change) : now;
     this.colour = tileColours(this.values, this.isChange, this.layer.moreIsBetter);
 
-    const present = this.scenario.physicians.filter(({ load }) => load !== null);
+    const closed = new Set(this.scenario.closures.map(({ id }) => id));
+    const present = this.scenario.physicians.filter(
+      ({ id, load }) => load !== null && !closed.has(id),
+    );
     const ids = new Set(present.map(({ id }) => id));
-    const gone = scenarios[0].physicians.filter(({ id, load }) => load !== null && !ids.has(id));
+    const gone = [...new Map([...this.scenario.byId, ...scenarios[0].byId]).values()].filter(
+      ({ id, load }) => closed.has(id) || (load !== null && !ids.has(id)),
+    );
+    this.hasLists = present.some(({ catchment }) => catchment);
+    this.focus.update();
     this.physicians = [...gone.map((one) => ({ ...one, gone: true })), ...present.toReversed()];
     this.labels = this.areaLabels();
 
@@ -71,8 +88,10 @@ class RegionMap {
       pooledMetres ? `Cells are pooled into squares of ${pooledMetres / 1000} km.` : "",
     ];
     find("#map figcaption").replaceChildren(
-      tileLegend(this.colour, title.replace(/(,|change) in per /, "$1 per "), this.isChange, notes),
-      physicianLegend(gone.length > 0),
+      this.focus.legend() ??
+        tileLegend(this.colour, title.replace(/(,|change) in per /, "$1 per "), this.isChange, notes),
+      physicianLegend(gone.length > 0, this.map.hasPractices),
+      ...this.focus.notes(),
       ...overlayLegends(this.map),
     );
     this.fit();
@@ -123,6 +142,19 @@ class RegionMap {
     this.canvas.getContext("2d").scale(fineness, fineness);
   }
 
+  /** @param {{east: number, north: number}[]} places which are all to be in view */
+  zoomTo(places) {
+    const [[west, east], [south, north]] = ["east", "north"].map((axis) =>
+      d3.extent(places, (place) => place[axis]),
+    );
+    const fitting = (pixels, metres) => (0.8 * pixels) / Math.max(metres, 4000);
+    const scale = Math.min(fitting(this.width, east - west), fitting(this.height, north - south));
+    const times = Math.max(1, Math.min(256, scale / this.pixelsPerMetre));
+    const [x, y] = this.transform.invert(this.toScreen((west + east) / 2, (south + north) / 2));
+    const centred = d3.zoomIdentity.translate(this.width / 2, this.height / 2);
+    d3.select(this.canvas).call(this.zoom.transform, centred.scale(times).translate(-x, -y));
+  }
+
   /** @param {number} east @param {number} north @returns {number[]} in pixels */
   toScreen(east, north) {
     return this.transform.apply([
@@ -141,15 +173,21 @@ class RegionMap {
     const scale = this.pixelsPerMetre * this.transform.k;
     pen.fillStyle = "#fff";
     pen.fillRect(0, 0, this.width, this.height);
-    const least = Math.min(14, Math.max(1.5, 100 / Math.sqrt(this.tiles.length)));
+    // Cells without a width grow as the reader zooms in.
+    const unzoomed = 100 / Math.sqrt(this.tiles.length);
+    const least = Math.min(14, Math.max(1.5, unzoomed * Math.max(1, this.transform.k / 2)));
     for (const at of this.tiles) {
       if (this.scenario.people[at] === 0) continue;
       const [x, y] = this.toScreen(this.map.east[at], this.map.north[at]);
       const side = Math.max(least, this.map.width[at] * scale + 0.5);
-      pen.fillStyle = this.values[at] === null ? NO_CASES : this.colour(this.values[at]);
+      if (x < -side || y < -side || x > this.width + side || y > this.height + side) continue;
+      pen.fillStyle =
+        this.focus.colour(at) ??
+        (this.values[at] === null ? NO_CASES : this.colour(this.values[at]));
       pen.fillRect(x - side / 2, y - side / 2, side, side);
     }
     drawBackdrop(pen, this);
+    this.focus.draw(pen);
     this.drawPhysicians(pen);
     this.drawLabels(pen, drawSites(pen, this));
 
@@ -170,7 +208,9 @@ class RegionMap {
     const crowded = visible.length > this.width / 8;
     const few = (gone) =>
       visible.filter(({ physician }) => !!physician.gone === gone).slice(-this.width / 20);
-    this.markers = crowded ? [...few(true), ...few(false)] : visible;
+    const named = new Set(this.focus.named().map(({ id }) => id));
+    const wanted = visible.filter(({ physician }) => named.has(physician.id));
+    this.markers = crowded ? [...new Set([...few(true), ...few(false), ...wanted])] : visible;
     find("#map-crowded").hidden = this.markers.length === visible.length;
     const radius = (crowded ? 4.5 : 6) * (this.width < 500 ? 0.7 : 1);
     // Physicians who share a village are nudged apart until each can be seen.
@@ -220,7 +260,7 @@ class RegionMap {
     });
     const taken = this.markers.map(({ x, y }) => [x, y, this.markerRadius]);
     let room = Math.floor(this.width / 70);
-    for (const { name, east, north } of [...sites, ...this.labels]) {
+    for (const { name, east, north } of [...this.focus.named(), ...sites, ...this.labels]) {
       const [x, middle] = this.toScreen(east, north);
       if (room === 0 || !this.isVisible([x, middle])) continue;
       const half = pen.measureText(name).width / 2;
@@ -236,11 +276,17 @@ class RegionMap {
     }
   }
 
+  /** @param {number[]} point @returns {?object} */
+  markerAt([x, y]) {
+    const away = (marker) => Math.hypot(marker.x - x, marker.y - y);
+    const nearest = d3.least(this.markers, away);
+    return nearest && away(nearest) < this.markerRadius + 3 ? nearest : null;
+  }
+
   /** Shows the values of what is at a point of the canvas. @param {number[]} point */
   explain([x, y]) {
-    const marker = d3.least(this.markers, (one) => Math.hypot(one.x - x, one.y - y));
-    const onMarker = marker && Math.hypot(marker.x - x, marker.y - y) < this.markerRadius + 3;
-    const lines = onMarker ? physicianLines(marker.physician) : this.tileLines([x, y]);
+    const marker = this.markerAt([x, y]);
+    const lines = marker ? physicianLines(marker.physician) : this.tileLines([x, y]);
     const tip = find("#map .tip");
     tip.hidden = lines.length === 0;
     tip.replaceChildren(...lines.map((line) => element("div", {}, line)));
@@ -269,18 +315,7 @@ class RegionMap {
       ...(this.isChange && this.values[at] !== null
         ? [`Change: ${signed(this.values[at])} ${changeUnit(unit)}`]
         : []),
+      ...this.focus.tileLines(at),
     ];
   }
-}
-
-/** @param {object} physician @returns {string[]} */
-function physicianLines({ name, gone, load, overtime, rejected, served }) {
-  if (gone) return [name, "No longer there"];
-  return [
-    name,
-    `Utilization: ${figure(load)} %`,
-    `Daily overtime: ${figure(overtime)} min`,
-    `Rejected walk-ins: ${figure(rejected)} a year`,
-    `Patients served: ${d3.format(",")(served)}`,
-  ];
 }

@@ -5,6 +5,7 @@ mod common;
 mod observe;
 mod page;
 mod places;
+mod practices;
 
 use std::collections::BTreeMap;
 use std::fs;

@@ -6,7 +6,7 @@ use tempfile::TempDir;
 use crate::{HOSTILE, call, number, read, refuse, region, table};
 
 /// The text of the page with plain spaces, and the data of its charts.
-fn report(folder: &TempDir, study: &str) -> (String, Value) {
+pub(crate) fn report(folder: &TempDir, study: &str) -> (String, Value) {
     call(folder, &format!("{study} --out out --force"));
     assert!(call(folder, "report out").trim_end().ends_with("report.html"));
     let html = read(folder, "out/report.html");
@@ -25,6 +25,11 @@ fn means(folder: &TempDir, indicator: &str) -> Vec<f64> {
 fn a_run_opens_with_its_figures_and_names_who_is_left_behind() {
     let folder = region();
     let (text, data) = report(&folder, "run today.ron");
+    let [unmet, days] = ["unmet_need_pct", "access_time_days"].map(|name| means(&folder, name)[0]);
+    let first = text.split("<li>").nth(1).unwrap();
+    let unmet = if unmet < 9.995 { format!("{unmet:.1}") } else { format!("{unmet:.0}") };
+    assert!(first.contains(&format!("Unmet need is {unmet} %")), "{first}");
+    assert!(first.contains(&format!("access time averages {days:.1} days")), "{first}");
     let km = means(&folder, "access_distance_km")[0];
     assert!(text.contains(&format!("Travel distance averages {km:.1} km")), "{text}");
     assert!(text.contains("People in &lt;script&gt;alert(1)&lt;&#x2f;script&gt; travel farthest"));
@@ -45,6 +50,8 @@ fn a_comparison_tells_what_changes_and_where() {
     assert!(text.contains("People per physician go from 383 to 575"));
     assert!(text.contains("Travel distance stays at"));
     assert!(text.contains("physicians.without"));
+    let findings = text.split("<section").nth(1).unwrap().to_lowercase();
+    assert!(findings.contains("<strong>unmet need ") && !findings.contains("untreated illnesses"));
 }
 
 #[test]

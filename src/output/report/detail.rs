@@ -1,9 +1,11 @@
 //! One scenario's places, added up once for all parts of the report.
 
+use super::closures::Registration;
 use super::headline::UNMET_NEED;
+use super::practices::{self, Practice};
 use crate::measure::indicators::standard;
 use crate::measure::places::ScenarioPlaces;
-use crate::measure::places::community::{Cohort, Community, Workload};
+use crate::measure::places::community::{Cohort, Community};
 use crate::measure::places::experience::{MEASURES, Measure, Quantity};
 
 pub(super) const ACCESS: Measure = Measure::Mean(Quantity::AccessDays);
@@ -16,16 +18,37 @@ pub(super) struct Detail<'a> {
     /// Those with patients: each age class, then chronic or not.
     pub cohorts: Vec<Cohort<'a>>,
     /// The busiest first.
-    pub workloads: Vec<Workload<'a>>,
+    pub practices: Vec<Practice>,
+    /// Whether any practice has several clinicians.
+    pub has_teams: bool,
+    /// Empty without lists.
+    pub registrations: Vec<Registration<'a>>,
 }
 
 impl<'a> Detail<'a> {
     pub(super) fn of(places: ScenarioPlaces<'a>) -> Self {
         let mut cohorts = places.cohorts();
         cohorts.retain(|of| of.patients > 0 && of.age_class.is_some() != of.chronic.is_some());
-        let mut workloads = places.workloads();
-        sort_falling(&mut workloads, |workload| workload.mean("utilization_pct"));
-        Self { region: places.region(), areas: places.areas(), cohorts, workloads, places }
+        let registration = |(practice, cell, patients)| Registration { cell, practice, patients };
+        let practices = practices::of(&places);
+        Self {
+            region: places.region(),
+            areas: places.areas(),
+            cohorts,
+            practices,
+            has_teams: practices::has_teams(&places),
+            registrations: places.registrations().map(registration).collect(),
+            places,
+        }
+    }
+
+    /// Whether practices are shown, and not single physicians.
+    pub(super) fn has_practices(&self) -> bool {
+        self.has_teams || self.has_lists()
+    }
+
+    pub(super) fn has_lists(&self) -> bool {
+        !self.registrations.is_empty()
     }
 
     /// `None` in a folder of the first release, which did not count it.
@@ -54,11 +77,6 @@ pub(super) fn cohort_name(cohort: &Cohort<'_>) -> String {
         (None, Some(true)) => "With a chronic illness".into(),
         (None, _) => "Without a chronic illness".into(),
     }
-}
-
-pub(super) fn physician_name<'a>(workload: &Workload<'a>) -> &'a str {
-    let physician = workload.physician();
-    if physician.name.is_empty() { &physician.id } else { &physician.name }
 }
 
 /// The label and unit of a measure, which are those of the indicator of its name.

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::detail::{DISTANCE, Detail, physician_name};
+use super::detail::{DISTANCE, Detail};
 use super::figures::{amount, fixed, whole};
 use super::headline::{ACCESS_TIME, UNMET_NEED};
 use crate::measure::places::community::Community;
@@ -80,21 +80,25 @@ fn walk_ins(scenario: &ScenarioOutcome, detail: &Detail<'_>) -> Option<Finding> 
 
 fn load(scenario: &ScenarioOutcome, detail: &Detail<'_>) -> Option<Finding> {
     let load = amount(scenario.mean("utilization_pct")?, "%");
-    let busiest = detail.workloads.first().filter(|_| detail.workloads.len() > 1);
+    let busiest = detail.practices.first().filter(|_| detail.practices.len() > 1);
     let sentences = [
         busiest.and_then(|busiest| {
-            let load = amount(busiest.mean("utilization_pct")?, "%");
-            Some(format!("The busiest, {}, reaches {load}.", physician_name(busiest)))
+            let load = amount(busiest.figure("utilization_pct")?, "%");
+            let kind = if detail.has_practices() { "practice" } else { "physician" };
+            Some(format!("The busiest {kind}, {}, reaches {load}.", busiest.name))
         }),
-        scenario.mean("daily_overtime_min").zip(scenario.mean("rejected_walk_ins")).map(
-            |(overtime, rejected)| {
-                format!(
-                    "On average, each works {} of overtime a day and turns away {} a year.",
-                    amount(overtime, "minutes"),
-                    amount(rejected, "walk-ins")
-                )
-            },
-        ),
+        scenario.mean("daily_overtime_min").map(|overtime| {
+            let rejected = scenario.mean("rejected_walk_ins").filter(|rejected| *rejected > 0.0);
+            format!(
+                "On average, each {} works {} of overtime a day{}.",
+                if detail.has_teams { "clinician" } else { "physician" },
+                amount(overtime, "minutes"),
+                rejected.map_or(String::new(), |count| format!(
+                    " and turns away {} a year",
+                    amount(count, "walk-ins")
+                ))
+            )
+        }),
     ];
     Some(Finding::new(
         format!("Utilization is {load}: so much of the working hours goes into treating."),

@@ -17,9 +17,9 @@ const CANDIDATES: [(&str, &str); 10] = [
     ("access_distance_km", "From home to the practice"),
     ("continuity_pct", "Visits to the same clinician as last time"),
     ("utilization_pct", "Working hours spent treating"),
-    ("daily_overtime_min", "For each physician"),
+    ("daily_overtime_min", "For each clinician"),
     ("waiting_time_walk_in_min", "In the waiting room, without an appointment"),
-    ("rejected_walk_ins", "Turned away by each physician"),
+    ("rejected_walk_ins", "Turned away by each clinician"),
     ("same_day_pct", "Appointments on the day of the request"),
     ("waiting_time_appointment_min", "In the waiting room, with an appointment"),
 ];

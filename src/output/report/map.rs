@@ -1,22 +1,23 @@
-//! The map's data: tiles that all scenarios share, and each scenario's values and physicians.
+//! The map's data: tiles that all scenarios share, and each scenario's values and practices.
 
 use std::collections::BTreeMap;
 
 use serde_json::{Value, json};
 
-use super::detail::{Detail, describe, physician_name};
+use super::detail::{Detail, describe};
 use super::figures::brief;
 use super::headline::UNMET_NEED;
+use super::{closures, markers};
 use crate::measure::places::community::Community;
 use crate::measure::places::experience::MEASURES;
 use crate::measure::places::geography::{Geography, Site};
 use crate::scenario::place::{EARTH_RADIUS, Location};
 use crate::study::plan::Plan;
 
-/// More would be smaller than the pixels of a screen.
-const MOST_TILES: usize = 20_000;
+/// Enough for the small areas of England. More would make zooming slow.
+const MOST_TILES: usize = 35_000;
 /// Over all scenarios. Each takes about 80 bytes of the file.
-const MOST_TILES_IN_ALL: usize = 60_000;
+const MOST_TILES_IN_ALL: usize = 70_000;
 const CATCHMENT: &str = "catchment";
 
 /// Metres east and north.
@@ -86,7 +87,7 @@ pub(super) fn data(plan: &Plan, details: &[Detail<'_>]) -> Option<Value> {
     // A folder of the first release has no unmet need.
     let has = |name: &str| name != UNMET_NEED || details[0].unmet_need().is_some();
     let measures: Vec<_> = MEASURES.into_iter().filter(|(name, _)| has(name)).collect();
-    let scenarios = details.iter().map(|detail| {
+    let scenarios = details.iter().enumerate().map(|(number, detail)| {
         let mut sums = vec![Community::default(); tiles.len()];
         detail.places.cells().for_each(|(site, seen)| sums[position(site)].add(site, seen));
         let layer = |value: &dyn Fn(&Community) -> Option<f64>| {
@@ -97,7 +98,13 @@ pub(super) fn data(plan: &Plan, details: &[Detail<'_>]) -> Option<Value> {
             values[name] = layer(&|sum| sum.experience.value(measure));
         }
         let people: Vec<u64> = sums.iter().map(|sum| sum.people).collect();
-        json!({"people": people, "values": values, "physicians": physicians(detail, &projection)})
+        let cells: Vec<usize> = detail.places.geography.cells.iter().map(position).collect();
+        json!({
+            "people": people,
+            "values": values,
+            "practices": markers::practices(detail, details.len(), |at| projection.spot(at), &cells),
+            "closures": markers::closures(&closures::of(detail, details.first().filter(|_| number > 0))),
+        })
     });
     let layers = measures.iter().map(|&(name, measure)| {
         let (label, unit) = describe(measure);
@@ -111,6 +118,7 @@ pub(super) fn data(plan: &Plan, details: &[Detail<'_>]) -> Option<Value> {
     });
     Some(json!({
         "backdrop": super::backdrop::data(plan, details[0].places.geography, &projection),
+        "hasPractices": details.iter().any(Detail::has_practices),
         "pooledMetres": (side > 1).then_some(side),
         "east": tiles.iter().map(|tile| tile.0).collect::<Vec<_>>(),
         "north": tiles.iter().map(|tile| tile.1).collect::<Vec<_>>(),
@@ -120,21 +128,6 @@ pub(super) fn data(plan: &Plan, details: &[Detail<'_>]) -> Option<Value> {
         "layers": layers.chain([catchment]).collect::<Vec<_>>(),
         "scenarios": scenarios.collect::<Vec<_>>(),
     }))
-}
-
-fn physicians(detail: &Detail<'_>, projection: &Projection) -> Vec<Value> {
-    let one = detail.workloads.iter().map(|workload| {
-        let (east, north) = projection.spot(workload.physician().location);
-        let [load, overtime, rejected] =
-            ["utilization_pct", "daily_overtime_min", "rejected_walk_ins"]
-                .map(|name| brief(workload.mean(name), 3));
-        json!({
-            "id": workload.physician().id, "name": physician_name(workload),
-            "east": east, "north": north, "load": load, "overtime": overtime,
-            "rejected": rejected, "served": workload.patients_served.round(),
-        })
-    });
-    one.collect()
 }
 
 #[cfg(test)]
@@ -149,7 +142,7 @@ mod tests {
             (side, tiles.len())
         };
         assert_eq!(found(100, 1), (1, 10_000));
-        assert_eq!(found(300, 1), (300, 10_000));
+        assert_eq!(found(300, 1), (200, 22_500));
         assert_eq!(found(100, 10), (200, 2500));
     }
 

@@ -4,13 +4,16 @@
 
 pub(super) mod backdrop;
 mod charts;
+mod closures;
 mod detail;
 mod figures;
 mod findings;
 mod headline;
 mod map;
+mod markers;
 mod observed;
 mod page;
+mod practices;
 mod provenance;
 mod ranking;
 mod sheet;
@@ -67,9 +70,10 @@ fn text(results: &Results, details: &[Detail<'_>]) -> Value {
         let before = details.first().filter(|_| position > 0);
         json!({
             "name": detail.places.scenario,
-            "areas": tables::areas(detail, before),
+            "areas": tables::areas(detail, before, details.len()),
             "groups": tables::groups(detail, before),
-            "physicians": tables::physicians(detail, before),
+            "practices": practices::table(detail, before, details.len()),
+            "closures": closures::table(&closures::of(detail, before), details.len()),
         })
     });
     json!({
@@ -77,6 +81,8 @@ fn text(results: &Results, details: &[Detail<'_>]) -> Value {
         "title": title(outcome),
         "runs": counted(outcome.runs(), "run"),
         "has_unmet_need": outcome.scenarios()[0].has(headline::UNMET_NEED),
+        "has_practices": details.iter().any(Detail::has_practices),
+        "has_lists": details.iter().any(Detail::has_lists),
         "single_run": outcome.runs() == 1,
         "method": plan.sweep.as_ref().map(|sweep| sweep.method),
         "scenario_count": plan.scenarios.len(),
@@ -118,6 +124,10 @@ fn openings(outcome: &Outcome, details: &[Detail<'_>]) -> Vec<Value> {
             Some(difference) => verdicts::comparison(outcome, position, difference, details),
             None => details.first().map_or(Vec::new(), |detail| findings::of(scenario, detail)),
         };
+        let before = details.first().filter(|_| position > 0);
+        findings.extend(
+            details.get(position).and_then(|of| closures::finding(&closures::of(of, before))),
+        );
         if outcome.plan.kind == Kind::Warmup {
             findings.insert(0, verdicts::warmup(outcome));
         }

@@ -12,8 +12,17 @@ macro_rules! assets {
 const STYLE: &str = assets!("style.css");
 const LICENCES: &str = assets!("vendor/LICENSE");
 const LIBRARIES: &str = assets!("vendor/d3.min.js", "vendor/plot.umd.min.js");
-const SCRIPT: &str =
-    assets!("common.js", "charts.js", "sweep.js", "colours.js", "overlay.js", "map.js", "main.js");
+const SCRIPT: &str = assets!(
+    "common.js",
+    "charts.js",
+    "sweep.js",
+    "colours.js",
+    "overlay.js",
+    "search.js",
+    "focus.js",
+    "map.js",
+    "main.js"
+);
 
 /// The ending `.html` of a template's name turns escaping on.
 pub(super) fn render(

@@ -1,14 +1,12 @@
-//! The report's tables of indicators, areas, groups and physicians.
+//! The report's tables of indicators, areas and groups.
 
 use std::collections::BTreeMap;
 
-use super::detail::{
-    ACCESS, DISTANCE, Detail, cohort_name, describe, physician_name, sort_falling,
-};
-use super::figures::{change, whole};
+use super::detail::{ACCESS, DISTANCE, Detail, cohort_name, describe, sort_falling};
+use super::figures::whole;
 use super::headline::keys;
 use super::sheet::{Cell, Sheet};
-use crate::measure::places::community::{Community, Workload};
+use crate::measure::places::community::Community;
 use crate::measure::places::experience::{Experience, Measure, Quantity};
 use crate::output::numerals::counted;
 use crate::study::plan::Kind;
@@ -94,14 +92,8 @@ fn measured(
     row
 }
 
-fn headcount(now: u64, before: Option<u64>) -> Cell {
-    let before = before.filter(|before| *before != now);
-    let note = before.map(|before| change(now as f64 - before as f64, f64::MAX));
-    Cell { note, ..Cell::text(whole(now)) }
-}
-
 /// The whole region, then the areas with the longest travel distance first.
-pub(super) fn areas(detail: &Detail<'_>, before: Option<&Detail<'_>>) -> Sheet {
+pub(super) fn areas(detail: &Detail<'_>, before: Option<&Detail<'_>>, scenarios: usize) -> Sheet {
     let reach = detail.places.geography.yardsticks.catchment_km;
     let head = vec![
         Cell::text("Area"),
@@ -127,14 +119,14 @@ pub(super) fn areas(detail: &Detail<'_>, before: Option<&Detail<'_>>) -> Sheet {
         };
         let row = vec![
             Cell::text(name),
-            headcount(area.people, was.map(|was| was.people)),
-            headcount(area.physicians, was.map(|was| was.physicians)),
+            Cell::count(area.people, was.map(|was| was.people)),
+            Cell::count(area.physicians, was.map(|was| was.physicians)),
             Cell { marked: detail.is_short(area), ..ratio },
             Cell::since(area.catchment_per_100k(), was.and_then(Community::catchment_per_100k)),
         ];
         measured(row, detail, &area.experience, was.map(|was| &was.experience))
     });
-    Sheet::excerpt(measures_after(head, detail), rows, "areas.csv")
+    Sheet::searchable(measures_after(head, detail), rows, "areas.csv", scenarios)
 }
 
 pub(super) fn groups(detail: &Detail<'_>, before: Option<&Detail<'_>>) -> Sheet {
@@ -142,34 +134,9 @@ pub(super) fn groups(detail: &Detail<'_>, before: Option<&Detail<'_>>) -> Sheet 
         let mut earlier = before.iter().flat_map(|before| &before.cohorts);
         let was =
             earlier.find(|was| (was.age_class, was.chronic) == (cohort.age_class, cohort.chronic));
-        let patients = headcount(cohort.patients, was.map(|was| was.patients));
+        let patients = Cell::count(cohort.patients, was.map(|was| was.patients));
         let row = vec![Cell::text(cohort_name(cohort)), patients];
         measured(row, detail, &cohort.experience, was.map(|was| &was.experience))
     });
     Sheet::whole(measures_after(vec![Cell::text("Group"), Cell::text("Patients")], detail), rows)
-}
-
-pub(super) fn physicians(detail: &Detail<'_>, before: Option<&Detail<'_>>) -> Sheet {
-    const COLUMNS: [(&str, &str, &str); 5] = [
-        ("utilization_pct", "Utilization", "%"),
-        ("daily_overtime_min", "Daily overtime", "min"),
-        ("treatments", "Treatments", "a year"),
-        ("rejected_walk_ins", "Rejected walk-ins", "a year"),
-        ("rejected_appointments", "Rejected appointments", "a year"),
-    ];
-    let mut head = vec![Cell::text("Physician")];
-    head.extend(COLUMNS.map(|(_, label, unit)| Cell::noted(label, unit)));
-    head.push(Cell::noted("Patients served", "different people"));
-    let earlier = before.iter().flat_map(|before| &before.workloads);
-    let earlier: BTreeMap<_, &Workload<'_>> = earlier.map(|of| (&of.physician().id, of)).collect();
-    let rows = detail.workloads.iter().map(|now| {
-        let was = earlier.get(&now.physician().id);
-        let mut row = vec![Cell::text(physician_name(now))];
-        row.extend(
-            COLUMNS.map(|(of, ..)| Cell::since(now.mean(of), was.and_then(|was| was.mean(of)))),
-        );
-        row.push(Cell::since(Some(now.patients_served), was.map(|was| was.patients_served)));
-        row
-    });
-    Sheet::excerpt(head, rows, "workloads.csv")
 }
