@@ -143,6 +143,10 @@ def check_closure(page: Page) -> None:
     assert "Côte" in page.inner_text("#map .picked")
     page.click("#map .picked button")
     assert "registered with" not in page.inner_text("#map figcaption")
+    page.click(".practices:not(.closures):visible tbody th")
+    assert "registered with" in page.inner_text("#map figcaption")
+    page.select_option("#map-layer", "unmet_need_pct")
+    assert "Unmet need" in page.inner_text("#map figcaption")
 
 
 def check_search(page: Page) -> None:

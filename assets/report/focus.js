@@ -1,6 +1,6 @@
 // Practices on the map, and the one that the reader has picked: its catchment, and after a
 // closure those that take its patients.
-/* global d3, element, find, figure, searchable, shown, swatch, INK */
+/* global d3, element, find, figure, searchable, shown, swatch, VERMILION */
 /* exported MapFocus, physicianLines, readPractice */
 
 const MOST_SUGGESTIONS = 12;
@@ -17,6 +17,10 @@ class MapFocus {
     this.field.addEventListener("input", () => this.suggest());
     this.field.addEventListener("keydown", ({ key }) => {
       if (key === "Enter") find("#map-found button")?.click();
+    });
+    find("#map-layer").addEventListener("change", () => {
+      this.id = null;
+      this.field.value = "";
     });
     find("main").addEventListener("click", ({ target }) => {
       const cell = target.closest(".practices tbody th");
@@ -139,26 +143,34 @@ class MapFocus {
   /** Who takes the patients of a closed practice, and a way back. @returns {HTMLElement[]} */
   notes() {
     if (!this.picked) return [];
-    const takers = this.takers.map(({ practice, share }) => `${practice.name} ${figure(share)} %`);
+    const takers = this.takers.map(
+      ({ practice, share }) => `${practice.name} (${Math.round(share)}\u00a0%)`,
+    );
     const text = takers.length > 0 ? `Its patients go to ${takers.join(", ")}.` : "";
     const back = element("button", { onclick: () => this.pick(null, false) }, "Clear the choice");
     return [element("div", { className: "legend picked" }, element("p", {}, text), back)];
   }
 
-  /** A line to each taker, as wide as its share, and a ring. @param {CanvasRenderingContext2D} pen */
-  draw(pen) {
+  /** A line to each taker, as wide as its share. @param {CanvasRenderingContext2D} pen */
+  drawLines(pen) {
     if (!this.picked) return;
     const home = this.view.toScreen(this.picked.east, this.picked.north);
     for (const { practice, share } of this.takers) {
       pen.beginPath();
       pen.moveTo(...home);
       pen.lineTo(...this.view.toScreen(practice.east, practice.north));
-      Object.assign(pen, { strokeStyle: "#d55e00cc", lineWidth: 1 + share / 10 }).stroke();
+      Object.assign(pen, { strokeStyle: VERMILION, lineWidth: 1 + share / 10 }).stroke();
     }
+  }
+
+  /** Around the marker, which may have been nudged aside. @param {CanvasRenderingContext2D} pen */
+  drawRing(pen) {
+    const marker = this.view.markers.find(({ physician }) => physician.id === this.id);
+    if (!marker) return;
     pen.beginPath();
-    pen.arc(...home, 13, 0, 2 * Math.PI);
-    Object.assign(pen, { strokeStyle: "#fff", lineWidth: 5 }).stroke();
-    Object.assign(pen, { strokeStyle: INK, lineWidth: 2.5 }).stroke();
+    pen.arc(marker.x, marker.y, this.view.markerRadius + 5, 0, 2 * Math.PI);
+    Object.assign(pen, { strokeStyle: "#fff", lineWidth: 4 }).stroke();
+    Object.assign(pen, { strokeStyle: VERMILION, lineWidth: 2.5 }).stroke();
   }
 
   /** The practices that must be drawn and named however crowded the map is. @returns {object[]} */

@@ -187,8 +187,9 @@ class RegionMap {
       pen.fillRect(x - side / 2, y - side / 2, side, side);
     }
     drawBackdrop(pen, this);
-    this.focus.draw(pen);
+    this.focus.drawLines(pen);
     this.drawPhysicians(pen);
+    this.focus.drawRing(pen);
     this.drawLabels(pen, drawSites(pen, this));
 
     const metres = d3.tickStep(0, this.width / scale, 7);

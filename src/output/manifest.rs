@@ -9,7 +9,6 @@ use sha2::{Digest, Sha256};
 
 use super::identity;
 use crate::error::{Error, Result};
-use crate::measure::indicators::standard;
 use crate::study::plan::Plan;
 
 pub(super) const FILE: &str = "manifest.json";
@@ -79,10 +78,10 @@ impl Manifest {
             return Err(foreign("its scenarios and runs do not fit together".to_owned()));
         }
         manifest.stored = Some(value);
-        for today in standard::indicators(true) {
-            let mut indicators = manifest.plan.indicators.iter_mut();
-            if let Some(indicator) = indicators.find(|of| of.name == today.name) {
-                indicator.label = today.label;
+        for indicator in &mut manifest.plan.indicators {
+            // The first release had another label for it.
+            if indicator.name == "access_distance_km" {
+                indicator.label = "Travel distance".into();
             }
         }
         Ok(Some(manifest))

@@ -109,11 +109,13 @@ pub(super) fn finding(closures: &[Closure<'_>]) -> Option<Finding> {
     Some(Finding::new(lead, [Some(format!("{} takes {share} of {whose}.", taker.name))]))
 }
 
-pub(super) fn table(closures: &[Closure<'_>], scenarios: usize) -> Option<Sheet> {
+pub(super) fn table(closures: &[Closure<'_>], shares: usize) -> Option<Sheet> {
     let head = ["Closed practice", "Patients", "Taken by"].map(Cell::text).into();
     let rows = closures.iter().map(|closure| {
-        let takers =
-            closure.takers.iter().map(|(of, share)| format!("{} {}", of.name, amount(*share, "%")));
+        let takers = closure
+            .takers
+            .iter()
+            .map(|(of, share)| format!("{} ({})", of.name, amount(*share, "%")));
         let takers = takers.collect::<Vec<_>>().join(", ");
         vec![
             name_cell(closure.practice),
@@ -121,7 +123,7 @@ pub(super) fn table(closures: &[Closure<'_>], scenarios: usize) -> Option<Sheet>
             Cell::text(takers),
         ]
     });
-    (!closures.is_empty()).then(|| Sheet::searchable(head, rows, "registrations.csv", scenarios))
+    (!closures.is_empty()).then(|| Sheet::searchable(head, rows, "registrations.csv", shares))
 }
 
 #[cfg(test)]

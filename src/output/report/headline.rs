@@ -13,7 +13,7 @@ const MOST_KEYS: usize = 8;
 /// What a planning board asks about first, each with its meaning in a lay reader's words.
 const CANDIDATES: [(&str, &str); 10] = [
     (UNMET_NEED, "Acute illnesses not seen in time"),
-    (ACCESS_TIME, "The wait for an appointment, if one is got"),
+    (ACCESS_TIME, "The wait of those who get an appointment"),
     ("access_distance_km", "From home to the practice"),
     ("continuity_pct", "Visits to the same clinician as last time"),
     ("utilization_pct", "Working hours spent treating"),

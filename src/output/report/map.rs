@@ -50,8 +50,8 @@ fn tile((east, north): Spot, side: i64) -> Spot {
 
 /// The side in metres of the smallest squares that keep the file small, and the tiles in order.
 /// A side of 1 leaves each cell a tile of its own.
-fn tiling(spots: &[Spot], scenarios: usize) -> (i64, Vec<Spot>) {
-    let most = MOST_TILES.min(MOST_TILES_IN_ALL / scenarios).max(4);
+fn tiling(spots: &[Spot], shares: usize) -> (i64, Vec<Spot>) {
+    let most = MOST_TILES.min(MOST_TILES_IN_ALL / shares).max(4);
     let sides = (2..8).flat_map(|power| [2, 3, 5, 10].map(|step| step * 10_i64.pow(power)));
     let tiled = [1].into_iter().chain(sides).map(|side| {
         let mut tiles: Vec<Spot> = spots.iter().map(|&spot| tile(spot, side)).collect();
@@ -62,11 +62,11 @@ fn tiling(spots: &[Spot], scenarios: usize) -> (i64, Vec<Spot>) {
     tiled.into_iter().find(|(_, tiles)| tiles.len() <= most).expect("four squares hold the Earth")
 }
 
-pub(super) fn data(plan: &Plan, details: &[Detail<'_>]) -> Option<Value> {
+pub(super) fn data(plan: &Plan, details: &[Detail<'_>], shares: usize) -> Option<Value> {
     let sites = || details.iter().flat_map(|detail| &detail.places.geography.cells);
     let projection = Projection::of(details.iter().map(|detail| detail.places.geography))?;
     let spots: Vec<Spot> = sites().map(|site| projection.spot(site.centre)).collect();
-    let (side, tiles) = tiling(&spots, details.len());
+    let (side, tiles) = tiling(&spots, shares);
     let position = |site: &Site| {
         let tile = tile(projection.spot(site.centre), side);
         tiles.binary_search(&tile).expect("the tiles were made from these cells")
@@ -102,7 +102,7 @@ pub(super) fn data(plan: &Plan, details: &[Detail<'_>]) -> Option<Value> {
         json!({
             "people": people,
             "values": values,
-            "practices": markers::practices(detail, details.len(), |at| projection.spot(at), &cells),
+            "practices": markers::practices(detail, shares, |at| projection.spot(at), &cells),
             "closures": markers::closures(&closures::of(detail, details.first().filter(|_| number > 0))),
         })
     });

@@ -28,7 +28,7 @@ const FIGURES: [&str; 7] = [
 /// `spot` gives metres east and north, and `tiles` has the map's square for each cell.
 pub(super) fn practices(
     detail: &Detail<'_>,
-    scenarios: usize,
+    shares: usize,
     spot: impl Fn(Location) -> (i64, i64),
     tiles: &[usize],
 ) -> Vec<Value> {
@@ -39,8 +39,8 @@ pub(super) fn practices(
         *catchments.entry(of.practice).or_default().entry(tiles[of.cell]).or_default() +=
             of.patients;
     }
-    let drawn = &detail.practices[..detail.practices.len().min(MOST_MARKERS / scenarios)];
-    let most = MOST_SQUARES / scenarios / drawn.len().max(1);
+    let drawn = &detail.practices[..detail.practices.len().min(MOST_MARKERS / shares)];
+    let most = MOST_SQUARES / shares / drawn.len().max(1);
     let rows = drawn.iter().map(|practice| {
         let (east, north) = spot(practice.location);
         let name = if practice.name == practice.id { "" } else { &practice.name };

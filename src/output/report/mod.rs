@@ -37,6 +37,9 @@ use crate::study::Outcome;
 use crate::study::plan::Kind;
 use detail::Detail;
 
+/// Small enough to mail.
+const MOST_BYTES: usize = 15_000_000;
+
 /// Writes the report into a finished result folder, in place of an earlier one.
 pub(crate) fn write(folder: &Path) -> Result<PathBuf> {
     let answer = answer_in(folder)?;
@@ -44,14 +47,24 @@ pub(crate) fn write(folder: &Path) -> Result<PathBuf> {
     let results = Results::read(&study)?;
     let path = folder.join(REPORT);
     let details: Vec<Detail<'_>> = results.places().into_iter().map(Detail::of).collect();
-    let mut data = charts::data(&results.outcome, &details);
-    data["map"] = json!(map::data(&results.outcome.plan, &details));
-    let mut text = text(&results, &details);
-    text["observed"] = json!(kept(&study)?.map(|kept| observed::part(&results, &kept)));
-    answer.inspect(|answer| siting::add(answer, &results, &mut text, &mut data));
-    let html = page::render(&text, &data).map_err(|error| {
-        Error::failure(path.display().to_string(), error.to_string(), "report this as a bug")
-    })?;
+    let observed = json!(kept(&study)?.map(|kept| observed::part(&results, &kept)));
+    // The scenarios share the room for squares, markers and rows. More shares make each smaller.
+    let render = |shares: usize| {
+        let mut data = charts::data(&results.outcome, &details);
+        data["map"] = json!(map::data(&results.outcome.plan, &details, shares));
+        let mut text = text(&results, &details, shares);
+        text["observed"] = observed.clone();
+        answer.iter().for_each(|answer| siting::add(answer, &results, &mut text, &mut data));
+        page::render(&text, &data).map_err(|error| {
+            Error::failure(path.display().to_string(), error.to_string(), "report this as a bug")
+        })
+    };
+    let mut html = render(details.len())?;
+    for times in [2, 4, 16] {
+        if html.len() > MOST_BYTES {
+            html = render(times * details.len())?;
+        }
+    }
     let mut file = Draft::begin(&path, true)?;
     file.write(|file| file.write_all(html.as_bytes()))?;
     file.publish()?;
@@ -59,7 +72,7 @@ pub(crate) fn write(folder: &Path) -> Result<PathBuf> {
 }
 
 /// Everything that the template shows.
-fn text(results: &Results, details: &[Detail<'_>]) -> Value {
+fn text(results: &Results, details: &[Detail<'_>], shares: usize) -> Value {
     let outcome = &results.outcome;
     let (plan, kind) = (&outcome.plan, outcome.plan.kind);
     let warnings = outcome.warnings().into_iter().map(|warning| {
@@ -70,10 +83,10 @@ fn text(results: &Results, details: &[Detail<'_>]) -> Value {
         let before = details.first().filter(|_| position > 0);
         json!({
             "name": detail.places.scenario,
-            "areas": tables::areas(detail, before, details.len()),
+            "areas": tables::areas(detail, before, shares),
             "groups": tables::groups(detail, before),
-            "practices": practices::table(detail, before, details.len()),
-            "closures": closures::table(&closures::of(detail, before), details.len()),
+            "practices": practices::table(detail, before, shares),
+            "closures": closures::table(&closures::of(detail, before), shares),
         })
     });
     json!({

@@ -95,8 +95,8 @@ fn practices(places: &ScenarioPlaces<'_>) -> Vec<Practice> {
     places.practices().iter().map(one).collect()
 }
 
-/// With the figures that any practice has. `scenarios` share the room in the page.
-pub(super) fn table(detail: &Detail<'_>, before: Option<&Detail<'_>>, scenarios: usize) -> Sheet {
+/// With the figures that any practice has. It gets one of `shares` parts of the room in the page.
+pub(super) fn table(detail: &Detail<'_>, before: Option<&Detail<'_>>, shares: usize) -> Sheet {
     let is_known = |&at: &usize| detail.practices.iter().any(|of| of.figures[at].is_some());
     let columns: Vec<usize> = (0..FIGURES.len()).filter(is_known).collect();
     let mut head = vec![Cell::text(if detail.has_practices() { "Practice" } else { "Physician" })];
@@ -110,7 +110,7 @@ pub(super) fn table(detail: &Detail<'_>, before: Option<&Detail<'_>>, scenarios:
         [name_cell(now)].into_iter().chain(columns.iter().map(figure)).collect()
     });
     let file = if detail.has_practices() { "practices.csv" } else { "workloads.csv" };
-    Sheet::searchable(head, rows, file, scenarios)
+    Sheet::searchable(head, rows, file, shares)
 }
 
 /// The page finds the practice by its id, which is the note if there is one.

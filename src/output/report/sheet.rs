@@ -46,7 +46,7 @@ impl Sheet {
         head: Vec<Cell>,
         mut rows: impl ExactSizeIterator<Item = Vec<Cell>>,
         file: &str,
-        scenarios: usize,
+        shares: usize,
     ) -> Self {
         let sheet = Self::excerpt(head, rows.by_ref(), file);
         let (more, mut bytes) = (rows.len(), 0);
@@ -55,7 +55,7 @@ impl Sheet {
         let stored = stored.map(|row| row.to_string().replace('<', "\\u003c"));
         let has_room = |row: &String| {
             bytes += row.len() + 1;
-            bytes <= MOST_STORED_BYTES / scenarios
+            bytes <= MOST_STORED_BYTES / shares
         };
         let stored: Vec<String> = stored.take_while(has_room).collect();
         let [found, lost] = [stored.len(), more - stored.len()].map(|count| whole(count as u64));

@@ -93,7 +93,7 @@ fn measured(
 }
 
 /// The whole region, then the areas with the longest travel distance first.
-pub(super) fn areas(detail: &Detail<'_>, before: Option<&Detail<'_>>, scenarios: usize) -> Sheet {
+pub(super) fn areas(detail: &Detail<'_>, before: Option<&Detail<'_>>, shares: usize) -> Sheet {
     let reach = detail.places.geography.yardsticks.catchment_km;
     let head = vec![
         Cell::text("Area"),
@@ -126,7 +126,7 @@ pub(super) fn areas(detail: &Detail<'_>, before: Option<&Detail<'_>>, scenarios:
         ];
         measured(row, detail, &area.experience, was.map(|was| &was.experience))
     });
-    Sheet::searchable(measures_after(head, detail), rows, "areas.csv", scenarios)
+    Sheet::searchable(measures_after(head, detail), rows, "areas.csv", shares)
 }
 
 pub(super) fn groups(detail: &Detail<'_>, before: Option<&Detail<'_>>) -> Sheet {

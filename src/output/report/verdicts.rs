@@ -43,6 +43,9 @@ pub(super) fn comparison(
             _ if change.ci_low.is_some() && !change.excludes_zero() => {
                 format!("shows no clear change from {}", amount(from, key.unit))
             }
+            _ if fixed(from, 3) == fixed(to, 3) => {
+                format!("barely moves from {}", amount(from, key.unit))
+            }
             ..0.0 => format!("falls {}", from_to(from, to, key.unit)),
             _ => format!("rises {}", from_to(from, to, key.unit)),
         };
