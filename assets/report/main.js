@@ -7,6 +7,7 @@ function drawAll() {
     part.hidden = Number(part.dataset.scenario) !== shown();
   }
   if (data.sweep) drawSweep();
+  if (data.observed) drawObserved();
   if (data.differences.length > 0) drawDifferences();
   if (!regionMap) return;
   regionMap.update();

@@ -16,6 +16,7 @@ Examples:
   simcare calibrate eifel/baseline --warmup-years 2 --targets targets.csv --out fit \\
     --vary service.appointment.meanlog=1.5..2.5 --vary age_classes.elderly.illnesses_per_year.slope=5..12
   simcare calibrate eifel/baseline --durations consultations.csv --out fit
+  simcare calibrate my-region.ron --registrations registered.csv --out fit
   simcare run fit/calibrated.ron";
 
 #[derive(clap::Args)]
@@ -30,6 +31,9 @@ pub(super) struct Args {
     /// Fit service times to a table of durations: minutes, and perhaps kind and count
     #[arg(long, value_name = "FILE")]
     durations: Option<PathBuf>,
+    /// Fit the choice of practice to a table of cell_id, practice and patients
+    #[arg(long, value_name = "FILE")]
+    registrations: Option<PathBuf>,
     /// The most points to try [default: 20 for each key, and 20 more]
     #[arg(long, value_name = "N", requires = "vary")]
     budget: Option<NonZeroUsize>,
@@ -56,6 +60,7 @@ pub(super) fn execute(args: Args, simulator: &Simulator) -> Result<()> {
         targets: args.targets,
         vary: args.vary,
         durations: args.durations,
+        registrations: args.registrations,
         budget: args.budget.map(NonZeroUsize::get),
         search_runs: args.search_runs.map(NonZeroU32::get),
         threads: Some(args.execution.threads()),

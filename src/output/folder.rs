@@ -22,7 +22,7 @@ use crate::study::{Outcome, Study};
 
 pub(crate) const REPORT: &str = "report.html";
 /// With any of the endings below, the files that a study may have written.
-const TABLES: [&str; 17] = [
+const TABLES: [&str; 18] = [
     "summary",
     "runs",
     "years",
@@ -40,6 +40,7 @@ const TABLES: [&str; 17] = [
     "warmup",
     "course",
     "validation",
+    "validation_scores",
 ];
 const ENDINGS: [&str; 3] = ["csv", "parquet", "geojson"];
 

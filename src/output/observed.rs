@@ -18,8 +18,17 @@ use crate::measure::table::{Column, Columns, Table};
 use crate::scenario::fitted::{self, Fitted};
 use crate::scenario::suggest::excerpt;
 use crate::study::Estimate;
+use crate::study::observed::lists::ByPractice;
+use crate::study::observed::practices::Practices;
 use crate::study::observed::{Observed, known, simulated};
 use crate::study::plan::Plan;
+
+/// The figures that observed registrations give: name, label and percentile.
+pub(crate) const LINES: [(&str, &str, Option<usize>); 3] = [
+    ("line_to_practice_km", "Straight line to the practice", None),
+    ("line_to_practice_median_km", "Straight line to the practice, median", Some(50)),
+    ("line_to_practice_p90_km", "Straight line to the practice, 90th percentile", Some(90)),
+];
 
 /// With the stored runs, so that it goes when another study takes the folder.
 fn path(root: &Path) -> PathBuf {
@@ -54,7 +63,11 @@ pub(crate) fn add(root: &Path, files: &[PathBuf]) -> Result<Vec<Problem>> {
     let results = Results::read(root)?;
     let places = results.places();
     let areas: Vec<String> = places.iter().flat_map(|it| it.geography.areas.clone()).collect();
-    let known = known(results.outcome.indicators(), (!places.is_empty()).then_some(&areas[..]));
+    let mut known = known(results.outcome.indicators(), (!places.is_empty()).then_some(&areas[..]));
+    for of in &places {
+        let cells = (0..of.geography.cells.len()).map(|at| of.geography.cell_id(at));
+        known.add(cells, of.practices().iter().map(|it| it.practice().id.clone()));
+    }
     let (observed, warnings) = Observed::read(files, &known)?;
     keep(root, &observed)?;
     write_tables(root, &Beside::all(&results, &observed))?;
@@ -77,6 +90,7 @@ pub(crate) struct Beside<'a> {
     pub settings: &'a Value,
     pub fitted: Fitted,
     pub pairs: Vec<Pair>,
+    pub practices: Practices,
 }
 
 /// An observed figure and the simulated one.
@@ -114,9 +128,45 @@ impl<'a> Beside<'a> {
                 simulated,
                 fitted: fitted.targets.contains(&figure.name()),
             });
-            Self { scenario: &scenario.name, settings, pairs: pairs.collect(), fitted }
+            let practices =
+                places.get(case).map(|of| Practices::of(observed, of)).unwrap_or_default();
+            let pairs = pairs.collect();
+            let mut beside = Self { scenario: &scenario.name, settings, pairs, fitted, practices };
+            beside.add_distances();
+            beside
         });
         beside.collect()
+    }
+
+    /// Whether its lists come from observed ones, by a fit or as they are.
+    pub(crate) fn has_fitted_lists(&self) -> bool {
+        self.fitted.targets.iter().any(|name| name == fitted::REGISTRATIONS)
+            || !self.settings["registration"]["file"].is_null()
+    }
+
+    fn add_distances(&mut self) {
+        let Some(both) = &self.practices.distances else { return };
+        for (name, _, percentile) in LINES {
+            let [seen, simulated] =
+                both.each_ref().map(|of| percentile.map_or(of.mean, |at| of.percentiles[at - 1]).0);
+            let figure = Figure {
+                indicator: name.into(),
+                area: None,
+                value: seen,
+                tolerance: None,
+                fit: false,
+            };
+            let (simulated, fitted) = (Estimate::of(&[simulated]), self.has_fitted_lists());
+            self.pairs.push(Pair { figure, simulated, fitted });
+        }
+    }
+
+    /// What is compared practice by practice: its name, and the overlap of its flows.
+    fn by_practice(&self) -> impl Iterator<Item = (&'static str, &ByPractice, Option<f64>)> {
+        let Practices { scores, lists, appointments, .. } = &self.practices;
+        let overlap = scores.map(|scores| scores.flow_overlap_pct);
+        let lists = lists.iter().map(move |pairs| ("lists", pairs, overlap));
+        lists.chain(appointments.iter().map(|pairs| ("appointments", pairs, None)))
     }
 }
 
@@ -140,7 +190,16 @@ pub(super) fn table(beside: &[Beside<'_>]) -> Table {
 }
 
 fn write_tables(root: &Path, beside: &[Beside<'_>]) -> Result<()> {
-    write_table(root, &table(beside))
+    let rows = beside.iter().flat_map(|of| of.by_practice().map(|row| (of.scenario, row)));
+    let scores = Columns::of(rows)
+        .text("scenario", |(scenario, _)| scenario)
+        .text("of", |(_, (name, ..))| name)
+        .count("practices", |(_, (_, pairs, _))| pairs.0.len() as u64)
+        .number("error_pct", |(_, (_, pairs, _))| pairs.error_pct())
+        .number("correlation", |(_, (_, pairs, _))| pairs.correlation())
+        .number("flow_overlap_pct", |(_, (.., overlap))| *overlap);
+    write_table(root, &table(beside))?;
+    write_table(root, &scores.named("validation_scores"))
 }
 
 pub(super) fn write_table(root: &Path, table: &Table) -> Result<()> {
@@ -183,7 +242,25 @@ fn text(beside: &[Beside<'_>]) -> String {
         return "\nThe observed figures stand beside the simulated ones in validation.csv.\n"
             .into();
     }
-    let part =
-        |of: &Beside<'_>| format!("\nObserved beside {}\n\n{}", of.scenario, grid(&of.pairs));
+    let part = |of: &Beside<'_>| {
+        let mut text = format!("\nObserved beside {}\n", of.scenario);
+        text.extend((!of.pairs.is_empty()).then(|| format!("\n{}", grid(&of.pairs))));
+        let head = ["By practice", "Median error (%)", "Correlation", "Flow overlap (%)"];
+        let mut scores = Grid::new(1, head);
+        for (name, pairs, overlap) in of.by_practice() {
+            let (error, correlation) = (fixed(pairs.error_pct(), 1), fixed(pairs.correlation(), 2));
+            scores.row([name.into(), error, correlation, fixed(overlap, 1)]);
+        }
+        text.extend(of.by_practice().next().map(|_| format!("\n{scores}")));
+        if of.pairs.is_empty() && of.by_practice().next().is_none() {
+            text +=
+                "\nIt has nothing to set beside them; registrations need a scenario with lists.\n";
+        }
+        text
+    };
     beside.iter().map(part).collect()
+}
+
+pub(super) fn fixed(value: Option<f64>, decimals: usize) -> String {
+    value.map_or("-".into(), |value| format!("{value:.decimals$}"))
 }

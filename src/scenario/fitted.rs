@@ -3,6 +3,8 @@
 use serde::{Deserialize, Serialize};
 
 pub(crate) const SECTION: &str = "fitted";
+/// Among the targets, a table of who is registered where.
+pub(crate) const REGISTRATIONS: &str = "registrations";
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]

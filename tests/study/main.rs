@@ -1,6 +1,7 @@
 //! Studies, through the program and the library.
 
 mod calibrate;
+mod choice;
 #[path = "../common/mod.rs"]
 mod common;
 mod compare;

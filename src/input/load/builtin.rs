@@ -10,6 +10,7 @@ macro_rules! embed {
 
 /// By their paths under `scenarios/`. A RON file's path without its ending names a scenario.
 const FILES: &[(&str, &str)] = embed![
+    "england.ron",
     "eifel/cells.csv",
     "eifel/physicians.csv",
     "eifel/baseline.ron",

@@ -115,9 +115,14 @@ pub(super) fn settle(
     let mut cells =
         findings.keep(table_cells(settings, &population, parameters.age_classes.len()))?;
     let classes = &parameters.age_classes;
-    let mut shares = classes.iter().map(|class| format!("age_classes.{}.share", class.name));
+    // A new class must be given a share, so only one that was changed later is worth a warning.
+    let mut shares = classes.iter().filter_map(|class| {
+        let [share, age] =
+            ["share", "from_age"].map(|key| format!("age_classes.{}.{key}", class.name));
+        (settings.origin(&share) > settings.origin(&age)).then_some(share)
+    });
     if !population.census.by_age.is_empty()
-        && let Some(key) = shares.find(|key| settings.origin(key) > 0)
+        && let Some(key) = shares.next()
     {
         let message =
             "the table's age bands decide the age classes, so shares have no effect on it";

@@ -27,7 +27,15 @@ pub(super) fn read(
     rows.retain(|row| row.practice.hours > Span::ZERO);
     if let Some(mut table) = SideTable::named(settings, "registration.file", &COLUMNS)? {
         let practices: Vec<_> = rows.into_iter().map(|row| row.practice).collect();
-        let (flows, warnings) = registrations(&mut table, region, &practices)?;
+        let cells: Vec<_> = (0..region.cells.len()).map(|at| region.cell_id(at)).collect();
+        let ids: Vec<&str> = practices.iter().map(|practice| &*practice.id).collect();
+        let (flows, mut warnings) = registrations(&mut table, &cells, &ids)?;
+        let missing = region.cells.len() - flows.chunk_by(|a, b| a.cell == b.cell).count();
+        if missing > 0 {
+            let message =
+                format!("{missing} cells have no row, so their people choose by the rule");
+            warnings.push(Problem::new(table.label(), message, "add their rows, if you have them"));
+        }
         return Ok((of_flows(practices, flows), Some(table.record()?), warnings));
     }
     // A practice that a scenario lists beside a table, without a size, is one that it opens.
@@ -81,16 +89,15 @@ impl Strays {
 /// The flows in the order of cells and then of `practices`. Rows of one pair add up.
 pub(crate) fn registrations(
     table: &mut SideTable<'_>,
-    region: &Region,
-    practices: &[Provider],
+    cell_ids: &[impl AsRef<str>],
+    practices: &[&str],
 ) -> Result<(Vec<Flow>, Vec<Problem>)> {
     let [cell, practice, patients] =
         [table.column(&CELL)?, table.column(&PRACTICE)?, table.column(&PATIENTS)?];
     table.learn_mark(&[patients], &[]);
     let mut cells = BTreeMap::<_, Vec<u32>>::new();
-    (0..region.cells.len())
-        .for_each(|at| cells.entry(region.cell_id(at)).or_default().push(at as u32));
-    let positions: BTreeMap<_, u32> = practices.iter().map(|it| it.id.as_str()).zip(0..).collect();
+    cell_ids.iter().zip(0..).for_each(|(id, at)| cells.entry(id.as_ref()).or_default().push(at));
+    let positions: BTreeMap<_, u32> = practices.iter().copied().zip(0..).collect();
     let (mut sums, mut strays) = (BTreeMap::new(), <[Strays; 2]>::default());
     let mut warnings = table.for_each(|row| {
         let count = row.number(patients)?;
@@ -123,10 +130,5 @@ pub(crate) fn registrations(
         .into_iter()
         .map(|((cell, practice), patients)| Flow { cell, practice, patients })
         .collect();
-    let missing = region.cells.len() - flows.chunk_by(|a, b| a.cell == b.cell).count();
-    if missing > 0 {
-        let message = format!("{missing} cells have no row, so their people choose by the rule");
-        warnings.push(Problem::new(table.label(), message, "add their rows, if you have them"));
-    }
     Ok((flows, warnings))
 }

@@ -1,6 +1,6 @@
 //! Observed values of indicators, which are a calibration's targets.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
@@ -50,10 +50,28 @@ impl Figure {
 }
 
 /// What a study has figures for.
+#[derive(Default)]
 pub(crate) struct Known {
     pub for_region: Vec<String>,
     pub for_areas: Vec<String>,
     pub areas: Vec<String>,
+    /// Ids, each once.
+    pub cells: Vec<String>,
+    pub practices: BTreeSet<String>,
+}
+
+impl Known {
+    /// Adds the ids of one scenario.
+    pub(crate) fn add(
+        &mut self,
+        cells: impl Iterator<Item = String>,
+        practices: impl Iterator<Item = String>,
+    ) {
+        self.cells.extend(cells);
+        self.cells.sort();
+        self.cells.dedup();
+        self.practices.extend(practices);
+    }
 }
 
 /// The figures, and warnings. As `targets`, those that are to be fitted need a tolerance.

@@ -1,5 +1,6 @@
-//! Tables of what was observed: figures of indicators, and durations of consultations.
+//! Tables of what was observed: figures of indicators, appointments, and durations of consultations.
 
+pub(crate) mod appointments;
 pub(crate) mod durations;
 pub(crate) mod figures;
 

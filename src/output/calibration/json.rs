@@ -6,6 +6,7 @@ use super::Calibrated;
 use crate::measure::table::{Column, Columns, Table};
 use crate::output::observed::Pair;
 use crate::study::calibrate::diagnosis::{Bound, Cause, Hold};
+use crate::study::calibrate::likelihood::TERMS;
 use crate::study::calibrate::parameter::Parameter;
 use crate::study::calibrate::search::misfit;
 
@@ -36,6 +37,13 @@ impl Calibrated {
         let search = self.fit.search.as_ref().map(|search| {
             json!({"points": search.points.len(), "runs": self.fit.search_runs, "end": search.end})
         });
+        let choice = self.fit.choice.iter().map(|rule| {
+            let mut object = json!(rule);
+            for ((name, ..), value) in TERMS.iter().zip(rule.terms.into_iter().flatten()) {
+                object[name] = value.into();
+            }
+            object
+        });
         let check = self.check.as_ref();
         let warnings =
             self.warnings().into_iter().map(|it| format!("{}: {}", it.place, it.message));
@@ -45,6 +53,7 @@ impl Calibrated {
             "parameters": parameters.collect::<Value>(),
             "targets": targets.collect::<Value>(),
             "services": self.fit.services,
+            "choice": choice.collect::<Value>(),
             "search": search,
             "check": check.map(|it| json!({"seed": it.plan.scenarios[0].seed, "runs": it.runs()})),
             "warnings": warnings.collect::<Value>(),

@@ -7,9 +7,11 @@ use super::json::side;
 use crate::error::Problem;
 use crate::output::grid::Grid;
 use crate::output::numerals::counted;
-use crate::output::observed::{self, Pair, short};
+use crate::output::observed::{self, Pair, fixed, short};
 use crate::scenario::suggest::excerpt;
+use crate::study::calibrate::choice::ChoiceRule;
 use crate::study::calibrate::diagnosis::{Cause, Hold};
+use crate::study::calibrate::likelihood::TERMS;
 use crate::study::calibrate::parameter::Parameter;
 use crate::study::calibrate::search::End;
 
@@ -91,6 +93,27 @@ impl Calibrated {
         write!(f, "{grid}")
     }
 
+    fn write_choice(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.fit.choice.is_empty() {
+            return Ok(());
+        }
+        let head =
+            ["Choice of practice"].into_iter().chain(self.fit.choice.iter().map(|it| it.rule));
+        let mut grid = Grid::new(1, head);
+        let mut row = |label: &str, decimals, value: &dyn Fn(&ChoiceRule) -> Option<f64>| {
+            let values = self.fit.choice.iter().map(|rule| fixed(value(rule), decimals));
+            grid.row([label.to_owned()].into_iter().chain(values));
+        };
+        for (term, (name, ..)) in TERMS.iter().enumerate() {
+            row(name, 3, &|rule| Some(rule.terms?[term]));
+        }
+        row("Log-likelihood per patient", 3, &|rule| rule.log_likelihood);
+        row("Flow overlap (%)", 1, &|rule| Some(rule.scores.flow_overlap_pct));
+        row("Median error of lists (%)", 1, &|rule| rule.scores.list_error_pct);
+        row("Correlation of lists", 2, &|rule| rule.scores.list_correlation);
+        write!(f, "\n{grid}")
+    }
+
     fn write_services(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         if self.fit.services.is_empty() {
             return Ok(());
@@ -124,6 +147,7 @@ impl fmt::Display for Calibrated {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(f, "Calibration of {}", self.scenario().name())?;
         self.write_services(f)?;
+        self.write_choice(f)?;
         self.write_search(f)?;
         let Some(check) = &self.check else { return Ok(()) };
         let met = self.targets().filter(|pair| pair.is_met() == Some(true)).count();

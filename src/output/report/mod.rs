@@ -47,13 +47,13 @@ pub(crate) fn write(folder: &Path) -> Result<PathBuf> {
     let results = Results::read(&study)?;
     let path = folder.join(REPORT);
     let details: Vec<Detail<'_>> = results.places().into_iter().map(Detail::of).collect();
-    let observed = json!(kept(&study)?.map(|kept| observed::part(&results, &kept)));
+    let observed = kept(&study)?;
     // The scenarios share the room for squares, markers and rows. More shares make each smaller.
     let render = |shares: usize| {
         let mut data = charts::data(&results.outcome, &details);
         data["map"] = json!(map::data(&results.outcome.plan, &details, shares));
         let mut text = text(&results, &details, shares);
-        text["observed"] = observed.clone();
+        observed.iter().for_each(|kept| observed::add(&results, kept, &mut text, &mut data));
         answer.iter().for_each(|answer| siting::add(answer, &results, &mut text, &mut data));
         page::render(&text, &data).map_err(|error| {
             Error::failure(path.display().to_string(), error.to_string(), "report this as a bug")

@@ -3,18 +3,21 @@
 use serde_json::{Value, json};
 
 use super::detail::describe;
-use super::figures::figure;
+use super::figures::{brief, figure};
 use super::sheet::{Cell, Sheet};
+use crate::input::observed::appointments::BANDS;
 use crate::measure::places::experience::MEASURES;
 use crate::output::numerals::counted;
-use crate::output::observed::{Beside, Pair};
+use crate::output::observed::{Beside, LINES, Pair};
 use crate::output::results::Results;
 use crate::study::Outcome;
 use crate::study::calibrate::search::misfit;
 use crate::study::observed::Observed;
+use crate::study::observed::lists::{ByPractice, Distances};
+use crate::study::observed::practices::Practices;
 
-/// What the template shows, and what the charts are drawn from.
-pub(super) fn part(results: &Results, observed: &Observed) -> Value {
+/// Adds to what the template shows, and to what the charts are drawn from.
+pub(super) fn add(results: &Results, observed: &Observed, text: &mut Value, data: &mut Value) {
     let mut all = Beside::all(results, observed);
     // A large sweep has no choice of scenario on the page.
     let nearest_only = !results.outcome.plan.detailed;
@@ -37,11 +40,64 @@ pub(super) fn part(results: &Results, observed: &Observed) -> Value {
             "parameters": parameters(of),
         })
     });
-    json!({
+    data["observed"] = all.iter().map(|of| json!(charts(of))).collect();
+    text["observed"] = json!({
         "scenarios": scenarios.collect::<Value>(),
         "nearest_only": nearest_only,
         "files": observed.files.iter().map(|file| [&file.name, &file.sha256]).collect::<Vec<_>>(),
-    })
+    });
+}
+
+fn charts(of: &Beside<'_>) -> Vec<Value> {
+    let Practices { scores, lists, appointments, distances } = &of.practices;
+    let basis = |fitted: bool| if fitted { "Fitted." } else { "Not fitted." };
+    let scatter = |title: &str, pairs: &ByPractice, more: String| {
+        let (error, correlation) = (figure(pairs.error_pct()), figure(pairs.correlation()));
+        let note = format!("Median error {error} %, correlation {correlation}. {more}");
+        let points =
+            pairs.0.iter().map(|(id, seen, value)| json!([id, seen, brief(Some(*value), 4)]));
+        json!({"kind": "scatter", "title": title, "note": note, "points": points.collect::<Value>()})
+    };
+    let mut charts = Vec::new();
+    charts.extend(lists.as_ref().map(|lists| {
+        let overlap =
+            scores.map(|it| format!("Flow overlap {} %. ", figure(Some(it.flow_overlap_pct))));
+        let note = overlap.unwrap_or_default() + basis(of.has_fitted_lists());
+        scatter("List sizes", lists, note)
+    }));
+    charts.extend(appointments.as_ref().map(|appointments| {
+        let note = format!("Scaled to the observed sum. {}", basis(false));
+        scatter("Appointments by practice", appointments, note)
+    }));
+
+    let pair = |name| of.pairs.iter().find(|pair| pair.figure.name() == name);
+    let bands = BANDS.iter().filter_map(|(_, name, label)| {
+        pair(*name).map(|pair| json!([label, pair.figure.value, pair.simulated.mean]))
+    });
+    let bands: Vec<Value> = bands.collect();
+    if bands.len() > 1 {
+        let fitted =
+            [("same_day_pct", "on the same day"), ("lead_over_week_pct", "after over a week")];
+        let fitted = fitted.iter().filter(|(name, _)| pair(name).is_some_and(|pair| pair.fitted));
+        let note = match fitted.map(|(_, words)| *words).collect::<Vec<_>>().join(" and ") {
+            words if words.is_empty() => basis(false).into(),
+            words => format!("Fitted: the share {words}."),
+        };
+        let title = "From booking to appointment";
+        charts.push(json!({"kind": "bands", "title": title, "note": note, "bands": bands}));
+    }
+    charts.extend(distances.as_ref().map(|both| {
+        let brief = |of: &Distances| {
+            of.percentiles.iter().map(|km| brief(Some(km.0), 3)).collect::<Value>()
+        };
+        json!({
+            "kind": "distances",
+            "title": "Patients within a distance of their practice",
+            "note": format!("In a straight line. {}", basis(of.has_fitted_lists())),
+            "percentiles": both.each_ref().map(brief),
+        })
+    }));
+    charts
 }
 
 fn summary(pairs: &[Pair]) -> String {
@@ -62,7 +118,10 @@ fn words(outcome: &Outcome, name: &str) -> (String, String) {
     match (indicator, measure()) {
         (Some(indicator), _) => (indicator.label.clone(), indicator.unit.clone()),
         (None, Some((label, unit))) => (label, unit.into()),
-        (None, None) => (name.into(), String::new()),
+        (None, None) => match LINES.iter().find(|line| line.0 == name) {
+            Some((_, label, _)) => ((*label).into(), "km".into()),
+            None => (name.into(), String::new()),
+        },
     }
 }
 

@@ -16,6 +16,7 @@ const SCRIPT: &str = assets!(
     "common.js",
     "charts.js",
     "sweep.js",
+    "observed.js",
     "colours.js",
     "overlay.js",
     "search.js",

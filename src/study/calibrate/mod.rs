@@ -1,6 +1,8 @@
 //! Fits a scenario's parameters to what was observed.
 
+pub(crate) mod choice;
 pub(crate) mod diagnosis;
+pub(crate) mod likelihood;
 mod minimise;
 pub(crate) mod parameter;
 pub(crate) mod search;
@@ -38,6 +40,7 @@ pub struct Calibration {
     /// Each as `KEY=LOW..HIGH`.
     pub(crate) vary: Vec<String>,
     pub(crate) durations: Option<PathBuf>,
+    pub(crate) registrations: Option<PathBuf>,
     pub(crate) budget: Option<usize>,
     pub(crate) search_runs: Option<u32>,
     pub(crate) threads: Option<usize>,
@@ -52,6 +55,7 @@ impl Calibration {
             targets: None,
             vary: Vec::new(),
             durations: None,
+            registrations: None,
             budget: None,
             search_runs: None,
             threads: None,
@@ -73,6 +77,12 @@ impl Calibration {
     /// A table with the column `minutes`, to which service times are fitted before any search.
     pub fn durations(self, file: impl Into<PathBuf>) -> Self {
         Self { durations: Some(file.into()), ..self }
+    }
+
+    /// A table of who is registered where, to which the choice of practice is fitted before any
+    /// search. It switches lists on.
+    pub fn registrations(self, file: impl Into<PathBuf>) -> Self {
+        Self { registrations: Some(file.into()), ..self }
     }
 
     /// The most points that the search may try, instead of 20 for each key and 20 more.

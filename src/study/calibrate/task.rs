@@ -1,6 +1,7 @@
 //! A calibration whose inputs have been checked, and the order of its steps.
 
 use super::Calibration;
+use super::choice::{self, ChoiceRule};
 use super::diagnosis::{Cause, Hold};
 use super::parameter::{Parameter, overrides};
 use super::search::{Search, misfit};
@@ -32,6 +33,7 @@ pub(crate) struct Task<'a> {
     /// With the targets, and the figures that are held out.
     pub observed: Observed,
     services: Vec<ServiceFit>,
+    choice: Vec<ChoiceRule>,
     /// Every table read for the calibration itself.
     pub inputs: Vec<InputFile>,
     pub warnings: Vec<Problem>,
@@ -42,6 +44,8 @@ pub(crate) struct Task<'a> {
 pub(crate) struct Fit {
     pub scenario: Scenario,
     pub services: Vec<ServiceFit>,
+    /// Empty unless the choice of practice was fitted.
+    pub choice: Vec<ChoiceRule>,
     /// `None` without keys to vary.
     pub search: Option<Search>,
     /// The runs at each of the search's points.
@@ -68,6 +72,14 @@ impl Calibration {
             inputs.push(durations.file);
             warnings.extend(durations.warnings);
         }
+        let mut choice = Vec::new();
+        if let Some(path) = &self.registrations {
+            let fit = choice::fit(&base, path)?;
+            base = with_fitted(&base, fit.values, [fitted::REGISTRATIONS.into()], &fit.file.name)?;
+            choice = fit.rules;
+            inputs.push(fit.file);
+            warnings.extend(fit.warnings);
+        }
 
         let mut prepared = self.study(base.clone()).prepare(simulator, true)?;
         let mut observed = Observed::default();
@@ -90,18 +102,28 @@ impl Calibration {
         prepared.plan.detailed = targets.any(|it| needs_places(it, &prepared.plan.indicators));
         let parameters = Parameter::all(&base, simulator, &self.vary)?;
         let calibration = self;
-        Ok(Task { calibration, base, prepared, parameters, observed, services, inputs, warnings })
+        Ok(Task {
+            calibration,
+            base,
+            prepared,
+            parameters,
+            observed,
+            services,
+            choice,
+            inputs,
+            warnings,
+        })
     }
 
     fn check_options(&self) -> Result<()> {
-        let direct = self.durations.is_some();
+        let direct = self.durations.is_some() || self.registrations.is_some();
         let runs = self.search_runs.unwrap_or(self.scenario.parameters().runs) as usize;
         let (place, message, remedy) = match (&self.targets, self.vary.is_empty()) {
             (None, false) => ("--vary", "there is nothing to fit it to", "add --targets FILE"),
             (None, true) if !direct => (
                 "--targets",
                 "there is nothing to fit to",
-                "give --targets with --vary, or --durations",
+                "give --targets with --vary, --registrations, or --durations",
             ),
             (Some(_), true) if !direct => {
                 ("--targets", "no key is to be fitted", "add --vary KEY=LOW..HIGH")
@@ -138,6 +160,7 @@ impl Task<'_> {
         let mut fit = Fit {
             scenario: base.clone(),
             services: self.services.clone(),
+            choice: self.choice.clone(),
             search: None,
             search_runs: 0,
             holds: Vec::new(),

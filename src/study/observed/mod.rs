@@ -1,77 +1,45 @@
 //! What was observed, and the simulated figures that belong beside it.
 
-use std::path::{Path, PathBuf};
+pub(crate) mod lists;
+pub(crate) mod practices;
+mod tables;
 
-use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
 
 use super::outcome::observed;
-use super::prepared::Prepared;
 use super::statistics::Estimate;
-use crate::error::{Error, Problem, Result};
-use crate::input::observed::figures::{self, Figure, Known};
-use crate::input::side_table::SideTable;
+use crate::input::observed::figures::{Figure, Known};
 use crate::measure::indicators::result::{Indicator, RunResult};
 use crate::measure::places::ScenarioPlaces;
 use crate::measure::places::experience::MEASURES;
-use crate::scenario::InputFile;
+pub(crate) use tables::Observed;
 
-/// Everything that the files of `--observed` hold.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-#[serde(default)]
-pub(crate) struct Observed {
-    pub files: Vec<InputFile>,
-    pub figures: Vec<Figure>,
-}
+/// With lists an area has these too: the mean over its people of their practice's figure.
+const OF_PRACTICES: [&str; 8] = [
+    "appointments_per_patient",
+    "gp_share_pct",
+    "same_day_pct",
+    "lead_over_week_pct",
+    "continuity_pct",
+    "refusals_per_patient",
+    "elsewhere_per_patient",
+    "utilization_pct",
+];
 
-impl Observed {
-    /// Returns warnings too.
-    pub(crate) fn read(paths: &[PathBuf], known: &Known) -> Result<(Self, Vec<Problem>)> {
-        let (mut observed, mut warnings) = (Self::default(), Vec::new());
-        for path in paths {
-            warnings.extend(observed.add(path, known)?);
-        }
-        Ok((observed, warnings))
-    }
-
-    fn add(&mut self, path: &Path, known: &Known) -> Result<Vec<Problem>> {
-        let table = SideTable::at(path, "--observed", &figures::NEEDED)?;
-        self.files.push(table.record()?);
-        let (figures, warnings) = figures::read(table, known, false)?;
-        for figure in figures {
-            if self.figures.iter().any(|other| other.name() == figure.name()) {
-                let message = format!("an earlier file has `{}` already", figure.name());
-                return Err(Error::input(path.display().to_string(), message, "keep one of them"));
-            }
-            self.figures.push(figure);
-        }
-        Ok(warnings)
-    }
-}
-
-impl Prepared {
-    /// Reads the files of `--observed`, before any run.
-    pub(crate) fn observed(&self, paths: &[PathBuf]) -> Result<(Observed, Vec<Problem>)> {
-        let bases =
-            self.sources.iter().take(if self.plan.sweep.is_some() { 1 } else { usize::MAX });
-        let areas: Vec<String> = bases.flat_map(|it| it.base.region().areas.clone()).collect();
-        Observed::read(
-            paths,
-            &known(&self.plan.indicators, self.plan.detailed.then_some(&areas[..])),
-        )
-    }
-}
-
-/// The figures that a study has. Without results by place it has no `areas`.
+/// The figures that a study has, so far with no cell or practice. Without results by place it
+/// has no `areas`.
 pub(crate) fn known(indicators: &[Indicator], areas: Option<&[String]>) -> Known {
-    let measures = MEASURES.iter().filter(|_| areas.is_some());
-    let for_areas: Vec<String> = measures.map(|(name, _)| (*name).into()).collect();
     let mut for_region: Vec<String> = indicators.iter().map(|it| it.name.clone()).collect();
+    let has_lists = OF_PRACTICES.iter().all(|name| for_region.iter().any(|it| it == name));
+    let names =
+        MEASURES.iter().map(|it| it.0).chain(OF_PRACTICES.into_iter().filter(|_| has_lists));
+    let for_areas: Vec<String> = names.filter(|_| areas.is_some()).map(String::from).collect();
     for name in &for_areas {
         if !for_region.contains(name) {
             for_region.push(name.clone());
         }
     }
-    Known { for_region, for_areas, areas: areas.unwrap_or_default().to_vec() }
+    Known { for_region, for_areas, areas: areas.unwrap_or_default().to_vec(), ..Known::default() }
 }
 
 /// Whether it takes results by place to tell the simulated value of `figure`.
@@ -87,7 +55,9 @@ pub(crate) fn simulated(
 ) -> Vec<Estimate> {
     let (region, areas) = places.map(|places| (places.region(), places.areas())).unzip();
     let of_place = |figure: &Figure| {
-        let (_, measure) = MEASURES.iter().find(|(name, _)| *name == figure.indicator)?;
+        let Some((_, measure)) = MEASURES.iter().find(|(name, _)| *name == figure.indicator) else {
+            return of_practices(places?, figure.area.as_ref()?, &figure.indicator);
+        };
         let community = match &figure.area {
             Some(area) => &areas.as_ref()?.iter().find(|(name, _)| name == area)?.1,
             None => region.as_ref()?,
@@ -104,4 +74,18 @@ pub(crate) fn simulated(
         }
     };
     figures.iter().map(estimate).collect()
+}
+
+fn of_practices(places: &ScenarioPlaces<'_>, area: &str, indicator: &str) -> Option<f64> {
+    let practices = places.practices().into_iter();
+    let values: BTreeMap<&str, f64> =
+        practices.filter_map(|it| Some((&*it.practice().id, it.indicator(indicator)?))).collect();
+    let (mut sum, mut people) = (0.0, 0.0);
+    for (practice, cell, patients) in places.registrations() {
+        let lives_there = places.area_of(places.geography.cells.get(cell)?) == area;
+        if let Some(value) = values.get(practice).filter(|_| lives_there) {
+            (sum, people) = (sum + value * patients, people + patients);
+        }
+    }
+    (people > 0.0).then(|| sum / people)
 }

@@ -1,0 +1,112 @@
+//! The tables of `--observed`, each told by its columns.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+use super::known;
+use crate::error::{Error, Problem, Result};
+use crate::input::limits::MAX_TABLE_BYTES;
+use crate::input::load::survey;
+use crate::input::observed::appointments;
+use crate::input::observed::figures::{self, Figure, Known};
+use crate::input::side_table::SideTable;
+use crate::input::source::Source;
+use crate::scenario::InputFile;
+use crate::study::prepared::Prepared;
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct Observed {
+    pub files: Vec<InputFile>,
+    pub figures: Vec<Figure>,
+    /// The ids of a cell and a practice, and the patients.
+    pub registrations: Vec<(String, String, f64)>,
+    /// By practice.
+    pub list_sizes: BTreeMap<String, f64>,
+    /// By practice, over any span of time.
+    pub appointments: BTreeMap<String, f64>,
+}
+
+impl Observed {
+    /// Returns warnings too. Of two files with the same thing, the first counts.
+    pub(crate) fn read(paths: &[PathBuf], known: &Known) -> Result<(Self, Vec<Problem>)> {
+        let (mut observed, mut warnings) = (Self::default(), Vec::new());
+        for path in paths {
+            let (more, remarks) = Self::of_file(path, known)?;
+            observed.add(more);
+            warnings.extend(remarks);
+        }
+        Ok((observed, warnings))
+    }
+
+    fn add(&mut self, mut more: Self) {
+        let names: BTreeSet<String> = self.figures.iter().map(Figure::name).collect();
+        more.figures.retain(|figure| !names.contains(&figure.name()));
+        self.figures.extend(more.figures);
+        self.files.extend(more.files);
+        if self.registrations.is_empty() {
+            self.registrations = more.registrations;
+        }
+        let pairs =
+            [(&mut self.list_sizes, more.list_sizes), (&mut self.appointments, more.appointments)];
+        pairs.into_iter().filter(|(ours, _)| ours.is_empty()).for_each(|(ours, more)| *ours = more);
+    }
+
+    fn of_file(path: &Path, known: &Known) -> Result<(Self, Vec<Problem>)> {
+        let file =
+            Source::file(path, "--observed", MAX_TABLE_BYTES)?.named(&path.to_string_lossy());
+        let open = |needed: &[_]| SideTable::of(file.clone(), needed);
+        let empty = |table: &SideTable<'_>| -> Result<Self> {
+            Ok(Self { files: vec![table.record()?], ..Self::default() })
+        };
+        let error = match open(&figures::NEEDED) {
+            Ok(table) => {
+                let (empty, (figures, warnings)) =
+                    (empty(&table)?, figures::read(table, known, false)?);
+                return Ok((Self { figures, ..empty }, warnings));
+            }
+            Err(error) => error,
+        };
+        if let Ok(mut table) = open(&survey::COLUMNS) {
+            let practices: Vec<&str> = known.practices.iter().map(String::as_str).collect();
+            let (flows, warnings) = survey::registrations(&mut table, &known.cells, &practices)?;
+            let flows = flows.into_iter().map(|flow| {
+                let (cell, practice) =
+                    (&known.cells[flow.cell as usize], practices[flow.practice as usize]);
+                (cell.clone(), practice.to_owned(), flow.patients)
+            });
+            return Ok((Self { registrations: flows.collect(), ..empty(&table)? }, warnings));
+        }
+        let Some(table) = appointments::NEEDED.iter().find_map(|needed| open(needed).ok()) else {
+            let mut problem = error.problems()[0].clone();
+            if problem.remedy.contains("`indicator`") {
+                problem.remedy =
+                    "name the columns `indicator`, `value`; or `cell_id`, `practice`, \
+                    `patients`; or `lead_days`, `appointments`; or `practice`, `list_size`"
+                        .into();
+            }
+            return Err(Error::from(problem));
+        };
+        let (empty, read) = (empty(&table)?, appointments::read(table, known)?);
+        let (figures, list_sizes, appointments) = (read.figures, read.list_sizes, read.by_practice);
+        Ok((Self { figures, list_sizes, appointments, ..empty }, read.warnings))
+    }
+}
+
+impl Prepared {
+    /// Reads the files of `--observed`, before any run.
+    pub(crate) fn observed(&self, paths: &[PathBuf]) -> Result<(Observed, Vec<Problem>)> {
+        // The points of a sweep share their base.
+        let count = if self.plan.sweep.is_some() { 1 } else { self.sources.len() };
+        let regions = || self.sources[..count].iter().map(|source| source.base.region());
+        let areas: Vec<String> = regions().flat_map(|region| region.areas.clone()).collect();
+        let mut known = known(&self.plan.indicators, self.plan.detailed.then_some(&areas[..]));
+        for region in regions().filter(|_| !paths.is_empty()) {
+            let cells = (0..region.cells.len()).map(|at| region.cell_id(at).into_owned());
+            known.add(cells, region.physicians.iter().map(|it| it.practice().to_owned()));
+        }
+        Observed::read(paths, &known)
+    }
+}
