@@ -21,6 +21,9 @@ STUDIES = {
     "merger": "run merger.ron",
     "many": "run many.ron",
     "warmup": "warmup today.ron --years 10",
+    "calibrate": "calibrate today.ron --targets targets.csv --vary travel.detour_factor=1..3",
+    "observed": "compare today.ron fewer.ron --set registration=() --observed targets.csv"
+    " --observed registered.csv --observed appointments.csv",
 }
 
 
@@ -81,6 +84,46 @@ def write_practices(folder: Path) -> None:
         ),
     ]:
         (folder / f"{name}.ron").write_text(f'(version: 1, extends: "{base}.ron", {settings})')
+
+
+def write_observations(folder: Path) -> None:
+    (folder / "targets.csv").write_text(
+        "indicator,area,value,tolerance,fit\n"
+        "access_distance_km,,4,0.3,yes\n"
+        f"access_time_days,{HOSTILE},50,1,no\n"
+    )
+    flows = [f"{cell},A,{52 - 2 * cell}\n{cell},B,{2 * cell}\n" for cell in range(1, 26)]
+    (folder / "registered.csv").write_text("cell_id,practice,patients\n" + "".join(flows))
+    (folder / "appointments.csv").write_text(
+        "practice,lead_days,appointments\nA,0,400\nA,2-7,300\nB,8-14,200\nB,29+,100\n"
+    )
+
+
+def check_observed(page: Page, folder: Path) -> None:
+    """The table shows validation.csv, and each chart has its marks."""
+    with open(folder / "validation.csv", encoding="utf-8") as file:
+        rows = list(csv.DictReader(file))
+    rows = [row for row in rows if row["scenario"] == rows[-1]["scenario"]]
+    shown = page.locator("#observed table:visible tbody tr")
+    assert shown.count() == len(rows)
+    for position, row in enumerate(rows):
+        _, observed, simulated, verdict = shown.nth(position).locator("span").all_text_contents()
+        for text, exact in [(observed, row["observed"]), (simulated, row["mean"])]:
+            assert abs(float(text) - float(exact)) <= 0.0501, (text, exact)
+        basis = shown.nth(position).locator("small").last.text_content()
+        assert verdict == row["verdict"]
+        assert basis == ("fitted" if row["fitted"] == "true" else "not fitted")
+    assert HOSTILE in page.inner_text("#observed")
+    if folder.name == "calibrate":
+        assert "travel.detour_factor" in page.inner_text("#observed")
+        return
+    lists, appointments, bands, distances = page.locator("#observed-charts figure").all()
+    assert (lists.locator("circle").count(), appointments.locator("circle").count()) == (1, 1)
+    assert bands.locator("rect").count() == 14
+    assert distances.locator("[aria-label=line] path").count() == 2
+    page.select_option("#scenario", "0")
+    assert lists.locator("circle").count() == 2
+    page.select_option("#scenario", "1")
 
 
 def check_figures(page: Page, folder: Path) -> None:
@@ -194,7 +237,9 @@ def check_report(browser: Browser, folder: Path) -> None:
     page.on("dialog", note_dialog)
     page.goto(address)
     assert not faults, faults
-    check_figures(page, folder)
+    check_figures(page, folder / "check" if folder.name == "calibrate" else folder)
+    if folder.name in ("calibrate", "observed"):
+        check_observed(page, folder)
     if folder.name not in ("large-sweep", "single-day", "many"):
         check_map(page)
     if folder.name in ("lists", "merger"):
@@ -217,6 +262,7 @@ def main(simcare: str, chromium: str) -> None:
     with tempfile.TemporaryDirectory() as scratch, sync_playwright() as playwright:
         write_region(Path(scratch))
         write_practices(Path(scratch))
+        write_observations(Path(scratch))
         browser = playwright.chromium.launch(executable_path=chromium)
         for name, study in STUDIES.items():
             for words in [[*study.split(), "--out", name], ["report", name]]:

@@ -5,6 +5,7 @@ mod choice;
 #[path = "../common/mod.rs"]
 mod common;
 mod compare;
+mod england;
 mod folder;
 mod locate;
 mod observed;

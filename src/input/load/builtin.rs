@@ -10,7 +10,6 @@ macro_rules! embed {
 
 /// By their paths under `scenarios/`. A RON file's path without its ending names a scenario.
 const FILES: &[(&str, &str)] = embed![
-    "england.ron",
     "eifel/cells.csv",
     "eifel/physicians.csv",
     "eifel/baseline.ron",
@@ -33,10 +32,19 @@ const FILES: &[(&str, &str)] = embed![
     "eifel/accumulating-priority.ron",
 ];
 
+/// Scenarios without tables, which the user must give.
+const PARAMETERS_ONLY: &[(&str, &str)] = embed!["england.ron",];
+
 pub(super) fn file(path: &str) -> Option<&'static str> {
-    FILES.iter().find(|(known, _)| *known == path).map(|(_, text)| *text)
+    FILES.iter().chain(PARAMETERS_ONLY).find(|(known, _)| *known == path).map(|(_, text)| *text)
 }
 
+/// Every name that a user may give.
+pub(super) fn names() -> Vec<&'static str> {
+    FILES.iter().chain(PARAMETERS_ONLY).filter_map(|(path, _)| path.strip_suffix(".ron")).collect()
+}
+
+/// Those that load by themselves.
 pub(super) fn scenarios() -> impl Iterator<Item = &'static str> {
     FILES.iter().filter_map(|(path, _)| path.strip_suffix(".ron"))
 }

@@ -35,8 +35,11 @@ pub(super) struct Text {
 impl Text {
     /// The file `name` in `folder`, or else the built-in scenario; `place` is who asks for it.
     pub(super) fn find(name: &str, folder: &Folder, place: &str) -> Result<Self> {
+        // A folder named `england`, of tables or of results, must not hide the scenario.
+        let is_meant =
+            |path: PathBuf| path.exists() && !(path.is_dir() && builtin::names().contains(&name));
         let built_in = match folder {
-            Folder::Disk(folder) if folder.join(name).exists() => {
+            Folder::Disk(folder) if is_meant(folder.join(name)) => {
                 return Self::read(&folder.join(name), place);
             }
             Folder::BuiltIn(folder) if name.ends_with(".ron") => format!("{folder}/{name}"),
@@ -44,7 +47,7 @@ impl Text {
         };
         let Some(ron) = builtin::file(&built_in) else {
             let message = format!("`{}` is neither a file nor a built-in scenario", excerpt(name));
-            let known = did_you_mean(name, &builtin::scenarios().collect::<Vec<_>>());
+            let known = did_you_mean(name, &builtin::names());
             return Err(Error::input(place, message, format!("check the path, or {known}")));
         };
         let label = built_in.trim_end_matches(".ron").to_owned();

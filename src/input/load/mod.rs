@@ -42,7 +42,8 @@ impl Scenario {
         ScenarioBuilder::default()
     }
 
-    /// The names of the built-in scenarios.
+    /// The names of the built-in scenarios that load by themselves. `england` needs two tables,
+    /// and is not among them.
     pub fn built_in() -> impl Iterator<Item = &'static str> {
         builtin::scenarios()
     }
