@@ -49,10 +49,13 @@ fn the_hidden_choice_is_found_again_and_beats_the_simpler_rules() {
         assert!((found - hidden).abs() < within, "{name}: {outcome:#}");
     }
     let rules = outcome["choice"].as_array().unwrap();
-    assert!(rules.iter().map(|it| &it["rule"]).eq(["nearest", "huff", "fitted"]));
+    assert!(rules.iter().map(|it| &it["rule"]).eq(["nearest", "huff", "before", "fitted"]));
     let overlaps: Vec<f64> =
         rules.iter().map(|it| it["flow_overlap_pct"].as_f64().unwrap()).collect();
-    assert!(overlaps.is_sorted() && overlaps[2] > 95.0, "{overlaps:?}");
+    assert!(
+        overlaps[3] > 95.0 && overlaps[..3].iter().all(|other| *other < overlaps[3]),
+        "{overlaps:?}"
+    );
 
     let seen = "--observed truth/registrations.csv --observed truth/practices.csv";
     let text = town.succeed(&format!("compare town.ron fit/calibrated.ron {seen} --out both"));

@@ -24,7 +24,7 @@ const DECAY: usize = 1;
 /// One rule for who registers where, and how well its expected shares match the table.
 #[derive(Clone, Debug, Serialize)]
 pub(crate) struct ChoiceRule {
-    /// `nearest`, `huff` or `fitted`.
+    /// `nearest`, `huff`, `before` (the scenario's own terms) or `fitted`.
     pub rule: &'static str,
     /// In the order of [`TERMS`].
     #[serde(skip)]
@@ -64,18 +64,22 @@ pub(super) fn fit(scenario: &Scenario, path: &Path) -> Result<Choice> {
         size_exponent, distance_decay, distance_exponent, crowding_exponent, ..
     } = observed.rule;
     let start = [size_exponent, distance_decay, distance_exponent, crowding_exponent];
-    let (huff, fitted) =
-        (observed.fit("huff", HUFF, &[DECAY]), observed.fit("fitted", start, &[0, 1, 2, 3]));
+    let (huff, before) = (observed.fit("huff", HUFF, &[DECAY]), observed.fit("before", start, &[]));
+    let fitted = observed.fit("fitted", start, &[0, 1, 2, 3]);
     let mut values = Vec::new();
     for ((name, low, high), value) in TERMS.into_iter().zip(fitted.terms.unwrap_or(start)) {
         let key = format!("registration.{name}");
         if value <= low || value >= high {
             let message = format!("its fit ended on a bound, at {value}");
-            warnings.push(Problem::new(&key, message, "with few practices, take a larger region"));
+            warnings.push(Problem::new(
+                &key,
+                message,
+                "keep the value before, unless the fit is clearly likelier",
+            ));
         }
         values.push((key, value));
     }
-    let rules = vec![observed.nearest(), huff, fitted];
+    let rules = vec![observed.nearest(), huff, before, fitted];
     Ok(Choice { rules, values, file: table.record()?, warnings })
 }
 
@@ -130,8 +134,12 @@ impl Observed<'_> {
     }
 
     fn nearest(&self) -> ChoiceRule {
-        let mut shares = self.shares(HUFF);
-        shares.iter_mut().for_each(|options| options.truncate(1));
+        // By distance alone, practices in one building have equal shares.
+        let mut shares = self.shares([0.0, 1.0, 1.0, 0.0]);
+        for options in &mut shares {
+            let most = options.first().map_or(0.0, |(_, share)| *share);
+            options.retain(|(_, share)| *share >= most);
+        }
         ChoiceRule {
             rule: "nearest",
             terms: None,

@@ -43,7 +43,7 @@ pub(super) fn likeliest(
     };
     let mut terms = bounded(start);
     let mut chances = log_chances(terms);
-    for _ in 0..MOST_STEPS {
+    for _ in 0..if free.is_empty() { 0 } else { MOST_STEPS } {
         let slopes = free.iter().map(|&term| {
             let mut nudged = terms;
             nudged[term] += NUDGE;
