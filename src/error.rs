@@ -38,6 +38,7 @@ impl fmt::Display for Problem {
 #[derive(Clone, PartialEq, Eq)]
 pub struct Error {
     problems: Vec<Problem>,
+    warnings: Vec<Problem>,
     wrong_input: bool,
 }
 
@@ -57,7 +58,11 @@ impl Error {
         message: impl Into<String>,
         remedy: impl Into<String>,
     ) -> Self {
-        Self { problems: vec![Problem::new(place, message, remedy)], wrong_input: false }
+        Self {
+            problems: vec![Problem::new(place, message, remedy)],
+            warnings: Vec::new(),
+            wrong_input: false,
+        }
     }
 
     /// Fails with all of `problems` as faults of the input, unless there is none.
@@ -65,12 +70,23 @@ impl Error {
         if problems.is_empty() {
             return Ok(());
         }
-        Err(Self { problems, wrong_input: true })
+        Err(Self { problems, warnings: Vec::new(), wrong_input: true })
     }
 
     /// Everything that was found wrong.
     pub fn problems(&self) -> &[Problem] {
         &self.problems
+    }
+
+    /// What was found doubtful before the work stopped.
+    pub fn warnings(&self) -> &[Problem] {
+        &self.warnings
+    }
+
+    /// The same error, after some earlier `warnings`.
+    pub(crate) fn after(mut self, warnings: &[Problem]) -> Self {
+        self.warnings.splice(..0, warnings.iter().cloned());
+        self
     }
 
     /// Whether the user's files or options are at fault.
@@ -81,7 +97,7 @@ impl Error {
 
 impl From<Problem> for Error {
     fn from(problem: Problem) -> Self {
-        Self { problems: vec![problem], wrong_input: true }
+        Self { problems: vec![problem], warnings: Vec::new(), wrong_input: true }
     }
 }
 

@@ -6,7 +6,8 @@ use serde_json::{Value, json};
 use super::console;
 use super::options::{ExecutionArgs, ScenarioArgs};
 use crate::engine::bytes::Bytes;
-use crate::error::{Problem, Result};
+use crate::error::{Error, Problem, Result};
+use crate::output::account;
 use crate::run::{Experiment, Simulator};
 use crate::study::memory::Need;
 
@@ -104,21 +105,27 @@ fn listed(problems: &[Problem]) -> Value {
 
 pub(super) fn execute(args: Args, simulator: &Simulator) -> Result<()> {
     let (mut summary, mut warnings) = (None, Vec::new());
+    let mut tables = None;
     let outcome = args.scenario.load().and_then(|scenario| {
         warnings = scenario.warnings().to_vec();
+        tables = Some((account::text(&scenario), account::json(&scenario)));
         let experiment = simulator.prepare(&scenario)?;
         warnings.extend_from_slice(experiment.warnings());
         warnings.extend(summary.insert(Summary::of(&experiment)).overload());
         args.execution.budget().admit(scenario.name(), Need::of(&experiment)).map(drop)
     });
     console::warn(&warnings);
+    warnings.extend(outcome.as_ref().err().into_iter().flat_map(Error::warnings).cloned());
     if args.execution.json {
         let mut report = json!(summary);
+        if let Some((_, tables)) = tables {
+            report["tables"] = tables;
+        }
         report["warnings"] = listed(&warnings);
         report["errors"] = listed(outcome.as_ref().err().map_or(&[], |error| error.problems()));
         console::print(&format!("{report:#}\n"))?;
-    } else if let (Some(summary), Ok(())) = (summary, &outcome) {
-        console::print(&summary.text(warnings.len()))?;
+    } else if let (Some(summary), Some((tables, _)), Ok(())) = (summary, tables, &outcome) {
+        console::print(&(summary.text(warnings.len()) + &tables))?;
     }
     outcome
 }

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use super::console;
 use crate::error::Result;
 use crate::input::load::starter;
+use crate::output::account;
 use crate::scenario::Scenario;
 
 #[derive(clap::Args)]
@@ -27,12 +28,14 @@ pub(super) fn execute(args: Args) -> Result<()> {
     let path = starter::write(&args.folder, &args.population, &args.physicians)?;
     let path = path.to_string_lossy();
     let state = match Scenario::load(&path) {
-        Ok(scenario) => format!(
-            "Patients: {}. Physicians: {}. Read its comments",
-            scenario.patient_count(),
-            scenario.physicians().len()
-        ),
+        Ok(scenario) => {
+            console::warn(scenario.warnings());
+            let (patients, physicians) = (scenario.patient_count(), scenario.physicians().len());
+            let tables = account::text(&scenario);
+            format!("{tables}Patients: {patients}. Physicians: {physicians}. Read its comments")
+        }
         Err(error) => {
+            console::warn(error.warnings());
             console::warn(error.problems());
             "It cannot run yet. Mend what the warnings name".into()
         }

@@ -101,6 +101,7 @@ pub fn main(simulator: Simulator) -> ExitCode {
         Command::Completions { shell } => completions(shell),
     };
     let Err(error) = outcome else { return ExitCode::SUCCESS };
+    console::warn(error.warnings());
     for problem in error.problems() {
         // With standard error gone too, the exit status is all that is left to say.
         let _ = writeln!(std::io::stderr(), "error: {problem}");

@@ -2,7 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::columns::fold;
+use super::age_band::{AgeBand, OPEN, Sex};
+use super::findings::Findings;
 use super::table::Table;
 use crate::error::Result;
 use crate::scenario::settings::join;
@@ -10,133 +11,189 @@ use crate::scenario::suggest::{did_you_mean, excerpt};
 
 /// In `age_bands`, for people who are not simulated.
 const CHILDREN: &str = "children";
+/// As `age_bands`, to assign the bands by their names even beside a total.
+pub(super) const AUTO: &str = "auto";
 
-/// A column, and the position of its age class unless it counts children.
-pub(super) type Band = (usize, Option<usize>);
+/// A column, and the share of it that goes to each age class. Children come after the last class.
+pub(super) struct Band {
+    pub column: usize,
+    pub shares: Vec<(usize, f64)>,
+}
 
-/// The youngest and oldest age of a column such as `age_16_24`, `65+` or `Alter unter 16`.
-fn ages(name: &str) -> Option<(u32, u32)> {
-    let numbers = name.split(|c: char| !c.is_ascii_digit()).filter(|digits| !digits.is_empty());
-    let numbers: Vec<u32> =
-        numbers.map(|n| n.parse().ok().filter(|&age| age <= 150)).collect::<Option<_>>()?;
-    let mut words = fold(name).replace(|c: char| c.is_ascii_digit(), "");
-    let mut take = |options: &[&str]| {
-        let length = words.len();
-        options.iter().for_each(|word| words = words.replace(word, ""));
-        words.len() < length
-    };
-    take(&["bis"]);
-    let below = take(&["under", "unter"]);
-    let from =
-        take(&["plus", "andover", "andolder", "undaelter", "undmehr", "ab"]) || name.contains('+');
-    let above = take(&["over", "ueber"]) || name.contains('>');
-    let aged = take(&["aged", "age", "alter", "years", "jahre"]);
-    take(&["to", "a"]);
-    match numbers[..] {
-        _ if !words.is_empty() => None,
-        [first, last] if first < last => Some((first, last - u32::from(below))),
-        [age] if below || name.contains('<') => Some((0, age.checked_sub(1)?)),
-        [age] if from || above => Some((age + u32::from(!from), u32::MAX)),
-        [age] if aged => Some((age, age)),
-        _ => None,
+#[derive(Default)]
+pub(super) struct Bands {
+    pub all: Vec<Band>,
+    /// Whether they hold percentages of the total rather than people.
+    pub are_shares: bool,
+}
+
+type Column = (usize, AgeBand);
+
+/// The columns whose names tell ages. Bare numbers count only where there are many.
+pub(super) fn recognised(table: &Table) -> Vec<Column> {
+    let mut columns: Vec<_> = table
+        .header
+        .iter()
+        .enumerate()
+        .filter_map(|(at, name)| Some((at, AgeBand::named(name)?)))
+        .collect();
+    if columns.iter().filter(|(_, band)| band.is_bare).count() < 10 {
+        columns.retain(|(_, band)| !band.is_bare);
     }
+    columns
 }
 
-/// The columns that look like age bands, each with the name of the class that holds all its ages.
-pub(super) fn recognised(table: &Table) -> Vec<(String, Option<String>)> {
-    let settings = table.request.settings;
-    let first_age = |name: String| {
-        let age = settings.get(&format!("age_classes.{name}.from_age"))?.as_f64()?;
-        Some((age as u32, name))
-    };
-    let starts: BTreeMap<_, _> =
-        settings.keys_under("age_classes").into_iter().filter_map(first_age).collect();
-    let class = |age| starts.range(..=age).next_back().map_or(CHILDREN, |(_, name)| name.as_str());
-    let band = |name: &String| {
-        let (first, last) = ages(name)?;
-        let fits = class(first) == class(last) && !starts.is_empty();
-        Some((name.clone(), fits.then(|| class(first).to_owned())))
-    };
-    table.header.iter().filter_map(band).collect()
+/// The finest run of `columns` that leaves no adult out, as a few beside a total often do.
+fn run(mut columns: Vec<Column>) -> Option<Vec<Column>> {
+    columns.sort_by_key(|(_, band)| (band.first, band.last));
+    // In `0-15, 15-25, 25-45` each band ends before the next begins.
+    if columns.len() > 2
+        && columns
+            .windows(2)
+            .all(|pair| pair[0].1.last == pair[1].1.first && pair[0].1.first < pair[0].1.last)
+    {
+        columns.iter_mut().rev().skip(1).for_each(|(_, band)| band.last -= 1);
+    }
+    let span = |(_, band): &Column| (band.first, band.last);
+    if columns.windows(2).any(|pair| span(&pair[0]) == span(&pair[1])) {
+        return None;
+    }
+    // The longest run from each age to the oldest.
+    let mut runs = BTreeMap::<u32, Vec<Column>>::new();
+    for &(at, band) in columns.iter().rev() {
+        let is_last = band.last >= 90 || band.is_bare && band.last >= 85;
+        let Some(rest) = runs.get(&band.last.saturating_add(1)).cloned().or(is_last.then(Vec::new))
+        else {
+            continue;
+        };
+        if runs.get(&band.first).is_none_or(|known| known.len() <= rest.len()) {
+            runs.insert(band.first, [vec![(at, band)], rest].concat());
+        }
+    }
+    runs.pop_first().filter(|(first, _)| *first <= 18).map(|(_, run)| run)
 }
 
-/// Whether the bands leave no adult out, as a few columns beside a total often do.
-pub(super) fn cover_all_ages(bands: &[(String, Option<String>)]) -> bool {
-    let mut spans: Vec<_> = bands.iter().filter_map(|(name, _)| ages(name)).collect();
-    spans.sort_unstable();
-    spans.windows(2).all(|pair| pair[0].1.checked_add(1) == Some(pair[1].0))
-        && spans
-            .first()
-            .zip(spans.last())
-            .is_some_and(|(first, last)| first.0 <= 18 && last.1 >= 90)
+/// Columns that together count everyone once: people before percentages, and both sexes before each.
+pub(super) fn cover(columns: &[Column]) -> Option<Vec<Column>> {
+    [false, true].into_iter().find_map(|is_share| {
+        let of = |sex| {
+            run(columns
+                .iter()
+                .copied()
+                .filter(|(_, band)| band.sex == sex && band.is_share == is_share)
+                .collect())
+        };
+        of(Sex::Both).or_else(|| Some([of(Sex::Female)?, of(Sex::Male)?].concat()))
+    })
+}
+
+/// The age classes' names, then `children`.
+fn classes(table: &Table) -> Vec<String> {
+    [table.request.settings.keys_under("age_classes"), vec![CHILDREN.into()]].concat()
+}
+
+/// How a band is shared among the classes; nothing if they have no ages.
+fn shares(table: &Table, band: AgeBand) -> Option<Vec<(usize, f64)>> {
+    let classes = classes(table);
+    let children = classes.len() - 1;
+    let first_age = |at: usize| {
+        Some((
+            table
+                .request
+                .settings
+                .get(&format!("age_classes.{}.from_age", classes[at]))?
+                .as_f64()? as u32,
+            at,
+        ))
+    };
+    let starts: BTreeMap<_, _> = (0..children).filter_map(first_age).collect();
+    let ages: Vec<_> = band
+        .ages()
+        .map(|age| starts.range(..=age).next_back().map_or(children, |(_, &at)| at))
+        .collect();
+    let share = |years: &[usize]| (years[0], years.len() as f64 / ages.len() as f64);
+    (!starts.is_empty()).then(|| ages.chunk_by(|a, b| a == b).map(share).collect())
 }
 
 /// `age_bands` as a scenario would give these columns.
-pub(super) fn as_setting(bands: &[(String, Option<String>)]) -> String {
-    let entry = |(name, class): &(String, Option<String>)| {
-        format!("{name:?}: {:?}", class.as_deref().unwrap_or("…"))
+pub(super) fn as_setting(table: &Table, columns: &[Column]) -> String {
+    let classes = classes(table);
+    let entry = |&(at, band): &Column| {
+        let class = match shares(table, band).as_deref() {
+            Some([(only, _)]) => &classes[*only],
+            _ => "…",
+        };
+        format!("{:?}: {class:?}", table.header[at])
     };
-    format!("{{{}}}", bands.iter().map(entry).collect::<Vec<_>>().join(", "))
+    let more = if columns.len() > 20 { ", …" } else { "" };
+    format!("{{{}{more}}}", columns.iter().take(20).map(entry).collect::<Vec<_>>().join(", "))
 }
 
-/// The bands that the scenario names or, if the table has no totals, those that it seems to have.
-pub(super) fn find(table: &Table, has_totals: bool) -> Result<Vec<Band>> {
-    let request = &table.request;
-    let mut named: BTreeMap<String, String> = request.setting("age_bands")?.unwrap_or_default();
-    if named.is_empty() && !has_totals {
-        let bands = recognised(table);
-        let mut spans: Vec<_> = bands.iter().filter_map(|(name, _)| ages(name)).collect();
-        spans.sort_unstable();
-        let unclear = |message: String| {
-            let remedy = format!("assign them in `population.age_bands: {}`", as_setting(&bands));
-            table.header_problem(message, remedy)
+fn by_names(table: &Table, columns: &[Column], findings: &mut Findings) -> Result<Bands> {
+    let mut bands = Bands { all: Vec::new(), are_shares: columns[0].1.is_share };
+    let mut split = Vec::new();
+    for &(column, band) in columns {
+        let shares = shares(table, band).ok_or_else(|| {
+            let remedy = format!(
+                "assign the bands in `population.age_bands: {}`",
+                as_setting(table, columns)
+            );
+            table.header_problem("the age classes have no `from_age`", remedy)
+        })?;
+        let end = if band.last == OPEN {
+            format!(" (up to {})", band.ages().end())
+        } else {
+            String::new()
         };
-        if spans.windows(2).any(|pair| pair[0].1 >= pair[1].0) {
-            return Err(unclear("the age bands overlap".into()).into());
-        }
-        if !bands.is_empty() && !cover_all_ages(&bands) {
-            return Err(unclear("the age bands leave some ages out".into()).into());
-        }
-        for (name, class) in &bands {
-            let straddles =
-                || unclear(format!("the age band `{}` fits no one age class", excerpt(name)));
-            named.insert(name.clone(), class.clone().ok_or_else(straddles)?);
-        }
+        split.extend(
+            (shares.len() > 1).then(|| format!("`{}`{end}", excerpt(&table.header[column]))),
+        );
+        bands.all.push(Band { column, shares });
     }
-    let mut classes = request.settings.keys_under("age_classes");
-    let count = classes.len();
-    classes.push(CHILDREN.into());
+    if !split.is_empty() {
+        let message = format!(
+            "age bands that straddle a class are split evenly by year: {}",
+            split.join(", ")
+        );
+        let remedy = "for exact classes, give finer bands or change the classes' `from_age`";
+        findings.warn(table.header_problem(message, remedy));
+    }
+    Ok(bands)
+}
+
+fn by_setting(table: &Table, named: BTreeMap<String, String>) -> Result<Bands> {
+    let (request, classes) = (&table.request, classes(table));
     let band = |(name, class): (&String, &String)| {
         let key = join("age_bands", name);
         let position = classes.iter().position(|known| known == class).ok_or_else(|| {
             let message = format!("there is no age class `{}`", excerpt(class));
             request.fault(&key, message, did_you_mean(class, &classes))
         })?;
-        Ok((table.named(name, &key)?, Some(position).filter(|&at| at < count)))
+        Ok(Band { column: table.named(name, &key)?, shares: vec![(position, 1.0)] })
     };
-    named.iter().map(band).collect()
+    let all: Vec<Band> = named.iter().map(band).collect::<Result<_>>()?;
+    let are_shares = all
+        .iter()
+        .all(|band| AgeBand::named(&table.header[band.column]).is_some_and(|band| band.is_share));
+    Ok(Bands { all, are_shares })
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn bands_are_told_from_other_columns_by_their_names() {
-        for (name, expected) in [
-            ("age_16_24", Some((16, 24))),
-            ("Aged 66 and over", Some((66, u32::MAX))),
-            ("66+", Some((66, u32::MAX))),
-            ("über 65", Some((66, u32::MAX))),
-            ("Unter18", Some((0, 17))),
-            ("a18bis29", Some((18, 29))),
-            ("16 bis unter 25 Jahre", Some((16, 24))),
-            ("lsoa11cd", None),
-            ("x_mp_100m", None),
-            ("2011", None),
-            ("male_16_24", None),
-        ] {
-            assert_eq!(ages(name), expected, "{name}");
-        }
+/// The bands that the scenario names; or those that the table seems to have, if the scenario asks
+/// for them or the table has no totals.
+pub(super) fn find(table: &Table, has_totals: bool, findings: &mut Findings) -> Result<Bands> {
+    let request = &table.request;
+    let is_auto =
+        request.settings.get(&request.key("age_bands")).is_some_and(|value| value == AUTO);
+    let named: BTreeMap<String, String> =
+        if is_auto { BTreeMap::new() } else { request.setting("age_bands")?.unwrap_or_default() };
+    let bands = match cover(&recognised(table)) {
+        _ if !named.is_empty() => by_setting(table, named)?,
+        Some(columns) if is_auto || !has_totals => by_names(table, &columns, findings)?,
+        _ => Bands::default(),
+    };
+    let classes = classes(table);
+    for Band { column, shares } in &bands.all {
+        shares.iter().for_each(|(class, _)| table.take(*column, &classes[*class]));
     }
+    Ok(bands)
 }

@@ -1,5 +1,11 @@
 //! The names by which columns are recognised.
 
+use std::borrow::Cow;
+
+use unicode_normalization::{UnicodeNormalization, is_nfc};
+
+use crate::scenario::suggest::excerpt;
+
 /// Something that a column can hold.
 #[derive(Clone, Copy)]
 pub(crate) struct Field {
@@ -7,32 +13,53 @@ pub(crate) struct Field {
     pub key: &'static str,
     /// Other names, folded, with spaces between.
     pub others: &'static str,
+    /// The same for names that count only where no column has one of those. A year may follow them.
+    rarer: &'static str,
 }
 
 pub(crate) const fn field(key: &'static str, others: &'static str) -> Field {
-    Field { key, others }
+    Field { key, others, rarer: "" }
 }
 
-pub(super) const LAT: Field =
-    field("lat", "latitude breite breitengrad geographischebreite geografischebreite");
+pub(super) const LAT: Field = field(
+    "lat",
+    "latitude breite breitengrad geographischebreite geografischebreite",
+)
+.or_else(
+    "intptlat centlat centroidlat latitud latitudine breedtegraad latwgs84 wgs84lat latdd geolat",
+);
 pub(super) const LON: Field =
-    field("lon", "longitude lng long laenge laengengrad geographischelaenge geografischelaenge");
+    field("lon", "longitude lng long laenge laengengrad geographischelaenge geografischelaenge").or_else("intptlon intptlong centlon centroidlon longitud longitudine lengtegraad lonwgs84 wgs84lon londd geolon");
 pub(super) const X: Field =
-    field("x", "easting eastings xcoord xkoordinate rechtswert ostwert xmp xmp100m xmp1km xmp10km");
+    field("x", "easting eastings xcoord xkoordinate rechtswert ostwert xmp xmp100m xmp1km xmp10km")
+        .or_else("pointx xcoordinate coordx centroidx bnge oseast1m");
 pub(super) const Y: Field = field(
     "y",
     "northing northings ycoord ykoordinate hochwert nordwert ymp ymp100m ymp1km ymp10km",
-);
+)
+.or_else("pointy ycoordinate coordy centroidy bngn osnrth1m");
 pub(super) const GRID_ID: Field =
     field("grid_id", "grdid gitterid gitterid100m gitterid1km gitterid10km");
 
-const PLACE: [Field; 5] = [LAT, LON, X, Y, GRID_ID];
+/// A whole place in one cell.
+pub(super) const GEOMETRY: Field = field("geometry", "").or_else(
+    "geom thegeom wkt wkb wkbgeometry shape location position point coordinates coords coordonnees \
+     koordinaten coordinaten latlon latlng latlong lonlat lnglat longlat geopoint geopoint2d geolocation gps",
+);
+/// What is looked up in the table of places, and the column that has it there.
+pub(super) const CODE: Field = field("code", "").or_else(
+    "areacode areacodes geographycode geoid postcode postalcode pcd pcds zip zipcode zcta plz \
+     postleitzahl ags ars codepostal codgeo insee pc4 pc6",
+);
+pub(super) const PLACE_CODE: Field = field("place_code", "");
+
+const PLACE: [Field; 8] = [LAT, LON, X, Y, GRID_ID, GEOMETRY, CODE, PLACE_CODE];
 
 pub(super) const PEOPLE: Field = field(
     "population",
     "pop people persons residents inhabitants total totalpopulation allages totp einwohner \
      einwohnerzahl bevoelkerung personen insgesamt",
-);
+).or_else("population pop totpop poptot poptotal totalpop populationtotal totalpersons allpersons allusualresidents t einwohnerinnen ewz inwoners aantalinwoners inwtotaal habitants ind poblacion popolazione");
 pub(super) const AREA: Field =
     field("area", "municipality district region gebiet gemeinde ortsteil stadtteil bezirk kreis");
 pub(super) const CELL_SIZE: Field = field("cell_size_m", "zellgroessem gitterweitem");
@@ -45,13 +72,14 @@ const POPULATION: [Field; 5] = [CELL_ID, PEOPLE, AREA, CELL_SIZE, RADIUS];
 pub(super) const ID: Field =
     field("id", "osmid organisationcode practicecode practiceid kennung nr nummer bsnr");
 pub(super) const NAME: Field =
-    field("name", "organisationname practicename practice praxis praxisname bezeichnung");
+    field("name", "organisationname practicename practice praxis praxisname bezeichnung")
+        .or_else("nom naam pracname facilityname nameoffacility");
 pub(super) const HOURS: Field = field(
     "opening_hours",
     "hours openingtimes officehours oeffnungszeiten sprechzeiten sprechstunden",
-);
+).or_else("openingstijden horaires horairesdouverture heuresdouverture hoursofoperation businesshours surgeryhours");
 pub(super) const HEAD_COUNT: Field =
-    field("physicians", "doctors gps headcount aerzte anzahlaerzte arztzahl");
+    field("physicians", "doctors gps headcount aerzte anzahlaerzte arztzahl").or_else("numberofdoctors numberofphysicians numberofgps noofdoctors noofgps numdoctors ndoctors doctorcount physiciancount gpcount totalgphc gphc gpheads gpheadcount anzahlderaerzte hausaerzte anzahlhausaerzte huisartsen aantalhuisartsen medecins nombredemedecins");
 pub(super) const LIST_SIZE: Field = field("list_size", "registeredpatients totalpatients");
 pub(super) const RETIRES: Field = field("retires", "retirement retirementyear ruhestand");
 pub(super) const STRATEGIES: [Field; 3] =
@@ -68,25 +96,31 @@ pub(super) const WEEKDAYS: [Field; 7] = [
 
 const PHYSICIANS: [Field; 6] = [ID, NAME, HOURS, HEAD_COUNT, LIST_SIZE, RETIRES];
 
-/// The keys that `columns` may have in a section.
-pub(super) fn keys(section: &str) -> Vec<&'static str> {
+/// The fields that a section's table may have, but for staff by role.
+pub(super) fn fields(section: &str) -> impl Iterator<Item = &'static Field> + use<> {
     let groups: &[&[Field]] = match section {
         "population" => &[&PLACE, &POPULATION],
         _ => &[&PLACE, &PHYSICIANS, &STRATEGIES, &WEEKDAYS],
     };
-    groups.iter().flat_map(|group| group.iter().map(|field| field.key)).collect()
+    groups.iter().copied().flatten()
 }
 
-/// A name without letter case, umlauts, spaces and punctuation.
+/// The name of a column in a table without a header, counted from 1.
+pub(super) fn numbered(number: impl std::fmt::Display) -> String {
+    format!("column {number}")
+}
+
+/// A text in Unicode's composed form: macOS writes `ö` as a vowel and its dots.
+pub(super) fn composed(text: &str) -> Cow<'_, str> {
+    if text.is_ascii() || is_nfc(text) { text.into() } else { text.nfc().collect() }
+}
+
+/// A name without letter case, accents, spaces and punctuation, and with umlauts spelt out.
 pub(super) fn fold(name: &str) -> String {
     let mut folded = String::new();
-    for c in name.chars().flat_map(char::to_lowercase) {
+    for c in name.nfd().flat_map(char::to_lowercase) {
         match c {
-            'ä' => folded.push_str("ae"),
-            'ö' => folded.push_str("oe"),
-            'ü' => folded.push_str("ue"),
             'ß' => folded.push_str("ss"),
-            // An umlaut as macOS writes it: the vowel, then the dots.
             '\u{308}' => folded.push('e'),
             _ if c.is_alphanumeric() => folded.push(c),
             _ => {}
@@ -95,9 +129,85 @@ pub(super) fn fold(name: &str) -> String {
     folded
 }
 
+/// The folded words of a name such as `TOTAL_GP_HC`, `providerId` or `pop2020`.
+pub(super) fn words(name: &str) -> Vec<String> {
+    let chars: Vec<char> = name.nfc().collect();
+    let belong = |a: &char, b: &char| {
+        a.is_alphabetic() && b.is_alphabetic() && !(a.is_lowercase() && b.is_uppercase())
+    };
+    let words = chars.chunk_by(belong).filter(|word| word[0].is_alphabetic());
+    words.map(|word| fold(&word.iter().collect::<String>())).collect()
+}
+
+/// Whether a word of the name is in the list `whole`, or the name has one of `parts` in it.
+pub(super) fn mentions(name: &str, whole: &str, parts: &str) -> bool {
+    let folded = fold(name);
+    words(name).iter().any(|word| whole.split(' ').any(|known| known == word))
+        || parts.split_whitespace().any(|part| folded.contains(part))
+}
+
+pub(super) fn hints_at_place(name: &str) -> bool {
+    mentions(name, "x y n e", "lat lon lng coord koord geo east north point wkt code plz zip")
+}
+
+pub(super) fn hints_at_people(name: &str) -> bool {
+    mentions(
+        name,
+        "pop tot ew ewz ind count",
+        "popul people person resident habitant total einwohner bevoelk inwoner poblac",
+    )
+}
+
+/// Whether a column counts people or staff, and so holds no codes.
+pub(super) fn is_count(name: &str) -> bool {
+    let folded = fold(name);
+    PEOPLE.may_go_by(&folded)
+        || HEAD_COUNT.may_go_by(&folded)
+        || super::age_band::AgeBand::named(name).is_some()
+}
+
+/// Whether a cell says that its row sums up the others.
+pub(super) fn is_total(cell: &str) -> bool {
+    let labels =
+        "total totals totaal totale sum summe insgesamt gesamt gesamtergebnis zusammen ensemble";
+    cell.len() < 60 && mentions(cell, labels, "") && words(cell).len() <= 3
+}
+
+/// Some of `names` for a message: those that `hint` at what is looked for, or else the first.
+pub(super) fn likely<'a>(
+    names: impl Iterator<Item = &'a str>,
+    hint: impl Fn(&str) -> bool,
+) -> String {
+    const MOST: usize = 12;
+    let mut names: Vec<_> = names.filter(|name| !name.is_empty()).collect();
+    let all = names.len();
+    if all > MOST {
+        names.sort_by_cached_key(|name| !hint(name));
+    }
+    let listed: Vec<_> = names.into_iter().take(MOST).map(excerpt).collect();
+    listed.join(", ")
+        + &if all > MOST { format!(" and {} more", all - MOST) } else { String::new() }
+}
+
 impl Field {
+    const fn or_else(self, rarer: &'static str) -> Self {
+        Self { rarer, ..self }
+    }
+
     /// Whether a folded name is one of this field's.
     pub(super) fn goes_by(&self, folded: &str) -> bool {
-        fold(self.key) == folded || self.others.split_whitespace().any(|name| name == folded)
+        self.key.bytes().filter(|&byte| byte != b'_').eq(folded.bytes())
+            || self.others.split_whitespace().any(|name| name == folded)
+    }
+
+    /// The same, with its rarer names too.
+    pub(super) fn may_go_by(&self, folded: &str) -> bool {
+        let stem = folded.trim_end_matches(|c: char| c.is_ascii_digit());
+        let digits = &folded[stem.len()..];
+        // `POP20` and `POP2020` have a year, and `pop65` an age.
+        let is_year = digits.len() == 4 && ["19", "20"].contains(&&digits[..2])
+            || digits.len() == 2 && digits < "30" && stem.len() > 2;
+        self.goes_by(folded)
+            || self.rarer.split_whitespace().any(|name| name == folded || is_year && name == stem)
     }
 }

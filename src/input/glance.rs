@@ -1,21 +1,40 @@
 //! A look at a table's header, before there is a scenario for it.
 
 use super::bands;
+use super::columns::fold;
 use super::request::Request;
 use super::table::Table;
+
+/// OpenStreetMap's value for general practice, and those that mappers use in its place.
+const GENERAL: [&str; 4] =
+    ["general", "general_practice", "general_practitioner", "family_medicine"];
 
 /// What a table's header shows; nothing if none is found.
 #[derive(Default)]
 pub(crate) struct Glance {
-    pub header: Vec<String>,
-    /// The setting for its age bands, and whether each of them fits a class.
+    pub has_header: bool,
+    /// The setting for its age bands, and whether they can be used as they are.
     pub age_bands: Option<(String, bool)>,
+    /// The column of specialities, and the values in it that mean general practice.
+    pub speciality: Option<(String, Vec<&'static str>)>,
 }
 
 pub(crate) fn glance(request: &Request) -> Glance {
     let Ok(table) = Table::open(request) else { return Glance::default() };
     let found = bands::recognised(&table);
-    let fit = bands::find(&table, false).is_ok() && bands::cover_all_ages(&found);
-    let age_bands = (found.len() > 1).then(|| (bands::as_setting(&found), fit));
-    Glance { header: table.header, age_bands }
+    let age_bands = match bands::cover(&found) {
+        Some(_) => Some((format!("{:?}", bands::AUTO), true)),
+        None => (found.len() > 1).then(|| (bands::as_setting(&table, &found), false)),
+    };
+    // A shapefile cuts the name short, so that it cannot be told from other tags of `healthcare`.
+    let is_speciality = |name: &str| {
+        ["healthcarespeciality", "healthcarespecialty"].iter().any(|tag| fold(name).ends_with(tag))
+    };
+    let speciality = table.those(is_speciality).first().map(|&at| {
+        let occurs = |value: &&str| {
+            *value == GENERAL[0] || table.sample(at).any(|cell| cell.contains(value))
+        };
+        (table.header[at].clone(), GENERAL.into_iter().filter(occurs).collect())
+    });
+    Glance { has_header: true, age_bands, speciality }
 }

@@ -9,6 +9,24 @@ pub(crate) const MAX_TABLE_BYTES: u64 = 4096 * MIB;
 /// A pipe can be read only once, so it is held in memory.
 pub(super) const MAX_PIPE_BYTES: u64 = 256 * MIB;
 pub(super) const MAX_UNPACKED_BYTES: u64 = 512 * MIB;
+pub(super) const MAX_XLS_BYTES: u64 = 64 * MIB;
+pub(super) const MAX_SHEET_CELLS: usize = 50_000_000;
+/// An archive may unpack to [`MAX_PACKING`] times its size, but always to the first of these
+/// and never to more than the second.
+pub(super) const SMALL_ARCHIVE_BYTES: u64 = 256 * MIB;
+pub(super) const MAX_ARCHIVE_BYTES: u64 = 2048 * MIB;
+pub(super) const MAX_PACKING: u64 = 100;
+pub(super) const MAX_MEMBERS: usize = 10_000;
+/// Of the strips and tiles that reach into the region.
+pub(super) const MAX_PIXELS: u64 = 1_000_000_000;
+pub(super) const MAX_TILE_BYTES: usize = 256 << 20;
+pub(super) const MAX_PAGE_BYTES: usize = 256 << 20;
+pub(super) const MAX_FEATURE_BYTES: usize = 64 << 20;
+/// Of one shape, and of a boundary.
+pub(super) const MAX_VERTICES: usize = 10_000_000;
+/// Of all the shapes that people live in.
+pub(super) const MAX_REGION_VERTICES: usize = 100_000_000;
+/// Sheets, layers, bands, or the tables in an archive.
 pub(super) const MAX_SHEETS: usize = 256;
 pub(crate) const MAX_BOUNDARY_BYTES: u64 = 64 * MIB;
 pub(super) const MAX_ROW_BYTES: usize = MIB as usize;

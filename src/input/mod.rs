@@ -1,12 +1,12 @@
 //! Users' tables, coordinates and opening hours.
 
+mod age_band;
 mod bands;
 mod columns;
-mod coordinates;
-mod cutout;
+mod extent;
 pub(crate) mod findings;
 mod format;
-mod geometry;
+mod geography;
 pub(crate) mod glance;
 mod head;
 pub(crate) mod hours;
@@ -15,12 +15,16 @@ pub(crate) mod load;
 mod matrix;
 mod number;
 pub(crate) mod observed;
+mod people;
 pub(crate) mod physicians;
 pub(crate) mod population;
-mod projection;
 pub(crate) mod request;
+mod rounding;
 mod row;
+mod rows;
 pub(crate) mod side_table;
 pub(crate) mod source;
 mod staff;
 mod table;
+mod unused;
+mod weekdays;

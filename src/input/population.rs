@@ -1,17 +1,23 @@
 //! The population table.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
-use super::bands::{self, Band};
-use super::columns::{AREA, CELL_ID, CELL_SIZE, PEOPLE, RADIUS, fold};
-use super::coordinates::Locator;
-use super::cutout::Cutout;
-use super::findings::Findings;
-use super::limits::{MAX_CELLS, MAX_PEOPLE, MAX_PEOPLE_IN_ROW, MAX_SPREAD_M};
+use super::columns::{AREA, CELL_ID, composed, fold};
+use super::extent::Extent;
+use super::findings::{Dropped, Findings};
+use super::format::Wanted;
+use super::geography::cutout::{Cutout, Place, is_labelled_total};
+use super::geography::grid;
+use super::limits::{MAX_CELLS, MAX_PEOPLE, MAX_REGION_VERTICES};
+use super::number::{Mark, Readings};
+use super::people::People;
 use super::request::Request;
+use super::rounding::Rounding;
 use super::row::Row;
 use super::table::Table;
+use super::unused;
 use crate::error::{Error, Problem, Result};
+use crate::scenario::ground::Ground;
 use crate::scenario::place::Km;
 use crate::scenario::residents::{Census, Settlement, Spread};
 use crate::scenario::suggest::excerpt;
@@ -21,164 +27,223 @@ pub(crate) const WHOLE_REGION: &str = "region";
 /// The cells of the paper's census.
 const USUAL_SIDE: Km = Km(0.1);
 
-/// What each column holds.
-struct Layout {
-    total: Option<usize>,
-    bands: Vec<Band>,
-    area: Option<usize>,
-    cell_size: Option<usize>,
-    radius: Option<usize>,
-    spread: Spread,
-    /// What stands for a count that is not published.
-    withheld: Vec<String>,
+/// Of several columns that could name the areas, the one with the most names.
+fn area_column(table: &Table, findings: &mut Findings) -> Option<usize> {
+    if table.mapping(AREA.key).is_some() {
+        return table.optional(&AREA, findings);
+    }
+    let remedy = format!(
+        "to choose another or none, set `{}: {{\"area\": \"…\"}}`",
+        table.request.key("columns")
+    );
+    let has_fraction = |cell| {
+        Readings::of(cell).value(Some(Mark::Point)).is_some_and(|number| number.fract() != 0.0)
+    };
+    let mut columns = table.those(|name| AREA.goes_by(&fold(name)));
+    for at in columns.extract_if(.., |at| {
+        fold(&table.header[*at]) == AREA.key
+            && table.is_numeric(*at)
+            && table.sample(*at).any(has_fraction)
+    }) {
+        let message = format!(
+            "the column `{}` holds sizes, and is not used to name areas",
+            excerpt(&table.header[at])
+        );
+        findings.warn(table.header_problem(message, &remedy));
+    }
+    let own = table.column(&AREA).ok().flatten().filter(|at| columns.contains(at));
+    let column = own.or_else(|| {
+        columns.iter().copied().max_by_key(|&at| table.sample(at).collect::<BTreeSet<_>>().len())
+    });
+    let Some(column) = column else {
+        table.warn_of_slip(&AREA, findings);
+        return None;
+    };
+    if own.is_none() && columns.len() > 1 {
+        let message = format!(
+            "several columns could name the areas, and `{}` is used",
+            excerpt(&table.header[column])
+        );
+        findings.warn(table.header_problem(message, remedy));
+    }
+    table.take(column, AREA.key);
+    Some(column)
 }
 
-impl Layout {
-    fn find(table: &Table, findings: &mut Findings) -> Result<Self> {
-        let request = &table.request;
-        let total = table.column(&PEOPLE)?;
-        let bands = bands::find(table, total.is_some())?;
-        let unused = bands::recognised(table);
-        if bands.is_empty() && total.is_none() {
-            let names: Vec<_> = table.header.iter().take(12).map(|name| excerpt(name)).collect();
-            let message = format!("no column counts people; there are: {}", names.join(", "));
-            let remedy =
-                "call one `population`, or map it in `population.columns: {\"population\": \"…\"}`";
-            return Err(table.header_problem(message, remedy).into());
-        } else if bands.is_empty() && unused.len() > 1 {
-            let remedy =
-                format!("to use them, set `population.age_bands: {}`", bands::as_setting(&unused));
-            findings.warn(table.header_problem("the columns of age bands are not used", remedy));
-        }
-        let grid_side = Locator::grid_side(table);
-        let km =
-            |key| request.setting::<f64>(key).map(|metres| metres.map(|metres| Km(metres / 1e3)));
-        let spread = match (km("cell_size_m")?, km("radius_m")?) {
-            (Some(_), Some(_)) => {
-                let message = "people are spread over both a square and a disc";
-                return Err(request.fault(
-                    "radius_m",
-                    message,
-                    "set this or `cell_size_m` to None",
-                ));
-            }
-            (_, Some(radius)) => Spread::Disc { radius },
-            (side, _) => Spread::Square { side: side.or(grid_side).unwrap_or(USUAL_SIDE) },
-        };
-        let mut withheld: Vec<String> = request.setting("withheld")?.unwrap_or_default();
-        withheld.extend(["–", "—", "-"].map(String::from));
-        if grid_side.is_some() || total.is_some_and(|at| fold(&table.header[at]) == "einwohner") {
-            withheld.push("-1".into());
-        }
-        let [area, cell_size, radius] =
-            [AREA, CELL_SIZE, RADIUS].map(|field| table.optional(&field, findings));
-        Ok(Self { total, bands, area, cell_size, radius, spread, withheld })
+/// The census, as far as it has been read.
+struct Reader {
+    people: People,
+    extent: Extent,
+    area: Option<usize>,
+    id: Option<usize>,
+    rounding: Rounding,
+    census: Census,
+    ids: Vec<Box<str>>,
+    /// By their names in composed form.
+    area_numbers: BTreeMap<String, u32>,
+    /// Before rounding.
+    everyone: f64,
+    has_fractions: bool,
+    vertices: usize,
+}
+
+impl Reader {
+    /// Whether a row holds the sum of the rows above it.
+    fn sums_up(&self, row: Row) -> bool {
+        self.census.table.rows.len() > 1
+            && self.people.stated(row).is_some_and(|stated| (stated - self.everyone).abs() < 0.5)
     }
 
-    fn count(&self, row: Row, column: usize, withheld: &mut u64) -> Result<u32> {
-        if self.withheld.iter().any(|mark| mark == row.text(column)) {
-            *withheld += 1;
-            return Ok(0);
-        }
-        row.count(column, MAX_PEOPLE_IN_ROW).map_err(|error| match row.text(column) {
-            mark @ ("" | "-1" | "-9" | "." | "x" | "X" | "*") => {
-                let remedy = format!(
-                    "give a count or, if it is withheld, set `population.withheld: [{mark:?}]`"
-                );
-                row.fault(column, "is no number of people", remedy)
-            }
-            _ => error,
+    fn area_of(&mut self, row: Row) -> u32 {
+        let name = row.filled(self.area).map_or(WHOLE_REGION, |column| row.text(column));
+        let (areas, key) = (&mut self.census.areas, composed(name));
+        self.area_numbers.get(&*key).copied().unwrap_or_else(|| {
+            self.area_numbers.insert(key.into(), areas.len() as u32);
+            areas.push(name.to_owned());
+            areas.len() as u32 - 1
         })
     }
 
-    fn spread(&self, row: Row) -> Result<Spread> {
-        let km = |column| match row.number(column)? {
-            metres @ 0.0..=MAX_SPREAD_M => Ok(Km(metres / 1e3)),
-            _ => Err(row.fault(
-                column,
-                "is out of range",
-                format!("give 0 to {MAX_SPREAD_M} metres"),
-            )),
+    fn add(&mut self, row: Row, place: Option<Place>, findings: &mut Findings) -> Result<()> {
+        let mut people = self.people.of(row, findings);
+        let (Some(place), Some(given), true) =
+            (place, findings.keep(self.extent.given(row)), findings.row_is_sound())
+        else {
+            return Ok(());
         };
-        match (row.filled(self.cell_size), row.filled(self.radius)) {
-            (Some(_), Some(column)) => {
-                Err(row.fault(column, "comes with a cell size", "give one of the two"))
+        let needs_ground = (given.is_none() || self.extent.is_density)
+            && people.iter().any(|&people| people > 0.0);
+        let Some(mut ground) =
+            findings.keep(if needs_ground { place.ground(row) } else { Ok(None) })
+        else {
+            return Ok(());
+        };
+        let width = ground.as_ref().map(|ground| ground.width(place.points[0]));
+        let factor = if needs_ground && self.extent.is_density {
+            self.extent.square_km(row, given, width)
+        } else {
+            Ok(1.0)
+        };
+        let Some(factor) = findings.keep(factor) else { return Ok(()) };
+        people.iter_mut().for_each(|people| *people *= factor / place.parts as f64);
+        self.has_fractions |=
+            people.iter().sum::<f64>().fract().min(1.0 - people.iter().sum::<f64>().fract()) > 1e-6;
+        let (mut whole, cells) = (Vec::new(), self.census.table.rows.len());
+        for centre in place.points {
+            self.everyone += people.iter().sum::<f64>();
+            if self.everyone > MAX_PEOPLE as f64
+                || self.census.table.rows.len() >= MAX_CELLS
+                || self.vertices > MAX_REGION_VERTICES
+            {
+                let message = format!(
+                    "the region is over the limit of {MAX_PEOPLE} people, {MAX_CELLS} rows or {MAX_REGION_VERTICES} points of polygons"
+                );
+                let remedy =
+                    "cut a part out with `population.bounding_box` or `population.boundary`";
+                return Err(Error::input(row.place(), message, remedy));
             }
-            (Some(column), _) => Ok(Spread::Square { side: km(column)? }),
-            (_, Some(column)) => Ok(Spread::Disc { radius: km(column)? }),
-            _ => Ok(self.spread),
+            self.rounding.round(&people, &mut whole);
+            let people = whole.iter().sum();
+            if people == 0 {
+                continue;
+            }
+            let spread = given.or_else(|| Some(self.within(ground.take()?, width?)));
+            let spread = spread
+                .unwrap_or(Spread::Square { side: self.extent.grid_side.unwrap_or(USUAL_SIDE) });
+            let area = self.area_of(row);
+            // Merged cells leave such gaps when they are saved as text.
+            if let Some(column) = self.area.filter(|&column| row.text(column).is_empty()) {
+                let message =
+                    format!("no area is named, so the row is in the area `{WHOLE_REGION}`");
+                findings.warn(Problem::new(
+                    row.place_of(column),
+                    message,
+                    "name the area in each row",
+                ));
+            }
+            self.census.table.rows.push(Settlement {
+                row: row.number,
+                centre,
+                area,
+                people,
+                spread,
+            });
+            self.census.by_age.extend(&whole[..self.people.classes]);
+            self.ids.extend(self.id.map(|column| row.text(column).into()));
+        }
+        if self.census.table.rows.len() == cells {
+            findings.drop_row(Dropped::NoPeople, || None);
+        }
+        Ok(())
+    }
+
+    fn within(&mut self, ground: Ground, width: Km) -> Spread {
+        if let Ground::Polygons(polygons) = &ground {
+            self.vertices += geo::CoordsIter::coords_count(polygons);
+        }
+        self.census.grounds.push(ground);
+        // To the metre, so that the cells of a grid are equally wide.
+        Spread::Within {
+            ground: self.census.grounds.len() as u32 - 1,
+            width: Km((width.0 * 1e3).round() / 1e3),
         }
     }
 }
 
 pub(crate) fn read(request: &Request) -> Result<Census> {
     let (mut table, mut findings) = (Table::open(request)?, Findings::default());
-    let layout = Layout::find(&table, &mut findings);
-    let (Some(layout), Some(cutout)) = (findings.keep(layout), findings.keep(Cutout::new(&table)))
+    let (cutout, extent) =
+        (Cutout::new(&table, &mut findings), Extent::find(&table, &mut findings));
+    let people = People::find(&table, grid::side(&table).is_some(), &mut findings);
+    let (Some(people), Some(extent), Some(cutout)) =
+        (findings.keep(people), findings.keep(extent), findings.keep(cutout))
     else {
         return Err(findings.into_error());
     };
-    let (degrees, mut numbers) = cutout.locator.numeric_columns();
-    numbers.extend(layout.cell_size.into_iter().chain(layout.radius));
-    let counts: Vec<_> = layout.bands.iter().map(|band| band.0).chain(layout.total).collect();
-    table.learn_mark(&degrees, &numbers, &counts);
+    let area = area_column(&table, &mut findings);
+    let id = if table.is_mapped(&CELL_ID) {
+        findings.keep(table.column(&CELL_ID))
+    } else {
+        table.column(&CELL_ID).ok()
+    };
+    let id =
+        id.flatten().or(cutout.code_column()).inspect(|&column| table.take(column, CELL_ID.key));
+    unused::of_people(&table, id, &mut findings);
+    let (degrees, mut numbers) = cutout.numeric_columns();
+    numbers.extend(extent.cell_size.into_iter().chain(extent.radius));
+    table.learn_mark(&degrees, &numbers, &people.columns());
 
-    let classes =
-        if layout.bands.is_empty() { 0 } else { request.settings.keys_under("age_classes").len() };
-    let (mut rows, mut by_age, mut everyone, mut withheld) = (Vec::new(), Vec::new(), 0, 0);
-    let (mut areas, mut area_numbers) = (Vec::new(), BTreeMap::<String, u32>::new());
-    let (id, mut ids) = (table.column(&CELL_ID).ok().flatten(), Vec::new());
-    table.for_each(&mut findings, |row, findings| {
-        let centre = findings.keep(cutout.place(row));
-        if centre == Some(None) {
-            return Ok(());
+    let rounding = Rounding::new(people.classes + 1);
+    let (census, ids, area_numbers) = Default::default();
+    let mut reader = Reader {
+        people,
+        extent,
+        area,
+        id,
+        rounding,
+        census,
+        ids,
+        area_numbers,
+        everyone: 0.0,
+        has_fractions: false,
+        vertices: 0,
+    };
+    let wanted = Wanted {
+        columns: Some(&table.taken_columns()),
+        window: cutout.window(),
+        ..Wanted::default()
+    };
+    table.for_each(&wanted, &mut findings, |row, findings| match cutout.place(row, findings) {
+        Ok(None) => Ok(()),
+        place if reader.sums_up(row) && (place.is_err() || is_labelled_total(row)) => {
+            findings.drop_row(Dropped::Total, || Some(row.name()));
+            Ok(())
         }
-        let mut count =
-            |column| findings.keep(layout.count(row, column, &mut withheld)).map(u64::from);
-        let total = layout.total.and_then(&mut count);
-        let (mut banded, mut patients) = (0, vec![0_u32; classes]);
-        for &(column, class) in &layout.bands {
-            let count = count(column).unwrap_or(0);
-            banded += count;
-            class
-                .into_iter()
-                .for_each(|at| patients[at] = patients[at].saturating_add(count as u32));
-        }
-        let people = total.unwrap_or(0).max(banded);
-        if classes > 0 && total.is_some_and(|total| total != banded) {
-            let remedy =
-                "the bands decide who is simulated; check that `population.age_bands` has them all";
-            findings.warn(Problem::new(
-                row.place(),
-                "the age bands do not add up to the total",
-                remedy,
-            ));
-        }
-        let (Some(Some(centre)), Some(spread), 1..) =
-            (centre, findings.keep(layout.spread(row)), people)
-        else {
-            return Ok(());
-        };
-        everyone += people;
-        if everyone > MAX_PEOPLE || rows.len() >= MAX_CELLS {
-            let message =
-                format!("the region is over the limit of {MAX_PEOPLE} people or {MAX_CELLS} rows");
-            let remedy = "cut a part out with `population.bounding_box` or `population.boundary`";
-            return Err(Error::input(row.place(), message, remedy));
-        }
-        let name = row.filled(layout.area).map_or(WHOLE_REGION, |column| row.text(column));
-        let area = area_numbers.get(name).copied().unwrap_or_else(|| {
-            area_numbers.insert(name.into(), areas.len() as u32);
-            areas.push(name.to_owned());
-            areas.len() as u32 - 1
-        });
-        rows.push(Settlement { row: row.number, centre, area, people: people as u32, spread });
-        ids.extend(id.map(|column| row.text(column).into()));
-        by_age.append(&mut patients);
-        Ok(())
+        place => reader.add(row, findings.keep(place).flatten(), findings),
     });
+    let mut census = reader.census;
     let mut spellings = BTreeMap::new();
-    for area in &areas {
+    for area in &census.areas {
         if let Some(other) = spellings.insert(fold(area), area) {
             let message =
                 format!("`{}` and `{}` count as two areas", excerpt(other), excerpt(area));
@@ -189,24 +254,25 @@ pub(crate) fn read(request: &Request) -> Result<Census> {
             ));
         }
     }
-    if withheld > 0 {
-        let message = format!(
-            "counts that are marked as empty or withheld are taken as 0: {withheld} of them"
-        );
-        findings.warn(Problem::new(&request.file.label, message, "fill in those that you know"));
+    reader.people.warn_of_withheld(&table, &mut findings);
+    if reader.has_fractions {
+        findings.note(format!(
+            "fractions of people are carried from row to row, so their total of {:.1} stays",
+            reader.everyone
+        ));
     }
-    let mut table = cutout.finish(&table, rows, "people", findings)?;
-    let repeats = repeated_place(&table.rows).map(|(first, second)| {
-        let message =
-            format!("{} {first} has the same coordinates, and both are counted", table.row_word);
-        Problem::new(
-            table.place(second),
+    if let Some((first, second)) = repeated_place(&census.table.rows) {
+        let word = table.format.row_word();
+        let message = format!("{word} {first} has the same coordinates, and both are counted");
+        let place = format!("{}, {word} {second}", request.file.label);
+        findings.warn(Problem::new(
+            place,
             message,
             "if these are the same people, delete or `filter` one out",
-        )
-    });
-    table.warnings.extend(repeats);
-    Ok(Census { table, areas, by_age, ids: ids.into() })
+        ));
+    }
+    census.table = cutout.finish(&table, census.table.rows, "people", findings)?;
+    Ok(Census { ids: reader.ids.into(), ..census })
 }
 
 /// The first two rows that are at one place.

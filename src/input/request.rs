@@ -8,6 +8,14 @@ use crate::error::{Error, Result};
 use crate::scenario::settings::{Settings, join};
 use crate::scenario::suggest::excerpt;
 
+/// Which of a section's files is read.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Purpose {
+    Table,
+    Places,
+    Boundary,
+}
+
 /// A table, and the section of a scenario that says how to read it.
 #[derive(Clone)]
 pub(crate) struct Request<'a> {
@@ -15,11 +23,30 @@ pub(crate) struct Request<'a> {
     pub section: &'static str,
     pub file: Source,
     pub boundary: Option<Source>,
+    pub places: Option<Source>,
+    pub(super) purpose: Purpose,
 }
 
-impl Request<'_> {
+impl<'a> Request<'a> {
+    pub(crate) fn new(settings: &'a Settings, section: &'static str, file: Source) -> Self {
+        Self { settings, section, file, boundary: None, places: None, purpose: Purpose::Table }
+    }
+
+    /// The request for the section's places or its boundary, if it has that file.
+    pub(super) fn part(&self, purpose: Purpose) -> Option<Self> {
+        let file = if purpose == Purpose::Places { &self.places } else { &self.boundary };
+        Some(Self { purpose, ..Self::new(self.settings, self.section, file.clone()?) })
+    }
+
+    /// The table of places shares the settings that bear on coordinates.
     pub(super) fn key(&self, name: &str) -> String {
-        join(self.section, name)
+        let is_shared = ["crs", "decimal", "columns"].iter().any(|key| name.starts_with(key));
+        let name = if name == "sheet" && self.purpose != Purpose::Table { "layer" } else { name };
+        match self.purpose {
+            Purpose::Places if !is_shared => join(self.section, format!("places_{name}")),
+            Purpose::Boundary => join(self.section, format!("boundary_{name}")),
+            _ => join(self.section, name),
+        }
     }
 
     pub(super) fn setting<T: DeserializeOwned>(&self, name: &str) -> Result<Option<T>> {
@@ -33,6 +60,12 @@ impl Request<'_> {
         remedy: impl Into<String>,
     ) -> Error {
         self.settings.problem(&self.key(name), message, remedy).into()
+    }
+
+    /// The layer or sheet that is chosen, after the key that chooses it.
+    pub(super) fn layer(&self) -> Result<Option<(&'static str, String)>> {
+        let given = |key| Ok::<_, Error>(self.setting(key)?.map(|name| (key, name)));
+        Ok(given("layer")?.or(given("sheet")?))
     }
 
     pub(super) fn encoding(&self) -> Result<Option<&'static Encoding>> {

@@ -2,11 +2,11 @@
 
 use csv::StringRecord;
 
-use super::findings::Findings;
-use super::limits::MAX_ROWS;
+use super::geography::angle::{Axis, angle};
+use super::geography::shape::Shape;
 use super::number::Readings;
 use super::table::Table;
-use crate::error::{Error, Problem, Result};
+use crate::error::{Error, Result};
 use crate::scenario::suggest::excerpt;
 
 #[derive(Clone, Copy)]
@@ -15,6 +15,9 @@ pub(crate) struct Row<'a> {
     /// As an editor or a spreadsheet counts.
     pub number: u32,
     pub cells: &'a StringRecord,
+    pub(super) shape: &'a Shape,
+    /// The cells that only repeat the first of some merged cells.
+    pub(super) copies: &'a [usize],
 }
 
 impl<'a> Row<'a> {
@@ -27,13 +30,13 @@ impl<'a> Row<'a> {
         column.filter(|&column| !self.text(column).is_empty())
     }
 
+    /// Such as `row 7`.
+    pub(super) fn name(self) -> String {
+        format!("{} {}", self.table.format.row_word(), self.number)
+    }
+
     pub(crate) fn place(self) -> String {
-        format!(
-            "{}, {} {}",
-            self.table.request.file.label,
-            self.table.format.row_word(),
-            self.number
-        )
+        format!("{}, {}", self.table.request.file.label, self.name())
     }
 
     pub(crate) fn place_of(self, column: usize) -> String {
@@ -60,17 +63,37 @@ impl<'a> Row<'a> {
         })
     }
 
-    /// An angle, in which a single point or comma can only be the decimal mark.
-    pub(crate) fn degrees(self, column: usize) -> Result<f64> {
-        let readings = Readings::of(self.text(column).trim_end_matches('°'));
-        let value = readings.rivals().map(|(small, ..)| small).or(readings.value(None));
-        let remedy = "write decimal degrees such as 50.6045, or delete the row";
-        value.ok_or_else(|| self.fault(column, "is not a number", remedy))
+    pub(super) fn angle(self, column: usize, axis: Axis) -> Result<f64> {
+        match angle(self.text(column)) {
+            Some((degrees, found)) if found.is_none_or(|found| found == axis) => Ok(degrees),
+            Some(_) => Err(self.fault(
+                column,
+                "is of the other axis",
+                "latitude and longitude seem swapped; swap them back",
+            )),
+            None => Err(self.fault(
+                column,
+                "is not a number",
+                "write degrees such as 50.6045 or 6.3°W, or delete the row",
+            )),
+        }
+    }
+
+    /// Refuses a count that is shared with another cell, and so would count twice.
+    pub(super) fn check_unmerged(self, column: usize) -> Result<()> {
+        if self.copies.contains(&column) {
+            return Err(self.fault(
+                column,
+                "is merged over several cells",
+                "give each its own number",
+            ));
+        }
+        Ok(())
     }
 
     /// A whole number from 0 to `most`.
     pub(crate) fn count(self, column: usize, most: u32) -> Result<u32> {
-        let number = self.number(column)?;
+        let number = without_residue(self.number(column)?);
         if !(0.0..=most.into()).contains(&number) {
             let wrong = if number < 0.0 { "is negative" } else { "is too large" };
             return Err(self.fault(column, wrong, format!("give a whole number from 0 to {most}")));
@@ -89,69 +112,23 @@ impl<'a> Row<'a> {
 
     /// A number from 0 to `most`, which is too small for thousands: `1.234` is a fraction.
     pub(super) fn small_amount(self, column: usize, most: u32) -> Result<f64> {
+        self.check_unmerged(column)?;
         let small = Readings::of(self.text(column)).rivals().map(|(small, ..)| small);
         let number = small.map_or_else(|| self.number(column), Ok)?;
         if !(0.0..=most.into()).contains(&number) {
             let wrong = if number < 0.0 { "is negative" } else { "is too large" };
             return Err(self.fault(column, wrong, format!("give a number from 0 to {most}")));
         }
-        // A spreadsheet's sums leave residues such as 3.0000000000000004.
-        Ok(if (number - number.round()).abs() < 1e-9 { number.round() } else { number })
+        Ok(without_residue(number))
     }
 
-    fn name_the_mark(self) -> String {
+    pub(super) fn name_the_mark(self) -> String {
         let key = self.table.request.key("decimal");
         format!("name the decimal mark by setting `{key}` to \",\" or \".\"")
     }
 }
 
-impl Table<'_> {
-    /// Visits the rows under the header. A failed visit ends the reading.
-    pub(super) fn for_each(
-        &self,
-        findings: &mut Findings,
-        mut visit: impl FnMut(Row, &mut Findings) -> Result<()>,
-    ) {
-        let mut visit = |row: Row, findings: &mut Findings| {
-            let mut filled =
-                row.cells.iter().map(str::trim).enumerate().filter(|(_, cell)| !cell.is_empty());
-            let (Some((_, first)), last) = (filled.next(), filled.last()) else {
-                return Ok(());
-            };
-            if row.number > MAX_ROWS {
-                let message = format!("there are over {MAX_ROWS} rows");
-                return Err(self.request.file.fault(message, "split the file"));
-            } else if last.is_some_and(|(at, _)| at >= self.header.len()) {
-                let message =
-                    format!("the row has more cells than the header's {}", self.header.len());
-                let remedy = "put double quotes around a value that holds the separator";
-                findings.error(Problem::new(row.place(), message, remedy));
-            } else if last.is_none() && self.header.len() > 2 && is_note(first) {
-                let message = format!("`{}` is taken for a note and skipped", excerpt(first));
-                findings.warn(Problem::new(
-                    row.place(),
-                    message,
-                    "if it is data, fill in the other cells",
-                ));
-            } else {
-                visit(row, findings)?;
-            }
-            Ok(())
-        };
-        let outcome = self.format.read(&self.request.file, &mut |number, cells| {
-            if number <= self.header_row {
-                return true;
-            }
-            let outcome = visit(Row { table: self, number, cells }, findings);
-            findings.keep(outcome).is_some() && !findings.is_hopeless()
-        });
-        findings.keep(outcome);
-    }
-}
-
-/// Words alone in a row, such as a source line. A row with the wrong separator is no note.
-fn is_note(cell: &str) -> bool {
-    let is_number = |part: &str| part.trim().parse::<f64>().is_ok();
-    cell.contains(' ')
-        && cell.split([',', ';', '\t', '|']).filter(|part| is_number(part)).count() < 2
+/// A spreadsheet's formulas leave residues such as 110.00000000000001.
+pub(super) fn without_residue(number: f64) -> f64 {
+    if (number - number.round()).abs() <= 1e-12 * number.abs() { number.round() } else { number }
 }

@@ -5,6 +5,7 @@ use std::sync::LazyLock;
 
 pub(crate) use super::columns::{Field, field};
 use super::findings::Findings;
+use super::format::Wanted;
 use super::limits::MAX_TABLE_BYTES;
 use super::load::tables;
 use super::request::Request;
@@ -38,13 +39,12 @@ impl<'a> SideTable<'a> {
         needed: &[Field],
     ) -> Result<Option<Self>> {
         let section = key.rsplit_once('.').map_or(key, |(section, _)| section);
-        let open =
-            |file| Table::with_header(&Request { settings, section, file, boundary: None }, needed);
+        let open = |file| Table::with_header(&Request::new(settings, section, file), needed);
         Ok(tables::source(settings, key, MAX_TABLE_BYTES)?.map(open).transpose()?.map(Self))
     }
 
     pub(crate) fn of(file: Source, needed: &[Field]) -> Result<Self> {
-        let request = Request { settings: &NO_SETTINGS, section: "", file, boundary: None };
+        let request = Request::new(&NO_SETTINGS, "", file);
         Table::with_header(&request, needed).map(Self)
     }
 
@@ -78,10 +78,14 @@ impl<'a> SideTable<'a> {
         mut visit: impl FnMut(Row) -> Result<()>,
     ) -> Result<Vec<Problem>> {
         let mut findings = Findings::default();
-        self.0.for_each(&mut findings, |row, findings| {
-            findings.keep(visit(row));
-            Ok(())
-        });
+        self.0.for_each(
+            &Wanted { shapes: false, ..Wanted::default() },
+            &mut findings,
+            |row, findings| {
+                findings.keep(visit(row));
+                Ok(())
+            },
+        );
         findings.finish()
     }
 

@@ -1,17 +1,21 @@
 //! A file that can be read more than once, as bytes or as text.
 
 use std::fs::File;
-use std::io::{self, Cursor, ErrorKind, Read, Seek};
+use std::io::{self, Cursor, ErrorKind, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use sha2::{Digest, Sha256};
+use tempfile::{NamedTempFile, TempPath};
 
-use super::limits::MAX_PIPE_BYTES;
+use super::limits::{MAX_PIPE_BYTES, MAX_TABLE_BYTES};
 use crate::error::{Error, Result};
 use crate::scenario::{InputFile, portable};
+
+/// What unpacks to more than this goes to a temporary file.
+const HELD_BYTES: u64 = 16 << 20;
 
 pub(super) trait Seekable: Read + Seek {}
 
@@ -21,6 +25,8 @@ impl<T: Read + Seek> Seekable for T {}
 enum Content {
     Disk(PathBuf),
     Memory(Arc<[u8]>),
+    /// Deleted with its last user.
+    Temporary(Arc<TempPath>),
 }
 
 #[derive(Clone)]
@@ -86,8 +92,70 @@ impl Source {
     pub(super) fn bytes(&self) -> Result<Box<dyn Seekable>> {
         Ok(match &self.content {
             Content::Disk(path) => Box::new(File::open(path).map_err(|e| self.unreadable(e))?),
+            Content::Temporary(path) => {
+                Box::new(File::open(&**path).map_err(|e| self.unreadable(e))?)
+            }
             Content::Memory(bytes) => Box::new(Cursor::new(bytes.clone())),
         })
+    }
+
+    pub(super) fn size(&self) -> Result<u64> {
+        self.bytes()?.seek(SeekFrom::End(0)).map_err(|error| self.unreadable(error))
+    }
+
+    pub(super) fn path(&self) -> Option<&Path> {
+        match &self.content {
+            Content::Disk(path) => Some(path),
+            Content::Temporary(path) => Some(path),
+            Content::Memory(_) => None,
+        }
+    }
+
+    /// The file of the same name with another ending, in lower or upper case.
+    pub(super) fn sibling(&self, ending: &str) -> Result<Option<Self>> {
+        let Content::Disk(path) = &self.content else { return Ok(None) };
+        let endings = [ending.into(), ending.to_uppercase()];
+        let open = |ending: &String| {
+            let name = Path::new(&self.name).with_extension(ending);
+            Ok(Self::file(&path.with_extension(ending), &self.label, MAX_TABLE_BYTES)?
+                .named(&name.to_string_lossy()))
+        };
+        endings.iter().find(|ending| path.with_extension(ending).is_file()).map(open).transpose()
+    }
+
+    fn spilled(&self, mut content: impl Read) -> Result<Content> {
+        let remedy = "name a folder with enough room in the variable TMPDIR";
+        let no_room =
+            |error| Error::failure(&self.label, format!("cannot be unpacked: {error}"), remedy);
+        let mut file = NamedTempFile::new().map_err(no_room)?;
+        io::copy(&mut content, &mut file).map_err(|error| match error.kind() {
+            ErrorKind::StorageFull | ErrorKind::QuotaExceeded => no_room(error),
+            _ => self.unreadable(error),
+        })?;
+        Ok(Content::Temporary(file.into_temp_path().into()))
+    }
+
+    /// Some `content` that is packed in this file.
+    pub(super) fn unpacked(&self, label: String, mut content: impl Read) -> Result<Self> {
+        let mut start = Vec::new();
+        let held = content
+            .by_ref()
+            .take(HELD_BYTES)
+            .read_to_end(&mut start)
+            .map_err(|e| self.unreadable(e))?;
+        let content = if (held as u64) < HELD_BYTES {
+            Content::Memory(start.into())
+        } else {
+            self.spilled(start.chain(content))?
+        };
+        Ok(Self { label, name: self.name.clone(), content })
+    }
+
+    /// The same with a [path](Self::path).
+    pub(super) fn on_disk(&self) -> Result<Self> {
+        let content =
+            if self.path().is_some() { self.content.clone() } else { self.spilled(self.bytes()?)? };
+        Ok(Self { content, ..self.clone() })
     }
 
     /// The first bytes, which tell the format.
@@ -131,7 +199,7 @@ impl Source {
             (0, odd) if odd > start.len() / 4 => return Ok(UTF_16LE),
             (even, 0) if even > start.len() / 4 => return Ok(UTF_16BE),
             _ => {
-                let remedy = "give a scenario as RON, and a table as CSV, xlsx, Parquet or GeoJSON";
+                let remedy = "give a scenario as RON, and a table as CSV, xlsx or GeoJSON";
                 return Err(self.fault("this is not text in UTF-8, UTF-16 or a code page", remedy));
             }
         }

@@ -2,6 +2,7 @@
 
 use super::columns::{HEAD_COUNT, fold};
 use super::findings::Findings;
+use super::geography::locator::is_place;
 use super::limits::MAX_PHYSICIANS_AT_SITE;
 use super::row::Row;
 use super::table::Table;
@@ -10,6 +11,7 @@ use crate::scenario::settings::Settings;
 use crate::scenario::suggest::excerpt;
 
 const GP: &str = "gp";
+const FTE: [&str; 2] = ["fte", "wte"];
 
 /// The built-in roles, then those of the scenario.
 fn roles(settings: &Settings) -> Vec<String> {
@@ -37,6 +39,11 @@ fn names(folded: &str, role: &str, units: &[&str]) -> bool {
     })
 }
 
+/// Whether a column holds the physicians' full-time equivalents.
+pub(super) fn is_gp_fte(name: &str) -> bool {
+    names(&fold(name), GP, &FTE)
+}
+
 /// A role, and the column that counts it.
 struct Counted {
     role: String,
@@ -51,29 +58,32 @@ impl Staff {
         let mut counted = Vec::new();
         for role in roles(table.request.settings) {
             let fte_key = format!("{role}_fte");
-            let fte = table.column_by(&fte_key, |name| names(name, &role, &["fte", "wte"]));
+            let fte = table.column_by(&fte_key, |name| names(name, &role, &FTE));
             let fte = findings.keep(fte).flatten();
             let heads_key =
                 if role == GP { HEAD_COUNT.key.into() } else { format!("{role}_heads") };
-            let by_unit =
-                |name: &str| names(name, &role, &["heads", "hc", "headcount", "numberof"]);
             let heads = if role == GP {
-                table
-                    .optional(&HEAD_COUNT, findings)
-                    .or_else(|| findings.keep(table.column_by(&heads_key, by_unit))?)
+                let sure = findings.keep(table.column(&HEAD_COUNT)).flatten();
+                let rarer = table.likely_column(&HEAD_COUNT).ok().flatten();
+                // `GPS` is also the name of coordinates.
+                let holds_places =
+                    |&at: &usize| table.sample(at).any(|cell| is_place(&table.header[at], cell));
+                sure.filter(|at| !holds_places(at)).or(rarer.filter(|&at| table.is_numeric(at)))
             } else {
                 let plural = |name: &str| role != "other" && name == fold(&role) + "s";
-                findings
-                    .keep(table.column_by(&heads_key, |name| by_unit(name) || plural(name)))
+                let by_unit =
+                    |name: &str| names(name, &role, &["heads", "hc", "headcount", "numberof"]);
+                let heads = findings
+                    .keep(table.column_by(&heads_key, |name| by_unit(name) || plural(name)));
+                heads
                     .flatten()
+                    .filter(|&at| table.is_numeric(at) || table.mapping(&heads_key).is_some())
             };
+            if role == GP && heads.is_none() {
+                table.warn_of_slip(&HEAD_COUNT, findings);
+            }
             // Of physicians the heads are taken, as in a table without roles.
-            let prefers_fte = role != GP
-                || table
-                    .request
-                    .settings
-                    .get(&table.request.key(&format!("columns.{fte_key}")))
-                    .is_some();
+            let prefers_fte = role != GP || table.mapping(&fte_key).is_some();
             let column = if prefers_fte { fte.or(heads) } else { heads.or(fte) };
             if let (Some(fte), Some(heads), false) = (fte, heads, prefers_fte) {
                 let [fte, heads] = [fte, heads].map(|at| excerpt(&table.header[at]));
@@ -86,6 +96,8 @@ impl Staff {
                 );
                 findings.warn(table.header_problem(message, remedy));
             }
+            column
+                .inspect(|&at| table.take(at, if Some(at) == fte { &fte_key } else { &heads_key }));
             counted.extend(column.map(|column| Counted {
                 role,
                 column,

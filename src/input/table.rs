@@ -1,15 +1,17 @@
 //! A table in any format: its header, its columns and its rows.
 
+use std::cell::RefCell;
 use std::collections::BTreeMap;
 
 use csv::StringRecord;
+use geo::Coord;
 
-use super::columns::{self, Field, fold};
+use super::columns::{self, Field, GEOMETRY, GRID_ID, LAT, LON, PLACE_CODE, X, Y, fold};
 use super::findings::Findings;
 use super::format::Format;
 use super::head::{self, Head};
 use super::number::{Mark, Readings};
-use super::request::Request;
+use super::request::{Purpose, Request};
 use crate::error::{Problem, Result};
 use crate::scenario::settings::join;
 use crate::scenario::suggest::{did_you_mean, excerpt};
@@ -23,7 +25,13 @@ pub(crate) struct Table<'a> {
     mapped: BTreeMap<String, String>,
     /// The first rows under the header.
     sample: Vec<StringRecord>,
+    /// The centre of the first shape.
+    pub(super) first_point: Option<Coord>,
     pub(super) mark: Option<Mark>,
+    /// Whether the mark rests only on counts being whole.
+    pub(super) mark_is_guessed: bool,
+    /// What each column that is used stands for.
+    taken: RefCell<BTreeMap<usize, String>>,
 }
 
 impl<'a> Table<'a> {
@@ -34,15 +42,20 @@ impl<'a> Table<'a> {
 
     /// The table whose header has the `needed` columns or, if there are none, a place.
     pub(super) fn with_header(request: &Request<'a>, needed: &[Field]) -> Result<Self> {
-        let mapped: BTreeMap<String, String> = request.setting("columns")?.unwrap_or_default();
+        let mut mapped: BTreeMap<String, String> = request.setting("columns")?.unwrap_or_default();
         let mut known: Vec<String> =
-            columns::keys(request.section).into_iter().map(Into::into).collect();
+            columns::fields(request.section).map(|field| field.key.into()).collect();
         known.extend(super::staff::keys(request.settings));
         if let Some(key) = mapped.keys().find(|key| needed.is_empty() && !known.contains(key)) {
             let message = format!("no column can be mapped to `{}`", excerpt(key));
             return Err(request.fault(&join("columns", key), message, did_you_mean(key, &known)));
         }
-        let Head { format, row: header_row, names: header, sample } =
+        if request.purpose == Purpose::Places {
+            mapped.retain(|key, _| {
+                [LAT, LON, X, Y, GRID_ID, GEOMETRY, PLACE_CODE].iter().any(|field| field.key == key)
+            });
+        }
+        let Head { format, row: header_row, names: header, sample, first_point } =
             head::find(request, &mapped, needed)?;
         Ok(Self {
             request: request.clone(),
@@ -51,12 +64,53 @@ impl<'a> Table<'a> {
             header_row,
             mapped,
             sample,
+            first_point,
+            mark_is_guessed: false,
+            taken: RefCell::default(),
             mark: request.setting("decimal")?,
         })
     }
 
     pub(super) fn is_mapped(&self, field: &Field) -> bool {
         self.mapped.get(field.key).is_some_and(|name| !name.is_empty())
+    }
+
+    /// The name that the scenario gives the column of `key`; empty if it is to stay unused.
+    pub(super) fn mapping(&self, key: &str) -> Option<&str> {
+        self.mapped.get(key).map(String::as_str)
+    }
+
+    /// Notes what a column is used for.
+    pub(super) fn take(&self, column: usize, meaning: &str) {
+        let mut taken = self.taken.borrow_mut();
+        let meanings = taken.entry(column).or_default();
+        *meanings += if meanings.is_empty() { "" } else { ", " };
+        *meanings += meaning;
+    }
+
+    pub(super) fn is_taken(&self, column: usize) -> bool {
+        self.taken.borrow().contains_key(&column)
+    }
+
+    pub(super) fn taken_columns(&self) -> Vec<usize> {
+        self.taken.borrow().keys().copied().collect()
+    }
+
+    /// The names of the columns that are used, each with its meaning.
+    pub(super) fn meanings(&self) -> Vec<(String, String)> {
+        self.taken
+            .borrow()
+            .iter()
+            .map(|(&at, meaning)| (self.header[at].clone(), meaning.clone()))
+            .collect()
+    }
+
+    /// Like [`Self::column`], or else the one that goes by a rarer name.
+    pub(super) fn likely_column(&self, field: &Field) -> Result<Option<usize>> {
+        match self.column(field)? {
+            None => self.column_by(field.key, |name| field.may_go_by(name)),
+            column => Ok(column),
+        }
     }
 
     /// The column of a field: the one mapped to it, or else the one that goes by its names.
@@ -96,6 +150,9 @@ impl<'a> Table<'a> {
         if found.is_empty() {
             found = self.those(|column| fold(column) == fold(name));
         }
+        if found.is_empty() {
+            found = self.those(|column| column == columns::numbered(name));
+        }
         let (file, shown) = (&self.request.file.label, excerpt(name));
         let (message, remedy) = match found[..] {
             [only] => return Ok(only),
@@ -105,25 +162,36 @@ impl<'a> Table<'a> {
         Err(self.request.fault(key, message, remedy))
     }
 
-    fn those(&self, fits: impl Fn(&str) -> bool) -> Vec<usize> {
+    pub(super) fn those(&self, fits: impl Fn(&str) -> bool) -> Vec<usize> {
         (0..self.header.len()).filter(|&at| fits(&self.header[at])).collect()
     }
 
-    /// Like [`Self::column`], with a warning if there is none but one of nearly that name.
+    /// Takes the column of a field, with a warning if there is none but one of nearly that name.
     pub(super) fn optional(&self, field: &Field, findings: &mut Findings) -> Option<usize> {
-        let column = findings.keep(self.column(field))?;
-        let slips = field.key.len() / 5;
+        // Several columns with rarer names are left for the warnings about unused ones.
+        let column =
+            findings.keep(self.column(field))?.or_else(|| self.likely_column(field).ok()?);
+        column.inspect(|&column| self.take(column, field.key));
+        if column.is_none() {
+            self.warn_of_slip(field, findings);
+        }
+        column
+    }
+
+    /// Warns of a column with nearly the name of a field that has none.
+    pub(super) fn warn_of_slip(&self, field: &Field, findings: &mut Findings) {
+        let slips = 1..=field.key.len() / 5;
         let near = |name: &&String| {
-            name.len() < 40
-                && (1..=slips).contains(&strsim::osa_distance(&fold(name), &fold(field.key)))
+            name.len() < 40 && slips.contains(&strsim::osa_distance(&fold(name), &fold(field.key)))
         };
-        if let Some(name) = self.header.iter().find(near).filter(|_| column.is_none()) {
+        if let Some(name) =
+            self.header.iter().find(near).filter(|_| self.mapping(field.key).is_none())
+        {
             let message = format!("the column `{}` is not used", excerpt(name));
             findings.warn(
                 self.header_problem(message, format!("if it is `{}`, name it so", field.key)),
             );
         }
-        column
     }
 
     pub(super) fn header_problem(
@@ -143,6 +211,17 @@ impl<'a> Table<'a> {
         self.sample.iter().filter_map(move |row| row.get(column)).map(str::trim)
     }
 
+    /// Whether a column's first values are numbers, dashes and blanks aside.
+    pub(super) fn is_numeric(&self, column: usize) -> bool {
+        let mut values = self
+            .sample(column)
+            .filter(|cell| cell.contains(char::is_alphanumeric))
+            .take(100)
+            .peekable();
+        values.peek().is_some()
+            && values.all(|cell| Readings::of(cell).value(Some(Mark::Point)).is_some())
+    }
+
     /// Learns the decimal mark from columns of `degrees`, of other `numbers` and of `counts`.
     pub(super) fn learn_mark(&mut self, degrees: &[usize], numbers: &[usize], counts: &[usize]) {
         let readings = |columns: &[usize]| -> Vec<Readings> {
@@ -156,6 +235,7 @@ impl<'a> Table<'a> {
         let angles = rivals(degrees).map(|(.., mark)| mark);
         let grouped = rivals(counts).filter(|(small, ..)| small.fract() != 0.0);
         let proven: Vec<_> = proofs(&[degrees, numbers, counts].concat()).chain(angles).collect();
+        self.mark_is_guessed = self.mark.is_none() && proven.is_empty();
         let marks = if proven.is_empty() {
             grouped.map(|(.., mark)| mark.other()).collect()
         } else {

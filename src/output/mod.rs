@@ -1,5 +1,6 @@
 //! A study's results as text, as JSON, and as a folder of tables.
 
+pub(crate) mod account;
 pub(crate) mod calibration;
 pub(crate) mod draft;
 pub(crate) mod folder;

@@ -157,6 +157,7 @@ impl Population {
             })
             .collect();
         let (rank, bound) = self.chronic_rule(cells, parameters);
+        let mut homes = None;
         let mut patients = Vec::with_capacity(cells.iter().map(|c| c.patients as usize).sum());
         self.for_each(cells, parameters, |person| {
             let Person { key, cell, age_class, given } = person;
@@ -170,6 +171,11 @@ impl Population {
                 Some(Spread::Disc { radius }) => {
                     let (way, (sin, cos)) = (radius.0 * u.sqrt(), (v * TAU).sin_cos());
                     centre.moved(Km(way * cos), Km(way * sin))
+                }
+                Some(Spread::Within { ground, .. }) => {
+                    homes.take_if(|(ready, _)| *ready != ground);
+                    let prepare = || (ground, self.census.grounds[ground as usize].homes());
+                    homes.get_or_insert_with(prepare).1.draw(key.and(east)).unwrap_or(centre)
                 }
                 None => centre,
             };

@@ -5,6 +5,7 @@ pub(crate) mod catchments;
 mod demand;
 pub(crate) mod draw;
 pub(crate) mod fitted;
+pub(crate) mod ground;
 pub(crate) mod hours;
 pub(crate) mod lists;
 pub(crate) mod parameters;
@@ -153,7 +154,7 @@ impl Scenario {
     pub(crate) fn resolved(&self) -> Value {
         let mut tree = self.0.settings.tree().clone();
         for table in ["population", "physicians"] {
-            for key in ["file", "boundary"] {
+            for key in ["file", "boundary", "places"] {
                 if let Some(Value::String(path)) = tree.pointer_mut(&format!("/{table}/{key}")) {
                     *path = portable(path).into();
                 }

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::ground::Ground;
 use super::hours::{HalfDays, OpeningHours};
 use super::place::{Km, Location};
 use crate::error::Problem;
@@ -26,6 +27,29 @@ pub(crate) struct Rows<T> {
     pub rows: Vec<T>,
     pub files: Vec<InputFile>,
     pub warnings: Vec<Problem>,
+    pub account: Account,
+}
+
+/// How a table was read, for `check` to tell.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Account {
+    pub format: String,
+    /// The member of an archive, and the sheet or layer; empty if the file has no parts.
+    pub layer: String,
+    /// Columns, and what they were taken for.
+    pub used: Vec<(String, String)>,
+    pub unused: Vec<String>,
+    /// The cells or the sites.
+    pub kept: usize,
+    pub dropped: Vec<DroppedRows>,
+    pub notes: Vec<String>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct DroppedRows {
+    pub reason: String,
+    pub rows: u64,
+    pub examples: Vec<String>,
 }
 
 impl<T> Default for Rows<T> {
@@ -36,6 +60,7 @@ impl<T> Default for Rows<T> {
             rows: vec![],
             files: vec![],
             warnings: vec![],
+            account: Account::default(),
         }
     }
 }
@@ -56,6 +81,7 @@ pub(crate) struct Census {
     pub by_age: Vec<u32>,
     /// The id of each row; empty if the table has no such column.
     pub ids: Arc<[Box<str>]>,
+    pub grounds: Vec<Ground>,
 }
 
 /// A row of the population table.
@@ -71,14 +97,23 @@ pub(crate) struct Settlement {
 /// The ground that a row's people live on.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Spread {
-    Square { side: Km },
-    Disc { radius: Km },
+    Square {
+        side: Km,
+    },
+    Disc {
+        radius: Km,
+    },
+    /// A position in [`Census::grounds`], and the side of a square of that area.
+    Within {
+        ground: u32,
+        width: Km,
+    },
 }
 
 impl Spread {
     pub(crate) fn width(self) -> Km {
         match self {
-            Self::Square { side } => side,
+            Self::Square { side: width } | Self::Within { width, .. } => width,
             Self::Disc { radius } => Km(2.0 * radius.0),
         }
     }

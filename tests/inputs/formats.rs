@@ -52,14 +52,19 @@ fn german(grid: &Grid) -> Vec<u8> {
     encoding_rs::WINDOWS_1252.encode(&text).0.into()
 }
 
-pub(crate) fn workbook(sheets: &[(&str, &Grid)]) -> Vec<u8> {
+pub(crate) fn zipped(members: &[(&str, &[u8])]) -> Vec<u8> {
     let mut zip = ZipWriter::new(Cursor::new(Vec::new()));
-    let mut part = |name: &str, xml: String| {
-        let stored =
-            SimpleFileOptions::default().compression_method(zip::CompressionMethod::Stored);
-        zip.start_file(name, stored).unwrap();
-        zip.write_all(xml.as_bytes()).unwrap();
-    };
+    let stored = SimpleFileOptions::default().compression_method(zip::CompressionMethod::Stored);
+    for (name, bytes) in members {
+        zip.start_file(*name, stored).unwrap();
+        zip.write_all(bytes).unwrap();
+    }
+    zip.finish().unwrap().into_inner()
+}
+
+pub(crate) fn workbook(sheets: &[(&str, &Grid)]) -> Vec<u8> {
+    let mut parts = Vec::new();
+    let mut part = |name: &str, xml: String| parts.push((name.to_owned(), xml));
     const TYPES: &str = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
     let link = |id: usize, kind: &str, to: &str| {
         format!(r#"<Relationship Id="r{id}" Type="{TYPES}/{kind}" Target="{to}"/>"#)
@@ -96,7 +101,7 @@ pub(crate) fn workbook(sheets: &[(&str, &Grid)]) -> Vec<u8> {
         "_rels/.rels",
         format!("<Relationships>{}</Relationships>", link(0, "officeDocument", "xl/workbook.xml")),
     );
-    zip.finish().unwrap().into_inner()
+    zipped(&parts.iter().map(|(name, xml)| (&**name, xml.as_bytes())).collect::<Vec<_>>())
 }
 
 fn parquet(grid: &Grid) -> Vec<u8> {
@@ -181,11 +186,9 @@ fn one_workbook_can_hold_both_tables() {
 #[test]
 fn a_stored_fraction_is_not_taken_for_thousands() {
     let people = grid("x_mp_1km,y_mp_1km,Einwohner\n4058500,3061500,1.925\n");
-    assert_refused(
-        load(workbook(&[("A", &people)]), DOCTORS, &[]),
-        &["row 4", "not a whole number"],
-    );
-    assert_refused(load(parquet(&people), DOCTORS, &[]), &["row 1", "not a whole number"]);
+    for stored in [workbook(&[("A", &people)]), parquet(&people)] {
+        assert_eq!(load(stored, DOCTORS, &[]).unwrap().patient_count(), 2);
+    }
 }
 
 #[test]
@@ -204,9 +207,9 @@ fn other_and_damaged_files_are_named_for_what_they_are() {
     let half = |bytes: Vec<u8>| bytes[..bytes.len() / 2].to_vec();
     for (bytes, reason) in [
         (b"\xd0\xcf\x11\xe0\xa1\xb1".to_vec(), "Excel"),
-        (b"\x1f\x8b\x08\0".to_vec(), "gzip"),
+        (b"\x1f\x8b\x08\0".to_vec(), "cannot be read"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR".to_vec(), "not text"),
-        (br#"{"elements": []}"#.to_vec(), "GeoJSON feature collection"),
+        (br#"{"rows": []}"#.to_vec(), "GeoJSON feature collection"),
         (half(parquet(&people)), "cannot be read"),
         (half(geojson(&people)), "cannot be read"),
         (half(workbook(&[("A", &people)])), "cannot be read"),
@@ -219,7 +222,7 @@ fn other_and_damaged_files_are_named_for_what_they_are() {
 fn parquet_columns_may_be_of_any_type() {
     // Written by pyarrow in two row groups: a decimal, a float, two small integers, a category,
     // and a struct and a timestamp that are of no use.
-    let scenario = load(PEOPLE, include_bytes!("types.parquet"), &["year=2029"]).unwrap();
+    let scenario = load(PEOPLE, include_bytes!("files/types.parquet"), &["year=2029"]).unwrap();
     let place = |at: usize| {
         (scenario.physicians()[at].location.lat, scenario.physicians()[at].location.lon)
     };

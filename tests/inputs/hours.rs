@@ -234,7 +234,6 @@ fn hours_may_have_a_column_for_each_weekday() {
         let hours = load(PEOPLE, table, &[]).unwrap().physicians()[0].hours.clone();
         assert_eq!(Ok(hours), "Mo 8-9; Tu 8-10; We 8-11; Th 8-12; Fr 9-17".parse(), "{days}");
     }
-    // Here `ma` is Tuesday, and `MA` below is no day at all.
-    assert_refused(load(PEOPLE, "lat|lon|lu|ma\n50.6|6.3|8-9|8-10\n", &[]), &["`ma`"]);
+    // On its own, `MA` is no day.
     assert!(load(PEOPLE, "lat|lon|hours|MA\n50.6|6.3|Mo 8-9|4\n", &[]).is_ok());
 }

@@ -51,7 +51,7 @@ fn deep_nesting_long_chains_and_cycles_are_refused() {
         assert_refused(scratch.scenario("deep.ron", &opening.repeat(100_000)), &["nested over 32"]);
     }
     assert_refused(
-        load(format!("{{\"features\": {}", "[".repeat(100_000)), DOCTORS, &[]),
+        load(format!("{{\"features\": [{{\"geometry\": {}", "[".repeat(100_000)), DOCTORS, &[]),
         &["recursion"],
     );
     for link in 1..50 {

@@ -5,8 +5,13 @@ mod common;
 #[path = "../common/pbf.rs"]
 mod pbf;
 
+mod archives;
+mod cases;
+mod codes;
 mod commands;
+mod counts;
 mod formats;
+mod fuzz;
 mod hours;
 mod limits;
 mod mangled;
@@ -14,6 +19,7 @@ mod matrices;
 mod places;
 mod roads;
 mod scenarios;
+mod shapes;
 mod tables;
 
 use std::path::PathBuf;

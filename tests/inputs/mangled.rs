@@ -9,7 +9,7 @@ use simcare::{Result, Scenario};
 use crate::formats::{geojson, grid, workbook};
 use crate::{DOCTORS, PEOPLE, load};
 
-const SCRAPS: &[&str] = &[
+pub(crate) const SCRAPS: &[&str] = &[
     "",
     "\"",
     "'",
@@ -82,7 +82,7 @@ fn mangled(original: impl Into<Vec<u8>>) -> impl Strategy<Value = Vec<u8>> {
     )
 }
 
-fn assert_sound(outcome: Result<Scenario>) {
+pub(crate) fn assert_sound(outcome: Result<Scenario>) {
     match outcome {
         Ok(scenario) => {
             assert!(scenario.patient_count() > 0 && !scenario.physicians().is_empty());

@@ -2,10 +2,10 @@
 
 use std::io::{self, BufRead, BufReader, Read};
 
-use csv::{ReaderBuilder, StringRecord};
+use csv::ReaderBuilder;
 use encoding_rs::Encoding;
 
-use super::cells::Visit;
+use super::cells::{Record, Visit};
 use crate::error::{Error, Result};
 use crate::input::limits::MAX_ROW_BYTES;
 use crate::input::source::Source;
@@ -31,15 +31,16 @@ pub(super) fn read(
     };
     let mut reader =
         ReaderBuilder::new().has_headers(false).flexible(true).delimiter(UNIT).from_reader(tidy);
-    let mut cells = StringRecord::new();
+    let mut record = Record::default();
     loop {
-        let more = reader.read_record(&mut cells);
+        let more = reader.read_record(&mut record.cells);
         let number = reader.get_ref().first_line;
         let more = more.map_err(|error| {
             let place = format!("{}, row {number}", source.label);
             Error::input(place, error.to_string(), "check the row's double quotes and line end")
         })?;
-        if !more || !visit(number, &cells) {
+        record.number = number;
+        if !more || !visit(&mut record) {
             return Ok(());
         }
     }

@@ -1,77 +1,236 @@
-//! The file formats of tables. Each yields rows of text, one at a time.
+//! The file formats of tables. Each yields rows of text, and perhaps shapes, one at a time.
 
+mod archive;
 mod cells;
+mod dbase;
 mod delimited;
-mod geojson;
+mod excel;
+mod footer;
+mod geopackage;
+mod guard;
+mod json;
+mod open_document;
 mod parquet;
-mod workbook;
+mod raster;
+mod shapefile;
+mod sheet;
 
 use encoding_rs::Encoding;
 
+use super::geography::projection::Crs;
+use super::request::Request;
 use super::source::Source;
-use crate::error::Result;
+use crate::error::{Error, Result};
+use crate::scenario::InputFile;
+use crate::scenario::suggest::{did_you_mean, excerpt};
 use cells::Visit;
+pub(super) use cells::{Record, UNCACHED, Wanted};
 
-/// One way to read a file as a table.
-pub(super) enum Format {
-    Delimited { encoding: &'static Encoding, separator: char },
-    Workbook { sheet: String },
-    Parquet,
-    GeoJson(Box<geojson::Outline>),
+/// One way to read a file, or a part of it, as a table.
+pub(super) struct Format {
+    /// Unpacked, if the file is an archive.
+    source: Source,
+    /// The member of an archive, then the sheet, layer or band; each only if there is one.
+    pub path: Vec<String>,
+    pub crs: Crs,
+    kind: Kind,
 }
 
-const OTHER_FORMATS: [(&[u8], &str); 5] = [
-    (b"\xd0\xcf\x11\xe0", "an old or encrypted Excel workbook"),
-    (b"\x1f\x8b", "packed with gzip"),
-    (b"SQLite format", "a GeoPackage or another database"),
-    (b"\0\0\x27\x0a", "a shapefile"),
-    (b"%PDF", "a PDF document"),
-];
+enum Kind {
+    Delimited { encoding: &'static Encoding, separator: char },
+    Excel(excel::Worksheet),
+    OpenDocument { sheet: usize },
+    Parquet(parquet::Outline),
+    Json(json::Outline),
+    GeoPackage(geopackage::Layer),
+    Shapefile(shapefile::Outline),
+    Raster(raster::Band),
+}
+
+/// What the formats need to know while they are told apart.
+struct Search<'a> {
+    encoding: Option<&'static Encoding>,
+    layer: Option<&'a str>,
+    unpacking: archive::Unpacking,
+}
+
+impl Search<'_> {
+    /// The ways in which `source` may hold a table, told by its content rather than its name.
+    /// `sibling` finds the file of the same name with another ending.
+    fn formats(
+        &mut self,
+        source: &Source,
+        sibling: &mut dyn FnMut(&mut Self, &str) -> Result<Option<Source>>,
+    ) -> Result<Vec<Format>> {
+        let start = source.start()?;
+        match &start[..] {
+            [0x1f, 0x8b, ..] => self.gzip(source),
+            [b'P', b'K', 3, 4, ..] => self.zip(source),
+            [0xd0, 0xcf, 0x11, 0xe0, ..] => excel::old_sheets(source),
+            [b'P', b'A', b'R', b'1', ..] => Ok(vec![parquet::outline(source)?]),
+            [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..] => raster::bands(source),
+            [0, 0, 0x27, 0x0a, ..] => {
+                let encoding = self.encoding;
+                Ok(vec![shapefile::outline(source, encoding, &mut |ending| sibling(self, ending))?])
+            }
+            _ if start.starts_with(b"SQLite format") => geopackage::layers(source),
+            _ if start.starts_with(b"%PDF") => {
+                Err(source.fault("the file is a PDF document", "save the table as CSV or xlsx"))
+            }
+            _ => {
+                let encoding = self.encoding.map_or_else(|| source.encoding(), Ok)?;
+                if encoding.decode(&start).0.trim_start().starts_with('{') {
+                    return Ok(vec![json::outline(source, encoding)?]);
+                }
+                let format =
+                    |separator| Format::new(source, Kind::Delimited { encoding, separator });
+                Ok(delimited::SEPARATORS.map(format).into())
+            }
+        }
+    }
+}
+
+/// Whether `wanted` names a member of an archive, with or without its folders and its ending.
+fn is_called(name: &str, wanted: &str) -> bool {
+    let file = name.rsplit('/').next().unwrap_or(name);
+    let stem = file.rsplit_once('.').map_or(file, |(stem, _)| stem);
+    [name, file, stem].iter().any(|name| name.to_lowercase() == wanted.to_lowercase())
+}
 
 impl Format {
-    /// The ways in which `source` may hold a table, told by its content rather than its name.
-    pub(super) fn candidates(
-        source: &Source,
-        encoding: Option<&'static Encoding>,
-    ) -> Result<Vec<Self>> {
-        let start = source.start()?;
-        if let Some((_, what)) = OTHER_FORMATS.iter().find(|(magic, _)| start.starts_with(magic)) {
-            return Err(source.fault(
-                format!("the file is {what}"),
-                "save the table as plain CSV, xlsx, Parquet or GeoJSON",
-            ));
-        } else if start.starts_with(b"PAR1") {
-            return Ok(vec![Self::Parquet]);
-        } else if start.starts_with(b"PK\x03\x04") {
-            return Ok(workbook::sheets(source)?
-                .into_iter()
-                .map(|sheet| Self::Workbook { sheet })
-                .collect());
+    fn new(source: &Source, kind: Kind) -> Self {
+        Self { source: source.clone(), path: Vec::new(), crs: Crs::Unnamed, kind }
+    }
+
+    fn called(self, name: &str) -> Self {
+        Self { path: vec![name.into()], ..self }
+    }
+
+    /// The ways to read the request's file, or the layer that it names.
+    pub(super) fn candidates(request: &Request) -> Result<Vec<Self>> {
+        let layer = request.layer()?;
+        let wanted = layer.as_ref().map(|(_, name)| name.as_str());
+        let unpacking = archive::Unpacking::of(&request.file)?;
+        let mut search = Search { encoding: request.encoding()?, layer: wanted, unpacking };
+        let mut formats =
+            search.formats(&request.file, &mut |_, ending| request.file.sibling(ending))?;
+        let mut names: Vec<_> =
+            formats.iter().map(Self::layer).filter(|name| !name.is_empty()).collect();
+        names.dedup();
+        if let Some((key, wanted)) = layer.as_ref().filter(|_| !names.is_empty()) {
+            let is_exact = names.contains(wanted);
+            formats.retain(|format| {
+                format.layer() == *wanted
+                    || !is_exact && format.path.iter().any(|name| is_called(name, wanted))
+            });
+            if formats.is_empty() {
+                let message = format!("{} has no {key} `{}`", request.file.label, excerpt(wanted));
+                return Err(request.fault(key, message, did_you_mean(wanted, &names)));
+            }
         }
-        let encoding = encoding.map_or_else(|| source.encoding(), Ok)?;
-        if encoding.decode(&start).0.trim_start().starts_with('{') {
-            return Ok(vec![Self::GeoJson(geojson::Outline::of(source, encoding)?.into())]);
+        Ok(formats)
+    }
+
+    /// The error for a file of which `several` parts could be meant.
+    pub(super) fn choose_one<'a>(
+        request: &Request,
+        several: impl Iterator<Item = &'a Self> + Clone,
+    ) -> Error {
+        let is_sheet = |format: &Self| {
+            format.path.len() == 1
+                && matches!(format.kind, Kind::Excel(_) | Kind::OpenDocument { .. })
+        };
+        let word = if several.clone().all(is_sheet) { "sheet" } else { "layer" };
+        let mut names: Vec<_> =
+            several.take(20).map(|format| format!("`{}`", excerpt(&format.layer()))).collect();
+        let last = names.pop().unwrap_or_default();
+        let message = format!("the {word}s {} and {last} each hold a table", names.join(", "));
+        request.file.fault(message, format!("choose one in `{}`", request.key(word)))
+    }
+
+    pub(super) fn layer(&self) -> String {
+        self.path.join("/")
+    }
+
+    pub(super) fn name(&self) -> String {
+        match &self.kind {
+            Kind::Delimited { encoding, separator } => {
+                format!("text in {}, separated by {separator:?}", encoding.name())
+            }
+            Kind::Excel(_) => "Excel".into(),
+            Kind::OpenDocument { .. } => "OpenDocument".into(),
+            Kind::Parquet(_) => "Parquet".into(),
+            Kind::Json(outline) => outline.name().into(),
+            Kind::GeoPackage(_) => "GeoPackage".into(),
+            Kind::Shapefile(_) => "shapefile".into(),
+            Kind::Raster(_) => "GeoTIFF".into(),
         }
-        Ok(delimited::SEPARATORS.map(|separator| Self::Delimited { encoding, separator }).into())
     }
 
     pub(super) fn row_word(&self) -> &'static str {
-        if matches!(self, Self::GeoJson(_)) { "feature" } else { "row" }
+        match self.kind {
+            Kind::Json(_) | Kind::GeoPackage(_) | Kind::Shapefile(_) => "feature",
+            Kind::Raster(_) => "pixel",
+            _ => "row",
+        }
     }
 
-    pub(super) fn sheet(&self) -> Option<&str> {
-        if let Self::Workbook { sheet } = self { Some(sheet) } else { None }
+    /// Whether people lay the rows out freely, with titles and notes among them.
+    pub(super) fn is_free(&self) -> bool {
+        matches!(self.kind, Kind::Delimited { .. } | Kind::Excel(_) | Kind::OpenDocument { .. })
     }
 
-    /// Formats that hold their column names apart give them as row 0.
-    pub(super) fn read(&self, source: &Source, visit: Visit) -> Result<()> {
-        match self {
-            Self::Delimited { encoding, separator } => {
+    pub(super) fn is_raster(&self) -> bool {
+        matches!(self.kind, Kind::Raster(_))
+    }
+
+    pub(super) fn separator(&self) -> Option<char> {
+        if let Kind::Delimited { separator, .. } = self.kind { Some(separator) } else { None }
+    }
+
+    pub(super) fn has_shapes(&self) -> bool {
+        match &self.kind {
+            Kind::Parquet(outline) => outline.has_shapes(),
+            Kind::GeoPackage(layer) => layer.has_shapes(),
+            _ => !self.is_free(),
+        }
+    }
+
+    /// Whether columns of coordinates come before the shapes, if there are both.
+    pub(super) fn prefers_columns(&self) -> bool {
+        match &self.kind {
+            Kind::Parquet(outline) => !outline.has_polygons || matches!(self.crs, Crs::Unusable(_)),
+            _ => !self.has_shapes(),
+        }
+    }
+
+    /// The columns that hold neither numbers nor texts, and are not among the cells.
+    pub(super) fn unreadable_columns(&self) -> &[String] {
+        if let Kind::Parquet(outline) = &self.kind { &outline.skipped } else { &[] }
+    }
+
+    /// The records of `file`, which this format was found in, and of the files that go with it.
+    pub(super) fn records(&self, file: &Source) -> Result<Vec<InputFile>> {
+        let siblings = match &self.kind {
+            Kind::Shapefile(outline) if self.path.is_empty() => &outline.siblings[..],
+            _ => &[],
+        };
+        [file].into_iter().chain(siblings).map(Source::record).collect()
+    }
+
+    pub(super) fn read(&self, wanted: &Wanted, visit: Visit) -> Result<()> {
+        let source = &self.source;
+        match &self.kind {
+            Kind::Delimited { encoding, separator } => {
                 delimited::read(source, encoding, *separator, visit)
             }
-            Self::Workbook { sheet } => workbook::read(source, sheet, visit),
-            Self::Parquet => parquet::read(source, visit),
-            Self::GeoJson(outline) => outline.read(source, visit),
+            Kind::Excel(sheet) => sheet.read(source, visit),
+            Kind::OpenDocument { sheet } => open_document::read(source, *sheet, visit),
+            Kind::Parquet(outline) => outline.read(source, wanted, visit),
+            Kind::Json(outline) => outline.read(source, visit),
+            Kind::GeoPackage(layer) => layer.read(source, wanted, visit),
+            Kind::Shapefile(outline) => outline.read(source, visit),
+            Kind::Raster(band) => band.read(source, wanted, visit),
         }
     }
 }

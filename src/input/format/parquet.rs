@@ -1,48 +1,51 @@
-//! Parquet, a slice of rows at a time.
+//! Parquet and GeoParquet, a slice of the wanted columns at a time.
 //!
 //! Columns are read as Arrow arrays: a data frame would need a feature of polars for each
 //! type, even of a column that nobody asked for.
 
 use std::io::{Cursor, Read, Seek, SeekFrom};
 use std::ops::Range;
-use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use csv::StringRecord;
-use polars_arrow::array::{Array, PrimitiveArray, Utf8ViewArray, get_display};
+use polars_arrow::array::{Array, BinaryViewArray, PrimitiveArray, Utf8ViewArray, get_display};
 use polars_arrow::datatypes::{ArrowDataType as Type, Field};
+use polars_parquet::read::schema::parquet_to_arrow_schema;
 use polars_parquet::read::{
-    BasicDecompressor, Filter, PageReader, RowGroupMetadata, column_iter_to_arrays, infer_schema,
-    read_metadata,
+    BasicDecompressor, FileMetadata, Filter, PageReader, RowGroupMetadata, column_iter_to_arrays,
 };
+use serde_json::Value;
 
-use super::cells::{Visit, number_text};
+use super::cells::{Record, Visit, Wanted, number_text};
+use super::guard::{Decoded, guarded};
+use super::{Format, Kind};
 use crate::error::Result;
-use crate::input::limits::MAX_ROWS;
+use crate::input::columns::{GEOMETRY, fold};
+use crate::input::geography::projection::{Crs, Projection};
+use crate::input::geography::shape::Shape;
+use crate::input::limits::{MAX_PAGE_BYTES, MAX_ROWS};
 use crate::input::source::Source;
 
-const SLICE_ROWS: usize = 1 << 17;
+/// The cells that are decoded at a time, and those of a first look.
+const SLICE_CELLS: usize = 1 << 20;
+const SAMPLE_CELLS: usize = 1 << 16;
 
-type Decoded<T> = Result<T, Box<dyn std::error::Error>>;
-
-/// The decoder panics on some damaged files.
-fn guarded<T>(source: &Source, work: impl FnOnce() -> Decoded<T>) -> Result<T> {
-    let outcome = catch_unwind(AssertUnwindSafe(work));
-    outcome
-        .unwrap_or_else(|_| Err("it is damaged".into()))
-        .map_err(|cause| source.unreadable(cause))
+pub(super) struct Outline {
+    metadata: Box<FileMetadata>,
+    fields: Vec<Field>,
+    geometry: Option<Field>,
+    pub has_polygons: bool,
+    pub skipped: Vec<String>,
 }
 
 /// The field as it is to be decoded, if it holds numbers, texts or flags.
 fn plain(field: &Field) -> Option<Field> {
-    let dtype = match field.dtype() {
-        Type::Dictionary(_, values, _) => &**values,
-        other => other,
-    };
+    let dtype = field.dtype();
     let dtype = match *dtype {
         Type::Decimal(digits, scale)
         | Type::Decimal32(digits, scale)
         | Type::Decimal64(digits, scale) => Type::Decimal(digits, scale),
         Type::Utf8 | Type::LargeUtf8 | Type::Utf8View => Type::Utf8View,
+        Type::Binary | Type::LargeBinary | Type::BinaryView => Type::BinaryView,
         Type::Int8 | Type::Int16 | Type::Int32 | Type::Int64 => dtype.clone(),
         Type::UInt8 | Type::UInt16 | Type::UInt32 | Type::UInt64 => dtype.clone(),
         Type::Float32 | Type::Float64 | Type::Boolean => dtype.clone(),
@@ -54,6 +57,10 @@ fn plain(field: &Field) -> Option<Field> {
 fn append(array: &dyn Array, texts: &mut StringRecord) -> Decoded<()> {
     if let Some(strings) = array.as_any().downcast_ref::<Utf8ViewArray>() {
         texts.extend(strings.iter().map(Option::unwrap_or_default));
+        return Ok(());
+    }
+    if let Some(blobs) = array.as_any().downcast_ref::<BinaryViewArray>() {
+        texts.extend(blobs.iter().map(|blob| String::from_utf8_lossy(blob.unwrap_or_default())));
         return Ok(());
     }
     let (any, display) = (array.as_any(), get_display::<String>(array, ""));
@@ -77,61 +84,128 @@ fn append(array: &dyn Array, texts: &mut StringRecord) -> Decoded<()> {
     Ok(())
 }
 
-/// The texts of one column in some `rows` of a group.
+/// One column in some `rows` of a group.
 fn column(
     source: &Source,
     group: &RowGroupMetadata,
     field: &Field,
     rows: Range<usize>,
-) -> Decoded<StringRecord> {
+) -> Decoded<Vec<Box<dyn Array>>> {
     let chunk = group.columns_under_root_iter(&field.name).and_then(|mut chunks| chunks.next());
     let chunk = chunk.ok_or("a column is missing")?;
     let (place, mut file, mut bytes) = (chunk.byte_range(), source.bytes()?, Vec::new());
     file.seek(SeekFrom::Start(place.start))?;
     file.take(place.end.saturating_sub(place.start)).read_to_end(&mut bytes)?;
-    let pages = PageReader::new(Cursor::new(bytes.into()), chunk, Vec::new(), usize::MAX);
+    let pages = PageReader::new(Cursor::new(bytes.into()), chunk, Vec::new(), MAX_PAGE_BYTES);
     let (arrays, _) = column_iter_to_arrays(
         vec![BasicDecompressor::new(pages, Vec::new())],
         vec![&chunk.descriptor().descriptor.primitive_type],
         field.clone(),
         Some(Filter::Range(rows.clone())),
     )?;
-    let mut texts = StringRecord::new();
-    arrays.iter().try_for_each(|array| append(&**array, &mut texts))?;
-    if texts.len() == rows.len() { Ok(texts) } else { Err("a column is cut short".into()) }
+    let length: usize = arrays.iter().map(|array| array.len()).sum();
+    if length == rows.len() { Ok(arrays) } else { Err("a column is cut short".into()) }
 }
 
-pub(super) fn read(source: &Source, visit: Visit) -> Result<()> {
-    let (metadata, fields) = guarded(source, || {
-        let metadata = read_metadata(&mut source.bytes()?)?;
-        let fields: Vec<_> = infer_schema(&metadata)?.iter_values().filter_map(plain).collect();
-        Ok((metadata, fields))
+/// The projection that GeoParquet gives a column, as PROJJSON or as a name.
+fn crs(column: &Value) -> Crs {
+    let id = &column["crs"]["id"];
+    match column.get("crs") {
+        None | Some(Value::Null) => Crs::Unnamed,
+        Some(Value::String(name)) => Projection::named(name).into(),
+        Some(_) if id.is_null() => Crs::Unusable("the file's projection has no EPSG code".into()),
+        Some(_) => Projection::named(id["code"].to_string().trim_matches('"')).into(),
+    }
+}
+
+pub(super) fn outline(source: &Source) -> Result<Format> {
+    // The file's own types are enough. Arrow's description of them may have ones that polars lacks.
+    let (metadata, schema) = guarded(source, || {
+        let metadata = super::footer::metadata(source)?;
+        let schema = parquet_to_arrow_schema(metadata.schema().fields());
+        if schema.len() < metadata.schema().fields().len() {
+            return Err("two columns have the same name".into());
+        }
+        Ok((metadata, schema))
     })?;
     let rows =
         metadata.row_groups.iter().fold(0, |rows, group| group.num_rows().saturating_add(rows));
     if rows > MAX_ROWS as usize {
         return Err(source.fault(format!("there are over {MAX_ROWS} rows"), "split the file"));
     }
-    let mut cells: StringRecord = fields.iter().map(|field| field.name.as_str()).collect();
-    if !visit(0, &cells) {
-        return Ok(());
+    let geo = metadata.key_value_metadata().iter().flatten().find(|entry| entry.key == "geo");
+    let geo: Value =
+        geo.and_then(|entry| serde_json::from_str(entry.value.as_ref()?).ok()).unwrap_or_default();
+    let (mut fields, mut geometry, mut skipped) = (Vec::new(), None, Vec::new());
+    for field in schema.iter_values() {
+        let name = field.name.as_str();
+        let is_geometry = geo["primary_column"]
+            .as_str()
+            .map_or_else(|| GEOMETRY.may_go_by(&fold(name)), |primary| primary == name);
+        match plain(field) {
+            Some(field) if field.dtype == Type::BinaryView && is_geometry && geometry.is_none() => {
+                geometry = Some(field)
+            }
+            Some(field) if geo["columns"].get(name).is_none() => fields.push(field),
+            _ => skipped.push(name.into()),
+        }
     }
-    let mut number = 0;
-    for group in &metadata.row_groups {
-        for first in (0..group.num_rows()).step_by(SLICE_ROWS) {
-            let rows = first..group.num_rows().min(first + SLICE_ROWS);
-            let columns: Vec<_> = guarded(source, || {
-                fields.iter().map(|field| column(source, group, field, rows.clone())).collect()
-            })?;
-            for row in 0..rows.len() {
-                cells.clear();
-                cells.extend(columns.iter().map(|column| &column[row]));
-                number += 1;
-                if !visit(number, &cells) {
-                    return Ok(());
+    let about =
+        geometry.as_ref().map_or(&Value::Null, |field| &geo["columns"][field.name.as_str()]);
+    let has_polygons = about["geometry_types"].to_string().contains("Polygon");
+    let crs = crs(about);
+    let outline = Outline { metadata: metadata.into(), fields, geometry, has_polygons, skipped };
+    Ok(Format { crs, ..Format::new(source, Kind::Parquet(outline)) })
+}
+
+impl Outline {
+    pub(super) fn has_shapes(&self) -> bool {
+        self.geometry.is_some()
+    }
+
+    pub(super) fn read(&self, source: &Source, wanted: &Wanted, visit: Visit) -> Result<()> {
+        let mut record = Record::header(self.fields.iter().map(|field| field.name.as_str()));
+        if !visit(&mut record) {
+            return Ok(());
+        }
+        let is_wanted = |at: &usize| wanted.columns.is_none_or(|columns| columns.contains(at));
+        let width = (0..self.fields.len()).filter(is_wanted).count() + 4;
+        let slice = (if wanted.is_sample { SAMPLE_CELLS } else { SLICE_CELLS } / width).max(64);
+        for group in &self.metadata.row_groups {
+            for first in (0..group.num_rows()).step_by(slice) {
+                let rows = first..group.num_rows().min(first + slice);
+                let texts = |(at, field): (usize, &Field)| {
+                    let mut texts = StringRecord::new();
+                    if is_wanted(&at) {
+                        column(source, group, field, rows.clone())?
+                            .iter()
+                            .try_for_each(|array| append(&**array, &mut texts))?;
+                    }
+                    Ok(texts)
+                };
+                let columns: Vec<_> =
+                    guarded(source, || self.fields.iter().enumerate().map(texts).collect())?;
+                let geometry = self.geometry.as_ref().filter(|_| wanted.shapes);
+                let arrays = guarded(source, || {
+                    geometry
+                        .map_or(Ok(Vec::new()), |field| column(source, group, field, rows.clone()))
+                })?;
+                let mut blobs = arrays
+                    .iter()
+                    .filter_map(|array| array.as_any().downcast_ref::<BinaryViewArray>())
+                    .flatten();
+                for row in 0..rows.len() {
+                    record.advance();
+                    record
+                        .cells
+                        .extend(columns.iter().map(|column| column.get(row).unwrap_or_default()));
+                    record.shape = Shape::from_wkb(blobs.next().flatten().unwrap_or_default());
+                    if !visit(&mut record) {
+                        return Ok(());
+                    }
                 }
             }
         }
+        Ok(())
     }
-    Ok(())
 }

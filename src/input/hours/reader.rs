@@ -6,28 +6,13 @@ use super::parse;
 use super::reading::{EXAMPLE, Reading, Remark};
 use crate::engine::time::WEEKDAYS;
 use crate::error::{Problem, Result};
-use crate::input::columns::{self, fold};
 use crate::input::findings::Findings;
 use crate::input::row::Row;
-use crate::input::table::Table;
 use crate::scenario::hours::OpeningHours;
 use crate::scenario::settings::Settings;
 use crate::scenario::suggest::excerpt;
 
 const DEFAULT_KEY: &str = "physicians.default_hours";
-
-/// The column of each weekday. On its own, a short name such as `MA` or `Wo` is none.
-pub(in crate::input) fn weekday_columns(
-    table: &Table,
-    findings: &mut Findings,
-) -> [Option<usize>; 7] {
-    const AMBIGUOUS: &str = "lu ma me je ve wo vr za zo mar mer don din sam dim zon";
-    let found = columns::WEEKDAYS.map(|field| table.optional(&field, findings));
-    match found.iter().flatten().collect::<Vec<_>>()[..] {
-        [&only] if AMBIGUOUS.split(' ').any(|name| name == fold(&table.header[only])) => [None; 7],
-        _ => found,
-    }
-}
 
 /// Reads physicians' hours, with the scenario's default for those who have none.
 pub(crate) struct HoursReader {

@@ -29,6 +29,11 @@ pub(super) fn scenario(name: String, stack: Stack, earlier: Option<&Parts>) -> R
     if let (Some(census), Some(sites)) = (&census, &sites) {
         geography::check(&census.table, sites, &mut findings);
     }
+    let of_tables = [
+        census.as_ref().map(|census| &census.table.warnings),
+        sites.as_ref().map(|sites| &sites.warnings),
+    ];
+    let of_tables: Vec<_> = of_tables.into_iter().flatten().flatten().cloned().collect();
     let physicians = sites.as_ref().zip(parameters.as_ref());
     let physicians =
         physicians.map(|(sites, rules)| physicians::list(&settings, sites, rules, &mut findings));
@@ -43,21 +48,23 @@ pub(super) fn scenario(name: String, stack: Stack, earlier: Option<&Parts>) -> R
         true,
     ) = (parameters, people, sites, physicians, findings.is_clean())
     else {
-        return Err(findings.into_error());
+        return Err(findings.into_error().after(&of_tables));
     };
     let table = &population.census.table;
     let mut inputs = [&table.files[..], &sites.files].concat();
-    let mut warnings = [&table.warnings[..], &sites.warnings, &findings.finish()?].concat();
+    let mut warnings = [of_tables, findings.finish()?].concat();
     let patients = OnceLock::new();
     let cell_ids = population.census.ids.clone();
     let mut region = Region { areas, cells, cell_ids, physicians, survey: Default::default() };
     if let Some(rule) = &parameters.registration {
-        let (survey, file, remarks) = super::survey::read(&settings, rule, &region, rows)?;
+        let (survey, file, remarks) = super::survey::read(&settings, rule, &region, rows)
+            .map_err(|error| error.after(&warnings))?;
         region.survey = survey;
         inputs.extend(file);
         warnings.extend(remarks);
     }
-    let ways = super::travel::ways(&settings, &region, &sites, earlier)?;
+    let ways = super::travel::ways(&settings, &region, &sites, earlier)
+        .map_err(|error| error.after(&warnings))?;
     inputs.extend(ways.iter().map(|ways| ways.file.clone()));
     warnings.extend(ways.iter().flat_map(|ways| ways.warnings.clone()));
     let parts = Parts {

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use serde::Deserialize;
 
 use crate::error::Result;
+use crate::input::columns::composed;
 use crate::input::findings::Findings;
 use crate::input::limits::MAX_PEOPLE;
 use crate::input::population::WHOLE_REGION;
@@ -41,7 +42,7 @@ fn position(
     name: &str,
     known: &[&str],
 ) -> Result<usize> {
-    let exact = known.iter().position(|known| *known == name);
+    let exact = known.iter().position(|known| composed(known) == composed(name));
     exact.or_else(|| known.iter().position(|known| known.eq_ignore_ascii_case(name))).ok_or_else(
         || {
             let message = format!("there is no {kind} `{}`", excerpt(name));
@@ -128,12 +129,13 @@ pub(super) fn settle(
             "the table's age bands decide the age classes, so shares have no effect on it";
         findings.warn(settings.problem(&key, message, "change the table, or use its totals alone"));
     }
-    let mut known: BTreeMap<String, u32> = areas.iter().cloned().zip(0..).collect();
+    let mut known: BTreeMap<String, u32> =
+        areas.iter().map(|area| composed(area).into()).zip(0..).collect();
     for (at, item) in list.iter().enumerate() {
         let given = item.given(&format!("population.list.{at}"), settings, parameters);
         population.listed.push(findings.keep(given).unwrap_or_default());
         let name = item.area.as_deref().unwrap_or(WHOLE_REGION);
-        let area = *known.entry(name.into()).or_insert_with(|| {
+        let area = *known.entry(composed(name).into()).or_insert_with(|| {
             areas.push(name.into());
             areas.len() as u32 - 1
         });

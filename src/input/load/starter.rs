@@ -10,8 +10,6 @@ use crate::input::limits::MAX_TABLE_BYTES;
 use crate::input::request::Request;
 use crate::input::source::Source;
 
-const SPECIALITY: &str = "healthcare:speciality";
-
 /// The way from `folder` to `file`, both canonical.
 pub(super) fn relative(folder: &Path, file: &Path) -> PathBuf {
     let shared = folder.components().zip(file.components()).take_while(|(a, b)| a == b).count();
@@ -33,7 +31,7 @@ pub(crate) fn write(folder: &Path, population: &Path, physicians: &Path) -> Resu
         let remedy = "save the table as a file, under a name in Unicode";
         let lasting =
             lasting.ok_or_else(|| Error::input(option, "a scenario cannot name this", remedy))?;
-        Ok((lasting, glance(&Request { settings: &settings, section, file, boundary: None })))
+        Ok((lasting, glance(&Request::new(&settings, section, file))))
     };
     let (population, people) = look("population", population)?;
     let (physicians, sites) = look("physicians", physicians)?;
@@ -46,16 +44,22 @@ pub(crate) fn write(folder: &Path, population: &Path, physicians: &Path) -> Resu
         Some((bands, false)) => format!("// age_bands: {bands}, // Assign the rest to use them."),
         None => "// children_share: 0.15, // Without it, children count as patients.".into(),
     };
-    let filter = if sites.header.iter().any(|name| name == SPECIALITY) {
-        format!("filter: {{{SPECIALITY:?}: \"general\"}}, // General practice only.")
-    } else {
-        "// filter: {\"column\": \"value\"},".into()
+    let filter = match sites.speciality {
+        Some((column, general)) => {
+            let kept = [general, vec![""]].concat();
+            format!(
+                "filter: {{{column:?}: {kept:?}}}, // General practice, and no speciality at all."
+            )
+        }
+        None => "// filter: {\"column\": \"value\"},".into(),
     };
-    let [people_columns, site_columns] =
-        [people.header, sites.header].map(|header| match header[..] {
-            [] => "\n        // columns: {\"lat\": \"…\", \"lon\": \"…\"},",
-            _ => "",
-        });
+    let [people_columns, site_columns] = [people.has_header, sites.has_header].map(|has_header| {
+        if has_header {
+            ""
+        } else {
+            "\n        // columns: {\"lat\": \"…\", \"lon\": \"…\"}, // Or `places`, for codes."
+        }
+    });
     let text = format!(
         r#"// What is not given here is as in the SiM-Care paper. Paths start from this file.
 (

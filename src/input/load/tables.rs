@@ -8,9 +8,9 @@ use serde_json::Value;
 
 use super::{builtin, layers};
 use crate::error::Result;
-use crate::input::geometry::Boundary;
+use crate::input::geography::boundary::Boundary;
 use crate::input::limits::{MAX_BOUNDARY_BYTES, MAX_TABLE_BYTES};
-use crate::input::request::Request;
+use crate::input::request::{Purpose, Request};
 use crate::input::source::Source;
 use crate::input::{physicians, population, staff};
 use crate::scenario::Parts;
@@ -52,7 +52,8 @@ fn request<'a>(settings: &'a Settings, section: &'static str) -> Result<Option<R
         return Ok(None);
     };
     let boundary = source(settings, &join(section, "boundary"), MAX_BOUNDARY_BYTES)?;
-    Ok(Some(Request { settings, section, file, boundary }))
+    let places = source(settings, &join(section, "places"), MAX_TABLE_BYTES)?;
+    Ok(Some(Request { boundary, places, ..Request::new(settings, section, file) }))
 }
 
 fn reads_alike(one: &Settings, other: &Settings, section: &str) -> bool {
@@ -79,13 +80,15 @@ pub(super) fn sites(settings: &Settings, earlier: Option<&Parts>) -> Result<Arc<
 /// `default_hours` applies.
 pub(crate) fn sites_at(settings: &Settings, path: &Path, option: &str) -> Result<Rows<Site>> {
     let file = Source::file(path, option, MAX_TABLE_BYTES)?.named(&path.to_string_lossy());
-    physicians::read(&Request { settings, section: "candidates", file, boundary: None })
+    physicians::read(&Request::new(settings, "candidates", file))
 }
 
 /// The outer rings and holes of the boundary that cuts the people out; empty if there is none.
 pub(crate) fn boundary_rings(settings: &Settings) -> Result<Vec<Vec<Location>>> {
     let file = source(settings, "population.boundary", MAX_BOUNDARY_BYTES)?;
-    Ok(file.as_ref().map(Boundary::read).transpose()?.map(|b| b.rings).unwrap_or_default())
+    let request =
+        |file| Request { purpose: Purpose::Boundary, ..Request::new(settings, "population", file) };
+    file.map_or(Ok(Vec::new()), |file| Ok(Boundary::read(&request(file))?.into_rings()))
 }
 
 fn read_census(settings: &Settings) -> Result<Census> {

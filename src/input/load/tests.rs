@@ -2,7 +2,7 @@
 
 use crate::scenario::Scenario;
 use crate::scenario::hours::{HalfDay, HalfDays};
-use crate::scenario::place::Km;
+use crate::scenario::place::{Km, Location};
 use crate::scenario::region::{ChronicSpec, PatientSpec};
 
 fn listed(items: &str) -> Scenario {
@@ -64,6 +64,53 @@ fn patients_are_spread_evenly_over_a_square_or_a_disc() {
     assert!(ways(&disc).iter().all(|&km| km < 0.5001));
     assert_share(ways(&disc).iter().map(|&km| km < 0.25), 0.25);
     assert_eq!(disc.region().cells[0].width, Km(1.0));
+}
+
+#[test]
+fn patients_are_spread_evenly_over_their_polygons() {
+    let folder = tempfile::tempdir().unwrap();
+    let table = folder.path().join("people.csv");
+    // An L of three squares with an island of one, and a slanted cell.
+    let shapes = "wkt;population\n\
+        MULTIPOLYGON (((6 50, 6.2 50, 6.2 50.1, 6.1 50.1, 6.1 50.2, 6 50.2, 6 50)), ((7 50, 7.1 50, 7.1 50.1, 7 50.1, 7 50)));20000\n\
+        POLYGON ((6 51, 6.1 51, 6.2 51.1, 6.1 51.1, 6 51));2000\n";
+    std::fs::write(&table, shapes).unwrap();
+    let sites = "(physicians: (list: [(lat: 50, lon: 6, opening_hours: \"Mo 8-9\")]))";
+    let scenario = Scenario::builder().text(sites).population(table).build().unwrap();
+    let homes =
+        |cell| scenario.patients().iter().filter(move |p| p.cell == cell).map(|p| p.location);
+    let square =
+        |home: Location| (((home.lon - 6.0) * 10.0).floor(), ((home.lat - 50.0) * 10.0).floor());
+    let squares = [(0.0, 0.0), (1.0, 0.0), (0.0, 1.0), (10.0, 0.0)];
+    assert!(homes(0).all(|home| squares.contains(&square(home))));
+    squares
+        .into_iter()
+        .for_each(|one| assert_share(homes(0).map(|home| square(home) == one), 0.25));
+    assert!(homes(1).all(|home| (0.0..=0.1).contains(&(home.lon - 6.0 - (home.lat - 51.0)))));
+    assert_share(homes(1).map(|home| home.lat < 51.025), 0.25);
+    let on_discs = scenario.with_overrides(&["population.radius_m=500"]).unwrap();
+    assert_eq!(on_discs.region().cells[0].width, Km(1.0));
+}
+
+#[test]
+fn the_cells_of_a_grid_keep_their_width_and_their_ids() {
+    let cases = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/inputs/cases");
+    let region = |people: &str, places: &str| {
+        let tables = Scenario::builder()
+            .population(format!("{cases}/{people}"))
+            .physicians(format!("{cases}/doctors.csv"));
+        tables.set(&format!("population.places={places}")).build().unwrap().region().clone()
+    };
+    for name in
+        ["polygon-cells.geojson", "cells.gpkg", "cells.shp", "cells.geo.parquet", "people.tif"]
+    {
+        let region = region(name, "None");
+        assert_eq!((region.cells[1].width, &*region.cell_id(1)), (Km(1.0), "2"), "{name}");
+    }
+    assert_eq!(
+        region("counts-by-code.csv", &format!("\"{cases}/centroids.csv\"")).cell_id(1),
+        "Z01000002"
+    );
 }
 
 #[test]

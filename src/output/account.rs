@@ -1,0 +1,68 @@
+//! How a scenario's two tables were read: their columns, and the rows that were left out.
+
+use serde_json::{Value, json};
+
+use crate::scenario::Scenario;
+use crate::scenario::residents::{Account, DroppedRows};
+use crate::scenario::suggest::excerpt;
+
+/// Of the columns in a line of text.
+const MOST_LISTED: usize = 24;
+
+/// Each table that has a file: its section, its file, what its rows become, and its account.
+fn tables(scenario: &Scenario) -> impl Iterator<Item = (&str, &str, &str, &Account)> {
+    let (people, sites) = (&scenario.0.population.census.table, &scenario.0.sites);
+    let tables = [
+        ("population", &*people.label, "cells", &people.account),
+        ("physicians", &*sites.label, "sites", &sites.account),
+    ];
+    tables.into_iter().filter(|(_, file, ..)| !file.is_empty())
+}
+
+fn listed(items: impl ExactSizeIterator<Item = String>) -> String {
+    let more =
+        items.len().checked_sub(MOST_LISTED + 1).map(|more| format!("and {} more", more + 1));
+    items.take(MOST_LISTED).chain(more).collect::<Vec<_>>().join(", ")
+}
+
+pub(crate) fn text(scenario: &Scenario) -> String {
+    let mut text = String::new();
+    for (_, file, items, account) in tables(scenario) {
+        let layer = if account.layer.is_empty() {
+            String::new()
+        } else {
+            format!(", `{}`", excerpt(&account.layer))
+        };
+        text += &format!("{file}{layer} ({})\n", account.format);
+        let mut line = |label: &str, content: String| {
+            text.extend((!content.is_empty()).then(|| format!("  {label:<22}{content}\n")))
+        };
+        let used = |(name, meaning): &(String, String)| {
+            if name == meaning { excerpt(name) } else { format!("{} ({meaning})", excerpt(name)) }
+        };
+        line("Columns used", listed(account.used.iter().map(used)));
+        line("Columns not used", listed(account.unused.iter().map(|name| excerpt(name))));
+        line(&format!("Kept as {items}"), account.kept.to_string());
+        for DroppedRows { reason, rows, examples } in &account.dropped {
+            let examples = if examples.is_empty() {
+                String::new()
+            } else {
+                format!(", such as {}", examples.join(", "))
+            };
+            line("Dropped", format!("{rows}: {reason}{examples}"));
+        }
+        account.notes.iter().for_each(|note| line("Note", note.clone()));
+    }
+    text
+}
+
+pub(crate) fn json(scenario: &Scenario) -> Value {
+    let table = |(section, file, _, account): (&str, &str, &str, &Account)| {
+        let Account { format, layer, used, unused, kept, dropped, notes } = account;
+        let used: Value =
+            used.iter().map(|(column, meaning)| json!({"column": column, "as": meaning})).collect();
+        let about = json!({"file": file, "format": format, "layer": layer, "used": used, "unused": unused, "kept": kept, "dropped": dropped, "notes": notes});
+        (section.to_owned(), about)
+    };
+    tables(scenario).map(table).collect()
+}
