@@ -50,7 +50,8 @@ pub(in crate::input) struct Locator {
 pub(in crate::input) fn is_place(name: &str, cell: &str) -> bool {
     let is_long =
         || cell.bytes().filter(u8::is_ascii_digit).count() >= 9 && cell.contains([',', ';', '°']);
-    Shape::is_wkt(cell)
+    // The wrong separator cuts WKT into pieces.
+    Shape::is_wkt(cell) && cell.matches('(').count() == cell.matches(')').count()
         || (GEOMETRY.may_go_by(&fold(name)) || is_long()) && angle::pair(cell, Axis::Lat).is_some()
 }
 
