@@ -99,7 +99,7 @@ impl Layer {
         let query = format!("SELECT * FROM \"{}\"", self.table.replace('"', "\"\""));
         let mut statement = guarded(source, || Ok(database.prepare(&query)?))?;
         let mut names: Vec<String> =
-            guarded(source, || Ok(statement.column_names().into_iter().map(Into::into).collect()))?;
+            guarded(source, || Ok(statement.column_names().map(Into::into).collect()))?;
         let width = names.len();
         let geometry = self
             .geometry

@@ -17,12 +17,14 @@ use crate::scenario::place::Location;
 /// The edges that share an entry of the index, which so takes less room than the rings do.
 const RUN: usize = 32;
 
+/// The bounds of a run of edges, with its ring and its first point.
+type Run = GeomWithData<Rectangle<[f64; 2]>, (usize, usize)>;
+
 /// The ground that a file's polygons cover together, in degrees.
 pub(in crate::input) struct Boundary {
     /// Each with the number of its polygon.
     rings: Vec<(usize, LineString)>,
-    /// Runs of edges, by their ring and first point.
-    runs: RTree<GeomWithData<Rectangle<[f64; 2]>, (usize, usize)>>,
+    runs: RTree<Run>,
     pub extent: Rect,
     pub files: Vec<InputFile>,
 }

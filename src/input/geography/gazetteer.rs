@@ -1,6 +1,6 @@
 //! Places by code: the table that `places` names, joined to a table without coordinates.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet};
 
 use geo::Coord;
 use unicode_normalization::UnicodeNormalization;
@@ -34,7 +34,7 @@ pub(super) struct Gazetteer {
     pub label: String,
     pub projection: Projection,
     pub files: Vec<InputFile>,
-    entries: HashMap<String, Entry>,
+    entries: BTreeMap<String, Entry>,
 }
 
 /// A code without letter case and spaces. Its leading zeros stay.
@@ -69,7 +69,7 @@ fn join(table: &Table, places: &Table) -> Result<(usize, usize)> {
         return Ok((*one, *other));
     }
     // Each of the table's first values, and the columns that have it.
-    let mut holders = HashMap::<String, (usize, BTreeSet<usize>)>::new();
+    let mut holders = BTreeMap::<String, (usize, BTreeSet<usize>)>::new();
     for &column in &ours {
         for cell in table.sample(column).filter(|cell| !cell.is_empty()) {
             let number = holders.len();
@@ -138,7 +138,7 @@ impl Gazetteer {
             excerpt(&table.header[column]),
             excerpt(&places.header[code])
         ));
-        let mut entries = HashMap::new();
+        let mut entries = BTreeMap::new();
         table.rows(
             &Wanted { columns: Some(&[column]), shapes: false, ..Wanted::default() },
             |row| {
