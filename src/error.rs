@@ -1,12 +1,15 @@
 //! What went wrong, where, and what to do about it.
 
 use std::fmt;
+use std::str::FromStr;
+
+use serde::{Deserialize, Serialize};
 
 /// The result of anything in this crate that can fail.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// One fault or warning.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Problem {
     /// The file and the row, column or key; or the command-line option.
@@ -71,6 +74,12 @@ impl Error {
             return Ok(());
         }
         Err(Self { problems, warnings: Vec::new(), wrong_input: true })
+    }
+
+    /// Reads the value of an option, for a type whose fault is its remedy.
+    pub(crate) fn parse<T: FromStr<Err: Into<String>>>(option: &str, text: &str) -> Result<T> {
+        let message = || format!("`{}` cannot be read", text.escape_debug());
+        text.parse().map_err(|remedy: T::Err| Self::input(option, message(), remedy))
     }
 
     /// Everything that was found wrong.

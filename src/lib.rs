@@ -22,6 +22,7 @@
 //! |---|---|
 //! | describe a region and its rules | [`Scenario`] |
 //! | get means with intervals, or compare scenarios | [`study`] |
+//! | have any study's tables and report in memory | [`Execution`], [`ResultSet`] |
 //! | step through a single run | [`Simulator::prepare`], [`Experiment`] |
 //! | add behaviours, strategies and indicators | [`plugin`] |
 //! | have the whole command line with your plugins in it | [`cli`] |
@@ -47,7 +48,10 @@ pub use input::load::ScenarioBuilder;
 pub use measure::indicators::result::{
     Indicator, PhysicianResult, PracticeResult, RunResult, Values, YearResult,
 };
+pub use measure::table::{Column, Table};
 pub use output::calibration::Calibrated;
+pub use output::execution::Execution;
+pub use output::result_set::ResultSet;
 pub use run::{Experiment, Run, RunPlan, Simulator};
 pub use scenario::Scenario;
 

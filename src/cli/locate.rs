@@ -140,7 +140,7 @@ pub(super) fn execute(mut args: Args, simulator: &Simulator) -> Result<()> {
     let scenario = args.scenario.load()?;
     console::warn(scenario.warnings());
     let (tune, out, force) = (&|study| args.tune(study), args.out.as_deref(), args.force);
-    let answer = args
+    let (answer, _) = args
         .siting()
         .conduct(&scenario, &Conduct { simulator, tune, out, force, watcher: &Progress::new() })?;
     console::print(&if args.execution.json { answer.to_json() } else { answer.to_string() })?;

@@ -20,6 +20,7 @@ mod synth;
 mod travel;
 mod warmup;
 
+use std::ffi::OsString;
 use std::io::Write;
 use std::process::ExitCode;
 
@@ -82,8 +83,22 @@ enum Command {
 /// }
 /// ```
 pub fn main(simulator: Simulator) -> ExitCode {
+    let program = std::env::current_exe().ok().map(OsString::from);
+    ExitCode::from(main_with(simulator, program.as_slice(), std::env::args_os()))
+}
+
+/// Like [`main`], in a process that is not the command's own, such as Python's. It returns the exit
+/// status, but ends the process after `--help` or a wrong option.
+///
+/// `launcher` is what a Slurm job calls to start this command. The first of `arguments` is its name.
+pub fn main_with(
+    simulator: Simulator,
+    launcher: &[OsString],
+    arguments: impl IntoIterator<Item = OsString>,
+) -> u8 {
     crate::travel::work::watch(travel::show_progress);
-    let outcome = match Command::parse() {
+    let arguments: Vec<OsString> = arguments.into_iter().collect();
+    let outcome = match Command::parse_from(&arguments) {
         Command::Run(args) => run::execute(args, &simulator),
         Command::Compare(args) => compare::execute(args, &simulator),
         Command::Sweep(args) => sweep::execute(args, &simulator),
@@ -96,17 +111,17 @@ pub fn main(simulator: Simulator) -> ExitCode {
         Command::Init(args) => init::execute(args),
         Command::Synth(args) => synth::execute(args),
         Command::Profile(args) => profile::execute(args, &simulator),
-        Command::Submit(args) => submit::execute(args, &simulator),
+        Command::Submit(args) => submit::execute(args, &simulator, launcher, &arguments),
         Command::Merge(args) => merge::execute(args),
         Command::Completions { shell } => completions(shell),
     };
-    let Err(error) = outcome else { return ExitCode::SUCCESS };
+    let Err(error) = outcome else { return 0 };
     console::warn(error.warnings());
     for problem in error.problems() {
         // With standard error gone too, the exit status is all that is left to say.
         let _ = writeln!(std::io::stderr(), "error: {problem}");
     }
-    ExitCode::from(if error.is_wrong_input() { 2 } else { 1 })
+    if error.is_wrong_input() { 2 } else { 1 }
 }
 
 fn completions(shell: clap_complete::Shell) -> Result<()> {

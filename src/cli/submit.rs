@@ -55,7 +55,12 @@ enum Command {
     Warmup(warmup::Args),
 }
 
-pub(super) fn execute(args: Args, simulator: &Simulator) -> Result<()> {
+pub(super) fn execute(
+    args: Args,
+    simulator: &Simulator,
+    launcher: &[OsString],
+    typed: &[OsString],
+) -> Result<()> {
     let (study, options) = match &args.command {
         Command::Run { scenario, options } => {
             let scenario = scenario.load()?;
@@ -83,7 +88,7 @@ pub(super) fn execute(args: Args, simulator: &Simulator) -> Result<()> {
         prepared.admit()?;
         memory = memory.min(limit);
     }
-    let mut arguments = study_arguments(std::env::args_os().skip(2));
+    let mut arguments = study_arguments(typed.iter().skip(2).cloned());
     if execution.threads.is_none() {
         arguments.insert(1, "--threads=1".into());
     }
@@ -91,6 +96,7 @@ pub(super) fn execute(args: Args, simulator: &Simulator) -> Result<()> {
         plan: &prepared.plan,
         out,
         force: options.force,
+        launcher,
         arguments,
         threads,
         memory,

@@ -8,8 +8,9 @@ use super::console;
 use super::options::ScenarioArgs;
 use crate::error::Result;
 use crate::run::Simulator;
-use crate::study::Study;
-use crate::study::sweep::{Design, Variation};
+use crate::study::sweep::Variation;
+use crate::study::sweep::points::Choice;
+use crate::study::{Points, Study};
 
 const EXAMPLES: &str = "VALUES is one of:
   20,40,60     a list
@@ -48,13 +49,14 @@ impl Args {
     pub(super) fn study(&self, simulator: &Simulator) -> Result<Study> {
         let base = self.scenario.load()?;
         console::warn(base.warnings());
-        let design = match (&self.design, self.latin_hypercube) {
-            (Some(file), _) => Design::file(&base, simulator, file),
-            (_, Some(count)) => Design::latin_hypercube(&base, simulator, &self.vary, count.get()),
-            _ if self.one_at_a_time => Design::one_at_a_time(&base, simulator, &self.vary),
-            _ => Design::grid(&base, simulator, &self.vary),
+        let vary = self.vary.clone();
+        let choice = match (&self.design, self.latin_hypercube) {
+            (Some(file), _) => Choice::File(file.clone()),
+            (_, Some(count)) => Choice::LatinHypercube(vary, count),
+            _ if self.one_at_a_time => Choice::OneAtATime(vary),
+            _ => Choice::Grid(vary),
         };
-        Ok(Study::sweep(base, design?))
+        Study::sweep(base, &Points(choice), simulator)
     }
 }
 

@@ -33,7 +33,7 @@ impl Args {
         if changes.warmup_years.or(changes.horizon_years).is_some() {
             return Study::warmup(scenario);
         }
-        Study::warmup(crate::study::warmup::lengthened(&scenario, self.years)?)
+        Study::warmup_over(&scenario, self.years)
     }
 }
 

@@ -1,19 +1,43 @@
 //! A result table, before it has a file format.
 
-/// Named columns of equal length.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Table {
-    /// The file name without its ending.
-    pub name: String,
-    pub columns: Vec<(String, Column)>,
+use serde::{Deserialize, Serialize};
+
+/// A result table: named columns of equal length.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Table {
+    pub(crate) name: String,
+    pub(crate) columns: Vec<(String, Column)>,
 }
 
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Column {
+/// The values of one column of a [`Table`].
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Column {
+    /// Names and ids.
     Text(Vec<String>),
+    /// Counts and ranks.
     Integer(Vec<Option<i64>>),
+    /// Figures; `None` where nothing was observed.
     Number(Vec<Option<f64>>),
+    /// Yes or no.
     Flag(Vec<bool>),
+}
+
+impl Table {
+    /// The name of its files in a result folder, without the ending.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// Each column with its name, from left to right.
+    pub fn columns(&self) -> impl Iterator<Item = (&str, &Column)> {
+        self.columns.iter().map(|(name, column)| (name.as_str(), column))
+    }
+
+    /// The column of this name.
+    pub fn column(&self, name: &str) -> Option<&Column> {
+        self.columns().find(|(own, _)| *own == name).map(|(_, column)| column)
+    }
 }
 
 /// Builds a table from its rows, one column at a time.

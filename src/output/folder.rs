@@ -134,24 +134,33 @@ impl Folder {
         &self.runs
     }
 
-    /// Writes the tables, and last of all says in the manifest that they are complete.
-    pub(crate) fn finish(self, mut outcome: Outcome) -> Result<Outcome> {
+    pub(crate) fn finish(self, outcome: Outcome) -> Result<Outcome> {
+        let results = self.results(outcome)?;
+        self.publish(&results)?;
+        Ok(results.outcome)
+    }
+
+    /// Adds the places of the stored runs to their outcome.
+    pub(super) fn results(&self, mut outcome: Outcome) -> Result<Results> {
         // The runs of an earlier version have fewer indicators.
         outcome.plan.indicators.clone_from(&self.manifest.plan.indicators);
-        outcome.folder_warnings = self.warnings;
-        let results = Results::with_places(self.manifest.clone(), outcome, &self.runs)?;
+        outcome.folder_warnings.clone_from(&self.warnings);
+        Results::with_places(self.manifest.clone(), outcome, &self.runs)
+    }
+
+    /// Writes the tables, and last of all says in the manifest that they are complete.
+    pub(super) fn publish(self, results: &Results) -> Result<()> {
         let root = &self.runs.root;
-        for table in tables::all(&results) {
+        for table in tables::all(results) {
             let path = |ending| root.join(format!("{}.{ending}", table.name));
             self.runs.write(&path("csv"), |file| formats::csv(&table, file))?;
             self.runs.write(&path("parquet"), |file| formats::parquet(&table, file))?;
         }
-        for (name, text) in tables::maps(&results) {
+        for (name, text) in tables::maps(results) {
             self.runs.write(&root.join(name), |file| file.write_all(text.as_bytes()))?;
         }
-        let manifest = Manifest { complete: true, ..results.manifest };
-        self.runs.write(&root.join(manifest::FILE), |file| manifest.write(file))?;
-        Ok(results.outcome)
+        let manifest = Manifest { complete: true, ..results.manifest.clone() };
+        self.runs.write(&root.join(manifest::FILE), |file| manifest.write(file))
     }
 
     fn claim(&self) -> Result<()> {

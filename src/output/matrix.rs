@@ -10,6 +10,7 @@ use super::draft::Draft;
 use super::formats::inert;
 use crate::error::{Error, Result};
 use crate::input::load::travel::destinations;
+use crate::measure::table::{Columns, Table};
 use crate::scenario::Scenario;
 use crate::scenario::place::Location;
 use crate::scenario::suggest::excerpt;
@@ -60,32 +61,72 @@ fn exactly(number: f32) -> String {
     }
 }
 
+/// The cells and the practices that get rows.
+struct Pairs<'a> {
+    scenario: &'a Scenario,
+    homes: Vec<Destination>,
+    sites: Vec<Destination>,
+    from: Vec<usize>,
+    to: Vec<usize>,
+}
+
+impl<'a> Pairs<'a> {
+    fn of(scenario: &'a Scenario) -> Result<Self> {
+        let region = scenario.region();
+        let cell = |(at, location)| Destination { id: region.cell_id(at).into(), location };
+        let homes: Vec<_> =
+            region.cells.iter().map(|cell| cell.centre).enumerate().map(cell).collect();
+        let sites = destinations(&scenario.0.settings, &scenario.0.sites);
+        let (from, to) = (distinct(&homes, "cells")?, distinct(&sites, "practices")?);
+        Ok(Self { scenario, homes, sites, from, to })
+    }
+
+    /// The two ids, and the way if there is one.
+    fn rows(&self) -> impl Iterator<Item = (&str, &str, Option<Way>)> {
+        let line = StraightLine::from(self.scenario.parameters().travel);
+        let pairs =
+            self.from.iter().flat_map(|&cell| self.to.iter().map(move |&site| (cell, site)));
+        pairs.map(move |(cell, site)| {
+            let (home, practice) = (&self.homes[cell], &self.sites[site]);
+            let way = match self.scenario.ways() {
+                Some(ways) => ways.between(cell as u32, SiteNumber(site as u32)),
+                None => Some(line.between(home.location, practice.location)),
+            };
+            (&*home.id, &*practice.id, way)
+        })
+    }
+
+    fn summary(&self, file: String) -> Summary {
+        let (cells, practices) = (self.from.len(), self.to.len());
+        let unreachable = self.rows().filter(|(.., way)| way.is_none()).count();
+        Summary { file, cells, practices, pairs: cells * practices, unreachable }
+    }
+}
+
 pub(crate) fn write(scenario: &Scenario, mut file: Draft) -> Result<Summary> {
-    let region = scenario.region();
-    let cell = |(at, location)| Destination { id: region.cell_id(at).into(), location };
-    let homes: Vec<_> = region.cells.iter().map(|cell| cell.centre).enumerate().map(cell).collect();
-    let sites = destinations(&scenario.0.settings, &scenario.0.sites);
-    let (from, to) = (distinct(&homes, "cells")?, distinct(&sites, "practices")?);
-    let line = StraightLine::from(scenario.parameters().travel);
-    let way = |cell: usize, site: usize| -> Option<Way> {
-        match scenario.ways() {
-            Some(ways) => ways.between(cell as u32, SiteNumber(site as u32)),
-            None => Some(line.between(homes[cell].location, sites[site].location)),
-        }
-    };
-    let mut unreachable = 0;
+    let pairs = Pairs::of(scenario)?;
     file.write(|file: &mut dyn Write| -> io::Result<()> {
         let mut rows = csv::Writer::from_writer(file);
         rows.write_record(["from_id", "to_id", "minutes", "km"])?;
-        for (&cell, &site) in from.iter().flat_map(|cell| to.iter().map(move |site| (cell, site))) {
-            let values = way(cell, site).map(|way| [way.minutes, way.km].map(exactly));
-            unreachable += usize::from(values.is_none());
-            let [minutes, km] = values.unwrap_or_default();
-            rows.write_record([&*inert(&homes[cell].id), &inert(&sites[site].id), &minutes, &km])?;
+        for (from, to, way) in pairs.rows() {
+            let [minutes, km] =
+                way.map(|way| [way.minutes, way.km].map(exactly)).unwrap_or_default();
+            rows.write_record([&*inert(from), &inert(to), &minutes, &km])?;
         }
         rows.flush()
     })?;
-    let (cells, practices, path) = (from.len(), to.len(), file.path().display().to_string());
+    let summary = pairs.summary(file.path().display().to_string());
     file.publish()?;
-    Ok(Summary { file: path, cells, practices, pairs: cells * practices, unreachable })
+    Ok(summary)
+}
+
+/// The rows of the file, with its very numbers. The summary names the scenario in its place.
+pub(super) fn table(scenario: &Scenario) -> Result<(Table, Summary)> {
+    let pairs = Pairs::of(scenario)?;
+    let table = Columns::of(pairs.rows())
+        .text("from_id", |(from, ..)| from)
+        .text("to_id", |(_, to, _)| to)
+        .number("minutes", |(.., way)| exactly(way.as_ref()?.minutes).parse().ok())
+        .number("km", |(.., way)| exactly(way.as_ref()?.km).parse().ok());
+    Ok((table.named("travel"), pairs.summary(scenario.name().into())))
 }

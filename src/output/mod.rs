@@ -2,7 +2,9 @@
 
 pub(crate) mod account;
 pub(crate) mod calibration;
+pub(crate) mod check;
 pub(crate) mod draft;
+pub(crate) mod execution;
 pub(crate) mod folder;
 pub(crate) mod formats;
 mod grid;
@@ -16,6 +18,7 @@ pub(crate) mod numerals;
 pub(crate) mod observed;
 mod occupant;
 pub(crate) mod report;
+pub(crate) mod result_set;
 pub(crate) mod results;
 pub(crate) mod siting;
 pub(crate) mod slurm;

@@ -190,6 +190,10 @@ pub(super) fn table(beside: &[Beside<'_>]) -> Table {
 }
 
 fn write_tables(root: &Path, beside: &[Beside<'_>]) -> Result<()> {
+    tables(beside).iter().try_for_each(|table| write_table(root, table))
+}
+
+pub(super) fn tables(beside: &[Beside<'_>]) -> Vec<Table> {
     let rows = beside.iter().flat_map(|of| of.by_practice().map(|row| (of.scenario, row)));
     let scores = Columns::of(rows)
         .text("scenario", |(scenario, _)| scenario)
@@ -198,8 +202,7 @@ fn write_tables(root: &Path, beside: &[Beside<'_>]) -> Result<()> {
         .number("error_pct", |(_, (_, pairs, _))| pairs.error_pct())
         .number("correlation", |(_, (_, pairs, _))| pairs.correlation())
         .number("flow_overlap_pct", |(_, (.., overlap))| *overlap);
-    write_table(root, &table(beside))?;
-    write_table(root, &scores.named("validation_scores"))
+    vec![table(beside), scores.named("validation_scores")]
 }
 
 pub(super) fn write_table(root: &Path, table: &Table) -> Result<()> {
@@ -236,7 +239,7 @@ pub(super) fn short(value: f64) -> String {
 }
 
 /// A large sweep's figures are left to the table.
-fn text(beside: &[Beside<'_>]) -> String {
+pub(super) fn text(beside: &[Beside<'_>]) -> String {
     const MOST_SCENARIOS: usize = 10;
     if beside.len() > MOST_SCENARIOS {
         return "\nThe observed figures stand beside the simulated ones in validation.csv.\n"

@@ -10,6 +10,7 @@ use super::precision::Precision;
 use super::prepared::{Prepared, Source};
 use super::runner::Unwatched;
 use super::sweep::Design;
+use super::sweep::points::Points;
 use super::warmup;
 use crate::engine::bytes::Bytes;
 use crate::error::{Error, Result};
@@ -56,11 +57,23 @@ impl Study {
         study
     }
 
-    pub(crate) fn sweep(scenario: Scenario, design: Design) -> Self {
-        Self { kind: Kind::Sweep, design: Some(design), ..Self::run(scenario) }
+    /// `scenario` at each of `points`, as `simcare sweep` does it.
+    ///
+    /// # Errors
+    /// If a key or a value suits neither the model nor the plugins of `simulator`.
+    pub fn sweep(scenario: Scenario, points: &Points, simulator: &Simulator) -> Result<Self> {
+        let design = Some(points.design(&scenario, simulator)?);
+        Ok(Self { kind: Kind::Sweep, design, ..Self::run(scenario) })
     }
 
-    pub(crate) fn warmup(scenario: Scenario) -> Result<Self> {
+    /// Advice on the warm-up from `years` in all, as `simcare warmup` gives it. Without `years`,
+    /// it takes twice the scenario's warm-up, and at least 20.
+    pub fn warmup_over(scenario: &Scenario, years: Option<u32>) -> Result<Self> {
+        Self::warmup(warmup::lengthened(scenario, years)?)
+    }
+
+    /// Advice on the warm-up from the scenario's own years, which must be 10 or more.
+    pub fn warmup(scenario: Scenario) -> Result<Self> {
         let parameters = scenario.parameters();
         let years = parameters.warmup_years.0 + parameters.horizon_years.0;
         if years < warmup::LEAST_YEARS {
@@ -81,6 +94,12 @@ impl Study {
     /// Plans with this much memory instead of what the machine or its container allows.
     pub fn max_memory(self, limit: Bytes) -> Self {
         Self { max_memory: Some(limit), ..self }
+    }
+
+    /// Adds runs, up to `max_runs`, until the intervals are as narrow as `targets` say. Each is
+    /// given as `--precision` takes it: `NAME=1%`, `NAME=0.5` or `1%`.
+    pub fn to_precision(self, targets: &[impl AsRef<str>], max_runs: u32) -> Result<Self> {
+        Ok(Self { precision: Precision::parse(targets, max_runs)?, ..self })
     }
 
     pub(crate) fn precision(self, precision: Precision) -> Self {

@@ -34,5 +34,8 @@ mod warnings;
 
 pub use builder::Study;
 pub use calibrate::Calibration;
+pub use locate::request::Locate;
 pub use outcome::{Difference, Outcome, ScenarioOutcome};
+pub use runner::Watcher;
 pub use statistics::Estimate;
+pub use sweep::points::Points;

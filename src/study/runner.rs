@@ -8,7 +8,7 @@ use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
 use super::plan::{Job, Plan};
-use crate::error::{Error, Result};
+use crate::error::{Error, Problem, Result};
 use crate::measure::indicators::result::RunResult;
 use crate::measure::places::{Breakdown, Recording};
 use crate::run::Experiment;
@@ -31,14 +31,16 @@ pub(crate) trait Store: Sync {
     fn save(&self, job: Job, result: &RunResult, breakdown: Option<&Breakdown>) -> Result<()>;
 }
 
-/// Is told how the work goes.
-pub(crate) trait Watcher {
+/// Is told how a study goes, on the thread that started it, about five times a second.
+pub trait Watcher {
     /// A batch of runs begins, of which some were found in the store.
     fn begin(&self, _stored: usize, _to_do: usize) {}
     /// So many of the batch's runs are done, parts of runs included.
     fn advance(&self, _runs: f64) {}
     /// Work of several steps has reached the next.
     fn note(&self, _text: &str) {}
+    /// Something was found before the runs that the user should know.
+    fn warn(&self, _warning: &Problem) {}
     /// Whether the work is to stop. Finished runs stay in the store.
     fn is_interrupted(&self) -> bool {
         false

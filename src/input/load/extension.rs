@@ -42,6 +42,13 @@ pub(crate) fn text(scenario: &Scenario, folder: &Path) -> String {
     text + "\n"
 }
 
+/// The overrides that make `base` into `scenario`, which was made from it.
+pub(crate) fn overrides(scenario: &Scenario, base: &Scenario) -> Vec<String> {
+    let (settings, last) = (&scenario.0.settings, base.0.settings.layers().len() - 1);
+    let changed = changes(settings, "", settings.tree(), last, Path::new(""));
+    changed.iter().map(|(key, value)| assignment(key, value)).collect()
+}
+
 /// `KEY=VALUE`, for [`Scenario::with_overrides`].
 pub(crate) fn assignment(key: &str, value: &Value) -> String {
     let mut text = format!("{key}=");

@@ -6,7 +6,7 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
-use sha2::{Digest, Sha256};
+use sha2::{Digest as _, Sha256};
 
 use super::Calibrated;
 use crate::error::{Error, Result};
@@ -17,6 +17,7 @@ use crate::output::lock::{LOCK, Lock};
 use crate::output::manifest::{self, Manifest};
 use crate::output::numerals::counted;
 use crate::output::observed::write_table;
+use crate::output::result_set::Digest;
 use crate::output::store::{STORE, cannot_write};
 use crate::study::calibrate::trials::{Journal, Readings};
 use crate::study::calibrate::{Calibration, Task};
@@ -24,6 +25,8 @@ use crate::study::runner::Watcher;
 
 /// Says which calibration the folder holds.
 const IDENTITY: &str = "calibration";
+/// What is printed and the tables, so that the folder can be opened again.
+const DIGEST: &str = "digest.json";
 const RUN: &str = "run-";
 const PARTIAL: &str = ".partial-";
 const CHECK: &str = "check";
@@ -46,6 +49,20 @@ pub(crate) fn study_in(root: &Path) -> Result<PathBuf> {
             (false, _) => ("this calibration is not finished", "repeat the command that began it"),
         };
     Err(Error::input(root.display().to_string(), message, remedy))
+}
+
+/// The outcome and the folder of its check, if `root` is the folder of a calibration.
+pub(in crate::output) fn digest_in(root: &Path) -> Result<Option<(Digest, Option<PathBuf>)>> {
+    if root.join(manifest::FILE).exists() || !root.join(STORE).join(IDENTITY).exists() {
+        return Ok(None);
+    }
+    let bytes = fs::read(root.join(STORE).join(DIGEST)).unwrap_or_default();
+    let digest = serde_json::from_slice(&bytes).ok().filter(|_| root.join(OUTCOME).exists());
+    let digest = digest.ok_or_else(|| {
+        let remedy = "repeat the command that began it";
+        Error::input(root.display().to_string(), "this calibration is not finished", remedy)
+    })?;
+    Ok(Some((digest, Some(root.join(CHECK)).filter(|check| check.join(manifest::FILE).exists()))))
 }
 
 pub(super) struct CalibrationFolder {
@@ -106,7 +123,14 @@ impl CalibrationFolder {
     pub(super) fn finish(self, calibrated: &Calibrated) -> Result<()> {
         calibrated.tables().iter().try_for_each(|table| write_table(&self.root, table))?;
         write(&self.root.join(SCENARIO), calibrated.to_ron())?;
-        write(&self.root.join(OUTCOME), &calibrated.to_json())
+        let digest = Digest {
+            text: calibrated.to_string(),
+            json: calibrated.to_json(),
+            warnings: calibrated.warnings(),
+            tables: calibrated.tables().to_vec(),
+        };
+        write(&self.root.join(STORE).join(DIGEST), &json!(digest).to_string())?;
+        write(&self.root.join(OUTCOME), &digest.json)
     }
 
     /// Removes the calibration that was here, and no other file.

@@ -18,6 +18,7 @@ use crate::study::Outcome;
 use crate::study::calibrate::{Calibration, Fit};
 use crate::study::runner::{Unwatched, Watcher};
 use folder::CalibrationFolder;
+pub(super) use folder::digest_in;
 pub(crate) use folder::study_in;
 
 /// The outcome of a [`Calibration`]. Displaying it gives the command line's text.

@@ -34,6 +34,8 @@ use crate::output::observed::kept;
 use crate::output::results::Results;
 use crate::output::siting::{answer_in, finalists_in};
 use crate::study::Outcome;
+use crate::study::locate::answer::Answer;
+use crate::study::observed::Observed;
 use crate::study::plan::Kind;
 use detail::Detail;
 
@@ -44,20 +46,29 @@ const MOST_BYTES: usize = 15_000_000;
 pub(crate) fn write(folder: &Path) -> Result<PathBuf> {
     let answer = answer_in(folder)?;
     let study = if answer.is_some() { finalists_in(folder) } else { study_in(folder)? };
-    let results = Results::read(&study)?;
+    let html = html(&Results::read(&study)?, kept(&study)?.as_ref(), answer.as_ref())?;
     let path = folder.join(REPORT);
+    let mut file = Draft::begin(&path, true)?;
+    file.write(|file| file.write_all(html.as_bytes()))?;
+    file.publish()?;
+    Ok(path)
+}
+
+pub(super) fn html(
+    results: &Results,
+    seen: Option<&Observed>,
+    answer: Option<&Answer>,
+) -> Result<String> {
     let details: Vec<Detail<'_>> = results.places().into_iter().map(Detail::of).collect();
-    let observed = kept(&study)?;
     // The scenarios share the room for squares, markers and rows. More shares make each smaller.
     let render = |shares: usize| {
         let mut data = charts::data(&results.outcome, &details);
         data["map"] = json!(map::data(&results.outcome.plan, &details, shares));
-        let mut text = text(&results, &details, shares);
-        observed.iter().for_each(|kept| observed::add(&results, kept, &mut text, &mut data));
-        answer.iter().for_each(|answer| siting::add(answer, &results, &mut text, &mut data));
-        page::render(&text, &data).map_err(|error| {
-            Error::failure(path.display().to_string(), error.to_string(), "report this as a bug")
-        })
+        let mut text = text(results, &details, shares);
+        seen.iter().for_each(|kept| observed::add(results, kept, &mut text, &mut data));
+        answer.iter().for_each(|answer| siting::add(answer, results, &mut text, &mut data));
+        page::render(&text, &data)
+            .map_err(|error| Error::failure(REPORT, error.to_string(), "report this as a bug"))
     };
     let mut html = render(details.len())?;
     for times in [2, 4, 16] {
@@ -65,10 +76,7 @@ pub(crate) fn write(folder: &Path) -> Result<PathBuf> {
             html = render(times * details.len())?;
         }
     }
-    let mut file = Draft::begin(&path, true)?;
-    file.write(|file| file.write_all(html.as_bytes()))?;
-    file.publish()?;
-    Ok(path)
+    Ok(html)
 }
 
 /// Everything that the template shows.

@@ -34,20 +34,28 @@ pub(crate) fn finalists_in(root: &Path) -> PathBuf {
     root.join(FINALISTS)
 }
 
-/// The answer with runs, if `root` is the folder of a siting question.
-pub(crate) fn answer_in(root: &Path) -> Result<Option<Answer>> {
+/// The answer, if `root` is the folder of a siting question.
+pub(crate) fn any_answer_in(root: &Path) -> Result<Option<Answer>> {
     if root.join(manifest::FILE).exists() || !root.join(STORE).join(IDENTITY).exists() {
         return Ok(None);
     }
-    let bytes = fs::read(root.join(ANSWER)).unwrap_or_default();
-    let (message, remedy) = match serde_json::from_slice::<Answer>(&bytes) {
-        Ok(answer) if answer.finalists().next().is_some() && answer.simulation.is_some() => {
-            return Ok(Some(answer));
+    serde_json::from_slice(&fs::read(root.join(ANSWER)).unwrap_or_default()).map(Some).map_err(
+        |_| {
+            let remedy = "repeat the command that began it";
+            Error::input(root.display().to_string(), "its answer is unfinished or damaged", remedy)
+        },
+    )
+}
+
+/// The same, for a report, which needs runs.
+pub(crate) fn answer_in(root: &Path) -> Result<Option<Answer>> {
+    match any_answer_in(root)? {
+        Some(answer) if answer.finalists().next().is_none() || answer.simulation.is_none() => {
+            let message = "it holds only a screen, and a report needs runs";
+            Err(Error::input(root.display().to_string(), message, "leave out --screen-only"))
         }
-        Ok(_) => ("it holds only a screen, and a report needs runs", "leave out --screen-only"),
-        Err(_) => ("its answer is unfinished or damaged", "repeat the command that began it"),
-    };
-    Err(Error::input(root.display().to_string(), message, remedy))
+        answer => Ok(answer),
+    }
 }
 
 pub(super) struct SitingFolder {
@@ -110,9 +118,7 @@ impl SitingFolder {
         let options = self.root.join(OPTIONS);
         fs::create_dir_all(&options).map_err(|error| cannot_write(&options, &error))?;
         for option in &answer.options {
-            let choice = shortlist.choices.iter().find(|choice| choice.sites == option.sites);
-            let ron =
-                extension::text(&choice.expect("options are of the shortlist").scenario, &options);
+            let ron = extension::text(shortlist.scenario(&option.sites), &options);
             let text =
                 format!("// Written by `simcare locate`. Paths start from this file.\n{ron}");
             write(&options.join(format!("option-{}.ron", option.rank)), &text)?;
@@ -152,4 +158,12 @@ fn obstacle(root: &Path, wanted: &Value) -> Option<String> {
         .filter(|name| name != STORE && name != LOCK && !name.starts_with(".partial-"))
         .min()?;
     Some(format!("it holds other files, such as {other}"))
+}
+
+impl Shortlist {
+    /// That of the option with these `sites`.
+    pub(crate) fn scenario(&self, sites: &[String]) -> &Scenario {
+        let choice = self.choices.iter().find(|choice| choice.sites == sites);
+        &choice.expect("options are of the shortlist").scenario
+    }
 }

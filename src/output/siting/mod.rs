@@ -21,7 +21,7 @@ use crate::study::prepared::Prepared;
 use crate::study::runner::{Store, Watcher};
 use crate::study::{ScenarioOutcome, Study};
 use folder::{FINALISTS, SitingFolder};
-pub(super) use folder::{answer_in, finalists_in};
+pub(super) use folder::{answer_in, any_answer_in, finalists_in};
 
 /// How the runs of a siting question are done, and where they are kept.
 pub(crate) struct Conduct<'a> {
@@ -35,7 +35,11 @@ pub(crate) struct Conduct<'a> {
 
 impl Siting {
     /// Screens, simulates and answers. Runs that the folder has already are not done again.
-    pub(crate) fn conduct(&self, scenario: &Scenario, how: &Conduct<'_>) -> Result<Answer> {
+    pub(crate) fn conduct(
+        &self,
+        scenario: &Scenario,
+        how: &Conduct<'_>,
+    ) -> Result<(Answer, Shortlist)> {
         let today = &Self::today(scenario)?;
         let shortlist = self.screen(today)?;
         let mut answer = Answer::of_screen(today.name(), &self.question, &shortlist);
@@ -81,7 +85,7 @@ impl Siting {
             answer.decide(self, objective, &race, &outcome, &samples);
         }
         folder.map_or(Ok(()), |folder| folder.finish(&answer, &shortlist))?;
-        Ok(answer)
+        Ok((answer, shortlist))
     }
 }
 

@@ -30,6 +30,8 @@ pub(crate) struct Request<'a> {
     pub plan: &'a Plan,
     pub out: &'a Path,
     pub force: bool,
+    /// The words that start this program.
+    pub launcher: &'a [OsString],
     /// The arguments that run the study locally, beginning with its command.
     pub arguments: Vec<OsString>,
     /// Of each task.
@@ -100,7 +102,7 @@ impl Request<'_> {
         // Task ids start at 0, since Slurm's limit is on the id.
         let tasks: BTreeSet<u32> = shards.map(|number| number - 1).collect();
 
-        let call = Call::here()?;
+        let call = Call::here(self.launcher)?;
         let logs = self.logs()?;
         let logs = logs.to_str().ok_or_else(|| {
             Error::input("--out", "this path is not valid UTF-8", "choose another folder")

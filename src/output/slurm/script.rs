@@ -44,13 +44,16 @@ impl fmt::Display for Script {
 pub(super) struct Call(Vec<u8>);
 
 impl Call {
-    pub(super) fn here() -> Result<Self> {
-        let (program, folder) = std::env::current_exe()
-            .and_then(|program| Ok((program, std::env::current_dir()?)))
-            .map_err(|error| {
-                Error::failure("submit", error.to_string(), "call it from a folder that exists")
-            })?;
-        let (folder, program) = (quoted(folder.as_ref()), quoted(program.as_ref()));
+    pub(super) fn here(launcher: &[OsString]) -> Result<Self> {
+        if launcher.is_empty() {
+            let remedy = "call it by its full path";
+            return Err(Error::failure("submit", "this program cannot find itself", remedy));
+        }
+        let folder = std::env::current_dir().map_err(|error| {
+            Error::failure("submit", error.to_string(), "call it from a folder that exists")
+        })?;
+        let program = words(launcher.iter().map(OsString::as_os_str));
+        let folder = quoted(folder.as_ref());
         Ok(Self([b"#!/bin/sh\ncd ", &folder[..], b" || exit 1\nexec ", &program[..]].concat()))
     }
 

@@ -8,6 +8,7 @@ mod ground;
 pub(crate) mod objective;
 mod proposals;
 pub(crate) mod race;
+pub(crate) mod request;
 pub(crate) mod screen;
 mod search;
 mod verdict;

@@ -2,6 +2,7 @@
 
 mod axis;
 mod file;
+pub(crate) mod points;
 mod values;
 
 use std::collections::BTreeSet;
