@@ -39,8 +39,10 @@ function observedBands({ title, note, bands }) {
   const place = { fx: "band", x: "colour", y: "share" };
   const options = {
     height: 260,
-    marginLeft: 44,
+    marginLeft: 36,
+    marginRight: 0,
     marginBottom: 42,
+    style: { fontSize: "11px", fontFamily: "inherit", overflow: "visible" },
     fx: { label: "days", axis: "bottom", domain: bands.map(([band]) => band), padding: 0.15 },
     x: { axis: null, domain: [GREY, BLUE], padding: 0.04 },
     y: { label: null, ticks: 5, nice: true, tickFormat: (y) => `${y} %` },

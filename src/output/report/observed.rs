@@ -117,7 +117,7 @@ fn words(outcome: &Outcome, name: &str) -> (String, String) {
     let measure = || MEASURES.iter().find(|(known, _)| *known == name).map(|it| describe(it.1));
     match (indicator, measure()) {
         (Some(indicator), _) => (indicator.label.clone(), indicator.unit.clone()),
-        (None, Some((label, unit))) => (label, unit.into()),
+        (None, Some((label, unit))) => (label, unit),
         (None, None) => match LINES.iter().find(|line| line.0 == name) {
             Some((_, label, _)) => ((*label).into(), "km".into()),
             None => (name.into(), String::new()),
