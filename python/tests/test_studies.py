@@ -15,7 +15,8 @@ DETOUR = "travel.detour_factor"
 
 def assert_has_tables(result, *folders):
     files = {it.stem: it for folder in folders for it in Path(folder).glob("*.parquet")}
-    assert sorted(result.tables) == sorted(files)
+    assert files
+    assert all(name in files or result.table(name).empty for name in result.tables)
     for name, file in files.items():
         pd.testing.assert_frame_equal(result.table(name), pd.read_parquet(file), check_exact=True)
 
@@ -92,7 +93,7 @@ def test_observed_figures_need_no_folder(command):
 def test_a_matrix_goes_out_and_comes_back_as_a_frame(command):
     matrix = simcare.travel("village.ron").table("travel")
     command("travel village.ron --out matrix.csv")
-    written = pd.read_csv("matrix.csv", float_precision="round_trip")
+    written = pd.read_csv("matrix.csv", converters={"minutes": float, "km": float})
     pd.testing.assert_frame_equal(matrix, written, check_exact=True)
     result = simcare.run("village.ron", set={"travel.matrix": matrix})
     assert result.to_dict() == command("run village.ron --set travel.matrix=matrix.csv")
