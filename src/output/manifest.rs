@@ -15,7 +15,7 @@ pub(super) const FILE: &str = "manifest.json";
 const FORMAT_VERSION: u64 = 1;
 /// Raise it when the same command comes to store other runs or another manifest: after a
 /// correction of the model or a reader, a new indicator, or a new default setting.
-const MODEL_REVISION: u64 = 1;
+const MODEL_REVISION: u64 = 2;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Manifest {

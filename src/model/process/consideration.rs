@@ -1,8 +1,6 @@
 //! Whom a patient considers without lists: "Whom patients know" in `docs/background/model.md`.
 
 use bevy_ecs::prelude::*;
-use rand::RngExt;
-use rand_distr::Exp1;
 
 use super::ratings::{DISTANT_PHYSICIANS, FirstImpression};
 use crate::engine::threads::Threads;
@@ -66,22 +64,15 @@ pub(crate) fn consider(
     let nearest = considered.iter().copied().find(Considered::is_practising);
     let nearest = nearest.or_else(|| neighbourhood.nearest(home));
 
-    let count = neighbourhood.roster.listings.len();
-    let probability = distant_probability(rule, count - near);
-    let mean_gap = -1.0 / (-probability).ln_1p();
-    let (mut stream, mut next) = (ratings.key().at(DISTANT_PHYSICIANS).stream(), 0_usize);
-    let drawn = std::iter::from_fn(move || {
-        let gap = if probability > 0.0 {
-            stream.sample::<f64, _>(Exp1) * mean_gap
-        } else {
-            f64::INFINITY
-        };
-        let number = next.saturating_add(gap as usize);
-        next = number.saturating_add(1);
-        (number < count).then(|| PhysicianNumber::new(number))
-    });
-    for physician in drawn {
-        if considered[..near].iter().all(|known| known.physician() != physician) {
+    let physicians = &neighbourhood.roster.keys;
+    let probability = distant_probability(rule, physicians.len() - near) as f32;
+    let patient = ratings.key().at(DISTANT_PHYSICIANS);
+    for (position, &id) in physicians.iter().enumerate() {
+        // Each draw is keyed by the physician's id, so taking one away changes no other.
+        let physician = PhysicianNumber::new(position);
+        if patient.and(id).uniform() < probability
+            && considered[..near].iter().all(|known| known.physician() != physician)
+        {
             considered.extend(neighbourhood.entry(home, physician));
         }
     }

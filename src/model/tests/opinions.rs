@@ -95,6 +95,25 @@ fn each_distant_physician_is_considered_independently_by_one_in_twenty() {
 }
 
 #[test]
+fn taking_a_distant_physician_away_changes_nobody_else_who_is_considered() {
+    let ids = |case: Case| {
+        all_ratings(case, |ratings, world| {
+            let id = |(number, _)| {
+                world
+                    .resource::<Scenario>()
+                    .physicians()
+                    .get(number)
+                    .map(|it: &PhysicianSpec| it.id.clone())
+            };
+            ratings.appointment_ratings().filter_map(id).filter(|id| id != "3").collect::<Vec<_>>()
+        })
+    };
+    assert!(
+        ids(with_forty_distant()) == ids(with_forty_distant().set(r#"physicians.without=["3"]"#))
+    );
+}
+
+#[test]
 fn the_cap_sets_the_mean_number_of_distant_physicians() {
     let sizes =
         all_ratings(with_forty_distant().set("consideration.distant_mean=0.5"), |ratings, _| {
