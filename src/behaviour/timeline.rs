@@ -261,7 +261,10 @@ fn break_down(
                 change.team().into_iter().flat_map(|cut| take_away(&id, cut, staff, present)),
             );
         }
-        (Action::Close, _) => steps.push((id, Step::CloseFor(change.successor.clone()))),
+        (Action::Close, _) => {
+            change.successor.iter().for_each(|successor| staff.keep_together(&id, successor));
+            steps.push((id, Step::CloseFor(change.successor.clone())));
+        }
         _ => {
             present.retain(|spec| spec.id != id);
             steps.push((id, Step::Retire));

@@ -91,14 +91,16 @@ impl Ready<'_> {
         let Self { args, prepared, folder } = self;
         let json = args.execution.json;
         if let Some((shard, folder)) = args.shard.zip(folder.as_ref()) {
-            let runs = prepared.execute_shard(shard, folder.store(), &Progress::new())?;
+            let runs =
+                prepared.execute_shard(shard, folder.store(), &Progress::of(&prepared.plan))?;
             return console::print(&if json {
                 format!("{:#}\n", serde_json::json!({"shard": shard.to_string(), "runs": runs}))
             } else {
-                format!("Shard {shard} is stored: {}.\n", counted(runs, "run"))
+                format!("Shard {shard} is stored: {}.\n", counted(runs, prepared.plan.unit()))
             });
         }
-        let mut outcome = prepared.execute(folder.as_ref().map(Folder::store), &Progress::new())?;
+        let mut outcome =
+            prepared.execute(folder.as_ref().map(Folder::store), &Progress::of(&prepared.plan))?;
         // The scenarios go before the tables take their share of memory.
         drop(prepared);
         if let Some(folder) = folder {

@@ -82,5 +82,6 @@ pub(super) fn execute(args: &Args, experiment: &Experiment) -> Result<()> {
     let trace = Trace::new(window(usual)?, &args.patient, &args.physician);
     let log = EventLog::new(window(DayRange::FIRST_WEEK)?);
     let trace = args.is_traced().then_some((trace, draft(&args.trace_file)?));
-    watch(experiment.run(args.watch_run), trace, Some(log).zip(draft(&args.event_log)?))
+    let part = experiment.part_with(args.watch_run, args.physician.first(), args.patient.first());
+    watch(experiment.run(args.watch_run).part(part), trace, Some(log).zip(draft(&args.event_log)?))
 }

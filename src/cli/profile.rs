@@ -48,6 +48,9 @@ impl fmt::Display for Tables<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Profile { scenario, patients, physicians, years, seconds, .. } = self.0;
         writeln!(f, "{scenario}: {patients} patients, {physicians} physicians, {years:.1} years")?;
+        if self.0.parts > 1 {
+            writeln!(f, "Split into {} parts, which were done one after the other", self.0.parts)?;
+        }
         writeln!(
             f,
             "{seconds:.2} s, or {:.0} ns per patient-year",
@@ -86,5 +89,7 @@ impl fmt::Display for Tables<'_> {
 
 /// The model's own names lose their common beginning, so that other crates' stand out.
 fn short(name: &str) -> &str {
-    name.strip_prefix("simcare::model::").unwrap_or(name)
+    name.strip_prefix("simcare::model::process::")
+        .or(name.strip_prefix("simcare::model::"))
+        .unwrap_or(name)
 }

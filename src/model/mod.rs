@@ -9,6 +9,7 @@ pub(crate) mod context;
 pub(crate) mod decisions;
 pub(crate) mod events;
 pub(crate) mod notices;
+pub(crate) mod parts;
 pub(crate) mod process;
 pub(crate) mod roles;
 pub(crate) mod roster;

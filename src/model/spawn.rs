@@ -17,6 +17,7 @@ use super::agents::tally::{Tally, Workload};
 use super::agents::waiting_room::WaitingRoom;
 use super::agents::whereabouts::Whereabouts;
 use super::context::with_model;
+use super::parts::Part;
 use super::process::consideration::form_opinions;
 use super::process::incidence::Proneness;
 use super::process::registration::{noise, register_everyone};
@@ -52,20 +53,34 @@ pub(crate) fn populate(world: &mut World) {
     let scenario = world.resource::<Scenario>().clone();
     let staff = world.remove_resource::<Staff>().expect("a run is populated once");
     let mut roster = staff.roster();
-    if let Some(rule) = &scenario.parameters().registration {
-        let noise = noise(world.resource::<Streams>().0);
-        let balance = Balance::new(&scenario, rule, &staff.providers(), Some(noise));
-        roster.longest_km = balance.catchments.longest_km;
-        roster.balance = Some(Arc::new(balance));
-        roster.of_region =
-            (0..roster.teams.len()).map(|at| Some(PracticeNumber::new(at))).collect();
+    let (part, streams) = (world.get_resource::<Part>().cloned(), *world.resource::<Streams>());
+    let balance = part.as_ref().map(|part| Arc::clone(&part.balance)).or_else(|| {
+        let rule = scenario.parameters().registration.as_ref()?;
+        Some(Arc::new(Balance::new(&scenario, rule, &staff.providers(), Some(noise(streams.0)))))
+    });
+    if let Some(balance) = balance {
+        roster.of_region = vec![None; balance.keys.len()];
+        for (index, team) in roster.teams.iter_mut().enumerate() {
+            let id = staff.specs()[team.clinicians[0].index()].practice();
+            team.in_region = part.as_ref().and_then(|part| part.of.position(id)).unwrap_or(index);
+            roster.of_region[team.in_region] = Some(PracticeNumber::new(index));
+        }
+        (roster.longest_km, roster.balance) =
+            (balance.catchments.longest_km, Some(balance.clone()));
     }
-    roster.entities = spawn_physicians(world, staff.specs, scenario.parameters());
-    let keys = PatientKeys::new(*world.resource());
-    let patients = (0..).zip(scenario.patients());
-    let patients = patients
-        .map(|(number, &spec)| keys.patient(number, spec, scenario.parameters(), Time::START));
-    let patients: Vec<_> = world.spawn_batch(patients).collect();
+    roster.entities = spawn_physicians(world, staff.specs().to_vec(), scenario.parameters());
+    let keys = PatientKeys::new(streams);
+    let patient = |(number, spec)| keys.patient(number, spec, scenario.parameters(), Time::START);
+    let patients: Vec<_> = match &part {
+        Some(part) => {
+            world.spawn_batch(part.patients(&scenario, streams).into_iter().map(patient)).collect()
+        }
+        None => {
+            let numbered =
+                scenario.patients().iter().enumerate().map(|(at, &spec)| (at as u32, spec));
+            world.spawn_batch(numbered.map(patient)).collect()
+        }
+    };
     spawn_practices(world, &mut roster);
     world.resource_mut::<Morbidity>().counts.resize(1 + roster.teams.len(), Default::default());
     world.insert_resource(Rules::new(&scenario, &roster));

@@ -23,25 +23,47 @@ use crate::scenario::team::recruit;
 /// its own hours, book and ratings; the results count the physician once.
 #[derive(Resource)]
 pub struct Staff {
-    pub(crate) specs: Vec<PhysicianSpec>,
-    pub(crate) practising: Vec<bool>,
+    /// `None` while they are the scenario's, which spares each part of a country a copy of all.
+    changed: Option<Vec<PhysicianSpec>>,
+    practising: Vec<bool>,
     scenario: Scenario,
+    /// Pairs of practices that a split must not part.
+    pub(super) together: Vec<[String; 2]>,
 }
 
 impl Staff {
     pub(crate) fn of(scenario: &Scenario) -> Self {
-        let specs = scenario.physicians().to_vec();
-        Self { practising: vec![true; specs.len()], specs, scenario: scenario.clone() }
+        let practising = vec![true; scenario.physicians().len()];
+        Self { changed: None, practising, scenario: scenario.clone(), together: Vec::new() }
     }
 
-    /// All entries, in the scenario's order and then in the order of adding.
+    /// All entries, in the scenario's order and then in the order of adding. In a split run they
+    /// are those of the whole region.
     pub fn specs(&self) -> &[PhysicianSpec] {
-        &self.specs
+        self.changed.as_deref().unwrap_or(self.scenario.physicians())
     }
 
     /// The same, to change hours, places or strategies.
     pub fn specs_mut(&mut self) -> &mut [PhysicianSpec] {
-        &mut self.specs
+        self.own_specs()
+    }
+
+    fn own_specs(&mut self) -> &mut Vec<PhysicianSpec> {
+        self.changed.get_or_insert_with(|| self.scenario.physicians().to_vec())
+    }
+
+    /// Has a split put two practices into one part, so that patients can move between them.
+    pub fn keep_together(&mut self, practice: &str, other: &str) {
+        self.together.push([practice.into(), other.into()]);
+    }
+
+    /// Leaves only the entries that are `wanted`, and returns the positions that they had.
+    pub(crate) fn retain(&mut self, wanted: impl Fn(&PhysicianSpec) -> bool) -> Vec<u32> {
+        let kept: Vec<_> =
+            (0..self.specs().len()).filter(|&at| wanted(&self.specs()[at])).collect();
+        self.changed = Some(kept.iter().map(|&at| self.specs()[at].clone()).collect());
+        self.practising = kept.iter().map(|&at| self.practising[at]).collect();
+        kept.into_iter().map(|at| at as u32).collect()
     }
 
     /// Describes a physician who uses the strategies that the scenario gives to all.
@@ -65,7 +87,7 @@ impl Staff {
     /// the id and the hours of a new one. They are not added yet; for an unknown role there are none.
     pub fn recruits(&self, member: &PhysicianSpec, role: &str, fte: f64) -> Vec<PhysicianSpec> {
         let Some((_, rules)) = self.scenario.parameters().role(role) else { return Vec::new() };
-        let colleagues = self.specs.iter().filter(|spec| spec.practice() == member.practice());
+        let colleagues = self.specs().iter().filter(|spec| spec.practice() == member.practice());
         let colleagues: Vec<_> = colleagues.cloned().collect();
         recruit(&member.site(), &colleagues, (role, rules), fte.min(MAX_PHYSICIANS as f64))
     }
@@ -78,20 +100,20 @@ impl Staff {
 
     /// Adds a physician, or one more place of a physician.
     pub fn add(&mut self, spec: PhysicianSpec) {
-        self.specs.push(spec);
+        self.own_specs().push(spec);
         self.practising.push(true);
     }
 
     /// Adds a physician whom nobody can visit until [`Care::open_practice`](crate::plugin::Care::open_practice).
     pub fn add_for_later(&mut self, spec: PhysicianSpec) {
-        self.specs.push(spec);
+        self.own_specs().push(spec);
         self.practising.push(false);
     }
 
     /// For each entry, the first one with its id.
     pub(crate) fn first_places(&self) -> Vec<usize> {
         let mut firsts = BTreeMap::new();
-        self.specs
+        self.specs()
             .iter()
             .enumerate()
             .map(|(index, spec)| *firsts.entry(&spec.id).or_insert(index))
@@ -101,7 +123,7 @@ impl Staff {
     /// The entries of each practice, in the order of their first.
     pub(crate) fn practices(&self) -> Vec<Vec<usize>> {
         let (mut positions, mut practices) = (BTreeMap::new(), Vec::<Vec<usize>>::new());
-        for (index, spec) in self.specs.iter().enumerate() {
+        for (index, spec) in self.specs().iter().enumerate() {
             let position = *positions.entry(spec.practice()).or_insert(practices.len());
             practices.resize_with(practices.len().max(position + 1), Vec::new);
             practices[position].push(index);
@@ -112,11 +134,12 @@ impl Staff {
     /// The practices as patients weigh them when the run begins.
     pub(crate) fn providers(&self) -> Vec<Provider> {
         let provider = |team: Vec<usize>| {
-            let mut places: Vec<_> = team.iter().map(|&at| self.specs[at].location).collect();
+            let mut places: Vec<_> = team.iter().map(|&at| self.specs()[at].location).collect();
             places.dedup();
             let practising = team.iter().filter(|&&at| self.practising[at]);
-            let hours = practising.fold(Span::ZERO, |sum, &at| sum + self.specs[at].hours.weekly());
-            Provider { id: self.specs[team[0]].practice().into(), places, hours }
+            let hours =
+                practising.fold(Span::ZERO, |sum, &at| sum + self.specs()[at].hours.weekly());
+            Provider { id: self.specs()[team[0]].practice().into(), places, hours }
         };
         self.practices().into_iter().map(provider).collect()
     }
@@ -124,7 +147,7 @@ impl Staff {
     /// The roster, without its entities yet.
     pub(crate) fn roster(&self) -> Roster {
         let (mut roster, mut places) = (Roster::default(), BTreeMap::new());
-        for (index, (spec, first)) in self.specs.iter().zip(self.first_places()).enumerate() {
+        for (index, (spec, first)) in self.specs().iter().zip(self.first_places()).enumerate() {
             let place = places.entry(first).and_modify(|place| *place += 1).or_insert(0);
             roster.keys.push(Key::new(*place).named(&spec.id));
             roster.listings.push(Listing {
@@ -149,18 +172,11 @@ impl Staff {
         roster
     }
 
-    pub(crate) fn problems(&self, scenario: &Scenario, strategies: &Strategies) -> Vec<Problem> {
-        let mut problems = Vec::new();
-        if self.specs.len() > MAX_PHYSICIANS {
-            let message = format!(
-                "there are {} of them, and the limit is {MAX_PHYSICIANS}",
-                self.specs.len()
-            );
-            return vec![scenario.problem("physicians", message, "simulate a smaller region")];
-        }
+    pub(crate) fn problems(&self, strategies: &Strategies) -> Vec<Problem> {
+        let (scenario, mut problems) = (&self.scenario, Vec::new());
         let mut unknown = BTreeMap::new();
         let buffer = scenario.parameters().service.buffer_minutes.span();
-        for (index, (spec, first)) in self.specs.iter().zip(self.first_places()).enumerate() {
+        for (index, (spec, first)) in self.specs().iter().zip(self.first_places()).enumerate() {
             for (role, name, known) in [
                 (
                     "scheduling",
@@ -182,7 +198,7 @@ impl Staff {
                     "give latitude and longitude in degrees",
                 ));
             }
-            let mut others = self.specs[first..index].iter().filter(|other| other.id == spec.id);
+            let mut others = self.specs()[first..index].iter().filter(|other| other.id == spec.id);
             if others.any(|other| clash(&other.hours, &spec.hours, buffer)) {
                 problems.push(Problem::new(
                     place(),

@@ -59,6 +59,7 @@ impl Outcome {
             "warmup_years": case.warmup_years,
             "horizon_years": case.horizon_years,
             "consideration_cap": case.consideration_cap,
+            "split": case.split,
         });
         if let Some(sweep) = &self.plan.sweep {
             let values = sweep.keys.iter().zip(&case.values);

@@ -7,7 +7,7 @@ use super::store::StoredRuns;
 use crate::error::{Error, Result};
 use crate::measure::places::{Breakdown, Geography, ScenarioPlaces};
 use crate::study::Outcome;
-use crate::study::plan::{Job, Plan};
+use crate::study::plan::Plan;
 
 /// Everything that the tables and the report are made from.
 pub(crate) struct Results {
@@ -38,11 +38,15 @@ impl Results {
         runs: &StoredRuns,
     ) -> Result<Self> {
         let merged = |case| {
-            let mut sum = Breakdown::default();
+            let (geography, mut sum) = (runs.geography(case)?, Breakdown::default());
             for run in 1..=outcome.runs() as u32 {
-                runs.require(Job { case, run })?.1.inspect(|breakdown| sum.merge(breakdown));
+                let mut whole = Breakdown::of_cells(geography.cells.len());
+                for job in manifest.plan.jobs_of(case, run) {
+                    runs.require(job)?.1.inspect(|part| whole.join(part));
+                }
+                sum.merge(&whole);
             }
-            Ok((runs.geography(case)?, sum))
+            Ok((geography, sum))
         };
         let cases = if manifest.plan.detailed { outcome.scenarios().len() } else { 0 };
         let places = (0..cases).map(merged).collect::<Result<_>>()?;

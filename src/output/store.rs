@@ -26,6 +26,8 @@ struct Label {
     study: String,
     scenario: usize,
     run: u32,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    part: Option<u32>,
 }
 
 pub(super) struct StoredRuns {
@@ -57,7 +59,8 @@ impl StoredRuns {
     }
 
     fn run_path(&self, job: Job) -> PathBuf {
-        self.path(&format!("scenario-{}/run-{}.jsonl", job.case + 1, job.run))
+        let part = job.part.map_or(String::new(), |part| format!("-part-{}", part + 1));
+        self.path(&format!("scenario-{}/run-{}{part}.jsonl", job.case + 1, job.run))
     }
 
     fn geography_path(&self, case: usize) -> PathBuf {
@@ -65,7 +68,12 @@ impl StoredRuns {
     }
 
     fn label(&self, job: Job) -> Label {
-        Label { study: self.fingerprint.clone(), scenario: job.case + 1, run: job.run }
+        Label {
+            study: self.fingerprint.clone(),
+            scenario: job.case + 1,
+            run: job.run,
+            part: job.part,
+        }
     }
 
     /// `None` if the file is absent, damaged, or from another study.

@@ -77,6 +77,7 @@ impl Text<'_> {
             counted(case.warmup_years, "year"),
             case.seed,
         )?;
+        case.split.map_or(Ok(()), |split| writeln!(f, "  Split: {split}"))?;
         case.consideration_cap.map_or(Ok(()), |cap| writeln!(f, "  Consideration cap: {cap}"))
     }
 
@@ -121,6 +122,9 @@ impl Text<'_> {
         let cases = &self.outcome.plan.scenarios;
         let (points, runs) = (counted(cases.len(), "point"), counted(self.outcome.runs(), "run"));
         writeln!(f, "{}: {points} with {runs} each; means with 95 % intervals", sweep.scenario)?;
+        if let Some(split) = cases.iter().find_map(|case| case.split) {
+            writeln!(f, "  Split: {split}")?;
+        }
         match cases.iter().find_map(|case| case.consideration_cap) {
             Some(cap) if cases.iter().all(|case| case.consideration_cap == Some(cap)) => {
                 writeln!(f, "  Consideration cap: {cap}")?;

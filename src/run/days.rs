@@ -148,8 +148,7 @@ impl Run {
     pub fn finish(mut self) -> Result<RunResult> {
         while self.advance_day() {}
         self.verdict()?;
-        let formulas = self.ledger.formulas().clone();
-        Ok(self.ledger.into_sums(&self.world).into_result(self.number, &formulas))
+        Ok(self.ledger.into_result(&self.world, self.number))
     }
 
     pub(crate) fn verdict(&self) -> Result<()> {

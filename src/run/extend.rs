@@ -15,6 +15,7 @@ use crate::model::strategy::admission::Admission;
 use crate::model::strategy::scheduling::Scheduling;
 use crate::model::strategy::treatment::Treatment;
 use crate::model::tuning::chosen::Chosen;
+use crate::scenario::Scenario;
 use crate::scenario::hours::OpeningHours;
 use crate::scenario::section::{Parameters, Readings};
 
@@ -70,6 +71,10 @@ pub trait ModelApp: sealed::Sealed {
         indicator: Indicator,
         aggregate: Aggregate,
     ) -> &mut Self;
+
+    /// Refuses a scenario with `split`, in which each part has a world and plugins of its own.
+    /// `reason` completes "the region cannot be split, since".
+    fn forbid_split(&mut self, reason: &str) -> &mut Self;
 
     /// Lets scenarios choose a scheduling strategy by `name`, in place of any that had it.
     /// `make` is called for each physician, and again when their hours change.
@@ -142,6 +147,16 @@ impl ModelApp for App {
         aggregate: Aggregate,
     ) -> &mut Self {
         custom::add::<M>(self.world_mut(), indicator, aggregate);
+        self
+    }
+
+    fn forbid_split(&mut self, reason: &str) -> &mut Self {
+        let scenario = self.world().resource::<Scenario>();
+        if scenario.parameters().split.is_some() {
+            let message = format!("the region cannot be split, since {reason}");
+            let problem = scenario.problem("split", message, "set `split` to None");
+            self.world_mut().resource_mut::<Readings>().problems.push(problem);
+        }
         self
     }
 

@@ -2,6 +2,7 @@
 
 use crate::engine::bytes::Bytes;
 use crate::model::calendar::Calendar;
+use crate::model::parts::Parts;
 use crate::model::process::consideration::distant_probability;
 use crate::model::staff::Staff;
 use crate::model::travel::{Home, Travel};
@@ -9,6 +10,7 @@ use crate::model::tuning::considered::Considered;
 use crate::model::tuning::neighbourhood::{LastLook, Neighbourhood};
 use crate::model::tuning::walk_in_ratings::{Learned, most_changed};
 use crate::scenario::Scenario;
+use crate::scenario::catchments::{MOST_OPTIONS, Pull};
 use crate::scenario::hours::HalfDay;
 use crate::scenario::region::{Cell, PatientSpec};
 
@@ -19,6 +21,10 @@ const EMPTY_RUN: f64 = 16e6;
 const PER_PATIENT: f64 = 530.0;
 /// Book, waiting room and tallies, and the result's row.
 const PER_PHYSICIAN: f64 = 9e3;
+/// Their description and their row of results, which outlive their part.
+const PER_PHYSICIAN_IF_SPLIT: f64 = 5e3;
+/// A part is taken to have up to so many times its share of the hours in patients.
+const MOST_CROWDING: f64 = 1.5;
 /// The queue and the coming illnesses, for each event that a year holds.
 const PER_YEARLY_EVENT: f64 = 3.0;
 /// Size classes round allocations up, and freed ones are not used again at once.
@@ -37,13 +43,18 @@ fn events_per_patient_year(scenario: &Scenario) -> f64 {
     4.0 * scenario.parameters().illnesses_per_year() + 4.0
 }
 
-pub(super) fn events_per_day(scenario: &Scenario) -> usize {
-    (scenario.patient_count() as f64 * events_per_patient_year(scenario) / 364.0) as usize
+pub(super) fn events_per_day(scenario: &Scenario) -> f64 {
+    scenario.patient_count() as f64 * events_per_patient_year(scenario) / 364.0
 }
 
 impl Estimate {
-    pub(super) fn new(scenario: &Scenario, staff: &Staff) -> Self {
-        let patients = scenario.patient_count() as f64;
+    pub(super) fn new(scenario: &Scenario, staff: &Staff, parts: Option<&Parts>) -> Self {
+        let (everyone, clinicians) = (scenario.patient_count() as f64, staff.specs().len() as f64);
+        let largest =
+            |of: fn(&(f64, usize)) -> f64| Some(parts?.sizes.iter().map(of).fold(0.0, f64::max));
+        let patients =
+            everyone * largest(|size| size.0).map_or(1.0, |share| (share * MOST_CROWDING).min(1.0));
+        let physicians = largest(|size| size.1 as f64).unwrap_or(clinicians);
         let years = Calendar::of(scenario.parameters()).end().elapsed().years();
         // In an overloaded region every illness ends in a walk-in.
         let share = scenario.parameters().access.map_or(1.0, |access| access.walk_in);
@@ -55,10 +66,17 @@ impl Estimate {
             + ALLOCATOR_SLACK * ratings
             + PER_YEARLY_EVENT * events_per_patient_year(scenario);
         let cells = scenario.region().cells.len() as f64;
+        let options = if scenario.has_lists() {
+            staff.practices().len().min(MOST_OPTIONS) as f64
+        } else {
+            0.0
+        };
         let shared = PROGRAM
             + patients * size_of::<PatientSpec>() as f64
-            + cells * 2.0 * size_of::<Cell>() as f64;
-        let per_run = EMPTY_RUN + patients * per_patient + staff.specs.len() as f64 * PER_PHYSICIAN;
+            + cells * 2.0 * size_of::<Cell>() as f64
+            + cells * options * size_of::<Pull>() as f64
+            + if parts.is_some() { clinicians * PER_PHYSICIAN_IF_SPLIT } else { 0.0 };
+        let per_run = EMPTY_RUN + patients * per_patient + physicians * PER_PHYSICIAN;
         Self { shared: Bytes(shared as u64), per_run: Bytes(per_run as u64) }
     }
 }
@@ -79,7 +97,7 @@ fn consideration_sizes(scenario: &Scenario, staff: &Staff) -> Vec<f64> {
     if scenario.has_lists() {
         // Larger teams have longer lists.
         let teams = staff.practices().into_iter().map(|team| team.len() as f64);
-        return vec![teams.map(|size| size * size).sum::<f64>() / staff.specs.len() as f64];
+        return vec![teams.map(|size| size * size).sum::<f64>() / staff.specs().len() as f64];
     }
     let (roster, travel) = (staff.roster(), Travel::new(scenario));
     let neighbourhood = Neighbourhood::new(&roster, &travel, rule);
@@ -91,7 +109,7 @@ fn consideration_sizes(scenario: &Scenario, staff: &Staff) -> Vec<f64> {
             let near = neighbourhood
                 .within_radius(Home { point: (*centre).into(), cell }, &mut look)
                 .len();
-            let distant = staff.specs.len() - near;
+            let distant = staff.specs().len() - near;
             let size = near as f64 + distant as f64 * distant_probability(rule, distant);
             sizes.resize(passed.div_ceil(stride), size.max(1.0));
         }

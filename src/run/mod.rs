@@ -17,12 +17,16 @@ use crate::engine::stopwatch::SystemTimes;
 pub(crate) use crate::engine::threads::start_thread_pool;
 use crate::error::{Error, Problem, Result};
 use crate::measure::indicators::custom::{CustomIndicators, Formulas};
+use crate::measure::indicators::ledger::StaffPositions;
 use crate::measure::indicators::result::Indicator;
 use crate::model::calendar::Calendar;
+use crate::model::parts::{Part, Parts};
 use crate::model::spawn::Streams;
 use crate::model::staff::Staff;
 use crate::model::strategy::Strategies;
 use crate::scenario::Scenario;
+use crate::scenario::cut::Cut;
+use crate::scenario::region::{FEWER_PHYSICIANS, MAX_PHYSICIANS, PhysicianSpec};
 use crate::scenario::section::Readings;
 pub use days::Run;
 use memory::Estimate;
@@ -77,13 +81,29 @@ impl Simulator {
 
     /// Checks the scenario's strategies and behaviours. It is quick, and draws no patient.
     pub fn prepare(&self, scenario: &Scenario) -> Result<Experiment> {
-        let (app, warnings) = self.build(scenario, 0, &[], false)?;
+        self.prepare_like(scenario, scenario)
+    }
+
+    /// The same, and if it is split, then along the lines of the `reference`'s population.
+    pub(crate) fn prepare_like(
+        &self,
+        scenario: &Scenario,
+        reference: &Scenario,
+    ) -> Result<Experiment> {
+        let (app, warnings) = self.build(scenario, 0, &[], None, false)?;
+        let staff = app.world().resource::<Staff>();
+        let cut =
+            scenario.parameters().split.map(|split| Cut::new(&reference.region().cells, split));
+        let parts = cut.map(|cut| Arc::new(Parts::new(staff, &cut)));
+        let sizes = parts.iter().flat_map(|parts| &parts.sizes);
+        check_size(scenario, sizes.map(|size| size.1).max().unwrap_or(staff.specs().len()))?;
         Ok(Experiment {
             simulator: self.clone(),
             scenario: scenario.clone(),
             indicators: Formulas::of(app.world()).indicators().into(),
-            memory: Estimate::new(scenario, app.world().resource()),
+            memory: Estimate::new(scenario, staff, parts.as_deref()),
             warnings: warnings.into(),
+            parts,
         })
     }
 
@@ -93,13 +113,16 @@ impl Simulator {
         scenario: &Scenario,
         run: u32,
         more: &[Installer],
+        part: Option<Part>,
         profiled: bool,
     ) -> Result<(App, Vec<Problem>)> {
         let calendar = Calendar::of(scenario.parameters());
+        let share = part.as_ref().map_or(1.0, |part| part.of.sizes[part.number as usize].0);
+        let events_per_day = (memory::events_per_day(scenario) * share) as usize;
         let mut app = App::empty();
         app.insert_resource(scenario.clone())
             .insert_resource(calendar)
-            .insert_resource(EventQueue::new(calendar.days(), memory::events_per_day(scenario)))
+            .insert_resource(EventQueue::new(calendar.days(), events_per_day))
             .insert_resource(Streams::of(scenario, run))
             .insert_resource(Staff::of(scenario))
             .init_resource::<Schedules>()
@@ -122,11 +145,25 @@ impl Simulator {
         days::check_schedules(world)?;
         let warnings =
             world.remove_resource::<Readings>().expect("added above").verdict(scenario)?;
-        Error::unless_empty(
-            world.resource::<Staff>().problems(scenario, world.resource::<Strategies>()),
-        )?;
+        if let Some(part) = part {
+            // A practice that only this run's plugins have added goes with the first part.
+            let is_inside =
+                |spec: &PhysicianSpec| part.of.part_of(spec.practice()).unwrap_or(0) == part.number;
+            let positions = world.resource_mut::<Staff>().retain(is_inside);
+            world.insert_resource(StaffPositions(positions));
+            world.insert_resource(part);
+        }
+        Error::unless_empty(world.resource::<Staff>().problems(world.resource::<Strategies>()))?;
         Ok((app, warnings))
     }
+}
+
+/// Refuses more physicians than one world can hold.
+fn check_size(scenario: &Scenario, physicians: usize) -> Result<()> {
+    let message = format!("there are {physicians} in one run, and the limit is {MAX_PHYSICIANS}");
+    let problem = (physicians > MAX_PHYSICIANS)
+        .then(|| scenario.problem("physicians", message, FEWER_PHYSICIANS));
+    Error::unless_empty(problem.into_iter().collect())
 }
 
 /// A scenario that is ready to run. Cloning is cheap.
@@ -137,6 +174,7 @@ pub struct Experiment {
     indicators: Arc<[Indicator]>,
     memory: Estimate,
     warnings: Arc<[Problem]>,
+    pub(crate) parts: Option<Arc<Parts>>,
 }
 
 impl Experiment {
@@ -155,7 +193,7 @@ impl Experiment {
         &self.warnings
     }
 
-    /// The estimated peak of one run, beside [`shared_memory`](Self::shared_memory).
+    /// The estimated peak of one run, or of the largest part of a split run, beside [`shared_memory`](Self::shared_memory).
     pub fn memory_per_run(&self) -> Bytes {
         self.memory.per_run
     }
@@ -166,8 +204,33 @@ impl Experiment {
     }
 
     /// The run of this `number`, from 1. Seed and number decide all its random draws.
+    ///
+    /// It has the whole region in one world. A [`Study`](crate::study::Study) follows `split`.
     pub fn run(&self, number: u32) -> RunPlan<'_> {
-        RunPlan { experiment: self, number, parallel: false, profiled: false, plugins: Vec::new() }
+        let plugins = Vec::new();
+        RunPlan { experiment: self, number, part: None, parallel: false, profiled: false, plugins }
+    }
+
+    /// Of a split run, the part that has the `physician`, or else the `patient`, or else the first.
+    pub(crate) fn part_with(
+        &self,
+        run: u32,
+        physician: Option<&String>,
+        patient: Option<&u64>,
+    ) -> Option<u32> {
+        let parts = self.parts.as_ref()?;
+        let of_physician = physician.and_then(|id| {
+            let spec = self.scenario.physicians().iter().find(|spec| spec.id == *id);
+            let practice = id.rsplit_once('/').map_or(id.as_str(), |(practice, _)| practice);
+            parts.part_of(spec.map_or(practice, |spec| spec.practice()))
+        });
+        let of_patient = || parts.part_of_patient(&self.scenario, run, *patient?);
+        Some(of_physician.or_else(of_patient).unwrap_or(0))
+    }
+
+    /// The parts of a split run by their numbers, or else `None` once, for the whole.
+    pub(crate) fn parts(&self) -> Vec<Option<u32>> {
+        self.parts.as_ref().map_or(vec![None], |parts| (0..parts.count()).map(Some).collect())
     }
 }
 
@@ -176,6 +239,7 @@ impl Experiment {
 pub struct RunPlan<'a> {
     experiment: &'a Experiment,
     number: u32,
+    part: Option<u32>,
     parallel: bool,
     profiled: bool,
     plugins: Vec<Installer>,
@@ -185,6 +249,11 @@ impl RunPlan<'_> {
     /// Whether set-up and illness drawing use all threads. The results are the same.
     pub fn parallel(self, parallel: bool) -> Self {
         Self { parallel, ..self }
+    }
+
+    /// Simulates only one of the [`parts`](Experiment::parts).
+    pub(crate) fn part(self, part: Option<u32>) -> Self {
+        Self { part, ..self }
     }
 
     /// Adds a plugin for this run alone, such as one that watches it.
@@ -197,8 +266,14 @@ impl RunPlan<'_> {
     pub fn start(self) -> Result<Run> {
         // Plugins may use the pool in any run.
         start_thread_pool(std::thread::available_parallelism().map_or(1, usize::from));
-        let Experiment { simulator, scenario, .. } = self.experiment;
-        let (app, _) = simulator.build(scenario, self.number, &self.plugins, self.profiled)?;
+        let Experiment { simulator, scenario, parts, .. } = self.experiment;
+        let part = parts
+            .as_ref()
+            .zip(self.part)
+            .map(|(parts, part)| parts.part(scenario, self.number, part));
+        let (app, _) =
+            simulator.build(scenario, self.number, &self.plugins, part, self.profiled)?;
+        check_size(scenario, app.world().resource::<Staff>().specs().len())?;
         Ok(Run::new(app, self.number, self.parallel))
     }
 }

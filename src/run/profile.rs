@@ -1,6 +1,5 @@
 //! Where one run spends its time and memory.
 
-use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
 
@@ -25,6 +24,8 @@ pub(crate) struct Profile {
     pub patients: usize,
     pub physicians: usize,
     pub years: f64,
+    /// 1 unless the region is split.
+    pub parts: usize,
     /// Of all phases but `load`.
     pub seconds: f64,
     pub nanoseconds_per_patient_year: f64,
@@ -69,10 +70,58 @@ pub(crate) struct ComponentBytes {
 }
 
 impl Profile {
-    /// Does run 1 of `experiment`, whose scenario took `loading` to read.
+    /// Does run 1 of `experiment`, whose scenario took `loading` to read. The parts of a split
+    /// run go one after the other, and are added up.
     pub(crate) fn take(experiment: &Experiment, parallel: bool, loading: Duration) -> Result<Self> {
+        let parts = experiment.parts();
+        let mut profile = Self::of_part(experiment, parts[0], parallel)?;
+        for &part in &parts[1..] {
+            profile.add(Self::of_part(experiment, part, parallel)?);
+        }
+        let Self { patients, years, seconds, .. } = profile;
+        let simulating: f64 = profile.phases[2..].iter().map(|phase| phase.seconds).sum();
+        profile.phases.insert(0, Phase { name: "load", seconds: loading.as_secs_f64() });
+        profile.nanoseconds_per_patient_year = seconds * 1e9 / (patients as f64 * years);
+        profile
+            .events
+            .iter_mut()
+            .for_each(|event| event.per_second = event.count as f64 / simulating);
+        profile.events_per_second = profile.events.iter().map(|event| event.per_second).sum();
+        profile.systems.sort_by(|a, b| b.seconds.total_cmp(&a.seconds));
+        profile.bytes_per_patient.iter_mut().for_each(|row| row.bytes /= patients as f64);
+        profile.bytes_per_patient.sort_by(|a, b| b.bytes.total_cmp(&a.bytes));
+        Ok(profile)
+    }
+
+    fn add(&mut self, part: Self) {
+        self.parts += 1;
+        self.patients += part.patients;
+        self.seconds += part.seconds;
+        self.stale_events += part.stale_events;
+        self.queue_peak = self.queue_peak.max(part.queue_peak);
+        self.peak_memory_bytes = part.peak_memory_bytes;
+        self.phases.iter_mut().zip(part.phases).for_each(|(sum, more)| sum.seconds += more.seconds);
+        self.events.iter_mut().zip(part.events).for_each(|(sum, more)| sum.count += more.count);
+        for more in part.systems {
+            match self.systems.iter_mut().find(|sum| sum.name == more.name) {
+                Some(sum) => {
+                    (sum.calls, sum.seconds) = (sum.calls + more.calls, sum.seconds + more.seconds)
+                }
+                None => self.systems.push(more),
+            }
+        }
+        for more in part.bytes_per_patient {
+            match self.bytes_per_patient.iter_mut().find(|sum| sum.component == more.component) {
+                Some(sum) => sum.bytes += more.bytes,
+                None => self.bytes_per_patient.push(more),
+            }
+        }
+    }
+
+    /// With sums alone: no rate is worked out, and the components' bytes are those of all patients.
+    fn of_part(experiment: &Experiment, part: Option<u32>, parallel: bool) -> Result<Self> {
         let scenario = experiment.scenario();
-        let mut phases = vec![Phase { name: "load", seconds: loading.as_secs_f64() }];
+        let mut phases = Vec::new();
         let mut began = Instant::now();
         let mut end_phase = |name| {
             let seconds = std::mem::replace(&mut began, Instant::now()).elapsed().as_secs_f64();
@@ -80,9 +129,12 @@ impl Profile {
             seconds
         };
 
-        let patients = scenario.patients().len();
+        // A part draws its patients as it is set up.
+        part.is_none().then(|| scenario.patients());
         let mut seconds = end_phase("population");
-        let mut run = RunPlan { profiled: true, ..experiment.run(1).parallel(parallel) }.start()?;
+        let mut run = RunPlan { profiled: true, ..experiment.run(1).part(part).parallel(parallel) }
+            .start()?;
+        let patients = run.world_mut().query::<&Patient>().iter(run.world()).len();
         seconds += end_phase("set-up");
         let calendar = *run.world().resource::<Calendar>();
         let (mut queue_peak, mut simulating) = (0, 0.0);
@@ -98,7 +150,7 @@ impl Profile {
         let events: Vec<_> = (handlers.iter())
             .map(|handler| {
                 let (count, _) = handler.sampler.unwrap_or_default().total();
-                EventCount { kind: handler.event, count, per_second: count as f64 / simulating }
+                EventCount { kind: handler.event, count, per_second: 0.0 }
             })
             .collect();
         let years = calendar.end().elapsed().years();
@@ -108,38 +160,37 @@ impl Profile {
             physicians: scenario.physicians().len(),
             years,
             seconds,
-            nanoseconds_per_patient_year: seconds * 1e9 / (patients as f64 * years),
+            nanoseconds_per_patient_year: 0.0,
+            parts: 1,
             phases,
             systems: system_times(run.world()),
-            events_per_second: events.iter().map(|event| event.per_second).sum(),
+            events_per_second: 0.0,
             events,
             stale_events: run.world().resource::<EventQueue>().buckets.stale(),
             queue_peak,
-            bytes_per_patient: component_bytes(&mut run, patients),
+            bytes_per_patient: component_bytes(&mut run),
             estimated_memory_bytes: experiment.shared_memory().0 + experiment.memory_per_run().0,
             peak_memory_bytes: peak_memory(),
         })
     }
 }
 
-/// Longest first.
 fn system_times(world: &World) -> Vec<SystemTime> {
     let mut laps = world.resource::<SystemTimes>().laps();
     for handler in &world.resource::<Dispatcher>().handlers {
         laps.add(&handler.system, handler.sampler.unwrap_or_default().total());
     }
-    let mut totals: Vec<_> = laps.totals.iter().filter(|(_, (calls, _))| *calls > 0).collect();
-    totals.sort_by_key(|(_, (_, time))| Reverse(*time));
+    let totals = laps.totals.iter().filter(|(_, (calls, _))| *calls > 0);
     let row = |(name, &(calls, time)): (&_, &(u64, Duration))| SystemTime {
         name: format!("{name}"),
         calls,
         seconds: time.as_secs_f64(),
     };
-    totals.into_iter().map(row).collect()
+    totals.map(row).collect()
 }
 
 /// Each component with its change ticks; the model's also with what they own on the heap.
-fn component_bytes(run: &mut Run, patients: usize) -> Vec<ComponentBytes> {
+fn component_bytes(run: &mut Run) -> Vec<ComponentBytes> {
     let world = run.world_mut();
     let mut bytes = BTreeMap::new();
     for (ratings, illnesses) in world.query::<(&Ratings, &Illnesses)>().iter(world) {
@@ -156,11 +207,9 @@ fn component_bytes(run: &mut Run, patients: usize) -> Vec<ComponentBytes> {
     }
     let row = |(id, bytes): (Option<_>, usize)| {
         let name = world.components().get_name(id?)?.to_string();
-        Some(ComponentBytes { component: name, bytes: bytes as f64 / patients as f64 })
+        Some(ComponentBytes { component: name, bytes: bytes as f64 })
     };
-    let mut rows: Vec<_> = bytes.into_iter().filter_map(row).collect();
-    rows.sort_by(|a, b| b.bytes.total_cmp(&a.bytes));
-    rows
+    bytes.into_iter().filter_map(row).collect()
 }
 
 fn peak_memory() -> Option<u64> {

@@ -6,7 +6,7 @@
 use std::collections::BTreeMap;
 
 use super::Scenario;
-use super::catchments::{Catchments, Pull, best_choice};
+use super::catchments::{Catchments, Pull, best_choice, score_above};
 use super::lists::{Provider, Registration, Survey};
 use super::region::Cell;
 use crate::engine::random::Key;
@@ -84,11 +84,31 @@ impl Balance {
 
     /// The practice that a patient of `cell` begins the run with.
     pub(crate) fn first_choice(&self, cell: u32, patient: Key) -> Option<u32> {
-        let option = |pull: &Pull| {
+        best_choice(patient, self.options(cell))
+    }
+
+    fn options(&self, cell: u32) -> impl Iterator<Item = (u32, Key, f64)> {
+        self.catchments.of(cell).iter().map(|pull| {
             let at = pull.practice as usize;
             (pull.practice, self.keys[at], f64::from(pull.weight) * self.appeal[at])
-        };
-        best_choice(patient, self.catchments.of(cell).iter().map(option))
+        })
+    }
+
+    /// Tells whether the first choice of a patient of `cell` is among some practices; `None` if
+    /// nobody's can be. Most who choose another are known after a look at a few.
+    pub(crate) fn chooses_among<F: Fn(u32) -> bool>(
+        &self,
+        cell: u32,
+        is_among: F,
+    ) -> Option<impl Fn(Key) -> bool + use<F>> {
+        self.catchments.of(cell).iter().find(|pull| is_among(pull.practice))?;
+        let (own, others): (Vec<_>, Vec<_>) = self.options(cell).partition(|it| is_among(it.0));
+        Some(move |patient: Key| {
+            let beats =
+                |highest, &(_, key, weight): &_| score_above(highest, patient.and(key), weight);
+            let best = own.iter().fold(0.0, |best, option| beats(best, option).unwrap_or(best));
+            best > 0.0 && others.iter().all(|option| beats(best, option).is_none())
+        })
     }
 
     /// The mean list of each practice at the present appeal.

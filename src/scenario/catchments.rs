@@ -10,7 +10,7 @@ use crate::engine::random::Key;
 use crate::engine::time::Span;
 
 /// A cell has so many practices to choose from at most.
-const MOST_OPTIONS: usize = 100;
+pub(crate) const MOST_OPTIONS: usize = 100;
 /// A practice is left out if distance alone puts its utility this far below the nearest one's.
 const HOPELESS: f64 = 10.0;
 
@@ -103,17 +103,21 @@ pub(crate) fn best_choice<P>(
 ) -> Option<P> {
     let (mut best, mut highest) = (None, 0.0);
     for (practice, key, weight) in options {
-        // The logarithm of one over an exponential variate is Gumbel noise.
-        let uniform = f64::from(patient.and(key).uniform()) + 0.5 / f64::from(1 << 24);
-        // The exponential variate is above the uniform one, so most need no logarithm.
-        if weight > highest * uniform {
-            let score = weight / -(-uniform).ln_1p();
-            if score > highest {
-                (best, highest) = (Some(practice), score);
-            }
+        if let Some(score) = score_above(highest, patient.and(key), weight) {
+            (best, highest) = (Some(practice), score);
         }
     }
     best
+}
+
+/// The exponential of a utility plus Gumbel noise, if it is above `highest`.
+#[inline(always)]
+pub(super) fn score_above(highest: f64, noise: Key, weight: f64) -> Option<f64> {
+    // The logarithm of one over an exponential variate is Gumbel noise.
+    let uniform = f64::from(noise.uniform()) + 0.5 / f64::from(1 << 24);
+    // The exponential variate is above the uniform one, so most need no logarithm.
+    let score = (weight > highest * uniform).then(|| weight / -(-uniform).ln_1p())?;
+    (score > highest).then_some(score)
 }
 
 #[cfg(test)]

@@ -28,6 +28,8 @@ pub(crate) struct Population {
 /// A patient of whom only the age class has been drawn.
 pub(super) struct Person {
     key: Key,
+    /// In the whole population.
+    number: u32,
     cell: usize,
     pub age_class: u8,
     pub given: Given,
@@ -48,6 +50,10 @@ fn pick(weights: impl Iterator<Item = f64>, at: f64) -> u8 {
 /// The quantile of the triangular distribution on [0, 1].
 fn triangular(mode: f32, at: f32) -> f32 {
     if at < mode { (at * mode).sqrt() } else { 1.0 - ((1.0 - at) * (1.0 - mode)).sqrt() }
+}
+
+fn rank_of(factor: f32) -> u64 {
+    u64::from(factor.to_bits() + 1) << 32
 }
 
 impl Population {
@@ -79,16 +85,31 @@ impl Population {
         &self,
         cells: &[Cell],
         parameters: &Parameters,
+        visit: impl FnMut(Person),
+    ) {
+        self.for_some(cells, parameters, |_| Some(|_| true), visit);
+    }
+
+    /// For each cell, `wanted` tells which patients to visit by their numbers, if any.
+    fn for_some<F: Fn(u32) -> bool>(
+        &self,
+        cells: &[Cell],
+        parameters: &Parameters,
+        wanted: impl Fn(u32) -> Option<F>,
         mut visit: impl FnMut(Person),
     ) {
+        let mut passed = 0;
         let (people, age) = (self.purpose("people"), self.purpose("age class"));
         let classes = &parameters.age_classes;
         for (cell, Cell { patients, .. }) in cells.iter().enumerate() {
+            let first = passed;
+            passed += patients;
+            let Some(is_wanted) = wanted(cell as u32) else { continue };
             let item = cell.checked_sub(self.census.table.rows.len());
             let given = item.map_or_else(Given::default, |item| self.listed[item]);
             let bands = self.census.by_age.get(cell * classes.len()..(cell + 1) * classes.len());
             let cell_key = people.at(cell as u64);
-            for number in 0..*patients {
+            for number in (0..*patients).filter(|number| is_wanted(first + number)) {
                 let key = cell_key.at(number.into());
                 let age_class = given.age_class.unwrap_or_else(|| match bands {
                     Some(bands) => pick(bands.iter().map(|&count| count.into()), number.into()),
@@ -97,7 +118,7 @@ impl Population {
                         pick(shares, key.and(age).uniform().into())
                     }
                 });
-                visit(Person { key, cell, age_class, given });
+                visit(Person { key, number: first + number, cell, age_class, given });
             }
         }
     }
@@ -113,38 +134,41 @@ impl Population {
         (fewest, most)
     }
 
-    /// Patients are chronically ill if their rank is below the bound that this returns too.
-    ///
-    /// A rank is the factor on the age class's probability at which the patient falls ill,
-    /// and then the patient's number, so that no two are equal.
-    fn chronic_rule(
-        &self,
-        cells: &[Cell],
-        parameters: &Parameters,
-    ) -> (impl Fn(&Person, usize) -> u64, u64) {
+    /// The factor on the age class's probability at which a patient is chronically ill, and then
+    /// their number, so that no two ranks are equal.
+    fn chronic_rank(&self, parameters: &Parameters) -> impl Fn(&Person) -> u64 {
         let purpose = self.purpose("chronic");
-        let ordered = |factor: f32| u64::from(factor.to_bits() + 1) << 32;
-        let rank = move |person: &Person, number: usize| {
+        move |person: &Person| {
             let class = &parameters.age_classes[usize::from(person.age_class)].value;
             let rank = match person.given.chronic {
                 Some(true) => 0,
                 None if class.chronic_probability > 0.0 => {
                     let draw = f64::from(person.key.and(purpose).uniform());
-                    ordered((draw / class.chronic_probability) as f32)
+                    rank_of((draw / class.chronic_probability) as f32)
                 }
                 _ => u64::MAX << 32,
             };
-            rank | number as u64
-        };
-        let Some(count) = self.chronic_patients else { return (rank, ordered(1.0)) };
-        let mut ranks = Vec::new();
-        self.for_each(cells, parameters, |person| ranks.push(rank(&person, ranks.len())));
-        ranks.push(u64::MAX);
-        let bound = *ranks.select_nth_unstable(count as usize).1;
-        (rank, bound)
+            rank | u64::from(person.number)
+        }
     }
 
-    pub(super) fn draw(&self, cells: &[Cell], parameters: &Parameters) -> Vec<PatientSpec> {
+    /// Patients whose rank is below this are chronically ill.
+    pub(super) fn chronic_bound(&self, cells: &[Cell], parameters: &Parameters) -> u64 {
+        let Some(count) = self.chronic_patients else { return rank_of(1.0) };
+        let (rank, mut ranks) = (self.chronic_rank(parameters), vec![u64::MAX]);
+        self.for_each(cells, parameters, |person| ranks.push(rank(&person)));
+        *ranks.select_nth_unstable(count as usize).1
+    }
+
+    /// Hands each `wanted` patient to `keep`, with their number.
+    pub(super) fn draw<F: Fn(u32) -> bool>(
+        &self,
+        cells: &[Cell],
+        parameters: &Parameters,
+        chronic_bound: u64,
+        wanted: impl Fn(u32) -> Option<F>,
+        mut keep: impl FnMut(u32, PatientSpec),
+    ) {
         let [east, north, health, time, family, seriousness] =
             ["east", "north", "health", "availability", "family", "seriousness"]
                 .map(|name| self.purpose(name));
@@ -156,11 +180,10 @@ impl Population {
                 parameters.illness_families.iter().map(|family| share(&family.name)).collect()
             })
             .collect();
-        let (rank, bound) = self.chronic_rule(cells, parameters);
         let mut homes = None;
-        let mut patients = Vec::with_capacity(cells.iter().map(|c| c.patients as usize).sum());
-        self.for_each(cells, parameters, |person| {
-            let Person { key, cell, age_class, given } = person;
+        let rank = self.chronic_rank(parameters);
+        self.for_some(cells, parameters, wanted, |person| {
+            let Person { key, number, cell, age_class, given } = person;
             let uniform = |purpose| key.and(purpose).uniform();
             let (u, v) = (f64::from(uniform(east)), f64::from(uniform(north)));
             let centre = cells[cell].centre;
@@ -186,7 +209,7 @@ impl Population {
                 let mut stream = key.and(time).stream();
                 HalfDays::those_where(|| stream.random::<f64>() < class.availability_probability)
             });
-            let chronic = (rank(&person, patients.len()) < bound).then(|| ChronicSpec {
+            let chronic = (rank(&person) < chronic_bound).then(|| ChronicSpec {
                 family: given.chronic_family.unwrap_or_else(|| {
                     let mix = chronic_mixes[usize::from(age_class)].iter().copied();
                     pick(mix, uniform(family).into())
@@ -195,15 +218,10 @@ impl Population {
                     .unwrap_or_else(|| triangular(condition, uniform(seriousness))),
             });
             let cell = cell as u32;
-            patients.push(PatientSpec {
-                location,
-                cell,
-                condition,
-                age_class,
-                availability,
-                chronic,
-            });
+            keep(
+                number,
+                PatientSpec { location, cell, condition, age_class, availability, chronic },
+            );
         });
-        patients
     }
 }

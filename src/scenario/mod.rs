@@ -2,6 +2,7 @@
 
 pub(crate) mod balance;
 pub(crate) mod catchments;
+pub(crate) mod cut;
 mod demand;
 pub(crate) mod draw;
 pub(crate) mod fitted;
@@ -58,6 +59,8 @@ pub(crate) struct Parts {
     pub sites: Arc<Rows<Site>>,
     pub ways: Option<Arc<Ways>>,
     pub patients: OnceLock<Vec<PatientSpec>>,
+    /// See [`Population::chronic_bound`].
+    pub chronic_bound: OnceLock<u64>,
     pub inputs: Vec<InputFile>,
     pub warnings: Vec<Problem>,
 }
@@ -146,8 +149,32 @@ impl Scenario {
 
     /// Cell after cell. Drawn on first use, then kept.
     pub(crate) fn patients(&self) -> &[PatientSpec] {
-        let Parts { patients, population, region, parameters, .. } = &*self.0;
-        patients.get_or_init(|| population.draw(&region.cells, parameters))
+        self.0.patients.get_or_init(|| {
+            let mut patients = Vec::with_capacity(self.patient_count());
+            self.draw(|_| Some(|_| true), |_, patient| patients.push(patient));
+            patients
+        })
+    }
+
+    /// Some of the same, with their numbers. For each cell, `wanted` tells which numbers, if any.
+    pub(crate) fn some_patients<F: Fn(u32) -> bool>(
+        &self,
+        wanted: impl Fn(u32) -> Option<F>,
+    ) -> Vec<(u32, PatientSpec)> {
+        let mut patients = Vec::new();
+        self.draw(wanted, |number, patient| patients.push((number, patient)));
+        patients
+    }
+
+    fn draw<F: Fn(u32) -> bool>(
+        &self,
+        wanted: impl Fn(u32) -> Option<F>,
+        keep: impl FnMut(u32, PatientSpec),
+    ) {
+        let Parts { population, region, parameters, chronic_bound, .. } = &*self.0;
+        let bound =
+            *chronic_bound.get_or_init(|| population.chronic_bound(&region.cells, parameters));
+        population.draw(&region.cells, parameters, bound, wanted, keep);
     }
 
     /// Every setting after defaults, `extends` and overrides; no absolute path in it.

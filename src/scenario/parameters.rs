@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+use super::cut::Split;
 use super::lists::{Access, Registration};
 use super::place::Km;
 use super::team::Role;
@@ -33,6 +34,7 @@ pub(crate) struct Parameters {
     /// `None` without lists.
     pub registration: Option<Registration>,
     pub access: Option<Access>,
+    pub split: Option<Split>,
 }
 
 impl Parameters {

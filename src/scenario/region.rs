@@ -8,8 +8,13 @@ use super::lists::Survey;
 use super::place::{Km, Location};
 use super::team::GP;
 
-/// The most places of practice in a region, so that 16 bits can name one.
+/// The most places of practice in a run, or in one part of a split run, so that 16 bits can name one.
 pub(crate) const MAX_PHYSICIANS: usize = 65_000;
+/// The most in a split region.
+pub(crate) const MAX_PHYSICIANS_IF_SPLIT: usize = 2_000_000;
+/// What to do about too many.
+pub(crate) const FEWER_PHYSICIANS: &str = "simulate a smaller region; or with `registration: ()`, \
+    simulate it in parts: `--set split.patients=50000`";
 
 /// One physician or other clinician, as a scenario or a plugin describes them.
 #[derive(Clone, Debug, PartialEq)]

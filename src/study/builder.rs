@@ -5,7 +5,7 @@ use std::num::NonZeroUsize;
 
 use super::memory::{Budget, Need};
 use super::outcome::Outcome;
-use super::plan::{Case, Kind, MAX_JOBS, Plan};
+use super::plan::{Case, Kind, MAX_JOBS, Plan, SplitInto};
 use super::precision::Precision;
 use super::prepared::{Prepared, Source};
 use super::runner::Unwatched;
@@ -125,7 +125,7 @@ impl Study {
         for (index, source) in sources.iter().enumerate() {
             let changed = (!source.overrides.is_empty()).then(|| source.scenario()).transpose()?;
             let scenario = changed.as_ref().unwrap_or(&source.base);
-            let experiment = simulator.prepare(scenario)?;
+            let experiment = simulator.prepare_like(scenario, &sources[0].base)?;
             add_indicators(&mut plan.indicators, experiment.indicators())?;
             for warning in experiment.warnings() {
                 if !warnings.contains(warning) {
@@ -136,18 +136,28 @@ impl Study {
             let point = self.design.as_ref().map(|design| &design.points[index]);
             let name = point.map_or(scenario.name(), |point| &point.name);
             let mut case = Case::new(numbered(name, &mut uses), scenario);
+            let parts = experiment.parts().len() as u32;
+            case.split =
+                scenario.parameters().split.map(|it| SplitInto { patients: it.patients, parts });
             match point {
                 Some(point) => case.values = point.values.clone(),
                 None => case.resolved = scenario.resolved(),
             }
             let mut need = Need::of(&experiment);
             if stored && plan.detailed {
-                need.per_run.0 += Recording::memory(scenario).0;
+                // The parts of a run are joined once all are done.
+                let holder = if parts > 1 { &mut need.shared } else { &mut need.per_run };
+                holder.0 += Recording::memory(scenario).0;
             }
             if need.total(1, 1) > largest.1.total(1, 1) {
                 largest = (case.name.clone(), need);
             }
             plan.scenarios.push(case);
+        }
+        if plan.job_count() > MAX_JOBS {
+            let message =
+                format!("the study has {} parts, and the limit is {MAX_JOBS}", plan.job_count());
+            return Err(Error::input("split", message, "take larger parts or fewer runs"));
         }
         for target in plan.precision.iter().flat_map(|precision| &precision.targets) {
             target

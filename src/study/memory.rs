@@ -60,7 +60,8 @@ impl Budget {
                 "one run needs about {} of memory, but the budget is {} ({})",
                 one, self.limit, self.source
             ),
-            "raise the budget with --max-memory, take a smaller region, or cap the physicians \
+            "raise the budget with --max-memory, take a smaller region, simulate it in parts with \
+             registered lists (--set 'registration=()' --set split.patients=50000), or cap the physicians \
              that a patient considers: --set consideration.nearest=20 \
              --set consideration.distant_mean=1",
         ))

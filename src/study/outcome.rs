@@ -109,7 +109,8 @@ impl Outcome {
                 jobs.iter().copied().zip(obtain(&jobs)?).collect();
             for run in runs.clone() {
                 for (case, scenario) in outcome.scenarios.iter_mut().enumerate() {
-                    scenario.runs.extend(results.remove(&Job { case, run }));
+                    let parts = plan.jobs_of(case, run).filter_map(|job| results.remove(&job));
+                    scenario.runs.extend(RunResult::join(parts));
                 }
                 if run >= plan.most_runs() || run >= plan.runs && outcome.too_wide().is_empty() {
                     return Ok(outcome);

@@ -51,6 +51,8 @@ pub(crate) struct Case {
     pub warmup_years: f64,
     pub horizon_years: f64,
     pub consideration_cap: Option<Cap>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub split: Option<SplitInto>,
     /// The value of each of a sweep's keys.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub values: Vec<String>,
@@ -77,7 +79,31 @@ impl fmt::Display for Cap {
     }
 }
 
+/// How a region is simulated in parts.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct SplitInto {
+    /// In each part, roughly.
+    pub patients: u32,
+    pub parts: u32,
+}
+
+impl fmt::Display for SplitInto {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { patients, parts } = self;
+        write!(
+            f,
+            "{parts} part{} of about {patients} patients, who stay within theirs",
+            if *parts == 1 { "" } else { "s" }
+        )
+    }
+}
+
 impl Case {
+    /// How many jobs each run is.
+    fn parts(&self) -> u32 {
+        self.split.map_or(1, |split| split.parts)
+    }
+
     /// Leaves `values` and `resolved` empty.
     pub(super) fn new(name: String, scenario: &Scenario) -> Self {
         let parameters = scenario.parameters();
@@ -92,6 +118,7 @@ impl Case {
             horizon_years: parameters.horizon_years.0,
             consideration_cap: (nearest.is_some() || distant_mean.is_some())
                 .then_some(Cap { nearest, distant_mean }),
+            split: None,
             values: Vec::new(),
             inputs: scenario.inputs().to_vec(),
             resolved: Value::Null,
@@ -99,16 +126,45 @@ impl Case {
     }
 }
 
-/// One run of one scenario.
+/// One run of one scenario, or one part of it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Job {
     /// A position in [`Plan::scenarios`].
     pub case: usize,
     /// From 1.
     pub run: u32,
+    /// From 0; `None` for the whole run.
+    pub part: Option<u32>,
+}
+
+impl Job {
+    pub(crate) fn whole(case: usize, run: u32) -> Self {
+        Self { case, run, part: None }
+    }
 }
 
 impl Plan {
+    /// The jobs that make up one run.
+    pub(crate) fn jobs_of(&self, case: usize, run: u32) -> impl Iterator<Item = Job> + use<> {
+        let is_split = self.scenarios[case].split.is_some();
+        (0..self.scenarios[case].parts()).map(move |part| Job {
+            case,
+            run,
+            part: is_split.then_some(part),
+        })
+    }
+
+    /// The most jobs that the study can come to have.
+    pub(crate) fn job_count(&self) -> usize {
+        let each_run: usize = self.scenarios.iter().map(|case| case.parts() as usize).sum();
+        each_run.saturating_mul(self.most_runs() as usize)
+    }
+
+    /// What a job is called.
+    pub(crate) fn unit(&self) -> &'static str {
+        if self.scenarios.iter().any(|case| case.split.is_some()) { "part" } else { "run" }
+    }
+
     /// Whether a plan that was read from a file is one that a study can have made.
     pub(crate) fn is_consistent(&self) -> bool {
         let cases = self.scenarios.len();
@@ -118,7 +174,8 @@ impl Plan {
                 && sweep.ends.as_flattened().iter().all(|&point| point < cases)
         };
         (1..=self.most_runs()).contains(&self.runs)
-            && (1..=MAX_JOBS).contains(&cases.saturating_mul(self.most_runs() as usize))
+            && (1..=MAX_JOBS).contains(&self.job_count())
+            && self.scenarios.iter().all(|case| case.parts() > 0)
             && self.sweep.as_ref().is_none_or(fits)
     }
 
@@ -129,7 +186,7 @@ impl Plan {
 
     /// Scenario by scenario.
     pub(crate) fn jobs(&self, runs: RangeInclusive<u32>) -> Vec<Job> {
-        let of_case = |case| runs.clone().map(move |run| Job { case, run });
+        let of_case = |case| runs.clone().flat_map(move |run| self.jobs_of(case, run));
         (0..self.scenarios.len()).flat_map(of_case).collect()
     }
 
@@ -140,11 +197,14 @@ impl Plan {
     /// Jobs are dealt out run by run, so that none changes its shard when runs are added.
     pub(crate) fn shard_of(&self, job: Job, count: u32) -> Shard {
         let turn = u64::from(job.run - 1) * self.scenarios.len() as u64 + job.case as u64;
+        let turn =
+            turn * u64::from(self.scenarios[job.case].parts()) + u64::from(job.part.unwrap_or(0));
         Shard { number: (turn % u64::from(count)) as u32 + 1, count }
     }
 
     pub(crate) fn describe(&self, job: Job) -> String {
-        format!("run {} of {}", job.run, self.scenarios[job.case].name)
+        let part = job.part.map_or(String::new(), |part| format!("part {} of ", part + 1));
+        format!("{part}run {} of {}", job.run, self.scenarios[job.case].name)
     }
 
     /// The indicator that the user named in `option`.

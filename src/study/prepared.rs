@@ -104,7 +104,7 @@ impl Prepared {
         let experiment = |case: usize| match &self.sources[..] {
             // There is nothing to make room for, and a trace may have drawn the patients already.
             [only] if only.overrides.is_empty() => self.simulator.prepare(&only.base),
-            _ => self.simulator.prepare(&self.remake(case)?),
+            _ => self.simulator.prepare_like(&self.remake(case)?, &self.sources[0].base),
         };
         let runner = Runner {
             plan: &self.plan,

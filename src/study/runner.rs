@@ -131,24 +131,36 @@ impl Runner<'_> {
     /// `None` if there is nothing left to do, or the work was stopped.
     fn do_next(&self, shared: &Shared<'_>) -> Result<Option<(Job, RunResult)>> {
         let Some((job, experiment)) = self.take(&shared.queue)? else { return Ok(None) };
-        let plan = experiment.run(job.run).parallel(self.parallel);
+        // A job for a whole run of a split region does all its parts.
+        let parts = if job.part.is_some() { vec![job.part] } else { experiment.parts() };
         let is_recorded = self.store.is_some() && self.plan.detailed;
-        let plan = if is_recorded { plan.with_plugin(Recording::plugin) } else { plan };
-        let mut run = plan.start()?;
-        let mut counted = 0;
-        while run.advance_day() {
-            if shared.stopped.load(Relaxed) {
-                return Ok(None);
+        let cells = experiment.scenario().region().cells.len();
+        let mut breakdown = (parts[0] != job.part).then(|| Breakdown::of_cells(cells));
+        let (mut results, mut counted) = (Vec::new(), 0);
+        for &part in &parts {
+            let plan = experiment.run(job.run).part(part).parallel(self.parallel);
+            let mut run =
+                if is_recorded { plan.with_plugin(Recording::plugin) } else { plan }.start()?;
+            while run.advance_day() {
+                if shared.stopped.load(Relaxed) {
+                    return Ok(None);
+                }
+                let progress = (results.len() as f64 + run.progress()) / parts.len() as f64;
+                let steps = ((progress * STEPS) as u64).clamp(counted, STEPS as u64);
+                shared.steps.fetch_add(steps - counted, Relaxed);
+                counted = steps;
             }
-            let steps = ((run.progress() * STEPS) as u64).clamp(counted, STEPS as u64);
-            shared.steps.fetch_add(steps - counted, Relaxed);
-            counted = steps;
+            run.verdict()?;
+            match (&mut breakdown, Recording::finish(run.world_mut())) {
+                (Some(whole), Some(part)) => whole.join(&part),
+                (_, only) => breakdown = only,
+            }
+            results.push(run.finish()?);
         }
-        run.verdict()?;
-        let breakdown = Recording::finish(run.world_mut());
-        let mut result = run.finish()?;
+        let result = if job.part.is_some() { results.pop() } else { RunResult::join(results) };
+        let mut result = result.expect("a run has at least one part");
         if !self.plan.detailed {
-            (result.years, result.physicians, result.practices) = Default::default();
+            result.drop_details();
         }
         if let Some(store) = self.store {
             store.save(job, &result, breakdown.as_ref())?;

@@ -14,6 +14,7 @@ use simcare::{Indicator, Scenario, plugin};
 
 mod api;
 mod commands;
+mod engine;
 mod patients;
 mod physicians;
 mod sources;

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use simcare::Simulator;
+use simcare::plugin::*;
 
 use crate::village::*;
 
@@ -14,9 +15,18 @@ fn read(path: impl AsRef<Path>) -> String {
 #[test]
 fn the_behaviours_work_when_compiled_outside_the_library() {
     let rule = ["physicians.scheduling=same_day_slots", "physicians.treatment=fcfs"];
-    let outside = Simulator::new().with_plugin(crate::behaviour::plugin);
-    let run = outside.prepare(&village(&rule)).unwrap().run(1).start().unwrap();
-    assert!(run.finish().unwrap() == result(&rule));
+    // The library's own are put out of action first, so only the copies can give its result.
+    let spoil = |app: &mut App| {
+        app.add_scheduling("same_day_slots", |hours| {
+            SlotBook::new(hours, Span::WEEK, |_| Vec::new())
+        });
+    };
+    let run = |simulator: Simulator| {
+        simulator.prepare(&village(&rule)).unwrap().run(1).start().unwrap().finish().unwrap()
+    };
+    let spoilt = Simulator::new().with_plugin(spoil);
+    assert!(run(spoilt.clone()) != result(&rule));
+    assert!(run(spoilt.with_plugin(crate::behaviour::plugin)) == result(&rule));
 }
 
 #[test]

@@ -4,6 +4,7 @@
 mod common;
 #[path = "../common/invariants.rs"]
 mod invariants;
+mod lists;
 mod manual;
 mod profile;
 mod properties;

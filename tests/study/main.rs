@@ -12,6 +12,7 @@ mod observed;
 mod precision;
 mod run;
 mod shards;
+mod split;
 #[cfg(unix)]
 mod submit;
 mod sweep;

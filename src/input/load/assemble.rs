@@ -76,6 +76,7 @@ pub(super) fn scenario(name: String, stack: Stack, earlier: Option<&Parts>) -> R
         sites,
         ways,
         patients,
+        chronic_bound: OnceLock::new(),
         inputs,
         warnings,
     };

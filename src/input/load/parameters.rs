@@ -21,6 +21,7 @@ pub(super) fn read(settings: &Settings, findings: &mut Findings) -> Option<Param
     let roles: Option<Vec<Named<Role>>> = named(settings, "roles", findings);
     let registration = findings.keep(settings.section("registration"));
     let access: Option<Option<Access>> = findings.keep(settings.section("access"));
+    let split = findings.keep(settings.section("split"));
     let years = |key| settings.required(key).ok();
     let mut checks = Checks { settings, findings };
     if let (Some(warmup), Some(horizon)) = (years("warmup_years"), years("horizon_years")) {
@@ -35,6 +36,11 @@ pub(super) fn read(settings: &Settings, findings: &mut Findings) -> Option<Param
         checks.roles(roles, families);
     }
     access.flatten().inspect(|access| checks.access(access));
+    if settings.get("split").is_some() && settings.get("registration").is_none() {
+        let message =
+            "a region without lists cannot be split, since any patient may visit any physician";
+        checks.refuse("split", message, "add `registration: ()`");
+    }
     let health_condition = findings.keep(settings.required("patients.health_condition"));
     // Every key is read before any failure counts, so that all are reported.
     macro_rules! with_keys {
@@ -48,6 +54,7 @@ pub(super) fn read(settings: &Settings, findings: &mut Findings) -> Option<Param
                 roles: roles?,
                 registration: registration?,
                 access: access?,
+                split: split?,
             })
         }};
     }

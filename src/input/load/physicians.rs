@@ -12,7 +12,9 @@ use crate::input::physicians::STRATEGIES;
 use crate::scenario::lists::Provider;
 use crate::scenario::parameters::Parameters;
 use crate::scenario::place::Location;
-use crate::scenario::region::{MAX_PHYSICIANS, PhysicianSpec};
+use crate::scenario::region::{
+    FEWER_PHYSICIANS, MAX_PHYSICIANS, MAX_PHYSICIANS_IF_SPLIT, PhysicianSpec,
+};
 use crate::scenario::residents::{Rows, Site};
 use crate::scenario::settings::{Settings, join};
 use crate::scenario::suggest::{did_you_mean, excerpt};
@@ -140,11 +142,13 @@ impl Recruiter<'_> {
 
 /// Refuses more clinicians than a run can hold, before any is made.
 fn fits(heads: f64, settings: &Settings, findings: &mut Findings) -> bool {
-    if heads > MAX_PHYSICIANS as f64 {
-        let message = format!("{heads} physicians are over the limit of {MAX_PHYSICIANS}");
-        findings.error(settings.problem("physicians", message, "simulate a smaller region"));
+    let most =
+        if settings.get("split").is_some() { MAX_PHYSICIANS_IF_SPLIT } else { MAX_PHYSICIANS };
+    if heads > most as f64 {
+        let message = format!("{heads} physicians are over the limit of {most}");
+        findings.error(settings.problem("physicians", message, FEWER_PHYSICIANS));
     }
-    heads <= MAX_PHYSICIANS as f64
+    heads <= most as f64
 }
 
 /// The clinicians, and the practices that they come from.

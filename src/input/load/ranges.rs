@@ -45,6 +45,7 @@ const RANGES: &[(&str, f64, f64)] = &[
     ("registration.opening_share", 0.0, 1.0),
     ("registration.rating_half_life_years", 0.01, MAX_YEARS),
     ("registration.neighbours", 0.0, 100.0),
+    ("split.patients", 100.0, MAX_PEOPLE as f64),
     ("access.opening_rush_minutes", 0.0, 1440.0),
     ("access.ask_again", 0.0, 1.0),
     ("access.elsewhere", 0.0, 1.0),

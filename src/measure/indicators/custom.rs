@@ -12,7 +12,7 @@ use super::totals::{Totals, ratio};
 use crate::scenario::Scenario;
 
 /// How the recorded values become one figure.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Aggregate {
     /// Their mean; null if there are none. For a percentage, record 100 or 0.
@@ -23,7 +23,7 @@ pub enum Aggregate {
     PerPhysicianAndYear,
 }
 
-#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Sum {
     total: f64,
     count: u64,
@@ -120,37 +120,41 @@ pub(crate) fn add<M: Send + Sync + 'static>(
     world.resource_mut::<CustomIndicators>().0.push(Custom { indicator, aggregate, take });
 }
 
+/// What each has recorded since it was last taken.
+pub(super) fn take_recorded(world: &mut World) -> Vec<Recorded> {
+    let takers: Vec<_> = world.resource::<CustomIndicators>().0.iter().map(|it| it.take).collect();
+    takers.into_iter().map(|take| take(world)).collect()
+}
+
 /// How the indicators of a scenario follow from its sums.
-#[derive(Clone)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Formulas {
-    custom: Vec<Custom>,
+    custom: Vec<(Indicator, Aggregate)>,
     has_lists: bool,
 }
 
 impl Formulas {
     pub(crate) fn of(world: &World) -> Self {
-        let custom = world.resource::<CustomIndicators>().0.clone();
+        let custom = world.resource::<CustomIndicators>().0.iter();
+        let custom = custom.map(|custom| (custom.indicator.clone(), custom.aggregate)).collect();
         Self { custom, has_lists: world.resource::<Scenario>().has_lists() }
     }
 
     /// The model's, then the plugins'.
     pub(crate) fn indicators(&self) -> Vec<Indicator> {
-        let custom = self.custom.iter().map(|custom| custom.indicator.clone());
+        let custom = self.custom.iter().map(|(indicator, _)| indicator.clone());
         let is_free = |own: &Indicator| custom.clone().all(|other| other.name != own.name);
         standard::indicators(self.has_lists).filter(is_free).chain(custom.clone()).collect()
-    }
-
-    pub(super) fn take_recorded(&self, world: &mut World) -> Vec<Recorded> {
-        self.custom.iter().map(|custom| (custom.take)(world)).collect()
     }
 
     /// Below the region, only those of the plugins' are given that are `by_physician`.
     pub(super) fn values(&self, totals: &Totals, level: Level, by_physician: &[bool]) -> Values {
         let mut values = standard::values(totals, level, self.has_lists);
-        for (at, (custom, sum)) in self.custom.iter().zip(&totals.custom).enumerate() {
-            let name = &custom.indicator.name;
+        for (at, ((Indicator { name, .. }, aggregate), sum)) in
+            self.custom.iter().zip(&totals.custom).enumerate()
+        {
             if level == Level::Region || by_physician[at] {
-                values.insert(name.clone(), sum.value(custom.aggregate, totals));
+                values.insert(name.clone(), sum.value(*aggregate, totals));
             } else {
                 values.remove(name);
             }

@@ -2,8 +2,8 @@
 
 use bevy_ecs::prelude::*;
 
-use super::custom::{Formulas, Sum};
-use super::result::{PhysicianResult, PracticeResult};
+use super::custom::{Formulas, Sum, take_recorded};
+use super::result::{PhysicianResult, PracticeResult, RunResult};
 use super::standard::Level;
 use super::sums::RunSums;
 use super::totals::Totals;
@@ -30,6 +30,10 @@ struct Period {
     /// For each custom indicator.
     custom: Vec<Sum>,
 }
+
+/// In a part of a split run, each physician's position in the whole region.
+#[derive(Resource)]
+pub(crate) struct StaffPositions(pub Vec<u32>);
 
 pub(crate) struct Ledger {
     formulas: Formulas,
@@ -98,7 +102,7 @@ impl Ledger {
         let now = world.resource::<EventQueue>().now();
         let length = now - std::mem::replace(&mut self.year_began, now);
         let lists = close_lists(world, length);
-        let recorded = self.formulas.take_recorded(world);
+        let recorded = take_recorded(world);
         let mut persons = vec![Totals::default(); self.persons.len()];
         let mut physicians = world.query::<(&mut Tally, &mut Workload)>();
         for (place, &person) in self.person_at.iter().enumerate() {
@@ -125,7 +129,7 @@ impl Ledger {
         }
     }
 
-    pub(crate) fn into_sums(self, world: &World) -> RunSums {
+    pub(crate) fn into_result(self, world: &World, run: u32) -> RunResult {
         let Period { persons, lists, .. } = &self.horizon;
         let horizon = self.horizon.region();
         // A plugin's indicator is given for physicians only if it has been recorded for any.
@@ -162,11 +166,21 @@ impl Ledger {
             }
         });
         let (physicians, practices) = (physicians.collect(), practices.collect());
-        RunSums { years: self.years, horizon, physicians, practices }
-    }
-
-    pub(crate) fn formulas(&self) -> &Formulas {
-        &self.formulas
+        let mut sums = RunSums {
+            formulas: self.formulas,
+            years: self.years,
+            horizon,
+            positions: Default::default(),
+        };
+        let mut result = sums.result(run, physicians, practices);
+        if let Some(StaffPositions(positions)) = world.get_resource() {
+            let position =
+                |&person| positions[world.get::<Physician>(person).expect(STAY).number()];
+            let practices = roster.teams.iter().map(|team| team.in_region as u32);
+            sums.positions = [self.persons.iter().map(position).collect(), practices.collect()];
+            result.sums = Some(Box::new(sums));
+        }
+        result
     }
 }
 

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+use super::sums::RunSums;
 use crate::scenario::hours::HalfDay;
 use crate::scenario::place::Location;
 
@@ -44,6 +45,9 @@ pub struct RunResult {
     /// Each practice over the horizon, in the same order.
     #[serde(default)]
     pub practices: Vec<PracticeResult>,
+    /// In the result of one part of a split run.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) sums: Option<Box<RunSums>>,
 }
 
 /// One year of a run. The last of the warm-up and of the horizon may be short.

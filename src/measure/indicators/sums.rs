@@ -1,4 +1,4 @@
-//! A run's result while its regional figures are still sums.
+//! The sums behind a run's regional figures, by which the parts of a split run are joined.
 
 use serde::{Deserialize, Serialize};
 
@@ -7,29 +7,63 @@ use super::result::{PhysicianResult, PracticeResult, RunResult, YearResult};
 use super::standard::Level;
 use super::totals::Totals;
 
-#[derive(Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct RunSums {
+    pub(super) formulas: Formulas,
     /// Each with whether it belongs to the warm-up.
     pub(super) years: Vec<(bool, Totals)>,
     pub(super) horizon: Totals,
-    pub(super) physicians: Vec<PhysicianResult>,
-    pub(super) practices: Vec<PracticeResult>,
+    /// The position in the whole region of each of the result's physicians, and of each practice.
+    pub(super) positions: [Vec<u32>; 2],
 }
 
 impl RunSums {
-    pub(crate) fn into_result(self, run: u32, formulas: &Formulas) -> RunResult {
-        let values = |totals| formulas.values(totals, Level::Region, &[]);
+    pub(super) fn result(
+        &self,
+        run: u32,
+        physicians: Vec<PhysicianResult>,
+        practices: Vec<PracticeResult>,
+    ) -> RunResult {
+        let values = |totals| self.formulas.values(totals, Level::Region, &[]);
         let years = (1..).zip(&self.years).map(|(year, (warmup, totals))| YearResult {
             year,
             warmup: *warmup,
             indicators: values(totals),
         });
-        RunResult {
-            run,
-            indicators: values(&self.horizon),
-            years: years.collect(),
-            physicians: self.physicians,
-            practices: self.practices,
-        }
+        let (indicators, years) = (values(&self.horizon), years.collect());
+        RunResult { run, indicators, years, physicians, practices, sums: None }
     }
+}
+
+impl RunResult {
+    /// Leaves out years, physicians and practices.
+    pub(crate) fn drop_details(&mut self) {
+        (self.years, self.physicians, self.practices) = Default::default();
+        self.sums.iter_mut().for_each(|sums| (sums.years, sums.positions) = Default::default());
+    }
+
+    /// The result of a run from those of its parts, in their order; or that of a whole run as it is.
+    pub(crate) fn join(parts: impl IntoIterator<Item = Self>) -> Option<Self> {
+        let (mut joined, mut physicians, mut practices) =
+            (None::<(u32, RunSums)>, Vec::new(), Vec::new());
+        for mut part in parts {
+            let Some(mut sums) = part.sums.take() else { return Some(part) };
+            let [of_physicians, of_practices] = std::mem::take(&mut sums.positions);
+            physicians.extend(of_physicians.into_iter().zip(part.physicians));
+            practices.extend(of_practices.into_iter().zip(part.practices));
+            let Some((_, all)) = &mut joined else {
+                joined = Some((part.run, *sums));
+                continue;
+            };
+            all.horizon.add(&sums.horizon);
+            all.years.iter_mut().zip(&sums.years).for_each(|(year, more)| year.1.add(&more.1));
+        }
+        let (run, sums) = joined?;
+        Some(sums.result(run, in_order(physicians), in_order(practices)))
+    }
+}
+
+fn in_order<T>(mut rows: Vec<(u32, T)>) -> Vec<T> {
+    rows.sort_by_key(|(position, _)| *position);
+    rows.into_iter().map(|(_, row)| row).collect()
 }

@@ -8,7 +8,7 @@ use crate::model::agents::morbidity::PatientCounts;
 use crate::model::agents::tally::{Tally, TimeSheet};
 
 /// What some clinicians have done over some time, and what has happened to their patients.
-#[derive(Clone, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Totals {
     pub length: Span,
     pub tally: Tally,

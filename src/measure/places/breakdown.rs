@@ -11,6 +11,9 @@ use super::experience::Experience;
 pub(crate) struct Breakdown {
     /// In the order of the region's cells.
     pub(super) cells: Vec<Experience>,
+    /// In a part of a split run, in their place: those that it has patients of, by their positions.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(super) some_cells: Vec<(u32, Experience)>,
     /// For each age class, those without and those with a chronic illness.
     pub(super) groups: Vec<[Group; 2]>,
     /// By physician's id, the distinct patients of each run, added up.
@@ -33,11 +36,25 @@ pub(super) struct Group {
 impl Breakdown {
     /// Adds another run. Exact, so the order does not matter.
     pub(crate) fn merge(&mut self, other: &Self) {
+        self.groups.iter_mut().flatten().for_each(|group| group.patients = 0);
+        self.join(other);
+    }
+
+    /// An empty one for a region of so many cells.
+    pub(crate) fn of_cells(count: usize) -> Self {
+        Self { cells: vec![Experience::default(); count], ..Self::default() }
+    }
+
+    /// Adds another part of the same run.
+    pub(crate) fn join(&mut self, other: &Self) {
+        for (cell, more) in &other.some_cells {
+            self.cells.get_mut(*cell as usize).into_iter().for_each(|cell| cell.merge(more));
+        }
         self.cells.resize_with(self.cells.len().max(other.cells.len()), Default::default);
         self.cells.iter_mut().zip(&other.cells).for_each(|(cell, more)| cell.merge(more));
         self.groups.resize_with(self.groups.len().max(other.groups.len()), Default::default);
         for (group, more) in self.groups.iter_mut().flatten().zip(other.groups.iter().flatten()) {
-            group.patients = more.patients;
+            group.patients += more.patients;
             group.experience.merge(&more.experience);
         }
         add_counts(&mut self.served, &other.served);

@@ -119,6 +119,10 @@ impl Experience {
         }
     }
 
+    pub(super) fn is_empty(&self) -> bool {
+        self.access.count() + self.distance.count() + self.illnesses + self.needs == 0
+    }
+
     pub(super) fn merge(&mut self, other: &Self) {
         self.access.merge(&other.access);
         self.distance.merge(&other.distance);

@@ -9,6 +9,7 @@ use super::experience::{Experience, Observation};
 use crate::engine::bytes::Bytes;
 use crate::model::api::*;
 use crate::model::calendar::listen_in_horizon;
+use crate::model::parts::Part;
 use crate::model::roster::{PhysicianNumber, Roster};
 use crate::scenario::Scenario;
 
@@ -54,7 +55,10 @@ impl Recording {
             let bins = observations * MOST_BINS / (observations + MOST_BINS);
             2.0 * size_of::<Experience>() as f64 + bins * PER_BIN
         });
-        Bytes(cells.sum::<f64>() as u64 + scenario.patient_count() as u64 * PER_PATIENT)
+        let at_once = scenario.parameters().split.map_or(u64::MAX, |split| split.patients.into());
+        Bytes(
+            cells.sum::<f64>() as u64 + at_once.min(scenario.patient_count() as u64) * PER_PATIENT,
+        )
     }
 
     /// Takes the breakdown out of a run that is over, if it was recorded.
@@ -78,6 +82,10 @@ impl Recording {
         }
         let lists = teams.iter().zip(lists).filter(|(_, list)| !list.is_empty());
         breakdown.registrations = lists.map(|(team, list)| (id(team.entity), list)).collect();
+        if world.contains_resource::<Part>() {
+            let cells = (0..).zip(std::mem::take(&mut breakdown.cells));
+            breakdown.some_cells = cells.filter(|(_, cell)| !cell.is_empty()).collect();
+        }
         Some(breakdown)
     }
 

@@ -26,7 +26,7 @@ impl Morbidity {
 macro_rules! counts {
     ($($(#[$doc:meta])* $field:ident,)*) => {
         /// What has happened to some patients.
-        #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
         pub(crate) struct PatientCounts {
             $($(#[$doc])* pub $field: u64,)*
         }

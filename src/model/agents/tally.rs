@@ -9,7 +9,7 @@ use crate::engine::time::{Span, Time};
 use crate::scenario::hours::HalfDay;
 
 /// A number of events and the time that they add up to.
-#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Total {
     pub count: u64,
     pub time: Span,
@@ -34,7 +34,7 @@ impl AddAssign for Total {
 pub(crate) const LEAD_BANDS: [u16; 7] = [0, 1, 2, 8, 15, 22, 29];
 
 /// Arrays of three are by kind of visit: acute, regular, walk-in.
-#[derive(Component, Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Component, Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[repr(C, align(64))]
 pub(crate) struct Tally {
     /// Completed treatments and their waiting times.
@@ -78,7 +78,7 @@ fn add_each<T: AddAssign + Copy>(sums: &mut [T], more: &[T]) {
 }
 
 /// Where a physician's time has gone.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[repr(C)]
 pub(crate) struct TimeSheet {
     pub practising: Span,

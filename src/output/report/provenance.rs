@@ -30,7 +30,9 @@ pub(super) fn notes(plan: &Plan) -> Vec<String> {
     });
     let cap = plan.scenarios.iter().find_map(|case| case.consideration_cap);
     let cap = cap.map(|cap| format!("Unlike in the paper, a patient considers only {cap}."));
-    used.map(|(_, note)| (*note).to_owned()).chain(cap).collect()
+    let split = plan.scenarios.iter().find_map(|case| case.split);
+    let split = split.map(|split| format!("The region was split into {split}."));
+    used.map(|(_, note)| (*note).to_owned()).chain(cap).chain(split).collect()
 }
 
 /// A sweep's points share a row unless they differ in it.

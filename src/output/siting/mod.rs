@@ -75,7 +75,7 @@ impl Siting {
             let stage = Stage::open(prepared, &objective, root.map(|root| root.join(FINALISTS)))?;
             let mut outcome = stage.prepared.execute(stage.store(), how.watcher)?;
             let sample = |(case, scenario): (usize, &ScenarioOutcome)| {
-                stage.observe((1..).map(|run| Job { case, run }).zip(&scenario.runs))
+                stage.observe((1..).map(|run| Job::whole(case, run)).zip(&scenario.runs))
             };
             let samples: Vec<Sample> =
                 outcome.scenarios().iter().enumerate().map(sample).collect::<Result<_>>()?;

@@ -81,8 +81,8 @@ impl Trials<'_> {
             for run in 1..=runs {
                 let kept = self.journal.find(&batch.points[case], run);
                 match kept.filter(|readings| readings.len() == self.targets.len()) {
-                    Some(readings) => _ = lock(&batch.done).insert(Job { case, run }, readings),
-                    None => missing.push(Job { case, run }),
+                    Some(readings) => _ = lock(&batch.done).insert(Job::whole(case, run), readings),
+                    None => missing.push(Job::whole(case, run)),
                 }
             }
         }

@@ -44,8 +44,9 @@ pub(crate) fn run(
             break;
         }
         let cases = (0..=options).filter(|case| *case == 0 || running.contains(case));
-        let jobs: Vec<Job> =
-            cases.flat_map(|case| (done + 1..=round).map(move |run| Job { case, run })).collect();
+        let jobs: Vec<Job> = cases
+            .flat_map(|case| (done + 1..=round).map(move |run| Job::whole(case, run)))
+            .collect();
         for (job, value) in jobs.iter().zip(observe(&jobs)?) {
             samples[job.case].push(value);
         }

@@ -1,0 +1,110 @@
+//! Cuts a region into neighbourhoods with about equally many patients.
+//!
+//! It goes by the population alone, so scenarios that differ in their practices are cut alike.
+
+use serde::{Deserialize, Serialize};
+
+use super::place::Location;
+use super::region::Cell;
+
+/// The section `split`.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Split {
+    /// In each part, roughly.
+    pub patients: u32,
+}
+
+/// A stretch of land that is one neighbourhood, or is halved by a line of latitude or longitude.
+pub(crate) enum Cut {
+    Neighbourhood(u32),
+    Halves { by_latitude: bool, at: f64, halves: Box<[Cut; 2]> },
+}
+
+fn coordinate(place: Location, by_latitude: bool) -> f64 {
+    if by_latitude { place.lat } else { place.lon }
+}
+
+impl Cut {
+    pub(crate) fn new(cells: &[Cell], split: Split) -> Self {
+        let mut cells: Vec<_> = cells.iter().filter(|cell| cell.patients > 0).collect();
+        let patients: f64 = cells.iter().map(|cell| f64::from(cell.patients)).sum();
+        let count = (patients / f64::from(split.patients)).round().max(1.0) as u32;
+        Self::of(&mut cells, 0..count)
+    }
+
+    /// Halves `cells` across their longer side, until each of `numbers` has its share.
+    fn of(cells: &mut [&Cell], numbers: std::ops::Range<u32>) -> Self {
+        if numbers.len() == 1 || cells.len() < 2 {
+            return Self::Neighbourhood(numbers.start);
+        }
+        let extent = |by_latitude| {
+            let all = cells.iter().map(|cell| coordinate(cell.centre, by_latitude));
+            all.clone().fold(f64::MIN, f64::max) - all.fold(f64::MAX, f64::min)
+        };
+        // A parabola stands in for the cosine, whose last digit may depend on the platform.
+        let shrinking = 1.0 - (cells[0].centre.lat / 90.0).powi(2);
+        let by_latitude = extent(true) >= extent(false) * shrinking;
+        let along = |cell: &Cell| coordinate(cell.centre, by_latitude);
+        cells.sort_by(|a, b| along(a).total_cmp(&along(b)));
+
+        let middle = numbers.start + numbers.len() as u32 / 2;
+        let total: f64 = cells.iter().map(|cell| f64::from(cell.patients)).sum();
+        let mut wanted = total * f64::from(middle - numbers.start) / numbers.len() as f64;
+        let below = cells.iter().take_while(|cell| {
+            wanted -= f64::from(cell.patients);
+            wanted + f64::from(cell.patients) / 2.0 > 0.0
+        });
+        let below = below.count().clamp(1, cells.len() - 1);
+        let at = (along(cells[below - 1]) + along(cells[below])) / 2.0;
+        let (low, high) = cells.split_at_mut(below);
+        let halves = [Self::of(low, numbers.start..middle), Self::of(high, middle..numbers.end)];
+        Self::Halves { by_latitude, at, halves: Box::new(halves) }
+    }
+
+    /// The neighbourhood that `place` lies in.
+    pub(crate) fn find(&self, place: Location) -> u32 {
+        match self {
+            Self::Neighbourhood(number) => *number,
+            Self::Halves { by_latitude, at, halves } => {
+                halves[usize::from(coordinate(place, *by_latitude) > *at)].find(place)
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::scenario::place::Km;
+
+    fn cell(lat: f64, lon: f64, patients: u32) -> Cell {
+        Cell {
+            centre: Location::new(lat, lon),
+            area: 0,
+            people: patients,
+            patients,
+            width: Km(0.0),
+        }
+    }
+
+    #[test]
+    fn a_grid_is_cut_into_compact_neighbourhoods_of_the_given_size() {
+        let cells: Vec<_> = (0..600)
+            .map(|at| cell(f64::from(at / 30) * 0.01, f64::from(at % 30) * 0.01, 10))
+            .collect();
+        let cut = Cut::new(&cells, Split { patients: 1000 });
+        for number in 0..6 {
+            let own: Vec<_> = cells.iter().filter(|cell| cut.find(cell.centre) == number).collect();
+            assert_eq!(own.len(), 100);
+            assert!(own.iter().all(|cell| cell.centre.distance_to(own[0].centre) < Km(15.0)));
+        }
+    }
+
+    #[test]
+    fn a_cell_is_never_cut() {
+        let cells = [cell(50.0, 6.0, 90_000), cell(51.0, 6.0, 10)];
+        let cut = Cut::new(&cells, Split { patients: 100 });
+        assert_ne!(cut.find(cells[0].centre), cut.find(cells[1].centre));
+    }
+}
