@@ -25,6 +25,7 @@ use super::roster::{PhysicianNumber, PracticeNumber, Roster};
 use super::rules::Rules;
 use super::staff::Staff;
 use super::strategy::Strategies;
+use super::tuning::walk_in_ratings::make_tables_early;
 use crate::engine::random::Key;
 use crate::engine::time::Time;
 use crate::scenario::Scenario;
@@ -89,7 +90,9 @@ pub(crate) fn populate(world: &mut World) {
     if scenario.has_lists() {
         register_everyone(world);
     } else {
-        world.run_system_cached(form_opinions).expect("its resources have just been added");
+        const READY: &str = "its resources have just been added";
+        world.run_system_cached(form_opinions).expect(READY);
+        world.run_system_cached(make_tables_early).expect(READY);
     }
     plan_first_events(world, &patients);
 }

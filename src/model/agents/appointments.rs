@@ -104,6 +104,15 @@ impl Appointments {
         if kind == VisitKind::Regular { &mut self.regular } else { &mut self.acute }
     }
 
+    /// The time of the earlier one, or `Time::NEVER`.
+    #[inline(always)]
+    pub(crate) fn first_time(&self) -> Time {
+        // A choice between addresses needs no branch, if the compiler cannot see through it.
+        let [acute, regular] = [&self.acute, &self.regular]
+            .map(|held| held.as_ref().map_or(&ShortTime::NEVER, |held| &held.time));
+        std::hint::black_box(regular).get().min(std::hint::black_box(acute).get())
+    }
+
     /// The acute one, then the regular one.
     #[inline]
     pub(crate) fn held(&self) -> impl Iterator<Item = (VisitKind, &Appointment)> {

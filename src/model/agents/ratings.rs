@@ -23,6 +23,31 @@ impl Contact {
     }
 }
 
+/// A few physicians, mostly one or two.
+pub(crate) enum Contacts {
+    Few([Contact; 2], usize),
+    Many(Vec<Contact>),
+}
+
+impl Contacts {
+    #[inline(always)]
+    pub(crate) fn of(contact: Option<Contact>) -> Self {
+        contact.map_or(Self::Many(Vec::new()), |contact| Self::Few([contact; 2], 1))
+    }
+}
+
+impl std::ops::Deref for Contacts {
+    type Target = [Contact];
+
+    #[inline(always)]
+    fn deref(&self) -> &[Contact] {
+        match self {
+            Self::Few(contacts, count) => &contacts[..*count],
+            Self::Many(contacts) => contacts,
+        }
+    }
+}
+
 const NOBODY: u16 = u16::MAX;
 
 /// A patient's consideration set, ratings and family physician.
@@ -111,10 +136,18 @@ impl Ratings {
         self.contact(self.ranking.first())
     }
 
-    /// The one at `place` from 0 in the order that [`favourite`](Self::favourite) begins.
+    /// The first `count` who suit, in the order that [`favourite`](Self::favourite) begins.
     #[inline(always)]
-    pub(crate) fn ranked(&self, place: usize) -> Option<Contact> {
-        Some(self.contact(self.ranking.at(&self.considered, place)?))
+    pub(crate) fn highest_rated(&self, count: usize, suits: impl Fn(&Contact) -> bool) -> Contacts {
+        if (1..=2).contains(&count) && self.considered.len() >= 2 {
+            let best = self.ranking.best.map(|position| self.contact(position));
+            if suits(&best[0]) && suits(&best[1]) {
+                return Contacts::Few(best, count);
+            }
+        }
+        std::hint::cold_path();
+        let all = Ranking::all(&self.considered).into_iter().map(|position| self.contact(position));
+        Contacts::Many(all.filter(suits).take(count).collect())
     }
 
     #[inline(always)]

@@ -61,7 +61,7 @@ impl Model<'_> {
 
     /// At a release: asks the attending physician for the aftercare that is due first, and plans
     /// a follow-up event for each illness that has just been treated.
-    #[inline]
+    #[inline(always)]
     pub(super) fn arrange_acute_aftercare(&mut self, patient: &mut PatientMut<'_>) {
         let now = self.now;
         let is_just_treated =

@@ -1,12 +1,11 @@
 //! Asking for appointments: "Getting an appointment" in `docs/background/model.md`.
 
 use rand::RngExt;
-use smallvec::SmallVec;
 
 use crate::engine::time::{Span, Time};
 use crate::model::agents::appointments::Appointment;
 use crate::model::agents::illnesses::{Illness, IllnessId};
-use crate::model::agents::ratings::Contact;
+use crate::model::agents::ratings::{Contact, Contacts};
 use crate::model::context::{Model, PatientMut};
 use crate::model::events::Arrival;
 use crate::model::notices::{Booked, Cancelled, Refused};
@@ -86,14 +85,31 @@ impl Model<'_> {
         let will_do = |held: &Appointment| {
             held.time() < deadline && self.takes(held.with.physician, wish.need())
         };
-        if patient.appointments.held().any(|(_, held)| will_do(held)) {
+        if patient.appointments.first_time() < deadline
+            && patient.appointments.held().any(|(_, held)| will_do(held))
+        {
             return true;
         }
         // One who may not get to walk in keeps what they have until they are offered better.
         if self.rules.access.is_none() {
             self.cancel_appointment(patient, VisitKind::Acute);
         }
-        physicians.iter().any(|&physician| self.ask(patient, physician, wish).is_some())
+        self.ask_in_turn(patient, &physicians, wish).is_some()
+    }
+
+    #[inline(always)]
+    fn ask_in_turn(
+        &mut self,
+        patient: &mut PatientMut<'_>,
+        physicians: &[Contact],
+        wish: Wish,
+    ) -> Option<(Contact, Time)> {
+        for &physician in physicians {
+            if let Some(booked) = self.ask(patient, physician, wish) {
+                return Some(booked);
+            }
+        }
+        None
     }
 
     /// Asks the family physician, and says whether that gave an appointment.
@@ -104,13 +120,11 @@ impl Model<'_> {
         wish: Wish,
     ) -> bool {
         let physicians = self.whom_to_ask(patient, patient.ratings.family(), wish);
-        let booked = physicians.iter().find_map(|&physician| self.ask(patient, physician, wish));
-        let Some(regular) = booked else { return false };
+        let Some((with, time)) = self.ask_in_turn(patient, &physicians, wish) else { return false };
         // The regular appointment treats acute illnesses too.
-        let is_about_as_early =
-            |acute: Appointment| regular.time() <= acute.time() + self.rules.grace;
+        let is_about_as_early = |acute: Appointment| time <= acute.time() + self.rules.grace;
         if patient.appointments.acute.is_some_and(is_about_as_early)
-            && self.treats_all(patient, regular.with.physician, VisitKind::Regular)
+            && self.treats_all(patient, with.physician, VisitKind::Regular)
         {
             self.cancel_appointment(patient, VisitKind::Acute);
         }
@@ -125,23 +139,17 @@ impl Model<'_> {
         patient: &PatientMut<'_>,
         preferred: Option<Contact>,
         wish: Wish,
-    ) -> SmallVec<[Contact; 4]> {
-        let mut physicians = SmallVec::new();
+    ) -> Contacts {
         let suits = |contact: &Contact| self.takes(contact.physician, wish.need());
         let preferred = preferred.and_then(|contact| patient.ratings.find(contact)).filter(suits);
         if self.rules.has_lists {
             let is_there = |contact: &Contact| patient.ratings.get(*contact).is_practising();
-            physicians.extend(preferred.filter(is_there).or(patient.ratings.family()));
-        } else if let Some(preferred) = preferred {
-            physicians.push(preferred);
+            Contacts::of(preferred.filter(is_there).or(patient.ratings.family()))
+        } else if preferred.is_some() {
+            Contacts::of(preferred)
         } else {
-            let ranked = (0..).map_while(|place| patient.ratings.ranked(place));
-            ranked
-                .filter(suits)
-                .take(self.rules.physicians_asked)
-                .for_each(|it| physicians.push(it));
+            patient.ratings.highest_rated(self.rules.physicians_asked, suits)
         }
-        physicians
     }
 
     /// Makes an acute appointment the regular one, if it is in time and with the family
@@ -206,13 +214,14 @@ impl Model<'_> {
     }
 
     /// Asks one physician, or with lists their practice, and takes what is offered.
+    /// Returns with whom and when.
     #[inline(always)]
     fn ask(
         &mut self,
         patient: &mut PatientMut<'_>,
         with: Contact,
         wish: Wish,
-    ) -> Option<Appointment> {
+    ) -> Option<(Contact, Time)> {
         if !patient.ratings.get(with).is_practising() {
             return None;
         }
@@ -233,7 +242,8 @@ impl Model<'_> {
             self.rate_refusal(patient, with, willingness);
             return None;
         };
-        Some(self.take_slot(patient, with, slot, wish.purpose, slot.time - earliest))
+        self.take_slot(patient, with, slot, wish.purpose, slot.time - earliest);
+        Some((with, slot.time))
     }
 
     /// The patient notes a slot that has been booked, and plans to arrive about then.
@@ -245,7 +255,7 @@ impl Model<'_> {
         slot: Slot,
         purpose: Purpose,
         access_time: Span,
-    ) -> Appointment {
+    ) {
         let kind = if purpose == Purpose::Regular { VisitKind::Regular } else { VisitKind::Acute };
         let physician = self.roster.entity(with.physician);
         self.cancel_appointment(patient, kind);
@@ -261,11 +271,11 @@ impl Model<'_> {
         let time = slot.time;
         self.notify(|| Booked { patient: patient.entity, physician, purpose, time, access_time });
         self.rate_appointment(patient, with, self.rules.ratings.booked);
-        appointment
     }
 }
 
 /// The strategy's offer, if it suits the request and the physician will be there.
+#[inline(never)]
 pub(super) fn checked_offer(
     book: &mut impl Scheduling,
     listing: &Listing,

@@ -67,12 +67,18 @@ pub(super) fn arrive(model: &mut Model<'_>, patient: &mut PatientMut<'_>, Arriva
         lead_time: appointment.lead_time(),
         attends: true,
     };
-    model.decide_for(patient, attendance, move |model, patient, attendance| {
-        if attendance.attends { model.attend(patient, due) } else { model.miss(patient, due) }
-    });
+    model.decide_for(
+        patient,
+        attendance,
+        #[inline(always)]
+        move |model, patient, attendance| {
+            if attendance.attends { model.attend(patient, due) } else { model.miss(patient, due) }
+        },
+    );
 }
 
 impl Model<'_> {
+    #[cold]
     fn miss(&mut self, patient: &mut PatientMut<'_>, missed: DueVisit) {
         let physician = self.roster.entity(missed.with.physician);
         self.physicians.get(physician).tally.count_lead(missed.days_ahead);
@@ -106,6 +112,7 @@ impl Model<'_> {
         self.decide_for(
             patient,
             VisitMode { visit, remote: false },
+            #[inline(always)]
             move |model, patient, mode| {
                 model.ask_to_be_admitted(
                     patient,

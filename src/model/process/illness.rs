@@ -48,7 +48,7 @@ pub(super) fn recover(model: &mut Model<'_>, patient: &mut PatientMut<'_>, Recov
 }
 
 impl Model<'_> {
-    #[inline]
+    #[inline(always)]
     pub(super) fn end_illness(&mut self, patient: &mut PatientMut<'_>, position: usize) {
         let illness = patient.illnesses.remove(position);
         let counts = self.counts(patient);
@@ -58,13 +58,13 @@ impl Model<'_> {
     }
 
     /// An untreated illness that lasts past this time is unmet need.
-    #[inline]
+    #[inline(always)]
     pub(super) fn needed_by(&self, illness: &Illness) -> Time {
         illness.since.get() + illness.willingness() + self.rules.grace
     }
 
     /// Counts, once for each illness, whether it was unmet need, given that it is not seen `until` then.
-    #[inline]
+    #[inline(always)]
     pub(super) fn judge_need(&mut self, patient: &PatientMut<'_>, position: usize, until: Time) {
         let illness = &patient.illnesses.acute[position];
         if illness.course == Course::Untreated {

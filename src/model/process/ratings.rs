@@ -103,13 +103,9 @@ impl<'a> Model<'a> {
     #[inline(always)]
     pub(super) fn rate_visit(&mut self, patient: &mut PatientMut<'_>, consultation: &Consultation) {
         let (Consultation { visit, waited, speed }, terms) = (consultation, &self.rules.ratings);
-        let for_waiting = if *waited > self.rules.long_wait {
-            terms.long_wait
-        } else if *waited < self.rules.short_wait {
-            terms.short_wait
-        } else {
-            0.0
-        };
+        let (is_short, is_long) = (*waited < self.rules.short_wait, *waited > self.rules.long_wait);
+        let unless_long = [0.0, terms.short_wait][usize::from(is_short)];
+        let for_waiting = [unless_long, terms.long_wait][usize::from(is_long)];
         if visit.kind == VisitKind::WalkIn {
             self.rate_walk_in(patient, visit, [for_waiting, terms.treated_walk_in * speed]);
         } else {

@@ -93,12 +93,16 @@ impl Model<'_> {
 
         let consultation = Span::from_minutes(visit.service_minutes.into());
         let service = ServiceTime { visit, speed, consultation, transition: self.rules.transition };
-        self.decide(service, move |model, service| {
-            let service_time =
-                (service.consultation.scaled(speed) + service.transition).max(Span::ZERO);
-            model.plan_release(now + service_time, &visit);
-            model.notify(|| TreatmentStarted { visit, waited, service_time });
-        });
+        self.decide(
+            service,
+            #[inline(always)]
+            move |model, service| {
+                let service_time =
+                    (service.consultation.scaled(speed) + service.transition).max(Span::ZERO);
+                model.plan_release(now + service_time, &visit);
+                model.notify(|| TreatmentStarted { visit, waited, service_time });
+            },
+        );
     }
 
     #[inline(always)]

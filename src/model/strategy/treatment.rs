@@ -47,7 +47,7 @@ impl Pfcfs {
     /// The factor on the service time with `waiting` others left in the room.
     #[inline]
     pub fn speed(&self, waiting: u32) -> f64 {
-        if waiting > self.hurry_above { self.hurried_speed } else { 1.0 }
+        [1.0, self.hurried_speed][usize::from(waiting > self.hurry_above)]
     }
 
     pub(super) fn queue(self) -> PriorityQueue {

@@ -8,7 +8,7 @@ use crate::engine::raw::prefetch::prefetch_all;
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Ranking {
     /// Their positions; the same one twice if there is no other.
-    pub(super) best: [u16; 2],
+    pub best: [u16; 2],
     /// No third physician is rated higher.
     third_at_most: f32,
 }
@@ -23,13 +23,6 @@ fn standing(considered: &[Considered], position: u16) -> u64 {
 #[inline(always)]
 fn ranked_in(top: [u64; 3], new: u64) -> [u64; 3] {
     [top[0].max(new), top[1].max(new.min(top[0])), top[2].max(new.min(top[1]))]
-}
-
-/// All positions, best first.
-fn sorted(considered: &[Considered]) -> Vec<u16> {
-    let mut all: Vec<_> = (0..considered.len() as u16).collect();
-    all.sort_unstable_by_key(|&position| std::cmp::Reverse(standing(considered, position)));
-    all
 }
 
 impl Ranking {
@@ -48,11 +41,11 @@ impl Ranking {
         self.best[0]
     }
 
-    /// The position of the physician at `place`, from 0 for the best.
-    #[inline(always)]
-    pub(crate) fn at(self, considered: &[Considered], place: usize) -> Option<u16> {
-        (place < considered.len())
-            .then(|| self.best.get(place).copied().unwrap_or_else(|| sorted(considered)[place]))
+    /// All positions, best first.
+    pub(crate) fn all(considered: &[Considered]) -> Vec<u16> {
+        let mut all: Vec<_> = (0..considered.len() as u16).collect();
+        all.sort_unstable_by_key(|&position| std::cmp::Reverse(standing(considered, position)));
+        all
     }
 
     #[inline(always)]
@@ -106,8 +99,8 @@ mod tests {
                 let mut plain: Vec<_> = (0..count).collect();
                 let key = |at: usize| (considered[at].is_practising(), considered[at].rating());
                 plain.sort_by(|&a, &b| key(b).partial_cmp(&key(a)).unwrap());
-                let found = (0..).map_while(|place| ranking.at(&considered, place));
-                assert!(found.map(usize::from).eq(plain));
+                assert_eq!(ranking.best.map(usize::from), [plain[0], plain[1.min(count - 1)]]);
+                assert!(Ranking::all(&considered).into_iter().map(usize::from).eq(plain));
             }
         }
     }

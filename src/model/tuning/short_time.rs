@@ -18,6 +18,8 @@ impl From<Time> for ShortTime {
 }
 
 impl ShortTime {
+    pub(crate) const NEVER: Self = Self(u32::MAX, u16::MAX);
+
     #[inline(always)]
     pub(crate) fn get(self) -> Time {
         let millis = i64::from(self.0) | i64::from(self.1) << 32;

@@ -4,9 +4,15 @@
 //! are derived from a key whenever they are needed, and only those that have changed are stored,
 //! until they are so many that a full table is better.
 
+use bevy_ecs::prelude::*;
+
 use super::considered::Considered;
 use crate::engine::random::Key;
+use crate::engine::threads::Threads;
+use crate::model::agents::ratings::Ratings;
 use crate::model::process::ratings::FirstImpression;
+use crate::model::roster::Roster;
+use crate::scenario::Scenario;
 use crate::scenario::hours::HalfDay;
 
 #[derive(Clone, Copy)]
@@ -190,6 +196,20 @@ impl WalkInRatings {
         self.store = Store::Table(table.into());
     }
 
+    /// Makes the table at once if it is sure to be made, after this many `illnesses` in a run.
+    fn prepare_for(
+        &mut self,
+        illnesses: f64,
+        considered: &[Considered],
+        initial: FirstImpression<'_>,
+    ) {
+        if (1..=LONGEST_ROW).contains(&considered.len())
+            && illnesses >= 4.0 * (most_changed(considered.len()) + 1) as f64
+        {
+            self.tabulate(considered, HalfDay::default(), initial);
+        }
+    }
+
     /// Gives the sessions that physicians have taken up their initial ratings.
     pub(crate) fn add_new_sessions(
         &mut self,
@@ -247,4 +267,19 @@ impl WalkInRatings {
             Store::Table(table) => size_of_val(&**table),
         }
     }
+}
+
+/// A system for when all patients know their physicians.
+pub(crate) fn make_tables_early(
+    mut patients: Query<&mut Ratings>,
+    (roster, scenario, threads): (Res<Roster>, Res<Scenario>, Res<Threads>),
+) {
+    let (parameters, roster) = (scenario.parameters(), &*roster);
+    let illnesses =
+        (parameters.warmup_years.0 + parameters.horizon_years.0) * parameters.illnesses_per_year();
+    threads.fold(&mut patients, |(), ratings| {
+        let Ratings { considered, walk_in, .. } = ratings.into_inner();
+        let initial = FirstImpression { patient: walk_in.key, roster, terms: &parameters.ratings };
+        walk_in.prepare_for(illnesses, considered, initial);
+    });
 }
