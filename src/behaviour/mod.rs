@@ -4,16 +4,26 @@ pub(crate) mod accumulating_priority;
 mod admit_all;
 mod bailey_welch;
 mod breaks;
+mod commuters;
+mod demography;
 mod fcfs;
 mod holidays;
+mod housing;
+mod illness_history;
 mod longer_hours;
 mod mobile_unit;
 mod no_shows;
+mod partial_treatment;
+mod projection;
+mod residents;
+mod retirement;
 mod same_day_slots;
 mod seasonal;
+mod sex;
 mod telemedicine;
 mod timeline;
 mod treatment_effect;
+mod vital_rates;
 
 use crate::plugin::*;
 
@@ -26,16 +36,21 @@ pub(crate) fn plugin(app: &mut App) {
         fcfs::plugin,
         admit_all::plugin,
     ));
-    // Each of the first four sees the physicians that those before it have added.
+    // Each of the first five sees the physicians that those before it have added.
     app.add_plugins((
         longer_hours::plugin,
         mobile_unit::plugin,
         timeline::plugin,
+        demography::plugin,
         holidays::plugin,
         breaks::plugin,
         no_shows::plugin,
         seasonal::plugin,
         telemedicine::plugin,
         treatment_effect::plugin,
+        illness_history::plugin,
+        partial_treatment::plugin,
+        sex::plugin,
+        commuters::plugin,
     ));
 }

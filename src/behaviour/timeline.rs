@@ -1,9 +1,10 @@
-//! Physicians and practices come, go and change on given days of the horizon.
+//! Physicians and practices come, go and change, and housing is built, on given days of the horizon.
 
 use std::collections::BTreeMap;
 
 use serde::Deserialize;
 
+use super::housing::{self, CHILDREN, Estate};
 use crate::plugin::*;
 
 #[derive(Default, Deserialize)]
@@ -29,6 +30,10 @@ struct Change {
     other_fte: Option<f64>,
     /// Full-time equivalents of any role, by its name.
     staff: Option<BTreeMap<String, f64>>,
+    /// Of new housing.
+    people: Option<u32>,
+    years: Option<f64>,
+    ages: Option<BTreeMap<String, f64>>,
 }
 
 #[derive(Clone, Copy, PartialEq, Deserialize)]
@@ -40,6 +45,7 @@ enum Action {
     Close,
     AddStaff,
     RemoveStaff,
+    Build,
 }
 
 impl Change {
@@ -60,6 +66,42 @@ impl Change {
         usual.into_iter().filter_map(|(role, fte)| Some((role, fte?))).chain(named).collect()
     }
 
+    fn estate(&self) -> Option<Estate> {
+        Some(Estate {
+            begins: self.after(),
+            years: self.years.unwrap_or(1.0),
+            people: self.people?,
+            location: Location::new(self.lat?, self.lon?),
+            ages: self.ages.clone().unwrap_or_default(),
+        })
+    }
+
+    fn check_estate(&self, key: &str, check: &mut Check<'_>) {
+        let is_for_staff = !self.id().is_empty()
+            || self.opening_hours.is_some()
+            || !self.team().is_empty()
+            || self.successor.is_some();
+        let Some(Estate { years, people, ages, .. }) = self.estate().filter(|_| !is_for_staff)
+        else {
+            return check.refuse(
+                key,
+                "the keys do not fit the action",
+                "give `people`, `lat` and `lon`, and at most `years` and `ages`",
+            );
+        };
+        check.within(&format!("{key}.people"), people, 0..=1_000_000);
+        check.within(&format!("{key}.years"), years, 0.0..=1000.0);
+        for (name, &share) in &ages {
+            check.within(&format!("{key}.ages.{name}"), share, 0.0..=1.0);
+            if name != CHILDREN {
+                check.age_class(&format!("{key}.ages.{name}"), name);
+            }
+        }
+        if !ages.is_empty() && (ages.values().sum::<f64>() - 1.0).abs() > 1e-6 {
+            check.refuse(&format!("{key}.ages"), "the shares do not add up to 1", "adjust them");
+        }
+    }
+
     fn check_values(&self, key: &str, check: &mut Check<'_>) {
         check.within(&format!("{key}.year"), self.year, 1..=10_000);
         check.within(&format!("{key}.day"), self.day.unwrap_or(1), 1..=364);
@@ -75,6 +117,7 @@ impl Change {
         }
         let has_staff = team.iter().any(|&(_, fte)| fte > 0.0);
         let (place, staff_fits, remedy) = match self.action {
+            Action::Build => return self.check_estate(key, check),
             Action::Retire | Action::Close => (
                 [false; 3],
                 team.is_empty(),
@@ -100,6 +143,12 @@ impl Change {
             || !staff_fits
         {
             check.refuse(key, "the keys do not fit the action", remedy);
+        } else if self.people.is_some() || self.years.is_some() || self.ages.is_some() {
+            check.refuse(
+                key,
+                "the keys do not fit the action",
+                "give `people`, `years` and `ages` only to `build`",
+            );
         } else if self.successor.is_some() && self.action != Action::Close {
             check.refuse(
                 key,
@@ -154,6 +203,7 @@ impl Parameters for Timeline {
             );
             let is_for_one = matches!(change.action, Action::Retire | Action::ChangeHours);
             match (change.action, opened.get(id), ended.get(id)) {
+                (Action::Build, ..) => {}
                 (Action::Open, None, None) => check.new_physician(&named, id),
                 (Action::Open, ..) => check.refuse(
                     &named,
@@ -221,9 +271,10 @@ pub(super) fn plugin(app: &mut App) {
     let staff = app.world_mut().resource_mut::<Staff>().into_inner();
     // Those who practise, with their hours, as the changes so far leave them.
     let (mut present, mut steps) = (staff.specs().to_vec(), Steps::default());
-    for (_, change) in timeline.in_order() {
+    for (_, change) in timeline.in_order().into_iter().filter(|it| it.1.action != Action::Build) {
         steps.0.entry(change.after()).or_default().extend(break_down(change, staff, &mut present));
     }
+    housing::add(app, timeline.changes.iter().filter_map(Change::estate).collect());
     app.insert_resource(steps).add_timed_event(take_steps).add_systems(Setup, plan_steps);
 }
 

@@ -17,6 +17,7 @@ mod number;
 pub(crate) mod observed;
 mod people;
 pub(crate) mod physicians;
+mod plugin_table;
 pub(crate) mod population;
 pub(crate) mod request;
 mod rounding;

@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use crate::engine::signal::listen;
 use crate::error::Error;
 use crate::model::agents::illnesses::Course;
+use crate::model::agents::morbidity::Morbidity;
 use crate::model::api::*;
 use crate::model::events::{Arrival, Event};
 use crate::model::roles::Need;
@@ -109,9 +110,11 @@ fn check_treatment(
 
 fn audit_rooms(
     rooms: Query<(Entity, &Physician, &WaitingRoom)>,
+    (patients, morbidity): (Query<&Patient>, Res<Morbidity>),
     queue: Res<EventQueue>,
     mut watch: ResMut<Watch>,
 ) {
+    watch.inside.retain(|_, (visit, _)| patients.contains(visit.patient));
     let mut arrivals = BTreeMap::<_, Vec<Time>>::new();
     watch
         .inside
@@ -121,7 +124,8 @@ fn audit_rooms(
         let (arrivals, id) = (arrivals.remove(&entity).unwrap_or_default(), &physician.spec.id);
         let present = room.waiting() as usize + usize::from(room.in_treatment().is_some());
         let is_forgotten = |arrived: &Time| queue.now().day() - arrived.day() > LONGEST_STAY_DAYS;
-        let is_sound = arrivals.len() == present
+        let is_sound = (arrivals.len()..=arrivals.len() + morbidity.departed.len())
+            .contains(&present)
             && (room.in_treatment().is_some() || !arrivals.iter().any(is_forgotten));
         watch.require(is_sound, queue.now(), || {
             format!("a patient has been lost in the waiting room of {id}")
@@ -172,7 +176,10 @@ fn audit_patients(
         let next_steps = usize::from(appointments.regular.is_some())
             + usize::from(appointments.chronic_reminder().is_some())
             + usize::from(whereabouts.walks_in_for_chronic_illness())
-            + chronic_visits.iter().filter(|&&visitor| visitor == entity).count();
+            + chronic_visits
+                .iter()
+                .filter(|&&visitor| visitor == entity && patient.chronic_family().is_some())
+                .count();
         let wanted = usize::from(patient.chronic_family().is_some());
         require(
             next_steps == wanted,
@@ -210,7 +217,9 @@ fn audit_lists(
         let is_own = |(contact, _): (crate::model::agents::ratings::Contact, _)| {
             Some(roster.listing(contact.physician).practice) == registration.practice
         };
-        let is_sound = registration.practice.is_some() && ratings.contacts().all(is_own);
+        let is_sound = (registration.practice.is_some()
+            || !roster.teams.iter().any(|it| it.is_open()))
+            && ratings.contacts().all(is_own);
         watch.require(is_sound, now, || {
             format!("patient {} is not on the list of their clinicians' practice", patient.number)
         });

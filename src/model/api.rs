@@ -8,7 +8,7 @@ pub use bevy_ecs::prelude::{
 
 pub use super::agents::appointments::Appointments;
 pub use super::agents::illnesses::{Illness, IllnessId, Illnesses};
-pub use super::agents::patient::Patient;
+pub use super::agents::patient::{Patient, Traits};
 pub use super::agents::physician::Physician;
 pub use super::agents::practice::Practice;
 pub use super::agents::ratings::Ratings;
@@ -19,7 +19,7 @@ pub use super::calendar::{Calendar, Daily, HorizonStart, Setup, Weekly, Yearly};
 pub use super::care::Care;
 pub use super::decisions::*;
 pub use super::notices::*;
-pub use super::process::incidence::Susceptibility;
+pub use super::process::incidence::{Risks, Susceptibility};
 pub use super::spawn::Streams;
 pub use super::staff::Staff;
 pub use super::strategy::admission::{Admission, AtTheDoor};
@@ -31,7 +31,9 @@ pub use crate::engine::queue::{Due, EventQueue, Planned, TimedEvent};
 pub use crate::engine::random::{Key, Stream};
 pub use crate::engine::signal::{Decision, Notice};
 pub use crate::engine::time::{Days, Minutes, Span, Time, Years};
+pub use crate::scenario::homes::{Address, PopulationCell};
 pub use crate::scenario::hours::{HalfDay, HalfDays, OpeningHours, Session};
 pub use crate::scenario::place::{Km, Location};
 pub use crate::scenario::region::PhysicianSpec;
 pub use crate::scenario::section::{Check, Parameters};
+pub use crate::scenario::table_row::TableRow;

@@ -1,13 +1,17 @@
 //! What plugins can do to patients and physicians.
 
 use bevy_ecs::prelude::*;
-use bevy_ecs::system::SystemParam;
+use bevy_ecs::system::{SystemBuffer, SystemMeta, SystemParam};
+use bevy_ecs::world::DeferredWorld;
 
 use super::agents::illnesses::IllnessId;
+use super::agents::patient::Traits;
 use super::agents::practice::Practice;
 use super::context::with_model;
+use super::process::lives::{LifeChange, change_lives};
 use super::process::staff_changes::{Change, announce};
 use crate::engine::time::{Span, Time};
+use crate::scenario::homes::Address;
 use crate::scenario::hours::OpeningHours;
 
 /// A system parameter for acting on the model. Like Bevy's `Commands`, it conflicts with no
@@ -17,9 +21,64 @@ use crate::scenario::hours::OpeningHours;
 #[derive(SystemParam)]
 pub struct Care<'w, 's> {
     commands: Commands<'w, 's>,
+    lives: Deferred<'s, LifeChanges>,
+}
+
+/// They are applied together, since newcomers share one look at the physicians.
+#[derive(Default)]
+struct LifeChanges(Vec<(Entity, LifeChange)>);
+
+impl SystemBuffer for LifeChanges {
+    fn apply(&mut self, _: &SystemMeta, world: &mut World) {
+        if !self.0.is_empty() {
+            change_lives(world, std::mem::take(&mut self.0));
+        }
+    }
+
+    fn queue(&mut self, _: &SystemMeta, mut world: DeferredWorld<'_>) {
+        let changes = std::mem::take(&mut self.0);
+        world.commands().queue(move |world: &mut World| change_lives(world, changes));
+    }
 }
 
 impl Care<'_, '_> {
+    /// Adds a patient with `components` of your own, who can fall ill from the next Monday on.
+    ///
+    /// All their draws are keyed by `number`. Give one that no other patient has, and that does
+    /// not depend on anyone's care, so that comparisons stay paired.
+    pub fn add_patient(
+        &mut self,
+        number: u64,
+        home: Address,
+        traits: Traits,
+        components: impl Bundle,
+    ) -> Entity {
+        let patient = self.commands.spawn(components).id();
+        self.lives.0.push((patient, LifeChange::Arrival(number, home, traits)));
+        patient
+    }
+
+    /// Calls off a patient's plans, takes them off their list, and despawns them.
+    pub fn remove_patient(&mut self, patient: Entity) {
+        self.lives.0.push((patient, LifeChange::Departure));
+    }
+
+    /// Gives a patient another home. They start over with the physicians there, or with lists
+    /// choose their practice anew, and make their plans anew.
+    pub fn move_patient(&mut self, patient: Entity, home: Address) {
+        self.lives.0.push((patient, LifeChange::Home(home)));
+    }
+
+    /// Like a move, but to a second place that the patient sets out from whenever that is nearer.
+    pub fn set_workplace(&mut self, patient: Entity, work: Option<Address>) {
+        self.lives.0.push((patient, LifeChange::Workplace(work)));
+    }
+
+    /// Changes a patient's age class or health. Their rate of illnesses follows from the next Monday on.
+    pub fn change_patient(&mut self, patient: Entity, traits: Traits) {
+        self.lives.0.push((patient, LifeChange::Traits(traits)));
+    }
+
     /// Lets an acute illness end at `time`, sooner or later than it would have.
     /// If the patient no longer has it, nothing changes.
     pub fn end_illness_at(&mut self, patient: Entity, illness: IllnessId, time: Time) {

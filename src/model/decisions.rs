@@ -38,7 +38,7 @@ pub struct Attendance {
     pub attends: bool,
 }
 
-/// Whether a visit that is about to begin takes place in person.
+/// Whether a visit that is about to begin takes place in person, and how much it covers.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct VisitMode {
@@ -46,6 +46,9 @@ pub struct VisitMode {
     pub visit: Visit,
     /// To change: a remote visit counts no distance. It starts as false.
     pub remote: bool,
+    /// To change: how many acute illnesses it treats at most, the most urgent first. It starts
+    /// as 255.
+    pub most_illnesses: u8,
 }
 
 /// How long a treatment that is about to begin takes.

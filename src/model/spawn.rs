@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use bevy_ecs::prelude::*;
-use rand::RngExt;
 
 use super::agents::appointments::Appointments;
 use super::agents::illnesses::Illnesses;
@@ -71,7 +70,9 @@ pub(crate) fn populate(world: &mut World) {
     }
     roster.entities = spawn_physicians(world, staff.specs().to_vec(), scenario.parameters());
     let keys = PatientKeys::new(streams);
-    let patient = |(number, spec)| keys.patient(number, spec, scenario.parameters(), Time::START);
+    let patient = |(number, spec): (u32, _)| {
+        keys.patient(number.into(), spec, scenario.parameters(), Time::START)
+    };
     let patients: Vec<_> = match &part {
         Some(part) => {
             world.spawn_batch(part.patients(&scenario, streams).into_iter().map(patient)).collect()
@@ -120,23 +121,30 @@ pub(super) struct PatientKeys {
     illness: Key,
     care: Key,
     rating: Key,
+    traits: Key,
 }
 
 impl PatientKeys {
     pub(super) fn new(Streams(run): Streams) -> Self {
-        let [illness, care, rating] = ["illness", "care", "rating"].map(|name| run.named(name));
-        Self { illness, care, rating }
+        let [illness, care, rating, traits] =
+            ["illness", "care", "rating", "traits"].map(|name| run.named(name));
+        Self { illness, care, rating, traits }
+    }
+
+    /// For what is drawn of a patient who comes or changes during the run.
+    pub(super) fn traits(&self, number: u64) -> Key {
+        self.traits.at(number)
     }
 
     /// The components of a patient who is there from `now` on, and knows no physician yet.
     pub(super) fn patient(
         &self,
-        number: u32,
+        number: u64,
         spec: PatientSpec,
         parameters: &Parameters,
         now: Time,
     ) -> impl Bundle<Effect: bevy_ecs::bundle::NoBundleEffect> + use<> {
-        let own = |key: Key| key.at(number.into());
+        let own = |key: Key| key.at(number);
         let class = &parameters.age_classes[usize::from(spec.age_class)].value;
         (
             Patient { number, spec },
@@ -173,15 +181,7 @@ fn plan_first_events(world: &mut World, everyone: &[Entity]) {
     with_model(world, |model, patients| {
         model.roster.entities.iter().for_each(|&physician| model.restart_sessions(physician));
         for &entity in everyone {
-            if let Some(patient) = &mut patients.get(entity)
-                && patient.whereabouts.chronic_family.is_some()
-            {
-                let first = patient
-                    .whereabouts
-                    .chronic_interval()
-                    .scaled(patient.whereabouts.stream.random());
-                model.remind_of_chronic_care(patient, Time::START + first);
-            }
+            patients.get(entity).iter_mut().for_each(|patient| model.begin_chronic_care(patient));
         }
     });
 }

@@ -25,11 +25,14 @@ pub(crate) struct Travel {
 pub(crate) struct Home {
     pub point: Point,
     pub cell: u32,
+    /// The point and cell of their workplace, from which they go if that is nearer.
+    pub work: Option<(Point, u32)>,
 }
 
 impl From<&Registration> for Home {
     fn from(registration: &Registration) -> Self {
-        Self { point: registration.home.into(), cell: registration.cell }
+        let work = registration.work.as_ref().map(|work| (work.location.into(), work.cell));
+        Self { point: registration.home.into(), cell: registration.cell, work }
     }
 }
 
@@ -53,10 +56,12 @@ impl Travel {
     /// The travel distance; `None` if there is no way.
     #[inline]
     pub(crate) fn km(&self, home: Home, to: &Listing) -> Option<f32> {
-        match self.table(to) {
-            Some((ways, site)) => Some(ways.between(home.cell, site)?.km),
-            None => Some(self.km_by_line(home.point, to.point)),
-        }
+        let from = |(point, cell)| match self.table(to) {
+            Some((ways, site)) => Some(ways.between(cell, site)?.km),
+            None => Some(self.km_by_line(point, to.point)),
+        };
+        let from_home = from((home.point, home.cell));
+        home.work.and_then(from).filter(|&km| from_home.is_none_or(|it| km < it)).or(from_home)
     }
 
     #[inline]
@@ -70,9 +75,12 @@ impl Travel {
         Span::rounded((km * self.millis_per_km).into())
     }
 
-    /// The travel time from `cell` to a physician who is `km` away.
-    pub(crate) fn time(&self, cell: u32, to: &Listing, km: f32) -> Span {
-        let way = self.table(to).and_then(|(ways, site)| ways.between(cell, site));
+    /// The travel time to a physician who is `km` away.
+    pub(crate) fn time(&self, from: &Registration, to: &Listing, km: f32) -> Span {
+        let cells = [from.cell].into_iter().chain(from.work.as_ref().map(|work| work.cell));
+        let ways = cells
+            .filter_map(|cell| self.table(to).and_then(|(ways, site)| ways.between(cell, site)));
+        let way = ways.min_by(|a, b| a.km.total_cmp(&b.km));
         way.map_or_else(|| self.time_by_line(km), |way| Span::from_minutes(way.minutes.into()))
     }
 }
@@ -88,7 +96,7 @@ impl Model<'_> {
         let travel = &self.rules.travel;
         match travel.ways {
             None => travel.time_by_line(km),
-            Some(_) => travel.time(patient.registration.cell, self.roster.listing(to), km),
+            Some(_) => travel.time(patient.registration, self.roster.listing(to), km),
         }
     }
 

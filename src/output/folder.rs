@@ -31,6 +31,7 @@ const TABLES: [&str; 18] = [
     "cells",
     "groups",
     "workloads",
+    "area_years",
     "practices",
     "registrations",
     "transfers",

@@ -100,6 +100,7 @@ fn years(outcome: &Outcome) -> Table {
         .count("year", |(.., year)| year.year.into())
         .add("warmup", Column::Flag, |(.., year)| year.warmup)
         .indicators(outcome, |(.., year)| &year.indicators)
+        .add("calendar_year", Column::Integer, |(.., year)| year.calendar_year.map(i64::from))
         .named("years")
 }
 

@@ -6,6 +6,7 @@ use bevy_ecs::prelude::*;
 use crate::engine::dispatch::add_handler;
 use crate::engine::queue::{Due, EventQueue, TimedEvent};
 use crate::engine::signal::{Decision, Notice, add_hook, listen};
+use crate::error::Error;
 use crate::measure::indicators::custom::{self, Aggregate};
 use crate::measure::indicators::result::Indicator;
 use crate::model::calendar::listen_in_horizon;
@@ -71,6 +72,9 @@ pub trait ModelApp: sealed::Sealed {
         indicator: Indicator,
         aggregate: Aggregate,
     ) -> &mut Self;
+
+    /// Refuses the scenario, for a fault that [`Parameters::check`] could not see.
+    fn refuse(&mut self, error: &Error);
 
     /// Refuses a scenario with `split`, in which each part has a world and plugins of its own.
     /// `reason` completes "the region cannot be split, since".
@@ -148,6 +152,10 @@ impl ModelApp for App {
     ) -> &mut Self {
         custom::add::<M>(self.world_mut(), indicator, aggregate);
         self
+    }
+
+    fn refuse(&mut self, error: &Error) {
+        self.world_mut().resource_mut::<Readings>().problems.extend_from_slice(error.problems());
     }
 
     fn forbid_split(&mut self, reason: &str) -> &mut Self {

@@ -18,7 +18,7 @@ use crate::scenario::region::{Cell, PatientSpec};
 const PROGRAM: f64 = 40e6;
 const EMPTY_RUN: f64 = 16e6;
 /// Components, their change ticks, and Bevy's records of an entity.
-const PER_PATIENT: f64 = 530.0;
+const PER_PATIENT: f64 = 545.0;
 /// Book, waiting room and tallies, and the result's row.
 const PER_PHYSICIAN: f64 = 9e3;
 /// Their description and their row of results, which outlive their part.
@@ -107,7 +107,7 @@ fn consideration_sizes(scenario: &Scenario, staff: &Staff) -> Vec<f64> {
         passed += *patients as usize;
         if sizes.len() * stride < passed {
             let near = neighbourhood
-                .within_radius(Home { point: (*centre).into(), cell }, &mut look)
+                .within_radius(Home { point: (*centre).into(), cell, work: None }, &mut look)
                 .len();
             let distant = staff.specs().len() - near;
             let size = near as f64 + distant as f64 * distant_probability(rule, distant);

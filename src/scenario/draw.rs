@@ -36,7 +36,7 @@ pub(super) struct Person {
 }
 
 /// The item whose stretch of the cumulated `weights` holds `at`; never one without weight.
-fn pick(weights: impl Iterator<Item = f64>, at: f64) -> u8 {
+pub(crate) fn pick(weights: impl Iterator<Item = f64>, at: f64) -> u8 {
     let (mut sum, mut picked) = (0.0, 0);
     for (index, weight) in weights.enumerate().filter(|(_, weight)| *weight > 0.0) {
         (sum, picked) = (sum + weight, index);
@@ -48,7 +48,7 @@ fn pick(weights: impl Iterator<Item = f64>, at: f64) -> u8 {
 }
 
 /// The quantile of the triangular distribution on [0, 1].
-fn triangular(mode: f32, at: f32) -> f32 {
+pub(crate) fn triangular(mode: f32, at: f32) -> f32 {
     if at < mode { (at * mode).sqrt() } else { 1.0 - ((1.0 - at) * (1.0 - mode)).sqrt() }
 }
 

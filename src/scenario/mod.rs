@@ -7,6 +7,7 @@ mod demand;
 pub(crate) mod draw;
 pub(crate) mod fitted;
 pub(crate) mod ground;
+pub(crate) mod homes;
 pub(crate) mod hours;
 pub(crate) mod lists;
 pub(crate) mod parameters;
@@ -16,13 +17,15 @@ pub(crate) mod residents;
 pub(crate) mod section;
 pub(crate) mod settings;
 pub(crate) mod suggest;
+pub(crate) mod table_row;
 pub(crate) mod team;
 mod typed;
 pub(crate) mod ways;
 
+use std::collections::BTreeMap;
 use std::fmt;
 use std::path::Path;
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use bevy_ecs::resource::Resource;
 use serde::de::DeserializeOwned;
@@ -49,6 +52,8 @@ use ways::Ways;
 #[derive(Clone, Resource)]
 pub struct Scenario(pub(crate) Arc<Parts>);
 
+type PluginTable = (InputFile, Arc<[table_row::TableRow]>);
+
 /// What a [`Scenario`] is made of.
 pub(crate) struct Parts {
     pub name: String,
@@ -62,6 +67,8 @@ pub(crate) struct Parts {
     /// See [`Population::chronic_bound`].
     pub chronic_bound: OnceLock<u64>,
     pub inputs: Vec<InputFile>,
+    /// Those that plugins have read, by their keys.
+    pub tables: Mutex<BTreeMap<&'static str, PluginTable>>,
     pub warnings: Vec<Problem>,
 }
 
@@ -192,12 +199,20 @@ impl Scenario {
                 *path = portable(path).into();
             }
         }
+        for key in self.0.tables.lock().unwrap_or_else(PoisonError::into_inner).keys() {
+            if let Some(Value::String(path)) =
+                tree.pointer_mut(&format!("/{}", key.replace('.', "/")))
+            {
+                *path = portable(path).into();
+            }
+        }
         tree
     }
 
-    /// The data tables read (not the RON files).
-    pub(crate) fn inputs(&self) -> &[InputFile] {
-        &self.0.inputs
+    /// The data tables read (not the RON files), those that plugins have read so far included.
+    pub(crate) fn inputs(&self) -> Vec<InputFile> {
+        let tables = self.0.tables.lock().unwrap_or_else(PoisonError::into_inner);
+        self.0.inputs.iter().chain(tables.values().map(|(file, _)| file)).cloned().collect()
     }
 }
 

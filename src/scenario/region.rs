@@ -40,6 +40,7 @@ pub struct PhysicianSpec {
     pub(crate) role: Option<String>,
     /// The practice's, for a member of a team, who may work only some of them.
     pub(crate) site_hours: Option<OpeningHours>,
+    pub(crate) retires: Option<u32>,
 }
 
 impl PhysicianSpec {
@@ -56,6 +57,7 @@ impl PhysicianSpec {
             practice: None,
             role: None,
             site_hours: None,
+            retires: None,
         }
     }
 
@@ -67,6 +69,21 @@ impl PhysicianSpec {
     /// A name under the scenario's `roles`; `gp` unless they belong to a team.
     pub fn role(&self) -> &str {
         self.role.as_deref().unwrap_or(GP)
+    }
+
+    /// The year in the column `retires` of their row.
+    pub fn retires(&self) -> Option<u32> {
+        self.retires
+    }
+
+    /// Another clinician of the same practice, role and hours, who has no year to retire in.
+    pub fn colleague(&self, id: &str) -> Self {
+        Self {
+            id: id.into(),
+            practice: Some(self.practice().into()),
+            retires: None,
+            ..self.clone()
+        }
     }
 
     /// Their practice, as one physician who works all its hours.

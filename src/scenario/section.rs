@@ -95,6 +95,12 @@ impl<'a> Check<'a> {
         self.known(key, "practice", id, self.physicians.iter().map(PhysicianSpec::practice));
     }
 
+    /// Reports `name` unless it is one of the scenario's age classes.
+    pub fn age_class(&mut self, key: &str, name: &str) {
+        let classes = &self.scenario.parameters().age_classes;
+        self.known(key, "age class", name, classes.iter().map(|class| class.name.as_str()));
+    }
+
     /// Reports `name` unless it is one of the scenario's roles.
     pub fn role(&mut self, key: &str, name: &str) {
         let roles = &self.scenario.parameters().roles;

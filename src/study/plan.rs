@@ -120,7 +120,7 @@ impl Case {
                 .then_some(Cap { nearest, distant_mean }),
             split: None,
             values: Vec::new(),
-            inputs: scenario.inputs().to_vec(),
+            inputs: scenario.inputs(),
             resolved: Value::Null,
         }
     }

@@ -76,7 +76,7 @@ impl Prepared {
     /// A sweep over a table's settings reads the table again, perhaps hours after it was checked.
     fn remake(&self, case: usize) -> Result<Scenario> {
         let scenario = self.sources[case].scenario()?;
-        let mut files = scenario.inputs().iter().zip(&self.plan.scenarios[case].inputs);
+        let mut files = scenario.inputs().into_iter().zip(&self.plan.scenarios[case].inputs);
         match files.find(|(now, planned)| now.sha256 != planned.sha256) {
             Some((file, _)) => Err(Error::input(
                 &file.name,

@@ -10,11 +10,13 @@ mod invariants;
 #[path = "../../src/behaviour/mod.rs"]
 #[rustfmt::skip]
 mod behaviour;
-use simcare::{Indicator, Scenario, plugin};
+use simcare::{Indicator, Result, Scenario, plugin};
 
 mod api;
 mod commands;
 mod engine;
+mod extensions;
+mod lives;
 mod patients;
 mod physicians;
 mod sources;

@@ -37,7 +37,7 @@ fn the_behaviours_import_no_other_crate() {
         let source = read(file.unwrap().path());
         for path in source.lines().filter_map(|line| line.trim().strip_prefix("use ")) {
             assert!(
-                ["crate::", "serde::", "std::"].iter().any(|it| path.starts_with(it)),
+                ["crate::", "super::", "serde::", "std::"].iter().any(|it| path.starts_with(it)),
                 "{path}"
             );
             imports += 1;

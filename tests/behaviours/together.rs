@@ -9,7 +9,12 @@ use simcare::{Scenario, Simulator};
 use crate::invariants::{SlotDepth, checked_run};
 use crate::village::*;
 
-const ALL_ON: [&str; 11] = [
+const ALL_ON: [&str; 16] = [
+    "behaviours.demography=(arrival_rate:0.3,departure_rate:0.3,moving_rate:0.3)",
+    "behaviours.illness_history=()",
+    "behaviours.partial_treatment=()",
+    "behaviours.sex=()",
+    "behaviours.commuters=()",
     "behaviours.no_shows=(probability:0.1)",
     "behaviours.seasonal.rates.cold=[5,1,0,2]",
     "behaviours.treatment_effect=()",
@@ -24,6 +29,7 @@ const ALL_ON: [&str; 11] = [
         (year: 1, day: 40, physician: "A", action: retire),
         (year: 1, day: 80, physician: "C", action: open, lat: 50.6, lon: 6.3, opening_hours: "Mo-Fr 8-13"),
         (year: 1, day: 103, physician: "B", action: change_hours, opening_hours: "Tu-Su 18-24"),
+        (year: 1, day: 120, action: build, people: 60, lat: 50.7, lon: 6.3),
         (year: 1, day: 150, physician: "mobile", action: retire)]"#,
     r#"physicians.list.1=(scheduling: "bailey_welch", treatment: "fcfs", admission: "admit_all")"#,
     r#"physicians=(scheduling: "same_day_slots", treatment: "accumulating_priority")"#,
@@ -35,7 +41,14 @@ fn all_on(more: &[&str]) -> Scenario {
 
 #[test]
 fn neutral_parameters_give_exactly_the_baseline() {
-    let neutral: [&[&str]; 13] = [
+    let neutral: [&[&str]; 19] = [
+        &["behaviours.demography=(ageing:false,mortality_factor:0,fertility_factor:0,
+            arrival_rate:0,departure_rate:0,moving_rate:0)"],
+        &["behaviours.timeline.changes=[(year:1,action:build,people:0,lat:50.6,lon:6.3)]"],
+        &["behaviours.illness_history.factor=1"],
+        &["behaviours.partial_treatment.illnesses_per_visit=255"],
+        &["behaviours.sex=(female_factor:1,male_factor:1)"],
+        &["behaviours.commuters.share=0"],
         &["behaviours.no_shows=(probability:0,increase_per_week:0)"],
         &["behaviours.seasonal.rates.cold=[0.1,0.1,0.1,0.1,0.1,0.1,0.1]"],
         &["behaviours.treatment_effect.reduction=0"],
@@ -56,10 +69,14 @@ fn neutral_parameters_give_exactly_the_baseline() {
     ];
     for settings in neutral {
         let mut result = result(settings);
+        result.years.iter_mut().for_each(|year| year.areas.clear());
         let years = result.years.iter_mut().map(|year| &mut year.indicators);
         let physicians = result.physicians.iter_mut().map(|physician| &mut physician.indicators);
         for values in years.chain(physicians).chain([&mut result.indicators]) {
-            for own in ["no_shows_pct", "remote_visits_pct"] {
+            values.retain(|name, _| !["people", "visits_by_women_pct"].contains(&name.as_str()));
+            for own in
+                ["no_shows_pct", "remote_visits_pct", "births", "deaths", "arrivals", "departures"]
+            {
                 assert!(values.remove(own).is_none_or(|value| value == Some(0.0)));
             }
         }
@@ -102,6 +119,7 @@ fn the_invariants_hold_with_everything_on() {
             &format!("behaviours.holidays.weeks={weeks}"),
             &format!("behaviours.breaks.minutes={pause}"),
             &format!("warmup_years={warmup}"),
+            ["registration=None", "registration=()"][seed as usize % 2],
             "horizon_years=0.75",
         ]);
         checked_run(&simulator, &scenario);

@@ -22,6 +22,7 @@ pub(super) fn scenario(name: String, stack: Stack, earlier: Option<&Parts>) -> R
     check_keys(&settings, &mut findings)?;
     let name = findings.keep(settings.section("name")).flatten().unwrap_or(name);
     findings.keep(settings.section::<Fitted>(fitted::SECTION));
+    findings.keep(settings.section::<i32>("start_year"));
     ranges::check(&settings, &mut findings);
     let parameters = parameters::read(&settings, &mut findings);
     let census = findings.keep(tables::census(&mut settings, former, earlier));
@@ -77,6 +78,7 @@ pub(super) fn scenario(name: String, stack: Stack, earlier: Option<&Parts>) -> R
         ways,
         patients,
         chronic_bound: OnceLock::new(),
+        tables: Default::default(),
         inputs,
         warnings,
     };

@@ -99,7 +99,7 @@ impl Recruiter<'_> {
         let mut spec = PhysicianSpec::new(&site.id, site.location, site.hours.clone());
         [spec.scheduling, spec.treatment, spec.admission] = [0, 1, 2]
             .map(|at| site.strategies[at].as_ref().unwrap_or(&self.strategies[at]).clone());
-        spec.name.clone_from(&site.name);
+        (spec.name, spec.retires) = (site.name.clone(), site.retires);
         spec
     }
 

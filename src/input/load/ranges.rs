@@ -14,6 +14,7 @@ const RANGES: &[(&str, f64, f64)] = &[
     ("runs", 1.0, MAX_RUNS as f64),
     ("warmup_years", 0.0, MAX_YEARS),
     ("horizon_years", 0.0, MAX_YEARS),
+    ("start_year", 1000.0, 9999.0),
     ("year", 1000.0, 9999.0),
     ("population.cell_size_m", 0.0, MAX_SPREAD_M),
     ("population.radius_m", 0.0, MAX_SPREAD_M),

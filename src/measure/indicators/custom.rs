@@ -21,6 +21,9 @@ pub enum Aggregate {
     PerYear,
     /// Their sum in a year, divided by the number of physicians.
     PerPhysicianAndYear,
+    /// A stock: the last value of the year. If it is recorded for areas or physicians, the sum of
+    /// the last of each.
+    Latest,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -50,6 +53,7 @@ impl Sum {
     fn value(self, aggregate: Aggregate, basis: &Totals) -> Option<f64> {
         match aggregate {
             Aggregate::Mean => self.mean(),
+            Aggregate::Latest => self.has_values().then_some(self.total),
             Aggregate::PerYear => basis.per_year(self.total),
             Aggregate::PerPhysicianAndYear => basis.per_physician_and_year(self.total),
         }
@@ -60,25 +64,41 @@ impl Sum {
 pub(super) struct Recorded {
     pub all: Sum,
     pub by_physician: BTreeMap<Entity, Sum>,
+    pub by_area: BTreeMap<usize, Sum>,
 }
 
 /// The resource that takes the values of the indicator added under the marker type `M`.
 ///
 /// Record at any time: what falls into the warm-up shows in the table of years alone.
 #[derive(Resource)]
-pub struct Observations<M: Send + Sync + 'static>(Recorded, PhantomData<M>);
+pub struct Observations<M: Send + Sync + 'static>(Recorded, Aggregate, PhantomData<M>);
 
 impl<M: Send + Sync + 'static> Observations<M> {
     /// Records a value for the region.
     pub fn record(&mut self, value: f64) {
-        self.0.all.add(Sum::of(value));
+        let mut own = self.0.all;
+        note(self.1, value, &mut own, &mut self.0.all);
     }
 
     /// Records a value for the region and for one physician's row in the results.
     pub fn record_for(&mut self, physician: Entity, value: f64) {
-        self.record(value);
-        self.0.by_physician.entry(physician).or_default().add(Sum::of(value));
+        note(self.1, value, self.0.by_physician.entry(physician).or_default(), &mut self.0.all);
     }
+
+    /// Records a value for the region and for one area's year in the table `area_years`. The area
+    /// is a position in [`Scenario::areas`]; any other is a bug and panics.
+    pub fn record_in(&mut self, area: usize, value: f64) {
+        note(self.1, value, self.0.by_area.entry(area).or_default(), &mut self.0.all);
+    }
+}
+
+/// Adds `value` to the sum of its `own` area or physician, and to that of `all`.
+fn note(aggregate: Aggregate, value: f64, own: &mut Sum, all: &mut Sum) {
+    if aggregate == Aggregate::Latest {
+        all.total -= std::mem::take(own).total;
+    }
+    own.add(Sum::of(value));
+    all.add(Sum::of(value));
 }
 
 #[derive(Clone)]
@@ -115,7 +135,7 @@ pub(crate) fn add<M: Send + Sync + 'static>(
         !world.contains_resource::<Observations<M>>(),
         "the indicator `{name}` needs a marker type of its own"
     );
-    world.insert_resource(Observations::<M>(Recorded::default(), PhantomData));
+    world.insert_resource(Observations::<M>(Recorded::default(), aggregate, PhantomData));
     let take = |world: &mut World| std::mem::take(&mut world.resource_mut::<Observations<M>>().0);
     world.resource_mut::<CustomIndicators>().0.push(Custom { indicator, aggregate, take });
 }
@@ -131,13 +151,33 @@ pub(super) fn take_recorded(world: &mut World) -> Vec<Recorded> {
 pub(crate) struct Formulas {
     custom: Vec<(Indicator, Aggregate)>,
     has_lists: bool,
+    pub(super) start_year: Option<i32>,
 }
 
 impl Formulas {
     pub(crate) fn of(world: &World) -> Self {
         let custom = world.resource::<CustomIndicators>().0.iter();
         let custom = custom.map(|custom| (custom.indicator.clone(), custom.aggregate)).collect();
-        Self { custom, has_lists: world.resource::<Scenario>().has_lists() }
+        let scenario = world.resource::<Scenario>();
+        Self { custom, has_lists: scenario.has_lists(), start_year: scenario.start_year() }
+    }
+
+    /// Empties the `sums` of stocks, for a later year's to take their place.
+    pub(super) fn forget_latest(&self, sums: &mut [Sum]) {
+        let stocks =
+            sums.iter_mut().zip(&self.custom).filter(|(_, custom)| custom.1 == Aggregate::Latest);
+        stocks.for_each(|(sum, _)| *sum = Sum::default());
+    }
+
+    pub(super) fn by_area(&self, year: &Totals) -> BTreeMap<String, Values> {
+        let value = |(&at, sum): (&usize, &Sum)| {
+            let (indicator, aggregate) = self.custom.get(at)?;
+            Some((indicator.name.clone(), sum.value(*aggregate, year)))
+        };
+        year.areas
+            .iter()
+            .map(|(area, sums)| (area.clone(), sums.iter().filter_map(value).collect()))
+            .collect()
     }
 
     /// The model's, then the plugins'.

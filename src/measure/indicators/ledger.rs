@@ -17,6 +17,7 @@ use crate::model::agents::tally::{Tally, Workload};
 use crate::model::context::with_model;
 use crate::model::roster::Roster;
 use crate::model::rules::Rules;
+use crate::scenario::Scenario;
 
 const STAY: &str = "physicians and practices stay for the whole run";
 
@@ -123,8 +124,18 @@ impl Ledger {
         }
         persons.iter_mut().for_each(Totals::measure_utilization);
         let year = Period { persons, lists, custom: recorded.iter().map(|it| it.all).collect() };
-        self.years.push((warmup, year.region()));
+        let (mut region, names) = (year.region(), &world.resource::<Scenario>().region().areas);
+        for (at, recorded) in recorded.iter().enumerate() {
+            for (&area, &sum) in &recorded.by_area {
+                region.areas.entry(names[area].clone()).or_default().insert(at, sum);
+            }
+        }
+        self.years.push((warmup, region));
         if !warmup {
+            let of_persons = self.horizon.persons.iter_mut().map(|person| &mut person.custom);
+            of_persons
+                .chain([&mut self.horizon.custom])
+                .for_each(|sums| self.formulas.forget_latest(sums));
             self.horizon.extend(&year);
         }
     }

@@ -60,6 +60,12 @@ pub struct YearResult {
     pub warmup: bool,
     /// Its indicators; counts are scaled to a full year.
     pub indicators: Values,
+    /// Where the scenario has a [start year](crate::Scenario::start_year).
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub calendar_year: Option<i32>,
+    /// By area's name, the indicators that plugins have recorded for areas.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub areas: BTreeMap<String, Values>,
 }
 
 /// One physician over the horizon.

@@ -25,10 +25,16 @@ impl RunSums {
         practices: Vec<PracticeResult>,
     ) -> RunResult {
         let values = |totals| self.formulas.values(totals, Level::Region, &[]);
+        let warmup_years = self.years.iter().filter(|(warmup, _)| *warmup).count() as i32;
         let years = (1..).zip(&self.years).map(|(year, (warmup, totals))| YearResult {
             year,
             warmup: *warmup,
             indicators: values(totals),
+            calendar_year: self
+                .formulas
+                .start_year
+                .map(|start| start + year as i32 - 1 - warmup_years),
+            areas: self.formulas.by_area(totals),
         });
         let (indicators, years) = (values(&self.horizon), years.collect());
         RunResult { run, indicators, years, physicians, practices, sums: None }

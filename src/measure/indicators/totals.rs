@@ -1,5 +1,7 @@
 //! The sums that indicators are made from. Those of a region are the sums of its parts'.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
 use super::custom::Sum;
@@ -23,6 +25,9 @@ pub(crate) struct Totals {
     pub chronic_patients: u64,
     /// For each custom indicator.
     pub custom: Vec<Sum>,
+    /// In a year of the region: the same by area's name and indicator's position, where recorded.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub areas: BTreeMap<String, BTreeMap<usize, Sum>>,
 }
 
 pub(super) fn hours(spans: &[Span]) -> f64 {
@@ -44,6 +49,10 @@ impl Totals {
         self.counts += other.counts;
         self.patients += other.patients;
         self.chronic_patients += other.chronic_patients;
+        for (area, sums) in &other.areas {
+            let own = self.areas.entry(area.clone()).or_default();
+            sums.iter().for_each(|(&at, &more)| own.entry(at).or_default().add(more));
+        }
         self.custom.resize(self.custom.len().max(other.custom.len()), Sum::default());
         self.custom.iter_mut().zip(&other.custom).for_each(|(sum, &more)| sum.add(more));
     }

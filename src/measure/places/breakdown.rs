@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::experience::Experience;
+use super::years::YearSums;
 
 /// What patients met with in the horizon, by place and group, over one or more runs.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -21,6 +22,9 @@ pub(crate) struct Breakdown {
     /// By practice's id and cell, the patients on its list at the end of each run, added up.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub(super) registrations: BTreeMap<String, BTreeMap<u32, u64>>,
+    /// For each year of a horizon that has several, by cell.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(super) years: Vec<BTreeMap<u32, YearSums>>,
     /// By the ids of the practices left and joined.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub(super) transfers: BTreeMap<String, BTreeMap<String, u64>>,
@@ -56,6 +60,10 @@ impl Breakdown {
         for (group, more) in self.groups.iter_mut().flatten().zip(other.groups.iter().flatten()) {
             group.patients += more.patients;
             group.experience.merge(&more.experience);
+        }
+        self.years.resize_with(self.years.len().max(other.years.len()), BTreeMap::new);
+        for (year, more) in self.years.iter_mut().zip(&other.years) {
+            more.iter().for_each(|(&cell, sums)| year.entry(cell).or_default().merge(sums));
         }
         add_counts(&mut self.served, &other.served);
         for (id, cells) in &other.registrations {

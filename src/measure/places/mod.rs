@@ -9,6 +9,7 @@ mod histogram;
 pub(crate) mod practices;
 mod recorder;
 mod tables;
+pub(crate) mod years;
 
 pub(crate) use breakdown::Breakdown;
 pub(crate) use community::ScenarioPlaces;

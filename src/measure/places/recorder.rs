@@ -18,7 +18,7 @@ use crate::scenario::Scenario;
 pub(crate) struct Recording {
     breakdown: Breakdown,
     /// By entity index: the patient's number, and the physicians who have treated them.
-    seen: Vec<(u32, SmallVec<[PhysicianNumber; 8]>)>,
+    seen: Vec<(u64, SmallVec<[PhysicianNumber; 8]>)>,
     /// By physician's first place, the distinct patients.
     served: Vec<u64>,
     /// By the practices left and joined.
@@ -29,6 +29,7 @@ impl Recording {
     /// Records a run.
     pub(crate) fn plugin(app: &mut App) {
         app.init_resource::<Self>().add_systems(HorizonStart, begin.ambiguous_with_all());
+        app.add_systems(Yearly, turn_year.ambiguous_with_all());
         listen_in_horizon(app, note_treatment);
         listen_in_horizon(app, note_transfer);
         note(app, |it: Booked| (it.patient, Observation::Booking { access_time: it.access_time }));
@@ -48,12 +49,15 @@ impl Recording {
         const PER_BIN: f64 = 16.0;
         /// The physicians whom they have seen, and their list.
         const PER_PATIENT: u64 = 48;
+        const PER_CELL_AND_YEAR: f64 = 200.0;
         let years = scenario.parameters().horizon_years.0;
         let cells = scenario.region().cells.iter().map(|cell| {
             let observations = f64::from(cell.patients) * years * OBSERVATIONS_PER_PATIENT_YEAR;
             // The fuller a histogram, the more often an observation finds its bin there.
             let bins = observations * MOST_BINS / (observations + MOST_BINS);
-            2.0 * size_of::<Experience>() as f64 + bins * PER_BIN
+            2.0 * size_of::<Experience>() as f64
+                + bins * PER_BIN
+                + years.floor() * PER_CELL_AND_YEAR
         });
         let at_once = scenario.parameters().split.map_or(u64::MAX, |split| split.patients.into());
         Bytes(
@@ -63,7 +67,9 @@ impl Recording {
 
     /// Takes the breakdown out of a run that is over, if it was recorded.
     pub(crate) fn finish(world: &mut World) -> Option<Breakdown> {
-        let Self { mut breakdown, served, transfers, .. } = world.remove_resource()?;
+        let mut recording = world.remove_resource::<Self>()?;
+        recording.close_year(world.query::<&Patient>().iter(world));
+        let Self { mut breakdown, served, transfers, .. } = recording;
         for physician in world.query::<&Physician>().iter(world) {
             *breakdown.served.entry(physician.spec().id.clone()).or_default() +=
                 served[physician.number()];
@@ -89,7 +95,16 @@ impl Recording {
         Some(breakdown)
     }
 
+    fn close_year<'a>(&mut self, patients: impl Iterator<Item = &'a Patient>) {
+        if let Some(year) = self.breakdown.years.last_mut() {
+            patients.for_each(|patient| year.entry(patient.spec.cell).or_default().count_patient());
+        }
+    }
+
     fn add(&mut self, patient: &Patient, observation: Observation) {
+        if let Some(year) = self.breakdown.years.last_mut() {
+            year.entry(patient.spec.cell).or_default().note(observation);
+        }
         self.breakdown.cells[patient.spec.cell as usize].add(observation);
         let chronic = usize::from(patient.chronic_family().is_some());
         self.breakdown.groups[patient.age_class()][chronic].experience.add(observation);
@@ -108,6 +123,20 @@ fn begin(
     groups.resize_with(scenario.age_classes().count(), Default::default);
     for patient in &patients {
         groups[patient.age_class()][usize::from(patient.chronic_family().is_some())].patients += 1;
+    }
+}
+
+fn turn_year(
+    mut recording: ResMut<Recording>,
+    patients: Query<&Patient>,
+    calendar: Res<Calendar>,
+    queue: Res<EventQueue>,
+) {
+    if queue.now() >= calendar.horizon_start()
+        && calendar.end() - calendar.horizon_start() > Span::YEAR
+    {
+        recording.close_year(patients.iter());
+        recording.breakdown.years.push(BTreeMap::new());
     }
 }
 

@@ -13,9 +13,13 @@ const WORKLOAD: [&str; 5] = [
     "rejected_appointments",
 ];
 
-pub(crate) fn tables(scenarios: &[ScenarioPlaces<'_>]) -> Vec<Table> {
+pub(crate) fn tables<'a>(scenarios: &'a [ScenarioPlaces<'a>]) -> Vec<Table> {
     let places = [areas(scenarios), cells(scenarios), groups(scenarios), workloads(scenarios)];
-    places.into_iter().chain(super::practices::tables(scenarios)).collect()
+    places
+        .into_iter()
+        .chain(super::practices::tables(scenarios))
+        .chain(super::years::table(scenarios))
+        .collect()
 }
 
 /// The rows of every scenario, each with its scenario, whose name is the first column.

@@ -6,17 +6,29 @@ use bevy_ecs::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::illnesses::Illness;
+use crate::engine::time::Time;
 use crate::model::roster::PracticeNumber;
 
 #[derive(Resource, Default)]
 pub(crate) struct Morbidity {
     /// Those of this week, which their onset events refer to.
     pub coming: Vec<Illness>,
+    /// The end of the last week that has been drawn.
+    pub drawn_until: Time,
+    /// Those who have left the run while inside a practice, once for each such visit.
+    pub departed: Vec<Entity>,
     /// Since the year began: of the patients on no list, and then of each practice's.
     pub counts: Vec<PatientCounts>,
 }
 
 impl Morbidity {
+    /// Whether a visit is that of someone who has left. It is forgotten then.
+    #[inline(always)]
+    pub(crate) fn take_departed(&mut self, patient: Entity) -> bool {
+        let position = self.departed.iter().position(|&departed| departed == patient);
+        position.map(|position| self.departed.swap_remove(position)).is_some()
+    }
+
     #[inline(always)]
     pub(crate) fn counts_of(&mut self, practice: Option<PracticeNumber>) -> &mut PatientCounts {
         &mut self.counts[practice.map_or(0, |practice| practice.index() + 1)]

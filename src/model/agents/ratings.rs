@@ -163,6 +163,10 @@ impl Ratings {
         (differs != 0).then(|| self.contact(self.family))
     }
 
+    pub(crate) fn make_favourite_the_family(&mut self) {
+        self.family = if self.considered.is_empty() { NOBODY } else { self.ranking.first() };
+    }
+
     pub(crate) fn set_family(&mut self, family: Option<Contact>) {
         self.family = family.map_or(NOBODY, |family| family.position);
     }

@@ -7,6 +7,7 @@ use bevy_ecs::world::DeferredWorld;
 use super::practice::Practice;
 use crate::engine::time::Time;
 use crate::model::roster::{PracticeNumber, Roster};
+use crate::scenario::homes::Address;
 use crate::scenario::place::Location;
 use crate::scenario::region::PatientSpec;
 
@@ -17,6 +18,7 @@ pub struct Registration {
     pub(crate) home: Location,
     /// A position in the region's cells.
     pub(crate) cell: u32,
+    pub(crate) work: Option<Box<Address>>,
     pub(crate) practice: Option<PracticeNumber>,
     /// When they will get through to the practice, or `Time::NEVER`.
     pub(crate) calls: Time,
@@ -24,7 +26,13 @@ pub struct Registration {
 
 impl Registration {
     pub(crate) fn none(spec: &PatientSpec) -> Self {
-        Self { home: spec.location, cell: spec.cell, practice: None, calls: Time::NEVER }
+        Self {
+            home: spec.location,
+            cell: spec.cell,
+            work: None,
+            practice: None,
+            calls: Time::NEVER,
+        }
     }
 
     /// The [number](crate::plugin::Practice::number) of their practice.

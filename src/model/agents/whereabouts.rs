@@ -1,7 +1,10 @@
 //! Where a patient is, and how they go about getting care.
 
+use bevy_ecs::lifecycle::HookContext;
 use bevy_ecs::prelude::*;
+use bevy_ecs::world::DeferredWorld;
 
+use super::morbidity::Morbidity;
 use super::ratings::Contact;
 use crate::engine::random::Stream;
 use crate::engine::raw::rows::{Owner, Signed};
@@ -57,6 +60,7 @@ impl WalkIn {
 
 /// Whether a patient is at home, on the way to a walk-in, or inside a practice.
 #[derive(Component)]
+#[component(on_despawn = leave_practice)]
 #[repr(align(64))]
 pub struct Whereabouts {
     pub(crate) walk_in: Option<WalkIn>,
@@ -151,4 +155,10 @@ impl Whereabouts {
     pub(crate) fn chronic_willingness(&self) -> Span {
         Span::from_days(self.chronic_willingness_days.into())
     }
+}
+
+/// A patient who is despawned in a waiting room is not called in.
+fn leave_practice(mut world: DeferredWorld<'_>, HookContext { entity, .. }: HookContext) {
+    let visits = world.get::<Whereabouts>(entity).map_or(0, |it| it.visits_under_way);
+    world.resource_mut::<Morbidity>().departed.extend(std::iter::repeat_n(entity, visits.into()));
 }

@@ -107,16 +107,17 @@ impl Model<'_> {
             travel_millis: self.travel_time(patient, with.physician, km).millis() as u32,
             service_minutes: patient.whereabouts.stream.sample(service),
             days_ahead,
+            most_illnesses: u8::MAX,
             with,
         };
         self.decide_for(
             patient,
-            VisitMode { visit, remote: false },
+            VisitMode { visit, remote: false, most_illnesses: u8::MAX },
             #[inline(always)]
             move |model, patient, mode| {
                 model.ask_to_be_admitted(
                     patient,
-                    Visit { remote: mode.remote, ..visit },
+                    Visit { remote: mode.remote, most_illnesses: mode.most_illnesses, ..visit },
                     occurrence,
                 );
             },

@@ -42,12 +42,33 @@ pub(crate) fn form_opinions(
 
     let roster = &*roster;
     threads.fold(&mut patients, |(), (patient, _, mut ratings)| {
-        let first = FirstImpression { patient: ratings.key(), roster, terms: &rules.ratings };
-        let availability = patient.availability();
-        ratings.revise(|it| it.set_rating(first.appointment(it.physician(), it.km, availability)));
-        let favourite = patient.chronic_family().map(|_| ratings.favourite());
-        ratings.set_family(favourite);
+        rate_all(patient, &mut ratings, roster, &rules);
     });
+}
+
+/// The same for patients who have come or moved during the run.
+pub(super) fn introduce(
+    InRef(newcomers): InRef<Vec<Entity>>,
+    mut patients: Query<(&Patient, &Registration, &mut Ratings)>,
+    (roster, rules, scenario): (Res<Roster>, Res<Rules>, Res<Scenario>),
+) {
+    let (rule, look) = (&scenario.parameters().consideration, &mut LastLook::default());
+    let neighbourhood = Neighbourhood::new(&roster, &rules.travel, rule);
+    for &newcomer in newcomers {
+        if let Ok((patient, registration, mut ratings)) = patients.get_mut(newcomer) {
+            consider(&mut ratings, registration.into(), &neighbourhood, rule, look);
+            rate_all(patient, &mut ratings, &roster, &rules);
+        }
+    }
+}
+
+fn rate_all(patient: &Patient, ratings: &mut Ratings, roster: &Roster, rules: &Rules) {
+    let first = FirstImpression { patient: ratings.key(), roster, terms: &rules.ratings };
+    let availability = patient.availability();
+    ratings.revise(|it| it.set_rating(first.appointment(it.physician(), it.km, availability)));
+    if patient.chronic_family().is_some() {
+        ratings.make_favourite_the_family();
+    }
 }
 
 /// Everyone within the radius, a few of the others, and the nearest if none of those practises.
@@ -109,8 +130,9 @@ pub(super) fn reconsider(
             ratings.consider(nearest);
         }
         ratings.revise(|known| known.set_practising(practises(known)));
-        if ratings.family().is_some_and(|family| !ratings.get(family).is_practising()) {
-            ratings.set_family(Some(ratings.favourite()));
+        let has_none = ratings.family().is_none_or(|family| !ratings.get(family).is_practising());
+        if has_none && patient.chronic_family().is_some() {
+            ratings.make_favourite_the_family();
         }
     });
 }

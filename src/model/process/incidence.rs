@@ -2,6 +2,8 @@
 //!
 //! That does not depend on care, so each week is drawn ahead.
 
+use std::sync::Arc;
+
 use bevy_ecs::prelude::*;
 use rand::RngExt;
 use rand_distr::{Exp1, StandardNormal, Triangular};
@@ -28,6 +30,24 @@ const MAX_FACTOR: f64 = 1000.0;
 #[derive(Component, Clone, Copy, Debug)]
 pub struct Susceptibility(pub f64);
 
+/// Like [`Susceptibility`], but family by family, and for several plugins at once.
+#[derive(Component, Clone, Debug, Default)]
+pub struct Risks(Vec<(&'static str, Arc<[f64]>)>);
+
+impl Risks {
+    /// Sets or removes the factors of one `source`, in the order of
+    /// [`Scenario::illness_families`]. Those of all sources are multiplied.
+    pub fn set(&mut self, source: &'static str, factors: Option<Arc<[f64]>>) {
+        self.0.retain(|(other, _)| *other != source);
+        self.0.extend(factors.map(|factors| (source, factors)));
+        self.0.sort_by_key(|&(source, _)| source);
+    }
+
+    fn factor(&self, family: u8) -> f64 {
+        bounded(self.0.iter().filter_map(|(_, factors)| factors.get(usize::from(family))).product())
+    }
+}
+
 /// When the next illness comes if the rate stays the scenario's. It is alone in its component
 /// because it is all that is read of most patients in most weeks.
 #[derive(Component)]
@@ -50,12 +70,28 @@ impl Proneness {
         stream: Stream,
         now: Time,
     ) -> (Self, NextOnset) {
-        let per_year = class.illnesses_per_year.at(spec.condition.into()).max(0.0);
-        let mean_gap_days = Span::YEAR.days() / per_year;
+        let mean_gap_days = mean_gap_days(spec, class);
         let mut proneness =
             Self { stream, mean_gap_days, condition: spec.condition, age_class: spec.age_class };
         let first = NextOnset(now + proneness.gap());
         (proneness, first)
+    }
+
+    /// Takes on new traits. What is left of the wait for the next illness changes with the rate.
+    pub(super) fn follow(
+        &mut self,
+        spec: &PatientSpec,
+        parameters: &Parameters,
+        next: &mut NextOnset,
+        from: Time,
+    ) {
+        let days = mean_gap_days(spec, &parameters.age_classes[usize::from(spec.age_class)].value);
+        let change = days / std::mem::replace(&mut self.mean_gap_days, days);
+        (self.condition, self.age_class) = (spec.condition, spec.age_class);
+        if change != 1.0 {
+            let is_rate_zero = !(change.is_finite() && change > 0.0);
+            next.0 = from + if is_rate_zero { self.gap() } else { (next.0 - from).scaled(change) };
+        }
     }
 
     /// Never zero, so that one patient's onsets have an order.
@@ -66,12 +102,38 @@ impl Proneness {
     }
 }
 
-/// How one age class falls ill in one week.
+fn mean_gap_days(spec: &PatientSpec, class: &AgeClass) -> f64 {
+    Span::YEAR.days() / class.illnesses_per_year.at(spec.condition.into()).max(0.0)
+}
+
+/// How one age class, or one patient, falls ill in one week.
 struct Mix {
-    /// The families that it can catch, each with the weight of itself and those before it.
+    /// The families that they can catch, each with its share and its weight in this week.
+    weights: Vec<(u8, f64, f64)>,
+    /// For each family, the weight of itself and those before it.
     cumulative: Vec<(u8, f64)>,
     /// On the rate of all families together.
     factor: f64,
+}
+
+impl Mix {
+    fn new(weights: Vec<(u8, f64, f64)>) -> Self {
+        let (mut cumulative, mut usual, mut sum) = (Vec::new(), 0.0, 0.0);
+        for &(family, share, weight) in &weights {
+            (usual, sum) = (usual + share, sum + weight);
+            cumulative.push((family, sum));
+        }
+        Self { weights, cumulative, factor: bounded(sum / usual) }
+    }
+
+    fn with(&self, risks: &Risks) -> Self {
+        Self::new(
+            self.weights
+                .iter()
+                .map(|&(family, share, weight)| (family, share, weight * risks.factor(family)))
+                .collect(),
+        )
+    }
 }
 
 struct Week {
@@ -98,16 +160,14 @@ pub(crate) fn draw_illnesses(world: &mut World) {
 
 fn mix(world: &mut World, parameters: &Parameters, age_class: usize, week: Time) -> Mix {
     let shares = &parameters.age_classes[age_class].value.acute_mix;
-    let (mut cumulative, mut usual, mut weight) = (Vec::new(), 0.0, 0.0);
+    let mut weights = Vec::new();
     for (family, named) in parameters.illness_families.iter().enumerate() {
         let Some(share) = shares.get(&named.name) else { continue };
         let mut rate = IllnessRate { week, age_class, family, factor: 1.0 };
         adjust(&mut Stage::new(world), &mut rate);
-        usual += share;
-        weight += share * bounded(rate.factor);
-        cumulative.push((family as u8, weight));
+        weights.push((family as u8, *share, share * bounded(rate.factor)));
     }
-    Mix { cumulative, factor: bounded(weight / usual) }
+    Mix::new(weights)
 }
 
 #[inline]
@@ -115,11 +175,12 @@ fn bounded(factor: f64) -> f64 {
     if factor > 0.0 { factor.min(MAX_FACTOR) } else { 0.0 }
 }
 
+type Factors<'a> = (Option<&'a Susceptibility>, Option<&'a Risks>);
 type Drawn = Vec<(Time, Entity, Illness)>;
 
 fn draw_week(
     In(week): In<Week>,
-    mut patients: Query<(Entity, &mut NextOnset, &mut Proneness, Option<&Susceptibility>)>,
+    mut patients: Query<(Entity, &mut NextOnset, &mut Proneness, Factors<'_>)>,
     mut queue: ResMut<EventQueue>,
     mut morbidity: ResMut<Morbidity>,
     threads: Res<Threads>,
@@ -128,18 +189,32 @@ fn draw_week(
     let usual = week.mixes.iter().all(|mix| mix.factor == 1.0);
     let batches = threads.fold_slices(
         &mut patients,
-        |drawn: &mut Drawn, (entities, mut next, mut proneness, susceptibility)| {
+        |drawn: &mut Drawn, (entities, mut next, mut proneness, (susceptibility, risks))| {
             let (next, proneness) =
                 (next.bypass_change_detection(), proneness.bypass_change_detection());
-            let due_before = if usual && susceptibility.is_none() { end } else { Time::NEVER };
+            let due_before = if usual && susceptibility.is_none() && risks.is_none() {
+                end
+            } else {
+                Time::NEVER
+            };
             let is_due = |next: &NextOnset| next.0 < due_before;
             for_each_due(next, proneness, is_due, |row, next, proneness| {
                 let own = susceptibility.map_or(1.0, |all| all[row].0);
-                week.pass(entities[row], next, proneness, own, drawn);
+                let mix = &week.mixes[usize::from(proneness.age_class)];
+                let own_mix =
+                    risks.map(|all| &all[row]).filter(|it| !it.0.is_empty()).map(|it| mix.with(it));
+                week.pass(
+                    entities[row],
+                    next,
+                    proneness,
+                    (own_mix.as_ref().unwrap_or(mix), own),
+                    drawn,
+                );
             });
         },
     );
     morbidity.coming.clear();
+    morbidity.drawn_until = end;
     for &(time, entity, illness) in batches.iter().flatten() {
         queue.schedule(time, Onset::new(morbidity.coming.len(), &illness).about(entity));
         morbidity.coming.push(illness);
@@ -154,27 +229,27 @@ impl Week {
         patient: Entity,
         next: &mut NextOnset,
         proneness: &mut Proneness,
-        susceptibility: f64,
+        (mix, susceptibility): (&Mix, f64),
         drawn: &mut Drawn,
     ) {
-        let factor = bounded(self.mixes[usize::from(proneness.age_class)].factor * susceptibility);
+        let factor = bounded(mix.factor * susceptibility);
         // A higher rate makes the patient's own clock run faster, which keeps the process Poisson.
         let (mut now, mut gap, end) = (self.start, next.0 - self.start, self.start + Span::WEEK);
         let scaled = |span: Span, by: f64| if factor == 1.0 { span } else { span.scaled(by) };
         while gap < scaled(end - now, factor) {
             now = (now + scaled(gap, 1.0 / factor)).min(end - Span::from_millis(1));
-            drawn.push((now, patient, self.illness(proneness, now)));
+            drawn.push((now, patient, self.illness(proneness, mix, now)));
             gap = proneness.gap();
         }
         next.0 = end + (gap - scaled(end - now, factor));
     }
 
     #[inline]
-    fn illness(&self, proneness: &mut Proneness, onset: Time) -> Illness {
+    fn illness(&self, proneness: &mut Proneness, mix: &Mix, onset: Time) -> Illness {
         let Proneness { stream, condition, age_class, .. } = proneness;
         let parameters = self.scenario.parameters();
         let class = &parameters.age_classes[usize::from(*age_class)].value;
-        let cumulative = &self.mixes[usize::from(*age_class)].cumulative;
+        let cumulative = &mix.cumulative;
         let (last, others) = cumulative.split_last().expect("a class that falls ill has a family");
         let pick = stream.random::<f64>() * last.1;
         let (family, _) = cumulative[others.iter().filter(|&&(_, weight)| weight <= pick).count()];

@@ -24,6 +24,7 @@ mod arrival;
 pub(crate) mod consideration;
 mod illness;
 pub(crate) mod incidence;
+pub(super) mod lives;
 pub(crate) mod ratings;
 pub(crate) mod registration;
 mod sessions;

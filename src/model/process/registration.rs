@@ -193,16 +193,37 @@ fn tell_lists(
     let changed: BTreeSet<_> = restarted.iter().map(|&it| roster.listing(it).practice).collect();
     let batches = threads.fold(&mut patients, |choosers: &mut Vec<_>, patient| {
         let (entity, patient, registration, mut ratings) = patient;
-        let Some(practice) = registration.practice else { return };
-        if changed.contains(&practice) {
+        if registration.practice.is_some_and(|practice| changed.contains(&practice)) {
             ratings.revise(|it| it.set_practising(roster.listing(it.physician()).practising));
             choose_usual_clinician(&mut ratings, &roster, &rules);
         }
-        if !roster.team(practice).is_open() {
+        if registration.practice.is_none_or(|practice| !roster.team(practice).is_open()) {
             choosers.push((patient.number(), entity, Occasion::Closure));
         }
     });
     batches.into_iter().flatten().collect()
+}
+
+/// Patients with a new home or workplace choose their practice, and start over with its team.
+pub(super) fn register_anew(world: &mut World, patients: &[Entity]) -> Vec<VoidPlan> {
+    let chooser =
+        |&entity: &Entity| Some((world.get::<Patient>(entity)?.number(), entity, Occasion::Choice));
+    let choosers = patients.iter().filter_map(chooser).collect();
+    let void = choose_anew(world, choosers);
+    with_model(world, |model, all| {
+        for &entity in patients {
+            if let Some(it) = all.get(entity) {
+                meet_team(
+                    it.ratings,
+                    it.registration,
+                    it.whereabouts.availability,
+                    model.roster,
+                    model.rules,
+                );
+            }
+        }
+    });
+    void
 }
 
 /// Lets patients choose one after the other, each by the lists as they are then.
@@ -214,7 +235,10 @@ pub(super) fn choose_anew(world: &mut World, mut choosers: Vec<Chooser>) -> Vec<
         let (roster, rules) = (world.resource::<Roster>(), world.resource::<Rules>());
         let practice = |number| world.get::<Practice>(roster.team(number).entity).expect(READY);
         let best = || {
-            let options = roster.practices_near(registration.cell).map(|(number, by_distance)| {
+            let cells =
+                [registration.cell].into_iter().chain(registration.work.as_ref().map(|it| it.cell));
+            let near = cells.flat_map(|cell| roster.practices_near(cell));
+            let options = near.map(|(number, by_distance)| {
                 let (team, list) = (roster.team(number), practice(number).list_size.into());
                 let appeal = balance(roster).appeal_with(team.in_region, team.size, list);
                 (number, balance(roster).keys[team.in_region], f64::from(by_distance) * appeal)

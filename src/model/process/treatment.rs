@@ -3,7 +3,7 @@
 use bevy_ecs::entity::Entity;
 
 use crate::engine::time::Span;
-use crate::model::agents::illnesses::{Course, Illness};
+use crate::model::agents::illnesses::{Course, Illness, IllnessId};
 use crate::model::agents::waiting_room::Consultation;
 use crate::model::context::{Model, PatientMut, Patients};
 use crate::model::decisions::ServiceTime;
@@ -20,7 +20,7 @@ use crate::model::strategy::visit::{Visit, VisitKind};
 /// 2. The physician calls the next patient.
 /// 3. The patient rates the visit, and gives up a walk-in that they no longer need.
 /// 4. They arrange their regular care, if the visit was for it, and then their aftercare.
-/// 5. They seek care for what the clinician's role has left untreated.
+/// 5. They seek care for what the visit has left untreated.
 #[inline(always)]
 pub(super) fn release(
     model: &mut Model<'_>,
@@ -31,6 +31,7 @@ pub(super) fn release(
     let consultation = model.end_consultation(physician);
     let visit = &consultation.visit;
     let Some(patient) = &mut patients.get(visit.patient) else {
+        model.morbidity.take_departed(visit.patient);
         return model.call_next_patient(physician);
     };
     model.count_continuity(patient, visit);
@@ -42,7 +43,7 @@ pub(super) fn release(
     patient.whereabouts.emergency = false;
     patient.whereabouts.attending = Some(visit.with);
     model.drop_acute_walk_in(patient);
-    if visit.for_chronic_illness {
+    if visit.for_chronic_illness && patient.whereabouts.chronic_family.is_some() {
         model.arrange_chronic_care(patient, patient.whereabouts.chronic_interval());
     }
     model.arrange_acute_aftercare(patient);
@@ -85,7 +86,12 @@ impl Model<'_> {
             self.plan(ends, entity, BreakEnd);
             return;
         }
-        let Some(visit) = room.call_next(now) else { return };
+        let visit = loop {
+            let Some(visit) = room.call_next(now) else { return };
+            if !self.morbidity.take_departed(visit.patient) {
+                break visit;
+            }
+        };
         let (speed, waited) =
             (room.treatment.speed(room.queued).clamp(0.0, 1.0), visit.waited(now));
         room.consultation = Some(Consultation { visit, waited, speed: speed as f32 });
@@ -133,8 +139,10 @@ impl Model<'_> {
     #[inline(always)]
     fn treat_acute_illnesses(&mut self, patient: &mut PatientMut<'_>, visit: &Visit) -> bool {
         let (mut position, mut has_treated_all) = (0, true);
+        let agenda = self.agenda(patient, visit);
         while let Some(&illness) = patient.illnesses.acute.get(position) {
-            if !self.treats(visit.with.physician, &illness, visit.kind) {
+            let is_on_agenda = agenda.as_ref().is_none_or(|agenda| agenda.contains(&illness.id));
+            if !is_on_agenda || !self.treats(visit.with.physician, &illness, visit.kind) {
                 (position, has_treated_all) = (position + 1, false);
                 continue;
             }
@@ -148,6 +156,27 @@ impl Model<'_> {
             }
         }
         has_treated_all
+    }
+
+    /// The illnesses that a visit has time for, unless that is all: first those not seen yet that
+    /// can wait least, then those seen longest ago.
+    #[inline(always)]
+    fn agenda(&self, patient: &PatientMut<'_>, visit: &Visit) -> Option<Vec<IllnessId>> {
+        let (illnesses, most) = (&patient.illnesses.acute, usize::from(visit.most_illnesses));
+        (illnesses.len() > most).then(|| {
+            let mut agenda: Vec<_> = illnesses
+                .iter()
+                .filter(|it| self.treats(visit.with.physician, it, visit.kind))
+                .collect();
+            agenda.sort_by_key(|it| {
+                (
+                    !it.awaits_first_visit(),
+                    it.awaits_first_visit().then(|| it.willingness()),
+                    it.since.get(),
+                )
+            });
+            agenda.into_iter().take(most).map(|illness| illness.id).collect()
+        })
     }
 
     #[inline(always)]

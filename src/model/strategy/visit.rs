@@ -59,6 +59,7 @@ pub struct Visit {
     pub(crate) travel_millis: u32,
     /// How many midnights lay between the booking and the visit.
     pub(crate) days_ahead: u16,
+    pub(crate) most_illnesses: u8,
     pub(crate) with: Contact,
 }
 

@@ -20,7 +20,7 @@ pub(crate) struct LastLook {
     candidates: Vec<PhysicianNumber>,
 }
 
-/// The physicians in a spatial index. A matrix or roads may defy it, so with those it is not used.
+/// The physicians in a spatial index. A matrix, roads or a workplace may defy it, so with those it is not used.
 pub(crate) struct Neighbourhood<'a> {
     pub roster: &'a Roster,
     index: RTree<GeomWithData<[f64; 3], PhysicianNumber>>,
@@ -57,7 +57,7 @@ impl<'a> Neighbourhood<'a> {
 
     /// The nearest practising physician.
     pub(crate) fn nearest(&self, home: Home) -> Option<Considered> {
-        if self.travel.ways.is_some() {
+        if self.travel.ways.is_some() || home.work.is_some() {
             return self.everyone(home).filter(Considered::is_practising).min_by_key(by_distance);
         }
         let mut practising = self.outward(home).filter(Considered::is_practising);
@@ -68,7 +68,7 @@ impl<'a> Neighbourhood<'a> {
     /// Those within the radius, nearest first and up to the cap.
     pub(crate) fn within_radius(&self, home: Home, look: &mut LastLook) -> Vec<Considered> {
         let mut near = Vec::with_capacity(2 * look.candidates.len());
-        if self.travel.ways.is_some() {
+        if self.travel.ways.is_some() || home.work.is_some() {
             near.extend(self.everyone(home));
         } else {
             if look.from.is_none_or(|from| self.travel.km_by_line(from, home.point) > SHARED_KM) {

@@ -195,7 +195,8 @@ fn obstacle(root: &Path, identity: &Value) -> Option<String> {
 fn spare_inputs(root: &Path, calibration: &Calibration, task: &Task<'_>) -> Result<()> {
     let hash =
         |path: &Path| fs::read(path).ok().map(|bytes| format!("{:x}", Sha256::digest(bytes)));
-    let tables = task.inputs.iter().chain(calibration.scenario.inputs());
+    let inputs = calibration.scenario.inputs();
+    let tables = task.inputs.iter().chain(&inputs);
     let hashes: BTreeSet<&String> = tables.map(|input| &input.sha256).collect();
     let files: Vec<PathBuf> =
         extension::files(&calibration.scenario).filter_map(|it| it.canonicalize().ok()).collect();

@@ -72,7 +72,8 @@ impl SitingFolder {
         shortlist: &Shortlist,
         force: bool,
     ) -> Result<Self> {
-        let files = today.inputs().iter().chain(&shortlist.files);
+        let inputs = today.inputs();
+        let files = inputs.iter().chain(&shortlist.files);
         let scenario = json!({"inputs": files.collect::<Vec<_>>(), "resolved": today.resolved()});
         let wanted = identity::of(json!({"request": siting, "scenarios": [scenario]}));
         let refuse =

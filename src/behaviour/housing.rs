@@ -1,0 +1,120 @@
+//! New housing of the timeline: people move in at one place, evenly over some years.
+
+use std::collections::BTreeMap;
+
+use crate::Scenario;
+use crate::plugin::rand::RngExt;
+use crate::plugin::*;
+
+/// In an age mix, those who are too young to be patients.
+pub(super) const CHILDREN: &str = "children";
+
+pub(super) struct Estate {
+    /// From the start of the horizon.
+    pub begins: Span,
+    pub years: f64,
+    pub people: u32,
+    pub location: Location,
+    /// Shares by age class, and of `children`. Empty for the region's.
+    pub ages: BTreeMap<String, f64>,
+}
+
+/// Someone who has just moved into new housing.
+pub(super) struct Settler {
+    pub number: u64,
+    pub home: Address,
+    /// `None` for a child.
+    pub age_class: Option<usize>,
+}
+
+/// Where demography is on, it takes the settlers in. Else those who are not children become patients here.
+#[derive(Resource, Default)]
+pub(super) struct Settlers(pub Vec<Settler>);
+
+#[derive(Resource)]
+struct Estates(Vec<Building>);
+
+struct Building {
+    estate: Estate,
+    address: Address,
+    /// Each age class and then the children, with their share.
+    mix: Vec<(Option<usize>, f64)>,
+    /// Of each of those, how many have moved in.
+    settled: Vec<u32>,
+}
+
+pub(super) fn add(app: &mut App, estates: Vec<Estate>) {
+    if estates.is_empty() {
+        return;
+    }
+    let scenario = app.world().resource::<Scenario>();
+    let (people, patients) = scenario
+        .cells()
+        .fold((0.0, 0.0), |sum, it| (sum.0 + f64::from(it.people), sum.1 + f64::from(it.patients)));
+    let building = |estate: Estate| {
+        let share = |name: &str, usual: f64| {
+            if estate.ages.is_empty() { usual } else { *estate.ages.get(name).unwrap_or(&0.0) }
+        };
+        let usual = |name| {
+            scenario.section(&format!("age_classes.{name}.share")).ok().flatten().unwrap_or(0.0)
+                * patients
+                / people
+        };
+        let mut mix: Vec<_> = scenario
+            .age_classes()
+            .enumerate()
+            .map(|(at, name)| (Some(at), share(name, usual(name))))
+            .collect();
+        if scenario.age_classes().all(|name| name != CHILDREN) {
+            mix.push((None, share(CHILDREN, 1.0 - patients / people)));
+        }
+        Building {
+            address: scenario.address(estate.location),
+            settled: vec![0; mix.len()],
+            mix,
+            estate,
+        }
+    };
+    let estates = Estates(estates.into_iter().map(building).collect());
+    app.insert_resource(estates)
+        .forbid_split("new housing would be built in every part")
+        .add_systems(Weekly, move_in.before(super::demography::pass_week).ambiguous_with_all());
+}
+
+/// A number for a newcomer, which no patient of the scenario has.
+pub(super) fn new_number(key: Key) -> u64 {
+    key.stream().random_range(1 << 32..1 << 53)
+}
+
+fn move_in(
+    mut estates: ResMut<Estates>,
+    mut settlers: Option<ResMut<Settlers>>,
+    (calendar, queue, streams): (Res<Calendar>, Res<EventQueue>, Res<Streams>),
+    mut care: Care,
+) {
+    for (at, Building { estate, address, mix, settled }) in (0..).zip(&mut estates.0) {
+        let passed = queue.now() - calendar.horizon_start() - estate.begins;
+        if passed < Span::ZERO {
+            continue;
+        }
+        let done = ((passed.days() / 7.0).floor() + 1.0) / (52.0 * estate.years).round().max(1.0);
+        let due = (f64::from(estate.people) * done.min(1.0)).round() as u32;
+        for person in settled.iter().sum::<u32>()..due {
+            // Each is of the group that lags most behind its share.
+            let lag =
+                |group: &usize| mix[*group].1 * f64::from(person + 1) - f64::from(settled[*group]);
+            let group = (0..mix.len()).max_by(|a, b| lag(a).total_cmp(&lag(b))).unwrap_or(0);
+            settled[group] += 1;
+            let number = new_number(streams.key("housing").at(at).at(person.into()));
+            match (&mut settlers, mix[group].0) {
+                (Some(settlers), age_class) => {
+                    settlers.0.push(Settler { number, home: *address, age_class })
+                }
+                (None, Some(class)) => {
+                    _ = care.add_patient(number, *address, Traits::new().age_class(class), ())
+                }
+                (None, None) => {}
+            }
+        }
+    }
+}

@@ -1,0 +1,66 @@
+//! Where people live, as plugins see it.
+
+use super::Scenario;
+use super::place::Location;
+
+/// A place, and the population cell that results count it in.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Address {
+    pub(crate) location: Location,
+    pub(crate) cell: u32,
+}
+
+impl Address {
+    /// Where it is.
+    pub fn location(self) -> Location {
+        self.location
+    }
+
+    /// A position in [`Scenario::cells`].
+    pub fn cell(self) -> usize {
+        self.cell as usize
+    }
+}
+
+/// A row of the population table, or an item of the list of patients.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct PopulationCell {
+    /// Its centre.
+    pub centre: Address,
+    /// A position in [`Scenario::areas`].
+    pub area: usize,
+    /// Everyone, children included.
+    pub people: u32,
+    /// Those who are simulated.
+    pub patients: u32,
+}
+
+impl Scenario {
+    /// The names, in the order that cells refer to them.
+    pub fn areas(&self) -> impl ExactSizeIterator<Item = &str> {
+        self.region().areas.iter().map(String::as_str)
+    }
+
+    /// The population as it was given.
+    pub fn cells(&self) -> impl ExactSizeIterator<Item = PopulationCell> {
+        self.region().cells.iter().enumerate().map(|(at, cell)| PopulationCell {
+            centre: Address { location: cell.centre, cell: at as u32 },
+            area: cell.area as usize,
+            people: cell.people,
+            patients: cell.patients,
+        })
+    }
+
+    /// `location`, in the cell whose centre is nearest. It looks at every cell.
+    pub fn address(&self, location: Location) -> Address {
+        let cells =
+            self.cells().map(|it| (it.centre.location.distance_to(location).0, it.centre.cell));
+        Address { location, cell: cells.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(0, |it| it.1) }
+    }
+
+    /// The calendar year in which the horizon begins: `start_year`, or else `year`.
+    pub fn start_year(&self) -> Option<i32> {
+        ["start_year", "year"].into_iter().find_map(|key| self.section(key).ok()?)
+    }
+}
