@@ -1,6 +1,6 @@
 //! Time and memory against the size of the region and the number of threads, through the binary.
 //!
-//! `cargo bench --bench growth -- PART...` does some of `sizes`, `threads`, `out` and `huge`.
+//! `cargo bench --bench growth -- PART...` does some of `sizes`, `threads` and `huge`.
 //! The last is left out by default, since it needs 14 GB.
 
 mod common;
@@ -87,32 +87,11 @@ fn threads(folder: &Path) {
     }
 }
 
-/// Breakdowns are recorded in the horizon alone, so a short run shows all that they cost.
-fn out(folder: &Path) {
-    let short = "run eifel/baseline --warmup-years 0 --runs 1 --threads 1";
-    let whole = "run eifel/baseline --runs 1 --threads 1";
-    let [baseline_seconds, without, with] = common::medians(
-        5,
-        [
-            &mut || _ = finish(start(folder, whole)),
-            &mut || _ = finish(start(folder, short)),
-            &mut || {
-                finish(start(folder, &format!("{short} --out results")));
-                std::fs::remove_dir_all(folder.join("results")).unwrap();
-            },
-        ],
-    );
-    println!(
-        "breakdowns and all files of --out: {:.1} % of a baseline run",
-        100.0 * (with - without) / baseline_seconds
-    );
-}
-
 fn main() {
     let mut parts: Vec<_> =
         std::env::args().skip(1).filter(|word| !word.starts_with("--")).collect();
     if parts.is_empty() {
-        parts = ["sizes", "threads", "out"].map(String::from).into();
+        parts = ["sizes", "threads"].map(String::from).into();
     }
     let wanted = |part: &str| parts.iter().any(|other| other == part);
     let folder = tempfile::tempdir().unwrap();
@@ -128,8 +107,5 @@ fn main() {
     }
     if wanted("threads") {
         threads(folder);
-    }
-    if wanted("out") {
-        out(folder);
     }
 }

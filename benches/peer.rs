@@ -1,8 +1,12 @@
 //! A full baseline run against 46 million empty plans in ixa, side by side on one thread.
+//!
+//! `cargo bench --features peer --bench peer -- FOLDER...` then does a year of `england`, split,
+//! with the `population.csv` and `practices.csv` of each folder.
 
 mod common;
 
 use std::cell::RefCell;
+use std::process::Command;
 
 use ixa::Context;
 use rand::RngExt;
@@ -45,9 +49,34 @@ fn baseline() {
     std::hint::black_box(experiment.run(1).start().unwrap().finish().unwrap());
 }
 
+/// Runs one year without a warm-up through the binary, and returns the patients.
+fn split_year(folder: &str, threads: u32) -> f64 {
+    let words = "run england --runs 1 --warmup-years 0 --set split.patients=30000 --json";
+    let mut command = Command::new(env!("CARGO_BIN_EXE_simcare"));
+    command.args(words.split(' ')).args(["--threads", &threads.to_string()]);
+    command.args(["--population", &format!("{folder}/population.csv")]);
+    let output =
+        command.args(["--physicians", &format!("{folder}/practices.csv")]).output().unwrap();
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    let result: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
+    result["patients"].as_f64().unwrap()
+}
+
 fn main() {
-    let [peer, ours] = common::medians(5, [&mut empty_plans, &mut baseline]);
+    let [peer, ours] = common::medians(3, [&mut empty_plans, &mut baseline]);
     println!("ixa, {PLANS} empty plans   {peer:6.2} s");
     println!("eifel/baseline, one run     {ours:6.2} s");
     println!("ratio                       {:6.2}", ours / peer);
+    for folder in std::env::args().skip(1).filter(|word| !word.starts_with("--")) {
+        let mut patients = 0.0;
+        let [one, two] = common::medians(
+            1,
+            [&mut || patients = split_year(&folder, 1), &mut || _ = split_year(&folder, 2)],
+        );
+        let plans = one / patients / (peer / PLANS as f64);
+        println!(
+            "{folder}: {one:.1} s, or {plans:.1} plans a patient-year; two threads are {:.2} times as fast",
+            one / two
+        );
+    }
 }

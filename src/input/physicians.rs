@@ -16,7 +16,7 @@ use super::unused;
 use super::weekdays::Weekdays;
 use crate::error::{Error, Problem, Result};
 use crate::scenario::hours::OpeningHours;
-use crate::scenario::region::MAX_PHYSICIANS_IF_SPLIT;
+use crate::scenario::region::MAX_PHYSICIANS;
 use crate::scenario::residents::{Rows, Site};
 
 /// The keys and columns that choose a physician's strategies.
@@ -168,8 +168,8 @@ pub(crate) fn read(request: &Request) -> Result<Rows<Site>> {
         let site = Site { row: row.number, id, name, location, hours, physicians, team, list_size, retires, strategies };
         for site in branches(site, &place) {
             everyone += site.physicians as usize;
-            if everyone > MAX_PHYSICIANS_IF_SPLIT {
-                let message = format!("the region is over the limit of {MAX_PHYSICIANS_IF_SPLIT} physicians");
+            if everyone > MAX_PHYSICIANS {
+                let message = format!("the region is over the limit of {MAX_PHYSICIANS} physicians");
                 let remedy = "cut a part out with `physicians.bounding_box` or `physicians.boundary`";
                 return Err(Error::input(row.place(), message, remedy));
             }
