@@ -16,7 +16,7 @@ use super::unused;
 use super::weekdays::Weekdays;
 use crate::error::{Error, Problem, Result};
 use crate::scenario::hours::OpeningHours;
-use crate::scenario::region::MAX_PHYSICIANS;
+use crate::scenario::region::most_physicians;
 use crate::scenario::residents::{Rows, Site};
 
 /// The keys and columns that choose a physician's strategies.
@@ -114,6 +114,7 @@ fn branches(site: Site, place: &Place) -> impl Iterator<Item = Site> {
 pub(crate) fn read(request: &Request) -> Result<Rows<Site>> {
     let (mut table, mut findings) = (Table::open(request)?, Findings::default());
     let cutout = Cutout::new(&table, &mut findings);
+    let most = most_physicians(request.settings.get("split").is_some());
     let [id, name, list_size, retires] =
         [ID, NAME, LIST_SIZE, RETIRES].map(|field| table.optional(&field, &mut findings));
     let strategies = columns::STRATEGIES.map(|field| table.optional(&field, &mut findings));
@@ -168,8 +169,8 @@ pub(crate) fn read(request: &Request) -> Result<Rows<Site>> {
         let site = Site { row: row.number, id, name, location, hours, physicians, team, list_size, retires, strategies };
         for site in branches(site, &place) {
             everyone += site.physicians as usize;
-            if everyone > MAX_PHYSICIANS {
-                let message = format!("the region is over the limit of {MAX_PHYSICIANS} physicians");
+            if everyone > most {
+                let message = format!("the region is over the limit of {most} physicians");
                 let remedy = "cut a part out with `physicians.bounding_box` or `physicians.boundary`";
                 return Err(Error::input(row.place(), message, remedy));
             }

@@ -22,7 +22,7 @@ use crate::study::{Outcome, Study};
 
 pub(crate) const REPORT: &str = "report.html";
 /// With any of the endings below, the files that a study may have written.
-const TABLES: [&str; 18] = [
+const TABLES: [&str; 19] = [
     "summary",
     "runs",
     "years",

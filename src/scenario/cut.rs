@@ -56,6 +56,16 @@ impl Cut {
             wanted + f64::from(cell.patients) / 2.0 > 0.0
         });
         let below = below.count().clamp(1, cells.len() - 1);
+        // Cells in one line of a grid stay together.
+        let line = along(cells[below - 1]);
+        let ends = [
+            cells.partition_point(|it| along(it) < line),
+            cells.partition_point(|it| along(it) <= line),
+        ];
+        let inner = ends.into_iter().filter(|end| (1..cells.len()).contains(end));
+        let Some(below) = inner.min_by_key(|end| end.abs_diff(below)) else {
+            return Self::Neighbourhood(numbers.start);
+        };
         let at = (along(cells[below - 1]) + along(cells[below])) / 2.0;
         let (low, high) = cells.split_at_mut(below);
         let halves = [Self::of(low, numbers.start..middle), Self::of(high, middle..numbers.end)];
@@ -96,7 +106,8 @@ mod tests {
         let cut = Cut::new(&cells, Split { patients: 1000 });
         for number in 0..6 {
             let own: Vec<_> = cells.iter().filter(|cell| cut.find(cell.centre) == number).collect();
-            assert_eq!(own.len(), 100);
+            // A line of the grid, which is not cut, has at most 20 cells across a part.
+            assert!(own.len().abs_diff(100) <= 10, "{}", own.len());
             assert!(own.iter().all(|cell| cell.centre.distance_to(own[0].centre) < Km(15.0)));
         }
     }

@@ -11,7 +11,12 @@ use super::team::GP;
 /// The most places of practice in a run, or in one part of a split run, so that 16 bits can name one.
 pub(crate) const MAX_PHYSICIANS: usize = 65_000;
 /// The most in a split region.
-pub(crate) const MAX_PHYSICIANS_IF_SPLIT: usize = 2_000_000;
+const MAX_PHYSICIANS_IF_SPLIT: usize = 2_000_000;
+
+pub(crate) fn most_physicians(is_split: bool) -> usize {
+    if is_split { MAX_PHYSICIANS_IF_SPLIT } else { MAX_PHYSICIANS }
+}
+
 /// What to do about too many.
 pub(crate) const FEWER_PHYSICIANS: &str = "simulate a smaller region; or with `registration: ()`, \
     simulate it in parts: `--set split.patients=50000`";

@@ -72,7 +72,8 @@ fn neutral_parameters_give_exactly_the_baseline() {
         result.years.iter_mut().for_each(|year| year.areas.clear());
         let years = result.years.iter_mut().map(|year| &mut year.indicators);
         let physicians = result.physicians.iter_mut().map(|physician| &mut physician.indicators);
-        for values in years.chain(physicians).chain([&mut result.indicators]) {
+        let practices = result.practices.iter_mut().map(|practice| &mut practice.indicators);
+        for values in years.chain(physicians).chain(practices).chain([&mut result.indicators]) {
             values.retain(|name, _| !["people", "visits_by_women_pct"].contains(&name.as_str()));
             for own in
                 ["no_shows_pct", "remote_visits_pct", "births", "deaths", "arrivals", "departures"]

@@ -142,7 +142,7 @@ proptest! {
         for (day, from, length) in spans {
             (from..from + length).for_each(|minute| open[(day * 1440 + minute) % (7 * 1440)] = true);
             let (day, until) = (["Mo", "Tu", "We", "Th", "Fr", "Sa", "Su"][day], (from + length) % 1440);
-            rules.push(format!("{day} {}:{:02}-{}:{:02}", from / 60, from % 60, until / 60, until % 60));
+            rules.push(format!("{day} {:02}:{:02}-{:02}:{:02}", from / 60, from % 60, until / 60, until % 60));
         }
         let mut found = vec![false; open.len()];
         for session in rules.join(", ").parse::<OpeningHours>().unwrap().sessions() {

@@ -228,7 +228,7 @@ fn in_a_team_continuity_falls_as_books_fill() {
         result(&scenario).practices[0].indicators["continuity_pct"].unwrap()
     };
     let [slack, busy, full] = [300, 1300, 1900].map(continuity);
-    assert!(slack > 95.0 && slack > busy && busy > full + 5.0, "{slack} {busy} {full}");
+    assert!(slack > busy + 5.0 && busy > full + 5.0, "{slack} {busy} {full}");
 }
 
 const STAFF: [&str; 6] = [

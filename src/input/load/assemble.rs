@@ -36,6 +36,10 @@ pub(super) fn scenario(name: String, stack: Stack, earlier: Option<&Parts>) -> R
     ];
     let of_tables: Vec<_> = of_tables.into_iter().flatten().flatten().cloned().collect();
     let physicians = sites.as_ref().zip(parameters.as_ref());
+    if physicians.is_none() {
+        // The list's own faults are told together with the others.
+        physicians::listed(&settings, &mut findings);
+    }
     let physicians =
         physicians.map(|(sites, rules)| physicians::list(&settings, sites, rules, &mut findings));
     let people = census.zip(parameters.as_ref()).and_then(|(census, parameters)| {

@@ -12,9 +12,7 @@ use crate::input::physicians::STRATEGIES;
 use crate::scenario::lists::Provider;
 use crate::scenario::parameters::Parameters;
 use crate::scenario::place::Location;
-use crate::scenario::region::{
-    FEWER_PHYSICIANS, MAX_PHYSICIANS, MAX_PHYSICIANS_IF_SPLIT, PhysicianSpec,
-};
+use crate::scenario::region::{FEWER_PHYSICIANS, MAX_PHYSICIANS, PhysicianSpec, most_physicians};
 use crate::scenario::residents::{Rows, Site};
 use crate::scenario::settings::{Settings, join};
 use crate::scenario::suggest::{did_you_mean, excerpt};
@@ -51,7 +49,7 @@ pub(super) struct Row {
 }
 
 /// The listed sites, each with its place in the scenario.
-fn listed(settings: &Settings, findings: &mut Findings) -> Option<Vec<(String, Site)>> {
+pub(super) fn listed(settings: &Settings, findings: &mut Findings) -> Option<Vec<(String, Site)>> {
     let list: Vec<Listed> = findings.keep(settings.section("physicians.list"))?.unwrap_or_default();
     let mut reader = findings.keep(HoursReader::new(settings))?;
     let site = |(at, item): (u32, Listed)| {
@@ -142,8 +140,7 @@ impl Recruiter<'_> {
 
 /// Refuses more clinicians than a run can hold, before any is made.
 fn fits(heads: f64, settings: &Settings, findings: &mut Findings) -> bool {
-    let most =
-        if settings.get("split").is_some() { MAX_PHYSICIANS_IF_SPLIT } else { MAX_PHYSICIANS };
+    let most = most_physicians(settings.get("split").is_some());
     if heads > most as f64 {
         let message = format!("{heads} physicians are over the limit of {most}");
         findings.error(settings.problem("physicians", message, FEWER_PHYSICIANS));
