@@ -20,6 +20,8 @@ STUDIES = {
     "lists": "compare teams.ron closed.ron",
     "merger": "run merger.ron",
     "many": "run many.ron",
+    "locate": "locate today.ron --open 1 --shortlist 3 --finalists 2"
+    " --objective access_distance_km --set population.boundary=boundary.geojson",
     "warmup": "warmup today.ron --years 10",
     "calibrate": "calibrate today.ron --targets targets.csv --vary travel.detour_factor=1..3",
     "observed": "compare today.ron fewer.ron --set registration=() --observed targets.csv"
@@ -43,6 +45,10 @@ def write_region(folder: Path) -> None:
     (folder / "today.ron").write_text(
         "(version: 1, runs: 3, warmup_years: 1, horizon_years: 0.25,"
         ' population: (file: "cells.csv"), physicians: (file: "physicians.csv"))'
+    )
+    (folder / "boundary.geojson").write_text(
+        '{"type": "Polygon", "coordinates":'
+        " [[[5.99, 49.99], [6.07, 49.99], [6.07, 50.05], [5.99, 50.05], [5.99, 49.99]]]}"
     )
     (folder / "fewer.ron").write_text(
         '(version: 1, extends: "today.ron", physicians: (without: ["A"]))'
@@ -237,9 +243,14 @@ def check_report(browser: Browser, folder: Path) -> None:
     page.on("dialog", note_dialog)
     page.goto(address)
     assert not faults, faults
-    check_figures(page, folder / "check" if folder.name == "calibrate" else folder)
+    check_figures(page, folder / {"calibrate": "check", "locate": "finalists"}.get(folder.name, ""))
     if folder.name in ("calibrate", "observed"):
         check_observed(page, folder)
+    if folder.name == "locate":
+        assert "First choice" in page.inner_text("#siting")
+        assert page.inner_text("#scenario option:checked") in page.inner_text("#siting li")
+        assert "this option" in page.inner_text("#map figcaption")
+        assert "boundary.geojson" in page.inner_text("#map-credit")
     if folder.name not in ("large-sweep", "single-day", "many"):
         check_map(page)
     if folder.name in ("lists", "merger"):

@@ -118,7 +118,7 @@ class RegionMap {
 
   fit() {
     const margin = d3.max(this.map.width) / 2 + 100;
-    const markers = [...this.physicians, ...(this.map.sites ?? [])];
+    const markers = [...this.physicians, ...overlayPoints(this.map)];
     const [[west, east], [south, north]] = ["east", "north"].map((axis) => {
       const [low, high] = d3.extent(this.map[axis].concat(markers.map((one) => one[axis])));
       return [low - margin, high + margin];
@@ -260,6 +260,7 @@ class RegionMap {
       fillStyle: INK,
     });
     const taken = this.markers.map(({ x, y }) => [x, y, this.markerRadius]);
+    taken.push(...sites.map(({ east, north }) => [...this.toScreen(east, north), 8]));
     let room = Math.floor(this.width / 70);
     for (const { name, east, north } of [...this.focus.named(), ...sites, ...this.labels]) {
       const [x, middle] = this.toScreen(east, north);

@@ -1,12 +1,19 @@
 // What the map shows beside its squares: main roads, the boundary, and the sites of an option.
 /* global element, shown, INK */
-/* exported drawBackdrop, drawSites, overlayLegends */
+/* exported drawBackdrop, drawSites, overlayLegends, overlayPoints */
 
 const SITE_COLOUR = "#009e73";
 
+/** What the map must have room for. @param {object} map @returns {object[]} */
+function overlayPoints({ sites = [], backdrop }) {
+  const corners = (line) =>
+    line.flatMap((east, at) => (at % 2 === 0 ? { east, north: line[at + 1] } : []));
+  return [...sites, ...backdrop.boundary.flatMap(corners)];
+}
+
 /** @param {CanvasRenderingContext2D} pen @param {object} view the RegionMap */
 function drawBackdrop(pen, view) {
-  const { roads = [], boundary = [] } = view.map.backdrop ?? {};
+  const { roads, boundary } = view.map.backdrop;
   for (const [lines, style, dashes] of [
     [roads, { strokeStyle: "#56616d99", lineWidth: 1 }, []],
     [boundary, { strokeStyle: INK, lineWidth: 1.2 }, [5, 3]],
@@ -70,6 +77,6 @@ function overlayLegends({ sites, backdrop }) {
         element("h4", {}, "Sites"),
         element("div", { className: "markers" }, ...marks),
       ),
-    backdrop?.credit && element("small", { id: "map-credit" }, backdrop.credit),
+    backdrop.credit && element("small", { id: "map-credit" }, backdrop.credit),
   ].filter(Boolean);
 }

@@ -45,7 +45,7 @@ fn shortened(mut words: Vec<String>) -> Vec<String> {
     let has = |words: &[String], option: &str| words.iter().position(|word| word == option);
     let mut limits = match words[0].as_str() {
         _ if has(&words, "--help").is_some() => vec![],
-        "run" | "compare" | "sweep" | "submit" | "profile" | "calibrate" => {
+        "run" | "compare" | "sweep" | "submit" | "profile" | "calibrate" | "locate" => {
             vec![("--warmup-years", "0"), ("--horizon-years", "0.02"), ("--runs", "2")]
         }
         "warmup" => vec![("--years", "10"), ("--runs", "2"), ("--population", "hamlet.csv")],
@@ -54,6 +54,7 @@ fn shortened(mut words: Vec<String>) -> Vec<String> {
     };
     limits.extend(has(&words, "--precision").map(|_| ("--max-runs", "4")));
     limits.extend(has(&words, "--targets").and(has(&words, "--vary")).map(|_| ("--budget", "3")));
+    limits.extend((words[0] == "locate").then_some(("--shortlist", "2")));
     limits.extend(has(&words, "--tasks").map(|_| ("--tasks", "2")));
     if words[0] == "submit" && has(&words, "--dry-run").is_none() {
         words.push("--dry-run".into());

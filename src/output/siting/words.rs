@@ -115,12 +115,12 @@ impl Answer {
                 "Take more runs.".into(),
             )),
             0 if self.finalists().count() > 1 => {
-                findings.push(("It is clearly ahead of the other finalists.".into(), String::new()))
+                findings.push(("Option 1 is clearly ahead of the other finalists.".into(), String::new()))
             }
             0 => {}
             count => findings.push((
                 format!(
-                    "The runs cannot tell it from option{} {rivals}.",
+                    "The runs cannot tell option 1 from option{} {rivals}.",
                     if count > 1 { "s" } else { "" }
                 ),
                 "Let other grounds decide, or take more runs.".into(),
