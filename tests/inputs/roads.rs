@@ -176,6 +176,25 @@ fn places_that_behaviours_open_are_routed_too() {
 }
 
 #[test]
+fn patients_catchments_and_the_map_follow_the_roads() {
+    let region = river().region(&[(0.0, 1.0), (1.0, 2.0)], &[(1.0, 1.0)]);
+    let folder = region.0.path();
+    let (slower, own_areas) = ("travel.road_speeds_kmh.primary=20", "population.columns.area=id");
+    common::succeed(folder, &["run", "s.ron", "--out", "out", "--set", slower, "--set", own_areas]);
+    let mut cells = csv::Reader::from_path(folder.join("out/areas.csv")).unwrap();
+    let cells: Vec<BTreeMap<String, String>> = cells.deserialize().map(Result::unwrap).collect();
+    let column = |name: &str| [0, 1].map(|cell| cells[cell][name].parse::<f64>().unwrap().round());
+    assert_eq!(column("access_distance_km"), [19.0, 1.0]);
+    assert_eq!(column("travel_time_min"), [57.0, 3.0]);
+    // The far bank is a kilometre away, but beyond the catchment of 15 km by road.
+    assert_eq!(column("catchment_physicians_per_100k"), [0.0, 1000.0]);
+    common::succeed(folder, &["report", "out"]);
+    let page = std::fs::read_to_string(folder.join("out/report.html")).unwrap();
+    assert_has(&page, &["Main roads © OpenStreetMap contributors", "fastest by car"]);
+    assert!(!page.contains("\"roads\":[]"));
+}
+
+#[test]
 fn a_wrong_extract_is_refused_by_name() {
     let region = river().region(&[(0.0, 1.0)], &[(1.0, 1.0)]);
     let whole = river().extract.to_bytes();

@@ -114,9 +114,8 @@ impl Answer {
                 "With one run, the ranking may be chance.".into(),
                 "Take more runs.".into(),
             )),
-            0 if self.finalists().count() > 1 => {
-                findings.push(("Option 1 is clearly ahead of the other finalists.".into(), String::new()))
-            }
+            0 if self.finalists().count() > 1 => findings
+                .push(("Option 1 is clearly ahead of the other finalists.".into(), String::new())),
             0 => {}
             count => findings.push((
                 format!(

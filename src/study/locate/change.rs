@@ -5,7 +5,6 @@ use std::path::Path;
 
 use serde_json::{Value, json};
 
-use super::TempPractice;
 use crate::error::{Error, Problem, Result};
 use crate::input::load::extension::assignment;
 use crate::input::load::tables::sites_at;

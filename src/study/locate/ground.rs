@@ -2,7 +2,6 @@
 
 use std::collections::BTreeMap;
 
-use super::TempPractice;
 use super::criterion::{Criterion, Figures, Limit};
 use super::search::{Goal, Task};
 use crate::error::{Error, Result};

@@ -4,6 +4,7 @@
 pub(crate) mod answer;
 mod change;
 pub(crate) mod criterion;
+mod field;
 mod ground;
 pub(crate) mod objective;
 mod proposals;
@@ -122,14 +123,5 @@ impl Siting {
             () if self.worst_area => vec![Crowding, MeanDistance, WorstDistance],
             () => vec![Crowding, MeanDistance],
         })
-    }
-}
-
-pub(super) trait TempPractice {
-    fn practice(&self) -> &str;
-}
-impl TempPractice for crate::scenario::region::PhysicianSpec {
-    fn practice(&self) -> &str {
-        self.id.split('/').next().unwrap()
     }
 }
