@@ -73,7 +73,7 @@ fn listed(site: &Site) -> Value {
         item["physicians"] = json!(site.physicians);
     }
     for (role, fte) in &site.team {
-        item[format!("{role}_fte")] = json!(fte);
+        item["staff"][role] = json!(fte);
     }
     for (key, name) in STRATEGIES.iter().zip(&site.strategies).filter(|(_, name)| name.is_some()) {
         item[key] = json!(name);

@@ -20,7 +20,7 @@ pub(super) fn main_roads(extract: &Extract) -> Vec<LineString> {
     roads.map(|road| road.nodes.iter().map(place).collect()).collect()
 }
 
-/// The roads that touch the box around `homes`, with a margin of a tenth.
+/// The roads that touch the box around `homes`, with a margin of a third.
 pub(super) fn around(roads: &[LineString], homes: &[Location]) -> Vec<Course> {
     let corner = |pick: fn(f64, f64) -> f64| {
         let places = homes.iter().map(|home| Coord { x: home.lon, y: home.lat });
@@ -28,9 +28,9 @@ pub(super) fn around(roads: &[LineString], homes: &[Location]) -> Vec<Course> {
     };
     let (low, high) = (corner(f64::min), corner(f64::max));
     let width = (high.x - low.x).max(high.y - low.y).max(0.05);
-    let margin = Coord { x: width, y: width } / 10.0;
+    let margin = Coord { x: width, y: width } / 3.0;
     let frame = Rect::new(low - margin, high + margin);
-    let seen = roads.iter().filter(|road| road.coords().any(|point| frame.intersects(point)));
+    let seen = roads.iter().filter(|road| frame.intersects(*road));
     let mut lines: Vec<LineString> = seen.map(|road| road.simplify(width / PIXELS)).collect();
     let length = |line: &LineString| line.lines().map(|it| it.dx().hypot(it.dy())).sum::<f64>();
     lines.sort_by_cached_key(|line| std::cmp::Reverse(length(line).to_bits()));
