@@ -41,6 +41,8 @@ fn assert_near(value: &Value, expected: f64) {
 #[test]
 fn distance_picks_the_hamlet_and_waiting_and_unmet_need_pick_the_town() {
     let region = region();
+    // Unmet need moves only once walk-ins no longer absorb all demand.
+    region.write("people.csv", &region.read("people.csv").replace("900", "1300"));
     assert_eq!(ranking(&region.json(&format!("{OPEN} --screen-only")))[0], "hamlet");
     for more in ["--objective waiting_time_walk_in_min", "--objective unmet_need_pct"] {
         let answer = region.json(&format!("{OPEN} --set registration=() --finalists 2 {more}"));
@@ -172,6 +174,21 @@ fn the_folder_resumes_and_its_scenarios_give_the_finalists_figures_again() {
     let on_itself = "locate out/options/option-1.ron --open 1 --screen-only --out out --force";
     assert_says(&region.refuse(on_itself), &["would replace its own input"]);
     assert!(whole == region.files("out"));
+}
+
+#[test]
+fn lists_get_a_short_warm_up_and_a_candidate_keeps_its_team() {
+    let region = region();
+    region.write("people.csv", "lat,lon,population\n50,6,100\n");
+    region.write(
+        "sites.csv",
+        &format!("id,lat,lon,opening_hours,gp_fte,nurse_fte\nt,50.01,6,{HOURS},1.4,1\n"),
+    );
+    let line = "locate --population people.csv --physicians doctors.csv --candidates sites.csv --open 1 --runs 1";
+    let answer = region.json(&format!("{line} --set registration=() --out out"));
+    assert_eq!(answer["simulation"]["warmup_years"], 5.0);
+    assert_eq!(region.json("check out/options/option-1.ron")["physicians"], 4);
+    assert_says(&region.remarks(&format!("{line} --warmup-years 0")), &["switch lists on"]);
 }
 
 #[test]

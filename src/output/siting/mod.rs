@@ -40,11 +40,13 @@ impl Siting {
         scenario: &Scenario,
         how: &Conduct<'_>,
     ) -> Result<(Answer, Shortlist)> {
-        let today = &Self::today(scenario)?;
+        let [in_selection, in_final] = Self::overrides(scenario);
+        let today = &scenario.with_overrides(&in_final)?;
         let shortlist = self.screen(today)?;
         let mut answer = Answer::of_screen(today.name(), &self.question, &shortlist);
-        let selection =
-            (!self.screen_only).then(|| how.selection(self, today, &shortlist)).transpose()?;
+        let selection = (!self.screen_only)
+            .then(|| how.selection(self, today, &shortlist, &in_selection))
+            .transpose()?;
         let open = |root| SitingFolder::open(root, self, today, &shortlist, how.force);
         let mut folder = how.out.map(open).transpose()?;
         answer
@@ -52,6 +54,8 @@ impl Siting {
             .extend(folder.as_mut().and_then(SitingFolder::warning).as_ref().map(Warning::from));
 
         if let Some((selection, objective)) = selection {
+            // Said before the runs, since it is also why they will be slow.
+            Self::want_of_lists(today).inspect(|it| how.watcher.note(&format!("warning: {it}")));
             // An area's figures are read from stored runs, so they need some folder.
             let scratch =
                 (how.out.is_none() && self.worst_area).then(tempfile::tempdir).transpose();
@@ -97,12 +101,12 @@ impl Conduct<'_> {
         siting: &Siting,
         today: &Scenario,
         shortlist: &Shortlist,
+        overrides: &[String],
     ) -> Result<(Prepared, Objective)> {
-        let overrides = [format!("seed={}", race::seed(today.parameters().seed))];
         let options =
-            shortlist.choices.iter().map(|choice| choice.scenario.with_overrides(&overrides));
+            shortlist.choices.iter().map(|choice| choice.scenario.with_overrides(overrides));
         let study =
-            Study::compare(today.with_overrides(&overrides)?, options.collect::<Result<Vec<_>>>()?);
+            Study::compare(today.with_overrides(overrides)?, options.collect::<Result<Vec<_>>>()?);
         let mut prepared = (self.tune)(study).prepare(self.simulator, true)?;
         prepared.admit()?;
         prepared.plan.detailed = siting.worst_area;

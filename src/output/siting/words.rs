@@ -8,8 +8,11 @@ use crate::study::locate::objective::Objective;
 
 /// Two significant digits at least.
 fn amount(value: f64, unit: &str) -> String {
-    let decimals =
-        if value == 0.0 { 0.0 } else { (1.0 - value.abs().log10().floor()).clamp(0.0, 4.0) };
+    let decimals = if value == 0.0 {
+        0.0
+    } else {
+        (1.0 - (1.005 * value.abs()).log10().floor()).clamp(0.0, 4.0)
+    };
     let unit = if unit == "%" { "points" } else { unit };
     format!("{value:.0$} {unit}", decimals as usize).trim_end().into()
 }

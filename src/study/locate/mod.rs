@@ -25,8 +25,12 @@ use criterion::{Criterion, Limit};
 
 pub(crate) use change::with_candidates;
 
-/// With lists the indicators are level from the second year, and a search needs many runs.
-const WARMUP_WITH_LISTS: Years = Years(3.0);
+/// With lists, differences between options are level from the second year, and the figures
+/// themselves a little later.
+const SELECTION_WARMUP: Years = Years(2.0);
+const FINAL_WARMUP: Years = Years(5.0);
+/// Sets the selection's seed apart from the finalists'.
+const OTHER_SEED: u64 = 0x5EED_0000;
 /// The most that the screen can choose in reasonable time.
 const MAX_OPEN: usize = 500;
 
@@ -73,13 +77,18 @@ impl Siting {
     pub(crate) const MAX_SHORTLIST: usize = 200;
     pub(crate) const FINALISTS: usize = 3;
 
-    /// The scenario to compare with. One with lists gets a short warm-up unless it states its own.
-    pub(crate) fn today(scenario: &Scenario) -> Result<Scenario> {
+    /// The overrides of the selection and of the final runs. A scenario with lists gets a short
+    /// warm-up unless it states its own.
+    pub(crate) fn overrides(scenario: &Scenario) -> [Vec<String>; 2] {
         let settings = &scenario.0.settings;
-        if settings.get("registration").is_none() || settings.origin("warmup_years") > 0 {
-            return Ok(scenario.clone());
-        }
-        scenario.with_overrides(&[format!("warmup_years={}", WARMUP_WITH_LISTS.0)])
+        let is_short =
+            settings.get("registration").is_some() && settings.origin("warmup_years") == 0;
+        let warmup = |years: Years| is_short.then(|| format!("warmup_years={}", years.0));
+        let seed = format!("seed={}", scenario.parameters().seed ^ OTHER_SEED);
+        [
+            warmup(SELECTION_WARMUP).into_iter().chain([seed]).collect(),
+            warmup(FINAL_WARMUP).into_iter().collect(),
+        ]
     }
 
     fn check(&self) -> Result<()> {

@@ -12,11 +12,6 @@ pub(crate) fn most_runs(runs: u32) -> u32 {
     runs.min(ROUNDS[ROUNDS.len() - 1])
 }
 
-/// The seed of a race, for a study whose finalists run on `seed`.
-pub(crate) fn seed(seed: u64) -> u64 {
-    seed ^ 0x5EED_0000
-}
-
 /// Scenario 0 is today's, which runs along as the yardstick.
 pub(crate) struct Race {
     /// For each scenario, as long as it stayed in.

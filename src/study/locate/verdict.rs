@@ -1,6 +1,6 @@
 //! Ranks the options by their runs, and says how far the ranking can be trusted.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::answer::{Answer, Ranked, Simulation, Trial, Warning};
 use super::objective::{self, Objective, Sample, level, paired};
@@ -8,6 +8,7 @@ use super::race::Race;
 use super::{Question, Siting};
 use crate::error::Problem;
 use crate::measure::indicators::result::Indicator;
+use crate::scenario::Scenario;
 use crate::study::outcome::observed;
 use crate::study::{Estimate, Outcome, ScenarioOutcome};
 
@@ -19,6 +20,9 @@ const BESIDE: [&str; 5] = [
     "travel_time_min",
     "access_distance_km",
 ];
+
+/// A difference of less than this share of today's figure is no trade-off, however sure it is.
+const LEAST_TRADE_OFF: f64 = 0.02;
 
 /// The fresh runs of today and of the finalists, in the order that the race left them in.
 struct Final<'a>(&'a Outcome);
@@ -47,6 +51,29 @@ fn trial(samples: &[Sample], case: usize) -> Trial {
         objective: level(sample),
         change: paired(sample, today),
         ..Trial::default()
+    }
+}
+
+/// The study's warnings about the indicators that are `shown`, and each kind of them once.
+fn cautions(outcome: &Outcome, shown: impl Fn(&Indicator) -> bool) -> Vec<Problem> {
+    let (mut outcome, mut remedies) = (outcome.clone(), BTreeSet::new());
+    let targets = outcome.plan.precision.is_some();
+    outcome.plan.indicators.retain(|indicator| targets || shown(indicator));
+    outcome.warnings().into_iter().filter(|it| remedies.insert(it.remedy.clone())).collect()
+}
+
+impl Siting {
+    /// Under the paper's rule a practice's standing takes decades to form.
+    pub(crate) fn want_of_lists(today: &Scenario) -> Option<Problem> {
+        let message = "without lists, patients' ratings take decades to settle, so runs are long \
+                       and a change of practices is judged poorly";
+        let remedy = "switch lists on with `--set 'registration=()'`";
+        today
+            .0
+            .settings
+            .get("registration")
+            .is_none()
+            .then(|| Problem::new(today.name(), message, remedy))
     }
 }
 
@@ -95,7 +122,8 @@ impl Answer {
         };
         let today = &outcome.plan.scenarios[0];
         let doubts = self.doubts(&objective, outcome.runs());
-        self.warnings.extend(doubts.iter().chain(&outcome.warnings()).map(Warning::from));
+        let cautions = cautions(outcome, |it| it.name == objective.name || is_beside(&it));
+        self.warnings.extend(doubts.iter().chain(&cautions).map(Warning::from));
         self.simulation = Some(Simulation {
             beside: outcome.indicators().iter().filter(is_beside).cloned().collect(),
             objective,
@@ -140,8 +168,10 @@ impl Answer {
         let clear = pairs.filter_map(|((option, trial), indicator)| {
             let difference =
                 trial.against_first.get(&indicator.name).filter(|it| it.excludes_zero())?.mean?;
+            let today = self.simulation.as_ref()?.today_indicators.get(&indicator.name)?.mean?;
+            let matters = difference.abs() >= LEAST_TRADE_OFF * today.abs();
             let is_better = (difference > 0.0) == objective::higher_is_better(&indicator.name);
-            (is_better != (self.question == Question::Close))
+            (matters && is_better != (self.question == Question::Close))
                 .then_some((option, indicator, difference))
         });
         clear.collect()
