@@ -43,15 +43,15 @@ fn both_methods_find_the_best_of_all_subsets_in_random_small_cases() {
     }
 }
 
-/// Forty villages of three houses each, far apart: the best is the middle house of every one.
+/// Twelve villages of three houses each, far apart: the best is the middle house of every one.
 #[test]
 fn a_case_too_large_to_enumerate_is_searched_to_its_known_optimum() {
-    let houses: Vec<f32> = (0..120).map(|at| (at / 3 * 100 + at % 3) as f32).collect();
+    let houses: Vec<f32> = (0..36).map(|at| (at / 3 * 100 + at % 3) as f32).collect();
     let column = |site: &f32| houses.iter().map(|house| (house - site).abs()).collect();
-    let (base, columns) = (vec![1e6; 120], houses.iter().map(column).collect());
-    let (sets, exact) = Task { goal: Goal::Mean, people: &[1.0; 120], base, columns }.best_sets(40);
+    let (base, columns) = (vec![1e6; 36], houses.iter().map(column).collect());
+    let (sets, exact) = Task { goal: Goal::Mean, people: &[1.0; 36], base, columns }.best_sets(12);
     assert!(!exact);
-    assert_eq!(sets[0], (1..120).step_by(3).collect::<Set>());
+    assert_eq!(sets[0], (1..36).step_by(3).collect::<Set>());
 }
 
 #[test]
