@@ -124,3 +124,22 @@ fn a_log_may_go_into_the_result_folder_but_not_under_the_name_of_a_table() {
     call(&folder, "run today.ron --out out --event-log out/visits.csv");
     assert!(read(&folder, "out/visits.csv").starts_with("entity_id,time,event_type,event,"));
 }
+
+#[test]
+fn a_trace_shows_what_patients_and_physicians_learn() {
+    let folder = region();
+    call(&folder, "run today.ron --trace-file t.txt --days 0..");
+    let trace = read(&folder, "t.txt");
+    for words in ["for appointments from", "for walk-ins on", "now expects a service time of"] {
+        assert!(trace.contains(words), "{words}");
+    }
+}
+
+#[test]
+fn verifying_changes_no_result() {
+    let folder = region();
+    assert_eq!(
+        call(&folder, "run today.ron --json --verify"),
+        call(&folder, "run today.ron --json")
+    );
+}
