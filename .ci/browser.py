@@ -17,6 +17,8 @@ STUDIES = {
     "grid": "sweep today.ron --vary travel.detour_factor=1,2 --vary booking.physicians_asked=1,2",
     "ranking": "sweep today.ron --vary service.appointment=10% --one-at-a-time",
     "large-sweep": "sweep today.ron --vary travel.speed_kmh=20..90 --lhs 51 --warmup-years 0",
+    "projection": "compare today.ron fewer.ron --horizon-years 3 --set start_year=2030"
+    " --set behaviours.demography=()",
     "lists": "compare teams.ron closed.ron",
     "merger": "run merger.ron",
     "many": "run many.ron",
@@ -218,6 +220,42 @@ def check_search(page: Page) -> None:
     assert "P299" in page.inner_text("#map .tip")
 
 
+def check_projection(page: Page, folder: Path) -> None:
+    """Each area's first year past a threshold is that of area_years.csv, and the map has years."""
+    charts = page.locator("#projection-charts figure")
+    assert "Population" in charts.first.inner_text()
+    assert "in 2032" in charts.first.inner_text()
+    assert charts.first.locator("[aria-label=area] path").count() == 2, "a band for each scenario"
+    with open(folder / "area_years.csv", encoding="utf-8") as file:
+        rows = [row for row in csv.DictReader(file) if row["scenario"] == "fewer"]
+    assert len(rows) == 6
+    page.select_option("#threshold-indicator", "population")
+    patients = [int(float(row["population"]) + 0.5) for row in rows]
+    for side, threshold in [(side, count) for side in (1, -1) for count in patients]:
+        page.select_option("#threshold-side", str(side))
+        page.fill("#threshold", str(threshold))
+        expected = {row["area"]: "never" for row in rows}
+        for row, count in reversed(list(zip(rows, patients, strict=True))):
+            if side * (count - threshold) > 0:
+                expected[row["area"]] = row["calendar_year"]
+        names = page.locator("#threshold-areas tbody th").all_text_contents()
+        years = page.locator("#threshold-areas td:nth-child(2)").all_text_contents()
+        assert dict(zip(names[1:], years[1:], strict=True)) == expected, (side, threshold)
+    page.fill("#threshold", "")
+    assert page.inner_text("#threshold-finding") == "Enter a threshold."
+
+    pictures = [picture(page)]
+    for year in ["2030", "2032"]:
+        page.select_option("#map-year", year)
+        assert f"in {year}" in page.inner_text("#map figcaption")
+        pictures.append(picture(page))
+    assert len(set(pictures)) == 3, "another year left the map as it was"
+    page.select_option("#map-layer", "catchment")
+    assert page.is_disabled("#map-year")
+    page.select_option("#map-layer", "access_distance_km")
+    assert picture(page) == pictures[0]
+
+
 def try_every_choice(page: Page) -> None:
     page.eval_on_selector_all(
         "select",
@@ -255,6 +293,8 @@ def check_report(browser: Browser, folder: Path) -> None:
         check_map(page)
     if folder.name in ("lists", "merger"):
         check_closure(page)
+    if folder.name == "projection":
+        check_projection(page, folder)
     if folder.name == "many":
         check_search(page)
     if STUDIES[folder.name].startswith("sweep"):

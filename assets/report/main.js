@@ -12,6 +12,7 @@ function drawAll() {
   if (!regionMap) return;
   regionMap.update();
   drawKeys();
+  if (data.projection) drawProjection();
   drawDistributions();
   drawWeek();
   drawCourse();
@@ -30,6 +31,7 @@ if (regionMap) {
   find("#map-change").addEventListener("change", () => regionMap.update());
   find("#course-indicator").addEventListener("change", drawCourse);
 }
+if (data.projection) setUpProjection();
 find("#scenario")?.addEventListener("change", drawAll);
 for (const button of document.querySelectorAll(".unfold")) {
   button.addEventListener("click", () => {

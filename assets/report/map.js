@@ -9,6 +9,7 @@ class RegionMap {
       scenario.byId = new Map(scenario.physicians.map((one) => [one.id, one]));
     }
     this.focus = new MapFocus(this);
+    this.year = new MapYear(this);
     this.canvas = find("#map canvas");
     this.tiles = d3.range(map.east.length);
     this.index = d3.quadtree(
@@ -56,13 +57,16 @@ class RegionMap {
     this.layer = layers.find(({ name }) => name === find("#map-layer").value);
     this.scenario = scenarios[shown()];
     this.isChange = shown() > 0 && find("#map-change").checked;
-    const [before, now] = [scenarios[0], this.scenario].map(
-      ({ values }) => values[this.layer.name],
+    this.year.update();
+    const valuesOf = ([before, now]) =>
+      this.isChange
+        ? now.map((value, at) => (value === null || before[at] === null ? null : value - before[at]))
+        : now;
+    this.values = valuesOf(
+      this.year.pair ?? [scenarios[0], this.scenario].map(({ values }) => values[this.layer.name]),
     );
-    const change = (value, at) =>
-      value === null || before[at] === null ? null : value - before[at];
-    this.values = this.isChange ? now.map(change) : now;
-    this.colour = tileColours(this.values, this.isChange, this.layer.moreIsBetter);
+    const scaled = this.year.pair ? this.year.pairs.flatMap(valuesOf) : this.values;
+    this.colour = tileColours(scaled, this.isChange, this.layer.moreIsBetter);
 
     const closed = new Set(this.scenario.closures.map(({ id }) => id));
     const present = this.scenario.physicians.filter(
@@ -77,7 +81,8 @@ class RegionMap {
     this.physicians = [...gone.map((one) => ({ ...one, gone: true })), ...present.toReversed()];
     this.labels = this.areaLabels();
 
-    const { label, unit } = this.layer;
+    const { unit } = this.layer;
+    const label = this.layer.label + (this.year.name && ` in ${this.year.name}`);
     const title = this.isChange
       ? `${label}: change in ${changeUnit(unit)}`
       : `${label}, in ${unit}`;
@@ -86,6 +91,7 @@ class RegionMap {
         ? "Grey squares had no cases."
         : "",
       pooledMetres ? `Cells are pooled into squares of ${pooledMetres / 1000} km.` : "",
+      this.year.note(),
     ];
     find("#map figcaption").replaceChildren(
       this.focus.legend() ??
@@ -310,9 +316,11 @@ class RegionMap {
     )
       return [];
     const { name, label, unit } = this.layer;
-    const value = this.scenario.values[name][at];
+    const value = (this.year.values ?? this.scenario.values)[name][at];
+    const count = this.year.values?.population[at] ?? people;
+    const [one, several] = this.year.values ? ["patient", "patients"] : ["person", "people"];
     return [
-      `${this.map.areas[this.map.area[at]]}: ${d3.format(",")(people)} ${people === 1 ? "person" : "people"}`,
+      `${this.map.areas[this.map.area[at]]}: ${d3.format(",")(count)} ${count === 1 ? one : several}`,
       `${label}: ${value === null ? "no cases" : `${figure(value)} ${unit}`}`,
       ...(this.isChange && this.values[at] !== null
         ? [`Change: ${signed(this.values[at])} ${changeUnit(unit)}`]

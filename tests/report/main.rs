@@ -6,6 +6,7 @@ mod observe;
 mod page;
 mod places;
 mod practices;
+mod projection;
 
 use std::collections::BTreeMap;
 use std::fs;

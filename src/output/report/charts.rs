@@ -13,9 +13,9 @@ use crate::study::{Estimate, Outcome};
 /// A larger sweep is drawn from an even sample of its points.
 const MOST_POINTS: usize = 2000;
 /// Over all scenarios; a longer course is drawn from an even sample of its years.
-const MOST_YEARS: usize = 4000;
+pub(super) const MOST_YEARS: usize = 4000;
 
-fn triple(estimate: Estimate) -> Value {
+pub(super) fn triple(estimate: Estimate) -> Value {
     json!([estimate.mean, estimate.ci_low, estimate.ci_high].map(|value| brief(value, 6)))
 }
 

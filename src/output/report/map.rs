@@ -7,6 +7,7 @@ use serde_json::{Value, json};
 use super::detail::{Detail, describe};
 use super::figures::brief;
 use super::headline::UNMET_NEED;
+use super::projection::map_years;
 use super::{closures, markers};
 use crate::measure::places::community::Community;
 use crate::measure::places::experience::MEASURES;
@@ -62,7 +63,12 @@ fn tiling(spots: &[Spot], shares: usize) -> (i64, Vec<Spot>) {
     tiled.into_iter().find(|(_, tiles)| tiles.len() <= most).expect("four squares hold the Earth")
 }
 
-pub(super) fn data(plan: &Plan, details: &[Detail<'_>], shares: usize) -> Option<Value> {
+pub(super) fn data(
+    plan: &Plan,
+    details: &[Detail<'_>],
+    shares: usize,
+    has_years: bool,
+) -> Option<Value> {
     let sites = || details.iter().flat_map(|detail| &detail.places.geography.cells);
     let projection = Projection::of(details.iter().map(|detail| detail.places.geography))?;
     let spots: Vec<Spot> = sites().map(|site| projection.spot(site.centre)).collect();
@@ -99,9 +105,11 @@ pub(super) fn data(plan: &Plan, details: &[Detail<'_>], shares: usize) -> Option
         }
         let people: Vec<u64> = sums.iter().map(|sum| sum.people).collect();
         let cells: Vec<usize> = detail.places.geography.cells.iter().map(position).collect();
+        let years = has_years.then(|| map_years(detail, &cells, tiles.len(), shares));
         json!({
             "people": people,
             "values": values,
+            "years": years.unwrap_or_default(),
             "practices": markers::practices(detail, shares, |at| projection.spot(at), &cells),
             "closures": markers::closures(&closures::of(detail, details.first().filter(|_| number > 0))),
         })

@@ -14,6 +14,7 @@ mod markers;
 mod observed;
 mod page;
 mod practices;
+mod projection;
 mod provenance;
 mod ranking;
 mod sheet;
@@ -61,19 +62,21 @@ pub(super) fn html(
 ) -> Result<String> {
     let details: Vec<Detail<'_>> = results.places().into_iter().map(Detail::of).collect();
     // The scenarios share the room for squares, markers and rows. More shares make each smaller.
-    let render = |shares: usize| {
+    let render = |shares: usize, has_map_years: bool| {
         let mut data = charts::data(&results.outcome, &details);
-        data["map"] = json!(map::data(&results.outcome.plan, &details, shares));
+        data["map"] = json!(map::data(&results.outcome.plan, &details, shares, has_map_years));
         let mut text = text(results, &details, shares);
         seen.iter().for_each(|kept| observed::add(results, kept, &mut text, &mut data));
         answer.iter().for_each(|answer| siting::add(answer, results, &mut text, &mut data));
+        projection::add(&results.outcome, &details, shares, &mut text, &mut data);
         page::render(&text, &data)
             .map_err(|error| Error::failure(REPORT, error.to_string(), "report this as a bug"))
     };
-    let mut html = render(details.len())?;
-    for times in [2, 4, 16] {
+    let mut html = render(details.len(), true)?;
+    // The map's single years go first.
+    for times in [1, 2, 4, 16] {
         if html.len() > MOST_BYTES {
-            html = render(times * details.len())?;
+            html = render(times * details.len(), false)?;
         }
     }
     Ok(html)

@@ -21,6 +21,7 @@ const SCRIPT: &str = assets!(
     "overlay.js",
     "search.js",
     "focus.js",
+    "projection.js",
     "map.js",
     "main.js"
 );
@@ -46,6 +47,12 @@ pub(super) fn render(
         context!(page => page.clone()),
     )?;
     let siting = Value::from_safe_string(siting);
-    let all = context!(page, siting, data, style, licences, libraries, script);
+    let projection = templates.render_named_str(
+        "projection.html",
+        assets!("projection.html"),
+        context!(page => page.clone()),
+    )?;
+    let projection = Value::from_safe_string(projection);
+    let all = context!(page, siting, projection, data, style, licences, libraries, script);
     templates.render_named_str("page.html", assets!("page.html"), all)
 }
