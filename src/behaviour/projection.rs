@@ -31,6 +31,7 @@ impl Projection {
         let areas: BTreeMap<_, _> = scenario.areas().zip(0..).collect();
         // Rows of one band add up, such as those of the two sexes.
         let mut counts = BTreeMap::<(usize, i32), BTreeMap<usize, f64>>::new();
+        let mut repeats = BTreeMap::<_, u32>::new();
         for row in &*rows {
             let area = areas.get(row.text("area")).copied().or(is_regional.then_some(0));
             let area = area.ok_or_else(|| {
@@ -41,8 +42,48 @@ impl Projection {
                 )
             })?;
             let year = row.number("year", 1000.0..=9999.0)? as i32;
+            let repeats = repeats.entry((area, year, age(row)?)).or_default();
+            *repeats += 1;
+            if *repeats > 2 {
+                return Err(row.fault(
+                    "age",
+                    "is in a third row of its area and year",
+                    "give one row, or one for each sex, and leave out totals",
+                ));
+            }
             *counts.entry((area, year)).or_default().entry(age(row)?).or_default() +=
                 row.number("people", 0.0..=1e8)?;
+        }
+        let mut people = vec![0.0; areas.len()];
+        scenario.cells().for_each(|cell| {
+            people[if is_regional { 0 } else { cell.area }] += f64::from(cell.people)
+        });
+        for (area, name) in scenario.areas().enumerate().filter(|&(area, _)| people[area] > 0.0) {
+            let (name, years) = (
+                if is_regional { "the region" } else { name },
+                counts.range((area, 0)..(area + 1, 0)),
+            );
+            match years.map(|(_, bands)| bands.values().sum::<f64>()).reduce(f64::max) {
+                None => {
+                    return Err(scenario
+                        .problem(
+                            KEY,
+                            format!("{name} has no rows"),
+                            "give every area of the population",
+                        )
+                        .into());
+                }
+                Some(most) if most > 10.0 * people[area] => {
+                    return Err(scenario
+                        .problem(
+                            KEY,
+                            format!("{name} would become over ten times as large"),
+                            "give the rows of this region alone",
+                        )
+                        .into());
+                }
+                Some(_) => {}
+            }
         }
         let first_ages = Vec::from_iter(BTreeSet::from_iter(
             counts.values().flat_map(|bands| bands.keys().copied()),

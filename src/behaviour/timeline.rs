@@ -367,7 +367,8 @@ fn plan_steps(steps: Res<Steps>, calendar: Res<Calendar>, mut queue: ResMut<Even
 fn take_steps(
     _: In<Due<Steps>>,
     steps: Res<Steps>,
-    (physicians, practices): (Query<(Entity, &Physician)>, Query<(Entity, &Practice)>),
+    physicians: Query<(Entity, &Physician)>,
+    practices: Query<(Entity, &Practice)>,
     (calendar, queue): (Res<Calendar>, Res<EventQueue>),
     mut care: Care,
 ) {

@@ -47,6 +47,23 @@ fn by_age(rows: &[TableRow], column: &str) -> Result<(ByAge, Vec<usize>)> {
     Ok((values, ages))
 }
 
+/// A life table gives the chance to die within a row's band, which may be several years wide.
+fn yearly_chances((mut chances, ages): (ByAge, Vec<usize>)) -> ByAge {
+    for band in ages.windows(2) {
+        let yearly = 1.0 - (1.0 - chances[band[0]]).powf(1.0 / (band[1] - band[0]) as f64);
+        chances[band[0]..band[1]].fill(yearly);
+    }
+    // The open band's customary 1 says only that all die some day, so the hazard goes on rising.
+    if let [_, .., open] = ages[..]
+        && chances[open] == 1.0
+    {
+        for age in open..=OLDEST {
+            chances[age] = 1.0 - (1.0 - chances[age - 1]).powf(1.1);
+        }
+    }
+    chances
+}
+
 impl VitalRates {
     pub(super) fn read(scenario: &Scenario) -> Result<Self> {
         let mut rates = Self::illustrative();
@@ -67,7 +84,8 @@ impl VitalRates {
                     "give the columns `male` and `female`, or `qx` for both",
                 ));
             }
-            rates.death = [by_age(&rows, columns[0])?.0, by_age(&rows, columns[1])?.0];
+            rates.death =
+                [by_age(&rows, columns[0])?, by_age(&rows, columns[1])?].map(yearly_chances);
         }
         if let Some(rows) =
             scenario.table("behaviours.demography.fertility_table", &["age", "rate"], &[])?

@@ -44,7 +44,8 @@ fn a_behaviours_indicator_is_in_every_output_with_its_interval() {
     let table = |name| std::fs::read_to_string(folder.path().join("out").join(name)).unwrap();
     assert!(table("summary.csv").contains(&format!("no_shows_pct,%,{mean},{low},{high}")));
     for name in ["runs.csv", "years.csv", "physicians.csv"] {
-        assert!(table(name).lines().next().unwrap().ends_with(",no_shows_pct"), "{name}");
+        let table = table(name);
+        assert!(table.lines().next().unwrap().split(',').any(|it| it == "no_shows_pct"), "{name}");
     }
 }
 

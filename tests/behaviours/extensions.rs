@@ -36,7 +36,7 @@ fn relapses_add_illnesses_and_immunity_spares_them() {
 #[test]
 fn a_visit_treats_no_more_illnesses_than_allowed() {
     #[derive(Resource, Default)]
-    struct Seen(BTreeSet<(Entity, IllnessId)>, BTreeSet<usize>);
+    struct Seen(BTreeSet<(Entity, u64)>, BTreeSet<usize>);
     let newly_seen = |settings: &[&str]| {
         let record = watch(settings, |app: &mut App| {
             app.init_resource::<Seen>().listen(
@@ -48,7 +48,9 @@ fn a_visit_treats_no_more_illnesses_than_allowed() {
                         .iter()
                         .filter(|it| it.was_treated());
                     let new = treated
-                        .filter(|illness| seen.0.insert((it.visit.patient, illness.id())))
+                        .filter(|illness| {
+                            seen.0.insert((it.visit.patient, illness.seriousness().to_bits()))
+                        })
                         .count();
                     seen.1.insert(new + usize::from(it.visit.for_chronic_illness));
                 },
@@ -97,12 +99,14 @@ fn commuters_see_a_far_physician_from_their_work() {
     let far = [
         "physicians.list.1.lat=51.0",
         "horizon_years=0.3",
-        "population.list=[(lat: 50.6, lon: 6.3, count: 600)]",
+        "population.list=[(lat: 50.6, lon: 6.3, count: 600), (lat: 51.0, lon: 6.3, count: 1)]",
     ];
     for lists in ["registration=None", "registration=()"] {
         let distances = |more: &[&str]| {
             let record = watch(&[&far[..], &[lists], more].concat(), log::<TreatmentEnded>);
             let visits = record.all::<TreatmentEnded>().iter().map(|(_, it)| it.visit);
+            let visits = visits
+                .filter(|it| record.0.get::<Patient>(it.patient).unwrap().location().lat < 50.8);
             Vec::from_iter(
                 visits.filter(|it| record.spec(it.physician).id == "B").map(|it| it.distance()),
             )

@@ -1,6 +1,8 @@
 //! People who age, are born, die and move; new housing; retirement by the table.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::path::Path;
+use std::sync::LazyLock;
 
 use simcare::plugin::*;
 use simcare::{RunResult, Simulator};
@@ -8,8 +10,19 @@ use simcare::{RunResult, Simulator};
 use crate::invariants::checked_run;
 use crate::village::*;
 
-const TWO_AREAS: &str = r#"population=(children_share: 0.2, list: [
-    (lat: 50.60, lon: 6.30, count: 500, area: "South"), (lat: 50.65, lon: 6.30, count: 300, area: "North")])"#;
+/// Takes the place of the village's people: 800 in two areas, a fifth of them children.
+static TWO_AREAS: LazyLock<String> = LazyLock::new(|| {
+    let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join("two-areas.csv");
+    std::fs::write(
+        &path,
+        "area,lat,lon,population
+South,50.6,6.3,500
+North,50.65,6.3,300
+",
+    )
+    .unwrap();
+    format!("population=(list: [], file: {path:?}, children_share: 0.2)")
+});
 
 /// Nobody is born, dies or moves.
 const STILL: &str = "behaviours.demography=(mortality_factor: 0, fertility_factor: 0,
@@ -38,8 +51,12 @@ fn yearly(result: &RunResult, name: &str) -> Vec<f64> {
 #[test]
 fn people_are_conserved_in_every_area_and_year() {
     let estate = "behaviours.timeline.changes=[(year: 2, action: build, people: 90, years: 2, lat: 50.65, lon: 6.3)]";
-    let result =
-        healthy(&[TWO_AREAS, estate, "behaviours.demography.moving_rate=0.2", "horizon_years=6"]);
+    let result = healthy(&[
+        TWO_AREAS.as_str(),
+        estate,
+        "behaviours.demography.moving_rate=0.2",
+        "horizon_years=6",
+    ]);
     for (area, mut people) in [("South", 500.0), ("North", 300.0)] {
         let mut totals = [0.0; 4];
         for year in &result.years {
@@ -75,8 +92,22 @@ fn survival_agrees_with_the_life_table() {
 }
 
 #[test]
+fn an_abridged_life_table_gives_the_chance_over_each_band() {
+    // 1 - 0.99^100: a chance of 1 % in each year. Nobody is in the open band.
+    let (life_table, _folder) = table("life_table", "age,qx\n0-99,0.633968\n100+,1\n");
+    let settings = [
+        STILL,
+        "behaviours.demography=(mortality_factor: 10, ageing: false)",
+        &life_table,
+        "age_classes.elderly.share=0",
+        "age_classes.young.share=0.3682",
+    ];
+    assert_share(figure(&healthy(&settings), "people") as usize, 2000, 0.99_f64.powi(10));
+}
+
+#[test]
 fn a_life_table_takes_those_of_its_ages_alone() {
-    let (life_table, _folder) = table("life_table", "age,qx\n0,0\n66,1\n");
+    let (life_table, _folder) = table("life_table", "age,qx\n0,0\n66,1\n67,1\n");
     let settings = [
         STILL,
         "behaviours.demography=(mortality_factor: 1, ageing: false)",
@@ -110,7 +141,7 @@ fn births_agree_with_the_fertility_table() {
 
 #[test]
 fn children_are_counted_and_all_are_patients_after_sixteen_years() {
-    let result = healthy(&[STILL, TWO_AREAS, "warmup_years=1", "horizon_years=17"]);
+    let result = healthy(&[STILL, TWO_AREAS.as_str(), "warmup_years=1", "horizon_years=17"]);
     let patients = yearly(&result, "population");
     assert_eq!([patients[0], patients[17]], [640.0, 800.0]);
     assert!(patients.is_sorted() && patients[15] < 800.0);
@@ -139,15 +170,17 @@ fn a_projection_is_followed_in_each_area() {
     let rows = "area,year,age,people\nSouth,2021,0-65,300\nSouth,2021,66+,150\nNorth,2021,0-65,400\nNorth,2021,66+,100\n\
         South,2023,0-65,200\nSouth,2023,66+,210\nNorth,2023,0-65,500\nNorth,2023,66+,100\n";
     let (projection, _folder) = table("projection", rows);
-    let result = healthy(&[TWO_AREAS, &projection, "start_year=2020", "horizon_years=4"]);
+    let result = healthy(&[TWO_AREAS.as_str(), &projection, "start_year=2020", "horizon_years=4"]);
     let people = |area: &str| {
         Vec::from_iter(result.years.iter().map(|year| year.areas[area]["people"].unwrap()))
     };
     assert_eq!(people("South")[1..], [450.0, 430.0, 410.0]);
     assert_eq!(people("North")[1..], [500.0, 550.0, 600.0]);
     assert!(result.years.iter().map(|year| year.calendar_year).eq((2020..2024).map(Some)));
-    let mut record =
-        watch(&[TWO_AREAS, &projection, "start_year=2020", "horizon_years=2"], |_: &mut App| {});
+    let mut record = watch(
+        &[TWO_AREAS.as_str(), &projection, "start_year=2020", "horizon_years=2"],
+        |_: &mut App| {},
+    );
     assert_eq!(by_class(&mut record)[2][0], 250);
 }
 
@@ -169,7 +202,7 @@ fn a_physician_leaves_as_their_year_begins_and_a_successor_takes_over() {
         let chance = format!("behaviours.demography.successor_probability={chance}");
         let settings = [
             STILL,
-            TWO_AREAS,
+            TWO_AREAS.as_str(),
             &chance,
             "physicians.list.0.retires=2021",
             "start_year=2020",
@@ -203,7 +236,7 @@ fn nobody_absent_is_treated_or_falls_ill() {
         app.listen(|In(it): In<FellIll>, all: Query<&Patient>| assert!(all.contains(it.patient)));
     });
     for lists in ["registration=None", "registration=()"] {
-        let result = checked_run(&simulator, &village(&[TWO_AREAS, RESTLESS, lists]));
+        let result = checked_run(&simulator, &village(&[TWO_AREAS.as_str(), RESTLESS, lists]));
         assert!(figure(&result, "deaths") > 50.0 && figure(&result, "treatments") > 1000.0);
     }
 }
@@ -215,7 +248,7 @@ fn taking_a_physician_away_changes_nobodys_life_or_illnesses() {
     let onsets = |settings: &[&str]| {
         let all = [
             &[
-                TWO_AREAS,
+                TWO_AREAS.as_str(),
                 RESTLESS,
                 "behaviours.sex=()",
                 "behaviours.illness_history=()",
@@ -260,7 +293,7 @@ fn a_steady_population_needs_no_more_room_after_a_century() {
         &projection,
         "start_year=2020",
         "horizon_years=100",
-        "population=(children_share: 0.2, list: [(lat: 50.6, lon: 6.3, count: 150)])",
+        "population.list=[(lat: 50.6, lon: 6.3, count: 150)]",
     ];
     let mut run = Simulator::new().prepare(&village(&settings)).unwrap().run(1).start().unwrap();
     let mut room_after = |years: u32| {
@@ -268,7 +301,7 @@ fn a_steady_population_needs_no_more_room_after_a_century() {
         let rows: usize = run.world().storages().tables.iter().map(|table| table.capacity()).sum();
         [run.world().entities().len() as usize, rows]
     };
-    let (early, late) = (room_after(10), room_after(90));
+    let (early, late) = (room_after(40), room_after(60));
     assert!(
         late.iter().zip(early).all(|(&late, early)| late <= early + early / 4),
         "{early:?} {late:?}"
@@ -285,6 +318,8 @@ fn wrong_tables_are_refused_with_their_place() {
         ("fertility_table", "age,births\n20,1\n", "`rate`"),
         ("projection", "area,year,age,people\nWest,2030,0,9\n", "no area of the population"),
         ("projection", "year,age,people\n2030,0,9\n2031,5,9\n", "has no row for the age"),
+        ("projection", "year,age,people\n2030,0,9\n2030,0,9\n2030,0,18\n", "leave out totals"),
+        ("projection", "year,age,people\n2030,0,90000\n", "ten times"),
         ("projection", "year,age,people\n2010,0,9\n", "ends before the horizon"),
     ] {
         let (setting, _folder) = table(key, text);

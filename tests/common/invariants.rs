@@ -22,8 +22,8 @@ struct Watch {
     open_appointments: BTreeMap<Entity, i32>,
     /// By patient: visits that will treat the chronic illness.
     chronic_visits: BTreeMap<Entity, i32>,
-    /// By physician: arrivals, less rejections and releases.
-    inside: BTreeMap<Entity, i64>,
+    /// By physician: who has arrived, and is neither rejected nor released.
+    inside: BTreeMap<Entity, Vec<Entity>>,
     /// Treatments, rejections and illnesses in the horizon.
     counted: [u64; 3],
 }
@@ -65,7 +65,7 @@ fn missed(In(missed): In<Missed>, mut watch: ResMut<Watch>) {
 }
 
 fn arrived(In(Arrived { visit, .. }): In<Arrived>, mut watch: ResMut<Watch>) {
-    *watch.inside.entry(visit.physician).or_default() += 1;
+    watch.inside.entry(visit.physician).or_default().push(visit.patient);
     *watch.chronic_visits.entry(visit.patient).or_default() += i32::from(visit.for_chronic_illness);
     if visit.appointment().is_some() {
         *watch.open_appointments.get_mut(&visit.patient).unwrap() -= 1;
@@ -74,7 +74,8 @@ fn arrived(In(Arrived { visit, .. }): In<Arrived>, mut watch: ResMut<Watch>) {
 
 impl Watch {
     fn leave(&mut self, visit: Visit) {
-        *self.inside.get_mut(&visit.physician).unwrap() -= 1;
+        let inside = self.inside.get_mut(&visit.physician).unwrap();
+        inside.swap_remove(inside.iter().position(|&it| it == visit.patient).unwrap());
         *self.chronic_visits.get_mut(&visit.patient).unwrap() -=
             i32::from(visit.for_chronic_illness);
     }
@@ -91,8 +92,11 @@ fn audit(
 ) {
     let now = queue.now();
     for (entity, room) in &rooms {
-        let present = i64::from(room.waiting()) + i64::from(room.in_treatment().is_some());
-        assert_eq!(watch.inside.get(&entity).copied().unwrap_or(0), present, "an arrival was lost");
+        let present = room.waiting() as usize + usize::from(room.in_treatment().is_some());
+        // One who has left the region drops out of the room when their turn comes.
+        let inside = watch.inside.get(&entity).map_or(&[][..], Vec::as_slice);
+        let staying = inside.iter().filter(|&&it| patients.contains(it)).count();
+        assert!((staying..=inside.len()).contains(&present), "an arrival was lost");
     }
     for (entity, patient, appointments, whereabouts, ratings, illnesses) in &patients {
         // A third appointment would have overwritten one of these two.

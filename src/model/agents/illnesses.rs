@@ -7,7 +7,7 @@ use crate::engine::time::{Span, Time};
 use crate::model::tuning::short_time::ShortTime;
 
 /// Tells apart the illnesses that one patient has at one time.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct IllnessId(pub(crate) u16);
 
 /// One acute illness.
