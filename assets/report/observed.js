@@ -1,4 +1,5 @@
 // What was observed beside what was simulated: practices, lead times and distances.
+/* global BLUE, GREY, Plot, d3, data, element, figure, find, panels, shown, swatch */
 
 /**
  * @param {{title: string, note: string, points: [string, number, number][]}} chart

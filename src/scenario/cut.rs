@@ -108,7 +108,8 @@ mod tests {
             let own: Vec<_> = cells.iter().filter(|cell| cut.find(cell.centre) == number).collect();
             // A line of the grid, which is not cut, has at most 20 cells across a part.
             assert!(own.len().abs_diff(100) <= 10, "{}", own.len());
-            assert!(own.iter().all(|cell| cell.centre.distance_to(own[0].centre) < Km(15.0)));
+            // A block of 7 by 15 cells is 17 km across, and the grid 39.
+            assert!(own.iter().all(|cell| cell.centre.distance_to(own[0].centre) < Km(17.5)));
         }
     }
 
