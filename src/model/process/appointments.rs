@@ -232,6 +232,7 @@ impl Model<'_> {
             let listing = self.roster.listing(with.physician);
             let book = &mut self.physicians.get(self.roster.entity(with.physician)).book.0;
             let offer = |book: &mut _| checked_offer(book, listing, request);
+            // Books the offer. Without absences, the paper's book needs no check and takes one step.
             let slot = book.book_offer(&request, !self.roster.has_absences, offer);
             slot.map(|slot| (with, slot, request.earliest))
         };

@@ -8,11 +8,11 @@
 //! | `incidence` | It is drawn, a week ahead |
 //! | `illness` | It begins, and the patient seeks care |
 //! | `appointments`, or with lists `access` | They ask for a slot |
-//! | `walk_in` | Without one, they pick a session to walk in |
+//! | `walk_in` | Without one, `access::when_refused` sends them to pick a session |
 //! | `arrival` | They are admitted or turned away |
 //! | `treatment` | They are called in, and released |
 //! | `aftercare` | They come back while it lasts |
-//! | `illness` | It ends |
+//! | `illness` | It ends; one without a duration ends in `treatment` |
 //!
 //! `cargo test --lib model` holds the rules against hand-worked cases. A changed rule changes the
 //! stored results too: see `tests/released/results.rs`.

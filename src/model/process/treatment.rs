@@ -105,6 +105,7 @@ impl Model<'_> {
             move |model, service| {
                 let service_time =
                     (service.consultation.scaled(speed) + service.transition).max(Span::ZERO);
+                // Queues a `Release`, which `release` handles.
                 model.plan_release(now + service_time, &visit);
                 model.notify(|| TreatmentStarted { visit, waited, service_time });
             },

@@ -21,9 +21,9 @@ use crate::model::travel::Home;
 use crate::scenario::hours::HalfDay;
 use crate::scenario::team::VisitType;
 
-/// Set it to `false` if you change [`best_session`], [`Model::sessions_of`] or the initial walk-in
-/// ratings. While it is `true`, the paper's scenarios take a faster way to the same session, and
-/// a test fails if the two disagree.
+/// Set it to `false` if you change [`best_session`], [`WalkInOption::score`],
+/// [`Model::sessions_of`] or the initial walk-in ratings. While it is `true`, the paper's scenarios
+/// take a faster way to the same session, and a test fails if the two disagree.
 pub(crate) const RULE_IS_THE_PAPERS: bool = true;
 
 /// A session that a patient could walk in to.
@@ -56,6 +56,7 @@ impl WalkInOption {
     }
 
     /// The rating, less 5 % for each day until the session closes.
+    /// If you change this, set [`RULE_IS_THE_PAPERS`] to `false`.
     pub(crate) fn score(&self, rules: &Rules) -> f64 {
         let days = (self.closes - self.earliest_arrival).days();
         f64::from(self.rating) * rules.daily_discount.powf(days)

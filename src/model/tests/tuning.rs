@@ -40,6 +40,7 @@ fn random_region(random: &mut Stream, count: usize, discount: f64) -> Run {
     run
 }
 
+/// While `RULE_IS_THE_PAPERS` is false, the fast search is unused and there is nothing to compare.
 #[test]
 fn the_fast_walk_in_search_finds_what_the_plain_rule_finds() {
     let mut stores = [0, 0];
