@@ -244,6 +244,8 @@ def check_projection(page: Page, folder: Path) -> None:
     page.fill("#threshold", "")
     assert page.inner_text("#threshold-finding") == "Enter a threshold."
 
+    # With one physician left, distance is the same in every year.
+    page.select_option("#map-layer", "waiting_time_walk_in_min")
     pictures = [picture(page)]
     for year in ["2030", "2032"]:
         page.select_option("#map-year", year)
@@ -252,7 +254,8 @@ def check_projection(page: Page, folder: Path) -> None:
     assert len(set(pictures)) == 3, "another year left the map as it was"
     page.select_option("#map-layer", "catchment")
     assert page.is_disabled("#map-year")
-    page.select_option("#map-layer", "access_distance_km")
+    page.select_option("#map-layer", "waiting_time_walk_in_min")
+    page.select_option("#map-year", "")
     assert picture(page) == pictures[0]
 
 

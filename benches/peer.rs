@@ -1,7 +1,7 @@
 //! A full baseline run against 46 million empty plans in ixa, side by side on one thread.
 //!
 //! `cargo bench --features peer --bench peer -- FOLDER...` then does a year of `england`, split,
-//! with the `population.csv` and `practices.csv` of each folder.
+//! with the `population.csv` and `practices.csv` of each folder, and the first again on two threads.
 
 mod common;
 
@@ -67,16 +67,15 @@ fn main() {
     println!("ixa, {PLANS} empty plans   {peer:6.2} s");
     println!("eifel/baseline, one run     {ours:6.2} s");
     println!("ratio                       {:6.2}", ours / peer);
-    for folder in std::env::args().skip(1).filter(|word| !word.starts_with("--")) {
+    let folders: Vec<_> = std::env::args().skip(1).filter(|word| !word.starts_with("--")).collect();
+    for (position, folder) in folders.iter().enumerate() {
         let mut patients = 0.0;
-        let [one, two] = common::medians(
-            1,
-            [&mut || patients = split_year(&folder, 1), &mut || _ = split_year(&folder, 2)],
-        );
+        let [one] = common::medians(1, [&mut || patients = split_year(folder, 1)]);
         let plans = one / patients / (peer / PLANS as f64);
-        println!(
-            "{folder}: {one:.1} s, or {plans:.1} plans a patient-year; two threads are {:.2} times as fast",
-            one / two
-        );
+        println!("{folder}: {one:.1} s, or {plans:.1} plans a patient-year");
+        if position == 0 {
+            let [two] = common::medians(1, [&mut || _ = split_year(folder, 2)]);
+            println!("on two threads: {:.2} times as fast", one / two);
+        }
     }
 }

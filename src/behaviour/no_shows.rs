@@ -6,7 +6,7 @@ use crate::Indicator;
 use crate::plugin::rand::RngExt;
 use crate::plugin::*;
 
-#[derive(Resource, Deserialize)]
+#[derive(Deserialize)]
 #[serde(default, deny_unknown_fields)]
 struct NoShows {
     probability: f64,
@@ -31,9 +31,14 @@ impl Parameters for NoShows {
     }
 }
 
+/// The parameters, and the key of the run's draws.
+#[derive(Resource)]
+struct Rule(NoShows, Key);
+
 pub(super) fn plugin(app: &mut App) {
     let Some(no_shows) = app.parameters::<NoShows>("behaviours.no_shows") else { return };
-    app.insert_resource(no_shows)
+    let key = app.world().resource::<Streams>().key("no-shows");
+    app.insert_resource(Rule(no_shows, key))
         .add_indicator::<NoShows>(Indicator::new("no_shows_pct", "No-shows", "%"), Aggregate::Mean)
         .adjust(0, stay_away)
         .listen(count_missed)
@@ -42,17 +47,17 @@ pub(super) fn plugin(app: &mut App) {
 
 fn stay_away(
     InMut(attendance): InMut<Attendance>,
-    no_shows: Res<NoShows>,
+    rule: Res<Rule>,
     patients: Query<&Patient>,
-    streams: Res<Streams>,
     queue: Res<EventQueue>,
 ) {
+    let Rule(no_shows, key) = &*rule;
     let Ok(patient) = patients.get(attendance.patient) else { return };
     let weeks = attendance.lead_time.days() / 7.0;
     let probability =
         (no_shows.probability + no_shows.increase_per_week * weeks).min(no_shows.max_probability);
     let moment = queue.now().elapsed().millis() as u64;
-    let mut stream = streams.key("no-shows").at(patient.number()).at(moment).stream();
+    let mut stream = key.at(patient.number()).at(moment).stream();
     attendance.attends &= stream.random::<f64>() >= probability;
 }
 

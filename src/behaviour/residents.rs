@@ -55,6 +55,8 @@ pub(super) struct Residents {
     first_ages: Vec<usize>,
     prevalence: Vec<f64>,
     cells: Vec<PopulationCell>,
+    /// For each area and for all: its cells, each with the people of itself and those before it.
+    cumulated: BTreeMap<Option<usize>, Vec<(f64, Address)>>,
     /// By area: the people, and each flow since they were last taken.
     counts: Vec<(u32, [u32; 4])>,
     sexes: Sexes,
@@ -77,8 +79,17 @@ impl Residents {
         };
         let mut counts = vec![(0, [0; 4]); scenario.areas().len()];
         scenario.cells().for_each(|cell| counts[cell.area].0 += cell.people);
+        let mut cumulated = BTreeMap::<_, Vec<(f64, Address)>>::new();
+        for cell in scenario.cells() {
+            for area in [None, Some(cell.area)] {
+                let cells = cumulated.entry(area).or_default();
+                let before = cells.last().map_or(0.0, |&(people, _)| people);
+                cells.push((before + f64::from(cell.people), cell.centre));
+            }
+        }
         Self {
             people: Vec::new(),
+            cumulated,
             death: rates.death.map(|by_age| by_age.map(weekly)),
             birth: rates.birth.map(|rate| rate * rule.fertility_factor / 52.0),
             age_weights: rates.survivors(),
@@ -272,15 +283,12 @@ impl Residents {
         person.patient.inspect(|&(entity, _)| care.move_patient(entity, home));
     }
 
+    /// One of the area's or the region's, with a chance in proportion to its people at the start.
     fn any_cell(&self, key: Key, area: Option<usize>) -> Address {
-        let cells = || self.cells.iter().filter(|cell| area.is_none_or(|area| area == cell.area));
-        let mut left =
-            key.stream().random::<f64>() * cells().map(|it| f64::from(it.people)).sum::<f64>();
-        let found = cells().find(|cell| {
-            left -= f64::from(cell.people);
-            left < 0.0
-        });
-        found.unwrap_or(&self.cells[0]).centre
+        let cells = self.cumulated.get(&area).map_or(&[][..], Vec::as_slice);
+        let pick = key.stream().random::<f64>() * cells.last().map_or(0.0, |&(people, _)| people);
+        let found = cells.get(cells.partition_point(|&(people, _)| people <= pick));
+        found.map_or(self.cells[0].centre, |&(_, centre)| centre)
     }
 
     /// On entering an age class, just so many fall chronically ill, or get well, that it keeps its

@@ -7,7 +7,7 @@ use crate::plugin::rand_distr::StandardNormal;
 use crate::plugin::*;
 use crate::{Indicator, Scenario};
 
-#[derive(Resource, Deserialize)]
+#[derive(Deserialize)]
 #[serde(default, deny_unknown_fields)]
 struct Telemedicine {
     appointment_share: f64,
@@ -42,10 +42,23 @@ impl Parameters for Telemedicine {
     }
 }
 
+#[derive(Resource)]
+struct Rule {
+    given: Telemedicine,
+    /// By family.
+    in_person: Vec<bool>,
+    mode: Key,
+    service: Key,
+}
+
 pub(super) fn plugin(app: &mut App) {
-    let Some(rule) = app.parameters::<Telemedicine>("behaviours.telemedicine") else { return };
+    let Some(given) = app.parameters::<Telemedicine>("behaviours.telemedicine") else { return };
+    let families = app.world().resource::<Scenario>().illness_families();
+    let in_person = families.map(|family| given.in_person.iter().any(|it| it == family)).collect();
+    let [mode, service] =
+        ["remote", "remote service"].map(|purpose| app.world().resource::<Streams>().key(purpose));
     let indicator = Indicator::new("remote_visits_pct", "Remote visits", "%");
-    app.insert_resource(rule)
+    app.insert_resource(Rule { given, in_person, mode, service })
         .add_indicator::<Telemedicine>(indicator, Aggregate::Mean)
         .adjust(0, choose_mode)
         .adjust(0, draw_service_time)
@@ -59,35 +72,27 @@ fn stream(key: Key, patient: &Patient, visit: &Visit) -> Stream {
 
 fn choose_mode(
     InMut(mode): InMut<VisitMode>,
-    rule: Res<Telemedicine>,
+    rule: Res<Rule>,
     patients: Query<(&Patient, &Illnesses)>,
-    scenario: Res<Scenario>,
-    streams: Res<Streams>,
 ) {
     let Ok((patient, illnesses)) = patients.get(mode.visit.patient) else { return };
-    let needs_presence = |illness: &Illness| {
-        let family = scenario.illness_families().nth(illness.family());
-        rule.in_person.iter().any(|name| Some(name.as_str()) == family)
-    };
     let walk_in = mode.visit.kind == VisitKind::WalkIn;
-    let share = if walk_in { rule.walk_in_share } else { rule.appointment_share };
-    mode.remote |= stream(streams.key("remote"), patient, &mode.visit).random::<f64>() < share
+    let share = if walk_in { rule.given.walk_in_share } else { rule.given.appointment_share };
+    mode.remote |= stream(rule.mode, patient, &mode.visit).random::<f64>() < share
         && !mode.visit.emergency
-        && !illnesses.acute().iter().any(needs_presence);
+        && !illnesses.acute().iter().any(|illness| rule.in_person[illness.family()]);
 }
 
 fn draw_service_time(
     InMut(service): InMut<ServiceTime>,
-    rule: Res<Telemedicine>,
+    rule: Res<Rule>,
     patients: Query<&Patient>,
-    streams: Res<Streams>,
 ) {
     if service.visit.remote
         && let Ok(patient) = patients.get(service.visit.patient)
     {
-        let mut stream = stream(streams.key("remote service"), patient, &service.visit);
-        let log =
-            rule.service_meanlog + rule.service_sdlog * stream.sample::<f64, _>(StandardNormal);
+        let normal: f64 = stream(rule.service, patient, &service.visit).sample(StandardNormal);
+        let log = rule.given.service_meanlog + rule.given.service_sdlog * normal;
         service.consultation = Span::from_minutes(log.exp());
     }
 }

@@ -129,7 +129,8 @@ fn send(
         // A note that cannot be shown must not stop the work.
         let _ = writeln!(std::io::stderr(), "{note}");
     }
-    let work = format!("{} in {}", counted(runs, "run"), counted(tasks, "task"));
+    let unit = if submission.is_split { "part" } else { "run" };
+    let work = format!("{} in {}", counted(runs, unit), counted(tasks, "task"));
     if dry_run {
         let array = submission.array.as_ref();
         let merge = submission.merge.after(array.map(|_| "ARRAY_JOB_ID"));

@@ -1,6 +1,6 @@
 //! Notices and decisions: how a handler calls other people's systems once it has returned.
 
-use std::any::TypeId;
+use std::any::{Any, TypeId};
 use std::collections::VecDeque;
 use std::hash::{Hash, Hasher};
 use std::time::Instant;
@@ -10,7 +10,7 @@ use bevy_ecs::system::SystemInput;
 
 use super::queue::EventQueue;
 use super::raw::held::Held;
-use super::raw::stage::Stage;
+use super::raw::stage::{Single, Stage};
 use super::stopwatch::SystemTimes;
 
 /// Something that has happened, which systems can listen to.
@@ -21,13 +21,15 @@ pub trait Decision: Send + Sync + 'static {}
 
 type Delivery = Box<dyn FnOnce(&mut Stage<'_>) + Send + Sync>;
 
-/// Notices and decisions on their way, and the types that anyone cares about.
+/// Notices and decisions on their way, the types that anyone cares about, and their systems.
 #[derive(Default)]
 pub(crate) struct Outbox {
     heard: Vec<TypeId>,
     /// The [`bit_of`] each type that is heard, so that most others are ruled out at a glance.
     heard_bits: u64,
     pending: VecDeque<Delivery>,
+    /// For each type of input, a list of its [`Hook`]s. A resource for each would take longer to find.
+    hooks: Vec<(TypeId, Box<dyn Any + Send + Sync>)>,
 }
 
 impl Outbox {
@@ -78,6 +80,18 @@ impl Outbox {
     pub(crate) fn next(&mut self) -> Option<Delivery> {
         self.pending.pop_front()
     }
+
+    /// The systems that take the input `I`.
+    #[inline]
+    fn hooks<I: SystemInput + 'static>(&mut self) -> &mut Vec<Hook<I>> {
+        let input = TypeId::of::<I>();
+        let position =
+            self.hooks.iter().position(|(other, _)| *other == input).unwrap_or_else(|| {
+                self.hooks.push((input, Box::new(Vec::<Hook<I>>::new())));
+                self.hooks.len() - 1
+            });
+        self.hooks[position].1.downcast_mut().expect("it is listed under its type")
+    }
 }
 
 /// One of 64 bits, which the compiler works out from the type.
@@ -118,10 +132,6 @@ pub(crate) fn adjust<D: Decision>(stage: &mut Stage<'_>, decision: &mut D) {
     with_hooks::<InMut<D>>(stage, |system, stage| system.run(decision, stage));
 }
 
-/// The systems that take one kind of input.
-#[derive(Resource)]
-struct Hooks<I: SystemInput + 'static>(Vec<Hook<I>>);
-
 struct Hook<I: SystemInput + 'static> {
     rank: i32,
     system: Held<I>,
@@ -137,7 +147,7 @@ pub(crate) fn add_hook<I: SystemInput + 'static, M>(
 ) {
     let hook =
         Hook { rank, system: Held::new(system, world), times: world.get_resource().cloned() };
-    let hooks = &mut world.get_resource_or_insert_with(|| Hooks::<I>(Vec::new())).into_inner().0;
+    let hooks = world.resource_mut::<EventQueue>().into_inner().outbox.hooks();
     hooks.insert(hooks.partition_point(|other| other.rank <= rank), hook);
 }
 
@@ -145,8 +155,7 @@ fn with_hooks<I: SystemInput + 'static>(
     stage: &mut Stage<'_>,
     mut call: impl FnMut(&mut Held<I>, &mut Stage<'_>),
 ) {
-    let Some(hooks) = stage.resource::<Hooks<I>>() else { return };
-    let mut taken = std::mem::take(&mut hooks.0);
+    let mut taken = std::mem::take(stage.get::<Single<EventQueue>>().outbox.hooks::<I>());
     for Hook { system, times, .. } in &mut taken {
         let start = times.as_ref().map(|times| (times, Instant::now()));
         call(system, stage);
@@ -154,7 +163,7 @@ fn with_hooks<I: SystemInput + 'static>(
             times.laps().add(&system.name, (1, start.elapsed()));
         }
     }
-    let Some(Hooks(hooks)) = stage.resource::<Hooks<I>>() else { return };
+    let hooks = stage.get::<Single<EventQueue>>().outbox.hooks::<I>();
     // One of them may have added another.
     let added = std::mem::replace(hooks, taken);
     if !added.is_empty() {

@@ -7,6 +7,7 @@ use bevy_ecs::prelude::*;
 use super::agents::appointments::Appointments;
 use super::agents::illnesses::Illnesses;
 use super::agents::morbidity::{Morbidity, PatientCounts};
+use super::agents::patient::Patient;
 use super::agents::physician::{Book, Shift};
 use super::agents::ratings::Ratings;
 use super::agents::registration::Registration;
@@ -19,7 +20,7 @@ use super::rules::Rules;
 use super::tuning::lookahead;
 use crate::engine::dispatch::add_staged_handler;
 use crate::engine::queue::{Due, EventQueue, Planned};
-use crate::engine::raw::rows::{Components, Rows};
+use crate::engine::raw::rows::{Column, Components, Rows};
 use crate::engine::raw::stage::{Single, Stage};
 use crate::engine::signal::{Decision, Notice};
 use crate::engine::time::Time;
@@ -44,7 +45,7 @@ pub(crate) struct PhysicianMut<'a> {
 type PatientRow = Components<(Whereabouts, Illnesses, Appointments, Ratings, Registration)>;
 type PhysicianRow = Components<(WaitingRoom, Book, Workload, Tally, Shift)>;
 
-pub(crate) struct Patients<'a>(pub(super) Rows<'a, PatientRow>);
+pub(crate) struct Patients<'a>(pub(super) Rows<'a, PatientRow>, pub(super) &'a Column<Patient>);
 pub(crate) struct Physicians<'a>(pub(super) Rows<'a, PhysicianRow>);
 
 impl Patients<'_> {
@@ -77,8 +78,9 @@ pub(crate) struct Model<'a> {
 
 #[inline(always)]
 fn enter<'a>(stage: &'a mut Stage<'_>) -> (Model<'a>, Patients<'a>) {
-    let (patients, physicians, queue, morbidity, rules, roster) = stage.get::<(
+    let (patients, identities, physicians, queue, morbidity, rules, roster) = stage.get::<(
         PatientRow,
+        Column<Patient>,
         PhysicianRow,
         Single<EventQueue>,
         Single<Morbidity>,
@@ -86,7 +88,7 @@ fn enter<'a>(stage: &'a mut Stage<'_>) -> (Model<'a>, Patients<'a>) {
         Single<Roster>,
     )>();
     let (now, physicians) = (queue.now(), Physicians(physicians));
-    (Model { now, physicians, queue, morbidity, rules, roster }, Patients(patients))
+    (Model { now, physicians, queue, morbidity, rules, roster }, Patients(patients, identities))
 }
 
 /// Applies rules from outside a handler.

@@ -6,6 +6,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use super::process::registration::noise;
 use super::spawn::Streams;
 use super::staff::Staff;
+use super::tuning::first_choices::FirstChoices;
 use crate::engine::time::Span;
 use crate::scenario::Scenario;
 use crate::scenario::balance::Balance;
@@ -23,8 +24,8 @@ pub(crate) struct Parts {
     part_of: Vec<u32>,
     /// For each part, its share of the region's clinicians' hours, and their number.
     pub sizes: Vec<(f64, usize)>,
-    /// The last balance that was asked for, with its run. All parts of a run share it.
-    balance: Mutex<Option<(u32, Arc<Balance>)>>,
+    /// Those of the last run that was asked for. All its parts share them.
+    choices: Mutex<Option<(u32, Arc<FirstChoices>)>>,
 }
 
 /// One part in one run.
@@ -32,7 +33,7 @@ pub(crate) struct Parts {
 pub(crate) struct Part {
     pub number: u32,
     pub of: Arc<Parts>,
-    pub balance: Arc<Balance>,
+    pub choices: Arc<FirstChoices>,
 }
 
 impl Parts {
@@ -70,7 +71,7 @@ impl Parts {
             *share += practice.hours.hours() / all_hours;
             *clinicians += team.len();
         }
-        Self { practices, positions, part_of, sizes, balance: Mutex::default() }
+        Self { practices, positions, part_of, sizes, choices: Mutex::default() }
     }
 
     pub(crate) fn count(&self) -> u32 {
@@ -87,20 +88,23 @@ impl Parts {
     }
 
     /// Registration is worked out for the whole region, so borders do not bend who belongs where.
-    fn balance(&self, scenario: &Scenario, run: u32) -> Arc<Balance> {
+    fn choices(&self, scenario: &Scenario, run: u32) -> Arc<FirstChoices> {
         let rule = scenario.parameters().registration.as_ref().expect("a split needs lists");
-        // Only given list sizes make it depend on a run's draws.
-        let key = if scenario.region().survey.list_sizes.is_empty() { 0 } else { run };
-        let mut kept = self.balance.lock().unwrap_or_else(PoisonError::into_inner);
-        kept.take_if(|(of, _)| *of != key);
-        let noise = noise(Streams::of(scenario, run).0);
-        let work_out =
-            || (key, Arc::new(Balance::new(scenario, rule, &self.practices, Some(noise))));
+        let (region, noise) = (scenario.region(), noise(Streams::of(scenario, run).0));
+        let mut kept = self.choices.lock().unwrap_or_else(PoisonError::into_inner);
+        let earlier = kept.take_if(|(of, _)| *of != run).map(|(_, it)| Arc::clone(&it.balance));
+        // Only given list sizes make the balance depend on a run's draws.
+        let earlier = earlier.filter(|_| region.survey.list_sizes.is_empty());
+        let work_out = || {
+            let anew = || Arc::new(Balance::new(scenario, rule, &self.practices, Some(noise)));
+            let balance = earlier.unwrap_or_else(anew);
+            (run, Arc::new(FirstChoices::new(balance, noise, region.cells.len())))
+        };
         Arc::clone(&kept.get_or_insert_with(work_out).1)
     }
 
     pub(crate) fn part(self: &Arc<Self>, scenario: &Scenario, run: u32, number: u32) -> Part {
-        Part { number, of: Arc::clone(self), balance: self.balance(scenario, run) }
+        Part { number, of: Arc::clone(self), choices: self.choices(scenario, run) }
     }
 
     /// The part that a patient begins a run in.
@@ -116,23 +120,18 @@ impl Parts {
             passed > patient
         })?;
         let key = noise(Streams::of(scenario, run).0).at(patient);
-        Some(self.part_of[self.balance(scenario, run).first_choice(cell as u32, key)? as usize])
+        Some(
+            self.part_of
+                [self.choices(scenario, run).balance.first_choice(cell as u32, key)? as usize],
+        )
     }
 }
 
 impl Part {
     /// Draws those who register with one of the part's practices, each with their number.
-    pub(super) fn patients(
-        &self,
-        scenario: &Scenario,
-        streams: Streams,
-    ) -> Vec<(u32, PatientSpec)> {
+    pub(super) fn patients(&self, scenario: &Scenario) -> Vec<(u32, PatientSpec)> {
         let is_inside =
             |practice: u32| self.of.part_of.get(practice as usize) == Some(&self.number);
-        let noise = noise(streams.0);
-        scenario.some_patients(|cell| {
-            let is_chosen = self.balance.chooses_among(cell, is_inside)?;
-            Some(move |number: u32| is_chosen(noise.at(number.into())))
-        })
+        scenario.some_patients(|cell, numbers| self.choices.among(cell, numbers, is_inside))
     }
 }

@@ -54,7 +54,7 @@ pub(crate) fn populate(world: &mut World) {
     let staff = world.remove_resource::<Staff>().expect("a run is populated once");
     let mut roster = staff.roster();
     let (part, streams) = (world.get_resource::<Part>().cloned(), *world.resource::<Streams>());
-    let balance = part.as_ref().map(|part| Arc::clone(&part.balance)).or_else(|| {
+    let balance = part.as_ref().map(|part| Arc::clone(&part.choices.balance)).or_else(|| {
         let rule = scenario.parameters().registration.as_ref()?;
         Some(Arc::new(Balance::new(&scenario, rule, &staff.providers(), Some(noise(streams.0)))))
     });
@@ -75,7 +75,7 @@ pub(crate) fn populate(world: &mut World) {
     };
     let patients: Vec<_> = match &part {
         Some(part) => {
-            world.spawn_batch(part.patients(&scenario, streams).into_iter().map(patient)).collect()
+            world.spawn_batch(part.patients(&scenario).into_iter().map(patient)).collect()
         }
         None => {
             let numbered =

@@ -7,6 +7,7 @@ use crate::model::process::consideration::distant_probability;
 use crate::model::staff::Staff;
 use crate::model::travel::{Home, Travel};
 use crate::model::tuning::considered::Considered;
+use crate::model::tuning::first_choices::Choice;
 use crate::model::tuning::neighbourhood::{LastLook, Neighbourhood};
 use crate::model::tuning::walk_in_ratings::{Learned, most_changed};
 use crate::scenario::Scenario;
@@ -71,11 +72,17 @@ impl Estimate {
         } else {
             0.0
         };
+        // Threads may be at the end of one run and the beginning of the next.
+        let first_choices = 2.0 * everyone * size_of::<Choice>() as f64;
         let shared = PROGRAM
             + patients * size_of::<PatientSpec>() as f64
             + cells * 2.0 * size_of::<Cell>() as f64
             + cells * options * size_of::<Pull>() as f64
-            + if parts.is_some() { clinicians * PER_PHYSICIAN_IF_SPLIT } else { 0.0 };
+            + if parts.is_some() {
+                clinicians * PER_PHYSICIAN_IF_SPLIT + first_choices
+            } else {
+                0.0
+            };
         let per_run = EMPTY_RUN + patients * per_patient + physicians * PER_PHYSICIAN;
         Self { shared: Bytes(shared as u64), per_run: Bytes(per_run as u64) }
     }

@@ -6,7 +6,7 @@
 use std::collections::BTreeMap;
 
 use super::Scenario;
-use super::catchments::{Catchments, Pull, best_choice, score_above};
+use super::catchments::{Catchments, Pull, best_choice};
 use super::lists::{Provider, Registration, Survey};
 use super::region::Cell;
 use crate::engine::random::Key;
@@ -94,21 +94,10 @@ impl Balance {
         })
     }
 
-    /// Tells whether the first choice of a patient of `cell` is among some practices; `None` if
-    /// nobody's can be. Most who choose another are known after a look at a few.
-    pub(crate) fn chooses_among<F: Fn(u32) -> bool>(
-        &self,
-        cell: u32,
-        is_among: F,
-    ) -> Option<impl Fn(Key) -> bool + use<F>> {
-        self.catchments.of(cell).iter().find(|pull| is_among(pull.practice))?;
-        let (own, others): (Vec<_>, Vec<_>) = self.options(cell).partition(|it| is_among(it.0));
-        Some(move |patient: Key| {
-            let beats =
-                |highest, &(_, key, weight): &_| score_above(highest, patient.and(key), weight);
-            let best = own.iter().fold(0.0, |best, option| beats(best, option).unwrap_or(best));
-            best > 0.0 && others.iter().all(|option| beats(best, option).is_none())
-        })
+    /// The same choice, as a position in the cell's catchment.
+    pub(crate) fn first_choice_within(&self, cell: u32, patient: Key) -> Option<u16> {
+        let numbered = (0..u16::MAX).zip(self.options(cell));
+        best_choice(patient, numbered.map(|(position, (_, key, weight))| (position, key, weight)))
     }
 
     /// The mean list of each practice at the present appeal.

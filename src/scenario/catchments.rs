@@ -112,7 +112,7 @@ pub(crate) fn best_choice<P>(
 
 /// The exponential of a utility plus Gumbel noise, if it is above `highest`.
 #[inline(always)]
-pub(super) fn score_above(highest: f64, noise: Key, weight: f64) -> Option<f64> {
+fn score_above(highest: f64, noise: Key, weight: f64) -> Option<f64> {
     // The logarithm of one over an exponential variate is Gumbel noise.
     let uniform = f64::from(noise.uniform()) + 0.5 / f64::from(1 << 24);
     // The exponential variate is above the uniform one, so most need no logarithm.

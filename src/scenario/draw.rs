@@ -4,6 +4,7 @@
 //! distribution leaves the other attributes alone, and moves only patients near a threshold.
 
 use std::f64::consts::TAU;
+use std::ops::Range;
 use std::sync::Arc;
 
 use rand::RngExt;
@@ -87,15 +88,15 @@ impl Population {
         parameters: &Parameters,
         visit: impl FnMut(Person),
     ) {
-        self.for_some(cells, parameters, |_| Some(|_| true), visit);
+        self.for_some(cells, parameters, |_, _| Some(|_| true), visit);
     }
 
-    /// For each cell, `wanted` tells which patients to visit by their numbers, if any.
+    /// For each cell and the numbers of its patients, `wanted` tells which to visit, if any.
     fn for_some<F: Fn(u32) -> bool>(
         &self,
         cells: &[Cell],
         parameters: &Parameters,
-        wanted: impl Fn(u32) -> Option<F>,
+        wanted: impl Fn(u32, Range<u32>) -> Option<F>,
         mut visit: impl FnMut(Person),
     ) {
         let mut passed = 0;
@@ -104,7 +105,7 @@ impl Population {
         for (cell, Cell { patients, .. }) in cells.iter().enumerate() {
             let first = passed;
             passed += patients;
-            let Some(is_wanted) = wanted(cell as u32) else { continue };
+            let Some(is_wanted) = wanted(cell as u32, first..passed) else { continue };
             let item = cell.checked_sub(self.census.table.rows.len());
             let given = item.map_or_else(Given::default, |item| self.listed[item]);
             let bands = self.census.by_age.get(cell * classes.len()..(cell + 1) * classes.len());
@@ -166,7 +167,7 @@ impl Population {
         cells: &[Cell],
         parameters: &Parameters,
         chronic_bound: u64,
-        wanted: impl Fn(u32) -> Option<F>,
+        wanted: impl Fn(u32, Range<u32>) -> Option<F>,
         mut keep: impl FnMut(u32, PatientSpec),
     ) {
         let [east, north, health, time, family, seriousness] =

@@ -181,18 +181,19 @@ impl OpeningHours {
     }
 
     pub(crate) fn is_open_at(&self, time: Time) -> bool {
-        self.sessions
-            .iter()
-            .any(|session| (session.opens()..session.closes()).contains(&time.of_week()))
+        let of_week = time.of_week();
+        let opened = self.sessions.partition_point(|session| session.opens() <= of_week);
+        self.sessions[..opened].last().is_some_and(|session| of_week < session.closes())
     }
 
     /// When it next opens after having been closed, and with which session.
     pub(crate) fn next_opening(&self, now: Time) -> Option<(Time, Session)> {
-        let coming = self.sessions.iter().map(|&session| {
-            ((now - session.opens()).monday() + Span::WEEK + session.opens(), session)
-        });
-        let after_a_break = coming.filter(|&(opens, _)| !self.is_open_at(opens - Span::MINUTE));
-        after_a_break.min_by_key(|&(opens, _)| opens)
+        let (monday, of_week) = (now.monday(), now.of_week());
+        let passed = self.sessions.partition_point(|session| session.opens() <= of_week);
+        let in_week = |monday: Time| move |session: &Session| (monday + session.opens(), *session);
+        let this_week = self.sessions[passed..].iter().map(in_week(monday));
+        let next_week = self.sessions[..passed].iter().map(in_week(monday + Span::WEEK));
+        this_week.chain(next_week).find(|&(opens, _)| !self.is_open_at(opens - Span::MINUTE))
     }
 
     /// The sessions in the order of the week.

@@ -24,6 +24,7 @@ pub(crate) mod ways;
 
 use std::collections::BTreeMap;
 use std::fmt;
+use std::ops::Range;
 use std::path::Path;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
@@ -158,7 +159,7 @@ impl Scenario {
     pub(crate) fn patients(&self) -> &[PatientSpec] {
         self.0.patients.get_or_init(|| {
             let mut patients = Vec::with_capacity(self.patient_count());
-            self.draw(|_| Some(|_| true), |_, patient| patients.push(patient));
+            self.draw(|_, _| Some(|_| true), |_, patient| patients.push(patient));
             patients
         })
     }
@@ -166,7 +167,7 @@ impl Scenario {
     /// Some of the same, with their numbers. For each cell, `wanted` tells which numbers, if any.
     pub(crate) fn some_patients<F: Fn(u32) -> bool>(
         &self,
-        wanted: impl Fn(u32) -> Option<F>,
+        wanted: impl Fn(u32, Range<u32>) -> Option<F>,
     ) -> Vec<(u32, PatientSpec)> {
         let mut patients = Vec::new();
         self.draw(wanted, |number, patient| patients.push((number, patient)));
@@ -175,7 +176,7 @@ impl Scenario {
 
     fn draw<F: Fn(u32) -> bool>(
         &self,
-        wanted: impl Fn(u32) -> Option<F>,
+        wanted: impl Fn(u32, Range<u32>) -> Option<F>,
         keep: impl FnMut(u32, PatientSpec),
     ) {
         let Parts { population, region, parameters, chronic_bound, .. } = &*self.0;

@@ -105,13 +105,29 @@ fn every_command_and_scenario_of_the_manual_works() {
     assert!(commands > 20, "only {commands} commands were found");
 }
 
+/// What a link to each heading ends in, as GitHub spells it.
+fn anchors(page: &str) -> Vec<String> {
+    let headings = page.lines().filter_map(|line| line.strip_prefix('#')?.split_once(' '));
+    let is_kept = |letter: &char| letter.is_alphanumeric() || "-_".contains(*letter);
+    headings
+        .map(|(_, words)| words.to_lowercase().replace(' ', "-").chars().filter(is_kept).collect())
+        .collect()
+}
+
 #[test]
-fn every_link_of_the_manual_leads_to_a_file() {
+fn every_link_of_the_manual_leads_to_a_file_and_heading() {
+    let mut broken = Vec::new();
     for path in pages() {
         let page = fs::read_to_string(&path).unwrap();
-        for target in page.split("](").skip(1).filter_map(|rest| rest.split([')', '#']).next()) {
-            let exists = target.contains("://") || path.parent().unwrap().join(target).exists();
-            assert!(exists, "{} links to {target}", path.display());
+        for link in page.split("](").skip(1).filter_map(|rest| rest.split(')').next()) {
+            let (file, anchor) = link.split_once('#').unwrap_or((link, ""));
+            let target = if file.is_empty() { path.clone() } else { path.with_file_name(file) };
+            let has_anchor =
+                || anchors(&fs::read_to_string(&target).unwrap()).iter().any(|it| it == anchor);
+            if !(link.contains("://") || target.exists() && (anchor.is_empty() || has_anchor())) {
+                broken.push(format!("{} links to {link}", path.display()));
+            }
         }
     }
+    assert!(broken.is_empty(), "{broken:#?}");
 }

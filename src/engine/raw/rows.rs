@@ -10,7 +10,7 @@ use std::marker::PhantomData;
 use std::ptr::NonNull;
 
 use bevy_ecs::component::Mutable;
-use bevy_ecs::entity::{Entities, EntityGeneration};
+use bevy_ecs::entity::{Entities, EntityGeneration, EntityIndex};
 use bevy_ecs::prelude::*;
 use bevy_ecs::storage::{Table, TableRow};
 
@@ -57,6 +57,56 @@ fn column<C: Component>(table: &Table, world: &World) -> Option<NonNull<C>> {
     // SAFETY: The row exists.
     let found = (!table.is_empty()).then(|| unsafe { table.get_component(id, first) })??;
     NonNull::new(found.as_ptr().cast_mut().cast())
+}
+
+/// Where to prefetch the component `C` of an entity, by the same guess.
+pub(crate) struct Column<C> {
+    start: *const C,
+    first: u32,
+}
+
+impl<C> Default for Column<C> {
+    fn default() -> Self {
+        Self { start: std::ptr::null(), first: 0 }
+    }
+}
+
+impl<C> Column<C> {
+    /// Nothing need be there.
+    #[inline(always)]
+    pub(crate) fn address(&self, index: u32) -> *const C {
+        self.start.wrapping_add(index.wrapping_sub(self.first) as usize)
+    }
+}
+
+// SAFETY: The view hands out addresses, and no component.
+unsafe impl<C: Component> Pin for Column<C> {
+    type Addresses = Self;
+    type View<'a> = &'a Self;
+
+    fn list_types(_: &mut Vec<TypeId>) {}
+
+    fn locate(own: &mut Self, world: &mut World) {
+        let tables = world.storages().tables.iter();
+        let columns = tables.filter_map(|table| Some((column::<C>(table, world)?, table)));
+        if let Some((start, table)) = columns.max_by_key(|(_, table)| table.entity_count()) {
+            *own = Self { start: start.as_ptr(), first: table.entities()[0].index_u32() };
+        }
+    }
+
+    #[inline]
+    unsafe fn view<'a>(own: &'a Self, _: &'a World) -> &'a Self {
+        own
+    }
+}
+
+impl<T: Pin> Rows<'_, T> {
+    /// Loads Bevy's record of an entity, which a query begins with. Its address is private.
+    #[inline(always)]
+    pub(crate) fn load_record(&self, index: u32) {
+        let entity = EntityIndex::from_raw_u32(index).map(|index| self.1.resolve_from_index(index));
+        std::hint::black_box(entity);
+    }
 }
 
 macro_rules! pin_components {

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::marker::PhantomData;
 
+use bevy_ecs::entity::EntityHashMap;
 use bevy_ecs::prelude::*;
 use serde::{Deserialize, Serialize};
 
@@ -63,7 +64,7 @@ impl Sum {
 #[derive(Default)]
 pub(super) struct Recorded {
     pub all: Sum,
-    pub by_physician: BTreeMap<Entity, Sum>,
+    pub by_physician: EntityHashMap<Sum>,
     pub by_area: BTreeMap<usize, Sum>,
 }
 

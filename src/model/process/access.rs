@@ -43,8 +43,11 @@ impl Model<'_> {
         let mut best = self.offer(patient, usual, wish);
         if best.is_none_or(|(_, slot, _)| slot.time > wish.needed_by) {
             for (colleague, _) in patient.ratings.contacts().filter(|(it, _)| *it != usual) {
-                let offer = self.offer(patient, colleague, wish);
-                best = best.into_iter().chain(offer).min_by_key(|(_, slot, _)| slot.time);
+                if let Some(offer) = self.offer(patient, colleague, wish)
+                    && best.is_none_or(|(_, slot, _)| offer.1.time < slot.time)
+                {
+                    best = Some(offer);
+                }
             }
         }
         let (with, slot, _) = best?;
@@ -53,7 +56,7 @@ impl Model<'_> {
     }
 
     /// The earliest slot of one clinician, if their role takes the visit.
-    #[inline]
+    #[inline(always)]
     fn offer(&mut self, patient: &PatientMut<'_>, with: Contact, wish: Wish) -> Option<Offer> {
         if !patient.ratings.get(with).is_practising() || !self.takes(with.physician, wish.need()) {
             return None;

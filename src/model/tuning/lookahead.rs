@@ -17,6 +17,7 @@ use crate::engine::raw::prefetch::{
 use crate::engine::time::Time;
 use crate::model::agents::ratings::Ratings;
 use crate::model::context::{Model, PatientMut, Patients};
+use crate::model::decisions::{Attendance, VisitMode};
 use crate::model::events::{Arrival, Event, Kind, Onset, Release};
 use crate::model::strategy::visit::{Visit, VisitKind};
 
@@ -151,7 +152,8 @@ impl Lookahead<'_> {
             prefetch_at::<3, _>(&ratings.considered, 0);
             prefetch(appointments);
         }
-        for_picked(second, may_walk_in, |entry| self.walk_in_search(entry));
+        self.walk_in_searches(second);
+        self.queries(first);
         Some(())
     }
 
@@ -171,7 +173,8 @@ impl Lookahead<'_> {
             prefetch_if(!walks_in(entry), appointments, anyone);
             prefetch_if(!is(entry, Kind::Arrival), illnesses, anyone);
         }
-        for_picked(second, may_walk_in, |entry| self.walk_in_search(entry));
+        self.walk_in_searches(second);
+        self.queries(first);
         for_picked(second, |entry| is(entry, Kind::Release), |entry| self.rating(entry));
         Some(())
     }
@@ -187,6 +190,27 @@ impl Lookahead<'_> {
         let position = Onset::of_token(entry.token()).position;
         let position = select_unpredictable(is(entry, Kind::Onset), position, 0);
         prefetch_item(&self.model.morbidity.coming, position);
+    }
+
+    #[inline(always)]
+    fn walk_in_searches(&self, batch: &[Entry; BATCH]) {
+        if self.model.rules.tuning.timetable.is_some() {
+            for_picked(batch, may_walk_in, |entry| self.walk_in_search(entry));
+        }
+    }
+
+    /// A plugin that decides about a visit mostly asks who the patient is.
+    #[inline(always)]
+    fn queries(&self, batch: &[Entry; BATCH]) {
+        let outbox = &self.model.queue.outbox;
+        if outbox.is_heard::<Attendance>() || outbox.is_heard::<VisitMode>() {
+            let fetch = |entry: Entry| {
+                prefetch_lines::<2, _>(self.patients.1.address(entry.subject() as u32));
+                self.patients.0.load_record(entry.subject() as u32);
+                Some(())
+            };
+            for_picked(batch, |entry| is(entry, Kind::Arrival), fetch);
+        }
     }
 
     #[inline(always)]

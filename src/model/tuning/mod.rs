@@ -4,6 +4,7 @@
 pub(crate) mod chosen;
 pub(crate) mod considered;
 pub(crate) mod due_onsets;
+pub(crate) mod first_choices;
 pub(crate) mod lookahead;
 pub(crate) mod neighbourhood;
 pub(crate) mod ranking;

@@ -1,5 +1,7 @@
 //! A book of slots that recur every week, one bit for each.
 
+use std::ops::Range;
+
 use smallvec::SmallVec;
 
 use super::series::{Series, Slots};
@@ -22,6 +24,8 @@ struct Place {
 #[repr(C, align(64))]
 pub struct SlotBook {
     horizon: Span,
+    /// A stretch that is known to have no free slot. A full book is asked again and again.
+    full: Range<Time>,
     /// A ring of weeks, and then an empty week to copy. A week has `words` words: first a bit for
     /// each half-day that may have a free slot, then the free slots of each series.
     free: Box<[Slots]>,
@@ -63,6 +67,7 @@ impl SlotBook {
                 series.partition_point(|series| series.half_day.index() < half_day) as u16
             }),
             horizon,
+            full: Time::START..Time::START,
             series: SmallVec::from_slice(&series),
         }
     }
@@ -238,8 +243,19 @@ fn week_start(week: u32) -> Time {
 }
 
 impl Scheduling for SlotBook {
+    #[inline]
     fn offer(&mut self, request: &Request) -> Option<Slot> {
-        self.earliest(request).map(|(slot, ..)| slot)
+        let (earliest, latest) = self.window(request);
+        if latest < earliest || self.full.start <= earliest && latest < self.full.end {
+            return None;
+        }
+        self.roll(request.now);
+        let found = self.find(earliest, latest, request.availability, |_, _| true);
+        let found = found.map(|(slot, ..)| slot);
+        if request.availability == HalfDays::ALL && earliest < request.now + Span::DAY {
+            self.full = earliest..found.map_or(latest + Span::from_millis(1), |slot| slot.time);
+        }
+        found.filter(|slot| slot.time <= latest)
     }
 
     fn book(&mut self, slot: Slot) {
@@ -251,6 +267,9 @@ impl Scheduling for SlotBook {
     fn cancel(&mut self, slot: Slot) {
         let Some((place, bit)) = self.locate(slot) else { return };
         let (week, word) = (self.week(place.week), self.word(place));
+        if self.full.contains(&slot.time) {
+            self.full.end = slot.time;
+        }
         self.free[word] |= bit;
         self.free[week] |= 1 << self.series[place.series].half_day.index();
     }

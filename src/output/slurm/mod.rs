@@ -56,7 +56,9 @@ pub(crate) struct Submission {
     /// `None` if only the tables are missing.
     pub array: Option<Script>,
     pub merge: Script,
+    /// Each part of a split run counts as one.
     pub runs: usize,
+    pub is_split: bool,
     pub tasks: usize,
     /// What had to be assumed about the cluster.
     pub notes: Vec<String>,
@@ -137,6 +139,7 @@ impl Request<'_> {
             array,
             merge,
             runs: jobs.len(),
+            is_split: jobs.iter().any(|job| job.part.is_some()),
             tasks: tasks.len(),
             notes,
             held: occupant.is_in_the_way() && !passed.holds,
