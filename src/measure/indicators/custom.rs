@@ -64,6 +64,7 @@ impl Sum {
 #[derive(Default)]
 pub(super) struct Recorded {
     pub all: Sum,
+    /// Only looked up, so its order reaches no result.
     pub by_physician: EntityHashMap<Sum>,
     pub by_area: BTreeMap<usize, Sum>,
 }

@@ -1,5 +1,6 @@
 //! Asking for appointments: "Getting an appointment" in `docs/background/model.md`.
 
+use bevy_ecs::entity::Entity;
 use rand::RngExt;
 
 use crate::engine::time::{Span, Time};
@@ -72,7 +73,7 @@ impl Model<'_> {
 
     /// The paper's Algorithm 2: keeps an appointment that is early enough, or else gives up the
     /// acute one and asks for another. Says whether the patient will be seen in time.
-    #[inline(always)]
+    #[inline(never)]
     pub(super) fn request_acute_appointment(
         &mut self,
         patient: &mut PatientMut<'_>,
@@ -177,12 +178,17 @@ impl Model<'_> {
     /// Calls off the appointment of this kind, if there is one. Its slot is free again.
     #[inline(always)]
     pub(super) fn cancel_appointment(&mut self, patient: &mut PatientMut<'_>, kind: VisitKind) {
-        let Some(appointment) = patient.appointments.of_kind(kind).take() else { return };
+        if let Some(appointment) = patient.appointments.of_kind(kind).take() {
+            self.give_back(patient.entity, kind, &appointment);
+        }
+    }
+
+    fn give_back(&mut self, patient: Entity, kind: VisitKind, appointment: &Appointment) {
         let (physician, time) =
             (self.roster.entity(appointment.with.physician), appointment.time());
         self.physicians.get(physician).book.0.cancel(appointment.slot());
-        self.cancel(appointment.arrives(), patient.entity, Arrival(kind));
-        self.notify(|| Cancelled { patient: patient.entity, physician, kind, time });
+        self.cancel(appointment.arrives(), patient, Arrival(kind));
+        self.notify(|| Cancelled { patient, physician, kind, time });
     }
 
     #[inline(always)]
