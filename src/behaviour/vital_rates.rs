@@ -18,15 +18,25 @@ pub(super) struct VitalRates {
 
 /// The first age of a band such as `15`, `15-19` or `85+`.
 pub(super) fn age(row: &TableRow) -> Result<usize> {
-    let mut digits = row.text("age").split(|letter: char| !letter.is_ascii_digit());
-    let age = digits.next().and_then(|digits| digits.parse().ok()).filter(|&age| age <= OLDEST);
-    age.ok_or_else(|| {
+    let age = match row.number("age", 0.0..=f64::MAX) {
+        Ok(number) => (number.fract() == 0.0).then_some(number as usize),
+        Err(_) => first_of_band(&row.text("age").to_lowercase()),
+    };
+    age.filter(|&age| age <= OLDEST).ok_or_else(|| {
         row.fault(
             "age",
             "is not an age",
-            format!("begin with the band's first age, up to {OLDEST}"),
+            format!("begin with the band's first age, in whole years up to {OLDEST}"),
         )
     })
+}
+
+fn first_of_band(text: &str) -> Option<usize> {
+    let rest = text.trim_start_matches(|letter: char| letter.is_ascii_digit());
+    // Some life tables divide the first year.
+    let is_in_years = !["month", "week", "day"].iter().any(|unit| rest.contains(unit));
+    let first = text[..text.len() - rest.len()].parse().ok();
+    first.filter(|_| is_in_years && !rest.starts_with(['.', ',']))
 }
 
 /// Each row's value holds from its age until the next row's.

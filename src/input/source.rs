@@ -199,7 +199,8 @@ impl Source {
             (0, odd) if odd > start.len() / 4 => return Ok(UTF_16LE),
             (even, 0) if even > start.len() / 4 => return Ok(UTF_16BE),
             _ => {
-                let remedy = "give a scenario as RON, and a table as CSV, xlsx or GeoJSON";
+                let remedy =
+                    "give a scenario as RON, and a table as CSV or in another format of the manual";
                 return Err(self.fault("this is not text in UTF-8, UTF-16 or a code page", remedy));
             }
         }

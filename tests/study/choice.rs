@@ -123,8 +123,16 @@ fn a_table_of_appointments_in_the_layout_of_the_nhs_gives_shares_and_an_area_has
     }
     assert!((column(&rows[9..], "mean")[0] - sum / people).abs() < 1e-9);
 
-    town.write("nhs.csv", "lead_days,appointments\n0,5\nsoon,3\n");
-    assert_says(&town.refuse("report truth --observed nhs.csv"), &["nhs.csv, row 3", "`soon`"]);
+    for lead in ["soon", "2-4 weeks", "0.5"] {
+        town.write("nhs.csv", &format!("lead_days,appointments\n0,5\n{lead},3\n"));
+        assert_says(&town.refuse("report truth --observed nhs.csv"), &["nhs.csv, row 3", lead]);
+    }
+    town.write("nhs.csv", "lead_days,appointments\n0,5\n1.4E+01,15\n3,\n");
+    assert_says(&town.remarks("report truth --observed nhs.csv"), &["1 of 3 rows have no count"]);
+    assert_eq!(
+        column(&town.table("truth/validation.csv")[..4], "observed"),
+        [25.0, 0.0, 0.0, 75.0]
+    );
     town.write("nhs.csv", "a,b\n1,2\n");
     assert_says(&town.refuse("report truth --observed nhs.csv"), &["`cell_id`", "`lead_days`"]);
 }

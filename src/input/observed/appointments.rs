@@ -50,10 +50,10 @@ pub(crate) fn read(mut table: SideTable<'_>, known: &Known) -> Result<Appointmen
     ];
     table.learn_mark(&[], &[count, list_size].into_iter().flatten().collect::<Vec<_>>());
 
-    let (mut read, mut rows) = (Appointments::default(), 0);
+    let (mut read, mut rows, mut uncounted) = (Appointments::default(), 0, 0);
     // By indicator, the appointments that count for it, and those that could.
     let mut shares: Vec<(&str, f64, f64)> = Vec::new();
-    let warnings = table.for_each(|row| {
+    let mut warnings = table.for_each(|row| {
         let id = practice.map(|column| row.text(column));
         if id.is_some_and(|id| !known.practices.contains(id)) {
             return Ok(());
@@ -62,7 +62,10 @@ pub(crate) fn read(mut table: SideTable<'_>, known: &Known) -> Result<Appointmen
         if let Some((id, column)) = id.zip(row.filled(list_size)) {
             read.list_sizes.insert(id.into(), amount(row, column)?);
         }
-        let Some(column) = row.filled(count) else { return Ok(()) };
+        let Some(column) = row.filled(count) else {
+            uncounted += usize::from(count.is_some());
+            return Ok(());
+        };
         let count = amount(row, column)?;
         id.inspect(|id| *read.by_practice.entry((*id).into()).or_default() += count);
         let mut add = |indicator, counts: bool| {
@@ -86,6 +89,11 @@ pub(crate) fn read(mut table: SideTable<'_>, known: &Known) -> Result<Appointmen
         let message = "no row is of a practice of the study";
         return Err(Error::input(table.label(), message, "use the ids of the physicians' table"));
     }
+    if uncounted > 0 {
+        let message = format!("{uncounted} of {rows} rows have no count of appointments");
+        let remedy = "they are left out of the shares; write 0 if there were none";
+        warnings.push(Problem::new(table.label(), message, remedy));
+    }
     shares.retain(|(name, _, all)| *all > 0.0 && known.for_region.iter().any(|it| it == name));
     let figure = |(name, part, all): (&str, f64, f64)| Figure {
         indicator: name.into(),
@@ -104,13 +112,19 @@ fn amount(row: Row<'_>, column: usize) -> Result<f64> {
 
 /// Of a band such as `2-7`, `Same Day`, `8  to 14 Days` or `More than 28 Days`; `None` if unknown.
 fn first_day(row: Row<'_>, column: usize) -> Result<Option<u32>> {
+    let is_whole = |days: &f64| *days >= 0.0 && days.fract() == 0.0;
+    if let Some(days) = number(row, column).ok().filter(is_whole) {
+        return Ok(Some(days as u32));
+    }
     let text = row.text(column).to_lowercase();
     let rest = text.trim_start_matches("more than").trim_start_matches("over").trim_start();
-    let digits = rest.split(|letter: char| !letter.is_ascii_digit()).next().unwrap_or_default();
-    match digits.parse::<u16>() {
-        Ok(day) => Ok(Some(u32::from(day) + u32::from(rest.len() < text.len()))),
+    let after = rest.trim_start_matches(|letter: char| letter.is_ascii_digit());
+    let is_in_days = !after.starts_with(['.', ',', 'e'])
+        && !["hour", "week", "month"].iter().any(|unit| after.contains(unit));
+    match rest[..rest.len() - after.len()].parse::<u16>() {
+        Ok(day) if is_in_days => Ok(Some(u32::from(day) + u32::from(rest.len() < text.len()))),
         _ if text.starts_with("same") => Ok(Some(0)),
         _ if text.is_empty() || text.starts_with("unknown") => Ok(None),
-        _ => Err(row.fault(column, "is no lead time", "write days, or a band such as 2-7")),
+        _ => Err(row.fault(column, "is no lead time", "write whole days, or a band such as 2-7")),
     }
 }
