@@ -18,15 +18,32 @@ fn copy(from: &Path, to: &Path) {
     }
 }
 
-fn released() -> TempDir {
+/// A copy of a folder of `tests/released`, for commands to write into.
+pub(crate) fn copy_of(folder: &str) -> TempDir {
     let scratch = tempfile::tempdir().unwrap();
-    copy(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/released/folders"), scratch.path());
+    let released = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/released");
+    copy(&released.join(folder), scratch.path());
     scratch
+}
+
+fn released() -> TempDir {
+    copy_of("folders")
+}
+
+pub(crate) fn read_json(path: &Path) -> Value {
+    serde_json::from_slice(&fs::read(path).unwrap()).unwrap()
+}
+
+/// The rows of a CSV table, each with its cells by column.
+pub(crate) fn rows(path: &Path) -> Value {
+    let mut reader = csv::Reader::from_path(path).unwrap();
+    let row = |row: csv::Result<BTreeMap<String, String>>| serde_json::json!(row.unwrap());
+    reader.deserialize().map(row).collect()
 }
 
 /// Every key that the release printed is still there, with its value.
 #[track_caller]
-fn assert_holds(today: &Value, then: &Value, path: &str) {
+pub(crate) fn assert_holds(today: &Value, then: &Value, path: &str) {
     match then {
         Value::Object(keys) => {
             for (key, value) in keys {
@@ -43,7 +60,7 @@ fn assert_holds(today: &Value, then: &Value, path: &str) {
 }
 
 fn printed(scratch: &TempDir, name: &str) -> Value {
-    serde_json::from_slice(&fs::read(scratch.path().join(name)).unwrap()).unwrap()
+    read_json(&scratch.path().join(name))
 }
 
 #[test]
@@ -76,14 +93,8 @@ fn whole_released_folders_merge_with_every_column_and_value_kept() {
         let merged = json(scratch.path(), &["merge", folder, "--out", &out, "--json"]);
         assert_holds(&merged, &printed(&scratch, &format!("{folder}.json")), "");
         for table in ["summary", "runs", "years", "physicians", "areas", "cells", "workloads"] {
-            let rows = |folder: &str| {
-                let path = scratch.path().join(folder).join(format!("{table}.csv"));
-                let mut reader = csv::Reader::from_path(path).unwrap();
-                let row =
-                    |row: csv::Result<BTreeMap<String, String>>| serde_json::json!(row.unwrap());
-                reader.deserialize().map(row).collect::<Value>()
-            };
-            assert_holds(&rows(&out), &rows(folder), table);
+            let of = |folder: &str| rows(&scratch.path().join(format!("{folder}/{table}.csv")));
+            assert_holds(&of(&out), &of(folder), table);
         }
     }
 }

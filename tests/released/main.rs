@@ -5,3 +5,4 @@ mod api;
 mod common;
 mod folders;
 mod results;
+mod second_folders;
