@@ -19,7 +19,8 @@ const ROW_GROUP: usize = 1 << 18;
 const DICTIONARIES_FROM: usize = 1 << 14;
 
 pub(crate) fn csv(table: &Table, file: &mut dyn Write) -> io::Result<()> {
-    CsvWriter::new(file).finish(&mut frame(table, inert)?).map_err(io::Error::other)
+    // Polars' pool has no threads in a forked process, which would wait for them for ever.
+    CsvWriter::new(file).n_threads(1).finish(&mut frame(table, inert)?).map_err(io::Error::other)
 }
 
 pub(crate) fn parquet(table: &Table, file: &mut dyn Write) -> io::Result<()> {
