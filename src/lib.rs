@@ -31,7 +31,8 @@ mod behaviour;
 pub mod cli;
 mod engine;
 mod error;
-mod input;
+mod formats;
+mod load;
 mod measure;
 mod model;
 mod output;
@@ -44,7 +45,7 @@ mod travel;
 pub use engine::bytes::Bytes;
 pub use engine::raw::allocator::Allocator;
 pub use error::{Error, Problem, Result};
-pub use input::load::ScenarioBuilder;
+pub use load::ScenarioBuilder;
 pub use measure::indicators::result::{
     Indicator, PhysicianResult, PracticeResult, RunResult, Values, YearResult,
 };

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use super::console;
 use crate::error::Result;
-use crate::input::load::starter;
+use crate::load::starter;
 use crate::output::account;
 use crate::scenario::Scenario;
 

@@ -11,7 +11,7 @@ use super::siting::Conduct;
 use super::{check, matrix, observed};
 use crate::engine::bytes::Bytes;
 use crate::error::{Error, Problem, Result};
-use crate::input::load::extension;
+use crate::load::extension;
 use crate::run::Simulator;
 use crate::scenario::Scenario;
 use crate::study::locate::with_candidates;

@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::input::load::default_settings;
+use crate::load::default_settings;
 
 /// All that the result of a run depends on: not the number of runs, nor what files are called.
 ///

@@ -9,7 +9,7 @@ use serde::Serialize;
 use super::draft::Draft;
 use super::formats::inert;
 use crate::error::{Error, Result};
-use crate::input::load::travel::destinations;
+use crate::load::travel::destinations;
 use crate::measure::table::{Columns, Table};
 use crate::scenario::Scenario;
 use crate::scenario::place::Location;

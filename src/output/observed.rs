@@ -13,7 +13,7 @@ use super::grid::{self, Grid};
 use super::results::Results;
 use super::store::STORE;
 use crate::error::{Error, Problem, Result};
-use crate::input::observed::figures::Figure;
+use crate::load::observed::figures::Figure;
 use crate::measure::table::{Column, Columns, Table};
 use crate::scenario::fitted::{self, Fitted};
 use crate::scenario::suggest::excerpt;

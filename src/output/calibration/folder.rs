@@ -10,7 +10,7 @@ use sha2::{Digest as _, Sha256};
 
 use super::Calibrated;
 use crate::error::{Error, Result};
-use crate::input::load::extension;
+use crate::load::extension;
 use crate::output::draft::Draft;
 use crate::output::folder::REPORT;
 use crate::output::lock::{LOCK, Lock};

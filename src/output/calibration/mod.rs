@@ -10,7 +10,7 @@ use super::folder::Folder;
 use super::observed::{self, Beside, Pair};
 use super::results::Results;
 use crate::error::{Error, Problem, Result};
-use crate::input::load::extension;
+use crate::load::extension;
 use crate::measure::table::Table;
 use crate::run::Simulator;
 use crate::scenario::Scenario;

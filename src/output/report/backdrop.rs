@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 
 use super::map::Projection;
 use crate::error::Result;
-use crate::input::load::tables::boundary_rings;
+use crate::load::tables::boundary_rings;
 use crate::measure::places::Geography;
 use crate::scenario::Scenario;
 use crate::scenario::place::Location;

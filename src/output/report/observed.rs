@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use super::detail::describe;
 use super::figures::{brief, figure};
 use super::sheet::{Cell, Sheet};
-use crate::input::observed::appointments::BANDS;
+use crate::load::observed::appointments::BANDS;
 use crate::measure::places::experience::MEASURES;
 use crate::output::numerals::counted;
 use crate::output::observed::{Beside, LINES, Pair};

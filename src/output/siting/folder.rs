@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use serde_json::{Value, json};
 
 use crate::error::{Error, Problem, Result};
-use crate::input::load::extension;
+use crate::load::extension;
 use crate::output::draft::Draft;
 use crate::output::folder::REPORT;
 use crate::output::lock::{LOCK, Lock};

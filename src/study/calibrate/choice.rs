@@ -7,8 +7,8 @@ use serde::Serialize;
 use super::likelihood::{TERMS, Terms, likeliest};
 use super::parameter::rounded;
 use crate::error::{Error, Problem, Result};
-use crate::input::load::survey;
-use crate::input::side_table::SideTable;
+use crate::formats::table::side_table::SideTable;
+use crate::load::observed::registrations;
 use crate::model::staff::Staff;
 use crate::scenario::balance::Balance;
 use crate::scenario::lists::{Flow, Provider, Registration};
@@ -51,8 +51,8 @@ pub(super) fn fit(scenario: &Scenario, path: &Path) -> Result<Choice> {
     let (region, practices) = (scenario.region(), Staff::of(&scenario).providers());
     let cells: Vec<String> = (0..region.cells.len()).map(|at| region.cell_id(at).into()).collect();
     let ids: Vec<&str> = practices.iter().map(|practice| &*practice.id).collect();
-    let mut table = SideTable::at(path, "--registrations", &survey::COLUMNS)?;
-    let (flows, mut warnings) = survey::registrations(&mut table, &cells, &ids)?;
+    let mut table = SideTable::at(path, "--registrations", &registrations::COLUMNS)?;
+    let (flows, mut warnings) = registrations::flows(&mut table, &cells, &ids)?;
     if flows.iter().all(|flow| flow.practice == flows[0].practice) {
         let remedy = "give the registrations of two practices of the scenario, or more";
         return Err(Error::input(table.label(), "all chose the same practice", remedy));

@@ -6,7 +6,7 @@ use statrs::distribution::{ContinuousCDF, Normal};
 use super::minimise::minimise;
 use super::parameter::rounded;
 use crate::error::{Error, Result};
-use crate::input::observed::durations::{Durations, Minutes, Sample};
+use crate::load::observed::durations::{Durations, Minutes, Sample};
 use crate::scenario::Scenario;
 use crate::scenario::suggest::excerpt;
 

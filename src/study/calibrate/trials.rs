@@ -8,7 +8,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use super::parameter::{Parameter, overrides};
 use super::search::Misses;
 use crate::error::Result;
-use crate::input::observed::figures::Figure;
+use crate::load::observed::figures::Figure;
 use crate::measure::indicators::result::RunResult;
 use crate::measure::places::{Breakdown, Geography, ScenarioPlaces};
 use crate::scenario::Scenario;

@@ -6,10 +6,10 @@ use std::path::Path;
 use serde_json::{Value, json};
 
 use crate::error::{Error, Problem, Result};
-use crate::input::load::extension::assignment;
-use crate::input::load::tables::sites_at;
-use crate::input::load::travel::destinations;
-use crate::input::physicians::STRATEGIES;
+use crate::load::extension::assignment;
+use crate::load::practices::table::STRATEGIES;
+use crate::load::tables::sites_at;
+use crate::load::travel::destinations;
 use crate::scenario::Scenario;
 use crate::scenario::place::Location;
 use crate::scenario::residents::{Rows, Site};

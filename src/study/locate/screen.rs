@@ -8,7 +8,7 @@ use super::ground::{Ground, Place};
 use super::search::Set;
 use super::{Question, Siting, change, proposals};
 use crate::error::{Error, Problem, Result};
-use crate::input::load::extension::assignment;
+use crate::load::extension::assignment;
 use crate::measure::places::geography::Yardsticks;
 use crate::scenario::place::Km;
 use crate::scenario::residents::{Rows, Site};

@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 
 use super::outcome::observed;
 use super::statistics::Estimate;
-use crate::input::observed::figures::{Figure, Known};
+use crate::load::observed::figures::{Figure, Known};
 use crate::measure::indicators::result::{Indicator, RunResult};
 use crate::measure::places::ScenarioPlaces;
 use crate::measure::places::experience::MEASURES;

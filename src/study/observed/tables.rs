@@ -7,12 +7,11 @@ use serde::{Deserialize, Serialize};
 
 use super::known;
 use crate::error::{Error, Problem, Result};
-use crate::input::limits::MAX_TABLE_BYTES;
-use crate::input::load::survey;
-use crate::input::observed::appointments;
-use crate::input::observed::figures::{self, Figure, Known};
-use crate::input::side_table::SideTable;
-use crate::input::source::Source;
+use crate::formats::limits::MAX_TABLE_BYTES;
+use crate::formats::source::Source;
+use crate::formats::table::side_table::SideTable;
+use crate::load::observed::figures::{self, Figure, Known};
+use crate::load::observed::{appointments, registrations};
 use crate::scenario::InputFile;
 use crate::study::prepared::Prepared;
 
@@ -69,9 +68,9 @@ impl Observed {
             }
             Err(error) => error,
         };
-        if let Ok(mut table) = open(&survey::COLUMNS) {
+        if let Ok(mut table) = open(&registrations::COLUMNS) {
             let practices: Vec<&str> = known.practices.iter().map(String::as_str).collect();
-            let (flows, warnings) = survey::registrations(&mut table, &known.cells, &practices)?;
+            let (flows, warnings) = registrations::flows(&mut table, &known.cells, &practices)?;
             let flows = flows.into_iter().map(|flow| {
                 let (cell, practice) =
                     (&known.cells[flow.cell as usize], practices[flow.practice as usize]);

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::values::number;
 use crate::error::{Error, Result};
-use crate::input::source::Source;
+use crate::formats::source::Source;
 
 const MAX_BYTES: u64 = 64 << 20;
 /// No key holds any of them, so the header tells which one a file uses.

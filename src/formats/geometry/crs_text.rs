@@ -1,0 +1,177 @@
+//! A coordinate system's description in WKT, as in a shapefile's `.prj`.
+
+use super::projection::definition;
+use crate::formats::limits::MAX_NESTING;
+use crate::formats::table::columns::fold;
+use crate::scenario::suggest::excerpt;
+
+pub(super) enum Described {
+    Code(u32),
+    /// With a PROJ string.
+    Terms {
+        name: String,
+        definition: String,
+    },
+}
+
+/// `KEYWORD["text", 1.5, CHILD[…]]`.
+#[derive(Default)]
+struct Node {
+    keyword: String,
+    values: Vec<String>,
+    children: Vec<Node>,
+}
+
+impl Node {
+    fn parse(text: &str) -> Option<Self> {
+        let (mut open, mut word, mut quoted) = (Vec::<Self>::new(), String::new(), false);
+        for c in text.chars() {
+            match c {
+                '"' => quoted = !quoted,
+                _ if quoted => word.push(c),
+                '[' if open.len() > MAX_NESTING => return None,
+                '[' => open.push(Self {
+                    keyword: std::mem::take(&mut word).to_uppercase(),
+                    ..Self::default()
+                }),
+                ',' | ']' => {
+                    open.last_mut()?
+                        .values
+                        .extend((!word.is_empty()).then(|| std::mem::take(&mut word)));
+                    if c == ']' {
+                        let node = open.pop()?;
+                        let Some(parent) = open.last_mut() else { return Some(node) };
+                        parent.children.push(node);
+                    }
+                }
+                _ if c.is_whitespace() => {}
+                _ => word.push(c),
+            }
+        }
+        None
+    }
+
+    fn child(&self, keyword: &str) -> Option<&Self> {
+        self.children.iter().find(|child| child.keyword == keyword)
+    }
+
+    fn name(&self) -> String {
+        self.values.first().map(|name| fold(name)).unwrap_or_default()
+    }
+
+    fn number(&self, at: usize) -> Option<f64> {
+        self.values.get(at)?.parse().ok().filter(|number: &f64| number.is_finite())
+    }
+}
+
+/// Parts of datums' folded names, and the EPSG code whose shift to WGS84 they take.
+const DATUMS: [(&str, u32); 22] = [
+    ("osgb", 4277),
+    ("ordnancesurveyofgreatbritain", 4277),
+    ("amersfoort", 4289),
+    ("hauptdreiecksnetz", 4314),
+    ("ch1903", 4150),
+    ("belge1972", 4313),
+    ("militar", 4312),
+    ("mgi", 4312),
+    ("jtsk", 4156),
+    ("european1950", 4230),
+    ("tm65", 4299),
+    ("tm75", 4300),
+    ("montemario", 4265),
+    ("kkj", 4123),
+    ("northamerican1927", 4267),
+    ("northamericandatum1927", 4267),
+    ("ggrs1987", 4121),
+    ("israel", 4141),
+    ("hungarian1972", 4237),
+    ("pulkovo1942", 4284),
+    ("rt1990", 4124),
+    ("ntf", 4275),
+];
+
+/// The PROJ terms of a geographic system: its ellipsoid, and the datum's shift if it is known.
+fn datum_terms(system: &Node) -> Option<String> {
+    let datum = system.child("DATUM")?;
+    let spheroid = datum.child("SPHEROID")?;
+    let mut terms = match (spheroid.number(1)?, spheroid.number(2)?) {
+        (radius, 0.0) => format!("+a={radius} +b={radius}"),
+        (radius, flattening) => format!("+a={radius} +rf={flattening}"),
+    };
+    if let Some(shift) = datum.child("TOWGS84") {
+        let numbers = (0..shift.values.len()).map(|at| Some(shift.number(at)?.to_string()));
+        terms += &format!(" +towgs84={}", numbers.collect::<Option<Vec<_>>>()?.join(","));
+    } else if let Some((_, code)) = DATUMS.iter().find(|(name, _)| datum.name().contains(name)) {
+        let known = definition(*code)?;
+        let shift = known
+            .split(' ')
+            .find(|term| term.starts_with("+towgs84") || term.starts_with("+datum"));
+        terms += &format!(" {}", shift?);
+    }
+    // Other meridians come with other units of angles, in which the dialects of WKT differ.
+    let in_degrees = (system.child("UNIT")?.number(1)? - 1_f64.to_radians()).abs() < 1e-9;
+    (in_degrees && system.child("PRIMEM")?.number(1)? == 0.0).then_some(terms)
+}
+
+fn projection_terms(system: &Node) -> Option<String> {
+    let parameters = || system.children.iter().filter(|child| child.keyword == "PARAMETER");
+    let has = |name: &str| parameters().any(|parameter| parameter.name() == name);
+    let method = match system.child("PROJECTION")?.name().as_str() {
+        "transversemercator" | "gausskruger" => "tmerc",
+        "lambertazimuthalequalarea" => "laea",
+        "lambertconformalconic" | "lambertconformalconic1sp" | "lambertconformalconic2sp" => "lcc",
+        "albers" | "albersconicequalarea" => "aea",
+        "doublestereographic" | "obliquestereographic" => "sterea",
+        "hotineobliquemercatorazimuthcenter" => "somerc",
+        "mercatorauxiliarysphere" => return definition(3857),
+        "krovak" if system.child("GEOGCS")?.name().contains("jtsk") => return definition(5514),
+        "mollweide" => "moll",
+        _ => return None,
+    };
+    let metres = system.child("UNIT")?.number(1)?;
+    let mut terms =
+        format!("+proj={method} +to_meter={metres} {}", datum_terms(system.child("GEOGCS")?)?);
+    for parameter in parameters() {
+        let value = parameter.number(1)?;
+        terms += &match parameter.name().as_str() {
+            "falseeasting" => format!(" +x_0={}", value * metres),
+            "falsenorthing" => format!(" +y_0={}", value * metres),
+            "centralmeridian" | "longitudeofcenter" | "longitudeoforigin" => {
+                format!(" +lon_0={value}")
+            }
+            "latitudeoforigin" if method == "lcc" && !has("standardparallel1") => {
+                format!(" +lat_0={value} +lat_1={value}")
+            }
+            "latitudeoforigin" | "latitudeofcenter" => format!(" +lat_0={value}"),
+            "standardparallel1" => format!(" +lat_1={value}"),
+            "standardparallel2" => format!(" +lat_2={value}"),
+            "scalefactor" => format!(" +k_0={value}"),
+            "azimuth" | "rectifiedgridangle" if value == 90.0 => String::new(),
+            _ => return None,
+        };
+    }
+    Some(terms)
+}
+
+pub(super) fn read(text: &str) -> Result<Described, String> {
+    let whole = Node::parse(text).ok_or("the projection's description is damaged")?;
+    let is_compound = ["COMPD_CS", "COMPOUNDCRS"].contains(&whole.keyword.as_str());
+    let system = whole.children.first().filter(|_| is_compound).unwrap_or(&whole);
+    let authority = system.child("AUTHORITY").or(system.child("ID"));
+    let authority = authority.filter(|node| ["epsg", "esri"].contains(&node.name().as_str()));
+    let code = authority.and_then(|node| node.values.get(1)?.parse().ok());
+    if let Some(code) = code.filter(|&code| definition(code).is_some()) {
+        return Ok(Described::Code(code));
+    }
+    let name = format!("`{}`", excerpt(system.values.first().map_or("", String::as_str)));
+    let terms = match system.keyword.as_str() {
+        "GEOGCS" if ["gcswgs1984", "wgs84"].contains(&system.name().as_str()) => {
+            return Ok(Described::Code(4326));
+        }
+        "GEOGCS" => datum_terms(system).map(|terms| format!("+proj=longlat {terms}")),
+        "PROJCS" => projection_terms(system),
+        _ => None,
+    };
+    let definition = terms.ok_or_else(|| format!("the projection {name} is not known"))?;
+    Ok(Described::Terms { name, definition })
+}

@@ -1,0 +1,133 @@
+//! From settings to a scenario, with every problem that can be found on the way.
+
+use std::sync::{Arc, OnceLock};
+
+use serde_json::Value;
+
+use super::layers::{Stack, check_version};
+use super::observed::registrations;
+use super::places::outliers;
+use super::population::cells;
+use super::{builtin, parameters, physicians, ranges, syntax, tables};
+use crate::error::{Error, Result};
+use crate::formats::findings::Findings;
+use crate::scenario::fitted::{self, Fitted};
+use crate::scenario::region::Region;
+use crate::scenario::settings::{Settings, join};
+use crate::scenario::suggest::{did_you_mean, excerpt};
+use crate::scenario::{Parts, Scenario};
+
+/// `earlier` is a scenario whose tables may serve again.
+pub(super) fn scenario(name: String, stack: Stack, earlier: Option<&Parts>) -> Result<Scenario> {
+    let Stack { mut settings, former } = stack;
+    check_version(&settings)?;
+    let mut findings = Findings::default();
+    check_keys(&settings, &mut findings)?;
+    let name = findings.keep(settings.section("name")).flatten().unwrap_or(name);
+    findings.keep(settings.section::<Fitted>(fitted::SECTION));
+    findings.keep(settings.section::<i32>("start_year"));
+    ranges::check(&settings, &mut findings);
+    let parameters = parameters::read(&settings, &mut findings);
+    let census = findings.keep(tables::census(&mut settings, former, earlier));
+    let sites = findings.keep(tables::sites(&settings, earlier));
+    if let (Some(census), Some(sites)) = (&census, &sites) {
+        outliers::check(&census.table, sites, &mut findings);
+    }
+    let of_tables = [
+        census.as_ref().map(|census| &census.table.warnings),
+        sites.as_ref().map(|sites| &sites.warnings),
+    ];
+    let of_tables: Vec<_> = of_tables.into_iter().flatten().flatten().cloned().collect();
+    let physicians = sites.as_ref().zip(parameters.as_ref());
+    if physicians.is_none() {
+        // The list's own faults are told together with the others.
+        physicians::listed(&settings, &mut findings);
+    }
+    let physicians =
+        physicians.map(|(sites, rules)| physicians::list(&settings, sites, rules, &mut findings));
+    let people = census.zip(parameters.as_ref()).and_then(|(census, parameters)| {
+        cells::settle(&settings, census, parameters, &mut findings)
+    });
+    let (
+        Some(parameters),
+        Some((population, areas, cells)),
+        Some(sites),
+        Some((physicians, rows)),
+        true,
+    ) = (parameters, people, sites, physicians, findings.is_clean())
+    else {
+        return Err(findings.into_error().after(&of_tables));
+    };
+    let table = &population.census.table;
+    let mut inputs = [&table.files[..], &sites.files].concat();
+    let mut warnings = [of_tables, findings.finish()?].concat();
+    let patients = OnceLock::new();
+    let cell_ids = population.census.ids.clone();
+    let mut region = Region { areas, cells, cell_ids, physicians, survey: Default::default() };
+    if let Some(rule) = &parameters.registration {
+        let (survey, file, remarks) = registrations::read(&settings, rule, &region, rows)
+            .map_err(|error| error.after(&warnings))?;
+        region.survey = survey;
+        inputs.extend(file);
+        warnings.extend(remarks);
+    }
+    let ways = super::travel::ways(&settings, &region, &sites, earlier)
+        .map_err(|error| error.after(&warnings))?;
+    inputs.extend(ways.iter().map(|ways| ways.file.clone()));
+    warnings.extend(ways.iter().flat_map(|ways| ways.warnings.clone()));
+    let parts = Parts {
+        name,
+        settings,
+        parameters,
+        region,
+        population,
+        sites,
+        ways,
+        patients,
+        chronic_bound: OnceLock::new(),
+        tables: Default::default(),
+        inputs,
+        warnings,
+    };
+    Ok(Scenario(Arc::new(parts)))
+}
+
+/// Checks the keys of the sections that are not read as one struct.
+fn check_keys(settings: &Settings, findings: &mut Findings) -> Result<()> {
+    let defaults = syntax::parse(builtin::DEFAULTS).map_err(|slip| slip.at("defaults".into()))?;
+    let names = |group: &Value| -> Vec<String> {
+        group.as_object().into_iter().flat_map(|group| group.keys().cloned()).collect()
+    };
+    let mut malformed = Vec::new();
+    for section in ["population", "physicians", "patients", "strategies", "behaviours"] {
+        let remedy = match section {
+            "population" | "physicians" => format!("write `{section}: (file: \"…\")`"),
+            "patients" => "write `patients: (health_condition: …)`".into(),
+            _ if settings.get(section).is_none() => continue,
+            _ => format!("write `{section}: {{\"name\": (key: value)}}`"),
+        };
+        if !settings.tree()[section].is_object() {
+            malformed.push(settings.problem(section, "this must be a group of settings", remedy));
+        }
+    }
+    Error::unless_empty(malformed)?;
+    for section in ["", "population", "physicians", "patients"] {
+        let [given, mut known] = [settings.tree(), &defaults.value]
+            .map(|tree| names(if section.is_empty() { tree } else { &tree[section] }));
+        if section.is_empty() {
+            known.extend(["name".into(), "extends".into(), fitted::SECTION.into()]);
+        }
+        for name in given.iter().filter(|name| !known.contains(name)) {
+            let message = format!("unknown key `{}`", excerpt(name));
+            let elsewhere = names(&defaults.value)
+                .into_iter()
+                .find(|other| defaults.value[other].get(name).is_some());
+            let remedy = match elsewhere {
+                Some(other) => format!("did you mean `{other}.{name}`?"),
+                None => did_you_mean(name, &known),
+            };
+            findings.error(settings.problem(&join(section, name), message, remedy));
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,8 @@
+//! Where a table's rows are, and which of them belong to the region.
+
+pub(super) mod boundary;
+pub(super) mod cutout;
+mod gazetteer;
+pub(super) mod grid;
+mod locator;
+pub(super) mod outliers;

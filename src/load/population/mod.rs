@@ -1,0 +1,8 @@
+//! From the population table to the region's cells.
+
+pub(super) mod bands;
+pub(super) mod cells;
+mod extent;
+mod people;
+mod rounding;
+pub(super) mod table;

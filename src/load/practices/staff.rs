@@ -1,0 +1,117 @@
+//! The columns that count a site's staff: heads or full-time equivalents, by role.
+
+use crate::error::Result;
+use crate::formats::findings::Findings;
+use crate::formats::limits::MAX_PHYSICIANS_AT_SITE;
+use crate::formats::table::Table;
+use crate::formats::table::columns::{HEAD_COUNT, fold, is_place, roles};
+use crate::formats::table::row::Row;
+use crate::scenario::suggest::excerpt;
+use crate::scenario::team::GP;
+
+const FTE: [&str; 2] = ["fte", "wte"];
+
+/// Whether a folded name is the role's with one of `units`, as `totalnursesfte` or `ftegp` are.
+fn names(folded: &str, role: &str, units: &[&str]) -> bool {
+    let name = folded.strip_prefix("total").unwrap_or(folded);
+    let rests = units.iter().flat_map(|unit| [name.strip_suffix(unit), name.strip_prefix(unit)]);
+    let words: &[&str] = if role == GP { &["doctor", "physician"] } else { &[] };
+    rests.flatten().any(|rest| {
+        let is = |word: &str| rest == word || rest.strip_suffix('s') == Some(word);
+        is(&fold(role)) || words.iter().any(|word| is(word))
+    })
+}
+
+/// Whether a column holds the physicians' full-time equivalents.
+pub(crate) fn is_gp_fte(name: &str) -> bool {
+    names(&fold(name), GP, &FTE)
+}
+
+/// A role, and the column that counts it.
+struct Counted {
+    role: String,
+    column: usize,
+    is_fte: bool,
+}
+
+pub(crate) struct Staff(Vec<Counted>);
+
+impl Staff {
+    pub(crate) fn find(table: &Table, findings: &mut Findings) -> Self {
+        let mut counted = Vec::new();
+        for role in roles(table.request.settings) {
+            let fte_key = format!("{role}_fte");
+            let fte = table.column_by(&fte_key, |name| names(name, &role, &FTE));
+            let fte = findings.keep(fte).flatten();
+            let heads_key =
+                if role == GP { HEAD_COUNT.key.into() } else { format!("{role}_heads") };
+            let heads = if role == GP {
+                let sure = findings.keep(table.column(&HEAD_COUNT)).flatten();
+                let rarer = table.likely_column(&HEAD_COUNT).ok().flatten();
+                // `GPS` is also the name of coordinates.
+                let holds_places =
+                    |&at: &usize| table.sample(at).any(|cell| is_place(&table.header[at], cell));
+                sure.filter(|at| !holds_places(at)).or(rarer.filter(|&at| table.is_numeric(at)))
+            } else {
+                let plural = |name: &str| role != "other" && name == fold(&role) + "s";
+                let by_unit =
+                    |name: &str| names(name, &role, &["heads", "hc", "headcount", "numberof"]);
+                let heads = findings
+                    .keep(table.column_by(&heads_key, |name| by_unit(name) || plural(name)));
+                heads
+                    .flatten()
+                    .filter(|&at| table.is_numeric(at) || table.mapping(&heads_key).is_some())
+            };
+            if role == GP && heads.is_none() {
+                table.warn_of_slip(&HEAD_COUNT, findings);
+            }
+            // Of physicians the heads are taken, as in a table without roles.
+            let prefers_fte = role != GP || table.mapping(&fte_key).is_some();
+            let column = if prefers_fte { fte.or(heads) } else { heads.or(fte) };
+            if let (Some(fte), Some(heads), false) = (fte, heads, prefers_fte) {
+                let [fte, heads] = [fte, heads].map(|at| excerpt(&table.header[at]));
+                let message = format!(
+                    "`{heads}` counts the physicians, all full-time, and `{fte}` is not used"
+                );
+                let remedy = format!(
+                    "to use it, set `{}: {{\"gp_fte\": {fte:?}}}`",
+                    table.request.key("columns")
+                );
+                findings.warn(table.header_problem(message, remedy));
+            }
+            column
+                .inspect(|&at| table.take(at, if Some(at) == fte { &fte_key } else { &heads_key }));
+            counted.extend(column.map(|column| Counted {
+                role,
+                column,
+                is_fte: Some(column) == fte,
+            }));
+        }
+        Self(counted)
+    }
+
+    pub(crate) fn columns(&self) -> impl Iterator<Item = usize> {
+        self.0.iter().map(|counted| counted.column)
+    }
+
+    pub(crate) fn is_by_role(&self) -> bool {
+        self.0.iter().any(|counted| counted.is_fte || counted.role != GP)
+    }
+
+    /// A row's physicians and its team. A team counts as 1, and a site without staff as 0.
+    pub(crate) fn of(&self, row: Row) -> Result<(u32, Vec<(String, f64)>)> {
+        let (mut team, mut heads, mut is_team) = (Vec::new(), 1, false);
+        for Counted { role, column, is_fte } in &self.0 {
+            let Some(column) = row.filled(Some(*column)) else { continue };
+            let amount = row.small_amount(column, MAX_PHYSICIANS_AT_SITE)?;
+            is_team |= *is_fte || role != GP || amount.fract() != 0.0;
+            heads = amount as u32;
+            team.extend((amount > 0.0).then(|| (role.clone(), amount)));
+        }
+        // A table that counts only nurses still has a physician in each row.
+        if is_team && self.0.iter().all(|counted| counted.role != GP) {
+            team.insert(0, (GP.into(), 1.0));
+        }
+        Ok(if is_team { (u32::from(!team.is_empty()), team) } else { (heads, Vec::new()) })
+    }
+}
