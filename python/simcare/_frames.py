@@ -93,8 +93,8 @@ def _storable(frame: Any, place: str) -> Any:
     frame.attrs = {}
     for name in frame.columns[frame.columns.duplicated()]:
         raise refuse(place, f"two columns are called `{name}`", "rename or drop one")
-    if library_of(frame) == "geopandas" and frame.active_geometry_name not in frame.columns:
-        frame = pandas.DataFrame(frame)
+    if library_of(frame) != "geopandas" or frame.active_geometry_name not in frame.columns:
+        frame = _with_active_geometry(pandas.DataFrame(frame))
     for name, kind in frame.dtypes.items():
         if str(kind) == "category":
             frame[name] = frame[name].astype(object)
@@ -108,6 +108,15 @@ def _storable(frame: Any, place: str) -> Any:
         if not is_plain:
             frame[name] = frame[name].map(str, na_action="ignore").astype("string")
     return frame
+
+
+def _with_active_geometry(frame: Any) -> Any:
+    """Only GeoPandas can write shapes, which `pd.DataFrame(geodataframe)` still holds."""
+    shapes = [name for name, kind in frame.dtypes.items() if str(kind) == "geometry"]
+    if not shapes:
+        return frame
+    active = "geometry" if "geometry" in shapes else shapes[0]
+    return need("geopandas", "geopandas").GeoDataFrame(frame, geometry=active)
 
 
 class Scratch:

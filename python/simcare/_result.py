@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import copy
+import copyreg
 import html
 import json
 import math
@@ -12,6 +14,7 @@ from . import _frames, _native
 from ._frames import FilePath
 from ._problems import Problem, Wording, did_you_mean, refuse
 from ._scenario import Scenario
+from ._snapshot import Snapshot
 
 if TYPE_CHECKING:
     import geopandas
@@ -20,6 +23,9 @@ if TYPE_CHECKING:
     import pyarrow
 
 _MOST_LINES = 80
+
+# Native results come out of a pickle as a snapshot, so that they can go to another process.
+copyreg.pickle(_native.Results, lambda results: (copy.copy, (Snapshot(results),)))
 
 
 class Report:
@@ -49,7 +55,10 @@ class Report:
 
 
 class Result:
-    """The results of a study, in memory. Printing it gives the command line's text."""
+    """The results of a study, in memory. Printing it gives the command line's text.
+
+    It can be pickled, with every table and the report.
+    """
 
     def __init__(
         self, results: _native.Results, warnings: Sequence[Problem], wording: Wording

@@ -29,6 +29,8 @@ def as_points(frame):
         lambda frame: pl.from_pandas(frame).lazy(),
         pa.Table.from_pandas,
         as_points,
+        lambda frame: pd.DataFrame(as_points(frame)),
+        lambda frame: pd.DataFrame(as_points(frame).rename_geometry("place")),
     ],
 )
 def test_frames_give_the_figures_of_files(command, people, practices, convert):
@@ -36,8 +38,10 @@ def test_frames_give_the_figures_of_files(command, people, practices, convert):
     assert result.to_dict() == command("run village.ron")
 
 
-def test_a_projection_is_followed(people):
-    cells = simcare.run("village.ron", population=as_points(people).to_crs(25832)).table("cells")
+@pytest.mark.parametrize("kind", [gpd.GeoDataFrame, pd.DataFrame])
+def test_a_projection_is_followed(people, kind):
+    projected = kind(as_points(people).to_crs(25832))
+    cells = simcare.run("village.ron", population=projected).table("cells")
     assert list(cells.lat) == pytest.approx(list(people.lat), abs=1e-6)
     assert list(cells.lon) == pytest.approx(list(people.lon), abs=1e-6)
 
