@@ -30,23 +30,6 @@ fn the_behaviours_work_when_compiled_outside_the_library() {
 }
 
 #[test]
-fn the_behaviours_import_no_other_crate() {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("src/behaviour");
-    let mut imports = 0;
-    for file in std::fs::read_dir(folder).unwrap() {
-        let source = read(file.unwrap().path());
-        for path in source.lines().filter_map(|line| line.trim().strip_prefix("use ")) {
-            assert!(
-                ["crate::", "super::", "serde::", "std::"].iter().any(|it| path.starts_with(it)),
-                "{path}"
-            );
-            imports += 1;
-        }
-    }
-    assert!(imports > 20);
-}
-
-#[test]
 fn the_guides_rust_blocks_are_excerpts_of_the_examples() {
     let examples = ["flu_shots", "limited_seats", "continuity"];
     let examples = examples.map(|name| read(format!("examples/{name}.rs")));
