@@ -96,7 +96,6 @@ pub fn main_with(
     launcher: &[OsString],
     arguments: impl IntoIterator<Item = OsString>,
 ) -> u8 {
-    crate::travel::work::watch(travel::show_progress);
     let arguments: Vec<OsString> = arguments.into_iter().collect();
     let outcome = match Command::parse_from(&arguments) {
         Command::Run(args) => run::execute(args, &simulator),

@@ -4,6 +4,7 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use crate::engine::bytes::{Bytes, parse_size};
+use crate::engine::control::Control;
 use crate::error::{Error, Result};
 use crate::scenario::Scenario;
 use crate::study::memory::Budget;
@@ -64,7 +65,9 @@ pub(super) struct Changes {
 
 impl Changes {
     pub(super) fn load(&self, source: Option<&str>) -> Result<Scenario> {
-        let mut builder = Scenario::builder();
+        let progress = std::sync::Arc::new(super::travel::show_progress);
+        let control = Control { progress: Some(progress), ..Control::default() };
+        let mut builder = Scenario::builder().control(control);
         if let Some(source) = source {
             builder = builder.source(source);
         }

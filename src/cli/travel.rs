@@ -51,7 +51,7 @@ pub(super) fn execute(args: Args) -> Result<()> {
 }
 
 /// Draws nothing unless standard error is a terminal.
-pub(super) fn show_progress(step: &'static str, done: usize, total: usize) {
+pub(super) fn show_progress(step: &str, done: usize, total: usize) {
     static BAR: Mutex<Option<ProgressBar>> = Mutex::new(None);
     let mut bar = BAR.lock().unwrap_or_else(PoisonError::into_inner);
     if done >= total {
@@ -61,7 +61,7 @@ pub(super) fn show_progress(step: &'static str, done: usize, total: usize) {
         let style = ProgressStyle::with_template("{msg} {wide_bar} {percent:>3} %");
         ProgressBar::new(total as u64)
             .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
-            .with_message(step)
+            .with_message(step.to_owned())
             .with_finish(ProgressFinish::AndClear)
     };
     bar.get_or_insert_with(begin).set_position(done as u64);

@@ -6,6 +6,7 @@ pub(crate) mod geometry;
 pub(crate) mod hours;
 pub(crate) mod limits;
 pub(crate) mod matrix;
+pub(crate) mod osm;
 pub(crate) mod request;
 pub(crate) mod source;
 pub(crate) mod table;

@@ -9,6 +9,7 @@ use super::observed::registrations;
 use super::places::outliers;
 use super::population::cells;
 use super::{builtin, parameters, physicians, ranges, syntax, tables};
+use crate::engine::control::Control;
 use crate::error::{Error, Result};
 use crate::formats::findings::Findings;
 use crate::scenario::fitted::{self, Fitted};
@@ -18,7 +19,12 @@ use crate::scenario::suggest::{did_you_mean, excerpt};
 use crate::scenario::{Parts, Scenario};
 
 /// `earlier` is a scenario whose tables may serve again.
-pub(super) fn scenario(name: String, stack: Stack, earlier: Option<&Parts>) -> Result<Scenario> {
+pub(super) fn scenario(
+    name: String,
+    stack: Stack,
+    earlier: Option<&Parts>,
+    control: Control,
+) -> Result<Scenario> {
     let Stack { mut settings, former } = stack;
     check_version(&settings)?;
     let mut findings = Findings::default();
@@ -71,10 +77,10 @@ pub(super) fn scenario(name: String, stack: Stack, earlier: Option<&Parts>) -> R
         inputs.extend(file);
         warnings.extend(remarks);
     }
-    let ways = super::travel::ways(&settings, &region, &sites, earlier)
+    let router = super::travel::router(&settings, &region, &sites, earlier, &control)
         .map_err(|error| error.after(&warnings))?;
-    inputs.extend(ways.iter().map(|ways| ways.file.clone()));
-    warnings.extend(ways.iter().flat_map(|ways| ways.warnings.clone()));
+    inputs.extend(router.table.iter().map(|table| table.file.clone()));
+    warnings.extend(router.table.iter().flat_map(|table| table.warnings.clone()));
     let parts = Parts {
         name,
         settings,
@@ -82,7 +88,8 @@ pub(super) fn scenario(name: String, stack: Stack, earlier: Option<&Parts>) -> R
         region,
         population,
         sites,
-        ways,
+        router,
+        control,
         patients,
         chronic_bound: OnceLock::new(),
         tables: Default::default(),

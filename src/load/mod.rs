@@ -25,6 +25,7 @@ mod write;
 
 use std::path::{Path, PathBuf};
 
+use crate::engine::control::Control;
 use crate::error::Result;
 use crate::scenario::Scenario;
 use crate::scenario::settings::Folder;
@@ -60,7 +61,7 @@ impl Scenario {
         for assignment in overrides {
             stack.add_override(assignment.as_ref())?;
         }
-        assemble::scenario(self.name().into(), stack, Some(&self.0))
+        assemble::scenario(self.name().into(), stack, Some(&self.0), self.0.control.clone())
     }
 }
 
@@ -88,6 +89,7 @@ pub struct ScenarioBuilder {
     population: Option<PathBuf>,
     physicians: Option<PathBuf>,
     overrides: Vec<String>,
+    control: Control,
 }
 
 impl ScenarioBuilder {
@@ -121,6 +123,12 @@ impl ScenarioBuilder {
         self
     }
 
+    /// Steers the routing, of this scenario and of those that overrides make of it.
+    pub(crate) fn control(mut self, control: Control) -> Self {
+        self.control = control;
+        self
+    }
+
     /// Reads and checks everything. The error lists all the problems that were found.
     pub fn build(self) -> Result<Scenario> {
         let (mut stack, mut name) = (Stack::defaults()?, "scenario".to_owned());
@@ -148,6 +156,6 @@ impl ScenarioBuilder {
         for assignment in &self.overrides {
             stack.add_override(assignment)?;
         }
-        assemble::scenario(name, stack, None)
+        assemble::scenario(name, stack, None, self.control)
     }
 }

@@ -10,8 +10,8 @@ use crate::engine::random::Key;
 use crate::engine::time::{Span, Time};
 use crate::scenario::balance::Balance;
 use crate::scenario::hours::{HalfDays, OpeningHours, Session};
-use crate::scenario::place::{Location, Point};
-use crate::scenario::ways::SiteNumber;
+use crate::scenario::place::Location;
+use crate::scenario::routes::Target;
 
 macro_rules! numbers {
     ($($(#[$doc:meta])* $name:ident;)*) => {$(
@@ -62,9 +62,8 @@ pub(crate) struct Listing {
     /// The first place of the same physician.
     pub first_place: PhysicianNumber,
     pub practice: PracticeNumber,
-    /// In the scenario's matrix or on its roads.
-    pub site: Option<SiteNumber>,
-    pub point: Point,
+    /// Where patients travel to.
+    pub target: Target,
 }
 
 impl Listing {
@@ -78,8 +77,7 @@ impl Listing {
             role: 0,
             first_place: number,
             practice: PracticeNumber::new(number.index()),
-            site: None,
-            point: location.into(),
+            target: location.into(),
         }
     }
 

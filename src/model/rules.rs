@@ -73,7 +73,7 @@ impl Rules {
         let has_limited_roles =
             roster.listings.iter().any(|listing| remits[usize::from(listing.role)].is_limited());
         let is_papers_choice =
-            !has_limited_roles && registration.is_none() && scenario.ways().is_none();
+            !has_limited_roles && registration.is_none() && scenario.router().table.is_none();
         Self {
             ratings: *ratings,
             short_wait: ratings.short_wait_minutes.span(),

@@ -154,10 +154,7 @@ impl Staff {
                 practising: self.practising[index],
                 role: self.scenario.parameters().role(spec.role()).map_or(0, |(number, _)| number),
                 first_place: PhysicianNumber::new(first),
-                site: self
-                    .scenario
-                    .ways()
-                    .and_then(|ways| ways.site(spec.practice(), spec.location)),
+                target: self.scenario.router().target(spec.practice(), spec.location),
                 ..Listing::new(PhysicianNumber::new(index), spec.location, spec.hours.clone())
             });
         }

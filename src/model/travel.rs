@@ -1,23 +1,19 @@
 //! How far a practice is from a patient's home, and how long it takes to get there.
 
-use std::sync::Arc;
-
 use super::agents::registration::Registration;
 use super::context::{Model, PatientMut};
 use super::roster::{Listing, PhysicianNumber};
 use crate::engine::time::Span;
 use crate::scenario::Scenario;
 use crate::scenario::place::Point;
-use crate::scenario::ways::{SiteNumber, Ways};
+use crate::scenario::routes::{Origin, Route, Router};
 
 #[derive(Clone)]
 pub(crate) struct Travel {
     /// From deciding on a visit to setting out.
     pub preparation: Span,
-    pub detour_factor: f64,
     millis_per_km: f32,
-    /// A matrix or roads; `None` for straight lines.
-    pub ways: Option<Arc<Ways>>,
+    router: Router,
 }
 
 /// Where a patient sets out from.
@@ -42,31 +38,35 @@ impl Travel {
         Self {
             // A patient who is turned away must not be back in the same instant.
             preparation: travel.preparation_minutes.span().max(Span::from_millis(1)),
-            detour_factor: travel.detour_factor,
             millis_per_km: (Span::HOUR.millis() as f64 / travel.speed_kmh) as f32,
-            ways: scenario.ways().cloned(),
+            router: scenario.router().clone(),
         }
     }
 
+    /// Whether all routes are straight lines.
     #[inline]
-    fn table(&self, to: &Listing) -> Option<(&Ways, SiteNumber)> {
-        Some((self.ways.as_deref()?, to.site?))
+    pub(crate) fn is_by_line(&self) -> bool {
+        self.router.table.is_none()
     }
 
-    /// The travel distance; `None` if there is no way.
+    /// From home or from work, whichever is shorter.
+    #[inline]
+    fn route(&self, home: Home, to: &Listing) -> Option<Route> {
+        let from = |(point, cell)| self.router.route(Origin { point, cell }, &to.target);
+        let from_home = from((home.point, home.cell));
+        let is_shorter = |route: &Route| from_home.is_none_or(|it| route.km < it.km);
+        home.work.and_then(from).filter(is_shorter).or(from_home)
+    }
+
+    /// The travel distance; `None` if there is no route.
     #[inline]
     pub(crate) fn km(&self, home: Home, to: &Listing) -> Option<f32> {
-        let from = |(point, cell)| match self.table(to) {
-            Some((ways, site)) => Some(ways.between(cell, site)?.km),
-            None => Some(self.km_by_line(point, to.point)),
-        };
-        let from_home = from((home.point, home.cell));
-        home.work.and_then(from).filter(|&km| from_home.is_none_or(|it| km < it)).or(from_home)
+        Some(self.route(home, to)?.km)
     }
 
     #[inline]
     pub(crate) fn km_by_line(&self, from: Point, to: Point) -> f32 {
-        (from.distance_to(to).0 * self.detour_factor) as f32
+        self.router.line.between(from, to).km
     }
 
     /// The travel time where no matrix or road gives it.
@@ -77,11 +77,14 @@ impl Travel {
 
     /// The travel time to a physician who is `km` away.
     pub(crate) fn time(&self, from: &Registration, to: &Listing, km: f32) -> Span {
-        let cells = [from.cell].into_iter().chain(from.work.as_ref().map(|work| work.cell));
-        let ways = cells
-            .filter_map(|cell| self.table(to).and_then(|(ways, site)| ways.between(cell, site)));
-        let way = ways.min_by(|a, b| a.km.total_cmp(&b.km));
-        way.map_or_else(|| self.time_by_line(km), |way| Span::from_minutes(way.minutes.into()))
+        // A table goes by cells alone, so the patient's points need not be worked out.
+        let point = to.target.point;
+        let home =
+            Home { point, cell: from.cell, work: from.work.as_ref().map(|it| (point, it.cell)) };
+        match self.route(home, to).filter(|_| !to.target.is_by_line()) {
+            Some(route) => Span::from_minutes(route.minutes.into()),
+            None => self.time_by_line(km),
+        }
     }
 }
 
@@ -94,9 +97,10 @@ impl Model<'_> {
         km: f32,
     ) -> Span {
         let travel = &self.rules.travel;
-        match travel.ways {
-            None => travel.time_by_line(km),
-            Some(_) => travel.time(patient.registration, self.roster.listing(to), km),
+        if travel.is_by_line() {
+            travel.time_by_line(km)
+        } else {
+            travel.time(patient.registration, self.roster.listing(to), km)
         }
     }
 

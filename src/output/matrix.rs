@@ -13,9 +13,8 @@ use crate::load::travel::destinations;
 use crate::measure::table::{Columns, Table};
 use crate::scenario::Scenario;
 use crate::scenario::place::Location;
+use crate::scenario::routes::{Destination, Route, Target};
 use crate::scenario::suggest::excerpt;
-use crate::scenario::ways::{Destination, SiteNumber, Way};
-use crate::travel::StraightLine;
 
 #[derive(Serialize)]
 pub(crate) struct Summary {
@@ -65,9 +64,8 @@ fn exactly(number: f32) -> String {
 struct Pairs<'a> {
     scenario: &'a Scenario,
     homes: Vec<Destination>,
-    sites: Vec<Destination>,
     from: Vec<usize>,
-    to: Vec<usize>,
+    to: Vec<(String, Target)>,
 }
 
 impl<'a> Pairs<'a> {
@@ -78,27 +76,24 @@ impl<'a> Pairs<'a> {
             region.cells.iter().map(|cell| cell.centre).enumerate().map(cell).collect();
         let sites = destinations(&scenario.0.settings, &scenario.0.sites);
         let (from, to) = (distinct(&homes, "cells")?, distinct(&sites, "practices")?);
-        Ok(Self { scenario, homes, sites, from, to })
+        let target =
+            |it: &Destination| (it.id.clone(), scenario.router().target(&it.id, it.location));
+        let to = to.into_iter().map(|at| target(&sites[at])).collect();
+        Ok(Self { scenario, homes, from, to })
     }
 
-    /// The two ids, and the way if there is one.
-    fn rows(&self) -> impl Iterator<Item = (&str, &str, Option<Way>)> {
-        let line = StraightLine::from(self.scenario.parameters().travel);
-        let pairs =
-            self.from.iter().flat_map(|&cell| self.to.iter().map(move |&site| (cell, site)));
-        pairs.map(move |(cell, site)| {
-            let (home, practice) = (&self.homes[cell], &self.sites[site]);
-            let way = match self.scenario.ways() {
-                Some(ways) => ways.between(cell as u32, SiteNumber(site as u32)),
-                None => Some(line.between(home.location, practice.location)),
-            };
-            (&*home.id, &*practice.id, way)
+    /// The two ids, and the route if there is one.
+    fn rows(&self) -> impl Iterator<Item = (&str, &str, Option<Route>)> {
+        let (router, origins) = (self.scenario.router(), self.scenario.origins());
+        let pairs = self.from.iter().flat_map(|&cell| self.to.iter().map(move |to| (cell, to)));
+        pairs.map(move |(cell, (id, target))| {
+            (&*self.homes[cell].id, &**id, router.route(origins[cell], target))
         })
     }
 
     fn summary(&self, file: String) -> Summary {
         let (cells, practices) = (self.from.len(), self.to.len());
-        let unreachable = self.rows().filter(|(.., way)| way.is_none()).count();
+        let unreachable = self.rows().filter(|(.., route)| route.is_none()).count();
         Summary { file, cells, practices, pairs: cells * practices, unreachable }
     }
 }
@@ -108,9 +103,9 @@ pub(crate) fn write(scenario: &Scenario, mut file: Draft) -> Result<Summary> {
     file.write(|file: &mut dyn Write| -> io::Result<()> {
         let mut rows = csv::Writer::from_writer(file);
         rows.write_record(["from_id", "to_id", "minutes", "km"])?;
-        for (from, to, way) in pairs.rows() {
+        for (from, to, route) in pairs.rows() {
             let [minutes, km] =
-                way.map(|way| [way.minutes, way.km].map(exactly)).unwrap_or_default();
+                route.map(|route| [route.minutes, route.km].map(exactly)).unwrap_or_default();
             rows.write_record([&*inert(from), &inert(to), &minutes, &km])?;
         }
         rows.flush()
@@ -126,7 +121,7 @@ pub(super) fn table(scenario: &Scenario) -> Result<(Table, Summary)> {
     let table = Columns::of(pairs.rows())
         .text("from_id", |(from, ..)| from)
         .text("to_id", |(_, to, _)| to)
-        .number("minutes", |(.., way)| exactly(way.as_ref()?.minutes).parse().ok())
-        .number("km", |(.., way)| exactly(way.as_ref()?.km).parse().ok());
+        .number("minutes", |(.., route)| exactly(route.as_ref()?.minutes).parse().ok())
+        .number("km", |(.., route)| exactly(route.as_ref()?.km).parse().ok());
     Ok((table.named("travel"), pairs.summary(scenario.name().into())))
 }

@@ -5,7 +5,8 @@ use rstar::primitives::GeomWithData;
 
 use super::Scenario;
 use super::lists::{Provider, Registration};
-use super::place::{Km, Location, Point};
+use super::place::Km;
+use super::routes::{Origin, Router, Target};
 use crate::engine::random::Key;
 use crate::engine::time::Span;
 
@@ -29,50 +30,59 @@ pub(crate) struct Catchments {
     pub longest_km: f32,
 }
 
-/// The distance that the utility takes, which was fitted to straight lines: where a matrix or
-/// roads give the travel distance, that is divided by the detour factor. `None` without a way.
-pub(crate) fn line_km(
-    scenario: &Scenario,
-    cell: u32,
-    practice: &str,
-    place: Location,
-) -> Option<Km> {
-    match scenario.ways().and_then(|ways| Some((ways, ways.site(practice, place)?))) {
-        Some((ways, site)) => {
-            Some(Km(f64::from(ways.between(cell, site)?.km)
-                / scenario.parameters().travel.detour_factor))
+/// One place of a practice, by the practice's number.
+type Site = (u32, Target);
+
+/// The sites, for going through them from the nearest on.
+struct Sites<'a> {
+    router: &'a Router,
+    index: RTree<GeomWithData<[f64; 3], Site>>,
+}
+
+impl Sites<'_> {
+    /// Those that can be reached, each with how far it seems.
+    fn outward(&self, from: Origin) -> Box<dyn Iterator<Item = (&Site, Km)> + '_> {
+        let by_line = self.index.nearest_neighbor_iter(from.point.0).filter_map(move |found| {
+            Some((&found.data, self.router.perceived_km(from, &found.data.1)?))
+        });
+        if self.router.table.is_none() {
+            return Box::new(by_line);
         }
-        None => Some(scenario.region().cells[cell as usize].centre.distance_to(place)),
+        // The nearest by line may all lie across a river.
+        let mut by_route: Vec<_> = by_line.collect();
+        by_route.sort_by(|a, b| a.1.0.total_cmp(&b.1.0));
+        Box::new(by_route.into_iter())
     }
 }
 
 impl Catchments {
     pub(super) fn new(scenario: &Scenario, rule: &Registration, practices: &[Provider]) -> Self {
+        let router = scenario.router();
         let places = (0..).zip(practices).flat_map(|(number, practice): (u32, _)| {
-            let places = practice.places.iter();
-            places.map(move |&place| GeomWithData::new(Point::from(place).0, (number, place)))
+            let targets = practice.places.iter().map(|&place| router.target(&practice.id, place));
+            targets.map(move |target| GeomWithData::new(target.point.0, (number, target)))
         });
-        let index = RTree::bulk_load(places.collect());
+        let sites = Sites { router, index: RTree::bulk_load(places.collect()) };
         let cost = |km: Km| rule.distance_decay * km.0.powf(rule.distance_exponent);
         let mut longest = 0.0_f64;
-        let of_cell = |(cell, centre): (u32, Point)| {
-            let (mut costs, mut nearest) = (Vec::<(u32, f64)>::new(), f64::INFINITY);
-            for found in index.nearest_neighbor_iter(centre.0) {
-                if costs.len() >= MOST_OPTIONS && nearest.is_finite() {
+        let of_cell = |from: Origin| {
+            let (mut costs, mut nearest) = (Vec::<(u32, f64)>::new(), None);
+            for (&(number, ref target), km) in sites.outward(from) {
+                if costs.len() >= MOST_OPTIONS && nearest.is_some() {
                     break;
                 }
-                let ((number, place), practice) = (found.data, &practices[found.data.0 as usize]);
-                let Some(km) = line_km(scenario, cell, &practice.id, place) else { continue };
-                if practice.hours > Span::ZERO {
-                    nearest = nearest.min(km.0);
+                let is_open = practices[number as usize].hours > Span::ZERO;
+                if is_open && nearest.is_none_or(|(least, _)| km < least) {
+                    nearest = Some((km, target));
                 }
                 match costs.iter_mut().find(|known| known.0 == number) {
                     Some(other_place) => other_place.1 = other_place.1.min(cost(km)),
                     None => costs.push((number, cost(km))),
                 }
             }
-            longest = if nearest.is_finite() { longest.max(nearest) } else { longest };
-            let least = cost(Km(nearest));
+            let distance = nearest.and_then(|(_, target)| router.direct_km(from, target));
+            longest = longest.max(distance.unwrap_or_default().0);
+            let least = cost(nearest.map_or(Km(f64::INFINITY), |(km, _)| km));
             costs.retain(|&(_, cost)| cost <= least + HOPELESS);
             costs.sort_by(|a, b| a.1.total_cmp(&b.1).then(a.0.cmp(&b.0)));
             let pull = |(practice, cost): (u32, f64)| Pull {
@@ -81,9 +91,8 @@ impl Catchments {
             };
             costs.into_iter().map(pull).collect()
         };
-        let centres = scenario.region().cells.iter().map(|cell| Point::from(cell.centre));
-        let pulls = (0..).zip(centres).map(of_cell).collect();
-        Self { pulls, longest_km: (longest * scenario.parameters().travel.detour_factor) as f32 }
+        let pulls = scenario.origins().into_iter().map(of_cell).collect();
+        Self { pulls, longest_km: (longest * router.line.detour_factor) as f32 }
     }
 
     pub(crate) fn of(&self, cell: u32) -> &[Pull] {

@@ -196,9 +196,10 @@ impl Population {
                     let (way, (sin, cos)) = (radius.0 * u.sqrt(), (v * TAU).sin_cos());
                     centre.moved(Km(way * cos), Km(way * sin))
                 }
-                Some(Spread::Within { ground, .. }) => {
-                    homes.take_if(|(ready, _)| *ready != ground);
-                    let prepare = || (ground, self.census.grounds[ground as usize].homes());
+                Some(Spread::Within { footprint, .. }) => {
+                    homes.take_if(|(ready, _)| *ready != footprint);
+                    let prepare =
+                        || (footprint, self.census.footprints[footprint as usize].homes());
                     homes.get_or_insert_with(prepare).1.draw(key.and(east)).unwrap_or(centre)
                 }
                 None => centre,

@@ -6,7 +6,7 @@ pub(crate) mod cut;
 mod demand;
 pub(crate) mod draw;
 pub(crate) mod fitted;
-pub(crate) mod ground;
+pub(crate) mod footprint;
 pub(crate) mod homes;
 pub(crate) mod hours;
 pub(crate) mod lists;
@@ -14,13 +14,14 @@ pub(crate) mod parameters;
 pub(crate) mod place;
 pub(crate) mod region;
 pub(crate) mod residents;
+pub(crate) mod routes;
 pub(crate) mod section;
 pub(crate) mod settings;
 pub(crate) mod suggest;
 pub(crate) mod table_row;
 pub(crate) mod team;
+pub(crate) mod travel;
 mod typed;
-pub(crate) mod ways;
 
 use std::collections::BTreeMap;
 use std::fmt;
@@ -32,14 +33,15 @@ use bevy_ecs::resource::Resource;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 
+use crate::engine::control::Control;
 use crate::error::{Problem, Result};
 use draw::Population;
 use parameters::Parameters;
 use region::{PatientSpec, PhysicianSpec, Region};
 pub(crate) use residents::InputFile;
 use residents::{Rows, Site};
+use routes::{Origin, Router};
 use settings::Settings;
-use ways::Ways;
 
 /// A region and the rules to simulate it by. Cloning is cheap.
 ///
@@ -63,7 +65,9 @@ pub(crate) struct Parts {
     pub region: Region,
     pub population: Population,
     pub sites: Arc<Rows<Site>>,
-    pub ways: Option<Arc<Ways>>,
+    pub router: Router,
+    /// Steers the routing of this scenario's variants.
+    pub control: Control,
     pub patients: OnceLock<Vec<PatientSpec>>,
     /// See [`Population::chronic_bound`].
     pub chronic_bound: OnceLock<u64>,
@@ -150,9 +154,14 @@ impl Scenario {
         &self.0.region
     }
 
-    /// From a matrix or roads; `None` for straight lines.
-    pub(crate) fn ways(&self) -> Option<&Arc<Ways>> {
-        self.0.ways.as_ref()
+    pub(crate) fn router(&self) -> &Router {
+        &self.0.router
+    }
+
+    /// The centres of the cells, as the beginnings of journeys.
+    pub(crate) fn origins(&self) -> Vec<Origin> {
+        let cells = self.region().cells.iter().zip(0..);
+        cells.map(|(it, cell)| Origin { point: it.centre.into(), cell }).collect()
     }
 
     /// Cell after cell. Drawn on first use, then kept.

@@ -8,6 +8,7 @@ use super::cut::Split;
 use super::lists::{Access, Registration};
 use super::place::Km;
 use super::team::Role;
+use super::travel::TravelSection;
 use crate::engine::time::{Days, Minutes, Years};
 
 /// Everything in a scenario but its region, strategies and behaviours.
@@ -126,12 +127,19 @@ pub(crate) struct Illness {
 }
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-#[serde(from = "super::ways::TravelSection")]
+#[serde(from = "TravelSection")]
 pub(crate) struct Travel {
     pub detour_factor: f64,
     pub speed_kmh: f64,
     /// From deciding on a visit to setting out.
     pub preparation_minutes: Minutes,
+}
+
+impl From<TravelSection> for Travel {
+    fn from(section: TravelSection) -> Self {
+        let TravelSection { detour_factor, speed_kmh, preparation_minutes, .. } = section;
+        Self { detour_factor, speed_kmh, preparation_minutes }
+    }
 }
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]

@@ -32,12 +32,27 @@ impl Location {
         Point::from(self).distance_to(other.into())
     }
 
+    /// Equal for equal places, and fit to be the key of a map.
+    pub(crate) fn key(self) -> [u64; 2] {
+        [self.lat.to_bits(), self.lon.to_bits()]
+    }
+
     /// The place a short way off, on the plane that touches the globe here.
     pub(crate) fn moved(self, east: Km, north: Km) -> Self {
-        let degrees = |way: Km| (way.0 / EARTH_RADIUS.0).to_degrees();
+        let degrees = |length: Km| (length.0 / EARTH_RADIUS.0).to_degrees();
         let lon = self.lon + degrees(east) / self.lat.to_radians().cos();
         let lon = if lon.abs() > 180.0 { (lon + 180.0).rem_euclid(360.0) - 180.0 } else { lon };
         Self::new((self.lat + degrees(north)).clamp(-90.0, 90.0), lon)
+    }
+}
+
+/// The course of a road or a boundary, for the map: longitude and latitude.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Polyline(pub Vec<[f32; 2]>);
+
+impl From<&geo::LineString> for Polyline {
+    fn from(line: &geo::LineString) -> Self {
+        Self(line.coords().map(|at| [at.x as f32, at.y as f32]).collect())
     }
 }
 
@@ -87,7 +102,7 @@ impl Haversine {
         }
     }
 
-    /// By a series, which is far cheaper, and within a millimetre if the way [is short](Self::is_short).
+    /// By a series, which is far cheaper, and within a millimetre if the chord [is short](Self::is_short).
     #[inline(always)]
     pub(crate) fn short_distance(self) -> Km {
         let square = self.0;

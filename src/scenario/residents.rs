@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::ground::Ground;
+use super::footprint::Footprint;
 use super::hours::{HalfDays, OpeningHours};
 use super::place::{Km, Location};
 use crate::error::Problem;
@@ -81,7 +81,7 @@ pub(crate) struct Census {
     pub by_age: Vec<u32>,
     /// The id of each row; empty if the table has no such column.
     pub ids: Arc<[Box<str>]>,
-    pub grounds: Vec<Ground>,
+    pub footprints: Vec<Footprint>,
 }
 
 /// A row of the population table.
@@ -105,7 +105,7 @@ pub(crate) enum Spread {
     },
     /// A position in [`Census::grounds`], and the side of a square of that area.
     Within {
-        ground: u32,
+        footprint: u32,
         width: Km,
     },
 }

@@ -1,14 +1,13 @@
-//! A user's table of ways, and which of its rows and columns are which places.
+//! A user's table of routes, and which of its rows and columns are which places.
 
 use std::collections::BTreeMap;
 
 use rstar::RTree;
 use rstar::primitives::GeomWithData;
 
-use super::StraightLine;
 use crate::error::Problem;
 use crate::scenario::place::{Km, Location, Point};
-use crate::scenario::ways::{Column, Way};
+use crate::scenario::routes::{Column, Route, RouteSource, StraightLine};
 
 /// The share of places that must fit their own position for the order to be taken as it is.
 const IN_ORDER: f64 = 0.9;
@@ -42,9 +41,31 @@ pub(crate) struct Matrix {
     /// For each destination, the origins that reach it, in ascending order.
     pub entries: Vec<Vec<Entry>>,
     pub warnings: Vec<Problem>,
+    /// Whether some entry has a time alone.
+    pub lacks_distances: bool,
+}
+
+impl RouteSource for Matrix {
+    fn routes_to(&self, _: &[Location], _: Location) -> Option<Column> {
+        None
+    }
+
+    fn lacks_distances(&self) -> bool {
+        self.lacks_distances
+    }
 }
 
 impl Matrix {
+    pub(crate) fn new(
+        label: &str,
+        [origins, destinations]: [Axis; 2],
+        entries: Vec<Vec<Entry>>,
+    ) -> Self {
+        let lacks_distances = entries.iter().flatten().any(|entry| entry.km.is_none());
+        let (label, warnings) = (label.into(), Vec::new());
+        Self { label, origins, destinations, entries, warnings, lacks_distances }
+    }
+
     /// `origins` has the origin of each home. The straight line stands in for an unknown end.
     pub(crate) fn column(
         &self,
@@ -54,19 +75,19 @@ impl Matrix {
         destination: Option<u32>,
         line: StraightLine,
     ) -> Column {
-        let way = |(&home, &origin): (&Location, &Option<u32>)| {
+        let route = |(&home, &origin): (&Location, &Option<u32>)| {
             let Some((origin, destination)) = origin.zip(destination) else {
                 return line.between(home, site);
             };
             let entries = &self.entries[destination as usize];
             let Ok(at) = entries.binary_search_by_key(&origin, |entry| entry.origin) else {
-                return Way::UNREACHABLE;
+                return Route::UNREACHABLE;
             };
             let Entry { minutes, km, .. } = entries[at];
-            let way = km.map_or_else(|| line.between(home, site), |km| line.over(km.into()));
-            Way { minutes: minutes.unwrap_or(way.minutes), ..way }
+            let route = km.map_or_else(|| line.between(home, site), |km| line.over(km.into()));
+            Route { minutes: minutes.unwrap_or(route.minutes), ..route }
         };
-        homes.iter().zip(origins).map(way).collect()
+        homes.iter().zip(origins).map(route).collect()
     }
 }
 

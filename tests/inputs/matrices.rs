@@ -1,6 +1,8 @@
 //! Travel matrices in the layouts of the programs that write them.
 
-use crate::roads::{assert_way, travel};
+use simcare::{Scenario, Simulator};
+
+use crate::roads::{assert_route, travel};
 use crate::{Scratch, assert_has, common};
 
 /// Straight lines with the detour factor, from `x` to `A` and from `y` to `B`.
@@ -27,7 +29,7 @@ fn refusal(matrix: &str, sets: &[&str]) -> String {
 }
 
 #[test]
-fn each_layout_gives_the_same_ways() {
+fn each_layout_gives_the_same_routes() {
     let osrm =
         r#""durations": [[360, null], [900, 120]], "distances": [[4000, null], [16000, 2500]]"#;
     let in_km = r#""durations": [[360, null], [900, 120]], "distances": [[4, null], [16, 2.5]]"#;
@@ -87,10 +89,10 @@ fn each_layout_gives_the_same_ways() {
         ),
     ];
     for (matrix, sets, (minutes, km)) in cases {
-        let (ways, remarks) = travel(&region(matrix), sets);
-        assert_way(&ways, "xA", minutes, km);
-        assert!(ways["xB"].is_none() && ways["yA"] > ways["xA"], "{matrix}");
-        assert!(ways["yB"] < ways["xA"], "{matrix}");
+        let (routes, remarks) = travel(&region(matrix), sets);
+        assert_route(&routes, "xA", minutes, km);
+        assert!(routes["xB"].is_none() && routes["yA"] > routes["xA"], "{matrix}");
+        assert!(routes["yB"] < routes["xA"], "{matrix}");
         assert_has(&remarks, &["1 of 4 pairs have no way"]);
     }
 }
@@ -103,9 +105,9 @@ fn straight_lines_stand_in_for_absent_and_stranded_places() {
         ("x,A,6\nx,B,9\ny,A,\ny,B,\n", "1 of 2 cells (`y`) reach no practice"),
     ] {
         let region = region(&format!("from_id,to_id,minutes\n{rows}"));
-        let (ways, remarks) = travel(&region, &["travel.speed_kmh=30"]);
-        assert_way(&ways, "yB", 2.0 * STRAIGHT_KM[1], STRAIGHT_KM[1]);
-        assert_way(&ways, "xA", 6.0, STRAIGHT_KM[0]);
+        let (routes, remarks) = travel(&region, &["travel.speed_kmh=30"]);
+        assert_route(&routes, "yB", 2.0 * STRAIGHT_KM[1], STRAIGHT_KM[1]);
+        assert_route(&routes, "xA", 6.0, STRAIGHT_KM[0]);
         assert_has(&remarks, &[remark]);
     }
 }
@@ -145,5 +147,27 @@ fn nothing_is_guessed() {
     ];
     for (matrix, sets, message) in cases {
         assert_has(&refusal(matrix, sets), &["matrix", message]);
+    }
+}
+
+#[test]
+fn people_register_by_the_times_of_a_matrix_and_not_across_an_estuary() {
+    // `A` is 1 km away on the other shore, and `B` 13 km away on the people's own.
+    for minutes_to_a in [24.0, 60.0] {
+        let region = region(&format!("from_id,to_id,minutes\nx,A,{minutes_to_a}\nx,B,20\n"));
+        region.write("people.csv", "id,lat,lon,population\nx,50,6,4000\n");
+        let lists = "(warmup_years: 0, horizon_years: 0.01, registration: (crowding_exponent: 0))";
+        let file = region.0.path().join("s.ron");
+        let scenario =
+            Scenario::builder().source(file.to_str().unwrap()).text(lists).build().unwrap();
+        let experiment = Simulator::new().prepare(&scenario).unwrap();
+        let result = experiment.run(1).start().unwrap().finish().unwrap();
+        // At 60 km/h a minute is a kilometre, of which the detour is taken off.
+        let weight = |minutes: f64| (-2.39 * (minutes / 1.417).powf(0.57)).exp();
+        let share = weight(minutes_to_a) / (weight(minutes_to_a) + weight(20.0));
+        let patients = scenario.patient_count() as f64;
+        let (found, expected) =
+            (f64::from(result.practices[0].list_size.unwrap()), share * patients);
+        assert!((found - expected).abs() < 4.0 * expected.sqrt(), "{found} is not {expected}");
     }
 }

@@ -2,6 +2,9 @@
 
 use std::collections::BTreeMap;
 
+use simcare::plugin::{App, Location, Staff};
+use simcare::{Scenario, Simulator};
+
 use crate::pbf::{self, Extract};
 use crate::{Scratch, assert_has, common};
 
@@ -14,7 +17,7 @@ const ONE_WAY: &str = "highway=primary,maxspeed=75,oneway=yes";
 /// Kilometres east and north.
 type Spot = (f64, f64);
 /// Minutes and kilometres, by the ids of cell and practice.
-pub(crate) type Ways = BTreeMap<String, Option<(f64, f64)>>;
+pub(crate) type Routes = BTreeMap<String, Option<(f64, f64)>>;
 
 #[derive(Default)]
 struct Map {
@@ -60,7 +63,7 @@ impl Map {
 }
 
 /// What `simcare travel s.ron` writes to `out.csv`, and its warnings.
-pub(crate) fn travel(scratch: &Scratch, sets: &[&str]) -> (Ways, String) {
+pub(crate) fn travel(scratch: &Scratch, sets: &[&str]) -> (Routes, String) {
     let mut args = vec!["travel", "s.ron", "--out", "out.csv", "--overwrite"];
     args.extend(sets.iter().flat_map(|set| ["--set", set]));
     let output = common::simcare(scratch.0.path(), &args);
@@ -69,14 +72,14 @@ pub(crate) fn travel(scratch: &Scratch, sets: &[&str]) -> (Ways, String) {
     let mut reader = csv::Reader::from_path(scratch.0.path().join("out.csv")).unwrap();
     assert_eq!(reader.headers().unwrap(), vec!["from_id", "to_id", "minutes", "km"]);
     let rows = reader.deserialize::<(String, String, Option<f64>, Option<f64>)>();
-    let way =
+    let route =
         |(from, to, minutes, km): (String, String, Option<f64>, _)| (from + &to, minutes.zip(km));
-    (rows.map(Result::unwrap).map(way).collect(), remarks)
+    (rows.map(Result::unwrap).map(route).collect(), remarks)
 }
 
 #[track_caller]
-pub(crate) fn assert_way(ways: &Ways, pair: &str, minutes: f64, km: f64) {
-    let found = ways[pair].unwrap();
+pub(crate) fn assert_route(routes: &Routes, pair: &str, minutes: f64, km: f64) {
+    let found = routes[pair].unwrap();
     assert!((found.0 - minutes).abs() < 0.01 && (found.1 - km).abs() < 0.002, "{pair}: {found:?}");
 }
 
@@ -98,36 +101,36 @@ fn a_one_way_street_is_driven_one_way_and_walked_both() {
         .road(&[(0.0, 0.0), (4.0, 0.0)], ONE_WAY)
         .road(&[(4.0, 0.0), (4.0, 1.0), (0.0, 1.0), (0.0, 0.0)], ROAD);
     let region = block.region(&[(1.0, 0.0), (3.0, 0.0)], &[(2.0, 0.0)]);
-    let (ways, remarks) = travel(&region, &[]);
-    assert_way(&ways, "aA", 1.0, 1.0);
-    assert_way(&ways, "bA", 9.0, 9.0);
+    let (routes, remarks) = travel(&region, &[]);
+    assert_route(&routes, "aA", 1.0, 1.0);
+    assert_route(&routes, "bA", 9.0, 9.0);
     assert_eq!(remarks, "");
-    assert_way(&travel(&region, &["travel.mode=foot"]).0, "bA", 12.0, 1.0);
+    assert_route(&travel(&region, &["travel.mode=foot"]).0, "bA", 12.0, 1.0);
 }
 
 #[test]
 fn a_river_is_crossed_at_its_only_bridge_and_on_foot_at_a_footbridge() {
     let map = river().road(&[(0.0, 0.0), (1.0, 0.0)], "highway=footway");
     let region = map.region(&[(-0.3, 1.0)], &[(1.0, 1.0), (0.0, 6.0)]);
-    let (ways, _) = travel(&region, &[]);
-    assert_way(&ways, "aA", 19.0, 19.0);
-    assert_way(&ways, "aB", 5.0, 5.0);
-    assert_way(&travel(&region, &["travel.mode=foot"]).0, "aA", 36.0, 3.0);
-    assert_way(&travel(&region, &["travel.road_speeds_kmh.primary=30"]).0, "aB", 10.0, 5.0);
+    let (routes, _) = travel(&region, &[]);
+    assert_route(&routes, "aA", 19.0, 19.0);
+    assert_route(&routes, "aB", 5.0, 5.0);
+    assert_route(&travel(&region, &["travel.mode=foot"]).0, "aA", 36.0, 3.0);
+    assert_route(&travel(&region, &["travel.road_speeds_kmh.primary=30"]).0, "aB", 10.0, 5.0);
 }
 
 #[test]
-fn the_fastest_way_wins_over_the_shortest_and_a_bollard_stops_cars() {
+fn the_fastest_route_wins_over_the_shortest_and_a_bollard_stops_cars() {
     let lane = |tags| {
         let mut map = river();
         map.node((0.5, 0.0), tags);
         let map = map.road(&[(0.0, 0.0), (0.5, 0.0), (1.0, 0.0)], "highway=living_street");
         travel(&map.region(&[(0.0, 1.0), (0.0, 7.0)], &[(1.0, 1.0)]), &[]).0
     };
-    assert_way(&lane(""), "aA", 8.0, 3.0);
-    assert_way(&lane(""), "bA", 13.0, 13.0);
-    assert_way(&lane("barrier=gate"), "aA", 8.0, 3.0);
-    assert_way(&lane("barrier=bollard"), "aA", 19.0, 19.0);
+    assert_route(&lane(""), "aA", 8.0, 3.0);
+    assert_route(&lane(""), "bA", 13.0, 13.0);
+    assert_route(&lane("barrier=gate"), "aA", 8.0, 3.0);
+    assert_route(&lane("barrier=bollard"), "aA", 19.0, 19.0);
 }
 
 #[test]
@@ -135,18 +138,18 @@ fn an_island_keeps_to_itself_until_there_is_a_ferry() {
     let island = || river().road(&[(6.0, 0.0), (6.0, 5.0)], ROAD);
     let (homes, practices) = ([(1.0, 2.0), (6.0, 4.0)], [(1.0, 0.0), (6.0, 1.0)]);
     let region = island().region(&homes, &practices);
-    let (ways, remarks) = travel(&region, &[]);
-    assert_eq!((ways["aB"], ways["bA"]), (None, None));
-    assert_way(&ways, "bB", 3.0, 3.0);
+    let (routes, remarks) = travel(&region, &[]);
+    assert_eq!((routes["aB"], routes["bA"]), (None, None));
+    assert_route(&routes, "bB", 3.0, 3.0);
     assert_has(&remarks, &["2 of 4 pairs have no way"]);
 
-    let (ways, remarks) = travel(&region, &["physicians.without=[\"B\"]"]);
+    let (routes, remarks) = travel(&region, &["physicians.without=[\"B\"]"]);
     let straight = 1.417 * 5_f64.hypot(4.0);
-    assert_way(&ways, "bA", straight, straight);
+    assert_route(&routes, "bA", straight, straight);
     assert_has(&remarks, &["1 of 2 cells (`b`) reach no practice"]);
 
     let ferry = island().road(&[(1.0, 0.0), (6.0, 0.0)], "route=ferry,motorcar=yes");
-    assert_way(&travel(&ferry.region(&homes, &practices), &[]).0, "bA", 64.0, 9.0);
+    assert_route(&travel(&ferry.region(&homes, &practices), &[]).0, "bA", 64.0, 9.0);
 }
 
 #[test]
@@ -154,11 +157,11 @@ fn places_pass_over_fragments_and_are_named_if_far_from_a_road() {
     let yard = river().road(&[(-0.5, 2.0), (-0.5, 2.2)], ROAD);
     let dead_end = yard.road(&[(0.0, 4.0), (-0.6, 4.0)], ONE_WAY);
     let region = dead_end.region(&[(-0.5, 2.1), (-0.6, 4.0), (-3.0, 5.0)], &[(0.0, 1.0)]);
-    let (ways, remarks) = travel(&region, &[]);
-    assert_way(&ways, "aA", 1.1, 1.1);
-    assert_way(&ways, "bA", 3.0, 3.0);
+    let (routes, remarks) = travel(&region, &[]);
+    assert_route(&routes, "aA", 1.1, 1.1);
+    assert_route(&routes, "bA", 3.0, 3.0);
     // Two of the three kilometres to the road count, at 30 km/h.
-    assert_way(&ways, "cA", 8.0, 6.0);
+    assert_route(&routes, "cA", 8.0, 6.0);
     assert_has(&remarks, &["1 of 3 cells (`c`) are far from a connected road, up to 3.0 km"]);
 }
 
@@ -170,9 +173,9 @@ fn places_that_behaviours_open_are_routed_too() {
     let changes = format!(
         "behaviours.timeline=(changes: [(year: 1, physician: \"N\", action: \"open\", {place})])"
     );
-    let (ways, _) = travel(&river().region(&[(1.0, 3.0)], &[(1.0, 0.0)]), &[&stops, &changes]);
-    assert_way(&ways, "amobile/stop-1", 15.0, 15.0);
-    assert_way(&ways, "aN", 15.0, 15.0);
+    let (routes, _) = travel(&river().region(&[(1.0, 3.0)], &[(1.0, 0.0)]), &[&stops, &changes]);
+    assert_route(&routes, "amobile/stop-1", 15.0, 15.0);
+    assert_route(&routes, "aN", 15.0, 15.0);
 }
 
 #[test]
@@ -239,4 +242,25 @@ fn no_damaged_byte_of_an_extract_causes_a_panic() {
         error.inspect(|error| assert!(error.is_wrong_input())).is_some()
     };
     assert!((0..whole.len()).filter(is_refused).count() > whole.len() / 2);
+}
+
+#[test]
+fn a_place_that_only_a_plugin_knows_is_reached_by_road_like_one_of_the_scenario() {
+    const NORTH: f64 = 3.0 / KM_PER_DEGREE;
+    fn open_across_the_river(app: &mut App) {
+        let mut staff = app.world_mut().resource_mut::<Staff>();
+        let spec = staff.newcomer("mobile", Location::new(NORTH, 0.0), "Mo 8-12".parse().unwrap());
+        staff.add(spec);
+    }
+    let indicators = |simulator: Simulator, scenario: &Scenario| {
+        simulator.prepare(scenario).unwrap().run(1).start().unwrap().finish().unwrap().indicators
+    };
+    let region = river().region(&[(1.0, 9.0)], &[(1.0, 0.0)]);
+    let plain = Scenario::load(region.0.path().join("s.ron").to_str().unwrap()).unwrap();
+    let stop = format!("(lat: {NORTH}, lon: 0, opening_hours: \"Mo 8-12\")");
+    let named =
+        plain.with_overrides(&[format!("behaviours.mobile_unit=(stops: [{stop}])")]).unwrap();
+    let by_plugin = indicators(Simulator::new().with_plugin(open_across_the_river), &plain);
+    assert_eq!(by_plugin, indicators(Simulator::new(), &named));
+    assert_ne!(by_plugin, indicators(Simulator::new(), &plain));
 }

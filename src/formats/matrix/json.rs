@@ -11,7 +11,7 @@ use crate::error::Result;
 use crate::formats::source::Source;
 use crate::scenario::place::Location;
 use crate::scenario::suggest::excerpt;
-use crate::scenario::ways::{DistanceUnit, TimeUnit, TravelSection};
+use crate::scenario::travel::{DistanceUnit, TimeUnit, TravelSection};
 use crate::travel::matrix::{Axis, Entry, Matrix};
 
 /// A row for each origin.
@@ -100,13 +100,8 @@ pub(super) fn read(file: &Source, section: &TravelSection) -> Result<Option<Matr
             }
         }
     }
-    Ok(Some(Matrix {
-        label: file.label.clone(),
-        origins: axis(&answer.sources, rows),
-        destinations: axis(&answer.destinations, columns),
-        entries,
-        warnings: Vec::new(),
-    }))
+    let axes = [axis(&answer.sources, rows), axis(&answer.destinations, columns)];
+    Ok(Some(Matrix::new(&file.label, axes, entries)))
 }
 
 impl Answer {

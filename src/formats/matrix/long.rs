@@ -10,7 +10,7 @@ use crate::formats::table::row::Row;
 use crate::formats::table::side_table::SideTable;
 use crate::scenario::settings::{Settings, join};
 use crate::scenario::suggest::{did_you_mean, excerpt};
-use crate::scenario::ways::{DistanceUnit, TimeUnit, TravelSection};
+use crate::scenario::travel::{DistanceUnit, TimeUnit, TravelSection};
 use crate::travel::matrix::{Axis, Entry, Matrix};
 
 const FROM: Field = field("from_id", "from origin originid originoid originname cellid inputid");
@@ -114,8 +114,8 @@ pub(super) fn read(file: &Source, settings: &Settings, section: &TravelSection) 
             return Err(Error::input(table.label(), message, "keep one row for each pair"));
         }
     }
-    let (origins, destinations) = (from.into_axis(), to.into_axis());
-    Ok(Matrix { label: table.label().into(), origins, destinations, entries, warnings })
+    let axes = [from.into_axis(), to.into_axis()];
+    Ok(Matrix { warnings, ..Matrix::new(table.label(), axes, entries) })
 }
 
 fn value(row: Row, column: Option<(usize, Unit)>) -> Result<Option<f32>> {

@@ -6,7 +6,7 @@ mod long;
 use super::source::Source;
 use crate::error::Result;
 use crate::scenario::settings::Settings;
-use crate::scenario::ways::{DistanceUnit, TimeUnit, TravelSection};
+use crate::scenario::travel::{DistanceUnit, TimeUnit, TravelSection};
 use crate::travel::matrix::Matrix;
 use crate::travel::roads::profile::KM_PER_MILE;
 

@@ -19,7 +19,7 @@ use crate::formats::request::Purpose;
 use crate::formats::table::Table;
 use crate::formats::table::columns::{composed, is_total};
 use crate::formats::table::row::Row;
-use crate::scenario::ground::Ground;
+use crate::scenario::footprint::Footprint;
 use crate::scenario::place::Location;
 use crate::scenario::residents::Rows;
 use crate::scenario::settings::join;
@@ -69,7 +69,7 @@ pub(crate) struct Place<'a> {
 
 impl Place<'_> {
     /// The ground of a polygon or a pixel.
-    pub(crate) fn ground(&self, row: Row) -> Result<Option<Ground>> {
+    pub(crate) fn footprint(&self, row: Row) -> Result<Option<Footprint>> {
         let in_degrees = |point| {
             self.projection
                 .locate(point)
@@ -90,7 +90,7 @@ impl Place<'_> {
                 "check the shape and `crs`",
             )
         };
-        polygons.map(Ground::new).map_err(fault)
+        polygons.map(Footprint::new).map_err(fault)
     }
 }
 

@@ -17,7 +17,7 @@ use crate::formats::table::row::Row;
 use crate::load::places::cutout::{Cutout, Place, is_labelled_total};
 use crate::load::places::grid;
 use crate::load::unused;
-use crate::scenario::ground::Ground;
+use crate::scenario::footprint::Footprint;
 use crate::scenario::place::Km;
 use crate::scenario::residents::{Census, Settlement, Spread};
 use crate::scenario::suggest::excerpt;
@@ -111,15 +111,15 @@ impl Reader {
         else {
             return Ok(());
         };
-        let needs_ground = (given.is_none() || self.extent.is_density)
+        let needs_footprint = (given.is_none() || self.extent.is_density)
             && people.iter().any(|&people| people > 0.0);
-        let Some(mut ground) =
-            findings.keep(if needs_ground { place.ground(row) } else { Ok(None) })
+        let Some(mut footprint) =
+            findings.keep(if needs_footprint { place.footprint(row) } else { Ok(None) })
         else {
             return Ok(());
         };
-        let width = ground.as_ref().map(|ground| ground.width(place.points[0]));
-        let factor = if needs_ground && self.extent.is_density {
+        let width = footprint.as_ref().map(|footprint| footprint.width(place.points[0]));
+        let factor = if needs_footprint && self.extent.is_density {
             self.extent.square_km(row, given, width)
         } else {
             Ok(1.0)
@@ -147,7 +147,7 @@ impl Reader {
             if people == 0 {
                 continue;
             }
-            let spread = given.or_else(|| Some(self.within(ground.take()?, width?)));
+            let spread = given.or_else(|| Some(self.within(footprint.take()?, width?)));
             let spread = spread
                 .unwrap_or(Spread::Square { side: self.extent.grid_side.unwrap_or(USUAL_SIDE) });
             let area = self.area_of(row);
@@ -177,14 +177,14 @@ impl Reader {
         Ok(())
     }
 
-    fn within(&mut self, ground: Ground, width: Km) -> Spread {
-        if let Ground::Polygons(polygons) = &ground {
+    fn within(&mut self, footprint: Footprint, width: Km) -> Spread {
+        if let Footprint::Polygons(polygons) = &footprint {
             self.vertices += geo::CoordsIter::coords_count(polygons);
         }
-        self.census.grounds.push(ground);
+        self.census.footprints.push(footprint);
         // To the metre, so that the cells of a grid are equally wide.
         Spread::Within {
-            ground: self.census.grounds.len() as u32 - 1,
+            footprint: self.census.footprints.len() as u32 - 1,
             width: Km((width.0 * 1e3).round() / 1e3),
         }
     }

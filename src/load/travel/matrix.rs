@@ -2,15 +2,14 @@
 
 use std::sync::Arc;
 
-use super::{Found, Places};
+use super::places::Places;
 use crate::error::{Error, Problem, Result};
 use crate::formats::limits::MAX_TABLE_BYTES;
 use crate::load::tables;
 use crate::scenario::InputFile;
 use crate::scenario::place::{Km, Location};
-use crate::scenario::ways::{SiteNumber, Ways};
+use crate::scenario::routes::TravelTable;
 use crate::travel::matrix::{Axis, Matrix, match_places};
-use crate::travel::work;
 
 /// How far a routing engine may have moved a place to put it on a road.
 const CELL_MOVED: Km = Km(5.0);
@@ -73,9 +72,8 @@ fn absent(positions: &[Option<u32>]) -> Vec<usize> {
     (0..positions.len()).filter(|&at| positions[at].is_none()).collect()
 }
 
-pub(super) fn find(places: &Places, former: Option<&Ways>) -> Result<Found> {
-    let known = former.and_then(|it| Some((it.source.clone().downcast().ok()?, it.file.clone())));
-    let (matrix, file): (Arc<Matrix>, _) = known.map_or_else(|| read(places), Ok)?;
+pub(super) fn find(places: &Places) -> Result<TravelTable> {
+    let (matrix, file): (Arc<Matrix>, _) = places.known().map_or_else(|| read(places), Ok)?;
     let Places { homes, region, line, .. } = places;
     let cells = Side {
         ids: (0..homes.len()).map(|at| region.cell_id(at).into()).collect(),
@@ -136,11 +134,10 @@ pub(super) fn find(places: &Places, former: Option<&Ways>) -> Result<Found> {
             format!("{cells} are not at their position in it, and take the nearest origin");
         warnings.push(Problem::new(&file.name, message, "route the cells in the table's order"));
     }
-    let columns = work::map(
-        sites.locations.iter().zip(&destinations),
-        || (),
-        |(), (site, at)| matrix.column(homes, &origins, *site, *at, *line),
-    );
-    let unknown = unknown_sites.iter().map(|&at| SiteNumber(at as u32)).collect();
-    Ok(Found { columns, unknown, main_roads: Arc::default(), file, warnings, source: matrix })
+    let stage = places.control.stage("Reading the matrix", destinations.len());
+    let columns = stage.map(sites.locations.iter().zip(&destinations), |(), (site, at)| {
+        stage.advance(1);
+        Ok(matrix.column(homes, &origins, *site, *at, *line))
+    })?;
+    Ok(TravelTable { unknown: unknown_sites, warnings, ..places.table(columns, matrix, file) })
 }

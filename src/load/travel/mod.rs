@@ -1,24 +1,26 @@
-//! The scenario's ways, from its roads or its matrix.
+//! The scenario's travel service, with the routes of its roads or its matrix.
 
 mod matrix;
+mod places;
 mod roads;
+#[cfg(test)]
+mod tests;
 
-use std::any::Any;
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use serde_json::Value;
 
+use crate::engine::control::Control;
 use crate::error::{Problem, Result};
+use crate::scenario::Parts;
 use crate::scenario::place::Location;
 use crate::scenario::region::Region;
 use crate::scenario::residents::{Rows, Site};
+use crate::scenario::routes::{Destination, Router, StraightLine, TravelTable};
 use crate::scenario::settings::{Settings, join};
-use crate::scenario::suggest::excerpt;
-use crate::scenario::ways::{Column, Course, Destination, SiteNumber, TravelSection, Ways, key_of};
-use crate::scenario::{InputFile, Parts};
-use crate::travel::StraightLine;
-use crate::travel::gaps::{self, Gaps};
+use crate::scenario::travel::TravelSection;
+use places::Places;
 
 /// Cells times sites. A pair takes 8 bytes.
 const MAX_PAIRS: usize = 250_000_000;
@@ -26,48 +28,27 @@ const ROAD_KEYS: [&str; 2] = ["mode", "road_speeds_kmh"];
 const MATRIX_KEYS: [&str; 6] =
     ["time_unit", "distance_unit", "columns", "sheet", "encoding", "decimal"];
 
-/// What the ways are wanted for.
-struct Places<'a> {
-    settings: &'a Settings,
-    section: TravelSection,
-    region: &'a Region,
-    homes: Vec<Location>,
-    sites: Vec<Destination>,
-    /// How many of the sites are rows of the physicians' table.
-    rows: usize,
-    line: StraightLine,
-}
-
-/// What the roads or the matrix say.
-struct Found {
-    columns: Vec<Column>,
-    unknown: Vec<SiteNumber>,
-    main_roads: Arc<[Course]>,
-    file: InputFile,
-    warnings: Vec<Problem>,
-    source: Arc<dyn Any + Send + Sync>,
-}
-
-/// `None` for straight lines. `earlier` is a scenario whose ways, roads or matrix may serve again.
-pub(super) fn ways(
+/// `earlier` is a scenario whose travel table, roads or matrix may serve again.
+pub(super) fn router(
     settings: &Settings,
     region: &Region,
     table: &Rows<Site>,
     earlier: Option<&Parts>,
-) -> Result<Option<Arc<Ways>>> {
+    control: &Control,
+) -> Result<Router> {
     let section: TravelSection = settings.required("travel")?;
     check_keys(settings, &section)?;
-    if section.roads.is_none() && section.matrix.is_none() {
-        return Ok(None);
-    }
     let line = StraightLine { detour_factor: section.detour_factor, speed_kmh: section.speed_kmh };
+    if section.roads.is_none() && section.matrix.is_none() {
+        return Ok(Router { line, table: None });
+    }
     let homes = region.cells.iter().map(|cell| cell.centre).collect();
     let (sites, rows) = (destinations(settings, table), table.rows.len());
-    let places = Places { settings, section, region, homes, sites, rows, line };
     let earlier = earlier.filter(|old| reads_alike(&old.settings, settings));
-    let former = earlier.and_then(|old| old.ways.as_ref());
-    if let Some(former) = former.filter(|_| earlier.is_some_and(|old| places.are_those_of(old))) {
-        return Ok(Some(former.clone()));
+    let former = earlier.and_then(|old| old.router.table.as_deref());
+    let places = Places { settings, section, region, homes, sites, rows, line, former, control };
+    if let Some(earlier) = earlier.filter(|old| has_places(old, &places)) {
+        return Ok(earlier.router.clone());
     }
     let pairs = places.homes.len().saturating_mul(places.sites.len());
     if pairs > MAX_PAIRS {
@@ -78,7 +59,7 @@ pub(super) fn ways(
             .into());
     }
     let find = if places.section.roads.is_some() { roads::find } else { matrix::find };
-    Ok(Some(Arc::new(find(&places, former.map(Arc::as_ref))?.complete(places))))
+    Ok(Router { line, table: Some(Arc::new(close_gaps(find(&places)?, &places))) })
 }
 
 fn check_keys(settings: &Settings, section: &TravelSection) -> Result<()> {
@@ -138,71 +119,49 @@ pub(crate) fn destinations(settings: &Settings, table: &Rows<Site>) -> Vec<Desti
 
 /// The places of the practices that are open when a run begins.
 fn open_places(region: &Region) -> BTreeSet<[u64; 2]> {
-    region.physicians.iter().map(|physician| key_of(physician.location)).collect()
+    region.physicians.iter().map(|physician| physician.location.key()).collect()
 }
 
-impl Places<'_> {
-    fn are_those_of(&self, old: &Parts) -> bool {
-        old.ways.as_ref().is_some_and(|ways| ways.sites == self.sites)
-            && StraightLine::from(old.parameters.travel) == self.line
-            && old.region.cells.iter().map(|cell| &cell.centre).eq(&self.homes)
-            && Arc::ptr_eq(&old.region.cell_ids, &self.region.cell_ids)
-            && open_places(&old.region) == open_places(self.region)
-    }
-
-    /// Such as "2 of 23 cells (`a`, `b`)".
-    fn some_cells(&self, cells: &[usize]) -> String {
-        some(cells, self.homes.len(), "cells", |at| self.region.cell_id(at).into())
-    }
-
-    fn some_sites(&self, sites: &[usize]) -> String {
-        some(sites, self.sites.len(), "practices", |at| self.sites[at].id.clone())
-    }
+fn has_places(old: &Parts, places: &Places) -> bool {
+    places.former.is_some_and(|table| table.sites == places.sites && table.homes == places.homes)
+        && old.router.line == places.line
+        && Arc::ptr_eq(&old.region.cell_ids, &places.region.cell_ids)
+        && open_places(&old.region) == open_places(places.region)
 }
 
-fn some(positions: &[usize], all: usize, nouns: &str, id: impl Fn(usize) -> String) -> String {
-    let ids: Vec<_> =
-        positions.iter().take(3).map(|&at| format!("`{}`", excerpt(&id(at)))).collect();
-    let more = if positions.len() > ids.len() { ", …" } else { "" };
-    format!("{} of {all} {nouns} ({}{more})", positions.len(), ids.join(", "))
-}
+/// Gives straight lines to the cells that reach no open practice, and warns of all that is cut off.
+fn close_gaps(mut table: TravelTable, places: &Places) -> TravelTable {
+    let (columns, open) = (std::mem::take(&mut table.columns), open_places(places.region));
+    let mut sites = Vec::from_iter(0..columns.len());
+    let is_deserted = |site: &usize| !columns[*site].iter().any(|route| route.exists());
+    let deserted: Vec<usize> = sites.iter().copied().filter(is_deserted).collect();
+    sites.retain(|&site| open.contains(&places.sites[site].location.key()));
+    let is_stranded = |cell: &usize| !sites.iter().any(|&site| columns[site][*cell].exists());
+    table.stranded = (0..places.homes.len()).filter(is_stranded).collect();
+    let fill = |(column, to): (_, &Destination)| table.fill_gaps(column, to.location, places.line);
+    table.columns = columns.into_iter().zip(&places.sites).map(fill).collect();
 
-impl Found {
-    fn complete(self, places: Places) -> Ways {
-        let Self { mut columns, unknown, main_roads, file, mut warnings, source } = self;
-        let open = open_places(places.region);
-        let is_open = |at: &usize| open.contains(&key_of(places.sites[*at].location));
-        let open: Vec<usize> = (0..places.sites.len()).filter(is_open).collect();
-        let Gaps { stranded, deserted, unreachable } =
-            gaps::close(&mut columns, &places.homes, &places.sites, &open, places.line);
-        let mut warn = |message: String, remedy: &str| {
-            warnings.push(Problem::new(&file.name, message, remedy));
-        };
-        if !stranded.is_empty() {
-            let cells = places.some_cells(&stranded);
-            warn(
-                format!("{cells} reach no practice, so straight lines stand in"),
-                "add their ways, or set `travel.speed_kmh` to a speed that suits them",
-            );
-        }
-        if !deserted.is_empty() {
-            warn(
-                format!("no cell reaches {}", places.some_sites(&deserted)),
-                "check where they are",
-            );
-        }
-        if unreachable > 0 {
-            let pairs = places.homes.len() * places.sites.len();
-            warn(
-                format!("{unreachable} of {pairs} pairs have no way, so nobody makes that journey"),
-                "if that is not meant, look for a limit on the travel time or a missing road",
-            );
-        }
-        let mut by_location = BTreeMap::<_, Vec<_>>::new();
-        for (number, site) in (0..).zip(&places.sites) {
-            by_location.entry(key_of(site.location)).or_default().push(SiteNumber(number));
-        }
-        let sites = places.sites;
-        Ways { sites, columns, unknown, by_location, main_roads, file, warnings, source }
+    let mut warn = |message: String, remedy: &str| {
+        table.warnings.push(Problem::new(&table.file.name, message, remedy));
+    };
+    if !table.stranded.is_empty() {
+        let cells = places.some_cells(&table.stranded);
+        warn(
+            format!("{cells} reach no practice, so straight lines stand in"),
+            "add their routes, or set `travel.speed_kmh` to a speed that suits them",
+        );
     }
+    if !deserted.is_empty() {
+        warn(format!("no cell reaches {}", places.some_sites(&deserted)), "check where they are");
+    }
+    let routes = table.columns.iter().flat_map(|column| column.iter());
+    let unreachable = routes.filter(|route| !route.exists()).count();
+    if unreachable > 0 {
+        let pairs = places.homes.len() * places.sites.len();
+        warn(
+            format!("{unreachable} of {pairs} pairs have no way, so nobody makes that journey"),
+            "if that is not meant, look for a limit on the travel time or a missing road",
+        );
+    }
+    table
 }

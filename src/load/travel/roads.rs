@@ -2,15 +2,15 @@
 
 use std::sync::{Arc, Mutex, PoisonError, Weak};
 
-use super::{Found, Places};
+use super::places::Places;
 use crate::error::{Error, Problem, Result};
+use crate::formats::osm::{self, CUT_IT, MAX_EXTRACT_BYTES};
 use crate::formats::source::Source;
 use crate::scenario::InputFile;
 use crate::scenario::place::Km;
+use crate::scenario::routes::TravelTable;
 use crate::scenario::settings::{Folder, join};
 use crate::scenario::suggest::{did_you_mean, excerpt};
-use crate::scenario::ways::Ways;
-use crate::travel::roads::extract::{CUT_IT, MAX_EXTRACT_BYTES};
 use crate::travel::roads::profile::Profile;
 use crate::travel::roads::{NEAR, Roads, Routes};
 
@@ -21,12 +21,11 @@ const ELSEWHERE: Km = Km(5.0);
 /// The networks that some scenario holds, by the checksum of their file.
 static IN_USE: Mutex<Vec<(String, Profile, Weak<Roads>)>> = Mutex::new(Vec::new());
 
-pub(super) fn find(places: &Places, former: Option<&Ways>) -> Result<Found> {
-    let known = former.and_then(|it| Some((it.source.clone().downcast().ok()?, it.file.clone())));
-    let (roads, file): (Arc<Roads>, _) = known.map_or_else(|| read(places), Ok)?;
+pub(super) fn find(places: &Places) -> Result<TravelTable> {
+    let (roads, file): (Arc<Roads>, _) = places.known().map_or_else(|| read(places), Ok)?;
     let sites: Vec<_> = places.sites.iter().map(|site| site.location).collect();
     let Routes { columns, home_gaps, site_gaps, main_roads } =
-        roads.route(&places.homes, &sites)?;
+        roads.route(&places.homes, &sites, places.control)?;
     let beyond =
         |gaps: &[Km], limit| (0..gaps.len()).filter(|&at| gaps[at] > limit).collect::<Vec<_>>();
     let outside = beyond(&home_gaps, ELSEWHERE);
@@ -47,7 +46,7 @@ pub(super) fn find(places: &Places, former: Option<&Ways>) -> Result<Found> {
             warnings.push(Problem::new(&file.name, message, remedy));
         }
     }
-    Ok(Found { columns, unknown: Vec::new(), main_roads, file, warnings, source: roads })
+    Ok(TravelTable { main_roads, warnings, ..places.table(columns, roads, file) })
 }
 
 fn read(places: &Places) -> Result<(Arc<Roads>, InputFile)> {
@@ -86,7 +85,9 @@ fn read(places: &Places) -> Result<(Arc<Roads>, InputFile)> {
     if let Some(roads) = same.and_then(|(.., roads)| roads.upgrade()) {
         return Ok((roads, file));
     }
-    let roads = Arc::new(Roads::read(&path, &profile)?);
+    let extract = osm::read(&path, &profile, places.control)?;
+    let _stage = places.control.stage("Joining roads", 1);
+    let roads = Arc::new(Roads::new(path.display().to_string(), extract, &profile));
     in_use.push((file.sha256.clone(), profile, Arc::downgrade(&roads)));
     Ok((roads, file))
 }

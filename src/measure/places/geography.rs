@@ -8,10 +8,9 @@ use serde::{Deserialize, Deserializer, Serialize};
 use crate::error::Result;
 use crate::model::api::{App, Parameters};
 use crate::scenario::Scenario;
-use crate::scenario::place::{EARTH_RADIUS, Km, Location, Point};
+use crate::scenario::place::{EARTH_RADIUS, Km, Location, Point, Polyline};
 use crate::scenario::section::read_parameters;
 use crate::scenario::team::GP;
-use crate::scenario::ways::Course;
 
 const SECTION: &str = "yardsticks";
 
@@ -57,9 +56,9 @@ pub(crate) struct Geography {
     pub(super) age_classes: Vec<String>,
     /// For the map, like the boundary. A study keeps both with its first scenario.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub roads: Vec<Course>,
+    pub roads: Vec<Polyline>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub boundary: Vec<Course>,
+    pub boundary: Vec<Polyline>,
     /// Empty if the population table has no ids.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     cell_ids: Vec<String>,
@@ -110,8 +109,10 @@ impl Geography {
 /// Counts each physician in the nearest cell, and shares them out among the people whose cells
 /// are within the `catchment`, as patients travel.
 fn share_out(cells: &mut [Site], scenario: &Scenario, catchment: Km) {
-    let reach = Km(catchment.0 / scenario.parameters().travel.detour_factor);
-    let points = cells.iter().map(|cell| Point::from(cell.centre).0).zip(0_usize..);
+    let router = scenario.router();
+    let reach = Km(catchment.0 / router.line.detour_factor);
+    let origins = scenario.origins();
+    let points = origins.iter().map(|origin| origin.point.0).zip(0_usize..);
     let tree = RTree::bulk_load(points.map(|(at, cell)| GeomWithData::new(at, cell)).collect());
     let chord = 2.0 * (reach.0 / EARTH_RADIUS.0 / 2.0).min(std::f64::consts::FRAC_PI_2).sin();
     for physician in scenario.physicians().iter().filter(|it| it.role() == GP) {
@@ -119,17 +120,13 @@ fn share_out(cells: &mut [Site], scenario: &Scenario, catchment: Km) {
         if let Some(nearest) = tree.nearest_neighbor(point) {
             cells[nearest.data].physicians += 1;
         }
-        let ways = scenario.ways();
-        let near: Vec<usize> = match ways
-            .zip(ways.and_then(|it| it.site(physician.practice(), physician.location)))
-        {
-            Some((ways, site)) => {
-                let km = |cell: usize| ways.between(cell as u32, site).map(|way| Km(way.km.into()));
-                (0..cells.len())
-                    .filter(|&cell| km(cell).is_some_and(|km| km <= catchment))
-                    .collect()
-            }
-            None => tree.locate_within_distance(point, chord * chord).map(|it| it.data).collect(),
+        let target = router.target(physician.practice(), physician.location);
+        let near: Vec<usize> = if target.is_by_line() {
+            tree.locate_within_distance(point, chord * chord).map(|it| it.data).collect()
+        } else {
+            let is_near =
+                |from| router.route(from, &target).is_some_and(|it| Km(it.km.into()) <= catchment);
+            (0..cells.len()).filter(|&at| is_near(origins[at])).collect()
         };
         let people: u64 = near.iter().map(|&cell| u64::from(cells[cell].people)).sum();
         if people > 0 {

@@ -35,11 +35,12 @@ fn by_distance(entry: &Considered) -> (u32, PhysicianNumber) {
 
 impl<'a> Neighbourhood<'a> {
     pub(crate) fn new(roster: &'a Roster, travel: &'a Travel, rule: &'a Consideration) -> Self {
-        let entries = roster.numbered().map(|(number, it)| GeomWithData::new(it.point.0, number));
+        let entries =
+            roster.numbered().map(|(number, it)| GeomWithData::new(it.target.point.0, number));
         Self { index: RTree::bulk_load(entries.collect()), roster, travel, rule }
     }
 
-    /// `None` if there is no way.
+    /// `None` if there is no route.
     #[inline]
     pub(crate) fn entry(&self, home: Home, physician: PhysicianNumber) -> Option<Considered> {
         let listing = self.roster.listing(physician);
@@ -57,7 +58,7 @@ impl<'a> Neighbourhood<'a> {
 
     /// The nearest practising physician.
     pub(crate) fn nearest(&self, home: Home) -> Option<Considered> {
-        if self.travel.ways.is_some() || home.work.is_some() {
+        if !self.travel.is_by_line() || home.work.is_some() {
             return self.everyone(home).filter(Considered::is_practising).min_by_key(by_distance);
         }
         let mut practising = self.outward(home).filter(Considered::is_practising);
@@ -68,7 +69,7 @@ impl<'a> Neighbourhood<'a> {
     /// Those within the radius, nearest first and up to the cap.
     pub(crate) fn within_radius(&self, home: Home, look: &mut LastLook) -> Vec<Considered> {
         let mut near = Vec::with_capacity(2 * look.candidates.len());
-        if self.travel.ways.is_some() || home.work.is_some() {
+        if !self.travel.is_by_line() || home.work.is_some() {
             near.extend(self.everyone(home));
         } else {
             if look.from.is_none_or(|from| self.travel.km_by_line(from, home.point) > SHARED_KM) {

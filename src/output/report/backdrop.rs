@@ -8,8 +8,7 @@ use crate::error::Result;
 use crate::load::tables::boundary_rings;
 use crate::measure::places::Geography;
 use crate::scenario::Scenario;
-use crate::scenario::place::Location;
-use crate::scenario::ways::Course;
+use crate::scenario::place::{Location, Polyline};
 use crate::study::plan::Plan;
 
 /// Keeps the report small.
@@ -19,7 +18,8 @@ const FINEST_DEGREES: f64 = 1e-4;
 
 /// Puts what the map is drawn on into a result folder's geography.
 pub(crate) fn keep(scenario: &Scenario, geography: &mut Geography) -> Result<()> {
-    geography.roads = scenario.ways().map(|ways| ways.main_roads.to_vec()).unwrap_or_default();
+    geography.roads =
+        scenario.router().table.as_ref().map(|table| table.main_roads.to_vec()).unwrap_or_default();
     let line = |ring: Vec<Location>| ring.iter().map(|at| Coord { x: at.lon, y: at.lat }).collect();
     let mut rings: Vec<LineString> =
         boundary_rings(&scenario.0.settings)?.into_iter().map(line).collect();
@@ -29,12 +29,12 @@ pub(crate) fn keep(scenario: &Scenario, geography: &mut Geography) -> Result<()>
             rings.iter().map(|ring| ring.simplify(tolerance)).filter(|it| it.0.len() > 3).collect();
         tolerance *= 2.0;
     }
-    geography.boundary = rings.iter().map(Course::from).collect();
+    geography.boundary = rings.iter().map(Polyline::from).collect();
     Ok(())
 }
 
 /// Each line as metres east and north, in turns.
-fn lines(courses: &[Course], projection: &Projection) -> Value {
+fn lines(courses: &[Polyline], projection: &Projection) -> Value {
     let spot = |&[lon, lat]: &[f32; 2]| {
         <[i64; 2]>::from(projection.spot(Location::new(lat.into(), lon.into())))
     };
@@ -68,9 +68,9 @@ pub(super) fn travel(plan: &Plan) -> String {
         let how = if travel["mode"] == "foot" { "on foot" } else { "by car, without traffic" };
         let sentence = match (travel["roads"].as_str(), travel["matrix"].as_str()) {
             (Some(file), _) => format!(
-                "Ways are the fastest {how}, on the roads of {file} (© OpenStreetMap contributors)."
+                "Routes are the fastest {how}, on the roads of {file} (© OpenStreetMap contributors)."
             ),
-            (_, Some(file)) => format!("Ways are those of the matrix {file}."),
+            (_, Some(file)) => format!("Routes are those of the matrix {file}."),
             _ => "Distances are straight lines times a detour factor.".into(),
         };
         if !sentences.contains(&sentence) {

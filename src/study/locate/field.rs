@@ -4,8 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::Question;
 use super::criterion::{Criterion, Figures};
-use super::ground::{Ground, Offer, Place};
 use super::search::{Set, Task, different};
+use super::supply::{Offer, Place, Supply};
 use crate::error::{Error, Result};
 use crate::scenario::Scenario;
 use crate::scenario::residents::Site;
@@ -17,7 +17,7 @@ const ALIKE: f64 = 0.5;
 
 pub(super) struct Field<'a> {
     question: &'a Question,
-    ground: Ground,
+    supply: Supply,
     /// What is there whichever candidates are chosen.
     stays: Vec<Offer>,
     candidates: Vec<Offer>,
@@ -30,22 +30,22 @@ impl<'a> Field<'a> {
     /// `rows` are the sites that may be opened.
     pub(super) fn new(
         question: &'a Question,
-        ground: Ground,
+        supply: Supply,
         today: &Scenario,
         rows: &[Site],
     ) -> Result<Self> {
         let positions: BTreeMap<&str, usize> =
-            ground.places.iter().map(|it| &*it.id).zip(0..).collect();
+            supply.places.iter().map(|it| &*it.id).zip(0..).collect();
         let open: BTreeSet<usize> =
             today.physicians().iter().map(|it| positions[it.practice()]).collect();
-        let open: Vec<Offer> = open.into_iter().map(|at| ground.whole(at)).collect();
-        let figures = ground.figures(&open);
+        let open: Vec<Offer> = open.into_iter().map(|at| supply.whole(at)).collect();
+        let figures = supply.figures(&open);
         let (stays, candidates, count): (_, Vec<Offer>, _) = match *question {
             Question::Open { count, from_scratch } => {
                 // A row that has retired by the scenario's year is no place.
                 let rows = rows.iter().filter_map(|site| positions.get(&*site.id));
                 let stays = if from_scratch { Vec::new() } else { open };
-                (stays, rows.map(|&at| ground.whole(at)).collect(), count)
+                (stays, rows.map(|&at| supply.whole(at)).collect(), count)
             }
             Question::AddClinician { .. } => {
                 let one_more = open.iter().map(|it| Offer { clinicians: 1.0, ..*it }).collect();
@@ -54,11 +54,11 @@ impl<'a> Field<'a> {
             Question::Close => (Vec::new(), open, 1),
         };
         check_size(question, today.region().cells.len(), candidates.len(), count)?;
-        Ok(Self { question, ground, stays, candidates, count, today: figures })
+        Ok(Self { question, supply, stays, candidates, count, today: figures })
     }
 
     pub(super) fn place(&self, candidate: usize) -> &Place {
-        &self.ground.places[self.candidates[candidate].place]
+        &self.supply.places[self.candidates[candidate].place]
     }
 
     pub(super) fn places(&self) -> impl Iterator<Item = &Place> {
@@ -69,13 +69,13 @@ impl<'a> Field<'a> {
     pub(super) fn figures(&self, set: &Set) -> Figures {
         let is_in = |at: &usize| set.contains(at) != (*self.question == Question::Close);
         let chosen = (0..self.candidates.len()).filter(is_in).map(|at| self.candidates[at]);
-        self.ground.figures(&self.stays.iter().copied().chain(chosen).collect::<Vec<_>>())
+        self.supply.figures(&self.stays.iter().copied().chain(chosen).collect::<Vec<_>>())
     }
 
     /// Up to `length` sets, which the criteria give in turns, and whether all sets were tried.
     pub(super) fn shortlist(&self, criteria: &[Criterion], length: usize) -> (Vec<Set>, bool) {
         let best = |&criterion: &Criterion| {
-            let task = self.ground.task(criterion, &self.stays, &self.candidates);
+            let task = self.supply.task(criterion, &self.stays, &self.candidates);
             let (sets, exact) = match self.question {
                 Question::Close => (closures(&task), true),
                 _ => task.best_sets(self.count),

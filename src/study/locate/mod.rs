@@ -5,13 +5,13 @@ pub(crate) mod answer;
 mod change;
 pub(crate) mod criterion;
 mod field;
-mod ground;
 pub(crate) mod objective;
 mod proposals;
 pub(crate) mod race;
 pub(crate) mod request;
 pub(crate) mod screen;
 mod search;
+mod supply;
 mod verdict;
 
 use std::path::PathBuf;

@@ -4,8 +4,8 @@ use serde::{Deserialize, Serialize};
 
 use super::criterion::{Criterion, Figures, Limit};
 use super::field::Field;
-use super::ground::{Ground, Place};
 use super::search::Set;
+use super::supply::{Place, Supply};
 use super::{Question, Siting, change, proposals};
 use crate::error::{Error, Problem, Result};
 use crate::load::extension::assignment;
@@ -69,8 +69,8 @@ impl Siting {
         let rows: Vec<&Site> = table.rows.iter().collect();
         let all = today.with_overrides(&change::opening(today, &rows, false))?;
         check_known(&all, &table)?;
-        let ground = Ground::new(&all, today, catchment, within)?;
-        let field = Field::new(&self.question, ground, today, &table.rows)?;
+        let supply = Supply::new(&all, today, catchment, within)?;
+        let field = Field::new(&self.question, supply, today, &table.rows)?;
         let (sets, exact) = field.shortlist(&criteria, self.shortlist);
 
         let choice = |(number, set): (usize, Set)| {
@@ -134,9 +134,10 @@ impl Siting {
 /// A straight line beside a matrix's times would be no fair match.
 fn check_known(all: &Scenario, table: &Rows<Site>) -> Result<()> {
     let unknown = all
-        .ways()
-        .into_iter()
-        .flat_map(|ways| ways.unknown.iter().map(|it| &ways.sites[it.0 as usize]));
+        .router()
+        .table
+        .iter()
+        .flat_map(|routes| routes.unknown.iter().map(|&at| &routes.sites[at]));
     match unknown.filter(|site| table.rows.iter().any(|row| row.id == site.id)).collect::<Vec<_>>()
         [..]
     {

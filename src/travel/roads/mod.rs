@@ -1,22 +1,20 @@
 //! Routes on the roads of an OpenStreetMap extract.
 
-pub(crate) mod extract;
-mod network;
+pub(crate) mod network;
 mod outline;
 pub(crate) mod profile;
 mod search;
 
 use std::collections::BTreeMap;
-use std::path::Path;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use geo::LineString;
 
-use super::work::{self, Tally};
+use crate::engine::control::Control;
 use crate::error::{Error, Result};
-use crate::scenario::place::{Km, Location};
-use crate::scenario::ways::{Column, Course, Way, key_of};
-use network::{Cost, Network, Snap};
+use crate::scenario::place::{Km, Location, Polyline};
+use crate::scenario::routes::{Column, Route, RouteSource};
+use network::{Cost, Extract, Network, Snap};
 use profile::Profile;
 use search::{Homes, Search};
 
@@ -37,35 +35,38 @@ pub(crate) struct Roads {
 struct Known {
     locations: Vec<Location>,
     homes: Homes,
-    main_roads: Arc<[Course]>,
+    main_roads: Arc<[Polyline]>,
     /// By the place of the site, with its distance from the road.
     columns: BTreeMap<[u64; 2], (Column, Km)>,
 }
 
-/// The ways to some sites, and how far each place is from a road.
+/// The routes to some sites, and how far each place is from a road.
 pub(crate) struct Routes {
     pub columns: Vec<Column>,
     pub home_gaps: Vec<Km>,
     pub site_gaps: Vec<Km>,
-    pub main_roads: Arc<[Course]>,
+    pub main_roads: Arc<[Polyline]>,
 }
 
 impl Roads {
-    pub(crate) fn read(path: &Path, profile: &Profile) -> Result<Self> {
-        let extract = extract::read(path, profile)?;
-        let _step = Tally::new("Joining roads", 1);
-        work::report("Joining roads", 0, 1);
-        Ok(Self {
-            label: path.display().to_string(),
+    /// `label` names the extract in messages.
+    pub(crate) fn new(label: String, extract: Extract, profile: &Profile) -> Self {
+        Self {
+            label,
             main_roads: outline::main_roads(&extract),
             network: Network::new(extract),
             off_road_kmh: profile.off_road_kmh(),
             known: Mutex::default(),
-        })
+        }
     }
 
     /// Searches only for the sites that it has not been asked for before.
-    pub(crate) fn route(&self, homes: &[Location], sites: &[Location]) -> Result<Routes> {
+    pub(crate) fn route(
+        &self,
+        homes: &[Location],
+        sites: &[Location],
+        control: &Control,
+    ) -> Result<Routes> {
         let mut all = self.known.lock().unwrap_or_else(PoisonError::into_inner);
         let at = all.iter().position(|known| known.locations == homes).unwrap_or(all.len());
         if at == all.len() {
@@ -77,21 +78,22 @@ impl Roads {
             });
         }
         let known = &mut all[at];
-        let mut new: BTreeMap<_, _> = sites.iter().map(|&site| (key_of(site), site)).collect();
+        let mut new: BTreeMap<_, _> = sites.iter().map(|&site| (site.key(), site)).collect();
         new.retain(|key, _| !known.columns.contains_key(key));
         if !new.is_empty() {
             let snaps = self.snap(&new.values().copied().collect::<Vec<_>>())?;
-            let tally = Tally::new("Routing", snaps.len());
-            let columns = work::map(snaps.into_iter(), Search::default, |search, site| {
+            let stage = control.stage("Routing", snaps.len());
+            let columns = stage.map(snaps.into_iter(), |search: &mut Search, site| {
                 let costs = search.costs(&self.network, &known.homes, site);
                 let pairs = costs.into_iter().zip(&known.homes.snaps);
-                tally.add(1);
-                (pairs.map(|(cost, home)| self.way(cost, [home.gap, site.gap])).collect(), site.gap)
-            });
+                let routes = pairs.map(|(cost, home)| self.journey(cost, [home.gap, site.gap]));
+                stage.advance(1);
+                Ok((routes.collect(), site.gap))
+            })?;
             known.columns.extend(new.into_keys().zip(columns));
         }
         let (columns, site_gaps) =
-            sites.iter().map(|&site| known.columns[&key_of(site)].clone()).unzip();
+            sites.iter().map(|&site| known.columns[&site.key()].clone()).unzip();
         let home_gaps = known.homes.snaps.iter().map(|snap| snap.gap).collect();
         Ok(Routes { columns, home_gaps, site_gaps, main_roads: known.main_roads.clone() })
     }
@@ -105,12 +107,22 @@ impl Roads {
     }
 
     /// What lies between a place and its road is added as far as it exceeds [`NEAR`].
-    fn way(&self, cost: Option<Cost>, gaps: [Km; 2]) -> Way {
-        let Some(Cost { millis, decimetres }) = cost else { return Way::UNREACHABLE };
+    fn journey(&self, cost: Option<Cost>, gaps: [Km; 2]) -> Route {
+        let Some(Cost { millis, decimetres }) = cost else { return Route::UNREACHABLE };
         let off_road: f64 = gaps.iter().map(|gap| (gap.0 - NEAR.0).max(0.0)).sum();
-        Way {
+        Route {
             km: (f64::from(decimetres) / 10_000.0 + off_road) as f32,
             minutes: (f64::from(millis) / 60_000.0 + 60.0 * off_road / self.off_road_kmh) as f32,
         }
+    }
+}
+
+impl RouteSource for Roads {
+    fn routes_to(&self, homes: &[Location], place: Location) -> Option<Column> {
+        self.route(homes, &[place], &Control::default()).ok()?.columns.pop()
+    }
+
+    fn lacks_distances(&self) -> bool {
+        false
     }
 }

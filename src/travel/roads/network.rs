@@ -6,7 +6,6 @@ use petgraph::graph::DiGraph;
 use rstar::RTree;
 use rstar::primitives::{GeomWithData, Line};
 
-use super::extract::{Extract, Road};
 use super::profile::Passage;
 use crate::scenario::place::{EARTH_RADIUS, Km, Location, Point};
 
@@ -14,6 +13,19 @@ use crate::scenario::place::{EARTH_RADIUS, Km, Location, Point};
 /// the largest part's. Anything less is a fragment, such as a yard behind a gate.
 const ISLAND: Km = Km(20.0);
 const ISLAND_SHARE: f64 = 0.1;
+
+/// A road, with its nodes as ids in the file or as positions in [`Extract::nodes`].
+pub(crate) struct Road<N> {
+    pub nodes: Vec<N>,
+    pub passage: Passage,
+    pub is_main: bool,
+}
+
+pub(crate) struct Extract {
+    pub nodes: Vec<Location>,
+    /// Each has two nodes or more.
+    pub roads: Vec<Road<u32>>,
+}
 
 /// Time first, so that the lesser of two is the faster. Whole numbers make sums exact.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]

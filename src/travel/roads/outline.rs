@@ -2,9 +2,8 @@
 
 use geo::{Coord, Intersects, LineString, Rect, Simplify};
 
-use super::extract::Extract;
-use crate::scenario::place::Location;
-use crate::scenario::ways::Course;
+use super::network::Extract;
+use crate::scenario::place::{Location, Polyline};
 
 /// The map of a region is about this many pixels wide.
 const PIXELS: f64 = 1500.0;
@@ -21,7 +20,7 @@ pub(super) fn main_roads(extract: &Extract) -> Vec<LineString> {
 }
 
 /// The roads that touch the box around `homes`, with a margin of a third.
-pub(super) fn around(roads: &[LineString], homes: &[Location]) -> Vec<Course> {
+pub(super) fn around(roads: &[LineString], homes: &[Location]) -> Vec<Polyline> {
     let corner = |pick: fn(f64, f64) -> f64| {
         let places = homes.iter().map(|home| Coord { x: home.lon, y: home.lat });
         places.reduce(|a, b| Coord { x: pick(a.x, b.x), y: pick(a.y, b.y) }).unwrap_or_default()
@@ -39,5 +38,5 @@ pub(super) fn around(roads: &[LineString], homes: &[Location]) -> Vec<Course> {
         points += line.0.len();
         points <= MAX_POINTS
     });
-    kept.map(Course::from).collect()
+    kept.map(Polyline::from).collect()
 }

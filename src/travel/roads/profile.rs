@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::scenario::ways::Mode;
+use crate::scenario::travel::Mode;
 
 /// Where no limit is mapped. The figures are those of OSRM's car profile.
 const CAR_SPEEDS_KMH: [(&str, f64); 16] = [
@@ -38,7 +38,7 @@ pub(crate) const KM_PER_MILE: f64 = 1.609_344;
 
 /// The tags of a way or a node.
 #[derive(Clone, Copy)]
-pub(super) struct Tags<'a>(pub &'a [(&'a str, &'a str)]);
+pub(crate) struct Tags<'a>(pub &'a [(&'a str, &'a str)]);
 
 impl<'a> Tags<'a> {
     fn get(self, key: &str) -> Option<&'a str> {
@@ -50,14 +50,14 @@ impl<'a> Tags<'a> {
     }
 
     /// Whether the map shows this road.
-    pub(super) fn is_main_road(self) -> bool {
+    pub(crate) fn is_main_road(self) -> bool {
         matches!(self.class(), Some("motorway" | "trunk" | "primary" | "secondary"))
     }
 }
 
 /// How a road can be used. A direction is that of the way's nodes, or against it.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Passage {
+pub(crate) struct Passage {
     pub forward_kmh: Option<f32>,
     pub backward_kmh: Option<f32>,
 }
@@ -102,7 +102,7 @@ impl Profile {
     }
 
     /// `None` for what is no road, or is closed to this mode.
-    pub(super) fn passage(&self, tags: Tags) -> Option<Passage> {
+    pub(crate) fn passage(&self, tags: Tags) -> Option<Passage> {
         let class = tags.class()?;
         let usual = *self.speeds_kmh.get(class)?;
         // Most ferries take no cars, and those that do say so.
@@ -140,7 +140,7 @@ impl Profile {
     }
 
     /// Whether a node with these tags bars the way.
-    pub(super) fn is_barred_by(&self, tags: Tags) -> bool {
+    pub(crate) fn is_barred_by(&self, tags: Tags) -> bool {
         let Some(barrier) = tags.get("barrier") else { return false };
         let passable = self.mode == Mode::Foot || !CAR_BARRIERS.contains(&barrier);
         !self.is_allowed(tags).unwrap_or(passable)

@@ -1,4 +1,4 @@
-//! The fastest way from every home to one practice, by Dijkstra's algorithm.
+//! The fastest route from every home to one practice, by Dijkstra's algorithm.
 //!
 //! `petgraph::algo::dijkstra` keeps its costs in a hash map and cannot stop at a set of goals. The
 //! tests hold this search against it.
@@ -36,7 +36,7 @@ pub(super) struct Search {
 }
 
 impl Search {
-    /// One for each home; `None` where there is no way.
+    /// One for each home; `None` where there is no route.
     pub(super) fn costs(
         &mut self,
         network: &Network,
@@ -99,7 +99,7 @@ mod tests {
     use super::*;
     use crate::engine::random::Key;
     use crate::scenario::place::{Km, Location};
-    use crate::travel::roads::extract::{Extract, Road};
+    use crate::travel::roads::network::{Extract, Road};
     use crate::travel::roads::profile::Passage;
 
     #[test]
@@ -118,8 +118,8 @@ mod tests {
             let mut graph = DiGraph::<(), u32>::new();
             for link in &network.links {
                 let [first, last] = link.ends;
-                let ways = [(first, last, 0.0, link.km), (last, first, link.km, 0.0)];
-                graph.extend_with_edges(ways.into_iter().filter_map(|(from, to, begin, end)| {
+                let arcs = [(first, last, 0.0, link.km), (last, first, link.km, 0.0)];
+                graph.extend_with_edges(arcs.into_iter().filter_map(|(from, to, begin, end)| {
                     Some((from, to, link.cost(begin, end)?.millis))
                 }));
             }

@@ -7,13 +7,12 @@ use super::search::{Goal, Task};
 use crate::error::{Error, Result};
 use crate::scenario::Scenario;
 use crate::scenario::place::{Km, Location};
-use crate::scenario::ways::Way;
-use crate::travel::{StraightLine, work};
+use crate::scenario::routes::Route;
 
 /// Cells times places. A pair takes 16 bytes.
 const MAX_PAIRS: usize = 100_000_000;
-/// The kilometres or minutes of a pair without a way, so that reaching someone comes first.
-const NO_WAY: f32 = 1e6;
+/// The kilometres or minutes of a pair without a route, so that reaching someone comes first.
+const NO_ROUTE: f32 = 1e6;
 /// No cell counts as more crowded than so many times the region. Else a few remote people with
 /// next to nobody in reach would decide.
 const MOST_CROWDED: f64 = 3.0;
@@ -26,12 +25,12 @@ pub(super) struct Place {
     /// Its weekly hours, in clinicians of the region's mean hours.
     pub clinicians: f32,
     /// For each cell.
-    ways: Vec<Way>,
+    routes: Vec<Route>,
     /// For each cell, what one clinician here adds to its clinicians per person.
     shares: Vec<f32>,
 }
 
-pub(super) struct Ground {
+pub(super) struct Supply {
     pub places: Vec<Place>,
     people: Vec<f32>,
     within: Limit,
@@ -39,7 +38,7 @@ pub(super) struct Ground {
     least_supply: f32,
 }
 
-impl Ground {
+impl Supply {
     /// `scenario` has all candidates open, and `today` none.
     pub(super) fn new(
         scenario: &Scenario,
@@ -69,23 +68,24 @@ impl Ground {
                 "take larger cells or fewer candidates",
             ));
         }
-        let line = StraightLine::from(scenario.parameters().travel);
-        let places = work::map(
-            practices.into_iter(),
-            || (),
-            |(), (spec, clinicians)| {
-                let (id, location) = (spec.practice(), spec.location);
-                let ways: Vec<Way> = match scenario
-                    .ways()
-                    .and_then(|it| Some((it, it.site(id, location)?)))
-                {
-                    Some((ways, site)) => ways.columns[site.0 as usize].to_vec(),
-                    None => cells.iter().map(|cell| line.between(cell.centre, location)).collect(),
-                };
-                let (name, shares) = (spec.name.clone(), shares(&people, &ways, catchment));
-                Place { id: id.into(), name, location, clinicians: clinicians as f32, ways, shares }
-            },
-        );
+        let (router, origins) = (scenario.router(), scenario.origins());
+        let stage = scenario.0.control.stage("Measuring distances", practices.len());
+        let places = stage.map(practices.into_iter(), |(), (spec, clinicians)| {
+            let (id, location) = (spec.practice(), spec.location);
+            let target = router.target(id, location);
+            let route = |&from| router.route(from, &target).unwrap_or(Route::UNREACHABLE);
+            let routes: Vec<Route> = origins.iter().map(route).collect();
+            let (name, shares) = (spec.name.clone(), shares(&people, &routes, catchment));
+            stage.advance(1);
+            Ok(Place {
+                id: id.into(),
+                name,
+                location,
+                clinicians: clinicians as f32,
+                routes,
+                shares,
+            })
+        })?;
         let everyone: f64 = people.iter().copied().map(f64::from).sum();
         let least_supply = (today.physicians().len() as f64 / everyone / MOST_CROWDED) as f32;
         Ok(Self { places, people, within, least_supply })
@@ -102,14 +102,14 @@ impl Ground {
     }
 
     fn column(&self, criterion: Criterion, Offer { place, clinicians }: Offer) -> Vec<f32> {
-        let Place { ways, shares, .. } = &self.places[place];
+        let Place { routes, shares, .. } = &self.places[place];
         match (criterion, self.within) {
             (Criterion::Crowding, _) => shares.iter().map(|share| share * clinicians).collect(),
             (Criterion::MeanTime | Criterion::WorstTime, _)
             | (Criterion::Coverage, Limit::Minutes(_)) => {
-                ways.iter().map(|way| way.minutes.min(NO_WAY)).collect()
+                routes.iter().map(|route| route.minutes.min(NO_ROUTE)).collect()
             }
-            _ => ways.iter().map(|way| way.km.min(NO_WAY)).collect(),
+            _ => routes.iter().map(|route| route.km.min(NO_ROUTE)).collect(),
         }
     }
 
@@ -126,7 +126,7 @@ impl Ground {
         candidates: &[Offer],
     ) -> Task<'_> {
         let goal = self.goal(criterion);
-        let nothing = if criterion == Criterion::Crowding { 0.0 } else { NO_WAY };
+        let nothing = if criterion == Criterion::Crowding { 0.0 } else { NO_ROUTE };
         let join =
             |base: Vec<f32>, &offer: &Offer| goal.join(&base, &self.column(criterion, offer));
         let base = stays.iter().fold(vec![nothing; self.people.len()], join);
@@ -141,7 +141,7 @@ impl Ground {
             goal.score(people, &base, &self.task(criterion, &[], &[]).base)
         };
         let [km, minutes] = [Criterion::WorstDistance, Criterion::WorstTime]
-            .map(|criterion| Some(score(criterion)).filter(|worst| worst.0 < NO_WAY.into()));
+            .map(|criterion| Some(score(criterion)).filter(|worst| worst.0 < NO_ROUTE.into()));
         let covered = everyone - score(Criterion::Coverage).0;
         Figures {
             mean_distance_km: km.map(|score| score.1 / everyone),
@@ -155,7 +155,7 @@ impl Ground {
     }
 }
 
-/// So many clinicians at one of the ground's places.
+/// So many clinicians at one of the supply's places.
 #[derive(Clone, Copy)]
 pub(super) struct Offer {
     pub place: usize,
@@ -164,8 +164,9 @@ pub(super) struct Offer {
 
 /// Shares one clinician out among people, with a weight that falls like a bell curve to 14 % at
 /// the catchment's edge: the two-step floating catchment method with a smooth edge.
-fn shares(people: &[f32], ways: &[Way], catchment: Km) -> Vec<f32> {
-    let weight = |way: &Way| (-2.0 * (f64::from(way.km) / catchment.0).powi(2)).exp();
-    let demand: f64 = ways.iter().zip(people).map(|(way, &it)| weight(way) * f64::from(it)).sum();
-    ways.iter().map(|way| (weight(way) / demand.max(1.0)) as f32).collect()
+fn shares(people: &[f32], routes: &[Route], catchment: Km) -> Vec<f32> {
+    let weight = |route: &Route| (-2.0 * (f64::from(route.km) / catchment.0).powi(2)).exp();
+    let demand: f64 =
+        routes.iter().zip(people).map(|(route, &it)| weight(route) * f64::from(it)).sum();
+    routes.iter().map(|route| (weight(route) / demand.max(1.0)) as f32).collect()
 }

@@ -10,15 +10,15 @@ use crate::engine::random::Key;
 /// Draws in a polygon's bounding box, after which it is taken for a line.
 const MOST_TRIES: usize = 10_000;
 
-/// Some ground, in degrees east and north.
+/// An area, in degrees east and north.
 #[derive(Clone, Debug)]
-pub(crate) enum Ground {
+pub(crate) enum Footprint {
     /// The corners of a grid's cell, which needs no search.
     Cell([Coord; 4]),
     Polygons(MultiPolygon),
 }
 
-impl Ground {
+impl Footprint {
     /// Nothing if the polygons have no area.
     pub(crate) fn new(polygons: MultiPolygon) -> Option<Self> {
         if let [polygon] = &polygons.0[..]
@@ -34,7 +34,7 @@ impl Ground {
         (polygons.unsigned_area() > 0.0).then_some(Self::Polygons(polygons))
     }
 
-    /// The side of a square of the same area on the WGS84 ellipsoid, for ground around `centre`.
+    /// The side of a square of the same area on the WGS84 ellipsoid, for a footprint around `centre`.
     pub(crate) fn width(&self, centre: Location) -> Km {
         const POLAR_RADIUS_KM: f64 = 6_356.752_314;
         const ECCENTRICITY_SQUARED: f64 = 0.006_694_38;
@@ -68,7 +68,7 @@ impl Ground {
     }
 }
 
-/// Ground that is made ready to draw places in.
+/// A footprint that is made ready to draw places in.
 pub(super) enum Homes {
     Cell([Coord; 4]),
     /// Each polygon after the area of all up to it.
@@ -76,7 +76,7 @@ pub(super) enum Homes {
 }
 
 impl Homes {
-    /// A place drawn evenly over the ground.
+    /// A place drawn evenly over the footprint.
     pub(super) fn draw(&self, key: Key) -> Option<Location> {
         let mut stream = key.stream();
         let mut uniform = || stream.random::<f64>();

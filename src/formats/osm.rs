@@ -3,15 +3,16 @@
 use std::fs::File;
 use std::io::BufReader;
 use std::path::Path;
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use osmpbf::{BlobReader, BlobType, PrimitiveBlock};
 
-use super::profile::{Passage, Profile, Tags};
+use crate::engine::control::Control;
 use crate::error::{Error, Result};
 use crate::scenario::place::Location;
 use crate::scenario::suggest::excerpt;
-use crate::travel::work::{self, Tally};
+use crate::travel::roads::network::{Extract, Road};
+use crate::travel::roads::profile::{Profile, Tags};
 
 pub(crate) const MAX_EXTRACT_BYTES: u64 = 1 << 30;
 /// Points along roads, which take about 150 bytes each.
@@ -20,26 +21,14 @@ pub(crate) const CUT_IT: &str = "cut out the region and some 20 km around it, su
                                  `osmium extract --bbox WEST,SOUTH,EAST,NORTH`";
 const KNOWN_FEATURES: [&str; 2] = ["OsmSchema-V0.6", "DenseNodes"];
 
-/// A road, with its nodes as ids in the file or as positions in [`Extract::nodes`].
-pub(super) struct Road<N> {
-    pub nodes: Vec<N>,
-    pub passage: Passage,
-    pub is_main: bool,
-}
-
-pub(super) struct Extract {
-    pub nodes: Vec<Location>,
-    /// Each has two nodes or more.
-    pub roads: Vec<Road<u32>>,
-}
-
 struct Reader<'a> {
     path: &'a Path,
     profile: &'a Profile,
+    control: &'a Control,
 }
 
-pub(super) fn read(path: &Path, profile: &Profile) -> Result<Extract> {
-    let reader = Reader { path, profile };
+pub(crate) fn read(path: &Path, profile: &Profile, control: &Control) -> Result<Extract> {
+    let reader = Reader { path, profile, control };
     reader.check_header()?;
     let points = AtomicUsize::new(0);
     let blocks = reader.blocks("Reading roads", &|_| true, |block| {
@@ -119,22 +108,18 @@ impl Reader<'_> {
         work: impl Fn(&PrimitiveBlock) -> Result<T> + Sync,
     ) -> Result<Vec<T>> {
         let size = self.path.metadata().map_err(|cause| self.damaged(cause))?.len();
-        let (tally, failed, mut seen) =
-            (Tally::new(step, size as usize), AtomicBool::new(false), 0);
-        let blobs = self.open()?.take_while(|_| !failed.load(Relaxed)).inspect(|blob| {
+        let (stage, mut seen) = (self.control.stage(step, size as usize), 0);
+        let blobs = self.open()?.inspect(|blob| {
             let offset = blob.as_ref().ok().and_then(|blob| blob.offset()).map_or(seen, |at| at.0);
-            tally.add(offset.saturating_sub(std::mem::replace(&mut seen, offset)) as usize);
+            stage.advance(offset.saturating_sub(std::mem::replace(&mut seen, offset)) as usize);
         });
-        let decode = |(): &mut (), (at, blob): (usize, osmpbf::Result<osmpbf::Blob>)| {
-            let result = blob.map_err(|cause| self.damaged(cause)).and_then(|blob| {
-                if blob.get_type() != BlobType::OsmData || !wanted(at) {
-                    return Ok(T::default());
-                }
-                work(&blob.to_primitiveblock().map_err(|cause| self.damaged(cause))?)
-            });
-            result.inspect_err(|_| failed.store(true, Relaxed))
-        };
-        work::map(blobs.enumerate(), || (), decode).into_iter().collect()
+        stage.map(blobs.enumerate(), |(), (at, blob)| {
+            let blob = blob.map_err(|cause| self.damaged(cause))?;
+            if blob.get_type() != BlobType::OsmData || !wanted(at) {
+                return Ok(T::default());
+            }
+            work(&blob.to_primitiveblock().map_err(|cause| self.damaged(cause))?)
+        })
     }
 
     fn roads(&self, block: &PrimitiveBlock) -> Vec<Road<i64>> {
