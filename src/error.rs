@@ -12,7 +12,7 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Problem {
-    /// The file and the row, column or key; or the command-line option.
+    /// The file and the row, column or key; or the option.
     pub place: String,
     /// What is wrong.
     pub message: String,
@@ -55,6 +55,16 @@ impl Error {
         Problem::new(place, message, remedy).into()
     }
 
+    /// A fault in the value of an option. Messages name an option as "the option `max_runs`",
+    /// which each front end puts into its own spelling.
+    pub(crate) fn option(
+        name: &str,
+        message: impl Into<String>,
+        remedy: impl Into<String>,
+    ) -> Self {
+        Self::input(format!("the option `{name}`"), message, remedy)
+    }
+
     /// A fault that better input would not have prevented, such as a full disk.
     pub fn failure(
         place: impl Into<String>,
@@ -79,7 +89,7 @@ impl Error {
     /// Reads the value of an option, for a type whose fault is its remedy.
     pub(crate) fn parse<T: FromStr<Err: Into<String>>>(option: &str, text: &str) -> Result<T> {
         let message = || format!("`{}` cannot be read", text.escape_debug());
-        text.parse().map_err(|remedy: T::Err| Self::input(option, message(), remedy))
+        text.parse().map_err(|remedy: T::Err| Self::option(option, message(), remedy))
     }
 
     /// Everything that was found wrong.

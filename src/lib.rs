@@ -31,35 +31,37 @@ mod behaviour;
 pub mod cli;
 mod engine;
 mod error;
+mod execution;
 mod formats;
 mod load;
 mod measure;
 mod model;
-mod output;
 pub mod plugin;
+mod present;
 mod run;
 mod scenario;
+mod store;
 pub mod study;
 mod travel;
 
 pub use engine::bytes::Bytes;
 pub use engine::raw::allocator::Allocator;
 pub use error::{Error, Problem, Result};
+pub use execution::Execution;
 pub use load::ScenarioBuilder;
 pub use measure::indicators::result::{
     Indicator, PhysicianResult, PracticeResult, RunResult, Values, YearResult,
 };
 pub use measure::table::{Column, Table};
-pub use output::calibration::Calibrated;
-pub use output::execution::Execution;
-pub use output::result_set::ResultSet;
+pub use present::result_set::ResultSet;
 pub use run::{Experiment, Run, RunPlan, Simulator};
 pub use scenario::Scenario;
+pub use study::calibrate::outcome::Calibrated;
 
 impl Simulator {
     /// The model with the built-in behaviours, each of which a scenario must ask for.
     pub fn new() -> Self {
-        Self::bare().with_plugin(behaviour::plugin).with_plugin(measure::places::check_yardsticks)
+        Self::bare().with_own(behaviour::plugin).with_own(measure::places::check_yardsticks)
     }
 }
 

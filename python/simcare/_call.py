@@ -139,7 +139,7 @@ class Call(Scratch):
         )
 
     def perform(
-        self, task: dict[str, Any], *scenarios: Scenario
+        self, question: str | dict[str, Any], *scenarios: Scenario
     ) -> tuple[_native.Results, list[Problem], Wording]:
         options = self.options
         precision = options.get("precision")
@@ -151,7 +151,7 @@ class Call(Scratch):
         observed = observed if isinstance(observed, list | tuple) else [observed]
         memory = options.get("max_memory")
         request = {
-            "task": task,
+            "question": question,
             "scenarios": [scenario._recipe(self) for scenario in scenarios],
             "out": self.out,
             "force": bool(options.get("force")),

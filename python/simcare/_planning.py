@@ -60,11 +60,11 @@ def calibrate(
         return result
 
 
-def _bounds(key: str, bounds: Any) -> list[Any]:
+def _bounds(key: str, bounds: Any) -> str:
     pair = _ron.plain(bounds, key)
     if not isinstance(pair, list) or [type(it) in (int, float) for it in pair] != [True, True]:
         raise refuse(f"`vary`, `{key}`", f"{bounds!r} are no bounds", "give (low, high)")
-    return [key, *pair]
+    return f"{key}={pair[0]}..{pair[1]}"
 
 
 @documented(PrecisionOptions)
@@ -119,13 +119,18 @@ def locate(
         options["physicians"] = candidates
     with Call("locate", options, PrecisionOptions) as call:
         base = call.scenario(scenario)
+        question: dict[str, Any] = {"kind": "close"}
+        if open is not None:
+            sites = count("open", open)
+            question = {"kind": "open", "count": sites, "from_scratch": bool(from_scratch)}
+        elif add_clinician:
+            role = "gp" if add_clinician is True else add_clinician
+            question = {"kind": "add_clinician", "role": role}
         task = {
-            "open": count("open", open),
-            "from_scratch": bool(from_scratch),
-            "role": "gp" if add_clinician is True else add_clinician or None,
+            "question": question,
             "candidates": call.file(candidates, "candidates"),
             "objective": objective,
-            "more_is_better": better and better == "more",
+            "higher_is_better": better and better == "more",
             "worst_area": bool(worst_area),
             "screen_only": bool(screen_only),
             "screen": texts(screen),
@@ -134,7 +139,8 @@ def locate(
             "finalists": count("finalists", finalists),
             "indicators": texts(indicators),
         }
-        result = Located(*call.perform({"locate": task}, base))
+        given = {key: value for key, value in task.items() if value is not None}
+        result = Located(*call.perform({"locate": given}, base))
         ranked = zip(result.to_dict()["options"], result._results.proposals(), strict=True)
         result.options = [base._with_ron(option["name"], changes) for option, changes in ranked]
         if call.out is not None:

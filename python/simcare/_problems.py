@@ -1,4 +1,4 @@
-"""Errors and warnings, in the words of Python rather than of the command line."""
+"""Errors and warnings, in the words of Python rather than of the library."""
 
 from __future__ import annotations
 
@@ -74,14 +74,14 @@ def warn(problem: Problem) -> None:
 
 
 _PHRASES = {
-    "--force": "force=True",
-    "--overwrite": "force=True",
-    "--set ": "set ",
-    "--out DIR": "`out`",
+    "the option `force`": "force=True",
+    "the option `overwrite`": "force=True",
+    "the option `indicator`": "`indicators`",
+    "the option `": "`",
+    "the override ": "set ",
     "the scenario text, line 1": "the scenario dict",
     "repeat the command": "repeat the call",
 }
-_OPTION = re.compile(r"(?<![\w`/.-])--([a-z]+(?:-[a-z]+)*)")
 
 
 @dataclass
@@ -124,4 +124,4 @@ class Wording:
         text = self.text(text)
         for theirs, ours in _PHRASES.items():
             text = text.replace(theirs, ours)
-        return _OPTION.sub(lambda option: f"`{option[1].replace('-', '_')}`", text)
+        return text

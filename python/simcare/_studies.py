@@ -9,8 +9,8 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from . import _frames, _ron
-from ._call import Call, CheckOptions, ScenarioOptions, StudyOptions, count, documented
+from . import _frames, _ron, _work
+from ._call import Call, CheckOptions, StudyOptions, count, documented
 from ._frames import FilePath, Frame, TableLike
 from ._problems import refuse
 from ._result import Calibrated, Located, Result
@@ -29,7 +29,7 @@ def run(scenario: ScenarioLike | None = None, **options: Unpack[StudyOptions]) -
             `Scenario`. Without it, give `population` and `physicians`.
     """
     with Call("run", options, StudyOptions) as call:
-        return Result(*call.perform({"run": {}}, call.scenario(scenario)))
+        return Result(*call.perform("run", call.scenario(scenario)))
 
 
 @documented(StudyOptions)
@@ -51,7 +51,7 @@ def compare(
     if len(given) < 2:
         raise refuse("compare", "there is nothing to compare", "give two scenarios or more")
     with Call("compare", options, StudyOptions) as call:
-        return Result(*call.perform({"compare": {}}, *map(call.scenario, given)))
+        return Result(*call.perform("compare", *map(call.scenario, given)))
 
 
 @documented(StudyOptions)
@@ -85,12 +85,12 @@ def sweep(
         raise refuse("`vary`", "this is no dict", "write it as {'travel.speed_kmh': [30, 60]}")
     with Call("sweep", options, StudyOptions) as call:
         axes = [f"{key}={_values(it, key, call)}" for key, it in (vary or {}).items()]
-        task: dict[str, Any] = {"one_at_a_time" if one_at_a_time else "grid": axes}
+        points: dict[str, Any] = {"one_at_a_time" if one_at_a_time else "grid": axes}
         if samples is not None:
-            task = {"latin_hypercube": [axes, samples]}
+            points = {"latin_hypercube": [axes, samples]}
         elif design is not None:
-            task = {"design": call.file(_design(design, call), "design")}
-        return Result(*call.perform(task, call.scenario(scenario)))
+            points = {"file": call.file(_design(design, call), "design")}
+        return Result(*call.perform({"sweep": points}, call.scenario(scenario)))
 
 
 def _values(values: Any, key: str, call: Call) -> str:
@@ -145,13 +145,13 @@ def warmup(
         years: The years to simulate; by default twice the scenario's warm-up, and at least 20.
     """
     with Call("warmup", options, StudyOptions) as call:
-        task: dict[str, Any] = {"warmup_over": count("years", years)}
+        question: str | dict[str, Any] = {"warmup_over": count("years", years)}
         if call.options.keys() & {"warmup_years", "horizon_years"}:
             if years is not None:
                 remedy = "give it without `warmup_years` and `horizon_years`"
                 raise refuse("`years`", "the length is given twice", remedy)
-            task = {"warmup": {}}
-        return Result(*call.perform(task, call.scenario(scenario)))
+            question = "warmup"
+        return Result(*call.perform(question, call.scenario(scenario)))
 
 
 @documented(CheckOptions)
@@ -162,7 +162,7 @@ def check(scenario: ScenarioLike | None = None, **options: Unpack[CheckOptions])
         scenario: As for `run`.
     """
     with Call("check", options, CheckOptions) as call:
-        return Result(*call.perform({"check": {}}, call.scenario(scenario)))
+        return Result(*call.perform("check", call.scenario(scenario)))
 
 
 def open(folder: FilePath) -> Result:
@@ -171,8 +171,7 @@ def open(folder: FilePath) -> Result:
     That of a calibration gives a `Calibrated`, and that of a siting question a `Located`.
     """
     root = Path(_frames.path_text(folder, "`folder`"))
-    with Call("open", {}, ScenarioOptions) as call:
-        parts = call.perform({"open": str(root)})
+    parts = _work.read(str(root))
     result = Result(*parts)
     found = result.to_dict()
     if "options" in found:

@@ -17,7 +17,7 @@ Progress: TypeAlias = "bool | Callable[[float, int], object] | None"
 _POLL_SECONDS = 0.2
 #: A call that is over sooner shows no progress unless asked to.
 _QUIET_SECONDS = 1.0
-#: Runs stop within a simulated day. Reading, routing and screening end first, by themselves.
+#: Runs stop within a simulated day. Reading and screening end first, by themselves.
 _STOP_SECONDS = 5.0
 _BAR_WIDTH = 20
 
@@ -62,6 +62,17 @@ class _Bar:
         else:
             self._display.update({"text/plain": line}, raw=True)
         self._line = line
+
+
+def read(folder: str) -> tuple[_native.Results, list[Problem], Wording]:
+    """The results in a finished folder, whose warnings are raised as those of a study are."""
+    wording = Wording()
+    with wording.errors():
+        results = _native.open(folder)
+    warnings = wording.problems(results.warnings())
+    for problem in warnings:
+        warn(problem)
+    return results, warnings, wording
 
 
 def perform(

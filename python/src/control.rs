@@ -68,6 +68,11 @@ impl Watcher for Control {
         state.done = state.earlier as f64 + runs;
     }
 
+    fn prepare(&self, stage: &str, done: usize, total: usize) {
+        let note = (done < total).then(|| format!("{stage}: {} %", 100 * done / total));
+        self.state().note = note.unwrap_or_default();
+    }
+
     fn note(&self, text: &str) {
         self.state().note = text.into();
     }

@@ -4,7 +4,6 @@
 //! follows it through a [`Control`].
 
 mod control;
-mod request;
 
 use std::ffi::OsString;
 use std::path::PathBuf;
@@ -13,10 +12,10 @@ use pyo3::exceptions::{PyException, PyTypeError};
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 use serde_json::json;
-use simcare::{ResultSet, Scenario, Simulator};
+use simcare::study::{Request, Watcher};
+use simcare::{Execution, ResultSet, Scenario, Simulator};
 
 use control::Control;
-use request::Request;
 
 // Elsewhere it is not known to get along with the copies of mimalloc in Python and pyarrow.
 #[cfg(target_os = "linux")]
@@ -82,7 +81,16 @@ impl Results {
 fn work(py: Python<'_>, request: &str, control: &Control) -> PyResult<Results> {
     let request: Request =
         serde_json::from_str(request).map_err(|error| PyTypeError::new_err(error.to_string()))?;
-    py.detach(|| request.answer(control)).map(Results).map_err(fault)
+    let results =
+        py.detach(|| Execution::new(&Simulator::new()).watcher(control).perform(&request));
+    let doubts = results.as_ref().err().into_iter().flat_map(simcare::Error::warnings);
+    doubts.for_each(|warning| control.warn(warning));
+    results.map(Results).map_err(fault)
+}
+
+#[pyfunction]
+fn open(py: Python<'_>, folder: PathBuf) -> PyResult<Results> {
+    py.detach(|| ResultSet::open(folder)).map(Results).map_err(fault)
 }
 
 #[pyfunction]
@@ -102,6 +110,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<Control>()?;
     module.add_class::<Results>()?;
     module.add_function(wrap_pyfunction!(work, module)?)?;
+    module.add_function(wrap_pyfunction!(open, module)?)?;
     module.add_function(wrap_pyfunction!(built_in, module)?)?;
     module.add_function(wrap_pyfunction!(command, module)?)
 }

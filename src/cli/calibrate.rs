@@ -3,12 +3,13 @@
 use std::num::{NonZeroU32, NonZeroUsize};
 use std::path::PathBuf;
 
-use super::console;
-use super::options::{ExecutionArgs, ScenarioArgs};
-use super::progress::Progress;
+use super::options::ScenarioArgs;
+use super::study::{self, FolderArgs, StudyCommand};
 use crate::error::Result;
 use crate::run::Simulator;
-use crate::study::Calibration;
+use crate::store::layout::CALIBRATED;
+use crate::study::calibrate::fitting::Fitting;
+use crate::study::request::{Question, Request};
 
 const EXAMPLES: &str = "The best point is checked with --runs runs on fresh seeds.
 
@@ -40,39 +41,35 @@ pub(super) struct Args {
     /// The runs at each point [default: as the targets' noise needs, and at most --runs]
     #[arg(long, value_name = "N", requires = "vary")]
     search_runs: Option<NonZeroU32>,
-    /// Store each run and write calibrated.ron here; the same command goes on after a break
-    #[arg(long, value_name = "DIR")]
-    out: Option<PathBuf>,
-    /// Write over a folder that holds a different calibration or other files
-    #[arg(long, requires = "out")]
-    force: bool,
     #[command(flatten)]
     scenario: ScenarioArgs,
     #[command(flatten)]
-    execution: ExecutionArgs,
+    folder: FolderArgs,
+}
+
+impl StudyCommand for Args {
+    fn request(&self) -> Result<Request> {
+        let fitting = Fitting {
+            targets: self.targets.clone(),
+            vary: self.vary.clone(),
+            durations: self.durations.clone(),
+            registrations: self.registrations.clone(),
+            budget: self.budget.map(NonZeroUsize::get),
+            search_runs: self.search_runs.map(NonZeroU32::get),
+        };
+        Ok(self.folder.add_to(self.scenario.ask(Question::Calibrate(fitting))?))
+    }
+
+    fn json(&self) -> bool {
+        self.folder.execution.json
+    }
 }
 
 pub(super) fn execute(args: Args, simulator: &Simulator) -> Result<()> {
-    let scenario = args.scenario.load()?;
-    console::warn(scenario.warnings());
-    let calibration = Calibration {
-        scenario,
-        targets: args.targets,
-        vary: args.vary,
-        durations: args.durations,
-        registrations: args.registrations,
-        budget: args.budget.map(NonZeroUsize::get),
-        search_runs: args.search_runs.map(NonZeroU32::get),
-        threads: Some(args.execution.threads()),
-        max_memory: args.execution.max_memory,
+    let performed = study::perform(&args.request()?, simulator, |_| Ok(()))?;
+    let scenario = match &args.folder.out {
+        Some(out) => format!("\nWrote {}\n", out.join(CALIBRATED).display()),
+        None => format!("\n{}", performed.results.text_of(CALIBRATED).unwrap_or_default()),
     };
-    let calibrated =
-        calibration.conduct(simulator, args.out.as_deref(), args.force, &Progress::new())?;
-    console::print(&match args.out {
-        _ if args.execution.json => calibrated.to_json(),
-        Some(out) => format!("{calibrated}\nWrote {}\n", out.join("calibrated.ron").display()),
-        None => format!("{calibrated}\n{}", calibrated.to_ron()),
-    })?;
-    console::warn(&calibrated.warnings());
-    Ok(())
+    performed.show(args.json(), &scenario)
 }

@@ -2,9 +2,12 @@
 
 use super::console;
 use super::options::{ExecutionArgs, ScenarioArgs};
+use super::progress::Progress;
 use crate::error::Result;
-use crate::output::check::Check;
 use crate::run::Simulator;
+use crate::study::Watcher;
+use crate::study::check::Check;
+use crate::study::request::{Question, Request};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -18,8 +21,13 @@ pub(super) struct Args {
 }
 
 pub(super) fn execute(args: Args, simulator: &Simulator) -> Result<()> {
-    let check = Check::of(args.scenario.load(), simulator, args.execution.budget());
-    console::warn(&check.warnings);
-    console::print(&if args.execution.json { check.to_json() } else { check.text() })?;
+    let request = args.scenario.ask(Question::Check).map(|it| args.execution.add_to(it));
+    let budget = args.execution.add_to(Request::default()).budget()?;
+    let progress = Progress::new();
+    let scenario = request.and_then(|request| request.read_scenario(&progress));
+    let check = Check::of(scenario, simulator, budget);
+    check.warnings.iter().for_each(|warning| progress.warn(warning));
+    let shown = if args.execution.json { check.to_json() } else { check.text() };
+    console::print(&console::with_flags(&shown))?;
     check.outcome
 }

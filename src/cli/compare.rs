@@ -1,12 +1,9 @@
 //! `simcare compare`.
 
-use super::conduct::StudyArgs;
-use super::console;
 use super::options::Changes;
+use super::study::{StudyArgs, StudyCommand};
 use crate::error::Result;
-use crate::run::Simulator;
-use crate::scenario::Scenario;
-use crate::study::Study;
+use crate::study::request::{Question, Request};
 
 const EXAMPLES: &str = "The options apply to every scenario.
 
@@ -26,26 +23,17 @@ pub(super) struct Args {
     #[command(flatten)]
     changes: Changes,
     #[command(flatten)]
-    pub options: StudyArgs,
+    options: StudyArgs,
 }
 
-impl Args {
-    pub(super) fn study(&self) -> Result<Study> {
-        let mut shown = Vec::new();
-        let mut load = |source: &String| -> Result<Scenario> {
-            let scenario = self.changes.load(Some(source))?;
-            // Scenarios that share a table share its warnings.
-            let mut warnings = scenario.warnings().to_vec();
-            warnings.retain(|warning| !shown.contains(warning));
-            console::warn(&warnings);
-            shown.extend(warnings);
-            Ok(scenario)
-        };
-        let reference = load(&self.reference)?;
-        Ok(Study::compare(reference, self.others.iter().map(load).collect::<Result<Vec<_>>>()?))
+impl StudyCommand for Args {
+    fn request(&self) -> Result<Request> {
+        let sources = [&self.reference].into_iter().chain(&self.others);
+        let scenarios = sources.map(|source| self.changes.applied_to(Some(source))).collect();
+        Ok(self.options.add_to(Request { scenarios, ..Request::new(Question::Compare) }))
     }
-}
 
-pub(super) fn execute(args: Args, simulator: &Simulator) -> Result<()> {
-    args.options.ready(args.study()?, simulator)?.conduct()
+    fn json(&self) -> bool {
+        self.options.folder.execution.json
+    }
 }

@@ -1,4 +1,4 @@
-//! Standard output for results, standard error for the rest.
+//! Standard output for results, standard error for the rest, and options spelled as flags.
 
 use std::io::{ErrorKind, Write};
 
@@ -17,9 +17,23 @@ pub(super) fn print(text: &str) -> Result<()> {
     }
 }
 
+/// Writes a line to standard error. One that cannot be shown must not stop the work.
+pub(super) fn remark(line: &str) {
+    let _ = writeln!(std::io::stderr(), "{}", with_flags(line));
+}
+
 pub(super) fn warn(warnings: &[Problem]) {
-    for warning in warnings {
-        // A warning that cannot be shown must not stop the work.
-        let _ = writeln!(std::io::stderr(), "warning: {warning}");
-    }
+    warnings.iter().for_each(|warning| remark(&format!("warning: {warning}")));
+}
+
+/// The library writes "the option `max_runs`" and "the override KEY=VALUE". On the command line
+/// these are `--max-runs` and `--set KEY=VALUE`.
+pub(super) fn with_flags(text: &str) -> String {
+    let text = text.replace("the override ", "--set ");
+    let mut pieces = text.split("the option `");
+    let first = pieces.next().unwrap_or_default().to_owned();
+    pieces.fold(first, |text, piece| {
+        let (name, rest) = piece.split_once('`').unwrap_or((piece, ""));
+        format!("{text}--{}{rest}", name.replace('_', "-"))
+    })
 }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use super::console;
 use crate::error::Result;
 use crate::load::starter;
-use crate::output::account;
+use crate::present::inputs;
 use crate::scenario::Scenario;
 
 #[derive(clap::Args)]
@@ -31,7 +31,7 @@ pub(super) fn execute(args: Args) -> Result<()> {
         Ok(scenario) => {
             console::warn(scenario.warnings());
             let (patients, physicians) = (scenario.patient_count(), scenario.physicians().len());
-            let tables = account::text(&scenario);
+            let tables = inputs::text(&scenario);
             format!("{tables}Patients: {patients}. Physicians: {physicians}. Read its comments")
         }
         Err(error) => {

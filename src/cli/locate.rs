@@ -2,16 +2,11 @@
 
 use std::path::PathBuf;
 
-use super::console;
-use super::options::{ExecutionArgs, ScenarioArgs};
-use super::progress::Progress;
+use super::options::ScenarioArgs;
+use super::study::{FolderArgs, PrecisionArgs, StudyCommand};
 use crate::error::Result;
-use crate::output::siting::Conduct;
-use crate::run::Simulator;
-use crate::study::Study;
-use crate::study::locate::criterion::{Criterion, Limit};
-use crate::study::locate::{Question, Siting};
-use crate::study::precision::{Precision, Target};
+use crate::study::locate::siting::{Question, Siting};
+use crate::study::request::{self, Request};
 
 const EXAMPLES: &str =
     "The screen's criteria are mean_distance, worst_distance, mean_time, worst_time, \
@@ -60,47 +55,30 @@ pub(super) struct Args {
     screen_only: bool,
     /// The criteria that fill the shortlist in turns [default: crowding,mean_distance]
     #[arg(long, value_name = "CRITERION", value_delimiter = ',')]
-    screen: Vec<Criterion>,
+    screen: Vec<String>,
     /// How near a practice covers a person, such as 5km or 15min [default: the catchment]
     #[arg(long, value_name = "LIMIT")]
-    within: Option<Limit>,
+    within: Option<String>,
     /// How many options the screen keeps
-    #[arg(long, value_name = "N", default_value_t = Siting::SHORTLIST)]
+    #[arg(long, value_name = "N", default_value_t = Siting::default().shortlist)]
     shortlist: usize,
     /// How many of them get fresh runs
-    #[arg(long, value_name = "N", default_value_t = Siting::FINALISTS)]
+    #[arg(long, value_name = "N", default_value_t = Siting::default().finalists)]
     finalists: usize,
-    #[command(flatten)]
-    scenario: ScenarioArgs,
-    /// Store each run, and write the options and the report here; the same command goes on after
-    /// a break
-    #[arg(long, value_name = "DIR", help_heading = "Study")]
-    out: Option<PathBuf>,
-    /// Write over a folder that holds a different question or other files
-    #[arg(long, requires = "out", help_heading = "Study")]
-    force: bool,
-    /// Add runs of the finalists until intervals are this narrow: NAME=1%, NAME=0.5 or 1%
-    #[arg(long, value_name = "TARGET", value_delimiter = ',', help_heading = "Study")]
-    precision: Vec<Target>,
-    /// The most runs that --precision may go to
-    #[arg(
-        long,
-        value_name = "N",
-        default_value_t = 200,
-        requires = "precision",
-        help_heading = "Study"
-    )]
-    max_runs: u32,
     /// Show this indicator too; may be repeated
-    #[arg(long, value_name = "NAME", value_delimiter = ',', help_heading = "Study")]
+    #[arg(long, value_name = "NAME", value_delimiter = ',')]
     indicator: Vec<String>,
     #[command(flatten)]
-    execution: ExecutionArgs,
+    scenario: ScenarioArgs,
+    #[command(flatten)]
+    precision: PrecisionArgs,
+    #[command(flatten)]
+    folder: FolderArgs,
 }
 
-impl Args {
-    fn siting(&self) -> Siting {
-        Siting {
+impl StudyCommand for Args {
+    fn request(&self) -> Result<Request> {
+        let siting = Siting {
             question: match self.open {
                 Some(count) => Question::Open { count, from_scratch: self.from_scratch },
                 None if self.close => Question::Close,
@@ -112,38 +90,22 @@ impl Args {
             worst_area: self.worst_area,
             screen_only: self.screen_only,
             screen: self.screen.clone(),
-            within: self.within,
+            within: self.within.clone(),
             shortlist: self.shortlist,
             finalists: self.finalists,
             indicators: self.indicator.clone(),
+        };
+        // A region that is planned from nothing has no physicians but the candidates.
+        let mut scenario = self.scenario.clone();
+        if self.from_scratch && scenario.scenario.is_none() && scenario.changes.physicians.is_none()
+        {
+            scenario.changes.physicians.clone_from(&self.candidates);
         }
+        let request = scenario.ask(request::Question::Locate(siting))?;
+        Ok(self.folder.add_to(self.precision.add_to(request)))
     }
 
-    fn tune(&self, study: Study) -> Study {
-        let mut study = study.threads(self.execution.threads());
-        if let Some(limit) = self.execution.max_memory {
-            study = study.max_memory(limit);
-        }
-        if self.precision.is_empty() {
-            return study;
-        }
-        study.precision(Precision { targets: self.precision.clone(), max_runs: self.max_runs })
+    fn json(&self) -> bool {
+        self.folder.execution.json
     }
-}
-
-pub(super) fn execute(mut args: Args, simulator: &Simulator) -> Result<()> {
-    // A region that is planned from nothing has no physicians but the candidates.
-    let changes = &mut args.scenario.changes;
-    if args.from_scratch && args.scenario.scenario.is_none() && changes.physicians.is_none() {
-        changes.physicians.clone_from(&args.candidates);
-    }
-    let scenario = args.scenario.load()?;
-    console::warn(scenario.warnings());
-    let (tune, out, force) = (&|study| args.tune(study), args.out.as_deref(), args.force);
-    let (answer, _) = args
-        .siting()
-        .conduct(&scenario, &Conduct { simulator, tune, out, force, watcher: &Progress::new() })?;
-    console::print(&if args.execution.json { answer.to_json() } else { answer.to_string() })?;
-    console::warn(&answer.problems());
-    Ok(())
 }

@@ -2,9 +2,10 @@
 
 use std::path::PathBuf;
 
-use super::conduct::present;
+use super::progress::Progress;
+use super::study::Performed;
 use crate::error::Result;
-use crate::output::merge::merge;
+use crate::execution::folders::merge;
 
 const EXAMPLES: &str = "Example:
   simcare run eifel/baseline --shard 1/2 --out part-1
@@ -29,5 +30,6 @@ pub(super) struct Args {
 }
 
 pub(super) fn execute(args: Args) -> Result<()> {
-    present(&merge(&args.parts, &args.out, args.force)?, &[], args.json)
+    let results = merge(&args.parts, &args.out, args.force)?;
+    Performed { results, progress: Progress::new() }.show(args.json, "")
 }

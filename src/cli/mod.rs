@@ -3,7 +3,6 @@
 mod calibrate;
 mod check;
 mod compare;
-mod conduct;
 mod console;
 mod init;
 mod locate;
@@ -14,6 +13,8 @@ mod profile;
 mod progress;
 mod report;
 mod run;
+mod slurm;
+mod study;
 mod submit;
 mod sweep;
 mod synth;
@@ -21,7 +22,6 @@ mod travel;
 mod warmup;
 
 use std::ffi::OsString;
-use std::io::Write;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
@@ -40,7 +40,7 @@ const EXAMPLES: &str = "Examples:
 #[command(name = "simcare", version, after_help = EXAMPLES)]
 enum Command {
     /// Run a scenario and print its indicators
-    Run(run::Args),
+    Run(run::LocalArgs),
     /// Set scenarios against the first, with paired intervals
     Compare(compare::Args),
     /// Vary parameters of a scenario
@@ -99,10 +99,10 @@ pub fn main_with(
     let arguments: Vec<OsString> = arguments.into_iter().collect();
     let outcome = match Command::parse_from(&arguments) {
         Command::Run(args) => run::execute(args, &simulator),
-        Command::Compare(args) => compare::execute(args, &simulator),
-        Command::Sweep(args) => sweep::execute(args, &simulator),
-        Command::Warmup(args) => warmup::execute(args, &simulator),
-        Command::Locate(args) => locate::execute(args, &simulator),
+        Command::Compare(args) => study::execute(&args, &simulator),
+        Command::Sweep(args) => study::execute(&args, &simulator),
+        Command::Warmup(args) => study::execute(&args, &simulator),
+        Command::Locate(args) => study::execute(&args, &simulator),
         Command::Travel(args) => travel::execute(args),
         Command::Calibrate(args) => calibrate::execute(args, &simulator),
         Command::Report(args) => report::execute(args),
@@ -116,10 +116,7 @@ pub fn main_with(
     };
     let Err(error) = outcome else { return 0 };
     console::warn(error.warnings());
-    for problem in error.problems() {
-        // With standard error gone too, the exit status is all that is left to say.
-        let _ = writeln!(std::io::stderr(), "error: {problem}");
-    }
+    error.problems().iter().for_each(|problem| console::remark(&format!("error: {problem}")));
     if error.is_wrong_input() { 2 } else { 1 }
 }
 

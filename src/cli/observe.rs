@@ -5,14 +5,14 @@ use std::path::PathBuf;
 use clap::ArgGroup;
 
 use crate::error::{Error, Result};
+use crate::execution::watch::{has_ending, watch};
 use crate::measure::observe::event_log::EventLog;
 use crate::measure::observe::trace::Trace;
 use crate::measure::observe::window::{DayRange, Window};
 use crate::model::calendar::Calendar;
-use crate::output::draft::Draft;
-use crate::output::folder::is_reserved;
-use crate::output::watch::{has_ending, watch};
 use crate::run::Experiment;
+use crate::store::draft::Draft;
+use crate::store::layout::is_reserved;
 
 #[derive(clap::Args)]
 #[group(id = "observe")]
@@ -61,7 +61,7 @@ impl Args {
 }
 
 /// Does nothing unless one of the options is given.
-pub(super) fn execute(args: &Args, experiment: &Experiment) -> Result<()> {
+pub(super) fn execute(args: &Args, experiment: impl FnOnce() -> Result<Experiment>) -> Result<()> {
     if !args.is_traced() && args.event_log.is_none() {
         return Ok(());
     }
@@ -73,6 +73,7 @@ pub(super) fn execute(args: &Args, experiment: &Experiment) -> Result<()> {
         let message = "a result folder keeps this name for a file of its own";
         return Err(Error::input(file.display().to_string(), message, "choose another name"));
     }
+    let experiment = experiment()?;
     let calendar = Calendar::of(experiment.scenario().parameters());
     let window = |usual| Window::new(args.days.unwrap_or(usual), calendar);
     let draft = |file: &Option<PathBuf>| {

@@ -1,19 +1,17 @@
 //! The options that several commands share.
 
-use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use crate::engine::bytes::{Bytes, parse_size};
-use crate::engine::control::Control;
 use crate::error::{Error, Result};
-use crate::scenario::Scenario;
-use crate::study::memory::Budget;
+use crate::load::ScenarioBuilder;
+use crate::study::request::{Question, Request};
 
 /// Far above any machine, and below what an operating system refuses.
 const MAX_THREADS: i64 = 4096;
 
 /// One scenario, with the changes that the command line makes to it.
-#[derive(clap::Args)]
+#[derive(Clone, clap::Args)]
 pub(super) struct ScenarioArgs {
     /// A RON file, or a built-in name such as eifel/baseline
     pub scenario: Option<String>,
@@ -22,8 +20,8 @@ pub(super) struct ScenarioArgs {
 }
 
 impl ScenarioArgs {
-    /// Leaves it to the caller to show the scenario's warnings.
-    pub(super) fn load(&self) -> Result<Scenario> {
+    /// The request that asks `question` of this scenario.
+    pub(super) fn ask(&self, question: Question) -> Result<Request> {
         let Changes { population, physicians, .. } = &self.changes;
         if self.scenario.is_none() && (population.is_none() || physicians.is_none()) {
             return Err(Error::input(
@@ -33,11 +31,12 @@ impl ScenarioArgs {
                  or give both --population and --physicians",
             ));
         }
-        self.changes.load(self.scenario.as_deref())
+        let scenarios = vec![self.changes.applied_to(self.scenario.as_deref())];
+        Ok(Request { scenarios, ..Request::new(question) })
     }
 }
 
-#[derive(clap::Args)]
+#[derive(Clone, clap::Args)]
 #[command(next_help_heading = "Scenario")]
 pub(super) struct Changes {
     /// A table of where people live: lat, lon, population
@@ -64,10 +63,8 @@ pub(super) struct Changes {
 }
 
 impl Changes {
-    pub(super) fn load(&self, source: Option<&str>) -> Result<Scenario> {
-        let progress = std::sync::Arc::new(super::travel::show_progress);
-        let control = Control { progress: Some(progress), ..Control::default() };
-        let mut builder = Scenario::builder().control(control);
+    pub(super) fn applied_to(&self, source: Option<&str>) -> ScenarioBuilder {
+        let mut builder = ScenarioBuilder::default();
         if let Some(source) = source {
             builder = builder.source(source);
         }
@@ -86,7 +83,7 @@ impl Changes {
         for assignment in self.set.iter().chain(named.iter().flatten()) {
             builder = builder.set(assignment);
         }
-        builder.build()
+        builder
     }
 }
 
@@ -111,12 +108,8 @@ pub(super) struct ExecutionArgs {
 }
 
 impl ExecutionArgs {
-    pub(super) fn threads(&self) -> usize {
-        let cores = || std::thread::available_parallelism().map_or(1, NonZeroUsize::get);
-        self.threads.map_or_else(cores, usize::from)
-    }
-
-    pub(super) fn budget(&self) -> Budget {
-        Budget::new(self.max_memory)
+    pub(super) fn add_to(&self, request: Request) -> Request {
+        let max_memory = self.max_memory.map(|limit| limit.0.to_string());
+        Request { threads: self.threads.map(usize::from), max_memory, ..request }
     }
 }

@@ -5,11 +5,13 @@ use std::time::Instant;
 
 use super::console;
 use super::options::{ExecutionArgs, ScenarioArgs};
+use super::progress::Progress;
 use crate::engine::bytes::Bytes;
 use crate::error::Result;
 use crate::run::profile::Profile;
 use crate::run::{Simulator, start_thread_pool};
 use crate::study::memory::Need;
+use crate::study::request::Question;
 
 const EXAMPLES: &str = "One run is measured, whatever --runs says.
 
@@ -28,11 +30,11 @@ pub(super) struct Args {
 
 pub(super) fn execute(args: Args, simulator: &Simulator) -> Result<()> {
     let began = Instant::now();
-    let scenario = args.scenario.load()?;
-    console::warn(scenario.warnings());
+    let request = args.execution.add_to(args.scenario.ask(Question::Run)?);
+    let scenario = request.read_scenario(&Progress::new())?;
     let experiment = simulator.prepare(&scenario)?;
-    args.execution.budget().admit(scenario.name(), Need::of(&experiment))?;
-    let threads = args.execution.threads();
+    request.budget()?.admit(scenario.name(), Need::of(&experiment))?;
+    let threads = request.threads();
     start_thread_pool(threads);
     let profile = Profile::take(&experiment, threads > 1, began.elapsed())?;
     if args.execution.json {

@@ -3,7 +3,11 @@
 use std::path::PathBuf;
 
 use super::console;
+use super::progress::Progress;
 use crate::error::Result;
+use crate::execution::folders::add_observed;
+use crate::present::result_set::ResultSet;
+use crate::store::layout::REPORT;
 
 const EXAMPLES: &str = "It writes DIR/report.html, which opens in any browser and needs no network.
 
@@ -14,7 +18,7 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Args {
-    /// A folder that run, compare, sweep, warmup, calibrate or merge has written with --out
+    /// A folder that a study or merge has written with --out
     #[arg(value_name = "DIR")]
     folder: PathBuf,
     /// Show this table of observations beside the results; may be repeated
@@ -24,7 +28,9 @@ pub(super) struct Args {
 
 pub(super) fn execute(args: Args) -> Result<()> {
     if !args.observed.is_empty() {
-        console::warn(&crate::output::observed::add(&args.folder, &args.observed)?);
+        add_observed(&args.folder, &args.observed, &Progress::new())?;
     }
-    console::print(&format!("{}\n", crate::output::report::write(&args.folder)?.display()))
+    let path = args.folder.join(REPORT);
+    ResultSet::open(&args.folder)?.save_report(&path)?;
+    console::print(&format!("{}\n", path.display()))
 }

@@ -1,11 +1,12 @@
 //! `simcare run`.
 
-use super::conduct::StudyArgs;
+use super::observe;
 use super::options::ScenarioArgs;
-use super::{console, observe};
+use super::study::{self, StudyArgs, StudyCommand};
 use crate::error::Result;
 use crate::run::Simulator;
 use crate::study::Study;
+use crate::study::request::{Question, Request};
 
 const EXAMPLES: &str = "Examples:
   simcare run eifel/baseline
@@ -15,25 +16,41 @@ const EXAMPLES: &str = "Examples:
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
-#[group(skip)]
 pub(super) struct Args {
-    #[command(flatten)]
-    scenario: ScenarioArgs,
-    #[command(flatten)]
-    study: StudyArgs,
-    #[command(flatten, next_help_heading = "Inside one run")]
-    observe: observe::Args,
     /// Check the model's invariants during every run, and stop if one breaks
     #[arg(long)]
     verify: bool,
+    #[command(flatten)]
+    scenario: ScenarioArgs,
+    #[command(flatten)]
+    options: StudyArgs,
 }
 
-pub(super) fn execute(args: Args, simulator: &Simulator) -> Result<()> {
-    let simulator = &if args.verify { simulator.clone().verified() } else { simulator.clone() };
-    let scenario = args.scenario.load()?;
-    console::warn(scenario.warnings());
-    let ready = args.study.ready(Study::run(scenario.clone()), simulator)?;
-    observe::execute(&args.observe, &simulator.prepare(&scenario)?)?;
-    drop(scenario);
-    ready.conduct()
+/// The same, with the options that only work on this machine.
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(super) struct LocalArgs {
+    #[command(flatten)]
+    run: Args,
+    #[command(flatten, next_help_heading = "Inside one run")]
+    observe: observe::Args,
+}
+
+impl StudyCommand for Args {
+    fn request(&self) -> Result<Request> {
+        let request = self.options.add_to(self.scenario.ask(Question::Run)?);
+        Ok(Request { verify: self.verify, ..request })
+    }
+
+    fn json(&self) -> bool {
+        self.options.folder.execution.json
+    }
+}
+
+pub(super) fn execute(LocalArgs { run, observe }: LocalArgs, simulator: &Simulator) -> Result<()> {
+    let watch = |study: Study| {
+        let simulator = if run.verify { simulator.clone().verified() } else { simulator.clone() };
+        observe::execute(&observe, || simulator.prepare(&study.scenarios[0]))
+    };
+    study::perform(&run.request()?, simulator, watch)?.show(run.json(), "")
 }

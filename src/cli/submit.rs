@@ -1,26 +1,26 @@
 //! `simcare submit`.
 
 use std::ffi::OsString;
-use std::io::Write;
 
 use serde_json::json;
 
-use super::conduct::StudyArgs;
-use super::options::ScenarioArgs;
-use super::{compare, console, sweep, warmup};
+use super::progress::Progress;
+use super::slurm::{Order, Receipt, Step, Submission};
+use super::study::StudyCommand;
+use super::{calibrate, compare, console, locate, run, sweep, warmup};
 use crate::error::{Error, Result};
-use crate::output::numerals::counted;
-use crate::output::slurm::{Receipt, Request, Step, Submission};
+use crate::present::numerals::counted;
 use crate::run::Simulator;
-use crate::study::Study;
-use crate::study::memory::peak_so_far;
+use crate::study::prepared::Keep;
+use crate::study::task::Task;
 
 const EXAMPLES: &str = "Repeat the command to submit only what is missing.
 
 Examples:
   simcare submit run eifel/baseline --runs 200 --out results
   simcare submit compare a.ron b.ron --out results --sbatch=--time=30 --sbatch=--partition=short
-  simcare submit sweep a.ron --design samples.csv --out results --tasks 100 --dry-run";
+  simcare submit sweep a.ron --design samples.csv --out results --tasks 100 --dry-run
+  simcare submit locate a.ron --open 2 --out sites --threads 16";
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES, next_help_heading = "Slurm")]
@@ -41,18 +41,17 @@ pub(super) struct Args {
 #[derive(clap::Subcommand)]
 enum Command {
     /// The runs of one scenario
-    Run {
-        #[command(flatten)]
-        scenario: ScenarioArgs,
-        #[command(flatten)]
-        options: StudyArgs,
-    },
+    Run(run::Args),
     /// Scenarios against the first
     Compare(compare::Args),
     /// A sweep over parameters
     Sweep(sweep::Args),
     /// A study of the warm-up
     Warmup(warmup::Args),
+    /// A calibration, whose rounds share one job
+    Calibrate(calibrate::Args),
+    /// A siting question, whose rounds share one job
+    Locate(locate::Args),
 }
 
 pub(super) fn execute(
@@ -61,50 +60,38 @@ pub(super) fn execute(
     launcher: &[OsString],
     typed: &[OsString],
 ) -> Result<()> {
-    let (study, options) = match &args.command {
-        Command::Run { scenario, options } => {
-            let scenario = scenario.load()?;
-            console::warn(scenario.warnings());
-            (Study::run(scenario), options)
-        }
-        Command::Compare(args) => (args.study()?, &args.options),
-        Command::Sweep(args) => (args.study(simulator)?, &args.options),
-        Command::Warmup(args) => (args.study()?, &args.options),
+    let command: &dyn StudyCommand = match &args.command {
+        Command::Run(args) => args,
+        Command::Compare(args) => args,
+        Command::Sweep(args) => args,
+        Command::Warmup(args) => args,
+        Command::Calibrate(args) => args,
+        Command::Locate(args) => args,
     };
-    let Some(out) = &options.out else {
+    let request = command.request()?;
+    let Some(out) = &request.out else {
         let remedy = "give --out DIR, on a file system that the nodes share";
         return Err(Error::input("--out", "the tasks need a folder to write to", remedy));
     };
-    if options.shard.is_some() {
+    if request.shard.is_some() {
         let remedy = "leave it out; --tasks N sets their number";
         return Err(Error::input("--shard", "submit makes the shards itself", remedy));
     }
-    let prepared = options.prepare(study, simulator)?;
-    let execution = &options.execution;
-    let threads = execution.threads.map_or(1, usize::from);
-    let mut memory = prepared.need.total(threads, prepared.plan.scenarios.len());
-    // This machine's memory says nothing about the nodes', so only the user's budget counts.
-    if let Some(limit) = execution.max_memory {
-        prepared.admit()?;
-        memory = memory.min(limit);
-    }
+    let progress = Progress::new();
+    let task = Task::new(&request.load(simulator, &progress)?, simulator, Keep::Places, &progress)?;
     let mut arguments = study_arguments(typed.iter().skip(2).cloned());
-    if execution.threads.is_none() {
+    if request.threads.is_none() {
         arguments.insert(1, "--threads=1".into());
     }
-    let request = Request {
-        plan: &prepared.plan,
+    let order = Order {
+        task: &task,
         out,
-        force: options.force,
         launcher,
         arguments,
-        threads,
-        memory,
-        reading: peak_so_far(),
         most_tasks: args.tasks,
         sbatch_options: &args.sbatch,
     };
-    let (text, object) = match request.next_step()? {
+    let (text, object) = match order.next_step()? {
         Step::Finished => (
             format!("Nothing to submit: {} is complete.\n", out.display()),
             json!({"state": "complete"}),
@@ -113,45 +100,40 @@ pub(super) fn execute(
             format!("Nothing submitted: job {} of this study is still in the queue.\n", jobs[0]),
             json!({"state": "queued", "jobs": jobs}),
         ),
-        Step::Submit(submission) => send(&request, &submission, args.dry_run)?,
+        Step::Submit(submission) => send(&order, &submission, args.dry_run)?,
     };
-    console::print(&if execution.json { format!("{object:#}\n") } else { text })
+    console::print(&if command.json() { format!("{object:#}\n") } else { text })
 }
 
 /// What to say about it, as text and as JSON.
 fn send(
-    request: &Request<'_>,
+    order: &Order<'_>,
     submission: &Submission,
     dry_run: bool,
 ) -> Result<(String, serde_json::Value)> {
-    let Submission { runs, tasks, .. } = *submission;
-    for note in &submission.notes {
-        // A note that cannot be shown must not stop the work.
-        let _ = writeln!(std::io::stderr(), "{note}");
-    }
-    let unit = if submission.is_split { "part" } else { "run" };
-    let work = format!("{} in {}", counted(runs, unit), counted(tasks, "task"));
+    submission.notes.iter().for_each(|note| console::remark(note));
+    let Submission { runs, tasks, work, merge, .. } = submission;
+    let amount = match runs {
+        Some(runs) => format!("{} in {}", counted(runs, order.task.unit()), counted(tasks, "task")),
+        None => "the whole search".into(),
+    };
     if dry_run {
-        let array = submission.array.as_ref();
-        let merge = submission.merge.after(array.map(|_| "ARRAY_JOB_ID"));
-        let calls: Vec<String> =
-            array.into_iter().chain([&merge]).map(ToString::to_string).collect();
-        let text = format!("# {work}, then the merge\n{}", calls.join("\n"));
+        let merge = merge.as_ref().map(|it| it.after(work.as_ref().map(|_| "ARRAY_JOB_ID")));
+        let calls: Vec<String> = work.iter().chain(&merge).map(ToString::to_string).collect();
+        let then = if merge.is_some() { ", then the merge" } else { "" };
+        let text = format!("# {amount}{then}\n{}", calls.join("\n"));
         return Ok((
             text,
             json!({"state": "dry_run", "runs": runs, "tasks": tasks, "calls": calls}),
         ));
     }
-    let Receipt { array, merge, warnings } = request.submit(submission)?;
+    let Receipt { work, merge, warnings } = order.submit(submission)?;
     console::warn(&warnings);
-    let first = array
-        .as_ref()
-        .map_or("Every run is stored.".to_owned(), |id| format!("Job {id} does {work}."));
-    let text = format!(
-        "{first} Job {merge} then writes the tables.\nLogs: {}\n",
-        request.logs()?.display()
-    );
-    let jobs: Vec<String> = array.into_iter().chain([merge]).collect();
+    let first = work.as_ref().map(|id| format!("Job {id} does {amount}."));
+    let then = merge.as_ref().map(|id| format!(" Job {id} then writes the tables."));
+    let (first, logs) = (first.unwrap_or("Every run is stored.".into()), order.logs()?);
+    let text = format!("{first}{}\nLogs: {}\n", then.unwrap_or_default(), logs.display());
+    let jobs: Vec<String> = work.into_iter().chain(merge).collect();
     Ok((text, json!({"state": "submitted", "runs": runs, "tasks": tasks, "jobs": jobs})))
 }
 

@@ -3,14 +3,11 @@
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
-use super::conduct::StudyArgs;
-use super::console;
 use super::options::ScenarioArgs;
+use super::study::{StudyArgs, StudyCommand};
 use crate::error::Result;
-use crate::run::Simulator;
-use crate::study::sweep::Variation;
-use crate::study::sweep::points::Choice;
-use crate::study::{Points, Study};
+use crate::study::Points;
+use crate::study::request::{Question, Request};
 
 const EXAMPLES: &str = "VALUES is one of:
   20,40,60     a list
@@ -29,7 +26,7 @@ Examples:
 pub(super) struct Args {
     /// A key of the scenario and the values to try; repeat it for every combination
     #[arg(long, value_name = "KEY=VALUES", required_unless_present = "design")]
-    vary: Vec<Variation>,
+    vary: Vec<String>,
     /// Sample N points instead of taking every combination
     #[arg(long, visible_alias = "lhs", value_name = "N", conflicts_with = "one_at_a_time")]
     latin_hypercube: Option<NonZeroUsize>,
@@ -42,24 +39,21 @@ pub(super) struct Args {
     #[command(flatten)]
     scenario: ScenarioArgs,
     #[command(flatten)]
-    pub options: StudyArgs,
+    options: StudyArgs,
 }
 
-impl Args {
-    pub(super) fn study(&self, simulator: &Simulator) -> Result<Study> {
-        let base = self.scenario.load()?;
-        console::warn(base.warnings());
-        let vary = self.vary.clone();
-        let choice = match (&self.design, self.latin_hypercube) {
-            (Some(file), _) => Choice::File(file.clone()),
-            (_, Some(count)) => Choice::LatinHypercube(vary, count),
-            _ if self.one_at_a_time => Choice::OneAtATime(vary),
-            _ => Choice::Grid(vary),
+impl StudyCommand for Args {
+    fn request(&self) -> Result<Request> {
+        let points = match (&self.design, self.latin_hypercube) {
+            (Some(file), _) => Points::file(file),
+            (_, Some(count)) => Points::latin_hypercube(&self.vary, count)?,
+            _ if self.one_at_a_time => Points::one_at_a_time(&self.vary)?,
+            _ => Points::grid(&self.vary)?,
         };
-        Study::sweep(base, &Points(choice), simulator)
+        Ok(self.options.add_to(self.scenario.ask(Question::Sweep(points))?))
     }
-}
 
-pub(super) fn execute(args: Args, simulator: &Simulator) -> Result<()> {
-    args.options.ready(args.study(simulator)?, simulator)?.conduct()
+    fn json(&self) -> bool {
+        self.options.folder.execution.json
+    }
 }

@@ -1,16 +1,15 @@
-//! `simcare travel`, and the progress bar of routing.
+//! `simcare travel`.
 
 use std::path::PathBuf;
-use std::sync::{Mutex, PoisonError};
-
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use super::console;
 use super::options::ScenarioArgs;
+use super::progress::Progress;
 use crate::error::Result;
-use crate::output::draft::Draft;
-use crate::output::matrix;
-use crate::study::locate::with_candidates;
+use crate::execution::with_candidates;
+use crate::present::matrix;
+use crate::store::draft::Draft;
+use crate::study::request::Question;
 
 const EXAMPLES: &str =
     "The file has from_id, to_id, minutes and km, and reads back as travel.matrix.
@@ -40,29 +39,11 @@ pub(super) struct Args {
 
 pub(super) fn execute(args: Args) -> Result<()> {
     let file = Draft::begin(&args.out, args.overwrite)?;
-    let mut scenario = args.scenario.load()?;
-    if let Some(candidates) = &args.candidates {
-        scenario = with_candidates(&scenario, candidates)?;
-    }
-    console::warn(scenario.warnings());
+    let progress = Progress::new();
+    let request = args.scenario.ask(Question::Travel(args.candidates.clone()))?;
+    let scenario = request.read_scenario(&progress)?;
+    let scenario = with_candidates(&scenario, args.candidates.as_deref(), &progress)?;
     let summary = matrix::write(&scenario, file)?;
     let json = || format!("{:#}\n", serde_json::json!(summary));
     console::print(&if args.json { json() } else { summary.to_string() })
-}
-
-/// Draws nothing unless standard error is a terminal.
-pub(super) fn show_progress(step: &str, done: usize, total: usize) {
-    static BAR: Mutex<Option<ProgressBar>> = Mutex::new(None);
-    let mut bar = BAR.lock().unwrap_or_else(PoisonError::into_inner);
-    if done >= total {
-        return *bar = None;
-    }
-    let begin = || {
-        let style = ProgressStyle::with_template("{msg} {wide_bar} {percent:>3} %");
-        ProgressBar::new(total as u64)
-            .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
-            .with_message(step.to_owned())
-            .with_finish(ProgressFinish::AndClear)
-    };
-    bar.get_or_insert_with(begin).set_position(done as u64);
 }

@@ -1,11 +1,9 @@
 //! `simcare warmup`.
 
-use super::conduct::StudyArgs;
-use super::console;
 use super::options::ScenarioArgs;
+use super::study::{StudyArgs, StudyCommand};
 use crate::error::Result;
-use crate::run::Simulator;
-use crate::study::Study;
+use crate::study::request::{Question, Request};
 
 const EXAMPLES: &str = "The rule (MSER) can advise up to half of the years simulated.
 
@@ -22,21 +20,20 @@ pub(super) struct Args {
     #[command(flatten)]
     scenario: ScenarioArgs,
     #[command(flatten)]
-    pub options: StudyArgs,
+    options: StudyArgs,
 }
 
-impl Args {
-    pub(super) fn study(&self) -> Result<Study> {
-        let scenario = self.scenario.load()?;
-        console::warn(scenario.warnings());
+impl StudyCommand for Args {
+    fn request(&self) -> Result<Request> {
         let changes = &self.scenario.changes;
-        if changes.warmup_years.or(changes.horizon_years).is_some() {
-            return Study::warmup(scenario);
-        }
-        Study::warmup_over(&scenario, self.years)
+        let question = match changes.warmup_years.or(changes.horizon_years) {
+            Some(_) => Question::Warmup,
+            None => Question::WarmupOver(self.years),
+        };
+        Ok(self.options.add_to(self.scenario.ask(question)?))
     }
-}
 
-pub(super) fn execute(args: Args, simulator: &Simulator) -> Result<()> {
-    args.options.ready(args.study()?, simulator)?.conduct()
+    fn json(&self) -> bool {
+        self.options.folder.execution.json
+    }
 }

@@ -1,8 +1,8 @@
 //! Clock, event queue, dispatch and random streams. Nothing here knows of health care.
 
 pub(crate) mod bytes;
-pub(crate) mod control;
 pub(crate) mod dispatch;
+pub(crate) mod progress;
 pub(crate) mod queue;
 pub(crate) mod random;
 pub(crate) mod raw;

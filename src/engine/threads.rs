@@ -10,7 +10,9 @@ use bevy_tasks::{ComputeTaskPool, TaskPoolBuilder};
 
 /// Sizes Bevy's compute pool, once per process; later calls change nothing.
 pub(crate) fn start_thread_pool(threads: usize) {
-    ComputeTaskPool::get_or_init(|| TaskPoolBuilder::new().num_threads(threads.max(1)).build());
+    // A pool without threads of its own works on the caller's.
+    let own = if threads > 1 { threads } else { 0 };
+    ComputeTaskPool::get_or_init(|| TaskPoolBuilder::new().num_threads(own).build());
 }
 
 /// Whether this run has the pool to itself. Runs that go side by side keep off it.

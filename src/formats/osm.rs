@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use osmpbf::{BlobReader, BlobType, PrimitiveBlock};
 
-use crate::engine::control::Control;
+use crate::engine::progress::Stage;
 use crate::error::{Error, Result};
 use crate::scenario::place::Location;
 use crate::scenario::suggest::excerpt;
@@ -24,11 +24,10 @@ const KNOWN_FEATURES: [&str; 2] = ["OsmSchema-V0.6", "DenseNodes"];
 struct Reader<'a> {
     path: &'a Path,
     profile: &'a Profile,
-    control: &'a Control,
 }
 
-pub(crate) fn read(path: &Path, profile: &Profile, control: &Control) -> Result<Extract> {
-    let reader = Reader { path, profile, control };
+pub(crate) fn read(path: &Path, profile: &Profile) -> Result<Extract> {
+    let reader = Reader { path, profile };
     reader.check_header()?;
     let points = AtomicUsize::new(0);
     let blocks = reader.blocks("Reading roads", &|_| true, |block| {
@@ -108,7 +107,7 @@ impl Reader<'_> {
         work: impl Fn(&PrimitiveBlock) -> Result<T> + Sync,
     ) -> Result<Vec<T>> {
         let size = self.path.metadata().map_err(|cause| self.damaged(cause))?.len();
-        let (stage, mut seen) = (self.control.stage(step, size as usize), 0);
+        let (stage, mut seen) = (Stage::new(step, size as usize), 0);
         let blobs = self.open()?.inspect(|blob| {
             let offset = blob.as_ref().ok().and_then(|blob| blob.offset()).map_or(seen, |at| at.0);
             stage.advance(offset.saturating_sub(std::mem::replace(&mut seen, offset)) as usize);

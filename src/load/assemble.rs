@@ -9,7 +9,6 @@ use super::observed::registrations;
 use super::places::outliers;
 use super::population::cells;
 use super::{builtin, parameters, physicians, ranges, syntax, tables};
-use crate::engine::control::Control;
 use crate::error::{Error, Result};
 use crate::formats::findings::Findings;
 use crate::scenario::fitted::{self, Fitted};
@@ -19,12 +18,7 @@ use crate::scenario::suggest::{did_you_mean, excerpt};
 use crate::scenario::{Parts, Scenario};
 
 /// `earlier` is a scenario whose tables may serve again.
-pub(super) fn scenario(
-    name: String,
-    stack: Stack,
-    earlier: Option<&Parts>,
-    control: Control,
-) -> Result<Scenario> {
+pub(super) fn scenario(name: String, stack: Stack, earlier: Option<&Parts>) -> Result<Scenario> {
     let Stack { mut settings, former } = stack;
     check_version(&settings)?;
     let mut findings = Findings::default();
@@ -77,7 +71,7 @@ pub(super) fn scenario(
         inputs.extend(file);
         warnings.extend(remarks);
     }
-    let router = super::travel::router(&settings, &region, &sites, earlier, &control)
+    let router = super::travel::router(&settings, &region, &sites, earlier)
         .map_err(|error| error.after(&warnings))?;
     inputs.extend(router.table.iter().map(|table| table.file.clone()));
     warnings.extend(router.table.iter().flat_map(|table| table.warnings.clone()));
@@ -89,7 +83,6 @@ pub(super) fn scenario(
         population,
         sites,
         router,
-        control,
         patients,
         chronic_bound: OnceLock::new(),
         tables: Default::default(),

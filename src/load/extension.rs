@@ -26,7 +26,7 @@ pub(crate) fn files(scenario: &Scenario) -> impl Iterator<Item = &Path> {
 /// The RON that gives `scenario` again when it is saved in `folder`.
 pub(crate) fn text(scenario: &Scenario, folder: &Path) -> String {
     let settings = &scenario.0.settings;
-    let folder = folder.canonicalize().unwrap_or_default();
+    let folder = folder.canonicalize().unwrap_or_else(|_| folder.into());
     let last_file = settings.layers().iter().rposition(is_file);
     let mut group = Map::from_iter([("version".into(), 1.into())]);
     if let Some(layer) = last_file.map(|position| &settings.layers()[position]) {
@@ -46,6 +46,22 @@ pub(crate) fn text(scenario: &Scenario, folder: &Path) -> String {
 pub(crate) fn overrides(scenario: &Scenario, base: &Scenario) -> Vec<String> {
     let (settings, last) = (&scenario.0.settings, base.0.settings.layers().len() - 1);
     let changed = changes(settings, "", settings.tree(), last, Path::new(""));
+    changed.iter().map(|(key, value)| assignment(key, value)).collect()
+}
+
+/// The same for a `scenario` that was saved in `folder` and read again. Its paths start from
+/// there, but name the files that `base` has.
+pub(crate) fn differences(scenario: &Scenario, base: &Scenario, folder: &Path) -> Vec<String> {
+    fn differing(ours: &Value, base: &Value, folder: &Path) -> Map<String, Value> {
+        let changed = |(key, value): (&String, &Value)| match value {
+            _ if *value == base[key] => None,
+            Value::String(path) if folder.join(path).is_file() => None,
+            Value::Object(_) => Some((key.clone(), differing(value, &base[key], folder).into())),
+            _ => Some((key.clone(), value.clone())),
+        };
+        ours.as_object().into_iter().flatten().filter_map(changed).collect()
+    }
+    let changed = differing(scenario.0.settings.tree(), base.0.settings.tree(), folder);
     changed.iter().map(|(key, value)| assignment(key, value)).collect()
 }
 

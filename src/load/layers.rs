@@ -143,7 +143,7 @@ impl Stack {
 
     /// Adds `KEY=VALUE`.
     pub(super) fn add_override(&mut self, assignment: &str) -> Result<()> {
-        let label = format!("--set {}", excerpt(assignment));
+        let label = format!("the override {}", excerpt(assignment));
         let parts = assignment.split_once('=').map(|(key, text)| (path_of(key), text.trim()));
         let Some((Some(path), text)) = parts.filter(|(_, text)| !text.is_empty()) else {
             let remedy = "write KEY=VALUE, such as travel.speed_kmh=40";
@@ -162,9 +162,9 @@ impl Stack {
         self.add(option(label), &path, value)
     }
 
-    /// Adds `--population FILE` or `--physicians FILE`, which replaces table and list alike.
+    /// Adds the file of `population` or `physicians`, which replaces table and list alike.
     pub(super) fn add_table(&mut self, section: &str, file: &Path) -> Result<()> {
-        let label = format!("--{section}");
+        let label = format!("the option `{section}`");
         let Some(file) = file.to_str() else {
             return Err(Error::input(label, "the path is not valid Unicode", "rename the file"));
         };

@@ -25,7 +25,8 @@ mod write;
 
 use std::path::{Path, PathBuf};
 
-use crate::engine::control::Control;
+use serde::{Deserialize, Serialize};
+
 use crate::error::Result;
 use crate::scenario::Scenario;
 use crate::scenario::settings::Folder;
@@ -61,7 +62,7 @@ impl Scenario {
         for assignment in overrides {
             stack.add_override(assignment.as_ref())?;
         }
-        assemble::scenario(self.name().into(), stack, Some(&self.0), self.0.control.clone())
+        assemble::scenario(self.name().into(), stack, Some(&self.0))
     }
 }
 
@@ -81,7 +82,8 @@ impl Scenario {
 /// assert_eq!(scenario.physicians()[0].hours.weekly().hours(), 25.0);
 /// # Ok::<(), simcare::Error>(())
 /// ```
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
 #[must_use]
 pub struct ScenarioBuilder {
     source: Option<String>,
@@ -89,7 +91,6 @@ pub struct ScenarioBuilder {
     population: Option<PathBuf>,
     physicians: Option<PathBuf>,
     overrides: Vec<String>,
-    control: Control,
 }
 
 impl ScenarioBuilder {
@@ -123,12 +124,6 @@ impl ScenarioBuilder {
         self
     }
 
-    /// Steers the routing, of this scenario and of those that overrides make of it.
-    pub(crate) fn control(mut self, control: Control) -> Self {
-        self.control = control;
-        self
-    }
-
     /// Reads and checks everything. The error lists all the problems that were found.
     pub fn build(self) -> Result<Scenario> {
         let (mut stack, mut name) = (Stack::defaults()?, "scenario".to_owned());
@@ -156,6 +151,6 @@ impl ScenarioBuilder {
         for assignment in &self.overrides {
             stack.add_override(assignment)?;
         }
-        assemble::scenario(name, stack, None, self.control)
+        assemble::scenario(name, stack, None)
     }
 }

@@ -220,7 +220,7 @@ pub(super) fn list(
         ));
     }
     if total == 0.0 {
-        let remedy = "name a scenario such as eifel/baseline, or give `--physicians FILE`, \
+        let remedy = "name a scenario such as eifel/baseline, or give the option `physicians`, \
                       `physicians.file` or `physicians.list`";
         findings.error(Problem::new("physicians", "there are no physicians", remedy));
     } else if physicians.is_empty() && findings.is_clean() {

@@ -28,7 +28,8 @@ pub(crate) struct Watch {
 impl Watch {
     pub(crate) fn verdict(&self, run: u32) -> Result<(), Error> {
         let Some((time, message)) = &self.broken else { return Ok(()) };
-        let remedy = "run it without your plugins to find whose fault it is, and see `--trace`";
+        let remedy =
+            "run it without your plugins to find whose fault it is, and see the option `trace`";
         Err(Error::failure(
             format!("run {run}, {time}"),
             format!("an invariant is broken: {message}"),

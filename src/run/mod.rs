@@ -57,26 +57,57 @@ fn installer(plugin: impl Plugin + Clone) -> Installer {
 #[derive(Clone)]
 pub struct Simulator {
     plugins: Vec<Installer>,
+    /// The name of each plugin from outside this crate, and its revision if it declares one.
+    origins: Vec<(String, Option<u64>)>,
 }
 
 impl Simulator {
     /// The model without even the built-in behaviours.
     pub(crate) fn bare() -> Self {
-        Self { plugins: Vec::new() }
+        Self { plugins: Vec::new(), origins: Vec::new() }
     }
 
     /// Adds a plugin. It is cloned and built anew for every run, after those added before it.
+    ///
+    /// Stored runs cannot tell when a plugin's code has changed, so they are used again only in
+    /// the folder that they were made for.
     #[must_use]
     pub fn with_plugin(mut self, plugin: impl Plugin + Clone) -> Self {
+        self.origins.push((plugin.name().into(), None));
+        self.with_own(plugin)
+    }
+
+    /// Like [`with_plugin`](Self::with_plugin), for a plugin that declares a `name` and a
+    /// `revision`. Raise the revision whenever its results change: runs are stored under both, so
+    /// those of one revision are never taken for another's.
+    #[must_use]
+    pub fn with_declared_plugin(
+        mut self,
+        name: &str,
+        revision: u64,
+        plugin: impl Plugin + Clone,
+    ) -> Self {
+        self.origins.push((name.into(), Some(revision)));
+        self.with_own(plugin)
+    }
+
+    /// Adds a plugin of this crate, whose code the model's revision stands for.
+    pub(crate) fn with_own(mut self, plugin: impl Plugin + Clone) -> Self {
         self.plugins.push(installer(plugin));
         self
+    }
+
+    /// The outside plugins, as manifests and the keys of stored runs name them.
+    pub(crate) fn origins(&self) -> serde_json::Value {
+        let origins = self.origins.iter();
+        origins.map(|(name, at)| serde_json::json!({"name": name, "revision": at})).collect()
     }
 
     /// Has every run check the model's invariants, which makes it several times slower. One that
     /// breaks any stops, and [`Run::finish`] says which.
     #[must_use]
     pub fn verified(self) -> Self {
-        self.with_plugin(crate::measure::verify::plugin)
+        self.with_own(crate::measure::verify::plugin)
     }
 
     /// Checks the scenario's strategies and behaviours. It is quick, and draws no patient.

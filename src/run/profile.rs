@@ -170,7 +170,7 @@ impl Profile {
             queue_peak,
             bytes_per_patient: component_bytes(&mut run),
             estimated_memory_bytes: experiment.shared_memory().0 + experiment.memory_per_run().0,
-            peak_memory_bytes: peak_memory(),
+            peak_memory_bytes: process_status("VmHWM:"),
         })
     }
 }
@@ -212,8 +212,15 @@ fn component_bytes(run: &mut Run) -> Vec<ComponentBytes> {
     bytes.into_iter().filter_map(row).collect()
 }
 
-fn peak_memory() -> Option<u64> {
+/// The most bytes that this process has held so far beyond the program itself, or 0 if unknown.
+pub(crate) fn memory_held() -> u64 {
+    let [peak, program] = ["VmHWM:", "RssFile:"].map(|name| process_status(name).unwrap_or(0));
+    peak.saturating_sub(program)
+}
+
+/// In bytes, from Linux's list of kilobytes. `sysinfo` has no figure for the peak.
+fn process_status(name: &str) -> Option<u64> {
     let status = std::fs::read_to_string("/proc/self/status").ok()?;
-    let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?;
+    let line = status.lines().find_map(|line| line.strip_prefix(name))?;
     Some(line.trim().strip_suffix("kB")?.trim().parse::<u64>().ok()? * 1024)
 }

@@ -33,7 +33,6 @@ use bevy_ecs::resource::Resource;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 
-use crate::engine::control::Control;
 use crate::error::{Problem, Result};
 use draw::Population;
 use parameters::Parameters;
@@ -66,8 +65,6 @@ pub(crate) struct Parts {
     pub population: Population,
     pub sites: Arc<Rows<Site>>,
     pub router: Router,
-    /// Steers the routing of this scenario's variants.
-    pub control: Control,
     pub patients: OnceLock<Vec<PatientSpec>>,
     /// See [`Population::chronic_bound`].
     pub chronic_bound: OnceLock<u64>,

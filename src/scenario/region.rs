@@ -19,7 +19,7 @@ pub(crate) fn most_physicians(is_split: bool) -> usize {
 
 /// What to do about too many.
 pub(crate) const FEWER_PHYSICIANS: &str = "simulate a smaller region; or with `registration: ()`, \
-    simulate it in parts: `--set split.patients=50000`";
+    simulate it in parts: `split.patients=50000`";
 
 /// One physician or other clinician, as a scenario or a plugin describes them.
 #[derive(Clone, Debug, PartialEq)]

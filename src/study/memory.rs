@@ -1,6 +1,6 @@
 //! How much memory there is, and how many runs fit into it.
 
-use std::path::Path;
+use sysinfo::{Pid, Process, ProcessRefreshKind, ProcessesToUpdate, System};
 
 use crate::engine::bytes::Bytes;
 use crate::error::{Error, Result};
@@ -36,15 +36,19 @@ impl Budget {
     /// The user's figure, or else what the machine and its control groups allow.
     pub(crate) fn new(max_memory: Option<Bytes>) -> Self {
         if let Some(limit) = max_memory {
-            return Self { limit, source: "--max-memory" };
+            return Self { limit, source: "the option `max_memory`" };
         }
-        let machine = machine_memory().unwrap_or(u64::MAX);
-        let membership = std::fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
-        match cgroup_limit(Path::new("/sys/fs/cgroup"), &membership) {
-            Some(limit) if limit < machine => {
+        let (mut system, process) = (System::new(), Pid::from_u32(std::process::id()));
+        system.refresh_memory();
+        let (only, nothing) = (ProcessesToUpdate::Some(&[process]), ProcessRefreshKind::nothing());
+        system.refresh_processes_specifics(only, false, nothing);
+        let of_group = system.process(process).and_then(Process::cgroup_limits);
+        match (system.available_memory(), of_group.map(|limits| limits.total_memory)) {
+            (free, Some(limit)) if limit < free => {
                 Self { limit: Bytes(limit), source: "the limit of this container or job" }
             }
-            _ => Self { limit: Bytes(machine), source: "what this machine has free" },
+            (0, _) => Self { limit: Bytes(u64::MAX), source: "no limit is known" },
+            (free, _) => Self { limit: Bytes(free), source: "what this machine has free" },
         }
     }
 
@@ -60,10 +64,10 @@ impl Budget {
                 "one run needs about {} of memory, but the budget is {} ({})",
                 one, self.limit, self.source
             ),
-            "raise the budget with --max-memory, take a smaller region, simulate it in parts with \
-             registered lists (--set 'registration=()' --set split.patients=50000), or cap the physicians \
-             that a patient considers: --set consideration.nearest=20 \
-             --set consideration.distant_mean=1",
+            "raise the budget with the option `max_memory`, or take a smaller region. Or simulate it \
+             in parts with registered lists (`registration=()` and `split.patients=50000`), or cap \
+             the physicians that a patient considers (`consideration.nearest=20` and \
+             `consideration.distant_mean=1`)",
         ))
     }
 
@@ -71,49 +75,6 @@ impl Budget {
     pub(crate) fn runs_at_once(self, need: Need, wanted: usize, scenarios: usize) -> usize {
         (2..=wanted).rfind(|&runs| need.total(runs, scenarios) <= self.limit).unwrap_or(1)
     }
-}
-
-fn machine_memory() -> Option<u64> {
-    if cfg!(target_os = "macos") {
-        let answer = std::process::Command::new("sysctl").args(["-n", "hw.memsize"]).output();
-        return String::from_utf8(answer.ok()?.stdout).ok()?.trim().parse().ok();
-    }
-    kernel_figure("/proc/meminfo", "MemAvailable:")
-}
-
-/// The most that this process has held so far, beyond the program itself; nothing if unknown.
-/// It comes in steps, so that equal calls seldom differ.
-pub(crate) fn peak_so_far() -> Bytes {
-    const STEP: u64 = 32 << 20;
-    let figure = |name| kernel_figure("/proc/self/status", name).unwrap_or(0);
-    Bytes(figure("VmHWM:").saturating_sub(figure("RssFile:")).next_multiple_of(STEP))
-}
-
-/// In bytes, from one of Linux's lists of kilobytes.
-fn kernel_figure(file: &str, name: &str) -> Option<u64> {
-    let info = std::fs::read_to_string(file).ok()?;
-    let line = info.lines().find_map(|line| line.strip_prefix(name))?;
-    line.trim_end_matches("kB").trim().parse::<u64>().ok()?.checked_mul(1024)
-}
-
-/// The tightest limit on the way up from the process's own group, in either version of cgroups.
-fn cgroup_limit(root: &Path, membership: &str) -> Option<u64> {
-    let limits = membership.lines().filter_map(|line| {
-        let (controllers, group) = line.split_once(':')?.1.split_once(':')?;
-        let (mount, file) = match controllers {
-            "" => (root.to_owned(), "memory.max"),
-            _ if controllers.split(',').any(|name| name == "memory") => {
-                (root.join("memory"), "memory.limit_in_bytes")
-            }
-            _ => return None,
-        };
-        let groups = Path::new(group.trim_start_matches('/')).ancestors();
-        groups
-            .filter_map(|group| std::fs::read_to_string(mount.join(group).join(file)).ok())
-            .filter_map(|limit| limit.trim().parse::<u64>().ok())
-            .min()
-    });
-    limits.min()
 }
 
 #[cfg(test)]
@@ -129,23 +90,5 @@ mod tests {
         assert_eq!(budget.runs_at_once(need, 8, 5), 2);
         assert!(Budget::new(Some(Bytes(400))).admit("x", need).is_ok());
         assert!(Budget::new(Some(Bytes(399))).admit("x", need).is_err());
-    }
-
-    #[test]
-    fn the_tightest_enclosing_control_group_counts() {
-        let root = tempfile::tempdir().unwrap();
-        for (file, limit) in [
-            ("job/step/memory.max", "max\n"),
-            ("job/memory.max", "2000\n"),
-            ("memory.max", "5000\n"),
-            ("memory/memory.limit_in_bytes", "700\n"),
-        ] {
-            let file = root.path().join(file);
-            std::fs::create_dir_all(file.parent().unwrap()).unwrap();
-            std::fs::write(file, limit).unwrap();
-        }
-        assert_eq!(cgroup_limit(root.path(), "0::/job/step\n"), Some(2000));
-        assert_eq!(cgroup_limit(root.path(), "3:cpu:/job\n4:memory:/docker/1\n"), Some(700));
-        assert_eq!(cgroup_limit(root.path(), "3:cpu:/job\n"), None);
     }
 }

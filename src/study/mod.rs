@@ -17,25 +17,34 @@
 
 mod builder;
 pub(crate) mod calibrate;
+pub(crate) mod check;
+pub(crate) mod executor;
 pub(crate) mod locate;
 pub(crate) mod memory;
+pub(crate) mod merge;
 pub(crate) mod observed;
 pub(crate) mod outcome;
 pub(crate) mod plan;
 pub(crate) mod precision;
 pub(crate) mod prepared;
-pub(crate) mod runner;
+pub(crate) mod request;
+pub(crate) mod results;
+mod runner;
 pub(crate) mod sensitivity;
 pub(crate) mod statistics;
+pub(crate) mod stored;
 pub(crate) mod sweep;
+pub(crate) mod task;
 mod trend;
 pub(crate) mod warmup;
 mod warnings;
+pub(crate) mod watcher;
 
 pub use builder::Study;
-pub use calibrate::Calibration;
-pub use locate::request::Locate;
+pub use calibrate::builder::Calibration;
+pub use locate::builder::Locate;
 pub use outcome::{Difference, Outcome, ScenarioOutcome};
-pub use runner::Watcher;
+pub use request::Request;
 pub use statistics::Estimate;
 pub use sweep::points::Points;
+pub use watcher::Watcher;

@@ -92,7 +92,7 @@ impl ScenarioOutcome {
 }
 
 impl Outcome {
-    /// Asks `obtain` for the runs that `plan` needs, `step` more at a time while its precision is
+    /// Asks `obtain` for the whole runs that `plan` needs, `step` more at a time while its precision is
     /// not met. Runs past the first number that meets it are left out, so `step` changes nothing.
     pub(crate) fn gather(
         plan: &Plan,
@@ -104,13 +104,13 @@ impl Outcome {
         let mut outcome = Self { plan: plan.clone(), scenarios, folder_warnings: Vec::new() };
         let mut runs = 1..=plan.runs;
         loop {
-            let jobs = plan.jobs(runs.clone());
+            let of_case = |case| runs.clone().map(move |run| Job::whole(case, run));
+            let jobs: Vec<Job> = (0..plan.scenarios.len()).flat_map(of_case).collect();
             let mut results: BTreeMap<Job, RunResult> =
                 jobs.iter().copied().zip(obtain(&jobs)?).collect();
             for run in runs.clone() {
                 for (case, scenario) in outcome.scenarios.iter_mut().enumerate() {
-                    let parts = plan.jobs_of(case, run).filter_map(|job| results.remove(&job));
-                    scenario.runs.extend(RunResult::join(parts));
+                    scenario.runs.extend(results.remove(&Job::whole(case, run)));
                 }
                 if run >= plan.most_runs() || run >= plan.runs && outcome.too_wide().is_empty() {
                     return Ok(outcome);

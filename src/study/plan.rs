@@ -2,19 +2,23 @@
 
 use std::fmt;
 use std::ops::RangeInclusive;
+use std::path::Path;
 use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use super::precision::Precision;
-use super::sweep::Sweep;
+use super::sweep::design::Sweep;
 use crate::error::{Error, Result};
 use crate::measure::indicators::result::Indicator;
+use crate::run::Simulator;
 use crate::scenario::{InputFile, Scenario};
+use crate::store::manifest::{Manifest, unreadable};
+use crate::store::runs::Key;
 
 /// The most runs in a study, over all its scenarios.
-pub(super) const MAX_JOBS: usize = 2_000_000;
+pub(crate) const MAX_JOBS: usize = 2_000_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -60,6 +64,9 @@ pub(crate) struct Case {
     /// Every setting. Null for the point of a sweep, which is [`Sweep::resolved`] with `values`.
     #[serde(default, skip_serializing_if = "Value::is_null")]
     pub resolved: Value,
+    /// What its runs are stored under.
+    #[serde(default)]
+    pub key: Key,
 }
 
 /// The limit on the physicians whom a patient considers, which departs from the paper.
@@ -100,12 +107,17 @@ impl fmt::Display for SplitInto {
 
 impl Case {
     /// How many jobs each run is.
-    fn parts(&self) -> u32 {
+    pub(super) fn parts(&self) -> u32 {
         self.split.map_or(1, |split| split.parts)
     }
 
     /// Leaves `values` and `resolved` empty.
-    pub(super) fn new(name: String, scenario: &Scenario) -> Self {
+    pub(super) fn new(
+        name: String,
+        scenario: &Scenario,
+        split: Option<SplitInto>,
+        key: Key,
+    ) -> Self {
         let parameters = scenario.parameters();
         let (nearest, distant_mean) =
             (parameters.consideration.nearest, parameters.consideration.distant_mean);
@@ -118,10 +130,11 @@ impl Case {
             horizon_years: parameters.horizon_years.0,
             consideration_cap: (nearest.is_some() || distant_mean.is_some())
                 .then_some(Cap { nearest, distant_mean }),
-            split: None,
+            split,
             values: Vec::new(),
             inputs: scenario.inputs(),
             resolved: Value::Null,
+            key,
         }
     }
 }
@@ -144,6 +157,33 @@ impl Job {
 }
 
 impl Plan {
+    /// That of the study in `folder`, which has this `manifest`.
+    pub(crate) fn of(manifest: &Manifest, folder: &Path) -> Result<Self> {
+        let plan = Self::deserialize(manifest.fields());
+        let mut plan = plan.map_err(|error| unreadable(folder, error))?;
+        if manifest.is_first_format() {
+            let (fingerprint, cases) = (manifest.fingerprint(), plan.scenarios.iter_mut());
+            cases.enumerate().for_each(|(at, it)| it.key = Key::in_first_format(&fingerprint, at));
+        }
+        // The first release had another label for this one.
+        for indicator in plan.indicators.iter_mut().filter(|it| it.name == "access_distance_km") {
+            indicator.label = "Travel distance".into();
+        }
+        let misfit = || unreadable(folder, "its scenarios and runs do not fit together");
+        Some(plan).filter(Self::is_consistent).ok_or_else(misfit)
+    }
+
+    pub(super) fn manifest(&self, simulator: &Simulator) -> Manifest {
+        let mut fields = json!(self);
+        fields["plugins"] = simulator.origins();
+        Manifest::new(self.scenarios[0].seed, fields)
+    }
+
+    /// Every setting of a scenario; for the point of a sweep, those of the unchanged one.
+    pub(crate) fn settings(&self, case: usize) -> &Value {
+        self.sweep.as_ref().map_or(&self.scenarios[case].resolved, |sweep| &sweep.resolved)
+    }
+
     /// The jobs that make up one run.
     pub(crate) fn jobs_of(&self, case: usize, run: u32) -> impl Iterator<Item = Job> + use<> {
         let is_split = self.scenarios[case].split.is_some();
@@ -166,7 +206,7 @@ impl Plan {
     }
 
     /// Whether a plan that was read from a file is one that a study can have made.
-    pub(crate) fn is_consistent(&self) -> bool {
+    fn is_consistent(&self) -> bool {
         let cases = self.scenarios.len();
         let fits = |sweep: &Sweep| {
             self.scenarios.iter().all(|case| case.values.len() == sweep.keys.len())
@@ -175,7 +215,7 @@ impl Plan {
         };
         (1..=self.most_runs()).contains(&self.runs)
             && (1..=MAX_JOBS).contains(&self.job_count())
-            && self.scenarios.iter().all(|case| case.parts() > 0)
+            && self.scenarios.iter().all(|case| case.parts() > 0 && case.key.is_sound())
             && self.sweep.as_ref().is_none_or(fits)
     }
 
@@ -192,6 +232,12 @@ impl Plan {
 
     pub(crate) fn all_jobs(&self) -> Vec<Job> {
         self.jobs(1..=self.most_runs())
+    }
+
+    /// The jobs of one shard.
+    pub(super) fn jobs_in(&self, shard: Shard) -> Vec<Job> {
+        let jobs = self.all_jobs().into_iter();
+        jobs.filter(|&job| self.shard_of(job, shard.count) == shard).collect()
     }
 
     /// Jobs are dealt out run by run, so that none changes its shard when runs are added.
@@ -212,9 +258,24 @@ impl Plan {
         self.indicators.iter().find(|indicator| indicator.name == name).ok_or_else(|| {
             let known: Vec<&str> = self.indicators.iter().map(|known| &*known.name).collect();
             let remedy = format!("choose from {}", known.join(", "));
-            Error::input(option, format!("there is no indicator `{name}`"), remedy)
+            Error::option(option, format!("there is no indicator `{name}`"), remedy)
         })
     }
+}
+
+/// The manifest of a search that starts from `scenario`, and reads `more` tables beside its own.
+/// `fields` say what kind of search it is, what it asks, and with how much effort.
+pub(super) fn search_manifest(
+    scenario: &Scenario,
+    more: &[InputFile],
+    simulator: &Simulator,
+    mut fields: Value,
+) -> Manifest {
+    let (name, inputs) = (scenario.name(), [&scenario.inputs(), more].concat());
+    fields["scenarios"] =
+        json!([{"name": name, "inputs": inputs, "resolved": scenario.resolved()}]);
+    fields["plugins"] = simulator.origins();
+    Manifest::new(scenario.parameters().seed, fields)
 }
 
 /// Part `number` of `count`, from 1.

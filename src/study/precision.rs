@@ -6,7 +6,6 @@ use std::str::FromStr;
 use serde::{Deserialize, Serialize};
 
 use super::statistics::Estimate;
-use crate::error::Error;
 
 /// With fewer runs, an interval is too often narrow by chance.
 const LEAST_RUNS: u32 = 10;
@@ -33,13 +32,6 @@ pub(crate) enum HalfWidth {
 }
 
 impl Precision {
-    /// `None` without a target.
-    pub(super) fn parse(targets: &[impl AsRef<str>], max_runs: u32) -> Result<Option<Self>, Error> {
-        let targets = targets.iter().map(|text| Error::parse("--precision", text.as_ref()));
-        let targets: Vec<Target> = targets.collect::<Result<_, _>>()?;
-        Ok((!targets.is_empty()).then_some(Self { targets, max_runs }))
-    }
-
     /// The runs to begin with, where the scenario asks for `runs`.
     pub(super) fn first_runs(&self, runs: u32) -> u32 {
         runs.max(LEAST_RUNS.min(self.max_runs)).max(3)

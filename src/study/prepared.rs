@@ -1,26 +1,49 @@
-//! A study that has been checked, and the order in which its runs are done.
+//! Scenarios that have been checked against the plugins, and the plan of their runs.
 
 use std::collections::BTreeMap;
 
+use serde_json::json;
+
+use super::builder::Study;
 use super::memory::{Budget, Need};
-use super::outcome::Outcome;
-use super::plan::{Job, Plan, Shard};
-use super::runner::{Runner, Store, Watcher};
+use super::plan::{Case, Kind, MAX_JOBS, Plan, SplitInto};
+use super::precision::Precision;
+use super::request::Question;
+use super::sweep::design::Point;
 use crate::error::{Error, Problem, Result};
-use crate::measure::indicators::result::RunResult;
-use crate::run::{Simulator, start_thread_pool};
+use crate::measure::indicators::result::Indicator;
+use crate::measure::places::Recording;
+use crate::run::{Experiment, Simulator};
 use crate::scenario::Scenario;
+use crate::store::runs::Key;
+
+/// Past either, a sweep keeps only each run's indicators.
+const DETAILED_POINTS: usize = 50;
+const DETAILED_CELLS: usize = 100_000;
+/// The other columns of the tables that have one for each indicator.
+const RESERVED: [&str; 8] = ["scenario", "run", "year", "warmup", "id", "name", "lat", "lon"];
+
+/// How much is kept of each run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Keep {
+    Indicators,
+    /// The figures of each year and physician too.
+    Details,
+    /// Those, and the results by place.
+    Places,
+}
 
 /// How to make one scenario of the study.
 pub(super) struct Source {
     pub base: Scenario,
-    pub overrides: Vec<String>,
+    /// What a sweep or a search changes in it.
+    pub point: Option<Point>,
 }
 
 impl Source {
     /// A copy with patients of its own, which go when it goes.
-    pub(super) fn scenario(&self) -> Result<Scenario> {
-        self.base.with_overrides(&self.overrides)
+    fn scenario(&self) -> Result<Scenario> {
+        self.base.with_overrides(self.point.as_ref().map_or(&[], |point| &point.overrides))
     }
 }
 
@@ -28,53 +51,164 @@ pub(crate) struct Prepared {
     pub plan: Plan,
     pub(super) sources: Vec<Source>,
     pub(super) simulator: Simulator,
+    pub(super) keep: Keep,
     pub(super) threads: usize,
-    pub(super) budget: Budget,
+    budget: Budget,
     /// The scenario that needs the most memory, and how much.
-    pub(super) largest: String,
+    largest: String,
     pub need: Need,
     /// The plugins', about any of the scenarios.
     pub warnings: Vec<Problem>,
 }
 
+impl Study {
+    /// Checks every scenario, and draws no patient. A large sweep keeps less than it is asked to.
+    pub(super) fn prepare(&self, simulator: &Simulator, keep: Keep) -> Result<Prepared> {
+        let Some(design) = &self.design else {
+            let source = |base: &Scenario| Source { base: base.clone(), point: None };
+            return self.prepare_sources(
+                self.scenarios.iter().map(source).collect(),
+                simulator,
+                keep,
+            );
+        };
+        let (points, cells) = (design.points.len(), self.scenarios[0].region().cells.len());
+        let is_small = points <= DETAILED_POINTS && points * cells <= DETAILED_CELLS;
+        let keep = if is_small { keep } else { Keep::Indicators };
+        self.prepare_points(design.points.iter().cloned(), simulator, keep)
+    }
+
+    /// The same for the first scenario at each of `points`.
+    pub(super) fn prepare_points(
+        &self,
+        points: impl Iterator<Item = Point>,
+        simulator: &Simulator,
+        keep: Keep,
+    ) -> Result<Prepared> {
+        let source = |point| Source { base: self.scenarios[0].clone(), point: Some(point) };
+        self.prepare_sources(points.map(source).collect(), simulator, keep)
+    }
+
+    fn prepare_sources(
+        &self,
+        sources: Vec<Source>,
+        simulator: &Simulator,
+        keep: Keep,
+    ) -> Result<Prepared> {
+        let mut plan = self.outline(sources.len(), keep)?;
+        let reference = &self.scenarios[0];
+        let mut largest = (String::new(), Need::default());
+        let (mut uses, mut warnings) = (BTreeMap::new(), Vec::new());
+        for source in &sources {
+            let changed = source.point.as_ref().map(|_| source.scenario()).transpose()?;
+            let scenario = changed.as_ref().unwrap_or(&source.base);
+            let experiment = simulator.prepare_like(scenario, reference)?;
+            add_indicators(&mut plan.indicators, experiment.indicators())?;
+            for warning in experiment.warnings() {
+                if !warnings.contains(warning) {
+                    warnings.push(warning.clone());
+                }
+            }
+
+            let parts = experiment.parts().len() as u32;
+            let split =
+                scenario.parameters().split.map(|it| SplitInto { patients: it.patients, parts });
+            // A region is split along the lines of the first scenario's population.
+            let lines = split.map(|_| Key::new(reference, &json!(null)));
+            let key = Key::new(scenario, &json!([format!("{keep:?}"), simulator.origins(), lines]));
+            let name = source.point.as_ref().map_or(scenario.name(), |point| &point.name);
+            let mut case = Case::new(numbered(name, &mut uses), scenario, split, key);
+            match &source.point {
+                Some(point) => case.values = point.values.clone(),
+                None => case.resolved = scenario.resolved(),
+            }
+            let mut need = Need::of(&experiment);
+            if keep == Keep::Places {
+                // The parts of a run are joined once all are done.
+                let holder = if parts > 1 { &mut need.shared } else { &mut need.per_run };
+                holder.0 += Recording::memory(scenario).0;
+            }
+            if need.total(1, 1) > largest.1.total(1, 1) {
+                largest = (case.name.clone(), need);
+            }
+            plan.scenarios.push(case);
+        }
+        if plan.job_count() > MAX_JOBS {
+            let message =
+                format!("the study has {} parts, and the limit is {MAX_JOBS}", plan.job_count());
+            return Err(Error::input("split", message, "take larger parts or fewer runs"));
+        }
+        let targets = plan.precision.iter().flat_map(|precision| &precision.targets);
+        let of_targets = targets.filter_map(|it| Some(("precision", it.indicator.as_ref()?)));
+        let shown = self.request.indicators.iter().map(|name| ("indicator", name));
+        for (option, name) in of_targets.chain(shown) {
+            plan.indicator(option, name)?;
+        }
+        Ok(Prepared {
+            plan,
+            sources,
+            simulator: simulator.clone(),
+            keep,
+            threads: self.request.threads(),
+            budget: self.request.budget()?,
+            largest: largest.0,
+            need: largest.1,
+            warnings,
+        })
+    }
+
+    /// The plan for so many scenarios, still without them and their indicators.
+    fn outline(&self, cases: usize, keep: Keep) -> Result<Plan> {
+        let (first, precision) = (&self.scenarios[0], self.request.precision()?);
+        let mut runs = first.parameters().runs;
+        if let Some(precision @ Precision { max_runs, .. }) = &precision {
+            runs = precision.first_runs(runs);
+            if *max_runs < runs {
+                let message = format!("{max_runs} is less than the {runs} runs to start with");
+                return Err(Error::option("max_runs", message, "raise it, or lower `runs`"));
+            }
+        }
+        let plan = Plan {
+            kind: match self.request.question {
+                Question::Compare => Kind::Compare,
+                Question::Sweep(_) => Kind::Sweep,
+                Question::Warmup | Question::WarmupOver(_) => Kind::Warmup,
+                _ => Kind::Run,
+            },
+            runs,
+            precision,
+            detailed: keep != Keep::Indicators,
+            indicators: Vec::new(),
+            sweep: self.design.as_ref().map(|design| design.sweep.clone()),
+            scenarios: Vec::new(),
+        };
+        let jobs = cases.saturating_mul(plan.most_runs() as usize);
+        if jobs > MAX_JOBS {
+            let message = format!("the study has {jobs} runs, and the limit is {MAX_JOBS}");
+            return Err(Error::input(first.name(), message, "take fewer runs or fewer points"));
+        }
+        Ok(plan)
+    }
+}
+
 impl Prepared {
-    /// Refuses a study that does not fit into memory, and starts the threads for one that does.
-    pub(crate) fn admit(&self) -> Result<()> {
-        self.budget.admit(&self.largest, self.need)?;
-        start_thread_pool(self.threads);
-        Ok(())
+    /// Refuses a study of which not even one run fits into memory.
+    pub(crate) fn check_memory(&self) -> Result<()> {
+        self.budget.admit(&self.largest, self.need)
     }
 
-    /// Does every run that `store` does not have yet.
-    pub(crate) fn execute(
-        &self,
-        store: Option<&dyn Store>,
-        watcher: &dyn Watcher,
-    ) -> Result<Outcome> {
-        let step = self.runs_at_once().div_ceil(self.sources.len()) as u32;
-        let step = if store.is_some_and(Store::is_closed) { 1 } else { step };
-        Outcome::gather(&self.plan, step, |jobs| self.obtain(jobs, store, watcher))
-    }
-
-    /// Does one part of the study, and returns the number of its runs. No part can know when the
-    /// precision is met, so each goes up to the limit.
-    pub(crate) fn execute_shard(
-        &self,
-        shard: Shard,
-        store: &dyn Store,
-        watcher: &dyn Watcher,
-    ) -> Result<usize> {
-        let mut jobs = self.plan.all_jobs();
-        jobs.retain(|&job| self.plan.shard_of(job, shard.count) == shard);
-        Ok(self.obtain(&jobs, Some(store), watcher)?.len())
-    }
-
-    fn runs_at_once(&self) -> usize {
+    pub(super) fn runs_at_once(&self) -> usize {
         self.budget.runs_at_once(self.need, self.threads, self.sources.len())
     }
 
-    /// A sweep over a table's settings reads the table again, perhaps hours after it was checked.
-    fn remake(&self, case: usize) -> Result<Scenario> {
+    /// The scenario at this position of the plan, ready to run.
+    pub(super) fn experiment(&self, case: usize) -> Result<Experiment> {
+        let reference = &self.sources[0].base;
+        // There is nothing to make room for, and a trace may have drawn the patients already.
+        if let [Source { point: None, .. }] = self.sources[..] {
+            return self.simulator.prepare(reference);
+        }
+        // A sweep over a table's settings reads the table again, perhaps hours after it was checked.
         let scenario = self.sources[case].scenario()?;
         let mut files = scenario.inputs().into_iter().zip(&self.plan.scenarios[case].inputs);
         match files.find(|(now, planned)| now.sha256 != planned.sha256) {
@@ -83,37 +217,30 @@ impl Prepared {
                 "this file has changed since the study began",
                 "restore it to go on, or start a new study",
             )),
-            None => Ok(scenario),
+            None => self.simulator.prepare_like(&scenario, reference),
         }
     }
+}
 
-    /// The results of `jobs`, which are in ascending order.
-    pub(crate) fn obtain(
-        &self,
-        jobs: &[Job],
-        store: Option<&dyn Store>,
-        watcher: &dyn Watcher,
-    ) -> Result<Vec<RunResult>> {
-        let stored = jobs.iter().filter_map(|&job| Some((job, store?.load(job)?)));
-        let mut results: BTreeMap<Job, RunResult> = stored.collect();
-        let missing: Vec<Job> =
-            jobs.iter().copied().filter(|job| !results.contains_key(job)).collect();
-        watcher.begin(results.len(), missing.len());
+fn add_indicators(known: &mut Vec<Indicator>, more: &[Indicator]) -> Result<()> {
+    for indicator in more {
+        if RESERVED.contains(&indicator.name.as_str()) {
+            let place = format!("indicator `{}`", indicator.name);
+            return Err(Error::input(place, "the result tables use this name", "rename it"));
+        }
+        if known.iter().all(|known| known.name != indicator.name) {
+            known.push(indicator.clone());
+        }
+    }
+    Ok(())
+}
 
-        let at_once = self.runs_at_once().min(missing.len());
-        let experiment = |case: usize| match &self.sources[..] {
-            // There is nothing to make room for, and a trace may have drawn the patients already.
-            [only] if only.overrides.is_empty() => self.simulator.prepare(&only.base),
-            _ => self.simulator.prepare_like(&self.remake(case)?, &self.sources[0].base),
-        };
-        let runner = Runner {
-            plan: &self.plan,
-            experiment: &experiment,
-            store,
-            at_once,
-            parallel: at_once < self.threads,
-        };
-        results.extend(runner.run(&missing, watcher)?);
-        Ok(results.into_values().collect())
+/// `name`, or `name (2)` and so on if it is taken.
+fn numbered(name: &str, uses: &mut BTreeMap<String, u32>) -> String {
+    let count = uses.entry(name.to_owned()).or_default();
+    *count += 1;
+    match *count {
+        1 => name.to_owned(),
+        count => numbered(&format!("{name} ({count})"), uses),
     }
 }

@@ -36,11 +36,16 @@ impl Outcome {
 
     /// Looks at the last third of the warm-up, and at no fewer than three years.
     fn trend(&self, scenario: &ScenarioOutcome) -> Option<Problem> {
-        let case = self.plan.scenarios.iter().find(|case| case.name == scenario.name)?;
-        // Part of a year holds other weekdays and seasons than a whole one, so it is left out.
-        let mut years: Vec<usize> = (0..case.warmup_years as usize).collect();
-        let count = years.len().div_ceil(3).max(3);
-        if years.len() < count && case.horizon_years >= 1.0 {
+        let position = self.plan.scenarios.iter().position(|case| case.name == scenario.name)?;
+        let (case, settings) = (&self.plan.scenarios[position], self.plan.settings(position));
+        // The first year begins with empty books, so it always differs from the next. Part of a
+        // year holds other weekdays and seasons than a whole one. Both are left out.
+        let mut years: Vec<usize> = (1..case.warmup_years as usize).collect();
+        let count = (case.warmup_years as usize).div_ceil(3).max(3);
+        // What a scenario changes in its horizon says nothing about its warm-up.
+        let changes = ["demography", "timeline"].map(|name| &settings["behaviours"][name]);
+        if years.len() < count && case.horizon_years >= 1.0 && changes.iter().all(|it| it.is_null())
+        {
             years.push(case.warmup_years.ceil() as usize);
         }
         let years = &years[years.len().saturating_sub(count)..];
@@ -60,7 +65,7 @@ impl Outcome {
             Problem::new(
                 &scenario.name,
                 format!("the warm-up ends in a clear trend ({span}: {})", trends.join(", ")),
-                "raise --warmup-years; `simcare warmup` advises on the length",
+                "raise the option `warmup_years`; `simcare warmup` advises on the length",
             )
         })
     }
@@ -75,7 +80,7 @@ impl Outcome {
                     "its seed differs from that of {}, which widens the intervals",
                     cases[0].name
                 ),
-                "give all scenarios one seed with --seed",
+                "give all scenarios one seed with the option `seed`",
             )
         })
     }
@@ -84,9 +89,10 @@ impl Outcome {
         let names = self.too_wide();
         (!names.is_empty()).then(|| {
             Problem::new(
-                "--precision",
+                "the option `precision`",
                 format!("not reached within {} runs for {}", self.runs(), names.join(", ")),
-                "raise --max-runs; for a mean near zero, give an absolute width as NAME=WIDTH",
+                "raise the option `max_runs`; for a mean near zero, give an absolute width as \
+                 NAME=WIDTH",
             )
         })
     }

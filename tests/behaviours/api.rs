@@ -215,7 +215,7 @@ fn an_own_indicator_gets_its_interval() {
 fn own_parameters_are_checked() {
     let simulator = Simulator::new().with_plugin(fees);
     for (setting, expected) in [
-        ("behaviours.fee.euros=101", "--set behaviours.fee.euros=101: 101 is out of range"),
+        ("behaviours.fee.euros=101", "override behaviours.fee.euros=101: 101 is out of range"),
         ("behaviours.fee.euros=many", "give a number"),
         ("behaviours.fee.euro=1", "did you mean `euros`"),
         ("behaviours.fee=()", "`euros` is missing"),

@@ -133,7 +133,7 @@ fn values_that_would_break_a_run_are_refused() {
         ("version=2", "newer simcare"),
         ("runs", "KEY=VALUE"),
     ] {
-        assert_refused(baseline_with(assignment), &["--set", reason]);
+        assert_refused(baseline_with(assignment), &["the override", reason]);
     }
 }
 

@@ -12,7 +12,7 @@ use petgraph::algo::tarjan_scc;
 use source::Modules;
 
 /// From the bottom to the top. A module may import only those before it.
-const LAYERS: [&str; 15] = [
+const LAYERS: [&str; 16] = [
     "error",
     "engine",
     "scenario",
@@ -27,6 +27,7 @@ const LAYERS: [&str; 15] = [
     "store",
     "study",
     "present",
+    "execution",
     "cli",
 ];
 

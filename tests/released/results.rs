@@ -74,7 +74,7 @@ fn made_up(scratch: &Path, name: &str) -> Figures {
 }
 
 /// The revision that today's program writes into a manifest.
-pub(crate) fn model_revision() -> u64 {
+fn model_revision() -> u64 {
     let scratch = copy_of("second");
     succeed(scratch.path(), &["run", "paper.ron", "--runs", "1", "--out", "today"]);
     read_json(&scratch.path().join("today/manifest.json"))["model_revision"].as_u64().unwrap()

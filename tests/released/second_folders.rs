@@ -7,17 +7,15 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
-use simcare::ResultSet;
+use simcare::study::Locate;
+use simcare::{Execution, ResultSet, Scenario, Simulator};
 use tempfile::TempDir;
 
 use crate::common;
 use crate::folders::{assert_holds, copy_of, read_json, rows};
-use crate::results::model_revision;
 
 const COMMANDS: &str = include_str!("second/commands.txt");
 const STUDIES: [&str; 3] = ["parts", "closure", "settling"];
-/// The model's revision in these folders.
-const REVISION: u64 = 2;
 const DISTANCE: &str = "access_distance_km";
 
 /// Each folder with the command that wrote it.
@@ -129,9 +127,7 @@ impl Release {
             Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/released/second").join(released);
         for path in fs::read_dir(released).unwrap().map(|entry| entry.unwrap().path()) {
             let name = path.file_name().unwrap().to_str().unwrap();
-            // A merge joins runs, and takes no observations with it.
-            let is_left_behind = folder.starts_with("merged") && name.starts_with("validation");
-            if name.ends_with(".csv") && !is_left_behind {
+            if name.ends_with(".csv") {
                 assert_holds(&rows(&self.path(folder).join(name)), &rows(&path), name);
             }
         }
@@ -168,54 +164,57 @@ fn a_finished_study_is_not_simulated_again() {
 }
 
 #[test]
-fn an_interrupted_siting_question_goes_on_from_its_runs() {
+fn a_finished_search_is_only_read_and_gives_its_proposals() {
     let release = Release::new();
-    release.interrupt("siting");
-    // The third option was no finalist, so its figure is that of the selection.
-    let estimates = [
-        "/simulation/today",
-        "/options/0/objective",
-        "/options/1/objective",
-        "/options/2/objective",
-    ];
-    release.assert_comes_from_marked_runs("siting", &estimates);
-}
-
-#[test]
-fn an_interrupted_calibration_goes_on_from_its_runs() {
-    let release = Release::new();
-    let searched = || -> Vec<f64> {
-        let points = rows(&release.path("calibration/search.csv"));
-        let distance = |point: &Value| point[DISTANCE].as_str().unwrap().parse().unwrap();
-        points.as_array().unwrap().iter().map(distance).collect()
-    };
-    // The search's runs get a mark that is too small to send it to other points.
-    let mark = |distance: f64| distance + 1e-11;
-    let marked: Vec<f64> = searched().into_iter().map(mark).collect();
-    for (path, content) in files(&release.path("calibration/stored-runs")) {
-        if let Ok([distance]) = serde_json::from_slice::<[f64; 1]>(&content) {
-            fs::write(path, json!([mark(distance)]).to_string()).unwrap();
-        }
+    let before = files(release.0.path());
+    for folder in commands().into_keys().filter(|folder| !STUDIES.contains(folder)) {
+        release.repeat(folder);
+        assert!(files(release.0.path()) == before, "{folder}");
     }
-    release.interrupt("calibration");
-    release.assert_comes_from_marked_runs("calibration", &["/targets/0/simulated"]);
-    assert_eq!(searched(), marked);
+    let town = Scenario::load(release.path("town.ron").to_str().unwrap()).unwrap();
+    let question = Locate::close(town.clone()).screen_only(true);
+    let results = Execution::new(&Simulator::new()).out(release.path("screen")).locate(&question);
+    let first = town.with_overrides(&results.unwrap().proposals()[0]).unwrap();
+    assert_eq!(
+        release.answer("check screen/options/option-1.ron")["physicians"],
+        first.physicians().len()
+    );
+    assert!(first.physicians().len() < town.physicians().len());
 }
 
 #[test]
-fn a_folder_that_was_interrupted_before_its_last_runs_is_finished() {
+fn a_search_that_is_done_anew_keeps_the_earlier_one_whole_beside_it() {
     let release = Release::new();
-    let is_same_model = model_revision() == REVISION;
+    for (folder, scenario) in
+        [("calibration", "calibrated.ron"), ("siting", "options/option-1.ron")]
+    {
+        release.answer(&format!("{} --force", commands()[folder]));
+        let kept = ResultSet::open(release.path(folder).join("earlier-1")).unwrap();
+        assert_holds(
+            &serde_json::from_str(kept.to_json()).unwrap(),
+            &release.printed(folder),
+            folder,
+        );
+        release.answer(&format!("check {folder}/earlier-1/{scenario}"));
+    }
+}
+
+#[test]
+fn an_interrupted_search_is_finished_without_its_earlier_runs_which_are_kept() {
+    let release = Release::new();
     for (folder, last_runs) in [("calibration", "check"), ("siting", "finalists")] {
         release.interrupt(folder);
         fs::remove_dir_all(release.path(folder).join(last_runs)).unwrap();
+        release.mark_runs(folder);
+        let stored = files(&release.path(folder).join("stored-runs"));
         common::refuse(release.0.path(), &["report", folder]);
-        let today = release.repeat(folder);
+        let fresh = commands()[folder].replace("--out ", "--out fresh-");
+        assert_eq!(release.repeat(folder), release.answer(&fresh), "{folder}");
         common::succeed(release.0.path(), &["report", folder]);
-        if is_same_model {
-            assert_holds(&today, &release.printed(folder), folder);
-            release.assert_has_tables_of(folder, folder);
-        }
+        let kept = files(&release.path(folder).join("earlier-1/stored-runs"));
+        let is_kept =
+            |content: &Vec<u8>| content.is_empty() || kept.values().any(|it| it == content);
+        assert!(stored.values().all(is_kept), "{folder}");
     }
 }
 

@@ -70,8 +70,7 @@ fn a_killed_calibration_goes_on_to_the_same_result_on_any_number_of_threads() {
     let mut command = common::command(village.root());
     command.args(words(&broken)).stdout(Stdio::null()).stderr(Stdio::null());
     let mut child = command.spawn().unwrap();
-    let stored = || village.path("broken/stored-runs").read_dir().map_or(0, Iterator::count);
-    while stored() < 12 && child.try_wait().unwrap().is_none() {
+    while village.stored_count("broken") < 12 && child.try_wait().unwrap().is_none() {
         std::thread::sleep(Duration::from_millis(1));
     }
     child.kill().unwrap();
@@ -191,8 +190,8 @@ fn a_folder_with_anything_else_is_kept_unless_forced_and_inputs_are_kept_even_th
     village.succeed(&format!("{} --force", line("village.ron", 3)));
     assert_says(&village.read("fit/calibrated.ron"), &["physicians_asked: 2)"]);
     let before = village.files("fit");
-    assert_says(&village.refuse(&line("village.ron", 4)), &["differs in its keys or bounds"]);
-    assert_says(&village.refuse(&line("alone.ron", 3)), &["differs in its scenario"]);
+    assert_says(&village.refuse(&line("village.ron", 4)), &["keys[0].high is 3.0, not 4.0"]);
+    assert_says(&village.refuse(&line("alone.ron", 3)), &["alone.csv is not the table"]);
     let own = format!("{} --force", line("fit/calibrated.ron", 3));
     assert_says(&village.refuse(&own), &["calibrated.ron", "would replace this input"]);
     assert!(village.files("fit") == before && before.contains_key("notes.txt"));

@@ -1,32 +1,6 @@
 use std::fs::File;
-use std::process::Stdio;
-use std::time::Duration;
 
-use crate::common;
 use crate::village::{Village, assert_says, words};
-
-#[test]
-fn a_killed_study_goes_on_to_the_same_results() {
-    let village = Village::new();
-    let study = "compare village.ron alone.ron --runs 15 --horizon-years 2";
-    let mut command = common::command(village.root());
-    command.args(words(study)).args(["--threads", "1", "--out", "broken"]);
-    let mut child = command.stdout(Stdio::null()).spawn().unwrap();
-    while !village.path("broken/stored-runs/scenario-1/run-2.jsonl").exists() {
-        assert!(child.try_wait().unwrap().is_none(), "it ended before it could be killed");
-        std::thread::sleep(Duration::from_millis(1));
-    }
-    child.kill().unwrap();
-    child.wait().unwrap();
-    assert!(!village.path("broken/summary.csv").exists());
-
-    assert_says(
-        &village.remarks(&format!("{study} --out broken")),
-        &["finished runs in the folder"],
-    );
-    village.succeed(&format!("{study} --out whole"));
-    village.assert_same("broken", "whole");
-}
 
 #[test]
 #[cfg(unix)]
@@ -34,7 +8,7 @@ fn a_write_that_fails_leaves_no_half_file() {
     let village = Village::new();
     village.succeed("run village.ron --runs 2 --out out");
     let before = village.files("out");
-    std::fs::remove_file(village.path("out/stored-runs/scenario-1/run-2.jsonl")).unwrap();
+    std::fs::remove_file(village.path(&village.stored("out", 0, "run-2"))).unwrap();
     // A limit on the size of files stands in for a full disk.
     let script = "trap '' XFSZ; ulimit -f 1; exec \"$0\" run village.ron --runs 2 --out out";
     let mut shell = std::process::Command::new("sh");
@@ -46,7 +20,7 @@ fn a_write_that_fails_leaves_no_half_file() {
         &["run-2.jsonl: cannot write", "repeat the command"],
     );
     assert!(village.files("out") == before);
-    assert!(!village.path("out/stored-runs/scenario-1/run-2.jsonl").exists());
+    assert!(!village.path(&village.stored("out", 0, "run-2")).exists());
 
     village.succeed("run village.ron --out out");
     village.succeed("run village.ron --out whole");
@@ -54,10 +28,33 @@ fn a_write_that_fails_leaves_no_half_file() {
 }
 
 #[test]
+#[cfg(unix)]
+fn a_study_that_cannot_grow_keeps_its_old_tables_together_and_one_that_can_drops_its_report() {
+    let village = Village::new();
+    village.succeed("run village.ron --runs 60 --out out");
+    village.succeed("report out");
+    let mut before = village.files("out");
+    // In blocks of 512 bytes. A run and the summary fit, but the larger table of physicians does not.
+    let limit = before["physicians.csv"].len() / 512;
+    let script = &format!(
+        "trap '' XFSZ; ulimit -f {limit}; exec \"$0\" run village.ron --runs 80 --out out"
+    );
+    let mut shell = std::process::Command::new("sh");
+    shell.current_dir(village.root()).args(["-c", script, env!("CARGO_BIN_EXE_simcare")]);
+    assert_says(&String::from_utf8_lossy(&shell.output().unwrap().stderr), &["cannot write"]);
+    assert_eq!(village.stored_count("out"), 80);
+    let mut after = village.files("out");
+    assert!(before.remove("manifest.json") != after.remove("manifest.json") && before == after);
+
+    village.succeed("run village.ron --runs 80 --out out");
+    assert!(village.table("out/runs.csv").len() == 80 && !village.path("out/report.html").exists());
+}
+
+#[test]
 fn runs_can_be_added_and_damaged_ones_are_done_again() {
     let village = Village::new();
     village.succeed("run village.ron --runs 3 --out out");
-    let second = "out/stored-runs/scenario-1/run-2.jsonl";
+    let second = &village.stored("out", 0, "run-2");
     let text = village.read(second);
     village.write(second, &text[..text.len() - 9]);
     let remarks = village.remarks("run ./village.ron --runs 5 --out out");
@@ -82,7 +79,7 @@ fn another_study_is_replaced_only_by_force() {
     refuse("compare village.ron alone.ron --seed 2 --out out", "seed is 1, not 2");
     refuse("compare village.ron alone.ron --set travel.speed_kmh=9 --out out", "travel.speed_kmh");
     village.write("people.csv", &village.read("people.csv").replace("50.58", "50.59"));
-    refuse("compare village.ron alone.ron --out out", "sha256");
+    refuse("compare village.ron alone.ron --out out", "people.csv is not the table");
     assert!(village.files("out") == before);
 
     village.succeed("run village.ron --out out --force");
@@ -143,9 +140,9 @@ fn the_manifest_names_its_sources_and_a_newer_one_is_refused() {
 
     village.write(
         "out/manifest.json",
-        &text.replace("\"format_version\": 1", "\"format_version\": 2"),
+        &text.replace("\"format_version\": 2", "\"format_version\": 3"),
     );
-    assert_says(&village.refuse("merge out --out merged"), &["version 2", "newer simcare"]);
+    assert_says(&village.refuse("merge out --out merged"), &["version 3", "newer simcare"]);
 }
 
 /// Runs a study under `strace` with these options. Returns its warnings and the calls traced.

@@ -141,6 +141,26 @@ fn the_worst_off_area_can_call_for_another_site_than_the_region() {
 }
 
 #[test]
+fn the_worst_off_area_is_found_in_a_split_region_too() {
+    let region = region();
+    let line = format!(
+        "{OPEN} --set registration=() --set split.patients=1000 --objective access_distance_km \
+         --worst-area --shortlist 2 --finalists 1"
+    );
+    assert_eq!(ranking(&region.json(&line))[0], "hamlet");
+}
+
+#[test]
+fn an_objective_without_figures_gives_no_first_choice() {
+    let region = region();
+    let none_chronic = "--set population.chronic_patients=0 --objective access_time_regular_days";
+    let line = format!("{OPEN} --runs 2 --shortlist 2 {none_chronic}");
+    let text = region.succeed(&line);
+    assert!(text.contains("cannot be ranked") && !text.contains("First choice"), "{text}");
+    assert_says(&region.remarks(&line), &["--objective: the runs have no figure"]);
+}
+
+#[test]
 fn the_folder_resumes_and_its_scenarios_give_the_finalists_figures_again() {
     let region = region();
     let line =
@@ -161,18 +181,24 @@ fn the_folder_resumes_and_its_scenarios_give_the_finalists_figures_again() {
 
     let whole = region.files("out");
     std::fs::remove_file(region.path("out/locate.json")).unwrap();
-    std::fs::remove_file(region.path("out/finalists/stored-runs/scenario-2/run-3.jsonl")).unwrap();
+    std::fs::remove_file(region.path(&region.stored("out/finalists", 1, "run-3"))).unwrap();
     assert_says(&region.refuse("report out"), &["unfinished"]);
-    assert_says(&region.remarks(&format!("{line} --out out")), &["Found 15 finished runs"]);
+    assert_says(
+        &region.remarks(&format!("{line} --out out")),
+        &["finished runs of the search", "Found 11 finished runs in the folder; 1 to do"],
+    );
     assert!(whole == region.files("out"));
     assert_says(
         &region.read("out/report.html"),
         &["Where to open 1 practice in s", "First choice"],
     );
 
-    assert_says(&region.refuse(&format!("{line} --seed 2 --out out")), &["a different question"]);
+    assert_says(
+        &region.refuse(&format!("{line} --seed 2 --out out")),
+        &["a different study", "seed"],
+    );
     let on_itself = "locate out/options/option-1.ron --open 1 --screen-only --out out --force";
-    assert_says(&region.refuse(on_itself), &["would replace its own input"]);
+    assert_says(&region.refuse(on_itself), &["would replace this input"]);
     assert!(whole == region.files("out"));
 }
 

@@ -7,6 +7,8 @@ mod common;
 mod compare;
 mod england;
 mod folder;
+#[cfg(unix)]
+mod kinds;
 mod locate;
 mod observed;
 mod precision;
@@ -18,3 +20,4 @@ mod submit;
 mod sweep;
 mod village;
 mod warmup;
+mod watcher;

@@ -9,6 +9,7 @@ fn merged_shards_of_any_study_equal_the_whole() {
         "run village.ron --runs 2",
         "run village.ron --precision treatments=5% --max-runs 9",
         "compare village.ron alone.ron",
+        "compare village.ron village.ron",
         "sweep village.ron --vary service.appointment=10% --one-at-a-time --runs 2",
         "warmup village.ron --years 10 --runs 2",
     ] {
@@ -61,7 +62,7 @@ fn missing_doubled_and_mismatched_shards_are_refused_by_name() {
     refuse("first longer", &["longer:", "runs is 6, not 4"]);
     refuse("first nowhere", &["nowhere: there is no such folder"]);
 
-    let run = |folder| format!("{folder}/stored-runs/scenario-1/run-4.jsonl");
+    let run = |folder| village.stored(folder, 0, "run-4");
     village.write(&run("second"), &village.read(&run("reseeded")));
     refuse("first second", &["shard 2/2: unfinished in second", "run 4 of village"]);
     assert!(!village.path("out").exists());

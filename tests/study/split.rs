@@ -83,7 +83,7 @@ fn threads_shards_and_a_break_change_no_byte() {
     valley.succeed("merge shard-1 shard-2 shard-3 --out merged");
     valley.assert_same("one", "merged");
 
-    std::fs::remove_file(valley.path("three/stored-runs/scenario-1/run-2-part-3.jsonl")).unwrap();
+    std::fs::remove_file(valley.path(&valley.stored("three", 0, "run-2-part-3"))).unwrap();
     assert_says(
         &valley.remarks(&format!("{study} --out three")),
         &["Found 7 finished parts", "1 to do"],

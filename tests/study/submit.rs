@@ -11,7 +11,7 @@ const OUT: &str = "it's $HOME 100%";
 
 /// `sbatch` keeps job N as `jobs/N.sh` and `jobs/N.options`, and sends it to another cluster,
 /// whose queue, in a hidden partition, is the file `queue`.
-fn cluster() -> Village {
+pub(crate) fn cluster() -> Village {
     let village = Village::new();
     village.write("queue", "");
     village.write("jobs/last", "0");
@@ -36,11 +36,16 @@ fn cluster() -> Village {
     village
 }
 
-fn attempt(village: &Village, more: &[&str]) -> Output {
+/// `simcare submit`, which finds the stand-ins.
+pub(crate) fn command(village: &Village) -> Command {
     let path = format!("{}:{}", village.path("bin").display(), std::env::var("PATH").unwrap());
     let mut command = common::command(village.root());
-    command.env("PATH", path).arg("submit").args(words(STUDY)).args(["--out", OUT]).args(more);
-    command.output().unwrap()
+    command.env("PATH", path).arg("submit");
+    command
+}
+
+fn attempt(village: &Village, more: &[&str]) -> Output {
+    command(village).args(words(STUDY)).args(["--out", OUT]).args(more).output().unwrap()
 }
 
 fn submit(village: &Village, more: &[&str]) -> String {
@@ -49,7 +54,7 @@ fn submit(village: &Village, more: &[&str]) -> String {
     String::from_utf8(output.stdout).unwrap()
 }
 
-fn start(village: &Village, job: u32, task: u32) -> Output {
+pub(crate) fn start(village: &Village, job: u32, task: u32) -> Output {
     let mut command = Command::new("sh");
     command
         .arg(village.path(&format!("jobs/{job}.sh")))
@@ -111,11 +116,13 @@ fn a_folder_that_has_lost_a_table_or_a_run_is_not_complete() {
     for (lost, answer) in [
         ("summary.csv", "Every run is stored. Job 1 then writes the tables"),
         ("differences.parquet", "Every run is stored"),
-        ("stored-runs/scenario-2/run-3.jsonl", "1 run in 1 task"),
+        ("run-3", "1 run in 1 task"),
     ] {
         let village = cluster();
         common::succeed(village.root(), &[&words(STUDY)[..], &["--out", OUT]].concat());
-        std::fs::remove_file(village.path(OUT).join(lost)).unwrap();
+        let file =
+            if lost == "run-3" { village.stored(OUT, 1, lost) } else { format!("{OUT}/{lost}") };
+        std::fs::remove_file(village.path(&file)).unwrap();
         assert_says(&submit(&village, &[]), &[answer]);
     }
 }

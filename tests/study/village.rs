@@ -56,6 +56,22 @@ impl Village {
         reader.deserialize().map(Result::unwrap).collect()
     }
 
+    /// The file of a stored run, such as `run-2`, of the scenario at this position.
+    pub(crate) fn stored(&self, folder: &str, scenario: usize, run: &str) -> String {
+        let manifest: Value =
+            serde_json::from_str(&self.read(&format!("{folder}/manifest.json"))).unwrap();
+        let key = manifest["scenarios"][scenario]["key"].as_str().unwrap();
+        format!("{folder}/stored-runs/{}/{run}.jsonl", &key[..32])
+    }
+
+    /// How many runs `folder` has stored.
+    pub(crate) fn stored_count(&self, folder: &str) -> usize {
+        let entries = |path: PathBuf| path.read_dir().into_iter().flatten().flatten();
+        let files =
+            entries(self.path(folder).join("stored-runs")).flat_map(|it| entries(it.path()));
+        files.filter(|file| file.file_name().to_string_lossy().starts_with("run-")).count()
+    }
+
     /// The name and content of each file directly in `folder`.
     pub(crate) fn files(&self, folder: &str) -> BTreeMap<String, Vec<u8>> {
         let entries = std::fs::read_dir(self.path(folder)).unwrap().map(Result::unwrap);

@@ -42,6 +42,12 @@ fn run_warns_of_a_warm_up_that_ends_in_a_trend() {
     assert!(!village.remarks("run village.ron --warmup-years 20").contains("trend"));
     let parts = village.remarks("run village.ron --warmup-years 0.2 --horizon-years 0.4");
     assert!(!parts.contains("trend"), "{parts}");
+    for changes in ["--warmup-years 3", "--warmup-years 2 --set behaviours.demography=()"] {
+        let line =
+            format!("run england --population people.csv --physicians village.csv {changes}");
+        let remarks = village.remarks(&format!("{line} --runs 20"));
+        assert!(!remarks.contains("trend"), "{remarks}");
+    }
     let short_last_year = village.remarks("run village.ron --runs 20 --warmup-years 2.002");
     assert!(!short_last_year.contains("to 3:"), "{short_last_year}");
 }

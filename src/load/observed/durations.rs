@@ -37,7 +37,7 @@ pub(crate) struct Durations {
 
 /// A row without a kind belongs to the first of `kinds`.
 pub(crate) fn read(path: &Path, kinds: &[String]) -> Result<Durations> {
-    let mut table = SideTable::at(path, "--durations", &[MINUTES])?;
+    let mut table = SideTable::at(path, "the option `durations`", &[MINUTES])?;
     let (minutes, up_to) = (table.column(&MINUTES)?, table.optional(&UP_TO)?);
     let (count, kind) = (table.optional(&COUNT)?, table.optional(&KIND)?);
     table.learn_mark(&[minutes, up_to.unwrap_or(minutes)], count.as_slice());

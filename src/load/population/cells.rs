@@ -200,7 +200,7 @@ fn check_counts(
 ) -> Result<()> {
     let patients: u64 = cells.iter().map(|cell| u64::from(cell.patients)).sum();
     if patients == 0 {
-        let remedy = "name a scenario such as eifel/baseline, or give `--population FILE`, \
+        let remedy = "name a scenario such as eifel/baseline, or give the option `population`, \
                       `population.file` or `population.list`";
         return Err(crate::Error::input("population", "there are no patients", remedy));
     }

@@ -20,7 +20,7 @@ impl Scenario {
     pub fn synthesize(patients: u32, seed: u64, folder: &Path) -> Result<PathBuf> {
         if !(1..=MOST_PATIENTS).contains(&patients) {
             let remedy = format!("give 1 to {MOST_PATIENTS}");
-            return Err(Error::input("--patients", format!("{patients} is out of range"), remedy));
+            return Err(Error::option("patients", format!("{patients} is out of range"), remedy));
         }
         let names = ["population.csv", "physicians.csv", SCENARIO_FILE];
         write::claim(folder, &names)?;
@@ -30,7 +30,7 @@ impl Scenario {
         let population = land.population_csv(metres, &mut key.named("homes").stream());
         let physicians = supply::physicians_csv(&land, &mut key.named("physicians").stream());
         let scenario = format!(
-            r#"// A made-up region, from `simcare synth --patients {patients} --seed {seed}`.
+            r#"// A made-up region, from `simcare synth`, with {patients} patients and the seed {seed}.
 (
     version: 1,
     name: "synth-{patients}",

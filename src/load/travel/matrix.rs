@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::places::Places;
+use crate::engine::progress::Stage;
 use crate::error::{Error, Problem, Result};
 use crate::formats::limits::MAX_TABLE_BYTES;
 use crate::load::tables;
@@ -134,7 +135,7 @@ pub(super) fn find(places: &Places) -> Result<TravelTable> {
             format!("{cells} are not at their position in it, and take the nearest origin");
         warnings.push(Problem::new(&file.name, message, "route the cells in the table's order"));
     }
-    let stage = places.control.stage("Reading the matrix", destinations.len());
+    let stage = Stage::new("Reading the matrix", destinations.len());
     let columns = stage.map(sites.locations.iter().zip(&destinations), |(), (site, at)| {
         stage.advance(1);
         Ok(matrix.column(homes, &origins, *site, *at, *line))

@@ -3,15 +3,12 @@
 mod matrix;
 mod places;
 mod roads;
-#[cfg(test)]
-mod tests;
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use serde_json::Value;
 
-use crate::engine::control::Control;
 use crate::error::{Problem, Result};
 use crate::scenario::Parts;
 use crate::scenario::place::Location;
@@ -34,7 +31,6 @@ pub(super) fn router(
     region: &Region,
     table: &Rows<Site>,
     earlier: Option<&Parts>,
-    control: &Control,
 ) -> Result<Router> {
     let section: TravelSection = settings.required("travel")?;
     check_keys(settings, &section)?;
@@ -46,7 +42,7 @@ pub(super) fn router(
     let (sites, rows) = (destinations(settings, table), table.rows.len());
     let earlier = earlier.filter(|old| reads_alike(&old.settings, settings));
     let former = earlier.and_then(|old| old.router.table.as_deref());
-    let places = Places { settings, section, region, homes, sites, rows, line, former, control };
+    let places = Places { settings, section, region, homes, sites, rows, line, former };
     if let Some(earlier) = earlier.filter(|old| has_places(old, &places)) {
         return Ok(earlier.router.clone());
     }

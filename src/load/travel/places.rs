@@ -4,7 +4,6 @@ use std::any::Any;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use crate::engine::control::Control;
 use crate::scenario::InputFile;
 use crate::scenario::place::Location;
 use crate::scenario::region::Region;
@@ -24,7 +23,6 @@ pub(super) struct Places<'a> {
     pub line: StraightLine,
     /// The table of an earlier scenario that read the same file in the same way.
     pub former: Option<&'a TravelTable>,
-    pub control: &'a Control,
 }
 
 impl Places<'_> {

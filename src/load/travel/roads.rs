@@ -3,6 +3,7 @@
 use std::sync::{Arc, Mutex, PoisonError, Weak};
 
 use super::places::Places;
+use crate::engine::progress::Stage;
 use crate::error::{Error, Problem, Result};
 use crate::formats::osm::{self, CUT_IT, MAX_EXTRACT_BYTES};
 use crate::formats::source::Source;
@@ -25,7 +26,7 @@ pub(super) fn find(places: &Places) -> Result<TravelTable> {
     let (roads, file): (Arc<Roads>, _) = places.known().map_or_else(|| read(places), Ok)?;
     let sites: Vec<_> = places.sites.iter().map(|site| site.location).collect();
     let Routes { columns, home_gaps, site_gaps, main_roads } =
-        roads.route(&places.homes, &sites, places.control)?;
+        roads.route(&places.homes, &sites)?;
     let beyond =
         |gaps: &[Km], limit| (0..gaps.len()).filter(|&at| gaps[at] > limit).collect::<Vec<_>>();
     let outside = beyond(&home_gaps, ELSEWHERE);
@@ -85,8 +86,8 @@ fn read(places: &Places) -> Result<(Arc<Roads>, InputFile)> {
     if let Some(roads) = same.and_then(|(.., roads)| roads.upgrade()) {
         return Ok((roads, file));
     }
-    let extract = osm::read(&path, &profile, places.control)?;
-    let _stage = places.control.stage("Joining roads", 1);
+    let extract = osm::read(&path, &profile)?;
+    let _stage = Stage::new("Joining roads", 1);
     let roads = Arc::new(Roads::new(path.display().to_string(), extract, &profile));
     in_use.push((file.sha256.clone(), profile, Arc::downgrade(&roads)));
     Ok((roads, file))

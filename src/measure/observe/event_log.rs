@@ -75,9 +75,9 @@ impl EventLog {
         if log.visitors.len() > MAX_VISITS {
             let days = (now - self.window.start).days().ceil();
             return Err(Error::input(
-                "--event-log",
+                "the option `event_log`",
                 format!("the limit of {MAX_VISITS} visits is passed within {days} days"),
-                "choose a shorter span with --days",
+                "choose a shorter span with the option `days`",
             ));
         }
         Ok(now >= self.window.end && log.open.is_empty())

@@ -31,7 +31,11 @@ impl Trace {
         let count = world.resource::<Scenario>().patient_count() as u64;
         if let Some(number) = self.patients.iter().find(|number| **number >= count) {
             let remedy = format!("give a number from 0 to {}", count.saturating_sub(1));
-            return Err(Error::input("--patient", format!("there is no patient {number}"), remedy));
+            return Err(Error::input(
+                "the option `patient`",
+                format!("there is no patient {number}"),
+                remedy,
+            ));
         }
         let mut physicians = world.query::<&Physician>();
         let mut ids: Vec<&str> = physicians.iter(world).map(|one| &*one.spec().id).collect();
@@ -40,7 +44,7 @@ impl Trace {
         match self.physicians.iter().find(|id| !ids.contains(&id.as_str())) {
             None => Ok(()),
             Some(id) => Err(Error::input(
-                "--physician",
+                "the option `physician`",
                 format!("no physician of this scenario has the id `{id}`"),
                 format!("give an id such as {}", ids[..ids.len().min(5)].join(", ")),
             )),

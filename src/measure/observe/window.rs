@@ -51,7 +51,7 @@ impl Window {
         if !(Time::START..calendar.end()).contains(&start) {
             let [first, last] = [Time::START, calendar.end()].map(|at| (at - horizon_start).days());
             return Err(Error::input(
-                "--days",
+                "the option `days`",
                 format!("day {} is outside the run", from.0),
                 format!("stay within {first}..{last}; the horizon begins with day 0"),
             ));

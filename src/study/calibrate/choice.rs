@@ -51,7 +51,7 @@ pub(super) fn fit(scenario: &Scenario, path: &Path) -> Result<Choice> {
     let (region, practices) = (scenario.region(), Staff::of(&scenario).providers());
     let cells: Vec<String> = (0..region.cells.len()).map(|at| region.cell_id(at).into()).collect();
     let ids: Vec<&str> = practices.iter().map(|practice| &*practice.id).collect();
-    let mut table = SideTable::at(path, "--registrations", &registrations::COLUMNS)?;
+    let mut table = SideTable::at(path, "the option `registrations`", &registrations::COLUMNS)?;
     let (flows, mut warnings) = registrations::flows(&mut table, &cells, &ids)?;
     if flows.iter().all(|flow| flow.practice == flows[0].practice) {
         let remedy = "give the registrations of two practices of the scenario, or more";

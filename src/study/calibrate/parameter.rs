@@ -6,7 +6,7 @@ use crate::error::{Error, Result};
 use crate::run::Simulator;
 use crate::scenario::Scenario;
 use crate::scenario::suggest::excerpt;
-use crate::study::sweep::Variation;
+use crate::study::sweep::values::Variation;
 
 /// More would take thousands of runs, and no set of targets pins them down.
 const MAX_PARAMETERS: usize = 20;
@@ -32,12 +32,12 @@ impl Parameter {
     ) -> Result<Vec<Self>> {
         if vary.len() > MAX_PARAMETERS {
             let message = format!("{} keys are over the limit of {MAX_PARAMETERS}", vary.len());
-            let remedy = "rank them with `simcare sweep --one-at-a-time`, and fit the strongest";
-            return Err(Error::input("--vary", message, remedy));
+            let remedy = "rank them in a sweep of one key at a time, and fit the strongest";
+            return Err(Error::option("vary", message, remedy));
         }
         let mut all: Vec<Self> = Vec::new();
         for text in vary {
-            let place = format!("--vary {}", excerpt(text));
+            let place = format!("the option `vary` {}", excerpt(text));
             let variation = text.parse::<Variation>().ok();
             let Some((key, low, high)) = variation.as_ref().and_then(Variation::bounds) else {
                 let remedy = "write KEY=LOW..HIGH, such as travel.speed_kmh=30..90";
@@ -100,7 +100,7 @@ pub(super) fn rounded(value: f64, decimals: usize) -> f64 {
     format!("{value:.decimals$}").parse().unwrap_or(value) + 0.0
 }
 
-/// As `--set` takes them.
+/// Each as `KEY=VALUE`.
 pub(super) fn overrides(parameters: &[Parameter], values: &[f64]) -> Vec<String> {
     parameters.iter().zip(values).map(|(it, value)| format!("{}={value}", it.key)).collect()
 }

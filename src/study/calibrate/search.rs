@@ -12,7 +12,7 @@ use super::parameter::Parameter;
 use super::surrogate::Surrogate;
 use crate::engine::random::Key;
 use crate::error::Result;
-use crate::study::sweep::stratified;
+use crate::study::sweep::design::stratified;
 
 /// The search aims this near, in tolerances, which leaves room for fresh seeds to differ.
 const AIM: f64 = 0.25;

@@ -1,68 +1,62 @@
 //! A calibration whose inputs have been checked, and the order of its steps.
 
-use super::Calibration;
-use super::choice::{self, ChoiceRule};
-use super::diagnosis::{Cause, Hold};
+use std::path::Path;
+
+use serde_json::json;
+
+use super::choice;
+use super::fitting::Fitting;
+use super::outcome::Calibrated;
 use super::parameter::{Parameter, overrides};
 use super::search::{Search, misfit};
 use super::service::{self, ServiceFit};
-use super::trials::{Journal, Trials};
+use super::trials::Trials;
 use crate::engine::random::Key;
 use crate::error::{Error, Problem, Result};
 use crate::formats::table::side_table::SideTable;
+use crate::load::extension;
 use crate::load::observed::durations;
 use crate::load::observed::figures::{self, Figure};
 use crate::run::Simulator;
 use crate::scenario::fitted::{self, Fitted};
 use crate::scenario::{InputFile, Scenario};
-use crate::study::Study;
-use crate::study::observed::{Observed, known, needs_places};
-use crate::study::plan::MAX_JOBS;
-use crate::study::prepared::Prepared;
-use crate::study::runner::Watcher;
+use crate::store::layout::CHECK;
+use crate::store::manifest::Manifest;
+use crate::store::released::without_folders;
+use crate::study::builder::Study;
+use crate::study::executor::Executor;
+use crate::study::observed::beside::Beside;
+use crate::study::observed::figures::{known, needs_places};
+use crate::study::observed::tables::Observed;
+use crate::study::plan::search_manifest;
+use crate::study::prepared::{Keep, Prepared};
+use crate::study::request::Question;
+use crate::study::results::Results;
 
-const POINTS_PER_PARAMETER: usize = 20;
-
-pub(crate) struct Task<'a> {
-    calibration: &'a Calibration,
-    /// The scenario after the fits that need no simulation.
-    base: Scenario,
-    /// The study of the base alone.
-    pub prepared: Prepared,
-    pub parameters: Vec<Parameter>,
+pub(crate) struct Task {
+    /// The scenario as it was given.
+    pub given: Scenario,
+    fitting: Fitting,
+    /// The runs of the scenario after the fits that need no simulation.
+    base: Study,
+    prepared: Prepared,
+    parameters: Vec<Parameter>,
     /// With the targets, and the figures that are held out.
-    pub observed: Observed,
-    services: Vec<ServiceFit>,
-    choice: Vec<ChoiceRule>,
+    observed: Observed,
     /// Every table read for the calibration itself.
     pub inputs: Vec<InputFile>,
-    pub warnings: Vec<Problem>,
+    /// So far with those fits alone.
+    found: Calibrated,
 }
 
-/// The fitted values, before they are checked on fresh seeds.
-#[derive(Clone, Debug)]
-pub(crate) struct Fit {
-    pub scenario: Scenario,
-    pub services: Vec<ServiceFit>,
-    /// Empty unless the choice of practice was fitted.
-    pub choice: Vec<ChoiceRule>,
-    /// `None` without keys to vary.
-    pub search: Option<Search>,
-    /// The runs at each of the search's points.
-    pub search_runs: u32,
-    /// For each parameter of the search.
-    pub holds: Vec<Hold>,
-    /// For each target of the search, why it is missed, should it be.
-    pub causes: Vec<Cause>,
-}
-
-impl Calibration {
+impl Task {
     /// Reads and checks everything, and does the fits that need no simulation.
-    pub(crate) fn prepare(&self, simulator: &Simulator) -> Result<Task<'_>> {
-        self.check_options()?;
-        let (mut base, mut services) = (self.scenario.clone(), Vec::new());
+    pub(crate) fn new(study: &Study, fitting: &Fitting, simulator: &Simulator) -> Result<Self> {
+        let given = study.scenarios[0].clone();
+        fitting.check(given.parameters().runs)?;
+        let (mut base, mut services) = (given.clone(), Vec::new());
         let (mut inputs, mut warnings) = (Vec::new(), Vec::new());
-        if let Some(path) = &self.durations {
+        if let Some(path) = &fitting.durations {
             let durations = durations::read(path, &service::kinds(&base).0)?;
             services = service::fit(&base, &durations)?;
             let values = services.iter().flat_map(|ServiceFit { key, meanlog, sdlog, .. }| {
@@ -73,7 +67,7 @@ impl Calibration {
             warnings.extend(durations.warnings);
         }
         let mut choice = Vec::new();
-        if let Some(path) = &self.registrations {
+        if let Some(path) = &fitting.registrations {
             let fit = choice::fit(&base, path)?;
             base = with_fitted(&base, fit.values, [fitted::REGISTRATIONS.into()], &fit.file.name)?;
             choice = fit.rules;
@@ -81,14 +75,15 @@ impl Calibration {
             warnings.extend(fit.warnings);
         }
 
-        let mut prepared = self.study(base.clone()).prepare(simulator, true)?;
+        let study = study.step(Question::Run, vec![base.clone()]);
+        let mut prepared = study.prepare(simulator, Keep::Indicators)?;
         let mut observed = Observed::default();
-        if let Some(path) = &self.targets {
-            let table = SideTable::at(path, "--targets", &figures::NEEDED)?;
+        if let Some(path) = &fitting.targets {
+            let table = SideTable::at(path, "the option `targets`", &figures::NEEDED)?;
             let (label, file) = (table.label().to_owned(), table.record()?);
             let known = known(&prepared.plan.indicators, Some(&base.region().areas));
             let (figures, more) = figures::read(table, &known, true)?;
-            if !self.vary.is_empty() && !figures.iter().any(|figure| figure.fit) {
+            if !fitting.vary.is_empty() && !figures.iter().any(|figure| figure.fit) {
                 let remedy = "write yes in the column `fit` of at least one";
                 return Err(Error::input(label, "every target is held out", remedy));
             }
@@ -96,88 +91,92 @@ impl Calibration {
             observed.files.push(file.clone());
             inputs.push(file);
             warnings.extend(more);
-            prepared.admit()?;
         }
         let mut targets = observed.figures.iter().filter(|figure| figure.fit);
-        prepared.plan.detailed = targets.any(|it| needs_places(it, &prepared.plan.indicators));
-        let parameters = Parameter::all(&base, simulator, &self.vary)?;
-        let calibration = self;
-        Ok(Task {
-            calibration,
-            base,
-            prepared,
-            parameters,
-            observed,
+        if targets.any(|figure| needs_places(figure, &prepared.plan.indicators)) {
+            prepared = study.prepare(simulator, Keep::Places)?;
+        }
+        let parameters = Parameter::all(&base, simulator, &fitting.vary)?;
+        let found = Calibrated {
+            scenario: base,
+            overrides: Vec::new(),
+            ron: String::new(),
             services,
             choice,
-            inputs,
-            warnings,
-        })
-    }
-
-    fn check_options(&self) -> Result<()> {
-        let direct = self.durations.is_some() || self.registrations.is_some();
-        let runs = self.search_runs.unwrap_or(self.scenario.parameters().runs) as usize;
-        let (place, message, remedy) = match (&self.targets, self.vary.is_empty()) {
-            (None, false) => ("--vary", "there is nothing to fit it to", "add --targets FILE"),
-            (None, true) if !direct => (
-                "--targets",
-                "there is nothing to fit to",
-                "give --targets with --vary, --registrations, or --durations",
-            ),
-            (Some(_), true) if !direct => {
-                ("--targets", "no key is to be fitted", "add --vary KEY=LOW..HIGH")
-            }
-            _ if self.most_points().saturating_mul(runs) > MAX_JOBS => {
-                let message = format!("the search could take over {MAX_JOBS} runs");
-                return Err(Error::input("--budget", message, "take fewer points or fewer runs"));
-            }
-            _ => return Ok(()),
-        };
-        Err(Error::input(place, message, remedy))
-    }
-
-    fn most_points(&self) -> usize {
-        self.budget.unwrap_or(POINTS_PER_PARAMETER * (self.vary.len() + 1))
-    }
-
-    fn study(&self, scenario: Scenario) -> Study {
-        let mut study = Study::run(scenario);
-        if let Some(threads) = self.threads {
-            study = study.threads(threads);
-        }
-        if let Some(limit) = self.max_memory {
-            study = study.max_memory(limit);
-        }
-        study
-    }
-}
-
-impl Task<'_> {
-    /// Searches, and skips the runs that `journal` has.
-    pub(crate) fn fit(&self, journal: &dyn Journal, watcher: &dyn Watcher) -> Result<Fit> {
-        let Self { base, prepared, parameters, .. } = self;
-        let mut fit = Fit {
-            scenario: base.clone(),
-            services: self.services.clone(),
-            choice: self.choice.clone(),
             search: None,
             search_runs: 0,
             holds: Vec::new(),
             causes: Vec::new(),
+            check: None,
+            pairs: Vec::new(),
+            remarks: [warnings, prepared.warnings.clone()].concat(),
         };
-        if parameters.is_empty() {
-            return Ok(fit);
+        let fitting = fitting.clone();
+        Ok(Self { given, fitting, base: study, prepared, parameters, observed, inputs, found })
+    }
+
+    /// The runs of the unfitted scenario; `None` without targets, when nothing is simulated.
+    pub(crate) fn prepared(&self) -> Option<&Prepared> {
+        self.fitting.targets.as_ref().map(|_| &self.prepared)
+    }
+
+    pub(crate) fn manifest(&self) -> Manifest {
+        let ron = || extension::text(&self.found.scenario, Path::new("."));
+        let fit = self.fitting.targets.is_none().then(|| without_folders(&ron()));
+        let fields = json!({
+            "kind": "calibrate",
+            "runs": self.prepared.plan.runs,
+            "precision": self.prepared.plan.precision,
+            "question": {"targets": self.observed.figures, "keys": self.parameters, "fit": fit},
+            "effort": {
+                "budget": self.fitting.most_points(),
+                "search_runs": self.fitting.search_runs,
+            },
+        });
+        search_manifest(&self.base.scenarios[0], &[], &self.prepared.simulator, fields)
+    }
+
+    /// Searches, and then checks the best point on fresh seeds, whose runs it returns too.
+    pub(crate) fn execute(
+        mut self,
+        executor: &mut Executor<'_>,
+    ) -> Result<(Calibrated, Option<Results>)> {
+        if !self.parameters.is_empty() {
+            self.search(executor)?;
         }
-        let targets: Vec<Figure> =
-            self.observed.figures.iter().filter(|figure| figure.fit).cloned().collect();
-        let trials = Trials { base, prepared, parameters, targets: &targets, journal, watcher };
+        let Self { given, base, prepared, observed, mut found, .. } = self;
+        let ron = extension::text(&found.scenario, executor.root().unwrap_or(Path::new(".")));
+        found.ron =
+            format!("// Written by `simcare calibrate`. Paths start from this file.\n{ron}");
+        found.overrides = extension::overrides(&found.scenario, &given);
+        if observed.figures.is_empty() {
+            return Ok((found, None));
+        }
+        executor.watcher.note("Checking the best point on fresh seeds.");
+        let seed = found.scenario.parameters().seed.wrapping_add(1);
+        let scenario = found.scenario.with_overrides(&[format!("seed={seed}")])?;
+        let check = base.step(Question::Run, vec![scenario]);
+        let check = check.prepare(&prepared.simulator, Keep::Places)?;
+        let executor = executor.inner(CHECK, &check)?;
+        observed.keep_in(&executor.store)?;
+        let results = executor.results(&check)?;
+        found.pairs = Beside::all(&results).remove(0).pairs;
+        found.check = Some(results.outcome.clone());
+        Ok((found, Some(results)))
+    }
+
+    fn search(&mut self, executor: &Executor<'_>) -> Result<()> {
+        let Self { base: study, prepared, parameters, fitting, found, .. } = self;
+        let (base, watcher) = (&study.scenarios[0], executor.watcher);
+        let targets: &Vec<Figure> =
+            &self.observed.figures.iter().filter(|figure| figure.fit).cloned().collect();
+        let trials = Trials { study, prepared, parameters, targets, executor };
         let start: Vec<f64> = parameters.iter().map(Parameter::start).collect();
-        let runs = match self.calibration.search_runs {
+        let runs = match fitting.search_runs {
             Some(runs) => runs,
             None => trials.runs_needed(&start, base.parameters().runs)?,
         };
-        let (budget, key) = (self.calibration.most_points(), Key::new(base.parameters().seed));
+        let (budget, key) = (fitting.most_points(), Key::new(base.parameters().seed));
         let attempt = |so_far: &Search, batch: &[Vec<f64>]| {
             if !so_far.points.is_empty() && !batch.is_empty() {
                 watcher.note(&progress(so_far, budget));
@@ -190,21 +189,15 @@ impl Task<'_> {
         let refusal = base.with_overrides(&overrides(parameters, best));
         if let Err(error) = refusal.and_then(|scenario| prepared.simulator.prepare(&scenario)) {
             let message = format!("no point could be measured: {}", error.problems()[0].message);
-            return Err(Error::input("--vary", message, "choose bounds that go together"));
+            return Err(Error::option("vary", message, "choose bounds that go together"));
         }
-        fit.holds = search.holds(|probes| trials.misses(probes, runs))?;
-        fit.causes = (0..targets.len()).map(|target| search.cause(target)).collect();
+        found.holds = search.holds(|probes| trials.misses(probes, runs))?;
+        found.causes = (0..targets.len()).map(|target| search.cause(target)).collect();
         let values = parameters.iter().map(|it| it.key.clone()).zip(best.iter().copied());
-        fit.scenario =
-            with_fitted(base, values.collect(), targets.iter().map(Figure::name), "--vary")?;
-        Ok(Fit { search: Some(search), search_runs: runs, ..fit })
-    }
-
-    /// The runs of the fitted scenario with the next seed, which the search has not seen.
-    pub(crate) fn check(&self, fit: &Fit) -> Result<Prepared> {
-        let seed = self.base.parameters().seed.wrapping_add(1);
-        let scenario = fit.scenario.with_overrides(&[format!("seed={seed}")])?;
-        self.calibration.study(scenario).prepare(&self.prepared.simulator, true)
+        let names = targets.iter().map(Figure::name);
+        found.scenario = with_fitted(base, values.collect(), names, "the option `vary`")?;
+        (found.search, found.search_runs) = (Some(search), runs);
+        Ok(())
     }
 }
 
@@ -236,7 +229,7 @@ fn with_fitted(
     scenario.with_overrides(&overrides).map_err(|error| {
         let Problem { place, message, .. } = &error.problems()[0];
         let message =
-            format!("the fit gives {}, but {message}", place.trim_start_matches("--set "));
+            format!("the fit gives {}, but {message}", place.trim_start_matches("the override "));
         Error::input(source, message, "check the table's unit, and look for slips in it")
     })
 }

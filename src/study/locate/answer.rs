@@ -4,10 +4,10 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::Question;
 use super::criterion::Figures;
 use super::objective::Objective;
 use super::screen::{Candidate, Screening, Shortlist};
+use super::siting::Question;
 use crate::error::Problem;
 use crate::measure::indicators::result::Indicator;
 use crate::study::Estimate;
@@ -22,7 +22,7 @@ pub(crate) struct Answer {
     /// Best first; for closures, the most harmful first. Finalists come before the others.
     pub options: Vec<Ranked>,
     pub candidates: Vec<Candidate>,
-    pub warnings: Vec<Warning>,
+    pub warnings: Vec<Problem>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -71,20 +71,6 @@ pub(crate) struct Trial {
     pub against_first: BTreeMap<String, Estimate>,
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Warning {
-    pub place: String,
-    pub message: String,
-    pub remedy: String,
-}
-
-impl From<&Problem> for Warning {
-    fn from(problem: &Problem) -> Self {
-        let Problem { place, message, remedy } = problem.clone();
-        Self { place, message, remedy }
-    }
-}
-
 impl Answer {
     /// The options in the screen's order.
     pub(crate) fn of_screen(scenario: &str, question: &Question, shortlist: &Shortlist) -> Self {
@@ -102,12 +88,8 @@ impl Answer {
             simulation: None,
             options: options.collect(),
             candidates: shortlist.candidates.clone(),
-            warnings: shortlist.warnings.iter().map(Warning::from).collect(),
+            warnings: shortlist.warnings.clone(),
         }
-    }
-
-    pub(crate) fn problems(&self) -> Vec<Problem> {
-        self.warnings.iter().map(|it| Problem::new(&it.place, &it.message, &it.remedy)).collect()
     }
 
     pub(crate) fn finalists(&self) -> impl Iterator<Item = (&Ranked, &Trial)> {

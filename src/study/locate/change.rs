@@ -27,7 +27,7 @@ pub(super) fn read_candidates(
     file: &Path,
     from_scratch: bool,
 ) -> Result<Rows<Site>> {
-    let mut table = sites_at(&today.0.settings, file, "--candidates")?;
+    let mut table = sites_at(&today.0.settings, file, "the option `candidates`")?;
     table.rows.retain(|site| site.physicians > 0);
     let (taken, mut seen) = (taken_ids(today), BTreeSet::new());
     let clash = |site: &Site| {

@@ -2,9 +2,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::Question;
 use super::criterion::{Criterion, Figures};
 use super::search::{Set, Task, different};
+use super::siting::Question;
 use super::supply::{Offer, Place, Supply};
 use crate::error::{Error, Result};
 use crate::scenario::Scenario;
@@ -105,23 +105,23 @@ impl<'a> Field<'a> {
 }
 
 fn check_size(question: &Question, cells: usize, candidates: usize, count: usize) -> Result<()> {
-    let (place, message, remedy) = match question {
+    let (option, message, remedy) = match question {
         Question::Close if candidates < 2 => {
-            ("--close", "there is only one practice".into(), "ask where to open another")
+            ("close", "there is only one practice".into(), "ask where to open another")
         }
         _ if count > candidates => (
-            "--open",
+            "open",
             format!("{count} cannot be chosen from {candidates} candidates"),
-            "open fewer, or give more in --candidates",
+            "open fewer, or give more in the option `candidates`",
         ),
         _ if cells as f64 * candidates as f64 * count as f64 > MAX_ROUND => (
-            "--open",
+            "open",
             format!("choosing {count} of {candidates} for so many cells would take too long"),
             "take fewer candidates, or larger cells",
         ),
         _ => return Ok(()),
     };
-    Err(Error::input(place, message, remedy))
+    Err(Error::option(option, message, remedy))
 }
 
 /// Each candidate alone, first the one whose loss leaves the worst score.

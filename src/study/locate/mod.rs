@@ -2,135 +2,20 @@
 //! shortlist, and paired runs decide.
 
 pub(crate) mod answer;
+pub(super) mod builder;
 mod change;
 pub(crate) mod criterion;
 mod field;
 pub(crate) mod objective;
 mod proposals;
-pub(crate) mod race;
-pub(crate) mod request;
+mod race;
 pub(crate) mod screen;
 mod search;
+pub(crate) mod siting;
 mod supply;
+mod task;
 mod verdict;
 
-use std::path::PathBuf;
-
-use serde::{Deserialize, Serialize};
-
-use crate::engine::time::Years;
-use crate::error::{Error, Result};
-use crate::scenario::Scenario;
-use criterion::{Criterion, Limit};
-
 pub(crate) use change::with_candidates;
-
-/// With lists, differences between options are level from the second year, and the figures
-/// themselves a little later.
-const SELECTION_WARMUP: Years = Years(2.0);
-const FINAL_WARMUP: Years = Years(5.0);
-/// Sets the selection's seed apart from the finalists'.
-const OTHER_SEED: u64 = 0x5EED_0000;
-/// The most that the screen can choose in reasonable time.
-const MAX_OPEN: usize = 500;
-
-/// What is to be decided.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case", tag = "kind")]
-pub(crate) enum Question {
-    /// Which `count` candidates to open, beside today's practices or in place of them.
-    Open { count: usize, from_scratch: bool },
-    /// Where one more full-timer of a role does most good.
-    AddClinician { role: String },
-    /// Which closure does most harm.
-    Close,
-}
-
-/// A question, and how to answer it.
-#[derive(Clone, Debug, Serialize)]
-pub(crate) struct Siting {
-    pub question: Question,
-    /// A physicians' table. Without one, populated places are proposed.
-    #[serde(skip)]
-    pub candidates: Option<PathBuf>,
-    /// An indicator, or a criterion if there is only the screen.
-    pub objective: Option<String>,
-    /// `None` leaves it to the indicator.
-    pub higher_is_better: Option<bool>,
-    /// Whether the objective is that of the worst-off area.
-    pub worst_area: bool,
-    pub screen_only: bool,
-    /// The criteria that take turns to fill the shortlist; the usual ones if empty.
-    pub screen: Vec<Criterion>,
-    /// Of the criterion `coverage`; the yardsticks' catchment if absent.
-    pub within: Option<Limit>,
-    pub shortlist: usize,
-    /// How many options get fresh runs.
-    pub finalists: usize,
-    /// Indicators to show beside the objective, waiting and travel.
-    #[serde(skip)]
-    pub indicators: Vec<String>,
-}
-
-impl Siting {
-    pub(crate) const SHORTLIST: usize = 10;
-    pub(crate) const MAX_SHORTLIST: usize = 200;
-    pub(crate) const FINALISTS: usize = 3;
-
-    /// The overrides of the selection and of the final runs. A scenario with lists gets a short
-    /// warm-up unless it states its own.
-    pub(crate) fn overrides(scenario: &Scenario) -> [Vec<String>; 2] {
-        let settings = &scenario.0.settings;
-        let is_short =
-            settings.get("registration").is_some() && settings.origin("warmup_years") == 0;
-        let warmup = |years: Years| is_short.then(|| format!("warmup_years={}", years.0));
-        let seed = format!("seed={}", scenario.parameters().seed ^ OTHER_SEED);
-        [
-            warmup(SELECTION_WARMUP).into_iter().chain([seed]).collect(),
-            warmup(FINAL_WARMUP).into_iter().collect(),
-        ]
-    }
-
-    fn check(&self) -> Result<()> {
-        let count = if let Question::Open { count, .. } = self.question { count } else { 1 };
-        for (option, value, most) in [
-            ("--open", count, MAX_OPEN),
-            ("--shortlist", self.shortlist, Self::MAX_SHORTLIST),
-            ("--finalists", self.finalists, Self::MAX_SHORTLIST),
-        ] {
-            if !(1..=most).contains(&value) {
-                let remedy = format!("give a number from 1 to {most}");
-                return Err(Error::input(option, format!("{value} is out of range"), remedy));
-            }
-        }
-        if self.candidates.is_some() && !matches!(self.question, Question::Open { .. }) {
-            let message = "this question is about today's practices";
-            return Err(Error::input("--candidates", message, "leave it out, or ask --open N"));
-        }
-        Ok(())
-    }
-
-    /// Never empty. The first ranks the options if there is only the screen.
-    fn criteria(&self) -> Result<Vec<Criterion>> {
-        use Criterion::{Crowding, MeanDistance, WorstDistance};
-        let is_staffing = matches!(self.question, Question::AddClinician { .. });
-        let named = self.objective.as_deref().filter(|_| self.screen_only).map(|name| {
-            name.parse().map_err(|remedy: String| {
-                Error::input("--objective", "without runs there are no indicators", remedy)
-            })
-        });
-        let mut criteria: Vec<Criterion> = named.transpose()?.into_iter().collect();
-        criteria.extend(&self.screen);
-        if is_staffing && criteria.iter().any(|criterion| *criterion != Crowding) {
-            let message = "one more clinician shortens nobody's way";
-            return Err(Error::input("--add-clinician", message, "screen by `crowding`"));
-        }
-        Ok(match () {
-            () if !criteria.is_empty() => criteria,
-            () if is_staffing => vec![Crowding],
-            () if self.screen_only => vec![MeanDistance],
-            () if self.worst_area => vec![Crowding, MeanDistance, WorstDistance],
-            () => vec![Crowding, MeanDistance],
-        })
-    }
-}
+pub(crate) use task::Located;
+pub(super) use task::Task;

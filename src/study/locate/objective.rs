@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Question, Siting};
+use super::siting::{Question, Siting};
 use crate::error::{Error, Result};
 use crate::measure::places::experience::MEASURES;
 use crate::measure::places::{Breakdown, Geography, ScenarioPlaces};
@@ -33,13 +33,13 @@ pub(super) fn higher_is_better(indicator: &str) -> bool {
 impl Objective {
     pub(crate) fn new(siting: &Siting, plan: &Plan) -> Result<Self> {
         let indicator =
-            plan.indicator("--objective", siting.objective.as_deref().unwrap_or(DEFAULT))?;
+            plan.indicator("objective", siting.objective.as_deref().unwrap_or(DEFAULT))?;
         let by_area = || MEASURES.iter().map(|(name, _)| *name);
         if siting.worst_area && by_area().all(|name| name != indicator.name) {
             let known: Vec<_> = by_area().filter(|name| plan.indicator("", name).is_ok()).collect();
             let message = format!("`{}` is not recorded by area", indicator.name);
-            return Err(Error::input(
-                "--worst-area",
+            return Err(Error::option(
+                "worst_area",
                 message,
                 format!("choose from {}", known.join(", ")),
             ));

@@ -5,8 +5,9 @@ use serde::{Deserialize, Serialize};
 use super::criterion::{Criterion, Figures, Limit};
 use super::field::Field;
 use super::search::Set;
+use super::siting::{Question, Siting};
 use super::supply::{Place, Supply};
-use super::{Question, Siting, change, proposals};
+use super::{change, proposals};
 use crate::error::{Error, Problem, Result};
 use crate::load::extension::assignment;
 use crate::measure::places::geography::Yardsticks;
@@ -64,7 +65,7 @@ impl Siting {
         self.check()?;
         let criteria = self.criteria()?;
         let catchment = Km(Yardsticks::of(today)?.catchment_km);
-        let within = self.within.unwrap_or(Limit::Km(catchment));
+        let within = self.limit()?.unwrap_or(Limit::Km(catchment));
         let table = self.candidate_rows(today)?;
         let rows: Vec<&Site> = table.rows.iter().collect();
         let all = today.with_overrides(&change::opening(today, &rows, false))?;
@@ -149,7 +150,8 @@ fn check_known(all: &Scenario, table: &Rows<Site>) -> Result<()> {
                 excerpt(&first.id),
                 others.len()
             ),
-            "give --candidates that the matrix has; `simcare travel --candidates FILE` includes them",
+            "give candidates that the matrix has; `simcare travel` includes those of the option \
+             `candidates`",
         )),
     }
 }

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use super::criterion::{Criterion, Figures, Limit};
 use super::search::{Goal, Task};
+use crate::engine::progress::Stage;
 use crate::error::{Error, Result};
 use crate::scenario::Scenario;
 use crate::scenario::place::{Km, Location};
@@ -69,7 +70,7 @@ impl Supply {
             ));
         }
         let (router, origins) = (scenario.router(), scenario.origins());
-        let stage = scenario.0.control.stage("Measuring distances", practices.len());
+        let stage = Stage::new("Measuring distances", practices.len());
         let places = stage.map(practices.into_iter(), |(), (spec, clinicians)| {
             let (id, location) = (spec.practice(), spec.location);
             let target = router.target(id, location);

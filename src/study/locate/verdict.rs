@@ -2,10 +2,10 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::answer::{Answer, Ranked, Simulation, Trial, Warning};
+use super::answer::{Answer, Ranked, Simulation, Trial};
 use super::objective::{self, Objective, Sample, level, paired};
 use super::race::Race;
-use super::{Question, Siting};
+use super::siting::{Question, Siting};
 use crate::error::Problem;
 use crate::measure::indicators::result::Indicator;
 use crate::scenario::Scenario;
@@ -67,7 +67,7 @@ impl Siting {
     pub(crate) fn want_of_lists(today: &Scenario) -> Option<Problem> {
         let message = "without lists, patients' ratings take decades to settle, so runs are long \
                        and a change of practices is judged poorly";
-        let remedy = "switch lists on with `--set 'registration=()'`";
+        let remedy = "switch lists on with the override registration=()";
         today
             .0
             .settings
@@ -123,7 +123,7 @@ impl Answer {
         let today = &outcome.plan.scenarios[0];
         let doubts = self.doubts(&objective, outcome.runs());
         let cautions = cautions(outcome, |it| it.name == objective.name || is_beside(&it));
-        self.warnings.extend(doubts.iter().chain(&cautions).map(Warning::from));
+        self.warnings.extend(doubts.into_iter().chain(cautions));
         self.simulation = Some(Simulation {
             beside: outcome.indicators().iter().filter(is_beside).cloned().collect(),
             objective,
@@ -140,7 +140,7 @@ impl Answer {
     fn doubts(&self, objective: &Objective, runs: usize) -> Vec<Problem> {
         let (name, mut doubts) = (&objective.name, Vec::new());
         let mut doubt = |message: String, remedy: &str| {
-            doubts.push(Problem::new("--objective", message, remedy));
+            doubts.push(Problem::new("the option `objective`", message, remedy));
         };
         if name.starts_with("access_time") {
             doubt(
@@ -150,7 +150,10 @@ impl Answer {
                 "read it together with unmet need and the walk-in wait",
             );
         }
-        if runs > 1 && self.finalists().all(|(_, trial)| !trial.change.excludes_zero()) {
+        if self.finalists().all(|(_, trial)| trial.objective.mean.is_none()) {
+            let message = format!("the runs have no figure for `{name}`, so nothing is ranked");
+            doubt(message, "choose an objective that occurs in this scenario");
+        } else if runs > 1 && self.finalists().all(|(_, trial)| !trial.change.excludes_zero()) {
             doubt(
                 format!("no finalist changes `{name}` beyond chance, so the ranking says little"),
                 "take more runs, or another objective such as waiting_time_walk_in_min",

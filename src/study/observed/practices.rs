@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::Observed;
 use super::lists::{ByPractice, Distances, Flows, Matched, Scores};
+use super::tables::Observed;
 use crate::measure::places::ScenarioPlaces;
 use crate::scenario::place::Location;
 

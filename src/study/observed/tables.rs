@@ -1,19 +1,24 @@
-//! The tables of `--observed`, each told by its columns.
+//! Tables of observations, each told by its columns.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::known;
+use super::figures::known;
 use crate::error::{Error, Problem, Result};
 use crate::formats::limits::MAX_TABLE_BYTES;
 use crate::formats::source::Source;
 use crate::formats::table::side_table::SideTable;
-use crate::load::observed::figures::{self, Figure, Known};
-use crate::load::observed::{appointments, registrations};
+use crate::load::observed::appointments;
+use crate::load::observed::figures::{self as figure_table, Figure, Known};
+use crate::load::observed::registrations;
 use crate::scenario::InputFile;
+use crate::store::runs::Store;
 use crate::study::prepared::Prepared;
+use crate::study::watcher::Watcher;
+
+const ENTRY: &str = "observed.json";
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
@@ -29,15 +34,28 @@ pub(crate) struct Observed {
 }
 
 impl Observed {
-    /// Returns warnings too. Of two files with the same thing, the first counts.
-    pub(crate) fn read(paths: &[PathBuf], known: &Known) -> Result<(Self, Vec<Problem>)> {
-        let (mut observed, mut warnings) = (Self::default(), Vec::new());
+    /// Of two files with the same thing, the first counts.
+    pub(super) fn read(paths: &[PathBuf], known: &Known, watcher: &dyn Watcher) -> Result<Self> {
+        let mut observed = Self::default();
         for path in paths {
-            let (more, remarks) = Self::of_file(path, known)?;
+            let (more, warnings) = Self::of_file(path, known)?;
             observed.add(more);
-            warnings.extend(remarks);
+            warnings.iter().for_each(|warning| watcher.warn(warning));
         }
-        Ok((observed, warnings))
+        Ok(observed)
+    }
+
+    pub(crate) fn hashes(&self) -> Vec<String> {
+        self.files.iter().map(|file| file.sha256.clone()).collect()
+    }
+
+    /// They are kept with the runs, so that they go when another study takes the folder.
+    pub(crate) fn keep_in(&self, store: &Store) -> Result<()> {
+        store.write(ENTRY, self)
+    }
+
+    pub(crate) fn kept_in(store: &Store) -> Result<Option<Self>> {
+        store.has(ENTRY).then(|| store.read(ENTRY)).transpose()
     }
 
     fn add(&mut self, mut more: Self) {
@@ -54,16 +72,16 @@ impl Observed {
     }
 
     fn of_file(path: &Path, known: &Known) -> Result<(Self, Vec<Problem>)> {
-        let file =
-            Source::file(path, "--observed", MAX_TABLE_BYTES)?.named(&path.to_string_lossy());
+        let file = Source::file(path, "the option `observed`", MAX_TABLE_BYTES)?
+            .named(&path.to_string_lossy());
         let open = |needed: &[_]| SideTable::of(file.clone(), needed);
         let empty = |table: &SideTable<'_>| -> Result<Self> {
             Ok(Self { files: vec![table.record()?], ..Self::default() })
         };
-        let error = match open(&figures::NEEDED) {
+        let error = match open(&figure_table::NEEDED) {
             Ok(table) => {
                 let (empty, (figures, warnings)) =
-                    (empty(&table)?, figures::read(table, known, false)?);
+                    (empty(&table)?, figure_table::read(table, known, false)?);
                 return Ok((Self { figures, ..empty }, warnings));
             }
             Err(error) => error,
@@ -95,17 +113,24 @@ impl Observed {
 }
 
 impl Prepared {
-    /// Reads the files of `--observed`, before any run.
-    pub(crate) fn observed(&self, paths: &[PathBuf]) -> Result<(Observed, Vec<Problem>)> {
+    /// Reads tables of observations before any run. `None` without a table.
+    pub(in crate::study) fn observed(
+        &self,
+        paths: &[PathBuf],
+        watcher: &dyn Watcher,
+    ) -> Result<Option<Observed>> {
+        if paths.is_empty() {
+            return Ok(None);
+        }
         // The points of a sweep share their base.
         let count = if self.plan.sweep.is_some() { 1 } else { self.sources.len() };
         let regions = || self.sources[..count].iter().map(|source| source.base.region());
         let areas: Vec<String> = regions().flat_map(|region| region.areas.clone()).collect();
         let mut known = known(&self.plan.indicators, self.plan.detailed.then_some(&areas[..]));
-        for region in regions().filter(|_| !paths.is_empty()) {
+        for region in regions() {
             let cells = (0..region.cells.len()).map(|at| region.cell_id(at).into_owned());
             known.add(cells, region.physicians.iter().map(|it| it.practice().to_owned()));
         }
-        Observed::read(paths, &known)
+        Observed::read(paths, &known, watcher).map(Some)
     }
 }

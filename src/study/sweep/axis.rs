@@ -53,7 +53,7 @@ impl Axis {
                     let numbers = setting(key).map_or_else(Vec::new, |value| numbers(key, value));
                     if numbers.is_empty() {
                         return Err(Error::input(
-                            format!("--vary {key}"),
+                            format!("the option `vary` {key}"),
                             "the scenario has no number here, other than zero, to take a percentage of",
                             "check the key, or give a range such as 0..1",
                         ));
@@ -108,7 +108,7 @@ fn rounded(value: f64) -> f64 {
     format!("{value:.9e}").parse().unwrap_or(value)
 }
 
-/// As `--set` would take it.
+/// As an override would take it.
 fn written(value: &Value) -> String {
     match value {
         Value::Null => "None".to_owned(),

@@ -15,7 +15,7 @@ pub(super) type Row = (String, Vec<String>);
 
 /// The keys, and at most `limit` rows.
 pub(super) fn read(path: &Path, limit: usize) -> Result<(Vec<String>, Vec<Row>)> {
-    let source = Source::file(path, "--design", MAX_BYTES)?;
+    let source = Source::file(path, "the option `design`", MAX_BYTES)?;
     let (text, file) = (source.whole_text()?, &source.label);
     let is_filled = |line: &str| line.bytes().any(|byte| !SEPARATORS.contains(&byte));
     let mut lines = text.lines().zip(1..).filter(|(line, _)| is_filled(line));

@@ -1,4 +1,4 @@
-//! The syntax of `--vary KEY=VALUES`.
+//! The syntax of a varied key, `KEY=VALUES`.
 
 use std::str::FromStr;
 
@@ -14,7 +14,7 @@ pub(crate) struct Variation {
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Values {
-    /// In the syntax of `--set`.
+    /// In the syntax of an override.
     List(Vec<String>),
     Range {
         low: f64,

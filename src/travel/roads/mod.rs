@@ -10,7 +10,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use geo::LineString;
 
-use crate::engine::control::Control;
+use crate::engine::progress::Stage;
 use crate::error::{Error, Result};
 use crate::scenario::place::{Km, Location, Polyline};
 use crate::scenario::routes::{Column, Route, RouteSource};
@@ -61,12 +61,7 @@ impl Roads {
     }
 
     /// Searches only for the sites that it has not been asked for before.
-    pub(crate) fn route(
-        &self,
-        homes: &[Location],
-        sites: &[Location],
-        control: &Control,
-    ) -> Result<Routes> {
+    pub(crate) fn route(&self, homes: &[Location], sites: &[Location]) -> Result<Routes> {
         let mut all = self.known.lock().unwrap_or_else(PoisonError::into_inner);
         let at = all.iter().position(|known| known.locations == homes).unwrap_or(all.len());
         if at == all.len() {
@@ -82,7 +77,7 @@ impl Roads {
         new.retain(|key, _| !known.columns.contains_key(key));
         if !new.is_empty() {
             let snaps = self.snap(&new.values().copied().collect::<Vec<_>>())?;
-            let stage = control.stage("Routing", snaps.len());
+            let stage = Stage::new("Routing", snaps.len());
             let columns = stage.map(snaps.into_iter(), |search: &mut Search, site| {
                 let costs = search.costs(&self.network, &known.homes, site);
                 let pairs = costs.into_iter().zip(&known.homes.snaps);
@@ -119,7 +114,7 @@ impl Roads {
 
 impl RouteSource for Roads {
     fn routes_to(&self, homes: &[Location], place: Location) -> Option<Column> {
-        self.route(homes, &[place], &Control::default()).ok()?.columns.pop()
+        self.route(homes, &[place]).ok()?.columns.pop()
     }
 
     fn lacks_distances(&self) -> bool {

@@ -1,0 +1,151 @@
+//! What all studies have in common: their options, and the way from a request to printed results.
+
+use std::path::PathBuf;
+
+use super::console;
+use super::options::ExecutionArgs;
+use super::progress::Progress;
+use crate::error::Result;
+use crate::execution;
+use crate::present::result_set::ResultSet;
+use crate::run::Simulator;
+use crate::study::prepared::Keep;
+use crate::study::request::Request;
+use crate::study::task::Task;
+use crate::study::{Study, Watcher};
+
+/// A command that asks for a study.
+pub(super) trait StudyCommand {
+    fn request(&self) -> Result<Request>;
+    /// Whether it is to print JSON.
+    fn json(&self) -> bool;
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Study")]
+pub(super) struct FolderArgs {
+    /// Store each run and write the results here; the same command goes on after a break
+    #[arg(long, value_name = "DIR")]
+    pub out: Option<PathBuf>,
+    /// Write over a folder that holds a different study or other files
+    #[arg(long, requires = "out")]
+    force: bool,
+    #[command(flatten)]
+    pub execution: ExecutionArgs,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Study")]
+pub(super) struct PrecisionArgs {
+    /// Add runs until intervals reach at most this far from the mean: NAME=1%, NAME=0.5 or 1%
+    #[arg(long, value_name = "TARGET", value_delimiter = ',')]
+    precision: Vec<String>,
+    /// The most runs that --precision may go to
+    #[arg(long, value_name = "N", default_value_t = Request::MAX_RUNS, requires = "precision")]
+    max_runs: u32,
+}
+
+/// The options of a study whose runs are all known beforehand.
+#[derive(clap::Args)]
+#[command(next_help_heading = "Study")]
+pub(super) struct StudyArgs {
+    /// Do only part I of N, to be joined by `simcare merge`
+    #[arg(long, value_name = "I/N", requires = "out")]
+    shard: Option<String>,
+    /// Print only this indicator in the text; may be repeated
+    #[arg(long, value_name = "NAME", value_delimiter = ',')]
+    indicator: Vec<String>,
+    /// Set this table of observations beside the results; may be repeated
+    #[arg(long, value_name = "FILE", requires = "out")]
+    observed: Vec<PathBuf>,
+    #[command(flatten)]
+    precision: PrecisionArgs,
+    #[command(flatten)]
+    pub folder: FolderArgs,
+}
+
+impl FolderArgs {
+    pub(super) fn add_to(&self, request: Request) -> Request {
+        self.execution.add_to(Request { out: self.out.clone(), force: self.force, ..request })
+    }
+}
+
+impl PrecisionArgs {
+    pub(super) fn add_to(&self, request: Request) -> Request {
+        Request { precision: self.precision.clone(), max_runs: Some(self.max_runs), ..request }
+    }
+}
+
+impl StudyArgs {
+    pub(super) fn add_to(&self, request: Request) -> Request {
+        self.folder.add_to(self.precision.add_to(Request {
+            shard: self.shard.clone(),
+            indicators: self.indicator.clone(),
+            observed: self.observed.clone(),
+            ..request
+        }))
+    }
+}
+
+/// Does the study of a command, and prints its results.
+pub(super) fn execute(command: &dyn StudyCommand, simulator: &Simulator) -> Result<()> {
+    perform(&command.request()?, simulator, |_| Ok(()))?.show(command.json(), "")
+}
+
+/// `before_runs` is called once the folder is open.
+pub(super) fn perform(
+    request: &Request,
+    simulator: &Simulator,
+    before_runs: impl FnOnce(Study) -> Result<()>,
+) -> Result<Performed> {
+    let progress = Progress::new();
+    let study = request.load(simulator, &progress)?;
+    let task = Task::new(&study, simulator, Keep::Details, &progress)?;
+    progress.count_in(task.unit());
+    let begun = task.begin(&progress)?;
+    say_how_to_resume_on_a_signal(request);
+    before_runs(study)?;
+    let results = execution::finish(begun)?;
+    progress.end();
+    Ok(Performed { results, progress })
+}
+
+pub(super) struct Performed {
+    pub results: ResultSet,
+    /// It knows which warnings have been shown already.
+    pub progress: Progress,
+}
+
+impl Performed {
+    /// Prints the results as JSON, or as text with `more` after it, and then their warnings.
+    pub(super) fn show(&self, json: bool, more: &str) -> Result<()> {
+        let text = || console::with_flags(&self.results.to_string()) + more;
+        console::print(&if json { self.results.to_json().into() } else { text() })?;
+        self.results.warnings().iter().for_each(|warning| self.progress.warn(warning));
+        Ok(())
+    }
+}
+
+/// The signal still ends the program at once, since each stored run is whole or absent.
+#[cfg(unix)]
+fn say_how_to_resume_on_a_signal(request: &Request) {
+    use signal_hook::consts::{SIGINT, SIGTERM};
+
+    let advice = match &request.out {
+        Some(out) => format!(
+            "The finished runs are kept in {}. Repeat the command to go on from there.",
+            out.display()
+        ),
+        None => "With --out DIR, finished runs are kept, and the same command goes on.".into(),
+    };
+    let Ok(mut signals) = signal_hook::iterator::Signals::new([SIGINT, SIGTERM]) else { return };
+    std::thread::spawn(move || {
+        for signal in signals.forever() {
+            console::remark(&format!("\nThe study was stopped. {advice}"));
+            let _ = signal_hook::low_level::emulate_default_handler(signal);
+        }
+    });
+}
+
+#[cfg(not(unix))]
+fn say_how_to_resume_on_a_signal(_: &Request) {}

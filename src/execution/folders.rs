@@ -1,0 +1,37 @@
+//! What can be done with result folders alone, without their scenarios.
+
+use std::path::{Path, PathBuf};
+
+use crate::error::Result;
+use crate::present::result_set::{ResultSet, table_files, validation_tables};
+use crate::store::contents::spare_inputs;
+use crate::store::folder::Folder;
+use crate::store::layout::{CHECK, FINALISTS};
+use crate::store::manifest::Manifest;
+use crate::store::runs::Store;
+use crate::study::merge;
+use crate::study::results::Results;
+use crate::study::watcher::Watcher;
+
+/// Joins the shards in `parts`, and writes the tables of the whole study into `out`.
+pub(crate) fn merge(parts: &[PathBuf], out: &Path, force: bool) -> Result<ResultSet> {
+    let (results, folder) = merge::merge(parts, out, force)?;
+    let results = ResultSet::of_runs(results, &[]);
+    folder.publish(results.files_of_runs())?;
+    Ok(results)
+}
+
+/// Sets tables of observations beside the finished study in `root`, in place of any it had.
+pub(crate) fn add_observed(root: &Path, files: &[PathBuf], watcher: &dyn Watcher) -> Result<()> {
+    let root = match Manifest::read_complete(root)?.fields()["kind"].as_str() {
+        Some("calibrate") => root.join(CHECK),
+        Some("locate") => root.join(FINALISTS),
+        _ => root.to_owned(),
+    };
+    let mut results = Results::read(&root)?;
+    let observed = results.read_observed(files, watcher)?;
+    spare_inputs(&root, &observed.hashes())?;
+    let folder = Folder::reopen(&root)?;
+    results.observed.insert(observed).keep_in(&Store::of_folder(&root))?;
+    folder.publish(validation_tables(&results).iter().flat_map(table_files).collect())
+}

@@ -1,0 +1,58 @@
+//! What `check` has found, as text and as JSON.
+
+use serde_json::json;
+
+use super::inputs;
+use crate::engine::bytes::Bytes;
+use crate::error::Error;
+use crate::study::check::{Check, Summary};
+
+impl Check {
+    /// Empty if there are errors.
+    pub(crate) fn text(&self) -> String {
+        let summary = self.summary.as_ref().filter(|_| self.outcome.is_ok());
+        let text = |(summary, scenario): (&Summary, _)| {
+            summary.text(self.warnings.len()) + &inputs::text(scenario)
+        };
+        summary.zip(self.scenario.as_ref()).map(text).unwrap_or_default()
+    }
+
+    pub(crate) fn to_json(&self) -> String {
+        let mut report = json!(self.summary);
+        if let Some(scenario) = &self.scenario {
+            report["tables"] = inputs::json(scenario);
+        }
+        let earlier = self.outcome.as_ref().err().into_iter().flat_map(Error::warnings);
+        report["warnings"] = json!(self.warnings.iter().chain(earlier).collect::<Vec<_>>());
+        report["errors"] =
+            json!(self.outcome.as_ref().err().map_or(&[][..], |error| error.problems()));
+        format!("{report:#}\n")
+    }
+}
+
+impl Summary {
+    fn text(&self, warnings: usize) -> String {
+        let Self { scenario, people, patients, cells, areas, physicians, .. } = self;
+        let hours = self.weekly_opening_hours;
+        format!(
+            "{scenario}
+  Patients              {patients} of {people} people
+  Cells, areas          {cells}, {areas}
+  Physicians            {physicians}
+  Opening hours         {} a week, {:.1} for each physician
+  People per physician  {:.0}, of whom {:.0} are patients
+  Load to expect        about {:.0} % of opening hours and buffers, before acute follow-ups
+  Memory                {} for each run at a time, and {} shared
+  Problems              no errors, {warnings} warning{}
+",
+            (hours * 100.0).round() / 100.0,
+            hours / *physicians as f64,
+            self.people_per_physician,
+            self.patients_per_physician,
+            self.expected_load_pct,
+            Bytes(self.memory_per_run_bytes),
+            Bytes(self.shared_memory_bytes),
+            if warnings == 1 { "" } else { "s" },
+        )
+    }
+}

@@ -1,0 +1,16 @@
+//! A study's results as text, JSON, tables and pages. Nothing here runs a simulation.
+
+mod calibration;
+mod check;
+pub(crate) mod formats;
+mod grid;
+pub(crate) mod inputs;
+mod json;
+pub(crate) mod matrix;
+pub(crate) mod numerals;
+mod observed;
+mod report;
+pub(crate) mod result_set;
+mod siting;
+mod tables;
+mod text;

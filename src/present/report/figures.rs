@@ -1,0 +1,81 @@
+//! Numbers as a reader wants them.
+
+use crate::present::numerals::grouped;
+use crate::study::Estimate;
+
+/// Stands for a figure without observations.
+const NONE: &str = "–";
+
+/// Three significant digits, and two decimals at most.
+fn decimals(value: f64) -> usize {
+    match value.abs() {
+        99.95.. => 0,
+        9.995.. => 1,
+        _ => 2,
+    }
+}
+
+/// With commas between thousands and a true minus sign.
+pub(super) fn fixed(value: f64, decimals: usize) -> String {
+    let digits = grouped(format!("{:.decimals$}", value.abs()));
+    if value < 0.0 && !is_zero(&digits) { format!("−{digits}") } else { digits }
+}
+
+fn is_zero(digits: &str) -> bool {
+    !digits.contains(|digit| matches!(digit, '1'..='9'))
+}
+
+fn with_sign(digits: String) -> String {
+    if digits.starts_with('−') || is_zero(&digits) { digits } else { format!("+{digits}") }
+}
+
+pub(super) fn figure(value: Option<f64>) -> String {
+    value.map_or(NONE.into(), |value| fixed(value, decimals(value)))
+}
+
+pub(super) fn whole(count: u64) -> String {
+    fixed(count as f64, 0)
+}
+
+/// A change, to as many decimals as its `level` is shown with.
+pub(super) fn change(change: f64, level: f64) -> String {
+    with_sign(fixed(change, decimals(level)))
+}
+
+/// For a sentence, such as `4.1 days`.
+pub(super) fn amount(value: f64, unit: &str) -> String {
+    let decimals = if value != 0.0 && value.abs() < 0.095 { 2 } else { decimals(value).max(1) - 1 };
+    let space = if unit.contains(' ') { " " } else { "\u{a0}" };
+    format!("{}{space}{unit}", fixed(value, decimals)).trim_end().to_owned()
+}
+
+/// The mean, and its interval if it has one. A narrow interval gets one more decimal.
+pub(super) fn estimate(estimate: Estimate, signed: bool) -> (String, Option<String>) {
+    let Some(mean) = estimate.mean else { return (NONE.into(), None) };
+    let usual = decimals(mean);
+    let narrow = |half: f64| half > 0.0 && half < 0.5 * 0.1_f64.powi(usual as i32);
+    let decimals = usual + usize::from(estimate.half_width().is_some_and(narrow));
+    let show = |x| if signed { with_sign(fixed(x, decimals)) } else { fixed(x, decimals) };
+    let ends = estimate.ci_low.zip(estimate.ci_high);
+    (show(mean), ends.map(|(low, high)| format!("{} to {}", show(low), show(high))))
+}
+
+/// For a chart's data, where more digits would only make the file larger.
+pub(super) fn brief(value: Option<f64>, digits: usize) -> Option<f64> {
+    format!("{:.*e}", digits - 1, value?).parse().ok()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn figures_are_grouped_signed_and_never_minus_zero() {
+        let figures = [1_234_567.8, 99.96, 12.34, -0.001, -4.567].map(|x| figure(Some(x)));
+        assert_eq!(figures, ["1,234,568", "100", "12.3", "0.00", "−4.57"]);
+        assert_eq!([change(0.26, 40.0), change(0.01, 40.0)], ["+0.3", "0.0"]);
+        assert_eq!(amount(4.06, "days"), "4.1\u{a0}days");
+        let (mean, interval) = estimate(Estimate::of(&[72.130, 72.132]), false);
+        assert_eq!((mean.as_str(), interval.as_deref()), ("72.13", Some("72.12 to 72.14")));
+    }
+}

@@ -1,0 +1,152 @@
+//! The part of the report that sets what was observed beside what was simulated.
+
+use serde_json::{Value, json};
+
+use super::detail::describe;
+use super::figures::{brief, figure};
+use super::sheet::{Cell, Sheet};
+use crate::load::observed::appointments::BANDS;
+use crate::measure::places::experience::MEASURES;
+use crate::present::numerals::counted;
+use crate::study::Outcome;
+use crate::study::calibrate::search::misfit;
+use crate::study::observed::beside::{Beside, LINES, Pair};
+use crate::study::observed::lists::{ByPractice, Distances};
+use crate::study::observed::practices::Practices;
+use crate::study::observed::tables::Observed;
+use crate::study::results::Results;
+
+/// Adds to what the template shows, and to what the charts are drawn from.
+pub(super) fn add(results: &Results, observed: &Observed, text: &mut Value, data: &mut Value) {
+    let mut all = Beside::all(results);
+    // A large sweep has no choice of scenario on the page.
+    let nearest_only = !results.outcome.plan.detailed;
+    if nearest_only {
+        let distance = |of: &Beside<'_>| {
+            let judged = of.pairs.iter().filter(|pair| pair.figure.tolerance.is_some());
+            misfit(&judged.map(|pair| pair.figure.miss(pair.simulated.mean)).collect::<Vec<_>>())
+        };
+        all = all
+            .into_iter()
+            .min_by(|a, b| distance(a).total_cmp(&distance(b)))
+            .into_iter()
+            .collect();
+    }
+    let scenarios = all.iter().map(|of| {
+        json!({
+            "name": of.scenario,
+            "summary": summary(&of.pairs),
+            "figures": (!of.pairs.is_empty()).then(|| sheet(&results.outcome, &of.pairs)),
+            "parameters": parameters(of),
+        })
+    });
+    data["observed"] = all.iter().map(|of| json!(charts(of))).collect();
+    text["observed"] = json!({
+        "scenarios": scenarios.collect::<Value>(),
+        "nearest_only": nearest_only,
+        "files": observed.files.iter().map(|file| [&file.name, &file.sha256]).collect::<Vec<_>>(),
+    });
+}
+
+fn charts(of: &Beside<'_>) -> Vec<Value> {
+    let Practices { scores, lists, appointments, distances } = &of.practices;
+    let basis = |fitted: bool| if fitted { "Fitted." } else { "Not fitted." };
+    let scatter = |title: &str, pairs: &ByPractice, more: String| {
+        let (error, correlation) = (figure(pairs.error_pct()), figure(pairs.correlation()));
+        let note = format!("Median error {error} %, correlation {correlation}. {more}");
+        let points =
+            pairs.0.iter().map(|(id, seen, value)| json!([id, seen, brief(Some(*value), 4)]));
+        json!({"kind": "scatter", "title": title, "note": note, "points": points.collect::<Value>()})
+    };
+    let mut charts = Vec::new();
+    charts.extend(lists.as_ref().map(|lists| {
+        let overlap =
+            scores.map(|it| format!("Flow overlap {} %. ", figure(Some(it.flow_overlap_pct))));
+        let note = overlap.unwrap_or_default() + basis(of.has_fitted_lists());
+        scatter("List sizes", lists, note)
+    }));
+    charts.extend(appointments.as_ref().map(|appointments| {
+        let note = format!("Scaled to the observed sum. {}", basis(false));
+        scatter("Appointments by practice", appointments, note)
+    }));
+
+    let pair = |name| of.pairs.iter().find(|pair| pair.figure.name() == name);
+    let bands = BANDS.iter().filter_map(|(_, name, label)| {
+        pair(*name).map(|pair| json!([label, pair.figure.value, pair.simulated.mean]))
+    });
+    let bands: Vec<Value> = bands.collect();
+    if bands.len() > 1 {
+        let fitted =
+            [("same_day_pct", "on the same day"), ("lead_over_week_pct", "after over a week")];
+        let fitted = fitted.iter().filter(|(name, _)| pair(name).is_some_and(|pair| pair.fitted));
+        let note = match fitted.map(|(_, words)| *words).collect::<Vec<_>>().join(" and ") {
+            words if words.is_empty() => basis(false).into(),
+            words => format!("Fitted: the share {words}."),
+        };
+        let title = "From booking to appointment";
+        charts.push(json!({"kind": "bands", "title": title, "note": note, "bands": bands}));
+    }
+    charts.extend(distances.as_ref().map(|both| {
+        let brief = |of: &Distances| {
+            of.percentiles.iter().map(|km| brief(Some(km.0), 3)).collect::<Value>()
+        };
+        json!({
+            "kind": "distances",
+            "title": "Patients within a distance of their practice",
+            "note": format!("In a straight line. {}", basis(of.has_fitted_lists())),
+            "percentiles": both.each_ref().map(brief),
+        })
+    }));
+    charts
+}
+
+fn summary(pairs: &[Pair]) -> String {
+    let sentence = |fitted: bool| {
+        let judged = || pairs.iter().filter(|it| it.fitted == fitted).filter_map(Pair::is_met);
+        let (all, met) = (judged().count(), judged().filter(|met| *met).count());
+        let kind = if fitted { "it was fitted to" } else { "it was not fitted to" };
+        (all > 0)
+            .then(|| format!("The model meets {met} of {} that {kind}.", counted(all, "figure")))
+    };
+    [true, false].into_iter().filter_map(sentence).collect::<Vec<_>>().join(" ")
+}
+
+/// The label and unit of an indicator, or of a figure by place.
+fn words(outcome: &Outcome, name: &str) -> (String, String) {
+    let indicator = outcome.indicators().iter().find(|indicator| indicator.name == name);
+    let measure = || MEASURES.iter().find(|(known, _)| *known == name).map(|it| describe(it.1));
+    match (indicator, measure()) {
+        (Some(indicator), _) => (indicator.label.clone(), indicator.unit.clone()),
+        (None, Some((label, unit))) => (label, unit),
+        (None, None) => match LINES.iter().find(|line| line.0 == name) {
+            Some((_, label, _)) => ((*label).into(), "km".into()),
+            None => (name.into(), String::new()),
+        },
+    }
+}
+
+fn sheet(outcome: &Outcome, pairs: &[Pair]) -> Sheet {
+    let rows = pairs.iter().map(|pair| {
+        let (mut label, unit) = words(outcome, &pair.figure.indicator);
+        label.extend(pair.figure.area.iter().map(|area| format!(" in {area}")));
+        let tolerance = pair.figure.tolerance.map(|width| format!("± {}", figure(Some(width))));
+        let basis = if pair.fitted { "fitted" } else { "not fitted" };
+        vec![
+            Cell::noted(label, unit),
+            Cell { note: tolerance, ..Cell::text(figure(Some(pair.figure.value))) },
+            Cell::estimate(pair.simulated, false),
+            Cell { marked: pair.is_met() == Some(false), ..Cell::noted(pair.verdict(), basis) },
+        ]
+    });
+    let head = ["Figure", "Observed", "Simulated", "Verdict"].map(Cell::text);
+    Sheet::excerpt(head.into(), rows, "validation.csv")
+}
+
+/// Each fitted key, and its value.
+fn parameters(of: &Beside<'_>) -> Vec<[String; 2]> {
+    let value = |key: &str| {
+        let value = of.settings.pointer(&format!("/{}", key.replace('.', "/")));
+        value.and_then(Value::as_f64).map_or_else(String::new, |value| value.to_string())
+    };
+    of.fitted.parameters.iter().map(|key| [key.clone(), value(key)]).collect()
+}

@@ -1,0 +1,147 @@
+//! What a comparison, a sweep or a warm-up study shows, in plain sentences.
+
+use std::collections::BTreeMap;
+
+use super::detail::{DISTANCE, Detail, describe};
+use super::figures::{amount, fixed};
+use super::findings::{Finding, highest, yardstick};
+use super::headline::{Key, extremes, keys};
+use super::ranking::ranking;
+use crate::present::numerals::counted;
+use crate::study::{Difference, Outcome};
+
+/// `Waiting time, walk-in` as the subject of a sentence.
+fn subject(key: &Key<'_>) -> String {
+    match key.label.split_once(", ") {
+        Some((noun, kind)) => format!("{noun} ({kind})"),
+        None if key.label.ends_with('s') => format!("The number of {}", key.label.to_lowercase()),
+        None => key.label.to_owned(),
+    }
+}
+
+/// Both with as many decimals as it takes to tell them apart.
+fn from_to(from: f64, to: f64, unit: &str) -> String {
+    if amount(from, "") != amount(to, "") {
+        return format!("from {} to {}", amount(from, ""), amount(to, unit));
+    }
+    let decimals = (1..4).find(|&places| fixed(from, places) != fixed(to, places)).unwrap_or(4);
+    format!("from {} to {}\u{a0}{unit}", fixed(from, decimals), fixed(to, decimals))
+}
+
+/// Scenario `other` against the first.
+pub(super) fn comparison(
+    outcome: &Outcome,
+    other: usize,
+    difference: &Difference,
+    details: &[Detail<'_>],
+) -> Vec<Finding> {
+    let moved = |key: &Key<'_>| {
+        let [from, to] = [0, other].map(|case| outcome.scenarios()[case].mean(key.name));
+        let (from, to, change) = (from?, to?, difference.absolute.get(key.name)?);
+        let verb = match change.mean? {
+            0.0 => format!("stays at {}", amount(to, key.unit)),
+            _ if change.ci_low.is_some() && !change.excludes_zero() => {
+                format!("shows no clear change from {}", amount(from, key.unit))
+            }
+            _ if fixed(from, 3) == fixed(to, 3) => {
+                format!("barely moves from {}", amount(from, key.unit))
+            }
+            ..0.0 => format!("falls {}", from_to(from, to, key.unit)),
+            _ => format!("rises {}", from_to(from, to, key.unit)),
+        };
+        Some(format!("{} {verb}.", subject(key)))
+    };
+    let keys = keys(outcome);
+    let pairs = keys.chunks(2).filter_map(|pair| {
+        let mut sentences = pair.iter().filter_map(moved);
+        Some(Finding::new(sentences.next()?, [sentences.next()]))
+    });
+    let places = details.get(other).map(|detail| {
+        [hardest_hit(detail, &details[0]), yardstick(detail, details.first())].into_iter().flatten()
+    });
+    pairs.chain(places.into_iter().flatten()).collect()
+}
+
+fn hardest_hit(detail: &Detail<'_>, before: &Detail<'_>) -> Option<Finding> {
+    let earlier: BTreeMap<_, _> = before.areas.iter().map(|(name, area)| (*name, area)).collect();
+    let most = |measure| {
+        let (what, unit) = describe(measure);
+        let was = |name: &str| earlier.get(name)?.experience.value(measure);
+        let (name, growth) =
+            highest(detail, |name, area| Some(area.experience.value(measure)? - was(name)?))?;
+        let was = was(name)?;
+        // Less than this would be reading meaning into chance.
+        (growth > 0.05 * was)
+            .then(|| format!("{what} grows most in {name}, {}.", from_to(was, was + growth, &unit)))
+    };
+    let sentences = [most(DISTANCE), detail.unmet_need().and_then(most)];
+    let mut sentences = sentences.into_iter().flatten();
+    Some(Finding::new(sentences.next()?, [sentences.next()]))
+}
+
+pub(super) fn sweep(outcome: &Outcome) -> Vec<Finding> {
+    let finding = |key: &Key<'_>| {
+        let [low, high] = extremes(outcome, key.name)?;
+        let (low, high) = (low.mean?, high.mean?);
+        if low == high {
+            let lead = format!("{} is {} throughout.", subject(key), amount(low, key.unit));
+            return Some(Finding::new(lead, []));
+        }
+        let lead = format!("{} ranges {}.", subject(key), from_to(low, high, key.unit));
+        let effects = ranking(outcome, key.name);
+        let clear = effects.first().filter(|effect| {
+            let change = effect.absolute;
+            change.excludes_zero() || change.ci_low.is_none() && change.mean.is_some()
+        });
+        let cause = clear.and_then(|effect| {
+            let change = effect.absolute.mean?;
+            let unit = if key.unit == "%" { "percentage points" } else { key.unit };
+            Some(format!(
+                "Taking {} from {} to {} has the largest effect: it {} {}.",
+                effect.key,
+                effect.from,
+                effect.to,
+                if change < 0.0 { "takes off" } else { "adds" },
+                amount(change.abs(), unit)
+            ))
+        });
+        let cause = cause
+            .or_else(|| Some("More runs are needed to tell which setting matters most.".into()));
+        Some(Finding::new(lead, [cause]))
+    };
+    keys(outcome).iter().take(5).filter_map(finding).collect()
+}
+
+/// A warning's message with the indicators' labels in place of their names.
+pub(super) fn plain(message: &str, outcome: &Outcome) -> String {
+    let words = message.split(' ').map(|word| {
+        let name = word.trim_end_matches(',');
+        let known = outcome.indicators().iter().find(|of| of.name == name && name.contains('_'));
+        known.map_or(word.into(), |known| word.replace(name, &format!("“{}”", known.label)))
+    });
+    words.collect::<Vec<String>>().join(" ")
+}
+
+pub(super) fn warmup(outcome: &Outcome) -> Finding {
+    let advice = outcome.advice();
+    let labels = |years: Option<usize>| {
+        let slowest = outcome.indicators().iter().filter(|indicator| {
+            advice.indicators.iter().any(|(name, need)| *name == indicator.name && *need == years)
+        });
+        slowest.map(|indicator| indicator.label.to_lowercase()).collect::<Vec<_>>().join("; ")
+    };
+    match advice.years() {
+        Some(0) => Finding::new("The figures are steady from the first year.".into(), []),
+        Some(years) => Finding::new(
+            format!(
+                "A warm-up of {} is enough for every figure to settle.",
+                counted(years, "year")
+            ),
+            [Some(format!("The slowest: {}.", labels(Some(years))))],
+        ),
+        None => Finding::new(
+            "The figures have not settled in the years simulated.".into(),
+            [Some(format!("Still moving: {}. Repeat the study with more years.", labels(None)))],
+        ),
+    }
+}

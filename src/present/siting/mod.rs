@@ -1,0 +1,4 @@
+//! The answer to a siting question, as text and as a table.
+
+mod text;
+mod words;

@@ -1,0 +1,164 @@
+//! An answer in sentences, for the terminal and the report alike.
+
+use crate::present::numerals::counted;
+use crate::study::Estimate;
+use crate::study::locate::answer::{Answer, Ranked, Simulation};
+use crate::study::locate::objective::Objective;
+use crate::study::locate::siting::Question;
+
+/// Two significant digits at least.
+fn amount(value: f64, unit: &str) -> String {
+    let decimals = if value == 0.0 {
+        0.0
+    } else {
+        (1.0 - (1.005 * value.abs()).log10().floor()).clamp(0.0, 4.0)
+    };
+    let unit = if unit == "%" { "points" } else { unit };
+    format!("{value:.0$} {unit}", decimals as usize).trim_end().into()
+}
+
+/// Such as `a, b and c`.
+fn listed(items: impl IntoIterator<Item = String>) -> String {
+    match &items.into_iter().collect::<Vec<_>>()[..] {
+        [first @ .., last] if !first.is_empty() => format!("{} and {last}", first.join(", ")),
+        few => few.concat(),
+    }
+}
+
+/// `Waiting time, walk-in` within a sentence.
+fn phrase(label: &str) -> String {
+    let label = label.to_lowercase();
+    label.split_once(", ").map_or(label.clone(), |(noun, kind)| format!("{noun} ({kind})"))
+}
+
+impl Objective {
+    pub(crate) fn phrase(&self) -> String {
+        phrase(&self.label) + if self.worst_area { " in the worst-off area" } else { "" }
+    }
+}
+
+impl Answer {
+    pub(crate) fn title(&self) -> String {
+        let scenario = &self.scenario;
+        match &self.question {
+            Question::Open { count, from_scratch: false } => {
+                format!("Where to open {} in {scenario}", counted(count, "practice"))
+            }
+            Question::Open { count, .. } => format!(
+                "Where to put {} in {scenario}, in place of today’s",
+                counted(count, "practice")
+            ),
+            Question::AddClinician { role } => {
+                format!("Where one more {role} helps most in {scenario}")
+            }
+            Question::Close => format!("Which closure would hurt most in {scenario}"),
+        }
+    }
+
+    /// The names and areas of an option's sites, where they have any.
+    pub(crate) fn whereabouts(&self, option: &Ranked) -> String {
+        let sites = self.candidates.iter().filter(|site| option.sites.contains(&site.id));
+        let mut names: Vec<&str> =
+            sites.map(|it| if it.name.is_empty() { &*it.area } else { &it.name }).collect();
+        names.retain(|name| !name.is_empty());
+        if names.len() > 4 { String::new() } else { names.join(" + ") }
+    }
+
+    /// How the answer was found.
+    pub(crate) fn method(&self) -> Vec<String> {
+        let screen = &self.screen;
+        let noun = match self.question {
+            Question::Open { .. } if screen.proposed => "populated place",
+            Question::Open { .. } => "candidate",
+            _ => "practice",
+        };
+        let mut sentences = vec![format!(
+            "The screen {} among {}, by {}, and kept {}.",
+            if screen.exact { "tried every choice" } else { "searched for good choices" },
+            counted(self.candidates.len(), noun),
+            listed(screen.criteria.iter().map(ToString::to_string)),
+            counted(self.options.len(), "option"),
+        )];
+        if let Some(Simulation {
+            runs, selection_runs, warmup_years, horizon_years, seed, ..
+        }) = &self.simulation
+        {
+            let picked =
+                format!("It took {} to pick the finalists.", counted(selection_runs, "run"));
+            sentences.extend((*selection_runs > 0).then_some(picked));
+            sentences.push(format!(
+                "Each finalist then had {} of {} after {} of warm-up, seed {seed}.",
+                counted(runs, "fresh run"),
+                counted(horizon_years, "year"),
+                counted(warmup_years, "year"),
+            ));
+        }
+        sentences
+    }
+
+    /// The winner, its rivals and the trade-offs, each as a lead and its details.
+    pub(crate) fn findings(&self) -> Vec<(String, String)> {
+        let (Some(Simulation { objective, runs, .. }), Some((first, trial))) =
+            (&self.simulation, self.finalists().next())
+        else {
+            return Vec::new();
+        };
+        if trial.objective.mean.is_none() {
+            let reason = format!("The runs have no figure for {}.", objective.phrase());
+            return vec![("The options cannot be ranked.".into(), reason)];
+        }
+        let is_closure = self.question == Question::Close;
+        let place =
+            Some(self.whereabouts(first)).filter(|it| !it.is_empty()).map(|it| format!(" ({it})"));
+        let verb = if is_closure { "Most harmful" } else { "First choice" };
+        let mut findings = vec![(
+            format!("{verb}: {}{}.", first.name, place.unwrap_or_default()),
+            effect(objective, trial.change),
+        )];
+        let rivals = listed(trial.tied_with.iter().map(ToString::to_string));
+        match trial.tied_with.len() {
+            _ if *runs < 2 => findings.push((
+                "With one run, the ranking may be chance.".into(),
+                "Take more runs.".into(),
+            )),
+            0 if self.finalists().count() > 1 => findings
+                .push(("Option 1 is clearly ahead of the other finalists.".into(), String::new())),
+            0 => {}
+            count => findings.push((
+                format!(
+                    "The runs cannot tell option 1 from option{} {rivals}.",
+                    if count > 1 { "s" } else { "" }
+                ),
+                "Let other grounds decide, or take more runs.".into(),
+            )),
+        }
+        for (option, _) in self.finalists() {
+            let own = self.trade_offs().into_iter().filter(|(of, ..)| of.rank == option.rank);
+            let gains = listed(own.map(|(_, it, by)| {
+                format!("{} by {}", phrase(&it.label), amount(by.abs(), &it.unit))
+            }));
+            let word = if is_closure { "worse" } else { "better" };
+            findings.extend((!gains.is_empty()).then(|| {
+                (
+                    format!("Option {} is a trade-off.", option.rank),
+                    format!("It is {word} than the first in {gains}."),
+                )
+            }));
+        }
+        findings
+    }
+}
+
+fn effect(objective: &Objective, change: Estimate) -> String {
+    let (what, unit) = (objective.phrase(), &objective.unit);
+    let Some(mean) = change.mean else { return format!("The runs have no figure for {what}.") };
+    let verb = if mean < 0.0 { "lowers" } else { "raises" };
+    let size = format!("It {verb} {what} by {}", amount(mean.abs(), unit));
+    match change.half_width() {
+        _ if mean == 0.0 => format!("It leaves {what} as it is."),
+        Some(half) if change.excludes_zero() => {
+            format!("{size}, give or take {}.", amount(half, ""))
+        }
+        _ => format!("{size}, which may be chance."),
+    }
+}
