@@ -2,9 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::table::Table;
 use crate::error::{Error, Problem, Result};
-use crate::scenario::residents::{Account, DroppedRows};
+use crate::scenario::residents::DroppedRows;
 
 /// More than this many of each are only counted.
 const MOST_LISTED: usize = 200;
@@ -168,37 +167,31 @@ impl Findings {
             .for_each(|error| error.remedy += advice);
     }
 
-    /// Sums up how a table was read, and warns of the dropped rows that call for it.
-    pub(crate) fn account(&mut self, table: &Table, kept: usize, places: &str) -> Account {
+    /// The rows that were dropped from the file `label`, with a warning for those that call for it.
+    pub(crate) fn dropped_rows(
+        &mut self,
+        label: &str,
+        word: &str,
+        places: &str,
+    ) -> Vec<DroppedRows> {
         let mut dropped = Vec::new();
         for (why, (rows, examples)) in std::mem::take(&mut self.dropped) {
             let (reason, remedy) = why.wording(places);
             if let Some(remedy) = remedy {
-                let word = table.format.row_word();
                 let count =
                     if rows == 1 { format!("1 {word} is") } else { format!("{rows} {word}s are") };
                 let more = if rows > examples.len() as u64 { "; …" } else { "" };
                 let message = format!("{count} left out ({reason}): {}{more}", examples.join("; "));
-                self.warn(Problem::new(&table.request.file.label, message, remedy));
+                self.warn(Problem::new(label, message, remedy));
             }
             dropped.push(DroppedRows { reason, rows, examples });
         }
-        let unused = (0..table.header.len())
-            .filter(|&at| !table.is_taken(at) && !table.header[at].is_empty());
+        dropped
+    }
+
+    pub(crate) fn notes(&self) -> Vec<String> {
         let counts = self.counts.iter().map(|(what, count)| format!("{what}: {count}"));
-        Account {
-            format: table.format.name(),
-            layer: table.format.layer(),
-            used: table.meanings(),
-            unused: unused
-                .map(|at| &table.header[at])
-                .chain(table.format.unreadable_columns())
-                .cloned()
-                .collect(),
-            kept,
-            dropped,
-            notes: self.notes.drain(..).chain(counts).collect(),
-        }
+        self.notes.iter().cloned().chain(counts).collect()
     }
 
     /// Whether so much is wrong that reading on would help nobody.

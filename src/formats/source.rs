@@ -1,7 +1,7 @@
 //! A file that can be read more than once, as bytes or as text.
 
 use std::fs::File;
-use std::io::{self, Cursor, ErrorKind, Read, Seek, SeekFrom};
+use std::io::{self, BufRead, BufReader, Cursor, ErrorKind, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -166,25 +166,18 @@ impl Source {
     }
 
     pub(crate) fn record(&self) -> Result<InputFile> {
-        let mut hash = Sha256::new();
-        self.for_each_chunk(|chunk| {
+        let (mut hash, mut chunks) = (Sha256::new(), self.chunks()?);
+        while let chunk @ [_, ..] = chunks.fill_buf().map_err(|error| self.unreadable(error))? {
+            let length = chunk.len();
             hash.update(chunk);
-            true
-        })?;
+            chunks.consume(length);
+        }
         let sha256 = hash.finalize().iter().map(|byte| format!("{byte:02x}")).collect();
         Ok(InputFile { name: self.name.clone(), sha256 })
     }
 
-    /// Whether `go_on` held to the end.
-    fn for_each_chunk(&self, mut go_on: impl FnMut(&[u8]) -> bool) -> Result<bool> {
-        let (mut bytes, mut chunk) = (self.bytes()?, vec![0; 1 << 16]);
-        loop {
-            match bytes.read(&mut chunk).map_err(|e| self.unreadable(e))? {
-                0 => return Ok(true),
-                length if !go_on(&chunk[..length]) => return Ok(false),
-                _ => {}
-            }
-        }
+    fn chunks(&self) -> Result<impl BufRead> {
+        Ok(BufReader::with_capacity(1 << 16, self.bytes()?))
     }
 
     /// What a byte-order mark says; else UTF-16 or UTF-8 if it fits; else Windows-1252.
@@ -204,14 +197,7 @@ impl Source {
                 return Err(self.fault("this is not text in UTF-8, UTF-16 or a code page", remedy));
             }
         }
-        // A character may straddle two chunks.
-        let mut unchecked = Vec::new();
-        let is_utf8 = self.for_each_chunk(|chunk| {
-            unchecked.extend_from_slice(chunk);
-            unchecked.drain(..Encoding::utf8_valid_up_to(&unchecked));
-            unchecked.len() < 4
-        })?;
-        Ok(if is_utf8 && unchecked.is_empty() { UTF_8 } else { WINDOWS_1252 })
+        Ok(utf8_or_western(self.chunks()?))
     }
 
     /// The content in UTF-8, without a byte-order mark.
@@ -227,4 +213,20 @@ impl Source {
             io::read_to_string(self.text(self.encoding()?)?).map_err(|e| self.unreadable(e))?;
         Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
     }
+}
+
+/// UTF-8 if all of `text` is valid in it, and else Windows-1252. The manual promises this rule, and
+/// a guess from the frequency of letters would change the names in some short files.
+pub(crate) fn utf8_or_western(mut text: impl BufRead) -> &'static Encoding {
+    // A character may straddle two chunks.
+    let mut unchecked = Vec::new();
+    while let Ok(chunk @ [_, ..]) = text.fill_buf()
+        && unchecked.len() < 4
+    {
+        let length = chunk.len();
+        unchecked.extend_from_slice(chunk);
+        unchecked.drain(..Encoding::utf8_valid_up_to(&unchecked));
+        text.consume(length);
+    }
+    if unchecked.is_empty() { UTF_8 } else { WINDOWS_1252 }
 }

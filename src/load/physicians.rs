@@ -42,7 +42,7 @@ struct Listed {
 type Staffing = BTreeMap<String, f64>;
 
 /// A practice as its row describes it, before the scenario takes anyone away or adds anyone.
-pub(super) struct Row {
+pub(crate) struct Row {
     pub practice: Provider,
     pub list_size: Option<f64>,
     pub is_in_table: bool,

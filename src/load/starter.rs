@@ -10,7 +10,7 @@ use crate::formats::limits::MAX_TABLE_BYTES;
 use crate::formats::request::Request;
 use crate::formats::source::Source;
 
-/// The way from `folder` to `file`, both canonical.
+/// The path from `folder` to `file`, both canonical.
 pub(super) fn relative(folder: &Path, file: &Path) -> PathBuf {
     let shared = folder.components().zip(file.components()).take_while(|(a, b)| a == b).count();
     if shared < 2 {

@@ -55,14 +55,14 @@ fn children_leave_by_area_and_every_cell_keeps_an_adult() {
 fn patients_are_spread_evenly_over_a_square_or_a_disc() {
     let square = Scenario::load("eifel/baseline").unwrap();
     let disc = square.with_overrides(&["population.radius_m=500"]).unwrap();
-    let ways = |scenario: &Scenario| -> Vec<f64> {
+    let distances = |scenario: &Scenario| -> Vec<f64> {
         let centre = |patient: &PatientSpec| scenario.region().cells[patient.cell as usize].centre;
         scenario.patients().iter().map(|p| p.location.distance_to(centre(p)).0).collect()
     };
-    assert!(ways(&square).iter().all(|&km| km < 0.0708));
-    assert_share(ways(&square).iter().map(|&km| km < 0.05), std::f64::consts::FRAC_PI_4);
-    assert!(ways(&disc).iter().all(|&km| km < 0.5001));
-    assert_share(ways(&disc).iter().map(|&km| km < 0.25), 0.25);
+    assert!(distances(&square).iter().all(|&km| km < 0.0708));
+    assert_share(distances(&square).iter().map(|&km| km < 0.05), std::f64::consts::FRAC_PI_4);
+    assert!(distances(&disc).iter().all(|&km| km < 0.5001));
+    assert_share(distances(&disc).iter().map(|&km| km < 0.25), 0.25);
     assert_eq!(disc.region().cells[0].width, Km(1.0));
 }
 

@@ -47,7 +47,7 @@ fn repeats(table: &Table, column: usize) -> bool {
 
 /// Warns of a column with a known name whose type holds neither numbers nor texts.
 fn warn_of_types(table: &Table, findings: &mut Findings) {
-    for name in table.format.unreadable_columns() {
+    for name in &table.format.unreadable_columns {
         if columns::fields(table.request.section).any(|field| field.goes_by(&fold(name))) {
             let message = format!(
                 "the column `{}` is not used, since it holds neither numbers nor texts",

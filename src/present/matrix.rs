@@ -29,7 +29,7 @@ impl fmt::Display for Summary {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self { file, cells, practices, pairs, unreachable } = self;
         writeln!(f, "{file}: {cells} cells by {practices} practices.")?;
-        writeln!(f, "{unreachable} of {pairs} pairs have no way.")
+        writeln!(f, "{unreachable} of {pairs} pairs have no route.")
     }
 }
 

@@ -93,7 +93,7 @@ fn each_layout_gives_the_same_routes() {
         assert_route(&routes, "xA", minutes, km);
         assert!(routes["xB"].is_none() && routes["yA"] > routes["xA"], "{matrix}");
         assert!(routes["yB"] < routes["xA"], "{matrix}");
-        assert_has(&remarks, &["1 of 4 pairs have no way"]);
+        assert_has(&remarks, &["1 of 4 pairs have no route"]);
     }
 }
 

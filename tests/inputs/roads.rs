@@ -141,7 +141,7 @@ fn an_island_keeps_to_itself_until_there_is_a_ferry() {
     let (routes, remarks) = travel(&region, &[]);
     assert_eq!((routes["aB"], routes["bA"]), (None, None));
     assert_route(&routes, "bB", 3.0, 3.0);
-    assert_has(&remarks, &["2 of 4 pairs have no way"]);
+    assert_has(&remarks, &["2 of 4 pairs have no route"]);
 
     let (routes, remarks) = travel(&region, &["physicians.without=[\"B\"]"]);
     let straight = 1.417 * 5_f64.hypot(4.0);

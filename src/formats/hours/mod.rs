@@ -4,6 +4,7 @@ mod clock;
 mod order;
 pub(crate) mod reader;
 mod reading;
+mod scanner;
 mod season;
 mod spelling;
 mod tokens;

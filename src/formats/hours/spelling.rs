@@ -1,10 +1,10 @@
 //! Rewrites opening hours as people type them into OpenStreetMap's strict syntax.
 
 use super::reading::Remark;
+use super::scanner::tokens;
 use super::tokens::Token::{
     self, Between, Comma, Dash, Day, Except, Holiday, Off, Other, Semicolon, State, Time,
 };
-use super::tokens::tokens;
 use super::words::Language;
 use super::{clock, order};
 use crate::scenario::suggest::excerpt;

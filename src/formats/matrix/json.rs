@@ -6,7 +6,7 @@ use serde::Deserialize;
 use serde::de::IgnoredAny;
 use serde_json::Value;
 
-use super::{CHECK_THE_NUMBER, Unit};
+use super::unit::{CHECK_THE_NUMBER, Unit};
 use crate::error::Result;
 use crate::formats::source::Source;
 use crate::scenario::place::Location;

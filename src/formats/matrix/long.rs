@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{CHECK_THE_NUMBER, Unit};
+use super::unit::{CHECK_THE_NUMBER, Unit};
 use crate::error::{Error, Result};
 use crate::formats::source::Source;
 use crate::formats::table::columns::{Field, field, fold};
@@ -110,7 +110,7 @@ pub(super) fn read(file: &Source, settings: &Settings, section: &TravelSection) 
         entries.dedup();
         if let Some(pair) = entries.windows(2).find(|pair| pair[0].origin == pair[1].origin) {
             let (from, to) = (from.id(pair[0].origin), to.id(destination));
-            let message = format!("the way from `{from}` to `{to}` is given twice, and differs");
+            let message = format!("the route from `{from}` to `{to}` is given twice, and differs");
             return Err(Error::input(table.label(), message, "keep one row for each pair"));
         }
     }
@@ -155,7 +155,7 @@ fn value_columns(
         columns = given.map(|unit| unit.map(|_| cost));
         if columns[0] == columns[1] {
             let remedy = "set one of `travel.time_unit` and `travel.distance_unit`; QNEAT3 writes \
-                          \"seconds\" for the fastest ways and \"metres\" for the shortest";
+                          \"seconds\" for the fastest routes and \"metres\" for the shortest";
             return Err(fault(format!("`{}` could be a time or a distance", shown(cost)), remedy));
         }
     }

@@ -64,7 +64,7 @@ impl Judge<'_> {
         let may_have = |field: &Field| has(field) || names.iter().any(|name| field.may_go_by(name));
         if !self.needed.is_empty() {
             return self.needed.iter().all(has).then_some(Fit::Sure);
-        } else if format.has_shapes() {
+        } else if format.has_shapes {
             return Some(Fit::Sure);
         } else if self.request.places.is_some() {
             let fields = columns::fields(self.request.section);
@@ -193,7 +193,7 @@ fn first_rows(format: &Format) -> (Vec<Record>, Option<Coord>, Result<()>) {
             // Shapes are costly to decode, and tell nothing after the first.
             sampled += record.cells.len()
                 + record.cells.as_slice().len() / 100
-                + if format.has_shapes() { 10 } else { 0 };
+                + if format.has_shapes { 10 } else { 0 };
             rows.push(record.clone());
         }
         rows.len() <= MAX_TITLE_ROWS + 1 || sampled < SAMPLE_CELLS

@@ -18,6 +18,7 @@ use super::file::Format;
 use super::findings::Findings;
 use super::request::{Purpose, Request};
 use crate::error::{Problem, Result};
+use crate::scenario::residents::Account;
 use crate::scenario::settings::join;
 use crate::scenario::suggest::{did_you_mean, excerpt};
 use columns::{Field, GEOMETRY, GRID_ID, LAT, LON, PLACE_CODE, X, Y, fold};
@@ -104,13 +105,28 @@ impl<'a> Table<'a> {
         self.taken.borrow().keys().copied().collect()
     }
 
-    /// The names of the columns that are used, each with its meaning.
-    pub(crate) fn meanings(&self) -> Vec<(String, String)> {
-        self.taken
-            .borrow()
-            .iter()
-            .map(|(&at, meaning)| (self.header[at].clone(), meaning.clone()))
-            .collect()
+    /// Sums up how the table was read, for `check`. `places` is the file that codes were looked up in.
+    pub(crate) fn account(&self, kept: usize, places: &str, findings: &mut Findings) -> Account {
+        let Self { format, header, request, .. } = self;
+        let taken = self.taken.borrow();
+        let unused =
+            (0..header.len()).filter(|at| !taken.contains_key(at) && !header[*at].is_empty());
+        Account {
+            format: format.name.clone(),
+            layer: format.layer(),
+            used: taken
+                .iter()
+                .map(|(&at, meaning)| (header[at].clone(), meaning.clone()))
+                .collect(),
+            unused: unused
+                .map(|at| &header[at])
+                .chain(&format.unreadable_columns)
+                .cloned()
+                .collect(),
+            kept,
+            dropped: findings.dropped_rows(&request.file.label, format.row_word(), places),
+            notes: findings.notes(),
+        }
     }
 
     /// Like [`Self::column`], or else the one that goes by a rarer name.

@@ -20,7 +20,7 @@ const PATIENTS: Field = field("patients", "numberofpatients count registered");
 pub(crate) const COLUMNS: [Field; 3] = [CELL, PRACTICE, PATIENTS];
 
 /// The survey, and the table that it was read from, with its warnings.
-pub(in crate::load) fn read(
+pub(crate) fn read(
     settings: &Settings,
     rule: &Registration,
     region: &Region,

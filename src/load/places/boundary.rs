@@ -20,7 +20,7 @@ const RUN: usize = 32;
 /// The bounds of a run of edges, with its ring and its first point.
 type Run = GeomWithData<Rectangle<[f64; 2]>, (usize, usize)>;
 
-/// The ground that a file's polygons cover together, in degrees.
+/// The area that a file's polygons cover together, in degrees.
 pub(crate) struct Boundary {
     /// Each with the number of its polygon.
     rings: Vec<(usize, LineString)>,
@@ -33,7 +33,7 @@ impl Boundary {
     pub(crate) fn read(request: &Request) -> Result<Self> {
         let source = &request.file;
         let mut formats = Format::candidates(request)?;
-        formats.retain(Format::has_shapes);
+        formats.retain(|format| format.has_shapes);
         let format = match &formats[..] {
             [only] => only,
             [] => {

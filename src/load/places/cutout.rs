@@ -68,7 +68,7 @@ pub(crate) struct Place<'a> {
 }
 
 impl Place<'_> {
-    /// The ground of a polygon or a pixel.
+    /// The footprint of a polygon or a pixel.
     pub(crate) fn footprint(&self, row: Row) -> Result<Option<Footprint>> {
         let in_degrees = |point| {
             self.projection
@@ -263,11 +263,8 @@ impl Cutout {
         let request = &table.request;
         let gazetteer =
             if let Placing::ByCode(gazetteer) = self.placing { Some(gazetteer) } else { None };
-        let account = findings.account(
-            table,
-            rows.len(),
-            gazetteer.as_ref().map_or("", |places| &places.label),
-        );
+        let places = gazetteer.as_ref().map_or("", |places| &places.label);
+        let account = table.account(rows.len(), places, &mut findings);
         if rows.is_empty() && findings.is_clean() {
             let is_cut = !self.filter.is_empty() || self.bounds.extent().is_some();
             let (inside, remedy) = match is_cut {

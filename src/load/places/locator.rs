@@ -41,7 +41,7 @@ enum By {
 
 /// One way to place rows, and another for the rows that have no shape.
 pub(crate) struct Locator {
-    way: (By, Projection),
+    first: (By, Projection),
     fallback: Option<(By, Projection)>,
 }
 
@@ -172,24 +172,24 @@ impl Locator {
             && !table.first_point.is_some_and(in_metres);
         let prefers_columns = is_mapped
             || is_for_columns
-            || table.format.prefers_columns()
+            || table.format.prefers_columns
             || table.first_point.is_none();
         let is_swapped =
             table.mapping(LAT.key) == Some(LON.key) && table.mapping(LON.key) == Some(LAT.key);
         let locator = match columns {
-            Err(_) if is_swapped && table.format.has_shapes() => Self {
-                way: (By::SwappedShape, of_shapes(table, stated.as_ref(), findings)?),
+            Err(_) if is_swapped && table.format.has_shapes => Self {
+                first: (By::SwappedShape, of_shapes(table, stated.as_ref(), findings)?),
                 fallback: None,
             },
-            Ok(Some(way))
+            Ok(Some(first))
                 if prefers_columns
-                    && (!table.format.has_shapes() || table.first_point.is_some() || is_mapped) =>
+                    && (!table.format.has_shapes || table.first_point.is_some() || is_mapped) =>
             {
-                Self { way, fallback: None }
+                Self { first, fallback: None }
             }
-            Err(error) if is_mapped || !table.format.has_shapes() => return Err(error),
-            columns if table.format.has_shapes() => Self {
-                way: (By::Shape, of_shapes(table, stated.as_ref(), findings)?),
+            Err(error) if is_mapped || !table.format.has_shapes => return Err(error),
+            columns if table.format.has_shapes => Self {
+                first: (By::Shape, of_shapes(table, stated.as_ref(), findings)?),
                 fallback: columns.ok().flatten(),
             },
             _ => {
@@ -206,7 +206,7 @@ impl Locator {
                     .into());
             }
         };
-        for (by, _) in [&locator.way].into_iter().chain(&locator.fallback) {
+        for (by, _) in [&locator.first].into_iter().chain(&locator.fallback) {
             let (east, north) =
                 if locator.projection().is_in_degrees() { (LON, LAT) } else { (X, Y) };
             match *by {
@@ -218,7 +218,7 @@ impl Locator {
                 By::Cell { column, .. } => table.take(column, GEOMETRY.key),
             }
         }
-        let what = if matches!(locator.way.0, By::Shape) {
+        let what = if matches!(locator.first.0, By::Shape) {
             "the file's shapes"
         } else {
             "the coordinates"
@@ -228,12 +228,12 @@ impl Locator {
     }
 
     pub(crate) fn projection(&self) -> &Projection {
-        &self.way.1
+        &self.first.1
     }
 
     /// The columns of degrees, and those of other numbers.
     pub(crate) fn numeric_columns(&self) -> (Vec<usize>, Vec<usize>) {
-        match &self.way {
+        match &self.first {
             (By::Columns { x, y }, projection) if projection.is_in_degrees() => {
                 (vec![*x, *y], vec![])
             }
@@ -245,7 +245,7 @@ impl Locator {
     /// A row's shape, which is neither missing nor broken, and the projection that it is in.
     pub(crate) fn shape<'a>(&self, row: Row<'a>) -> Result<(Cow<'a, Shape>, &Projection)> {
         let fallback = self.fallback.as_ref().filter(|_| *row.shape == Shape::Missing);
-        let (by, projection) = fallback.unwrap_or(&self.way);
+        let (by, projection) = fallback.unwrap_or(&self.first);
         let point = |x, y| Cow::Owned(Shape::Point(Coord { x, y }));
         let shape = match *by {
             By::Shape => Cow::Borrowed(row.shape),

@@ -26,8 +26,9 @@ impl Bulk {
     fn of(rows: &[(u32, Location)], view: fn(Location) -> Location) -> Self {
         let points: Vec<Point> = rows.iter().map(|&(_, place)| view(place).into()).collect();
         let median = Point([0, 1, 2].map(|axis| quantile(points.iter().map(|p| p.0[axis]), 0.5)));
-        let way = |point: &Point| point.distance_to(median).0;
-        let centre = *points.iter().min_by(|a, b| way(a).total_cmp(&way(b))).unwrap_or(&median);
+        let length = |point: &Point| point.distance_to(median).0;
+        let centre =
+            *points.iter().min_by(|a, b| length(a).total_cmp(&length(b))).unwrap_or(&median);
         let radius = Km(quantile(points.iter().map(|point| point.distance_to(centre).0), 0.9));
         Self { centre, radius }
     }

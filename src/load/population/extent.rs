@@ -1,6 +1,7 @@
 //! The squares and discs that people live on, and the areas that densities are of.
 
 use crate::error::{Error, Result};
+use crate::formats::file::Layout;
 use crate::formats::findings::Findings;
 use crate::formats::limits::MAX_SPREAD_M;
 use crate::formats::table::Table;
@@ -10,7 +11,7 @@ use crate::load::places::grid;
 use crate::scenario::place::Km;
 use crate::scenario::residents::Spread;
 
-/// What tells the ground that a row's people live on.
+/// What tells the square or disc that a row's people live on.
 pub(crate) struct Extent {
     pub cell_size: Option<usize>,
     pub radius: Option<usize>,
@@ -41,7 +42,7 @@ impl Extent {
                 .or(radius.map(|radius| Spread::Disc { radius })),
         };
         let is_density = request.setting("density")?.unwrap_or(false);
-        if table.format.is_raster() && !is_density {
+        if table.format.layout == Layout::Pixels && !is_density {
             let (message, remedy) = (
                 "each pixel is taken for a count of people",
                 "if it holds people per km², set `population.density: true`",

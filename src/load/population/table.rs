@@ -277,7 +277,7 @@ pub(crate) fn read(request: &Request) -> Result<Census> {
 
 /// The first two rows that are at one place.
 fn repeated_place(rows: &[Settlement]) -> Option<(u32, u32)> {
-    let place = |row: &Settlement| ((row.centre.lat.to_bits(), row.centre.lon.to_bits()), row.row);
+    let place = |row: &Settlement| (row.centre.key(), row.row);
     let mut places: Vec<_> = rows.iter().map(place).collect();
     places.sort_unstable();
     places.windows(2).filter(|pair| pair[0].0 == pair[1].0).map(|pair| (pair[0].1, pair[1].1)).min()

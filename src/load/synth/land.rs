@@ -68,7 +68,7 @@ impl Land {
     }
 
     pub(super) fn locate(&self, spot: [f64; 2]) -> Location {
-        let [east, north] = spot.map(|way| Km(way - self.side().0 / 2.0));
+        let [east, north] = spot.map(|km| Km(km - self.side().0 / 2.0));
         CENTRE.moved(Km(0.0), north).moved(east, Km(0.0))
     }
 
@@ -80,9 +80,9 @@ impl Land {
         for (number, town) in (0..).zip(&self.towns) {
             for _ in 0..town.patients {
                 // Homes beyond an edge are mirrored back in.
-                let inside = |way: f64| self.side().0 - (self.side().0 - way.abs()).abs();
+                let inside = |km: f64| self.side().0 - (self.side().0 - km.abs()).abs();
                 let [x, y] =
-                    town.spot(1.0, random).map(|way| ((inside(way) / size) as usize).min(side - 1));
+                    town.spot(1.0, random).map(|km| ((inside(km) / size) as usize).min(side - 1));
                 cells[y * side + x] = (cells[y * side + x].0 + 1, number);
             }
         }

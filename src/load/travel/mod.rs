@@ -2,6 +2,7 @@
 
 mod matrix;
 mod places;
+#[cfg(feature = "formats")]
 mod roads;
 
 use std::collections::BTreeSet;
@@ -54,8 +55,18 @@ pub(super) fn router(
             .problem("travel", message, "take larger cells, or a smaller region")
             .into());
     }
-    let find = if places.section.roads.is_some() { roads::find } else { matrix::find };
-    Ok(Router { line, table: Some(Arc::new(close_gaps(find(&places)?, &places))) })
+    let table = match places.section.roads {
+        None => matrix::find(&places)?,
+        #[cfg(feature = "formats")]
+        Some(_) => roads::find(&places)?,
+        #[cfg(not(feature = "formats"))]
+        Some(_) => {
+            let message = "this program was built without the feature `formats`, which reads roads";
+            let remedy = "give a matrix, or build simcare with that feature";
+            return Err(settings.problem("travel.roads", message, remedy).into());
+        }
+    };
+    Ok(Router { line, table: Some(Arc::new(close_gaps(table, &places))) })
 }
 
 fn check_keys(settings: &Settings, section: &TravelSection) -> Result<()> {
@@ -155,7 +166,7 @@ fn close_gaps(mut table: TravelTable, places: &Places) -> TravelTable {
     if unreachable > 0 {
         let pairs = places.homes.len() * places.sites.len();
         warn(
-            format!("{unreachable} of {pairs} pairs have no way, so nobody makes that journey"),
+            format!("{unreachable} of {pairs} pairs have no route, so nobody makes that journey"),
             "if that is not meant, look for a limit on the travel time or a missing road",
         );
     }

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::scenario::travel::Mode;
+use crate::travel::KM_PER_MILE;
 
 /// Where no limit is mapped. The figures are those of OSRM's car profile.
 const CAR_SPEEDS_KMH: [(&str, f64); 16] = [
@@ -34,7 +35,6 @@ const CLOSED: [&str; 8] =
     ["no", "private", "agricultural", "forestry", "emergency", "military", "psv", "bus"];
 const CAR_BARRIERS: [&str; 7] =
     ["bollard", "block", "cycle_barrier", "kissing_gate", "stile", "jersey_barrier", "bus_trap"];
-pub(crate) const KM_PER_MILE: f64 = 1.609_344;
 
 /// The tags of a way or a node.
 #[derive(Clone, Copy)]

@@ -10,7 +10,7 @@ use geo::Coord;
 use serde_json::{Map, Value};
 
 use super::cells::{Record, Visit, number_text};
-use super::{Format, Kind};
+use super::format::{Format, Layout};
 use crate::error::Result;
 use crate::formats::geometry::projection::{Crs, Projection};
 use crate::formats::limits::{MAX_COLUMNS, MAX_VERTICES};
@@ -20,7 +20,7 @@ use crate::scenario::suggest::excerpt;
 use feature::Feature;
 
 /// What a first pass learns: features need not all have the same properties.
-pub(super) struct Outline {
+struct Outline {
     encoding: &'static Encoding,
     properties: Vec<String>,
     /// Whether the features' own ids make a column, for want of such a property.
@@ -65,15 +65,15 @@ pub(super) fn outline(source: &Source, encoding: &'static Encoding) -> Result<Fo
     let name = named["name"].as_str().map(String::from).or(named.get("code").map(text));
     let crs = name.map_or(Crs::Unnamed, |name| Projection::named(&name).into());
     let outline = Outline { encoding, properties, adds_id, is_overpass: about.is_overpass, nodes };
-    Ok(Format { crs, ..Format::new(source, Kind::Json(outline)) })
+    let name = if outline.is_overpass { "Overpass JSON" } else { "GeoJSON" };
+    let format = Format::new(source, name, Layout::Features, move |source, _, visit| {
+        outline.read(source, visit)
+    });
+    Ok(Format { crs, ..format })
 }
 
 impl Outline {
-    pub(super) fn name(&self) -> &'static str {
-        if self.is_overpass { "Overpass JSON" } else { "GeoJSON" }
-    }
-
-    pub(super) fn read(&self, source: &Source, visit: Visit) -> Result<()> {
+    fn read(&self, source: &Source, visit: Visit) -> Result<()> {
         let names = self.properties.iter().map(String::as_str);
         let mut record = Record::header(self.adds_id.then_some(ID.key).into_iter().chain(names));
         if !visit(&mut record) {

@@ -6,10 +6,11 @@ use geo::{Coord, Intersects, Rect};
 use tiff::decoder::{ChunkType, Decoder, DecodingResult, Limits};
 use tiff::tags::Tag;
 
-use super::cells::{Record, Visit, Wanted, number_text};
 use super::guard::{Decoded, guarded};
-use super::{Format, Kind, sheet};
+use super::sheet;
 use crate::error::Result;
+use crate::formats::file::cells::{Record, Visit, Wanted, number_text};
+use crate::formats::file::format::{Format, Layout};
 use crate::formats::geometry::projection::{Crs, Projection};
 use crate::formats::geometry::shape::Shape;
 use crate::formats::limits::{MAX_PIXELS, MAX_TILE_BYTES};
@@ -29,7 +30,7 @@ const WGS84_DATUM: u16 = 6326;
 const GDAL_METADATA: Tag = Tag::Unknown(42_112);
 
 #[derive(Clone)]
-pub(super) struct Band {
+struct Band {
     index: u32,
     bands: u32,
     /// The outer corner of the first pixel, and the way from it to that of the next row and column.
@@ -119,10 +120,12 @@ pub(super) fn bands(source: &Source) -> Result<Vec<Format>> {
     })?;
     sheet::check_count(source, first.bands as usize)?;
     let format = |index| {
-        let format = Format {
-            crs: crs.clone(),
-            ..Format::new(source, Kind::Raster(Band { index, ..first.clone() }))
-        };
+        let band = Band { index, ..first.clone() };
+        let format =
+            Format::new(source, "GeoTIFF", Layout::Pixels, move |source, wanted, visit| {
+                band.read(source, wanted, visit)
+            });
+        let format = Format { crs: crs.clone(), ..format };
         if first.bands > 1 { format.called(&(index + 1).to_string()) } else { format }
     };
     Ok((0..first.bands).map(format).collect())
@@ -152,7 +155,7 @@ struct Chunk {
 }
 
 impl Band {
-    fn ground(&self, (column, row): (u32, u32), (columns, rows): (u32, u32)) -> Rect {
+    fn bounds(&self, (column, row): (u32, u32), (columns, rows): (u32, u32)) -> Rect {
         let corner = |column: f64, row: f64| {
             self.corner + Coord { x: column * self.step.x, y: row * self.step.y }
         };
@@ -180,19 +183,19 @@ impl Band {
         let is_needed = |chunk: &Chunk| {
             sizes[chunk.index as usize] > 0
                 && window
-                    .is_none_or(|window| window.intersects(&self.ground(chunk.first, chunk.size)))
+                    .is_none_or(|window| window.intersects(&self.bounds(chunk.first, chunk.size)))
         };
         Ok(((0..count).map(chunk).filter(is_needed).collect(), is_planar))
     }
 
-    pub(super) fn read(&self, source: &Source, wanted: &Wanted, visit: Visit) -> Result<()> {
+    fn read(&self, source: &Source, wanted: &Wanted, visit: Visit) -> Result<()> {
         let mut record = Record::header([PEOPLE.key]);
         if !visit(&mut record) {
             return Ok(());
         } else if wanted.is_sample {
             // The first value may lie far into the file; where the grid lies is all that matters.
             record.advance();
-            record.shape = Shape::Pixel(self.ground((0, 0), (1, 1)));
+            record.shape = Shape::Pixel(self.bounds((0, 0), (1, 1)));
             visit(&mut record);
             return Ok(());
         }
@@ -233,13 +236,13 @@ impl Band {
                 if value.is_nan() || Some(value) == no_data || value < -1e37 {
                     continue;
                 }
-                let ground = self.ground(pixel, (1, 1));
-                if wanted.window.is_some_and(|window| !window.intersects(&ground)) {
+                let bounds = self.bounds(pixel, (1, 1));
+                if wanted.window.is_some_and(|window| !window.intersects(&bounds)) {
                     continue;
                 }
                 record.advance();
                 record.cells.push_field(&number_text(value));
-                record.shape = Shape::Pixel(ground);
+                record.shape = Shape::Pixel(bounds);
                 if !visit(&mut record) {
                     return Ok(());
                 }

@@ -1,100 +1,48 @@
-//! zip and gzip. What is unpacked goes to memory or to a temporary file with a name of our own.
+//! Archives, workbooks, Parquet and GIS files. Their decoders come with the feature `formats`.
 
-use std::io::{self, BufReader, Read};
+mod archive;
+mod dbase;
+mod excel;
+mod footer;
+mod geopackage;
+mod guard;
+mod open_document;
+mod parquet;
+mod raster;
+mod shapefile;
+mod sheet;
 
+use encoding_rs::Encoding;
 use flate2::read::MultiGzDecoder;
-use zip::ZipArchive;
 
-use super::guard::guarded;
-use super::{Format, Search, excel, is_called, open_document};
-use crate::error::{Error, Result};
-use crate::formats::limits::{
-    MAX_ARCHIVE_BYTES, MAX_MEMBERS, MAX_PACKING, MAX_SHEETS, MAX_UNPACKED_BYTES,
-    SMALL_ARCHIVE_BYTES,
-};
-use crate::formats::source::{Seekable, Source};
-use crate::scenario::suggest::excerpt;
+use super::format::{Format, is_called};
+use super::signature::Signature;
+use super::text;
+use crate::error::Result;
+use crate::formats::limits::{MAX_MEMBERS, MAX_SHEETS};
+use crate::formats::source::Source;
+use archive::{Unpacking, check_workbook};
 
-const TABLE_ENDINGS: [&str; 16] = [
-    "csv",
-    "tsv",
-    "txt",
-    "xlsx",
-    "xls",
-    "ods",
-    "parquet",
-    "geoparquet",
-    "geojson",
-    "json",
-    "gpkg",
-    "shp",
-    "tif",
-    "tiff",
-    "gz",
-    "zip",
-];
+const TABLE_ENDINGS: &str = "csv, tsv, txt, xlsx, xls, ods, parquet, geoparquet, geojson, json, gpkg, shp, tif, tiff, gz, zip";
 const MOST_NESTED: usize = 2;
 
-pub(super) type Zip = ZipArchive<BufReader<Box<dyn Seekable>>>;
-
-pub(super) fn open(source: &Source) -> Result<Zip> {
-    guarded(source, || Ok(ZipArchive::new(BufReader::new(source.bytes()?))?))
+/// The ways in which `file` may hold a table. Of an archive, only the `layer` need be unpacked.
+pub(super) fn detect(
+    file: &Source,
+    encoding: Option<&'static Encoding>,
+    layer: Option<&str>,
+) -> Result<Vec<Format>> {
+    let mut search = Search { encoding, layer, unpacking: Unpacking::of(file)?, depth: 0 };
+    search.formats(file, &mut |_, ending| file.sibling(ending))
 }
 
-/// How much more of a file may be unpacked.
-pub(super) struct Unpacking {
-    limit: u64,
-    used: u64,
+/// What the formats need to know while they are told apart.
+struct Search<'a> {
+    encoding: Option<&'static Encoding>,
+    layer: Option<&'a str>,
+    unpacking: Unpacking,
+    /// How many archives lie around the current file.
     depth: usize,
-}
-
-impl Unpacking {
-    pub(super) fn of(file: &Source) -> Result<Self> {
-        let limit =
-            file.size()?.saturating_mul(MAX_PACKING).clamp(SMALL_ARCHIVE_BYTES, MAX_ARCHIVE_BYTES);
-        Ok(Self { limit, used: 0, depth: 0 })
-    }
-
-    fn too_large(&self, archive: &Source) -> Error {
-        let message = format!("the archive unpacks to over its limit of {} MiB", self.limit >> 20);
-        archive.fault(message, "unpack it yourself, and name the table inside")
-    }
-
-    fn unpack(&mut self, archive: &Source, label: String, content: impl Read) -> Result<Source> {
-        let source =
-            archive.unpacked(label, content.take(self.limit.saturating_sub(self.used) + 1))?;
-        self.used += source.size()?;
-        if self.used > self.limit { Err(self.too_large(archive)) } else { Ok(source) }
-    }
-
-    fn member(&mut self, archive: &Source, zip: &mut Zip, at: usize, name: &str) -> Result<Source> {
-        let member = zip.by_index(at).map_err(|error| archive.unreadable(error))?;
-        if member.size() > self.limit.saturating_sub(self.used) {
-            return Err(self.too_large(archive));
-        }
-        self.unpack(archive, format!("{}, `{}`", archive.label, excerpt(name)), member)
-    }
-}
-
-/// Refuses a workbook that unpacks to more than is bearable, whatever it says of itself.
-fn check_workbook(source: &Source, zip: &mut Zip) -> Result<()> {
-    let mut room = MAX_UNPACKED_BYTES;
-    for at in 0..zip.len() {
-        let part = zip.by_index(at).map_err(|error| source.unreadable(error))?;
-        let stated = part.size();
-        room = room.checked_sub(stated).ok_or_else(|| {
-            let message = format!(
-                "the workbook unpacks to over the limit of {} MiB",
-                MAX_UNPACKED_BYTES >> 20
-            );
-            source.fault(message, "save the table as CSV")
-        })?;
-        let size = io::copy(&mut part.take(stated + 1), &mut io::sink());
-        if size.map_err(|error| source.unreadable(error))? > stated {
-            return Err(source.unreadable("a part is larger than it says"));
-        }
-    }
-    Ok(())
 }
 
 fn ending(name: &str) -> String {
@@ -102,22 +50,43 @@ fn ending(name: &str) -> String {
 }
 
 impl Search<'_> {
+    /// `sibling` finds the file of the same name with another ending.
+    fn formats(
+        &mut self,
+        source: &Source,
+        sibling: &mut dyn FnMut(&mut Self, &str) -> Result<Option<Source>>,
+    ) -> Result<Vec<Format>> {
+        let encoding = self.encoding;
+        match Signature::of(&source.start()?) {
+            Some(Signature::Gzip) => self.gzip(source),
+            Some(Signature::Zip) => self.zip(source),
+            Some(Signature::OldExcel) => excel::old_sheets(source),
+            Some(Signature::Parquet) => Ok(vec![parquet::outline(source)?]),
+            Some(Signature::Tiff) => raster::bands(source),
+            Some(Signature::Shapefile) => {
+                Ok(vec![shapefile::outline(source, encoding, &mut |ending| sibling(self, ending))?])
+            }
+            Some(Signature::Sqlite) => geopackage::layers(source),
+            None => text::formats(source, encoding),
+        }
+    }
+
     fn inside(
         &mut self,
         archive: &Source,
         work: impl FnOnce(&mut Self) -> Result<Vec<Format>>,
     ) -> Result<Vec<Format>> {
-        if self.unpacking.depth == MOST_NESTED {
+        if self.depth == MOST_NESTED {
             return Err(archive
                 .fault(format!("archives are nested over {MOST_NESTED} deep"), "unpack them"));
         }
-        self.unpacking.depth += 1;
+        self.depth += 1;
         let formats = work(self);
-        self.unpacking.depth -= 1;
+        self.depth -= 1;
         formats
     }
 
-    pub(super) fn gzip(&mut self, source: &Source) -> Result<Vec<Format>> {
+    fn gzip(&mut self, source: &Source) -> Result<Vec<Format>> {
         self.inside(source, |search| {
             let inner = search.unpacking.unpack(
                 source,
@@ -128,8 +97,8 @@ impl Search<'_> {
         })
     }
 
-    pub(super) fn zip(&mut self, source: &Source) -> Result<Vec<Format>> {
-        let mut zip = open(source)?;
+    fn zip(&mut self, source: &Source) -> Result<Vec<Format>> {
+        let mut zip = archive::open(source)?;
         if zip.len() > MAX_MEMBERS {
             return Err(source
                 .fault(format!("the archive has over {MAX_MEMBERS} members"), "unpack the table"));
@@ -146,7 +115,7 @@ impl Search<'_> {
         let is_hidden =
             |name: &str| name.rsplit('/').next().is_some_and(|file| file.starts_with('.'));
         let is_table =
-            |name: &str| TABLE_ENDINGS.contains(&ending(name).as_str()) && !is_hidden(name);
+            |name: &str| TABLE_ENDINGS.split(", ").any(|it| it == ending(name)) && !is_hidden(name);
         let is_wanted = |name: &str| {
             self.layer.is_some_and(|layer| {
                 is_called(name, layer)
@@ -162,8 +131,7 @@ impl Search<'_> {
             those(&is_table),
         ];
         let Some(members) = choices.into_iter().find(|members| !members.is_empty()) else {
-            let remedy =
-                format!("give it a member that ends in one of: {}", TABLE_ENDINGS.join(", "));
+            let remedy = format!("give it a member that ends in one of: {TABLE_ENDINGS}");
             return Err(source.fault("the zip archive holds no table", remedy));
         };
         if members.len() > MAX_SHEETS {

@@ -6,22 +6,20 @@ use encoding_rs::Encoding;
 use geo::{CoordsIter, Geometry};
 use shapefile::{PolygonRing, ShapeReader};
 
-use super::cells::{Record, Visit};
 use super::dbase::Attributes;
 use super::guard::guarded;
-use super::{Format, Kind};
 use crate::error::Result;
+use crate::formats::file::cells::{Record, Visit};
+use crate::formats::file::format::{Format, Layout};
 use crate::formats::geometry::projection::{Crs, Projection};
 use crate::formats::geometry::shape::{Parts, Shape};
 use crate::formats::limits::{MAX_ROW_BYTES, MAX_VERTICES};
 use crate::formats::source::Source;
 
-pub(super) struct Outline {
+struct Outline {
     attributes: Source,
     index: Option<Source>,
     encoding: Option<&'static Encoding>,
-    /// The files beside the `.shp` that bear on what is read.
-    pub siblings: Vec<Source>,
 }
 
 fn short_text(source: &Source) -> Result<String> {
@@ -57,8 +55,11 @@ pub(super) fn outline(
     let encoding =
         encoding.or(page.as_ref().map(short_text).transpose()?.and_then(|text| code_page(&text)));
     let siblings = [attributes.clone()].into_iter().chain(description).chain(page).collect();
-    let outline = Outline { attributes, index, encoding, siblings };
-    Ok(Format { crs, ..Format::new(source, Kind::Shapefile(outline)) })
+    let outline = Outline { attributes, index, encoding };
+    let format = Format::new(source, "shapefile", Layout::Features, move |source, _, visit| {
+        outline.read(source, visit)
+    });
+    Ok(Format { crs, siblings, ..format })
 }
 
 fn shape(found: shapefile::Shape) -> Shape {
@@ -89,7 +90,7 @@ fn shape(found: shapefile::Shape) -> Shape {
 }
 
 impl Outline {
-    pub(super) fn read(&self, source: &Source, visit: Visit) -> Result<()> {
+    fn read(&self, source: &Source, visit: Visit) -> Result<()> {
         let mut attributes = Attributes::open(&self.attributes, self.encoding)?;
         let mut reader = guarded(source, || {
             let shapes = BufReader::new(source.bytes()?);

@@ -4,16 +4,17 @@ use rusqlite::limits::Limit;
 use rusqlite::types::ValueRef;
 use rusqlite::{Connection, OpenFlags};
 
-use super::cells::{Record, Visit, Wanted, number_text};
 use super::guard::{Decoded, guarded};
-use super::{Format, Kind, sheet};
+use super::sheet;
 use crate::error::Result;
+use crate::formats::file::cells::{Record, Visit, Wanted, number_text};
+use crate::formats::file::format::{Format, Layout};
 use crate::formats::geometry::projection::{Crs, Projection};
 use crate::formats::geometry::shape::Shape;
 use crate::formats::limits::{MAX_FEATURE_BYTES, MAX_SHEETS};
 use crate::formats::source::Source;
 
-pub(super) struct Layer {
+struct Layer {
     table: String,
     geometry: Option<String>,
 }
@@ -72,11 +73,20 @@ pub(super) fn layers(source: &Source) -> Result<Vec<Format>> {
             let geometry: Option<(String, i64)> =
                 database.query_row(query, [&table], |row| row.try_into()).ok();
             let crs = geometry.as_ref().map_or(Ok(Crs::Unnamed), |(_, id)| crs(&database, *id))?;
+            let has_shapes = geometry.is_some();
             let layer =
                 Layer { table: table.clone(), geometry: geometry.map(|(column, _)| column) };
+            let format = Format::new(
+                source,
+                "GeoPackage",
+                Layout::Features,
+                move |source, wanted, visit| layer.read(source, wanted, visit),
+            );
             formats.push(Format {
                 crs,
-                ..Format::new(source, Kind::GeoPackage(layer)).called(&table)
+                has_shapes,
+                prefers_columns: !has_shapes,
+                ..format.called(&table)
             });
         }
         Ok(formats)
@@ -90,11 +100,7 @@ pub(super) fn layers(source: &Source) -> Result<Vec<Format>> {
 }
 
 impl Layer {
-    pub(super) fn has_shapes(&self) -> bool {
-        self.geometry.is_some()
-    }
-
-    pub(super) fn read(&self, source: &Source, wanted: &Wanted, visit: Visit) -> Result<()> {
+    fn read(&self, source: &Source, wanted: &Wanted, visit: Visit) -> Result<()> {
         let database = guarded(source, || open(source))?;
         let query = format!("SELECT * FROM \"{}\"", self.table.replace('"', "\"\""));
         let mut statement = guarded(source, || Ok(database.prepare(&query)?))?;

@@ -4,12 +4,12 @@
 use std::io::{BufReader, Read};
 
 use csv::StringRecord;
-use encoding_rs::{Encoding, WINDOWS_1252};
+use encoding_rs::Encoding;
 
-use super::cells::number_text;
 use crate::error::Result;
+use crate::formats::file::cells::number_text;
 use crate::formats::limits::MAX_ROWS;
-use crate::formats::source::{Seekable, Source};
+use crate::formats::source::{Seekable, Source, utf8_or_western};
 
 pub(super) struct Attributes<'a> {
     source: &'a Source,
@@ -22,13 +22,11 @@ pub(super) struct Attributes<'a> {
     record: Vec<u8>,
 }
 
-/// In the given encoding; else in UTF-8 if it fits; else in Windows-1252.
+/// Without an `encoding` each value is judged alone, since a field may cut a character short.
 fn decode(bytes: &[u8], encoding: Option<&'static Encoding>) -> String {
     let bytes = bytes.split(|&byte| byte == 0).next().unwrap_or_default().trim_ascii();
-    match (encoding, str::from_utf8(bytes)) {
-        (None, Ok(text)) => text.into(),
-        _ => encoding.unwrap_or(WINDOWS_1252).decode_without_bom_handling(bytes).0.into(),
-    }
+    let encoding = encoding.unwrap_or_else(|| utf8_or_western(bytes));
+    encoding.decode_without_bom_handling(bytes).0.into()
 }
 
 impl<'a> Attributes<'a> {

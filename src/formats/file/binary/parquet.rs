@@ -15,10 +15,11 @@ use polars_parquet::read::{
 };
 use serde_json::Value;
 
-use super::cells::{Record, Visit, Wanted, number_text};
+use super::footer;
 use super::guard::{Decoded, guarded};
-use super::{Format, Kind};
 use crate::error::Result;
+use crate::formats::file::cells::{Record, Visit, Wanted, number_text};
+use crate::formats::file::format::{Format, Layout};
 use crate::formats::geometry::projection::{Crs, Projection};
 use crate::formats::geometry::shape::Shape;
 use crate::formats::limits::{MAX_PAGE_BYTES, MAX_ROWS};
@@ -29,12 +30,10 @@ use crate::formats::table::columns::{GEOMETRY, fold};
 const SLICE_CELLS: usize = 1 << 20;
 const SAMPLE_CELLS: usize = 1 << 16;
 
-pub(super) struct Outline {
+struct Outline {
     metadata: Box<FileMetadata>,
     fields: Vec<Field>,
     geometry: Option<Field>,
-    pub has_polygons: bool,
-    pub skipped: Vec<String>,
 }
 
 /// The field as it is to be decoded, if it holds numbers, texts or flags.
@@ -121,7 +120,7 @@ fn crs(column: &Value) -> Crs {
 pub(super) fn outline(source: &Source) -> Result<Format> {
     // The file's own types are enough. Arrow's description of them may have ones that polars lacks.
     let (metadata, schema) = guarded(source, || {
-        let metadata = super::footer::metadata(source)?;
+        let metadata = footer::metadata(source)?;
         let schema = parquet_to_arrow_schema(metadata.schema().fields());
         if schema.len() < metadata.schema().fields().len() {
             return Err("two columns have the same name".into());
@@ -154,16 +153,17 @@ pub(super) fn outline(source: &Source) -> Result<Format> {
         geometry.as_ref().map_or(&Value::Null, |field| &geo["columns"][field.name.as_str()]);
     let has_polygons = about["geometry_types"].to_string().contains("Polygon");
     let crs = crs(about);
-    let outline = Outline { metadata: metadata.into(), fields, geometry, has_polygons, skipped };
-    Ok(Format { crs, ..Format::new(source, Kind::Parquet(outline)) })
+    let (has_shapes, prefers_columns) =
+        (geometry.is_some(), !has_polygons || matches!(crs, Crs::Unusable(_)));
+    let outline = Outline { metadata: metadata.into(), fields, geometry };
+    let format = Format::new(source, "Parquet", Layout::Columns, move |source, wanted, visit| {
+        outline.read(source, wanted, visit)
+    });
+    Ok(Format { crs, has_shapes, prefers_columns, unreadable_columns: skipped, ..format })
 }
 
 impl Outline {
-    pub(super) fn has_shapes(&self) -> bool {
-        self.geometry.is_some()
-    }
-
-    pub(super) fn read(&self, source: &Source, wanted: &Wanted, visit: Visit) -> Result<()> {
+    fn read(&self, source: &Source, wanted: &Wanted, visit: Visit) -> Result<()> {
         let mut record = Record::header(self.fields.iter().map(|field| field.name.as_str()));
         if !visit(&mut record) {
             return Ok(());

@@ -6,18 +6,18 @@ use std::io::BufReader;
 
 use calamine::{Data, Dimensions, Reader, Xls, Xlsx};
 
-use super::cells::{DATE, UNCACHED, Visit, number_text};
 use super::guard::guarded;
 use super::sheet::{self, Position, Sheet};
-use super::{Format, Kind};
 use crate::error::Result;
+use crate::formats::file::cells::{DATE, UNCACHED, Visit, number_text};
+use crate::formats::file::format::{Format, Layout};
 use crate::formats::limits::MAX_XLS_BYTES;
 use crate::formats::source::{Seekable, Source};
 
 /// The last position of merged cells, by their first.
 type Merges = BTreeMap<Position, Position>;
 
-pub(super) enum Worksheet {
+enum Worksheet {
     /// Its merges come after its cells, and are looked up once.
     New { name: String, merges: OnceCell<Merges> },
     /// xls can only be read whole.
@@ -36,10 +36,7 @@ pub(super) fn sheets(source: &Source) -> Result<Vec<Format>> {
     let names = open(source)?.sheet_names();
     sheet::check_count(source, names.len())?;
     let sheet = |name: &String| Worksheet::New { name: name.clone(), merges: OnceCell::new() };
-    Ok(names
-        .iter()
-        .map(|name| Format::new(source, Kind::Excel(sheet(name))).called(name))
-        .collect())
+    Ok(names.iter().map(|name| sheet(name).format(source, name)).collect())
 }
 
 pub(super) fn old_sheets(source: &Source) -> Result<Vec<Format>> {
@@ -62,7 +59,7 @@ pub(super) fn old_sheets(source: &Source) -> Result<Vec<Format>> {
                 range.used_cells().map(cell).collect(),
                 by_first(book.merge_cells_by_sheet_name(name)?),
             );
-            Ok(Format::new(source, Kind::Excel(Worksheet::Old { cells, merges })).called(name))
+            Ok(Worksheet::Old { cells, merges }.format(source, name))
         })
     };
     names.iter().map(sheet).collect()
@@ -81,7 +78,14 @@ fn text(value: Data) -> String {
 }
 
 impl Worksheet {
-    pub(super) fn read(&self, source: &Source, visit: Visit) -> Result<()> {
+    fn format(self, source: &Source, name: &str) -> Format {
+        let format = Format::new(source, "Excel", Layout::Sheet, move |source, _, visit| {
+            self.read(source, visit)
+        });
+        format.called(name)
+    }
+
+    fn read(&self, source: &Source, visit: Visit) -> Result<()> {
         let mut sheet = Sheet::new(source, visit);
         match self {
             Self::Old { cells, merges } => {

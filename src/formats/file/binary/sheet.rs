@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::cells::{Record, Visit};
 use crate::error::Result;
+use crate::formats::file::cells::{Record, Visit};
 use crate::formats::limits::{MAX_COLUMNS, MAX_ROW_BYTES, MAX_SHEET_CELLS, MAX_SHEETS};
 use crate::formats::source::Source;
 

@@ -6,10 +6,11 @@ use std::io::BufReader;
 use quick_xml::escape::{resolve_xml_entity, unescape};
 use quick_xml::events::{BytesStart, Event};
 
-use super::cells::{DATE, UNCACHED, Visit, number_text};
+use super::archive;
 use super::sheet::{self, Sheet};
-use super::{Format, Kind, archive};
 use crate::error::Result;
+use crate::formats::file::cells::{DATE, UNCACHED, Visit, number_text};
+use crate::formats::file::format::{Format, Layout};
 use crate::formats::limits::{MAX_COLUMNS, MAX_ROW_BYTES, MAX_SHEETS};
 use crate::formats::source::Source;
 
@@ -51,7 +52,11 @@ pub(super) fn sheets(source: &Source) -> Result<Vec<Format>> {
         if let Event::Start(element) = event
             && element.local_name().as_ref() == "table"
         {
-            let format = Format::new(source, Kind::OpenDocument { sheet: formats.len() });
+            let sheet = formats.len();
+            let format =
+                Format::new(source, "OpenDocument", Layout::Sheet, move |source, _, visit| {
+                    read(source, sheet, visit)
+                });
             formats.push(format.called(&attribute(&element, "name").unwrap_or_default()));
         }
         Ok(formats.len() <= MAX_SHEETS)
@@ -172,7 +177,7 @@ impl Line {
     }
 }
 
-pub(super) fn read(source: &Source, wanted: usize, visit: Visit) -> Result<()> {
+fn read(source: &Source, wanted: usize, visit: Visit) -> Result<()> {
     let (mut sheet, mut line) = (Sheet::new(source, visit), Line::default());
     let (mut tables, mut is_over) = (0, false);
     events(source, |event| {
