@@ -1,23 +1,8 @@
 //! New housing of the timeline: people move in at one place, evenly over some years.
 
-use std::collections::BTreeMap;
-
 use crate::Scenario;
 use crate::plugin::rand::RngExt;
 use crate::plugin::*;
-
-/// In an age mix, those who are too young to be patients.
-pub(super) const CHILDREN: &str = "children";
-
-pub(super) struct Estate {
-    /// From the start of the horizon.
-    pub begins: Span,
-    pub years: f64,
-    pub people: u32,
-    pub location: Location,
-    /// Shares by age class, and of `children`. Empty for the region's.
-    pub ages: BTreeMap<String, f64>,
-}
 
 /// Someone who has just moved into new housing.
 pub(super) struct Settler {
@@ -32,9 +17,11 @@ pub(super) struct Settler {
 pub(super) struct Settlers(pub Vec<Settler>);
 
 #[derive(Resource)]
-struct Estates(Vec<Building>);
+pub(super) struct Estates(Vec<Building>);
 
 struct Building {
+    /// From the start of the horizon.
+    begins: Span,
     estate: Estate,
     address: Address,
     /// Each age class and then the children, with their share.
@@ -43,7 +30,7 @@ struct Building {
     settled: Vec<u32>,
 }
 
-pub(super) fn add(app: &mut App, estates: Vec<Estate>) {
+pub(super) fn add(app: &mut App, estates: Vec<(Span, Estate)>) {
     if estates.is_empty() {
         return;
     }
@@ -51,7 +38,7 @@ pub(super) fn add(app: &mut App, estates: Vec<Estate>) {
     let (people, patients) = scenario
         .cells()
         .fold((0.0, 0.0), |sum, it| (sum.0 + f64::from(it.people), sum.1 + f64::from(it.patients)));
-    let building = |estate: Estate| {
+    let building = |(begins, estate): (Span, Estate)| {
         let share = |name: &str, usual: f64| {
             if estate.ages.is_empty() { usual } else { *estate.ages.get(name).unwrap_or(&0.0) }
         };
@@ -65,20 +52,21 @@ pub(super) fn add(app: &mut App, estates: Vec<Estate>) {
             .enumerate()
             .map(|(at, name)| (Some(at), share(name, usual(name))))
             .collect();
-        if scenario.age_classes().all(|name| name != CHILDREN) {
-            mix.push((None, share(CHILDREN, 1.0 - patients / people)));
+        if scenario.age_classes().all(|name| name != Estate::CHILDREN) {
+            mix.push((None, share(Estate::CHILDREN, 1.0 - patients / people)));
         }
         Building {
             address: scenario.address(estate.location),
             settled: vec![0; mix.len()],
             mix,
+            begins,
             estate,
         }
     };
     let estates = Estates(estates.into_iter().map(building).collect());
     app.insert_resource(estates)
         .forbid_split("new housing would be built in every part")
-        .add_systems(Weekly, move_in.before(super::demography::pass_week).ambiguous_with_all());
+        .add_systems(Weekly, move_in.ambiguous_with_all());
 }
 
 /// A number for a newcomer, which no patient of the scenario has.
@@ -86,14 +74,14 @@ pub(super) fn new_number(key: Key) -> u64 {
     key.stream().random_range(1 << 32..1 << 53)
 }
 
-fn move_in(
+pub(super) fn move_in(
     mut estates: ResMut<Estates>,
     mut settlers: Option<ResMut<Settlers>>,
     (calendar, queue, streams): (Res<Calendar>, Res<EventQueue>, Res<Streams>),
     mut care: Care,
 ) {
-    for (at, Building { estate, address, mix, settled }) in (0..).zip(&mut estates.0) {
-        let passed = queue.now() - calendar.horizon_start() - estate.begins;
+    for (at, Building { begins, estate, address, mix, settled }) in (0..).zip(&mut estates.0) {
+        let passed = queue.now() - calendar.horizon_start() - *begins;
         if passed < Span::ZERO {
             continue;
         }

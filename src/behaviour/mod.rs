@@ -6,6 +6,7 @@ mod bailey_welch;
 mod breaks;
 mod commuters;
 mod demography;
+mod demography_settings;
 mod fcfs;
 mod holidays;
 mod housing;

@@ -22,10 +22,9 @@ impl Projection {
         let Some(rows) = scenario.table(KEY, &["year", "age", "people"], &["area"])? else {
             return Ok(None);
         };
+        let fault = |message: String, remedy| Err(scenario.problem(KEY, message, remedy).into());
         let Some(start) = scenario.start_year() else {
-            return Err(scenario
-                .problem(KEY, "its years need the horizon's first year", "set `start_year`")
-                .into());
+            return fault("its years need the horizon's first year".into(), "set `start_year`");
         };
         let is_regional = rows.iter().all(|row| row.text("area").is_empty());
         let areas: BTreeMap<_, _> = scenario.areas().zip(0..).collect();
@@ -65,22 +64,16 @@ impl Projection {
             );
             match years.map(|(_, bands)| bands.values().sum::<f64>()).reduce(f64::max) {
                 None => {
-                    return Err(scenario
-                        .problem(
-                            KEY,
-                            format!("{name} has no rows"),
-                            "give every area of the population",
-                        )
-                        .into());
+                    return fault(
+                        format!("{name} has no rows"),
+                        "give every area of the population",
+                    );
                 }
                 Some(most) if most > 10.0 * people[area] => {
-                    return Err(scenario
-                        .problem(
-                            KEY,
-                            format!("{name} would become over ten times as large"),
-                            "give the rows of this region alone",
-                        )
-                        .into());
+                    return fault(
+                        format!("{name} would become over ten times as large"),
+                        "give the rows of this region alone",
+                    );
                 }
                 Some(_) => {}
             }
@@ -94,9 +87,7 @@ impl Projection {
                 let name =
                     scenario.areas().nth(area).filter(|_| !is_regional).unwrap_or("the region");
                 let message = format!("{name} has no row for the age {missing} in {year}");
-                return Err(scenario
-                    .problem(KEY, message, "give the same bands for every area and year")
-                    .into());
+                return fault(message, "give the same bands for every area and year");
             }
             for (band, people) in bands.into_values().enumerate() {
                 paths.entry((area, band)).or_default().push((f64::from(year - start + 1), people));
@@ -104,9 +95,7 @@ impl Projection {
         }
         if paths.values().any(|path| path.iter().all(|&(years, _)| years <= 0.0)) {
             let message = format!("it ends before the horizon begins in {start}");
-            return Err(scenario
-                .problem(KEY, message, "correct `start_year`, or add later years")
-                .into());
+            return fault(message, "correct `start_year`, or add later years");
         }
         Ok(Some(Self { is_regional, first_ages, paths }))
     }

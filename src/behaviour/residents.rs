@@ -5,7 +5,7 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use super::demography::Demography;
+use super::demography_settings::Demography;
 use super::housing::{Settler, new_number};
 use super::projection::{Projection, people_after};
 use super::sex::Sexes;

@@ -63,7 +63,7 @@ impl Sexes {
 
 /// By family: men's, then women's.
 #[derive(Resource)]
-struct Factors([Arc<[f64]>; 2]);
+pub(super) struct Factors([Arc<[f64]>; 2]);
 
 pub(super) fn plugin(app: &mut App) {
     let Some(rule) = app.parameters::<BySex>("behaviours.sex") else { return };
@@ -82,11 +82,11 @@ pub(super) fn plugin(app: &mut App) {
             Indicator::new("visits_by_women_pct", "Visits by women", "%"),
             Aggregate::Mean,
         )
-        .add_systems(Weekly, set_risks.after(super::demography::pass_week).ambiguous_with_all())
+        .add_systems(Weekly, set_risks.ambiguous_with_all())
         .listen(count);
 }
 
-fn set_risks(
+pub(super) fn set_risks(
     mut patients: Query<(&Patient, &mut Risks), bevy_ecs::query::Added<Risks>>,
     sexes: Res<Sexes>,
     factors: Res<Factors>,

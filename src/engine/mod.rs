@@ -2,6 +2,7 @@
 
 pub(crate) mod bytes;
 pub(crate) mod dispatch;
+mod outbox;
 pub(crate) mod progress;
 pub(crate) mod queue;
 pub(crate) mod random;
@@ -10,3 +11,6 @@ pub(crate) mod signal;
 pub(crate) mod stopwatch;
 pub(crate) mod threads;
 pub(crate) mod time;
+
+/// Why one of the simulator's own systems cannot fail to run.
+pub(crate) const READY: &str = "its resources are there from the start";

@@ -28,6 +28,7 @@ const fn mix(value: u64) -> u64 {
 
 impl Key {
     /// The key that all streams of `seed` derive from.
+    #[inline]
     pub const fn new(seed: u64) -> Self {
         Self(mix(seed))
     }

@@ -1,13 +1,12 @@
 //! Notices and decisions: how a handler calls other people's systems once it has returned.
 
-use std::any::{Any, TypeId};
-use std::collections::VecDeque;
-use std::hash::{Hash, Hasher};
+use std::any::TypeId;
 use std::time::Instant;
 
 use bevy_ecs::prelude::*;
 use bevy_ecs::system::SystemInput;
 
+use super::outbox::Outbox;
 use super::queue::EventQueue;
 use super::raw::held::Held;
 use super::raw::stage::{Single, Stage};
@@ -19,36 +18,7 @@ pub trait Notice: Copy + Send + Sync + 'static {}
 /// Something that the model is about to settle, which systems can change first.
 pub trait Decision: Send + Sync + 'static {}
 
-type Delivery = Box<dyn FnOnce(&mut Stage<'_>) + Send + Sync>;
-
-/// Notices and decisions on their way, the types that anyone cares about, and their systems.
-#[derive(Default)]
-pub(crate) struct Outbox {
-    heard: Vec<TypeId>,
-    /// The [`bit_of`] each type that is heard, so that most others are ruled out at a glance.
-    heard_bits: u64,
-    pending: VecDeque<Delivery>,
-    /// For each type of input, a list of its [`Hook`]s. A resource for each would take longer to find.
-    hooks: Vec<(TypeId, Box<dyn Any + Send + Sync>)>,
-}
-
 impl Outbox {
-    #[inline(always)]
-    pub(crate) fn is_heard<T: 'static>(&self) -> bool {
-        if self.heard_bits & bit_of::<T>() == 0 {
-            return false;
-        }
-        std::hint::cold_path();
-        self.heard.contains(&TypeId::of::<T>())
-    }
-
-    pub(crate) fn hear<T: 'static>(&mut self) {
-        if !self.is_heard::<T>() {
-            self.heard.push(TypeId::of::<T>());
-            self.heard_bits |= bit_of::<T>();
-        }
-    }
-
     /// Posts a notice, which is not even made unless someone listens.
     #[inline(always)]
     pub(crate) fn notify<N: Notice>(&mut self, notice: impl FnOnce() -> N) {
@@ -70,17 +40,6 @@ impl Outbox {
         });
     }
 
-    #[cold]
-    #[inline(never)]
-    fn post(&mut self, delivery: impl FnOnce(&mut Stage<'_>) + Send + Sync + 'static) {
-        self.pending.push_back(Box::new(delivery));
-    }
-
-    #[inline]
-    pub(crate) fn next(&mut self) -> Option<Delivery> {
-        self.pending.pop_front()
-    }
-
     /// The systems that take the input `I`.
     #[inline]
     fn hooks<I: SystemInput + 'static>(&mut self) -> &mut Vec<Hook<I>> {
@@ -92,28 +51,6 @@ impl Outbox {
             });
         self.hooks[position].1.downcast_mut().expect("it is listed under its type")
     }
-}
-
-/// One of 64 bits, which the compiler works out from the type.
-#[inline(always)]
-fn bit_of<T: 'static>() -> u64 {
-    struct FirstByte(u8);
-
-    impl Hasher for FirstByte {
-        #[inline(always)]
-        fn write(&mut self, bytes: &[u8]) {
-            self.0 = bytes.first().copied().unwrap_or(0);
-        }
-
-        #[inline(always)]
-        fn finish(&self) -> u64 {
-            self.0.into()
-        }
-    }
-
-    let mut hasher = FirstByte(0);
-    TypeId::of::<T>().hash(&mut hasher);
-    1 << (hasher.finish() % 64)
 }
 
 /// Has `system` called with each notice of its type.

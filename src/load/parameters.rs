@@ -8,10 +8,10 @@ use crate::engine::time::{Span, Years};
 use crate::formats::findings::Findings;
 use crate::formats::limits::MAX_YEARS;
 use crate::scenario::lists::Access;
-use crate::scenario::parameters::{AgeClass, IllnessFamily, Line, Named, Parameters};
+use crate::scenario::parameters::{AgeClass, IllnessFamily, Line, Named, Parameters, Role};
+use crate::scenario::region::GP;
 use crate::scenario::settings::Settings;
 use crate::scenario::suggest::{did_you_mean, excerpt};
-use crate::scenario::team::{GP, Role};
 
 const LONGEST_DAYS: f64 = 3650.0;
 

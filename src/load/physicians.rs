@@ -9,14 +9,17 @@ use crate::engine::time::Span;
 use crate::error::Problem;
 use crate::formats::findings::Findings;
 use crate::formats::hours::reader::HoursReader;
-use crate::scenario::lists::Provider;
+use crate::scenario::change::{EXTRA_STAFF, RegionChange, WITHOUT, staffing};
 use crate::scenario::parameters::Parameters;
 use crate::scenario::place::Location;
-use crate::scenario::region::{FEWER_PHYSICIANS, MAX_PHYSICIANS, PhysicianSpec, most_physicians};
+use crate::scenario::practice::PracticeSpec;
+use crate::scenario::region::{
+    FEWER_PHYSICIANS, GP, MAX_PHYSICIANS, PhysicianSpec, most_physicians,
+};
 use crate::scenario::residents::{Rows, Site};
 use crate::scenario::settings::{Settings, join};
 use crate::scenario::suggest::{did_you_mean, excerpt};
-use crate::scenario::team::{GP, recruit};
+use crate::scenario::team::recruit;
 
 /// An item of `physicians.list`.
 #[derive(Deserialize)]
@@ -30,7 +33,7 @@ struct Listed {
     gp_fte: Option<f64>,
     nurse_fte: Option<f64>,
     other_fte: Option<f64>,
-    staff: Option<Staffing>,
+    staff: Option<BTreeMap<String, f64>>,
     list_size: Option<f64>,
     retires: Option<u32>,
     scheduling: Option<String>,
@@ -38,12 +41,9 @@ struct Listed {
     admission: Option<String>,
 }
 
-/// Full-time equivalents by role.
-type Staffing = BTreeMap<String, f64>;
-
 /// A practice as its row describes it, before the scenario takes anyone away or adds anyone.
 pub(crate) struct Row {
-    pub practice: Provider,
+    pub practice: PracticeSpec,
     pub list_size: Option<f64>,
     pub is_in_table: bool,
 }
@@ -56,9 +56,7 @@ pub(super) fn listed(settings: &Settings, findings: &mut Findings) -> Option<Vec
         let key = format!("physicians.list.{at}");
         let text = item.opening_hours.unwrap_or_default();
         let place = || settings.place(&join(&key, "opening_hours"));
-        let by_role = [(GP, item.gp_fte), ("nurse", item.nurse_fte), ("other", item.other_fte)];
-        let by_role = by_role.into_iter().filter_map(|(role, fte)| Some((role.to_owned(), fte?)));
-        let mut team: Vec<_> = by_role.chain(item.staff.unwrap_or_default()).collect();
+        let mut team = staffing([item.gp_fte, item.nurse_fte, item.other_fte], item.staff);
         let heads = item.physicians.unwrap_or(if team.is_empty() { 1.0 } else { 0.0 });
         if heads > 0.0 && team.iter().any(|(role, _)| role == GP) {
             let remedy = "give `physicians` or `gp_fte`";
@@ -156,10 +154,6 @@ pub(super) fn list(
     findings: &mut Findings,
 ) -> (Vec<PhysicianSpec>, Vec<Row>) {
     let year: Option<u32> = findings.keep(settings.section("year")).flatten();
-    let without: Vec<String> =
-        findings.keep(settings.section("physicians.without")).flatten().unwrap_or_default();
-    let extra: BTreeMap<String, Staffing> =
-        findings.keep(settings.section("physicians.extra_staff")).flatten().unwrap_or_default();
     let strategies = STRATEGIES
         .map(|key| findings.keep(settings.required(&join("physicians", key))).unwrap_or_default());
     let recruiter = Recruiter { parameters, strategies };
@@ -168,27 +162,41 @@ pub(super) fn list(
         let rows = table.rows.iter().map(|site| (table.place(site.row), site));
         rows.chain(listed.iter().map(|(place, site)| (place.clone(), site)))
     };
+    let is_team = |id: &str| {
+        let mut sites = table.rows.iter().chain(listed.iter().map(|(_, site)| site));
+        sites.any(|site| site.id == id && !site.team.is_empty())
+    };
+    let changes =
+        [RegionChange::of_without(settings, is_team), RegionChange::of_extra_staff(settings)];
+    let changes: Vec<_> =
+        changes.into_iter().filter_map(|it| findings.keep(it)).flatten().collect();
+    let extra: BTreeMap<_, _> = changes.iter().filter_map(RegionChange::added_staff).collect();
     let heads = |site: &Site| match &site.team[..] {
         [] => f64::from(site.physicians),
         team => team.iter().map(|(_, fte)| fte.ceil()).sum(),
     };
     let total: f64 = sites().map(|(_, site)| heads(site)).sum();
-    let added: f64 = extra.values().flat_map(Staffing::values).map(|fte| fte.ceil()).sum();
+    let added: f64 = extra.values().copied().flatten().map(|(_, fte)| fte.ceil()).sum();
     // A count that is out of range has been reported, and could take long to staff.
     let is_sane = |site: &Site| site.team.iter().all(|&(_, fte)| fte <= MAX_PHYSICIANS as f64);
     if !fits(total + added, settings, findings) || !sites().all(|(_, site)| is_sane(site)) {
         return Default::default();
     }
 
-    let (mut physicians, mut rows, mut places) = (Vec::new(), Vec::new(), BTreeMap::new());
+    let (mut physicians, mut rows, mut places) = (Vec::new(), Vec::<Row>::new(), BTreeMap::new());
     for (at, (place, site)) in sites().enumerate() {
         let mut clinicians = recruiter.clinicians(site, &place, findings);
         let hours = clinicians.iter().fold(Span::ZERO, |sum, it| sum + it.hours.weekly());
-        let practice = Provider { id: site.id.clone(), places: vec![site.location], hours };
+        let practice = PracticeSpec {
+            id: site.id.clone(),
+            sites: vec![site.location],
+            hours,
+            ..Default::default()
+        };
         rows.push(Row { practice, list_size: site.list_size, is_in_table: at < table.rows.len() });
-        for (role, &fte) in extra.get(&site.id).into_iter().flatten() {
-            let place = settings.place(&format!("physicians.extra_staff.{}", site.id));
-            recruiter.add(&mut clinicians, site, (role, fte), &place, findings);
+        for (role, fte) in extra.get(&site.id).copied().into_iter().flatten() {
+            let place = settings.place(&join(EXTRA_STAFF, &site.id));
+            recruiter.add(&mut clinicians, site, (role, *fte), &place, findings);
         }
         let is_team = !site.team.is_empty();
         let mut ids =
@@ -200,31 +208,33 @@ pub(super) fn list(
             findings.error(Problem::new(place, message, "give each an id of their own"));
         }
         let has_retired = site.retires.zip(year).is_some_and(|(retires, year)| retires <= year);
-        if !(has_retired || is_team && without.contains(&site.id)) {
-            physicians.extend(clinicians.into_iter().filter(|it| !without.contains(&it.id)));
-        }
+        let stays = |it: &_| !has_retired && !changes.iter().any(|change| change.removes(it));
+        physicians.extend(clinicians.into_iter().filter(stays));
     }
 
-    let known: Vec<_> = places.keys().collect();
-    for id in without.iter().filter(|id| !places.contains_key(*id)).take(20) {
-        let message = format!("there is no physician `{}`", excerpt(id));
-        findings.error(settings.problem("physicians.without", message, did_you_mean(id, &known)));
-    }
-    let known: Vec<_> = rows.iter().map(|row| &row.practice.id).collect();
-    for id in extra.keys().filter(|id| !known.contains(id)).take(20) {
-        let (key, remedy) = (join("physicians.extra_staff", id), did_you_mean(id, &known));
-        findings.error(settings.problem(
-            &key,
-            format!("there is no practice `{}`", excerpt(id)),
-            remedy,
-        ));
-    }
+    let unknown = changes.iter().filter_map(|change| {
+        let (key, noun, id, known): (_, _, _, Vec<_>) = match change {
+            RegionChange::Retire { physician } if !places.contains_key(physician) => {
+                (WITHOUT.into(), "physician", physician, places.keys().collect())
+            }
+            RegionChange::AddStaff { practice, .. }
+                if rows.iter().all(|it| it.practice.id != *practice) =>
+            {
+                let known = rows.iter().map(|row| &row.practice.id);
+                (join(EXTRA_STAFF, practice), "practice", practice, known.collect())
+            }
+            _ => return None,
+        };
+        let message = format!("there is no {noun} `{}`", excerpt(id));
+        Some(settings.problem(&key, message, did_you_mean(id, &known)))
+    });
+    unknown.take(20).for_each(|problem| findings.error(problem));
     if total == 0.0 {
         let remedy = "name a scenario such as eifel/baseline, or give the option `physicians`, \
                       `physicians.file` or `physicians.list`";
         findings.error(Problem::new("physicians", "there are no physicians", remedy));
     } else if physicians.is_empty() && findings.is_clean() {
-        let key = if without.is_empty() { "year" } else { "physicians.without" };
+        let key = if changes.len() > extra.len() { WITHOUT } else { "year" };
         findings.error(settings.problem(key, "no physician is left", "keep at least one"));
     }
     (physicians, rows)

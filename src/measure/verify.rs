@@ -4,28 +4,28 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use crate::engine::signal::listen;
 use crate::error::Error;
-use crate::model::agents::illnesses::Course;
 use crate::model::agents::morbidity::Morbidity;
 use crate::model::api::*;
 use crate::model::events::{Arrival, Event};
 use crate::model::roles::Need;
-use crate::model::roster::Roster;
+use crate::model::roster::{Contact, Roster};
 use crate::model::rules::Rules;
-use crate::scenario::team::VisitType;
+use crate::model::strategy::visit::VisitKey;
+use crate::scenario::parameters::VisitType;
 
 /// A patient who has waited this long beside an idle physician has been lost by the strategy.
 const LONGEST_STAY_DAYS: i64 = 14;
 
 /// What has been seen of a run.
 #[derive(Resource, Default)]
-pub(crate) struct Watch {
+pub(crate) struct Audit {
     /// The visits that have been neither turned away nor released, and whether each has been called in.
-    inside: BTreeMap<(Entity, Entity, Time, u8), (Visit, bool)>,
+    inside: BTreeMap<VisitKey, (Visit, bool)>,
     /// The first invariant that has broken, and when.
     broken: Option<(Time, String)>,
 }
 
-impl Watch {
+impl Audit {
     pub(crate) fn verdict(&self, run: u32) -> Result<(), Error> {
         let Some((time, message)) = &self.broken else { return Ok(()) };
         let remedy =
@@ -44,28 +44,24 @@ impl Watch {
     }
 }
 
-fn key(visit: &Visit) -> (Entity, Entity, Time, u8) {
-    (visit.patient, visit.physician, visit.arrived, visit.kind as u8)
-}
-
 pub(crate) fn plugin(app: &mut App) {
     let audits = (audit_rooms, audit_patients, audit_lists).chain().ambiguous_with_all();
-    let world = app.init_resource::<Watch>().add_systems(Daily, audits).world_mut();
-    listen(world, |In(Arrived { visit }): In<Arrived>, mut watch: ResMut<Watch>| {
-        watch.inside.insert(key(&visit), (visit, false));
+    let world = app.init_resource::<Audit>().add_systems(Daily, audits).world_mut();
+    listen(world, |In(Arrived { visit }): In<Arrived>, mut audit: ResMut<Audit>| {
+        audit.inside.insert(visit.key(), (visit, false));
     });
-    listen(world, |In(Rejected { visit }): In<Rejected>, mut watch: ResMut<Watch>| {
-        watch.inside.remove(&key(&visit));
+    listen(world, |In(Rejected { visit }): In<Rejected>, mut audit: ResMut<Audit>| {
+        audit.inside.remove(&visit.key());
     });
     listen(world, check_call);
     listen(world, check_booking);
     listen(world, check_treatment);
 }
 
-fn check_call(In(started): In<TreatmentStarted>, queue: Res<EventQueue>, mut watch: ResMut<Watch>) {
-    let waiting = watch.inside.get_mut(&key(&started.visit));
+fn check_call(In(started): In<TreatmentStarted>, queue: Res<EventQueue>, mut audit: ResMut<Audit>) {
+    let waiting = audit.inside.get_mut(&started.visit.key());
     let was_waiting = waiting.is_some_and(|(_, is_called)| !std::mem::replace(is_called, true));
-    watch.require(was_waiting, queue.now(), || {
+    audit.require(was_waiting, queue.now(), || {
         "a treatment strategy has called someone who was not waiting".into()
     });
 }
@@ -74,16 +70,16 @@ fn check_booking(
     In(booked): In<Booked>,
     physicians: Query<&Physician>,
     (roster, rules, queue): (Res<Roster>, Res<Rules>, Res<EventQueue>),
-    mut watch: ResMut<Watch>,
+    mut audit: ResMut<Audit>,
 ) {
     let Ok(physician) = physicians.get(booked.physician) else { return };
     let (listing, id) = (roster.listing(physician.number), &physician.spec.id);
     let need = Need { visit: booked.purpose.into(), family: None };
-    watch.require(booked.time > queue.now(), queue.now(), || {
+    audit.require(booked.time > queue.now(), queue.now(), || {
         format!("{id} has given out a slot in the past")
     });
     let may = rules.remits[usize::from(listing.role)].takes(need);
-    watch.require(may, queue.now(), || {
+    audit.require(may, queue.now(), || {
         format!("{id} has been booked for a visit that their role does not take")
     });
 }
@@ -92,9 +88,9 @@ fn check_treatment(
     In(TreatmentEnded { visit, .. }): In<TreatmentEnded>,
     patients: Query<(&Patient, &Illnesses)>,
     (roster, rules, queue): (Res<Roster>, Res<Rules>, Res<EventQueue>),
-    mut watch: ResMut<Watch>,
+    mut audit: ResMut<Audit>,
 ) {
-    watch.inside.remove(&key(&visit));
+    audit.inside.remove(&visit.key());
     let Ok((patient, illnesses)) = patients.get(visit.patient) else { return };
     let remit = &rules.remits[usize::from(roster.listing(visit.with.physician).role)];
     let treated =
@@ -104,7 +100,7 @@ fn check_treatment(
         treated.map(|illness| illness.family).chain(chronic).all(|family| remit.knows(family))
             && (visit.kind != VisitKind::WalkIn
                 || remit.takes(Need { visit: VisitType::WalkIn, family: None }));
-    watch.require(may, queue.now(), || {
+    audit.require(may, queue.now(), || {
         format!("patient {} has been treated by a role that may not", patient.number)
     });
 }
@@ -113,11 +109,11 @@ fn audit_rooms(
     rooms: Query<(Entity, &Physician, &WaitingRoom)>,
     (patients, morbidity): (Query<&Patient>, Res<Morbidity>),
     queue: Res<EventQueue>,
-    mut watch: ResMut<Watch>,
+    mut audit: ResMut<Audit>,
 ) {
-    watch.inside.retain(|_, (visit, _)| patients.contains(visit.patient));
+    audit.inside.retain(|_, (visit, _)| patients.contains(visit.patient));
     let mut arrivals = BTreeMap::<_, Vec<Time>>::new();
-    watch
+    audit
         .inside
         .values()
         .for_each(|(visit, _)| arrivals.entry(visit.physician).or_default().push(visit.arrived));
@@ -128,7 +124,7 @@ fn audit_rooms(
         let is_sound = (arrivals.len()..=arrivals.len() + morbidity.departed.len())
             .contains(&present)
             && (room.in_treatment().is_some() || !arrivals.iter().any(is_forgotten));
-        watch.require(is_sound, queue.now(), || {
+        audit.require(is_sound, queue.now(), || {
             format!("a patient has been lost in the waiting room of {id}")
         });
     }
@@ -147,15 +143,15 @@ type PatientState<'a> = (
 fn audit_patients(
     patients: Query<PatientState<'_>>,
     (roster, queue): (Res<Roster>, Res<EventQueue>),
-    mut watch: ResMut<Watch>,
+    mut audit: ResMut<Audit>,
 ) {
     let (now, mut slots) = (queue.now(), BTreeSet::new());
-    let chronic_visits = watch.inside.values().filter(|(visit, _)| visit.for_chronic_illness);
+    let chronic_visits = audit.inside.values().filter(|(visit, _)| visit.for_chronic_illness);
     let chronic_visits: Vec<_> = chronic_visits.map(|(visit, _)| visit.patient).collect();
     for (entity, patient, appointments, whereabouts, illnesses, ratings, registration) in &patients
     {
         let mut require = |holds: bool, message: &str| {
-            watch.require(holds, now, || format!("patient {} {message}", patient.number));
+            audit.require(holds, now, || format!("patient {} {message}", patient.number));
         };
         for (kind, held) in appointments.held() {
             let (listing, slot) = (roster.listing(held.with.physician), held.slot());
@@ -189,10 +185,8 @@ fn audit_patients(
         let has_plan = appointments.held().next().is_some()
             || whereabouts.is_about_to_be_seen()
             || registration.next_call().is_some();
-        let is_waiting =
-            |illness: &Illness| matches!(illness.course, Course::Untreated | Course::Overdue);
         require(
-            has_plan || !illnesses.acute.iter().any(is_waiting),
+            has_plan || !illnesses.acute.iter().any(Illness::awaits_first_visit),
             "is ill, and their request has been lost",
         );
 
@@ -208,26 +202,26 @@ fn audit_lists(
     patients: Query<(&Patient, &Registration, &Ratings)>,
     practices: Query<&Practice>,
     (roster, rules, queue): (Res<Roster>, Res<Rules>, Res<EventQueue>),
-    mut watch: ResMut<Watch>,
+    mut audit: ResMut<Audit>,
 ) {
     if !rules.has_lists {
         return;
     }
     let (now, mut lists) = (queue.now(), vec![0; roster.teams.len()]);
     for (patient, registration, ratings) in &patients {
-        let is_own = |(contact, _): (crate::model::agents::ratings::Contact, _)| {
+        let is_own = |(contact, _): (Contact, _)| {
             Some(roster.listing(contact.physician).practice) == registration.practice
         };
         let is_sound = (registration.practice.is_some()
             || !roster.teams.iter().any(|it| it.is_open()))
             && ratings.contacts().all(is_own);
-        watch.require(is_sound, now, || {
+        audit.require(is_sound, now, || {
             format!("patient {} is not on the list of their clinicians' practice", patient.number)
         });
         registration.practice().inspect(|&practice| lists[practice] += 1);
     }
     for practice in &practices {
         let adds_up = lists[practice.number()] == practice.list_size;
-        watch.require(adds_up, now, || format!("the list of {} does not add up", practice.id));
+        audit.require(adds_up, now, || format!("the list of {} does not add up", practice.id()));
     }
 }

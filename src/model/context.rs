@@ -1,7 +1,5 @@
 //! What a rule works on: one patient's components, the physicians, the queue and the parameters.
 
-use std::any::type_name;
-
 use bevy_ecs::prelude::*;
 
 use super::agents::appointments::Appointments;
@@ -15,15 +13,13 @@ use super::agents::tally::{Tally, Workload};
 use super::agents::waiting_room::WaitingRoom;
 use super::agents::whereabouts::Whereabouts;
 use super::events::Event;
-use super::roster::Roster;
+use super::roster::{PhysicianNumber, Roster};
 use super::rules::Rules;
-use super::tuning::lookahead;
-use crate::engine::dispatch::add_staged_handler;
-use crate::engine::queue::{Due, EventQueue, Planned};
+use crate::engine::queue::{EventQueue, Planned};
 use crate::engine::raw::rows::{Column, Components, Rows};
 use crate::engine::raw::stage::{Single, Stage};
 use crate::engine::signal::{Decision, Notice};
-use crate::engine::time::Time;
+use crate::engine::time::{Span, Time};
 
 pub(crate) struct PatientMut<'a> {
     pub entity: Entity,
@@ -66,7 +62,7 @@ impl Physicians<'_> {
     }
 }
 
-/// All of the world but the patients. Each file of `process` adds its rules as methods.
+/// All of the world but the patients. Each rule file adds its rules as methods.
 pub(crate) struct Model<'a> {
     pub now: Time,
     pub physicians: Physicians<'a>,
@@ -77,7 +73,7 @@ pub(crate) struct Model<'a> {
 }
 
 #[inline(always)]
-fn enter<'a>(stage: &'a mut Stage<'_>) -> (Model<'a>, Patients<'a>) {
+pub(super) fn enter<'a>(stage: &'a mut Stage<'_>) -> (Model<'a>, Patients<'a>) {
     let (patients, identities, physicians, queue, morbidity, rules, roster) = stage.get::<(
         PatientRow,
         Column<Patient>,
@@ -99,34 +95,6 @@ pub(crate) fn with_model<T>(
     let mut stage = Stage::new(world);
     let (mut model, mut patients) = enter(&mut stage);
     work(&mut model, &mut patients)
-}
-
-/// Adds the handler of an event about a patient. It is not called for one who is gone.
-pub(super) fn on_patient_event<E: Event, F>(world: &mut World, handler: F)
-where
-    F: Fn(&mut Model<'_>, &mut PatientMut<'_>, E) + Send + Sync + 'static,
-{
-    add_staged_handler(world, type_name::<F>().into(), move |due: Due<E>, stage| {
-        let (mut model, mut patients) = enter(stage);
-        lookahead::before_event(&mut model, &patients);
-        if let Some(mut patient) = patients.get(due.entity) {
-            lookahead::before_patient_event(&model, &patient, E::KIND);
-            handler(&mut model, &mut patient, E::of_token(due.token));
-        }
-    });
-}
-
-/// Adds the handler of an event about a physician.
-pub(super) fn on_physician_event<E: Event, F>(world: &mut World, handler: F)
-where
-    F: Fn(&mut Model<'_>, &mut Patients<'_>, Entity, E) + Send + Sync + 'static,
-{
-    add_staged_handler(world, type_name::<F>().into(), move |due: Due<E>, stage| {
-        let (mut model, mut patients) = enter(stage);
-        lookahead::before_event(&mut model, &patients);
-        handler(&mut model, &mut patients, due.entity, E::of_token(due.token));
-        lookahead::after_physician_event(&model, &patients, due.entity);
-    });
 }
 
 impl Model<'_> {
@@ -184,7 +152,34 @@ impl Model<'_> {
     /// Where this year's illnesses and requests of `patient` are counted.
     #[inline(always)]
     pub(crate) fn counts(&mut self, patient: &PatientMut<'_>) -> &mut PatientCounts {
+        // Without lists nobody has a practice, and looking that up would cost a cache line.
         let practice = if self.rules.has_lists { patient.registration.practice } else { None };
         self.morbidity.counts_of(practice)
+    }
+
+    #[inline(always)]
+    pub(crate) fn travel_time(
+        &self,
+        patient: &PatientMut<'_>,
+        to: PhysicianNumber,
+        km: f32,
+    ) -> Span {
+        let travel = &self.rules.travel;
+        if travel.is_by_line() {
+            travel.time_by_line(km)
+        } else {
+            travel.time(patient.registration, self.roster.listing(to), km)
+        }
+    }
+
+    /// From deciding on a visit to arriving, at the least.
+    #[inline(always)]
+    pub(crate) fn time_to_reach(
+        &self,
+        patient: &PatientMut<'_>,
+        to: PhysicianNumber,
+        km: f32,
+    ) -> Span {
+        self.rules.travel.preparation + self.travel_time(patient, to, km)
     }
 }

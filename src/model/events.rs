@@ -4,8 +4,10 @@ use bevy_ecs::entity::Entity;
 
 use super::agents::illnesses::{Illness, IllnessId};
 use super::strategy::visit::VisitKind;
-use super::tuning::lookahead::LIKELY_WALK_IN_DAYS;
 use crate::engine::queue::{Due, Position, TimedEvent};
+
+/// Patients who will wait longer than this mostly get an appointment.
+const LIKELY_WALK_IN_DAYS: f32 = 7.0;
 
 /// An event of the model. It is about one patient or one physician.
 pub(crate) trait Event: TimedEvent + Copy {

@@ -3,21 +3,20 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use super::process::registration::noise;
-use super::spawn::Streams;
 use super::staff::Staff;
+use super::streams::Streams;
 use super::tuning::first_choices::FirstChoices;
 use crate::engine::time::Span;
 use crate::scenario::Scenario;
 use crate::scenario::balance::Balance;
 use crate::scenario::cut::Cut;
-use crate::scenario::lists::Provider;
+use crate::scenario::practice::PracticeSpec;
 use crate::scenario::region::PatientSpec;
 
 /// Which practices belong together.
 pub(crate) struct Parts {
     /// All of the region's.
-    practices: Vec<Provider>,
+    practices: Vec<PracticeSpec>,
     /// By id, each practice's position among them.
     positions: BTreeMap<String, usize>,
     /// For each practice, its part, counted from 0.
@@ -39,9 +38,9 @@ pub(crate) struct Part {
 impl Parts {
     /// Each practice goes with the neighbourhood that it lies in.
     pub(crate) fn new(staff: &Staff, cut: &Cut) -> Self {
-        let practices = staff.providers();
+        let practices = staff.practices();
         let positions: BTreeMap<_, _> = practices.iter().map(|it| it.id.clone()).zip(0..).collect();
-        let mut hoods: Vec<_> = practices.iter().map(|it| cut.find(it.places[0])).collect();
+        let mut hoods: Vec<_> = practices.iter().map(|it| cut.find(it.sites[0])).collect();
         let open: Vec<_> =
             (0..practices.len()).filter(|&at| practices[at].hours > Span::ZERO).collect();
         // One that opens later needs patients to win, so it joins the nearest that has some.
@@ -49,7 +48,7 @@ impl Parts {
         for at in 0..practices.len() {
             if !settled.contains(&hoods[at]) {
                 let km = |other: &&usize| {
-                    practices[at].places[0].distance_to(practices[**other].places[0]).0
+                    practices[at].sites[0].distance_to(practices[**other].sites[0]).0
                 };
                 let nearest = open.iter().min_by(|a, b| km(a).total_cmp(&km(b)));
                 hoods[at] = nearest.map_or(0, |&nearest| hoods[nearest]);
@@ -66,10 +65,10 @@ impl Parts {
 
         let all_hours: f64 = practices.iter().map(|it| it.hours.hours()).sum();
         let mut sizes = vec![(0.0, 0); numbers.len()];
-        for ((practice, team), &part) in practices.iter().zip(staff.practices()).zip(&part_of) {
+        for (practice, &part) in practices.iter().zip(&part_of) {
             let (share, clinicians) = &mut sizes[part as usize];
             *share += practice.hours.hours() / all_hours;
-            *clinicians += team.len();
+            *clinicians += practice.clinicians.len();
         }
         Self { practices, positions, part_of, sizes, choices: Mutex::default() }
     }
@@ -90,7 +89,7 @@ impl Parts {
     /// Registration is worked out for the whole region, so borders do not bend who belongs where.
     fn choices(&self, scenario: &Scenario, run: u32) -> Arc<FirstChoices> {
         let rule = scenario.parameters().registration.as_ref().expect("a split needs lists");
-        let (region, noise) = (scenario.region(), noise(Streams::of(scenario, run).0));
+        let (region, noise) = (scenario.region(), Streams::of(scenario, run).registration());
         let mut kept = self.choices.lock().unwrap_or_else(PoisonError::into_inner);
         let earlier = kept.take_if(|(of, _)| *of != run).map(|(_, it)| Arc::clone(&it.balance));
         // Only given list sizes make the balance depend on a run's draws.
@@ -119,11 +118,9 @@ impl Parts {
             passed += u64::from(cell.patients);
             passed > patient
         })?;
-        let key = noise(Streams::of(scenario, run).0).at(patient);
-        Some(
-            self.part_of
-                [self.choices(scenario, run).balance.first_choice(cell as u32, key)? as usize],
-        )
+        let key = Streams::of(scenario, run).registration().at(patient);
+        let practice = self.choices(scenario, run).balance.first_choice(cell as u32, key)?;
+        Some(self.part_of[practice as usize])
     }
 }
 

@@ -3,11 +3,10 @@
 use rand_distr::LogNormal;
 
 use super::agents::illnesses::Illness;
-use super::rules::log_normal;
 use super::strategy::scheduling::Purpose;
 use super::strategy::visit::VisitKind;
-use crate::scenario::parameters::Parameters;
-use crate::scenario::team::{GP, Role, VisitType};
+use crate::scenario::parameters::{LogNormalShape, Parameters, Role, VisitType};
+use crate::scenario::region::GP;
 
 /// What a patient wants to be seen for.
 #[derive(Clone, Copy)]
@@ -81,4 +80,8 @@ impl Remit {
         };
         self.takes(Need { visit, family: Some(illness.family) })
     }
+}
+
+fn log_normal(shape: LogNormalShape) -> LogNormal<f32> {
+    LogNormal::new(shape.meanlog as f32, shape.sdlog as f32).expect("checked on loading")
 }

@@ -10,7 +10,6 @@ use crate::engine::random::Key;
 use crate::engine::time::{Span, Time};
 use crate::scenario::balance::Balance;
 use crate::scenario::hours::{HalfDays, OpeningHours, Session};
-use crate::scenario::place::Location;
 use crate::scenario::routes::Target;
 
 macro_rules! numbers {
@@ -41,6 +40,21 @@ numbers! {
     PracticeNumber;
 }
 
+/// A physician as one patient knows them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Contact {
+    pub physician: PhysicianNumber,
+    /// Where the patient's consideration set had them. It may have changed since.
+    pub position: u16,
+}
+
+impl Contact {
+    /// One whom the patient does not consider, and so has no ratings for.
+    pub(crate) fn stranger(physician: PhysicianNumber) -> Self {
+        Self { physician, position: u16::MAX }
+    }
+}
+
 /// One occurrence of a weekly session.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct SessionOccurrence {
@@ -67,20 +81,6 @@ pub(crate) struct Listing {
 }
 
 impl Listing {
-    /// A GP who practises alone.
-    pub(crate) fn new(number: PhysicianNumber, location: Location, hours: OpeningHours) -> Self {
-        Self {
-            half_days: hours.half_days(),
-            hours,
-            absences: Vec::new(),
-            practising: true,
-            role: 0,
-            first_place: number,
-            practice: PracticeNumber::new(number.index()),
-            target: location.into(),
-        }
-    }
-
     #[inline]
     pub(crate) fn session(&self, position: u16) -> Session {
         self.hours.sessions()[usize::from(position)]
@@ -130,7 +130,7 @@ impl Listing {
     }
 }
 
-/// One practice.
+/// What rules need of a practice, kept up to date as its staff changes.
 pub(crate) struct Team {
     pub entity: Entity,
     /// All who ever work there, in the roster's order.

@@ -2,7 +2,7 @@
 
 use bevy_ecs::prelude::*;
 use rand::Rng;
-use rand_distr::{Distribution, Gamma, LogNormal, Normal};
+use rand_distr::{Distribution, Gamma, Normal};
 
 use super::roles::Remit;
 use super::roster::Roster;
@@ -11,7 +11,7 @@ use super::tuning::Tuning;
 use crate::engine::time::Span;
 use crate::scenario::Scenario;
 use crate::scenario::lists::Access;
-use crate::scenario::parameters::{LogNormalShape, Parameters, Ratings};
+use crate::scenario::parameters::{Parameters, Ratings};
 
 const VALIDATED: &str = "scenarios are validated when they are loaded";
 
@@ -41,6 +41,7 @@ pub(crate) struct Rules {
     pub remits: Vec<Remit>,
     /// Whether some physician may not take every visit.
     pub has_limited_roles: bool,
+    /// No rule asks this; rules ask the [pathway](Self::pathway).
     pub has_lists: bool,
     /// How many other practices a walk-in may turn to.
     pub neighbours: usize,
@@ -58,10 +59,6 @@ impl Distribution<f64> for Beta {
         // Tiny shapes can make both zero.
         (one / (one + other)).min(1.0)
     }
-}
-
-pub(super) fn log_normal(shape: LogNormalShape) -> LogNormal<f32> {
-    LogNormal::new(shape.meanlog as f32, shape.sdlog as f32).expect(VALIDATED)
 }
 
 impl Rules {

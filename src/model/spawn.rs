@@ -2,66 +2,35 @@
 
 use std::sync::Arc;
 
-use bevy_ecs::prelude::*;
-
-use super::agents::appointments::Appointments;
-use super::agents::illnesses::Illnesses;
 use super::agents::morbidity::Morbidity;
-use super::agents::patient::Patient;
 use super::agents::physician::{Book, Physician, Shift};
-use super::agents::practice::Practice;
-use super::agents::ratings::Ratings;
-use super::agents::registration::Registration;
 use super::agents::tally::{Tally, Workload};
 use super::agents::waiting_room::WaitingRoom;
-use super::agents::whereabouts::Whereabouts;
-use super::context::with_model;
 use super::parts::Part;
-use super::process::consideration::form_opinions;
-use super::process::incidence::Proneness;
-use super::process::registration::{noise, register_everyone};
-use super::roster::{PhysicianNumber, PracticeNumber, Roster};
-use super::rules::Rules;
+use super::prelude::*;
+use super::process::lives::PatientKeys;
+use super::roster::PracticeNumber;
 use super::staff::Staff;
 use super::strategy::Strategies;
-use super::tuning::walk_in_ratings::make_tables_early;
-use crate::engine::random::Key;
-use crate::engine::time::Time;
-use crate::scenario::Scenario;
+use super::streams::Streams;
 use crate::scenario::balance::Balance;
 use crate::scenario::parameters::Parameters;
-use crate::scenario::region::{PatientSpec, PhysicianSpec};
-
-/// The root of a run's random numbers.
-#[derive(Resource, Clone, Copy)]
-pub struct Streams(pub(crate) Key);
-
-impl Streams {
-    pub(crate) fn of(scenario: &Scenario, run: u32) -> Self {
-        Self(Key::new(scenario.parameters().seed).at(run.into()))
-    }
-
-    /// A key for this seed and run that no other `purpose` shares.
-    ///
-    /// Give each patient their own stream with `.at(patient.number()).stream()`.
-    pub fn key(&self, purpose: &str) -> Key {
-        self.0.named("plugin").named(purpose)
-    }
-}
+use crate::scenario::practice::PracticeSpec;
+use crate::scenario::region::PhysicianSpec;
 
 pub(crate) fn populate(world: &mut World) {
     let scenario = world.resource::<Scenario>().clone();
     let staff = world.remove_resource::<Staff>().expect("a run is populated once");
-    let mut roster = staff.roster();
+    let (mut roster, practices) = (staff.roster(), staff.practices());
     let (part, streams) = (world.get_resource::<Part>().cloned(), *world.resource::<Streams>());
     let balance = part.as_ref().map(|part| Arc::clone(&part.choices.balance)).or_else(|| {
         let rule = scenario.parameters().registration.as_ref()?;
-        Some(Arc::new(Balance::new(&scenario, rule, &staff.providers(), Some(noise(streams.0)))))
+        Some(Arc::new(Balance::new(&scenario, rule, &practices, Some(streams.registration()))))
     });
     if let Some(balance) = balance {
         roster.of_region = vec![None; balance.keys.len()];
         for (index, team) in roster.teams.iter_mut().enumerate() {
-            let id = staff.specs()[team.clinicians[0].index()].practice();
+            let id = &practices[index].id;
             team.in_region = part.as_ref().and_then(|part| part.of.position(id)).unwrap_or(index);
             roster.of_region[team.in_region] = Some(PracticeNumber::new(index));
         }
@@ -83,18 +52,11 @@ pub(crate) fn populate(world: &mut World) {
             world.spawn_batch(numbered.map(patient)).collect()
         }
     };
-    spawn_practices(world, &mut roster);
+    spawn_practices(world, practices, &mut roster);
     world.resource_mut::<Morbidity>().counts.resize(1 + roster.teams.len(), Default::default());
     world.insert_resource(Rules::new(&scenario, &roster));
     world.insert_resource(roster);
-
-    if scenario.has_lists() {
-        register_everyone(world);
-    } else {
-        const READY: &str = "its resources have just been added";
-        world.run_system_cached(form_opinions).expect(READY);
-        world.run_system_cached(make_tables_early).expect(READY);
-    }
+    world.resource::<Rules>().pathway().begin(world);
     plan_first_events(world, &patients);
 }
 
@@ -116,57 +78,12 @@ fn spawn_physicians(
     specs.into_iter().enumerate().map(spawn).collect()
 }
 
-/// The keys of a run under which each patient's number gives their streams.
-pub(super) struct PatientKeys {
-    illness: Key,
-    care: Key,
-    rating: Key,
-    traits: Key,
-}
-
-impl PatientKeys {
-    pub(super) fn new(Streams(run): Streams) -> Self {
-        let [illness, care, rating, traits] =
-            ["illness", "care", "rating", "traits"].map(|name| run.named(name));
-        Self { illness, care, rating, traits }
-    }
-
-    /// For what is drawn of a patient who comes or changes during the run.
-    pub(super) fn traits(&self, number: u64) -> Key {
-        self.traits.at(number)
-    }
-
-    /// The components of a patient who is there from `now` on, and knows no physician yet.
-    pub(super) fn patient(
-        &self,
-        number: u64,
-        spec: PatientSpec,
-        parameters: &Parameters,
-        now: Time,
-    ) -> impl Bundle<Effect: bevy_ecs::bundle::NoBundleEffect> + use<> {
-        let own = |key: Key| key.at(number);
-        let class = &parameters.age_classes[usize::from(spec.age_class)].value;
-        (
-            Patient { number, spec },
-            Proneness::new(&spec, class, own(self.illness).stream(), now),
-            Whereabouts::at_home(&spec, parameters, own(self.care).stream()),
-            Ratings::new(own(self.rating)),
-            (Illnesses::default(), Appointments::default(), Registration::none(&spec)),
-        )
-    }
-}
-
-fn spawn_practices(world: &mut World, roster: &mut Roster) {
-    for (index, team) in roster.teams.iter_mut().enumerate() {
-        let clinicians: Vec<_> =
-            team.clinicians.iter().map(|it| roster.entities[it.index()]).collect();
-        let first = &world.get::<Physician>(clinicians[0]).expect("just spawned").spec;
+fn spawn_practices(world: &mut World, specs: Vec<PracticeSpec>, roster: &mut Roster) {
+    for (index, (spec, team)) in specs.into_iter().zip(&mut roster.teams).enumerate() {
         let practice = Practice {
             number: PracticeNumber::new(index),
-            id: first.practice().into(),
-            name: first.name.clone(),
-            location: first.location,
-            clinicians,
+            clinicians: spec.clinicians.iter().map(|&at| roster.entities[at]).collect(),
+            spec,
             list_size: 0,
             is_open: team.is_open(),
             is_newcomer: false,

@@ -11,8 +11,8 @@ use crate::error::Problem;
 use crate::model::strategy::Strategies;
 use crate::scenario::Scenario;
 use crate::scenario::hours::OpeningHours;
-use crate::scenario::lists::Provider;
 use crate::scenario::place::Location;
+use crate::scenario::practice::PracticeSpec;
 use crate::scenario::region::{MAX_PHYSICIANS, PhysicianSpec};
 use crate::scenario::suggest::{did_you_mean, excerpt};
 use crate::scenario::team::recruit;
@@ -120,50 +120,53 @@ impl Staff {
             .collect()
     }
 
-    /// The entries of each practice, in the order of their first.
-    pub(crate) fn practices(&self) -> Vec<Vec<usize>> {
-        let (mut positions, mut practices) = (BTreeMap::new(), Vec::<Vec<usize>>::new());
-        for (index, spec) in self.specs().iter().enumerate() {
-            let position = *positions.entry(spec.practice()).or_insert(practices.len());
-            practices.resize_with(practices.len().max(position + 1), Vec::new);
-            practices[position].push(index);
+    /// In the order of their first entries.
+    pub(crate) fn practices(&self) -> Vec<PracticeSpec> {
+        let (mut positions, mut practices) = (BTreeMap::new(), Vec::new());
+        for (at, clinician) in self.specs().iter().enumerate() {
+            let position = *positions.entry(clinician.practice()).or_insert_with(|| {
+                let (id, name) = (clinician.practice().into(), clinician.name.clone());
+                practices.push(PracticeSpec { id, name, ..PracticeSpec::default() });
+                practices.len() - 1
+            });
+            let practice = &mut practices[position];
+            practice.clinicians.push(at);
+            if practice.sites.last() != Some(&clinician.location) {
+                practice.sites.push(clinician.location);
+            }
+            if self.practising[at] {
+                practice.hours += clinician.hours.weekly();
+            }
         }
         practices
-    }
-
-    /// The practices as patients weigh them when the run begins.
-    pub(crate) fn providers(&self) -> Vec<Provider> {
-        let provider = |team: Vec<usize>| {
-            let mut places: Vec<_> = team.iter().map(|&at| self.specs()[at].location).collect();
-            places.dedup();
-            let practising = team.iter().filter(|&&at| self.practising[at]);
-            let hours =
-                practising.fold(Span::ZERO, |sum, &at| sum + self.specs()[at].hours.weekly());
-            Provider { id: self.specs()[team[0]].practice().into(), places, hours }
-        };
-        self.practices().into_iter().map(provider).collect()
     }
 
     /// The roster, without its entities yet.
     pub(crate) fn roster(&self) -> Roster {
         let (mut roster, mut places) = (Roster::default(), BTreeMap::new());
+        let mut practice_of = vec![PracticeNumber::new(0); self.specs().len()];
+        for (in_region, practice) in self.practices().into_iter().enumerate() {
+            practice
+                .clinicians
+                .iter()
+                .for_each(|&at| practice_of[at] = PracticeNumber::new(in_region));
+            let clinicians = practice.clinicians.into_iter().map(PhysicianNumber::new).collect();
+            let (entity, hours, size) = (Entity::PLACEHOLDER, OpeningHours::default(), Span::ZERO);
+            roster.teams.push(Team { entity, clinicians, hours, size, in_region });
+        }
         for (index, (spec, first)) in self.specs().iter().zip(self.first_places()).enumerate() {
             let place = places.entry(first).and_modify(|place| *place += 1).or_insert(0);
             roster.keys.push(Key::new(*place).named(&spec.id));
             roster.listings.push(Listing {
+                hours: spec.hours.clone(),
+                absences: Vec::new(),
+                half_days: spec.hours.half_days(),
                 practising: self.practising[index],
                 role: self.scenario.parameters().role(spec.role()).map_or(0, |(number, _)| number),
                 first_place: PhysicianNumber::new(first),
+                practice: practice_of[index],
                 target: self.scenario.router().target(spec.practice(), spec.location),
-                ..Listing::new(PhysicianNumber::new(index), spec.location, spec.hours.clone())
             });
-        }
-        for (in_region, team) in self.practices().into_iter().enumerate() {
-            team.iter()
-                .for_each(|&at| roster.listings[at].practice = PracticeNumber::new(in_region));
-            let clinicians = team.into_iter().map(PhysicianNumber::new).collect();
-            let (entity, hours, size) = (Entity::PLACEHOLDER, OpeningHours::default(), Span::ZERO);
-            roster.teams.push(Team { entity, clinicians, hours, size, in_region });
         }
         roster.refresh();
         roster
@@ -172,19 +175,18 @@ impl Staff {
     pub(crate) fn problems(&self, strategies: &Strategies) -> Vec<Problem> {
         let (scenario, mut problems) = (&self.scenario, Vec::new());
         let mut unknown = BTreeMap::new();
+        let known: [(_, Vec<_>); 3] = [
+            ("scheduling", strategies.scheduling.keys().collect()),
+            ("treatment", strategies.treatment.keys().collect()),
+            ("admission", strategies.admission.keys().collect()),
+        ];
         let buffer = scenario.parameters().service.buffer_minutes.span();
         for (index, (spec, first)) in self.specs().iter().zip(self.first_places()).enumerate() {
-            for (role, name, known) in [
-                (
-                    "scheduling",
-                    &spec.scheduling,
-                    strategies.scheduling.contains_key(&spec.scheduling),
-                ),
-                ("treatment", &spec.treatment, strategies.treatment.contains_key(&spec.treatment)),
-                ("admission", &spec.admission, strategies.admission.contains_key(&spec.admission)),
-            ] {
-                if !known {
-                    unknown.entry((role, name)).or_insert(&spec.id);
+            for (kind, name) in
+                [&spec.scheduling, &spec.treatment, &spec.admission].into_iter().enumerate()
+            {
+                if !known[kind].1.contains(&name) {
+                    unknown.entry((known[kind].0, name)).or_insert((&spec.id, &known[kind].1));
                 }
             }
             let place = || format!("physician `{}`", excerpt(&spec.id));
@@ -204,8 +206,8 @@ impl Staff {
                 ));
             }
         }
-        problems.extend(unknown.into_iter().map(|((role, name), id)| {
-            let remedy = did_you_mean(name, &strategies.names(role));
+        problems.extend(unknown.into_iter().map(|((role, name), (id, known))| {
+            let remedy = did_you_mean(name, known);
             let (id, name) = (excerpt(id), excerpt(name));
             let message =
                 format!("physician `{id}` has the {role} strategy `{name}`, which is unknown");

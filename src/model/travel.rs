@@ -1,8 +1,7 @@
 //! How far a practice is from a patient's home, and how long it takes to get there.
 
 use super::agents::registration::Registration;
-use super::context::{Model, PatientMut};
-use super::roster::{Listing, PhysicianNumber};
+use super::roster::Listing;
 use crate::engine::time::Span;
 use crate::scenario::Scenario;
 use crate::scenario::place::Point;
@@ -85,33 +84,5 @@ impl Travel {
             Some(route) => Span::from_minutes(route.minutes.into()),
             None => self.time_by_line(km),
         }
-    }
-}
-
-impl Model<'_> {
-    #[inline(always)]
-    pub(crate) fn travel_time(
-        &self,
-        patient: &PatientMut<'_>,
-        to: PhysicianNumber,
-        km: f32,
-    ) -> Span {
-        let travel = &self.rules.travel;
-        if travel.is_by_line() {
-            travel.time_by_line(km)
-        } else {
-            travel.time(patient.registration, self.roster.listing(to), km)
-        }
-    }
-
-    /// From deciding on a visit to arriving, at the least.
-    #[inline(always)]
-    pub(crate) fn time_to_reach(
-        &self,
-        patient: &PatientMut<'_>,
-        to: PhysicianNumber,
-        km: f32,
-    ) -> Span {
-        self.rules.travel.preparation + self.travel_time(patient, to, km)
     }
 }

@@ -5,6 +5,7 @@ use bevy_ecs::message::message_update_system;
 use bevy_ecs::prelude::*;
 use bevy_ecs::schedule::{InternedScheduleLabel, ScheduleLabel, SingleThreadedExecutor};
 
+use crate::engine::READY;
 use crate::engine::dispatch::{deliver_notices, run_day};
 use crate::engine::queue::EventQueue;
 use crate::engine::stopwatch::{lap_scheduled_systems, run_timed, stop_lap};
@@ -13,14 +14,11 @@ use crate::engine::time::Time;
 use crate::error::{Error, Result};
 use crate::measure::indicators::ledger::{Ledger, count_patient_days};
 use crate::measure::indicators::result::RunResult;
-use crate::measure::verify::Watch;
+use crate::measure::verify::Audit;
 use crate::model::calendar::{Calendar, Daily, HorizonStart, Setup, Weekly, Yearly};
 use crate::model::process::incidence::draw_illnesses;
-use crate::model::process::registration::review_lists;
 use crate::model::rules::Rules;
 use crate::model::spawn::populate;
-
-const READY: &str = "its resources are there from the start";
 
 /// The schedules that run once, when all agents exist.
 fn at_the_start() -> [InternedScheduleLabel; 4] {
@@ -137,10 +135,7 @@ impl Run {
         // Messages and removals are kept until the Monday after next, so weekly systems see all.
         self.world.run_system_cached(message_update_system).expect(READY);
         self.world.clear_trackers();
-        if self.world.resource::<Rules>().has_lists {
-            run_timed(&mut self.world, review_lists);
-            deliver_notices(&mut self.world);
-        }
+        self.world.resource::<Rules>().pathway().begin_week(&mut self.world);
         run_timed(&mut self.world, draw_illnesses);
     }
 
@@ -152,7 +147,7 @@ impl Run {
     }
 
     pub(crate) fn verdict(&self) -> Result<()> {
-        self.world.get_resource::<Watch>().map_or(Ok(()), |watch| watch.verdict(self.number))
+        self.world.get_resource::<Audit>().map_or(Ok(()), |audit| audit.verdict(self.number))
     }
 
     fn run_schedule(&mut self, label: impl ScheduleLabel) {

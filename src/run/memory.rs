@@ -2,8 +2,8 @@
 
 use crate::engine::bytes::Bytes;
 use crate::model::calendar::Calendar;
+use crate::model::paper::consideration::distant_probability;
 use crate::model::parts::Parts;
-use crate::model::process::consideration::distant_probability;
 use crate::model::staff::Staff;
 use crate::model::travel::{Home, Travel};
 use crate::model::tuning::considered::Considered;
@@ -103,7 +103,7 @@ fn consideration_sizes(scenario: &Scenario, staff: &Staff) -> Vec<f64> {
     let rule = &scenario.parameters().consideration;
     if scenario.has_lists() {
         // Larger teams have longer lists.
-        let teams = staff.practices().into_iter().map(|team| team.len() as f64);
+        let teams = staff.practices().into_iter().map(|it| it.clinicians.len() as f64);
         return vec![teams.map(|size| size * size).sum::<f64>() / staff.specs().len() as f64];
     }
     let (roster, travel) = (staff.roster(), Travel::new(scenario));

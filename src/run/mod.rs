@@ -21,9 +21,9 @@ use crate::measure::indicators::ledger::StaffPositions;
 use crate::measure::indicators::result::Indicator;
 use crate::model::calendar::Calendar;
 use crate::model::parts::{Part, Parts};
-use crate::model::spawn::Streams;
 use crate::model::staff::Staff;
 use crate::model::strategy::Strategies;
+use crate::model::streams::Streams;
 use crate::scenario::Scenario;
 use crate::scenario::cut::Cut;
 use crate::scenario::region::{FEWER_PHYSICIANS, MAX_PHYSICIANS, PhysicianSpec};
@@ -166,7 +166,7 @@ impl Simulator {
         app.add_plugins((
             days::add_schedules,
             crate::model::strategy::plugin,
-            crate::model::process::plugin,
+            crate::model::handlers::plugin,
         ));
         self.plugins.iter().chain(more).for_each(|install| install(&mut app));
         app.finish();

@@ -7,7 +7,8 @@ use std::collections::BTreeMap;
 
 use super::Scenario;
 use super::catchments::{Catchments, Pull, best_choice};
-use super::lists::{Provider, Registration, Survey};
+use super::lists::{Registration, Survey};
+use super::practice::PracticeSpec;
 use super::region::Cell;
 use crate::engine::random::Key;
 use crate::engine::time::Span;
@@ -40,7 +41,7 @@ impl Balance {
     pub(crate) fn new(
         scenario: &Scenario,
         rule: &Registration,
-        practices: &[Provider],
+        practices: &[PracticeSpec],
         noise: Option<Key>,
     ) -> Self {
         let (cells, survey) = (&scenario.region().cells, &scenario.region().survey);
@@ -214,12 +215,12 @@ impl Balance {
 
 /// `practices`, then as closed ones those that only the survey has; and the position of each
 /// surveyed practice among them all.
-fn with_surveyed(practices: &[Provider], survey: &Survey) -> (Vec<Provider>, Vec<usize>) {
+fn with_surveyed(practices: &[PracticeSpec], survey: &Survey) -> (Vec<PracticeSpec>, Vec<usize>) {
     let known: BTreeMap<_, _> = practices.iter().map(|it| it.id.as_str()).zip(0..).collect();
     let mut all = practices.to_vec();
-    let position = |surveyed: &Provider| {
+    let position = |surveyed: &PracticeSpec| {
         known.get(surveyed.id.as_str()).copied().unwrap_or_else(|| {
-            all.push(Provider { hours: Span::ZERO, ..surveyed.clone() });
+            all.push(PracticeSpec { hours: Span::ZERO, ..surveyed.clone() });
             all.len() - 1
         })
     };

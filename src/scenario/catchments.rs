@@ -4,8 +4,9 @@ use rstar::RTree;
 use rstar::primitives::GeomWithData;
 
 use super::Scenario;
-use super::lists::{Provider, Registration};
+use super::lists::Registration;
 use super::place::Km;
+use super::practice::PracticeSpec;
 use super::routes::{Origin, Router, Target};
 use crate::engine::random::Key;
 use crate::engine::time::Span;
@@ -56,10 +57,14 @@ impl Sites<'_> {
 }
 
 impl Catchments {
-    pub(super) fn new(scenario: &Scenario, rule: &Registration, practices: &[Provider]) -> Self {
+    pub(super) fn new(
+        scenario: &Scenario,
+        rule: &Registration,
+        practices: &[PracticeSpec],
+    ) -> Self {
         let router = scenario.router();
         let places = (0..).zip(practices).flat_map(|(number, practice): (u32, _)| {
-            let targets = practice.places.iter().map(|&place| router.target(&practice.id, place));
+            let targets = practice.sites.iter().map(|&place| router.target(&practice.id, place));
             targets.map(move |target| GeomWithData::new(target.point.0, (number, target)))
         });
         let sites = Sites { router, index: RTree::bulk_load(places.collect()) };

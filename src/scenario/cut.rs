@@ -2,18 +2,9 @@
 //!
 //! It goes by the population alone, so scenarios that differ in their practices are cut alike.
 
-use serde::{Deserialize, Serialize};
-
+use super::parameters::Split;
 use super::place::Location;
 use super::region::Cell;
-
-/// The section `split`.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct Split {
-    /// In each part, roughly.
-    pub patients: u32,
-}
 
 /// A stretch of land that is one neighbourhood, or is halved by a line of latitude or longitude.
 pub(crate) enum Cut {

@@ -2,8 +2,8 @@
 
 use serde::Deserialize;
 
-use super::place::Location;
-use crate::engine::time::{Minutes, Span, Years};
+use super::practice::PracticeSpec;
+use crate::engine::time::{Minutes, Years};
 
 /// The section `registration`. The four terms of the utility were fitted to the registrations
 /// of north-east England.
@@ -71,21 +71,11 @@ impl Default for Access {
     }
 }
 
-/// A practice as patients weigh it.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Provider {
-    pub id: String,
-    /// Never empty.
-    pub places: Vec<Location>,
-    /// The weekly hours of all its clinicians; zero while it is closed.
-    pub hours: Span,
-}
-
 /// The practices as they were when their lists were counted, before the scenario changed any.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Survey {
     /// Empty if nothing has been counted.
-    pub practices: Vec<Provider>,
+    pub practices: Vec<PracticeSpec>,
     /// For each practice; empty if `registrations` is not.
     pub list_sizes: Vec<Option<f64>>,
     /// In the order of cells and then of practices.

@@ -2,6 +2,7 @@
 
 pub(crate) mod balance;
 pub(crate) mod catchments;
+pub(crate) mod change;
 pub(crate) mod cut;
 mod demand;
 pub(crate) mod draw;
@@ -12,6 +13,7 @@ pub(crate) mod hours;
 pub(crate) mod lists;
 pub(crate) mod parameters;
 pub(crate) mod place;
+pub(crate) mod practice;
 pub(crate) mod region;
 pub(crate) mod residents;
 pub(crate) mod routes;
@@ -20,6 +22,7 @@ pub(crate) mod settings;
 pub(crate) mod suggest;
 pub(crate) mod table_row;
 pub(crate) mod team;
+pub(crate) mod timeline;
 pub(crate) mod travel;
 mod typed;
 
@@ -194,22 +197,14 @@ impl Scenario {
     /// Every setting after defaults, `extends` and overrides; no absolute path in it.
     pub(crate) fn resolved(&self) -> Value {
         let mut tree = self.0.settings.tree().clone();
-        for table in ["population", "physicians"] {
-            for key in ["file", "boundary", "places"] {
-                if let Some(Value::String(path)) = tree.pointer_mut(&format!("/{table}/{key}")) {
-                    *path = portable(path).into();
-                }
-            }
-        }
-        for key in ["/registration/file", "/travel/roads", "/travel/matrix"] {
-            if let Some(Value::String(path)) = tree.pointer_mut(key) {
-                *path = portable(path).into();
-            }
-        }
-        for key in self.0.tables.lock().unwrap_or_else(PoisonError::into_inner).keys() {
-            if let Some(Value::String(path)) =
-                tree.pointer_mut(&format!("/{}", key.replace('.', "/")))
-            {
+        let tables = ["population", "physicians"].into_iter();
+        let paths =
+            tables.flat_map(|it| ["file", "boundary", "places"].map(|key| settings::join(it, key)));
+        let others = ["registration.file", "travel.roads", "travel.matrix"].into_iter();
+        let of_plugins = self.0.tables.lock().unwrap_or_else(PoisonError::into_inner);
+        for key in paths.chain(others.chain(of_plugins.keys().copied()).map(String::from)) {
+            let pointer = format!("/{}", key.replace('.', "/"));
+            if let Some(Value::String(path)) = tree.pointer_mut(&pointer) {
                 *path = portable(path).into();
             }
         }

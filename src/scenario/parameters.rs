@@ -4,10 +4,8 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::cut::Split;
 use super::lists::{Access, Registration};
 use super::place::Km;
-use super::team::Role;
 use super::travel::TravelSection;
 use crate::engine::time::{Days, Minutes, Years};
 
@@ -210,4 +208,36 @@ pub(crate) struct Ratings {
     pub rejected_walk_in: f32,
     pub rejected_appointment: f32,
     pub family_switch_factor: f32,
+}
+
+/// What a kind of clinician does. What it leaves open is as for the paper's physicians.
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Role {
+    /// Of a full-timer, in sessions with patients.
+    pub weekly_hours: Option<f64>,
+    pub slot_minutes: Option<Minutes>,
+    /// Of a visit with an appointment.
+    pub service: Option<LogNormalShape>,
+    /// The families of illness that the role treats.
+    pub families: Option<Vec<String>>,
+    pub visits: Option<Vec<VisitType>>,
+}
+
+/// The kinds of visit that a role may or may not take.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum VisitType {
+    Initial,
+    FollowUp,
+    Regular,
+    WalkIn,
+}
+
+/// The section `split`.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Split {
+    /// In each part, roughly.
+    pub patients: u32,
 }

@@ -6,7 +6,9 @@ use std::sync::Arc;
 use super::hours::{HalfDays, OpeningHours};
 use super::lists::Survey;
 use super::place::{Km, Location};
-use super::team::GP;
+
+/// The role of every physician who is given none.
+pub(crate) const GP: &str = "gp";
 
 /// The most places of practice in a run, or in one part of a split run, so that 16 bits can name one.
 pub(crate) const MAX_PHYSICIANS: usize = 65_000;

@@ -1,38 +1,9 @@
-//! Roles, and how a practice's full-time equivalents become clinicians with sessions.
-
-use serde::Deserialize;
+//! How a practice's full-time equivalents become clinicians with sessions.
 
 use super::hours::{OpeningHours, Session};
-use super::parameters::LogNormalShape;
+use super::parameters::Role;
 use super::region::PhysicianSpec;
-use crate::engine::time::{Minutes, Span};
-
-/// The role of every physician who is given none.
-pub(crate) const GP: &str = "gp";
-
-/// What a kind of clinician does. What it leaves open is as for the paper's physicians.
-#[derive(Clone, Debug, Default, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct Role {
-    /// Of a full-timer, in sessions with patients.
-    pub weekly_hours: Option<f64>,
-    pub slot_minutes: Option<Minutes>,
-    /// Of a visit with an appointment.
-    pub service: Option<LogNormalShape>,
-    /// The families of illness that the role treats.
-    pub families: Option<Vec<String>>,
-    pub visits: Option<Vec<VisitType>>,
-}
-
-/// The kinds of visit that a role may or may not take.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub(crate) enum VisitType {
-    Initial,
-    FollowUp,
-    Regular,
-    WalkIn,
-}
+use crate::engine::time::Span;
 
 impl Role {
     /// A full-timer cannot work longer than the site is open.

@@ -171,3 +171,16 @@ fn people_register_by_the_times_of_a_matrix_and_not_across_an_estuary() {
         assert!((found - expected).abs() < 4.0 * expected.sqrt(), "{found} is not {expected}");
     }
 }
+
+#[test]
+fn a_matrix_is_asked_for_the_practices_that_a_timeline_opens_and_not_for_new_housing() {
+    let scratch = region("from_id,to_id,minutes\nx,A,6\nx,B,9\ny,A,15\ny,B,2\n");
+    let warnings = |change: &str| {
+        let change =
+            format!("behaviours.timeline.changes=[(year: 1, lat: 50.05, lon: 6, {change})]");
+        let builder = Scenario::builder().source(scratch.0.path().join("s.ron").to_str().unwrap());
+        format!("{:?}", builder.set(&change).build().unwrap().warnings())
+    };
+    assert_has(&warnings(r#"action: open, practice: "C", opening_hours: "Mo 8-12""#), &["`C`"]);
+    assert_eq!(warnings("action: build, people: 100"), "[]");
+}

@@ -12,7 +12,7 @@ use std::marker::PhantomData;
 
 use bevy_ecs::prelude::*;
 
-use super::signal::Outbox;
+use super::outbox::Outbox;
 use super::time::{Span, Time};
 use buckets::Buckets;
 use entry::Entry;

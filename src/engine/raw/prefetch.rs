@@ -29,8 +29,7 @@ pub(crate) fn prefetch_if<T, U>(needed: bool, value: *const T, at_hand: *const U
 /// There need not be one, which spares the caller a branch.
 #[inline(always)]
 pub(crate) fn prefetch_at<const LINES: usize, T>(values: &[T], position: usize) {
-    let start = values.as_ptr().wrapping_add(position).cast::<u8>();
-    (0..LINES).for_each(|line| prefetch_address(start.wrapping_add(64 * line)));
+    prefetch_lines::<LINES, T>(values.as_ptr().wrapping_add(position));
 }
 
 /// Starts to load item `position` of `values`, which may lie across two cache lines.

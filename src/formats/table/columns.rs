@@ -6,9 +6,9 @@ use unicode_normalization::{UnicodeNormalization, is_nfc};
 
 use crate::formats::geometry::angle::{self, Axis};
 use crate::formats::geometry::shape::Shape;
+use crate::scenario::region::GP;
 use crate::scenario::settings::Settings;
 use crate::scenario::suggest::excerpt;
-use crate::scenario::team::GP;
 
 /// Something that a column can hold.
 #[derive(Clone, Copy)]

@@ -9,7 +9,8 @@ use crate::formats::table::side_table::SideTable;
 use crate::load::physicians::Row;
 use crate::load::tables;
 use crate::scenario::InputFile;
-use crate::scenario::lists::{Flow, Provider, Registration, Survey};
+use crate::scenario::lists::{Flow, Registration, Survey};
+use crate::scenario::practice::PracticeSpec;
 use crate::scenario::region::Region;
 use crate::scenario::settings::Settings;
 use crate::scenario::suggest::excerpt;
@@ -51,7 +52,7 @@ pub(crate) fn read(
 }
 
 /// Keeps the practices that have any patient; the others count as newly opened.
-fn of_flows(practices: Vec<Provider>, mut flows: Vec<Flow>) -> Survey {
+fn of_flows(practices: Vec<PracticeSpec>, mut flows: Vec<Flow>) -> Survey {
     let named: BTreeSet<u32> = flows.iter().map(|flow| flow.practice).collect();
     let positions: BTreeMap<u32, u32> = named.iter().copied().zip(0..).collect();
     flows.iter_mut().for_each(|flow| flow.practice = positions[&flow.practice]);

@@ -6,8 +6,8 @@ use crate::formats::limits::MAX_PHYSICIANS_AT_SITE;
 use crate::formats::table::Table;
 use crate::formats::table::columns::{HEAD_COUNT, fold, is_place, roles};
 use crate::formats::table::row::Row;
+use crate::scenario::region::GP;
 use crate::scenario::suggest::excerpt;
-use crate::scenario::team::GP;
 
 const FTE: [&str; 2] = ["fte", "wte"];
 

@@ -17,6 +17,7 @@ use crate::scenario::region::Region;
 use crate::scenario::residents::{Rows, Site};
 use crate::scenario::routes::{Destination, Router, StraightLine, TravelTable};
 use crate::scenario::settings::{Settings, join};
+use crate::scenario::timeline::Timeline;
 use crate::scenario::travel::TravelSection;
 use places::Places;
 
@@ -104,23 +105,22 @@ pub(crate) fn destinations(settings: &Settings, table: &Rows<Site>) -> Vec<Desti
     };
     let unit = settings.get("behaviours.mobile_unit.id").and_then(text);
     let stop = format!("{}/stop", unit.as_deref().unwrap_or("mobile"));
-    for (key, id, stem) in [
-        ("physicians.list", "id", "listed"),
-        ("behaviours.timeline.changes", "physician", "change"),
-        ("behaviours.mobile_unit.stops", "id", &stop),
-    ] {
-        for (number, item) in
-            (1..).zip(settings.get(key).and_then(Value::as_array).into_iter().flatten())
-        {
+    let listed = |key: &str, stem: &str| {
+        let items = settings.get(key).and_then(Value::as_array).into_iter().flatten();
+        let place = |(number, item): (u32, &Value)| {
             // The behaviour refuses a place that is off the globe.
             let degrees = |name: &str, most| item[name].as_f64().filter(|it| it.abs() <= most);
-            if let Some((lat, lon)) = degrees("lat", 90.0).zip(degrees("lon", 180.0)) {
-                let id = text(&item[id]).or_else(|| text(&item["practice"]));
-                let id = id.unwrap_or_else(|| format!("{stem}-{number}"));
-                sites.push(Destination { id, location: Location::new(lat, lon) });
-            }
-        }
-    }
+            let id = text(&item["id"]).unwrap_or_else(|| format!("{stem}-{number}"));
+            Some((id, Location::new(degrees("lat", 90.0)?, degrees("lon", 180.0)?)))
+        };
+        (1..).zip(items).filter_map(place).collect::<Vec<_>>()
+    };
+    let others = [
+        listed("physicians.list", "listed"),
+        Timeline::opened_practices(settings),
+        listed("behaviours.mobile_unit.stops", &stop),
+    ];
+    sites.extend(others.into_iter().flatten().map(|(id, location)| Destination { id, location }));
     sites
 }
 

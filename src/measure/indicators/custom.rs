@@ -7,9 +7,9 @@ use bevy_ecs::entity::EntityHashMap;
 use bevy_ecs::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::result::{Indicator, Values};
+use super::indicator::{Indicator, Values};
 use super::standard::{self, Level};
-use super::totals::{Totals, ratio};
+use super::totals::{Sum, Totals};
 use crate::scenario::Scenario;
 
 /// How the recorded values become one figure.
@@ -27,30 +27,7 @@ pub enum Aggregate {
     Latest,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Sum {
-    total: f64,
-    count: u64,
-}
-
 impl Sum {
-    pub(super) fn of(value: f64) -> Self {
-        Self { total: value, count: 1 }
-    }
-
-    pub(super) fn mean(self) -> Option<f64> {
-        ratio(self.total, self.count as f64)
-    }
-
-    pub(super) fn add(&mut self, other: Self) {
-        self.total += other.total;
-        self.count += other.count;
-    }
-
-    pub(super) fn has_values(&self) -> bool {
-        self.count > 0
-    }
-
     fn value(self, aggregate: Aggregate, basis: &Totals) -> Option<f64> {
         match aggregate {
             Aggregate::Mean => self.mean(),

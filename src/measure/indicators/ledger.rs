@@ -2,11 +2,10 @@
 
 use bevy_ecs::prelude::*;
 
-use super::custom::{Formulas, Sum, take_recorded};
-use super::result::{PhysicianResult, PracticeResult, RunResult};
+use super::custom::{Formulas, take_recorded};
+use super::result::{PhysicianResult, PracticeResult, RunResult, RunSums};
 use super::standard::Level;
-use super::sums::RunSums;
-use super::totals::Totals;
+use super::totals::{Sum, Totals};
 use crate::engine::queue::EventQueue;
 use crate::engine::time::{Span, Time};
 use crate::model::agents::morbidity::Morbidity;
@@ -167,9 +166,9 @@ impl Ledger {
             let mut totals = list.clone();
             own.for_each(|it| totals.add(&persons[self.person_at[it.index()]]));
             PracticeResult {
-                id: practice.id.clone(),
-                name: practice.name.clone(),
-                location: practice.location,
+                id: practice.spec.id.clone(),
+                name: practice.spec.name.clone(),
+                location: practice.location(),
                 weekly_hours: team.size.hours(),
                 list_size: roster.balance.is_some().then_some(practice.list_size),
                 appointments: totals.per_year(totals.appointments() as f64).unwrap_or(0.0),

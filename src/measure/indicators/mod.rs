@@ -1,6 +1,7 @@
 //! What a run counts.
 
 pub(crate) mod custom;
+mod indicator;
 pub(crate) mod ledger;
 pub(crate) mod result;
 pub(crate) mod standard;

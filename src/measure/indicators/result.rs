@@ -4,31 +4,11 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::sums::RunSums;
+use super::custom::Formulas;
+pub use super::indicator::{Indicator, Values};
+use super::totals::Totals;
 use crate::scenario::hours::HalfDay;
 use crate::scenario::place::Location;
-
-/// A figure that runs report.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Indicator {
-    /// The key in JSON and the column in tables, such as `walk_ins`.
-    pub name: String,
-    /// A few words for people, such as `Walk-ins`.
-    pub label: String,
-    /// Such as `min`, `%` or `per physician and year`.
-    pub unit: String,
-}
-
-impl Indicator {
-    /// Describes an indicator. Its name is in lower case with underscores.
-    pub fn new(name: &str, label: &str, unit: &str) -> Self {
-        Self { name: name.into(), label: label.into(), unit: unit.into() }
-    }
-}
-
-/// Indicators by name. One without observations is `None`.
-pub type Values = BTreeMap<String, Option<f64>>;
 
 /// The outcome of one run.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -110,4 +90,15 @@ pub struct PracticeResult {
     pub appointments: f64,
     /// Those of its clinicians' work, and with lists of its patients.
     pub indicators: Values,
+}
+
+/// The sums behind a run's regional figures.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct RunSums {
+    pub(super) formulas: Formulas,
+    /// Each with whether it belongs to the warm-up.
+    pub(super) years: Vec<(bool, Totals)>,
+    pub(super) horizon: Totals,
+    /// The position in the whole region of each of the result's physicians, and of each practice.
+    pub(super) positions: [Vec<u32>; 2],
 }

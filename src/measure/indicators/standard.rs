@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::result::{Indicator, Values};
+use super::indicator::{Indicator, Values};
 use super::totals::{Totals, hours, ratio};
 use crate::engine::time::Span;
 use crate::model::agents::tally::Total;

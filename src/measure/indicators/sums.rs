@@ -1,21 +1,7 @@
-//! The sums behind a run's regional figures, by which the parts of a split run are joined.
+//! From a run's sums to its result, and from the parts of a split run to the whole.
 
-use serde::{Deserialize, Serialize};
-
-use super::custom::Formulas;
-use super::result::{PhysicianResult, PracticeResult, RunResult, YearResult};
+use super::result::{PhysicianResult, PracticeResult, RunResult, RunSums, YearResult};
 use super::standard::Level;
-use super::totals::Totals;
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct RunSums {
-    pub(super) formulas: Formulas,
-    /// Each with whether it belongs to the warm-up.
-    pub(super) years: Vec<(bool, Totals)>,
-    pub(super) horizon: Totals,
-    /// The position in the whole region of each of the result's physicians, and of each practice.
-    pub(super) positions: [Vec<u32>; 2],
-}
 
 impl RunSums {
     pub(super) fn result(

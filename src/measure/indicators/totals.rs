@@ -4,7 +4,6 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::custom::Sum;
 use crate::engine::time::Span;
 use crate::model::agents::morbidity::PatientCounts;
 use crate::model::agents::tally::{Tally, TimeSheet};
@@ -28,6 +27,31 @@ pub(crate) struct Totals {
     /// In a year of the region: the same by area's name and indicator's position, where recorded.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub areas: BTreeMap<String, BTreeMap<usize, Sum>>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Sum {
+    pub(super) total: f64,
+    count: u64,
+}
+
+impl Sum {
+    pub(super) fn of(value: f64) -> Self {
+        Self { total: value, count: 1 }
+    }
+
+    pub(super) fn mean(self) -> Option<f64> {
+        ratio(self.total, self.count as f64)
+    }
+
+    pub(super) fn add(&mut self, other: Self) {
+        self.total += other.total;
+        self.count += other.count;
+    }
+
+    pub(super) fn has_values(&self) -> bool {
+        self.count > 0
+    }
 }
 
 pub(super) fn hours(spans: &[Span]) -> f64 {

@@ -5,8 +5,9 @@ use std::collections::BTreeMap;
 use super::window::Window;
 use super::{STAY, Shared};
 use crate::error::{Error, Result};
-use crate::measure::table::{Column, Table};
+use crate::measure::table::{Column, Columns, Table};
 use crate::model::api::*;
+use crate::model::strategy::visit::VisitKey;
 
 /// The table is made in memory, where these take about 1 GB.
 const MAX_VISITS: usize = 500_000;
@@ -24,13 +25,6 @@ struct Log {
     /// Positions in `visitors` of the visits under way.
     open: BTreeMap<VisitKey, usize>,
     rows: Vec<(Time, usize, Step)>,
-}
-
-/// A patient can be in two waiting rooms at once.
-type VisitKey = (Entity, Entity, Time, u8);
-
-fn key(visit: &Visit) -> VisitKey {
-    (visit.patient, visit.physician, visit.arrived, visit.kind as u8)
 }
 
 struct Visitor {
@@ -85,46 +79,33 @@ impl EventLog {
 
     pub(crate) fn table(&self) -> Table {
         let log = self.log.lock();
-        let rows = || log.rows.iter().map(|&(_, visit, step)| (&log.visitors[visit], step));
-        let text = |value: for<'a> fn(&'a Visitor, Step) -> &'a str| {
-            Column::Text(rows().map(|(visitor, step)| value(visitor, step).into()).collect())
-        };
-        let visits = log.rows.iter().map(|row| Some(row.1 as i64 + 1));
-        let minutes = log.rows.iter().map(|row| Some((row.0 - self.window.start).minutes()));
-        let resources = rows().map(|(visitor, step)| {
-            matches!(step, Step::TreatmentBegins | Step::TreatmentEnds)
-                .then_some(visitor.place as i64 + 1)
-        });
-        let columns = [
-            ("entity_id", Column::Integer(visits.collect())),
-            ("time", Column::Number(minutes.collect())),
-            ("event_type", text(|_, step| step.names()[0])),
-            ("event", text(|_, step| step.names()[1])),
-            ("resource_id", Column::Integer(resources.collect())),
-            ("patient_id", Column::Integer(rows().map(|row| Some(row.0.patient as i64)).collect())),
-            ("physician_id", text(|visitor, _| &visitor.physician)),
-            (
-                "pathway",
-                text(|visitor, _| match visitor.kind {
-                    VisitKind::Acute => "acute_appointment",
-                    VisitKind::Regular => "regular_appointment",
-                    VisitKind::WalkIn => "walk_in",
-                }),
-            ),
-        ];
-        Table {
-            name: "events".into(),
-            columns: columns.map(|(name, column)| (name.into(), column)).into(),
-        }
+        let rows = log.rows.iter().map(|&(time, at, step)| (time, at, step, &log.visitors[at]));
+        Columns::of(rows)
+            .count("entity_id", |&(_, visit, ..)| visit as u64 + 1)
+            .number("time", |&(time, ..)| Some((time - self.window.start).minutes()))
+            .text("event_type", |(.., step, _)| step.names()[0])
+            .text("event", |(.., step, _)| step.names()[1])
+            .add("resource_id", Column::Integer, |(.., step, visitor)| {
+                let is_treated = matches!(step, Step::TreatmentBegins | Step::TreatmentEnds);
+                is_treated.then_some(visitor.place as i64 + 1)
+            })
+            .count("patient_id", |(.., visitor)| visitor.patient)
+            .text("physician_id", |(.., visitor)| &visitor.physician)
+            .text("pathway", |(.., visitor)| match visitor.kind {
+                VisitKind::Acute => "acute_appointment",
+                VisitKind::Regular => "regular_appointment",
+                VisitKind::WalkIn => "walk_in",
+            })
+            .named("events")
     }
 
     /// Does nothing for a visit that began outside the window.
     fn add(&self, visit: &Visit, now: Time, steps: &[Step]) {
         let mut log = self.log.lock();
-        let Some(&position) = log.open.get(&key(visit)) else { return };
+        let Some(&position) = log.open.get(&visit.key()) else { return };
         log.rows.extend(steps.iter().map(|&step| (now, position, step)));
         if steps.contains(&Step::Depart) {
-            log.open.remove(&key(visit));
+            log.open.remove(&visit.key());
         }
     }
 }
@@ -158,7 +139,7 @@ fn arrived(
         place: physician.number(),
         kind: visit.kind,
     });
-    log.open.insert(key(&visit), position);
+    log.open.insert(visit.key(), position);
     log.rows.extend([Step::Arrival, Step::Waiting].map(|step| (visit.arrived, position, step)));
 }
 

@@ -5,13 +5,11 @@ use crate::model::api::*;
 use crate::scenario::Scenario;
 
 /// A notice that the trace has a line for.
-pub(super) trait Told: Notice + Copy {
-    fn patient(&self) -> Option<Entity>;
-    fn physician(&self) -> Option<Entity>;
+pub(super) trait Traced: Notice + Copy {
+    /// The patient and the physician whom it is about; `None` if it is not worth a line.
+    fn subjects(&self) -> Option<[Option<Entity>; 2]>;
     /// What follows the patient's name, or the physician's if there is no patient.
     fn tell(&self, words: &Words<'_>) -> String;
-    /// Whether it is worth a line.
-    fn is_news(&self) -> bool;
 }
 
 pub(super) struct Words<'a> {
@@ -51,26 +49,16 @@ fn purpose(purpose: Purpose) -> &'static str {
 
 macro_rules! told {
     ($($name:ident($notice:ident, $words:pat_param): $patient:expr, $physician:expr $(, if $news:expr)? => $text:expr;)*) => {
-        $(impl Told for $name {
-            #[allow(unused_variables)]
-            fn patient(&self) -> Option<Entity> {
+        $(impl Traced for $name {
+            fn subjects(&self) -> Option<[Option<Entity>; 2]> {
                 let $notice = self;
-                $patient.into()
+                (true $(&& $news)?).then(|| [$patient.into(), $physician.into()])
             }
-            #[allow(unused_variables)]
-            fn physician(&self) -> Option<Entity> {
-                let $notice = self;
-                $physician.into()
-            }
+
             #[allow(unused_variables)]
             fn tell(&self, $words: &Words<'_>) -> String {
                 let $notice = self;
                 $text
-            }
-            #[allow(unused_variables)]
-            fn is_news(&self) -> bool {
-                let $notice = self;
-                true $(&& $news)?
             }
         })*
 
@@ -81,7 +69,7 @@ macro_rules! told {
 }
 
 pub(super) trait Listener {
-    fn listen<N: Told>(&mut self);
+    fn listen<N: Traced>(&mut self);
 }
 
 told! {

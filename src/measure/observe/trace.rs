@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::lines::{Listener, Told, Words, for_each_notice};
+use super::lines::{Listener, Traced, Words, for_each_notice};
 use super::window::Window;
 use super::{STAY, Shared};
 use crate::error::{Error, Result};
@@ -69,7 +69,7 @@ impl Plugin for Trace {
 }
 
 impl Listener for (&mut App, Window) {
-    fn listen<N: Told>(&mut self) {
+    fn listen<N: Traced>(&mut self) {
         self.1.listen(self.0, write_line::<N>);
     }
 }
@@ -78,7 +78,7 @@ fn passes<T: PartialEq>(limit: &[T], value: Option<&T>) -> bool {
     limit.is_empty() || value.is_some_and(|value| limit.contains(value))
 }
 
-fn write_line<N: Told>(
+fn write_line<N: Traced>(
     In(notice): In<N>,
     trace: Res<Trace>,
     queue: Res<EventQueue>,
@@ -87,12 +87,11 @@ fn write_line<N: Told>(
     physicians: Query<&Physician>,
     practices: Query<&Practice>,
 ) {
-    if !trace.window.contains(queue.now()) || !notice.is_news() {
-        return;
-    }
-    let patient = notice.patient().map(|entity| patients.get(entity).map(Patient::number));
+    let subjects = notice.subjects().filter(|_| trace.window.contains(queue.now()));
+    let Some([patient, physician]) = subjects else { return };
+    let patient = patient.map(|entity| patients.get(entity).map(Patient::number));
     let Ok(patient) = patient.transpose() else { return };
-    let id = notice.physician().map(|entity| &physicians.get(entity).expect(STAY).spec().id);
+    let id = physician.map(|entity| &physicians.get(entity).expect(STAY).spec().id);
     if !passes(&trace.patients, patient.as_ref()) || !passes(&trace.physicians, id) {
         return;
     }

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::experience::Experience;
-use super::years::YearSums;
+use super::year_sums::YearSums;
 
 /// What patients met with in the horizon, by place and group, over one or more runs.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]

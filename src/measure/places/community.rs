@@ -6,6 +6,7 @@ use super::breakdown::{Breakdown, Group};
 use super::experience::Experience;
 use super::geography::{Geography, Site};
 use crate::measure::indicators::result::{PhysicianResult, RunResult};
+use crate::measure::table::Columns;
 
 /// One scenario of a study, with its runs in order and their merged breakdown.
 pub(crate) struct ScenarioPlaces<'a> {
@@ -68,8 +69,7 @@ impl<'a> Workload<'a> {
 
     /// Over the runs that have an observation.
     pub(crate) fn mean(&self, indicator: &str) -> Option<f64> {
-        let values = || self.runs.iter().filter_map(|run| *run.indicators.get(indicator)?);
-        Some(values().sum::<f64>() / values().count() as f64).filter(|mean| mean.is_finite())
+        mean(self.runs.iter().filter_map(|run| *run.indicators.get(indicator)?))
     }
 }
 
@@ -125,16 +125,39 @@ impl<'a> ScenarioPlaces<'a> {
 
     /// In the order of the scenario.
     pub(crate) fn workloads(&self) -> Vec<Workload<'a>> {
-        let (mut positions, mut workloads) = (BTreeMap::new(), Vec::new());
-        for physician in self.runs.iter().flat_map(|run| &run.physicians) {
-            let position = *positions.entry(&physician.id).or_insert(workloads.len());
-            if position == workloads.len() {
-                let served = self.breakdown.served.get(&physician.id).copied().unwrap_or(0);
-                let patients_served = served as f64 / self.runs.len() as f64;
-                workloads.push(Workload { runs: Vec::new(), patients_served });
-            }
-            workloads[position].runs.push(physician);
-        }
-        workloads
+        let workload = |runs: Vec<&'a PhysicianResult>| {
+            let served = self.breakdown.served.get(&runs[0].id).copied().unwrap_or(0);
+            Workload { runs, patients_served: served as f64 / self.runs.len() as f64 }
+        };
+        let physicians = self.runs.iter().flat_map(|run| &run.physicians);
+        by_id(physicians, |it| &it.id).into_iter().map(workload).collect()
     }
+}
+
+/// The rows of each id, in the order in which the ids first appear.
+pub(super) fn by_id<'a, T>(
+    rows: impl Iterator<Item = &'a T>,
+    id: fn(&T) -> &String,
+) -> Vec<Vec<&'a T>> {
+    let (mut positions, mut groups) = (BTreeMap::new(), Vec::new());
+    for row in rows {
+        let position = *positions.entry(id(row)).or_insert(groups.len());
+        groups.resize_with(positions.len(), Vec::new);
+        groups[position].push(row);
+    }
+    groups
+}
+
+/// `None` without values.
+pub(super) fn mean(values: impl Iterator<Item = f64> + Clone) -> Option<f64> {
+    Some(values.clone().sum::<f64>() / values.count() as f64).filter(|mean| mean.is_finite())
+}
+
+/// The rows of every scenario, each with its scenario, whose name is the first column.
+pub(super) fn of_each<'a, R, I: IntoIterator<Item = R>>(
+    scenarios: &'a [ScenarioPlaces<'a>],
+    rows: impl Fn(&'a ScenarioPlaces<'a>) -> I,
+) -> Columns<(&'a ScenarioPlaces<'a>, R)> {
+    let rows = scenarios.iter().flat_map(|of| rows(of).into_iter().map(move |row| (of, row)));
+    Columns::of(rows).text("scenario", |(of, _)| of.scenario)
 }

@@ -9,8 +9,8 @@ use crate::error::Result;
 use crate::model::api::{App, Parameters};
 use crate::scenario::Scenario;
 use crate::scenario::place::{EARTH_RADIUS, Km, Location, Point, Polyline};
+use crate::scenario::region::GP;
 use crate::scenario::section::read_parameters;
-use crate::scenario::team::GP;
 
 const SECTION: &str = "yardsticks";
 

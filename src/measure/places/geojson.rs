@@ -1,7 +1,6 @@
 //! Cells and physicians for a GIS.
 
-use serde::Serialize;
-use serde_json::json;
+use serde_json::{Value, json};
 
 use super::community::ScenarioPlaces;
 use super::tables;
@@ -21,47 +20,26 @@ pub(crate) fn geojson(scenarios: &[ScenarioPlaces<'_>]) -> Vec<(String, String)>
 
 /// One feature for each row, on a line of its own.
 fn features(table: &Table) -> String {
-    let mut text = br#"{"type":"FeatureCollection","features":["#.to_vec();
-    let properties: Vec<_> = (table.columns.iter())
-        .filter(|(name, _)| !PLACE.contains(&name.as_str()))
-        .map(|(name, column)| (format!("{}:", json!(name)), column))
-        .collect();
-    let place = PLACE.map(|wanted| match table.columns.iter().find(|(name, _)| name == wanted) {
-        Some((_, Column::Number(values))) => &values[..],
+    let place = PLACE.map(|name| match table.column(name) {
+        Some(Column::Number(values)) => &values[..],
         _ => &[],
     });
+    let mut text = r#"{"type":"FeatureCollection","features":["#.to_owned();
     for row in 0..place[0].len() {
         let [lat, lon, width_km] =
             place.map(|all| all.get(row).copied().flatten().map_or(0.0, rounded));
-        text.extend(if row == 0 { "\n" } else { ",\n" }.as_bytes());
-        text.extend(br#"{"type":"Feature","geometry":"#);
-        append(&mut text, &geometry(lat, lon, width_km));
-        text.extend(br#","properties":{"#);
-        for (position, (key, column)) in properties.iter().enumerate() {
-            text.extend((position > 0).then_some(b','));
-            text.extend(key.as_bytes());
-            match column {
-                Column::Text(values) => append(&mut text, &values[row]),
-                Column::Integer(values) => append(&mut text, &values[row]),
-                Column::Number(values) => append(&mut text, &values[row].map(rounded)),
-                Column::Flag(values) => append(&mut text, &values[row]),
-            }
-        }
-        text.extend(b"}}");
+        let value = |column: &Column| match column {
+            Column::Text(values) => json!(values[row]),
+            Column::Integer(values) => json!(values[row]),
+            Column::Number(values) => json!(values[row].map(rounded)),
+            Column::Flag(values) => json!(values[row]),
+        };
+        let columns = table.columns().filter(|(name, _)| !PLACE.contains(name));
+        let mut feature = json!({"type": "Feature", "geometry": geometry(lat, lon, width_km)});
+        feature["properties"] = columns.map(|(name, column)| (name, value(column))).collect();
+        text += &format!("{}\n{feature}", if row == 0 { "" } else { "," });
     }
-    text.extend(b"\n]}\n");
-    String::from_utf8(text).expect("JSON is UTF-8")
-}
-
-fn append(text: &mut Vec<u8>, value: &impl Serialize) {
-    serde_json::to_writer(text, value).expect("a plain value can be written to memory");
-}
-
-#[derive(Serialize)]
-#[serde(tag = "type", content = "coordinates")]
-enum Geometry {
-    Point([f64; 2]),
-    Polygon([[[f64; 2]; 5]; 1]),
+    text + "\n]}\n"
 }
 
 /// Six decimals, which is a tenth of a metre in degrees.
@@ -70,14 +48,14 @@ fn rounded(value: f64) -> f64 {
 }
 
 /// A square that runs anticlockwise, as RFC 7946 asks; a point for what has no width.
-fn geometry(lat: f64, lon: f64, width_km: f64) -> Geometry {
+fn geometry(lat: f64, lon: f64, width_km: f64) -> Value {
     if width_km == 0.0 {
-        return Geometry::Point([lon, lat]);
+        return json!({"type": "Point", "coordinates": [lon, lat]});
     }
     let north = (width_km / 2.0 / EARTH_RADIUS.0).to_degrees();
     let east = north / lat.to_radians().cos();
     let ring = [(-1.0, -1.0), (1.0, -1.0), (1.0, 1.0), (-1.0, 1.0), (-1.0, -1.0)].map(|(x, y)| {
         [(lon + x * east).clamp(-180.0, 180.0), (lat + y * north).clamp(-90.0, 90.0)].map(rounded)
     });
-    Geometry::Polygon([ring])
+    json!({"type": "Polygon", "coordinates": [ring]})
 }

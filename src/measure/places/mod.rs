@@ -9,6 +9,7 @@ mod histogram;
 pub(crate) mod practices;
 mod recorder;
 mod tables;
+mod year_sums;
 pub(crate) mod years;
 
 pub(crate) use breakdown::Breakdown;

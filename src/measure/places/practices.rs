@@ -1,9 +1,6 @@
 //! Practices and their lists, and the tables `practices`, `registrations` and `transfers`.
 
-use std::collections::BTreeMap;
-
-use super::community::ScenarioPlaces;
-use super::tables::of_each;
+use super::community::{ScenarioPlaces, by_id, mean, of_each};
 use crate::measure::indicators::result::PracticeResult;
 use crate::measure::table::{Column, Table};
 
@@ -35,8 +32,7 @@ impl<'a> PracticeRuns<'a> {
 
     /// Over the runs that have a `value`.
     pub(crate) fn mean(&self, value: impl Fn(&PracticeResult) -> Option<f64>) -> Option<f64> {
-        let values = || self.0.iter().filter_map(|run| value(run));
-        Some(values().sum::<f64>() / values().count() as f64).filter(|mean| mean.is_finite())
+        mean(self.0.iter().filter_map(|run| value(run)))
     }
 
     pub(crate) fn indicator(&self, name: &str) -> Option<f64> {
@@ -51,15 +47,8 @@ impl<'a> PracticeRuns<'a> {
 impl<'a> ScenarioPlaces<'a> {
     /// In the order of the scenario; none in a folder of release 0.1.
     pub(crate) fn practices(&self) -> Vec<PracticeRuns<'a>> {
-        let (mut positions, mut practices) = (BTreeMap::new(), Vec::new());
-        for practice in self.runs.iter().flat_map(|run| &run.practices) {
-            let position = *positions.entry(&practice.id).or_insert(practices.len());
-            if position == practices.len() {
-                practices.push(PracticeRuns(Vec::new()));
-            }
-            practices[position].0.push(practice);
-        }
-        practices
+        let practices = self.runs.iter().flat_map(|run| &run.practices);
+        by_id(practices, |it| &it.id).into_iter().map(PracticeRuns).collect()
     }
 
     /// A practice's id, a cell's position, and the mean number of its patients who are registered

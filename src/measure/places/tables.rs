@@ -1,6 +1,6 @@
 //! The tables `areas`, `cells`, `groups` and `workloads`.
 
-use super::community::ScenarioPlaces;
+use super::community::{ScenarioPlaces, of_each};
 use super::experience::{COUNTS, Experience, MEASURES};
 use crate::measure::table::{Column, Columns, Table};
 
@@ -20,15 +20,6 @@ pub(crate) fn tables<'a>(scenarios: &'a [ScenarioPlaces<'a>]) -> Vec<Table> {
         .chain(super::practices::tables(scenarios))
         .chain(super::years::table(scenarios))
         .collect()
-}
-
-/// The rows of every scenario, each with its scenario, whose name is the first column.
-pub(super) fn of_each<'a, R, I: IntoIterator<Item = R>>(
-    scenarios: &'a [ScenarioPlaces<'a>],
-    rows: impl Fn(&'a ScenarioPlaces<'a>) -> I,
-) -> Columns<(&'a ScenarioPlaces<'a>, R)> {
-    let rows = scenarios.iter().flat_map(|of| rows(of).into_iter().map(move |row| (of, row)));
-    Columns::of(rows).text("scenario", |(of, _)| of.scenario)
 }
 
 impl<R> Columns<R> {

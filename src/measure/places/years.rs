@@ -2,106 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use serde::{Deserialize, Serialize};
-
-use super::community::ScenarioPlaces;
-use super::experience::Observation;
-use super::tables::of_each;
+use super::community::{ScenarioPlaces, mean, of_each};
+pub(crate) use super::year_sums::{YEARLY, YearSums};
 use crate::measure::indicators::result::YearResult;
 use crate::measure::table::{Column, Table};
-
-/// What some patients met with in one year. A map of many years needs many, so it has only sums,
-/// in whole numbers; [`Field`] names them.
-#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
-pub(crate) struct YearSums([u64; 10]);
-
-#[derive(Clone, Copy)]
-enum Field {
-    Patients,
-    Needs,
-    UnmetNeeds,
-    Bookings,
-    AccessSeconds,
-    Treatments,
-    Metres,
-    WalkIns,
-    WalkInWaitSeconds,
-    AppointmentWaitSeconds,
-}
-
-/// The indicators that [`YearSums::value`] knows, beside `population`.
-pub(crate) const YEARLY: [&str; 6] = [
-    "unmet_need_pct",
-    "access_time_days",
-    "access_distance_km",
-    "waiting_time_appointment_min",
-    "waiting_time_walk_in_min",
-    "walk_in_share_pct",
-];
-
-impl YearSums {
-    fn add(&mut self, field: Field, amount: u64) {
-        self.0[field as usize] += amount;
-    }
-
-    fn get(&self, field: Field) -> f64 {
-        self.0[field as usize] as f64
-    }
-
-    pub(super) fn count_patient(&mut self) {
-        self.add(Field::Patients, 1);
-    }
-
-    pub(super) fn note(&mut self, observation: Observation) {
-        let seconds = |span: crate::engine::time::Span| (span.millis().max(0) as u64 + 500) / 1000;
-        match observation {
-            Observation::Booking { access_time } => {
-                self.add(Field::Bookings, 1);
-                self.add(Field::AccessSeconds, seconds(access_time));
-            }
-            Observation::Treatment { walk_in, waited, distance, .. } => {
-                self.add(Field::Treatments, 1);
-                self.add(Field::Metres, (distance.0 * 1000.0).round() as u64);
-                self.add(Field::WalkIns, walk_in.into());
-                self.add(
-                    if walk_in { Field::WalkInWaitSeconds } else { Field::AppointmentWaitSeconds },
-                    seconds(waited),
-                );
-            }
-            Observation::Need { unmet } => {
-                self.add(Field::Needs, 1);
-                self.add(Field::UnmetNeeds, unmet.into());
-            }
-            Observation::Recovery { .. } => {}
-        }
-    }
-
-    pub(crate) fn merge(&mut self, other: &Self) {
-        self.0.iter_mut().zip(other.0).for_each(|(sum, more)| *sum += more);
-    }
-
-    /// The patients present at the year's end, as a mean over so many `runs`.
-    pub(crate) fn population(&self, runs: usize) -> f64 {
-        self.get(Field::Patients) / runs as f64
-    }
-
-    /// One of [`YEARLY`]; `None` without observations.
-    pub(crate) fn value(&self, indicator: &str) -> Option<f64> {
-        use Field::*;
-        let (amount, base) = match indicator {
-            "unmet_need_pct" => (100.0 * self.get(UnmetNeeds), self.get(Needs)),
-            "access_time_days" => (self.get(AccessSeconds) / 86_400.0, self.get(Bookings)),
-            "access_distance_km" => (self.get(Metres) / 1000.0, self.get(Treatments)),
-            "waiting_time_appointment_min" => {
-                (self.get(AppointmentWaitSeconds) / 60.0, self.get(Treatments) - self.get(WalkIns))
-            }
-            "waiting_time_walk_in_min" => (self.get(WalkInWaitSeconds) / 60.0, self.get(WalkIns)),
-            "walk_in_share_pct" => (100.0 * self.get(WalkIns), self.get(Treatments)),
-            _ => return None,
-        };
-        (base > 0.0).then(|| amount / base)
-    }
-}
 
 /// One year of the horizon, pooled over the runs.
 pub(crate) struct PlacesInYear<'a> {
@@ -133,9 +37,7 @@ impl<'a> ScenarioPlaces<'a> {
     /// A plugin's indicator of an area in a year of the run, as a mean over runs.
     fn of_area(&self, year: u32, area: &str, indicator: &str) -> Option<f64> {
         let years = self.runs.iter().filter_map(|run| run.years.get(year as usize - 1));
-        let values: Vec<f64> =
-            years.filter_map(|year| *year.areas.get(area)?.get(indicator)?).collect();
-        (!values.is_empty()).then(|| values.iter().sum::<f64>() / values.len() as f64)
+        mean(years.filter_map(|year| *year.areas.get(area)?.get(indicator)?))
     }
 }
 

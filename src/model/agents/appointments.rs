@@ -5,9 +5,8 @@ use bevy_ecs::prelude::*;
 use bevy_ecs::world::DeferredWorld;
 
 use super::physician::Book;
-use super::ratings::Contact;
 use crate::engine::time::{Span, Time};
-use crate::model::roster::Roster;
+use crate::model::roster::{Contact, Roster};
 use crate::model::strategy::scheduling::{Scheduling, Slot};
 use crate::model::strategy::visit::VisitKind;
 use crate::model::tuning::short_time::ShortTime;

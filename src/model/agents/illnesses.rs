@@ -74,6 +74,12 @@ impl Illness {
         self.follow_up_days.is_finite().then(|| Span::from_days(self.follow_up_days.into()))
     }
 
+    /// When one that has been treated is due for its aftercare.
+    #[inline]
+    pub(crate) fn follow_up_due(&self) -> Option<Time> {
+        Some(self.since.get() + self.follow_up_interval()?)
+    }
+
     /// Whether a physician has seen it.
     #[inline]
     pub fn was_treated(&self) -> bool {

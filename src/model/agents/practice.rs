@@ -4,14 +4,13 @@ use bevy_ecs::prelude::*;
 
 use crate::model::roster::PracticeNumber;
 use crate::scenario::place::Location;
+use crate::scenario::practice::PracticeSpec;
 
 /// Marks a practice: the clinicians who share a [`PhysicianSpec::practice`](crate::plugin::PhysicianSpec::practice).
 #[derive(Component)]
 pub struct Practice {
     pub(crate) number: PracticeNumber,
-    pub(crate) id: String,
-    pub(crate) name: String,
-    pub(crate) location: Location,
+    pub(crate) spec: PracticeSpec,
     pub(crate) clinicians: Vec<Entity>,
     pub(crate) list_size: u32,
     pub(crate) is_open: bool,
@@ -29,12 +28,12 @@ impl Practice {
 
     /// The id of its row in the physicians' table.
     pub fn id(&self) -> &str {
-        &self.id
+        &self.spec.id
     }
 
     /// Where its first clinician works.
     pub fn location(&self) -> Location {
-        self.location
+        self.spec.sites[0]
     }
 
     /// All who work there at some time of the run.

@@ -1,52 +1,16 @@
 //! The physicians whom a patient considers, and what the patient thinks of them.
 
 use bevy_ecs::prelude::*;
+use smallvec::SmallVec;
 
 use crate::engine::random::Key;
-use crate::model::roster::PhysicianNumber;
+use crate::model::roster::Contact;
 use crate::model::tuning::considered::{Considered, Extent};
 use crate::model::tuning::ranking::Ranking;
 use crate::model::tuning::walk_in_ratings::WalkInRatings;
 
-/// A physician as one patient knows them.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Contact {
-    pub physician: PhysicianNumber,
-    /// Where the patient's consideration set had them. It may have changed since.
-    pub position: u16,
-}
-
-impl Contact {
-    /// One whom the patient does not consider, and so has no ratings for.
-    pub(crate) fn stranger(physician: PhysicianNumber) -> Self {
-        Self { physician, position: NOBODY }
-    }
-}
-
 /// A few physicians, mostly one or two.
-pub(crate) enum Contacts {
-    Few([Contact; 2], usize),
-    Many(Vec<Contact>),
-}
-
-impl Contacts {
-    #[inline(always)]
-    pub(crate) fn of(contact: Option<Contact>) -> Self {
-        contact.map_or(Self::Many(Vec::new()), |contact| Self::Few([contact; 2], 1))
-    }
-}
-
-impl std::ops::Deref for Contacts {
-    type Target = [Contact];
-
-    #[inline(always)]
-    fn deref(&self) -> &[Contact] {
-        match self {
-            Self::Few(contacts, count) => &contacts[..*count],
-            Self::Many(contacts) => contacts,
-        }
-    }
-}
+pub(crate) type Contacts = SmallVec<[Contact; 2]>;
 
 const NOBODY: u16 = u16::MAX;
 
@@ -142,12 +106,12 @@ impl Ratings {
         if (1..=2).contains(&count) && self.considered.len() >= 2 {
             let best = self.ranking.best.map(|position| self.contact(position));
             if suits(&best[0]) && suits(&best[1]) {
-                return Contacts::Few(best, count);
+                return Contacts::from_buf_and_len(best, count);
             }
         }
         std::hint::cold_path();
         let all = Ranking::all(&self.considered).into_iter().map(|position| self.contact(position));
-        Contacts::Many(all.filter(suits).take(count).collect())
+        all.filter(suits).take(count).collect()
     }
 
     #[inline(always)]

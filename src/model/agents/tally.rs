@@ -30,8 +30,10 @@ impl AddAssign for Total {
     }
 }
 
-/// The first day of each of the NHS's bands of days from booking to the appointment.
-pub(crate) const LEAD_BANDS: [u16; 7] = [0, 1, 2, 8, 15, 22, 29];
+/// For 0 to 29 days from booking to the appointment, the NHS's band. They begin with 0, 1, 2, 8,
+/// 15, 22 and 29 days.
+static BAND_OF_DAYS: [u8; 30] =
+    [0, 1, 2, 2, 2, 2, 2, 2, 3, 3, 3, 3, 3, 3, 3, 4, 4, 4, 4, 4, 4, 4, 5, 5, 5, 5, 5, 5, 5, 6];
 
 /// Arrays of three are by kind of visit: acute, regular, walk-in.
 #[derive(Component, Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -46,8 +48,8 @@ pub(crate) struct Tally {
     pub returning: [u64; 2],
     /// Appointments made and their access times.
     pub booked: [Total; 2],
-    /// Treatments and missed appointments, by [`LEAD_BANDS`].
-    pub by_lead: [u64; LEAD_BANDS.len()],
+    /// Treatments and missed appointments, by band of days since the booking.
+    pub by_lead: [u64; 7],
     pub rejected: [u64; 3],
     pub days_with_session: u64,
 }
@@ -55,7 +57,7 @@ pub(crate) struct Tally {
 impl Tally {
     #[inline]
     pub(crate) fn count_lead(&mut self, days_ahead: u16) {
-        self.by_lead[LEAD_BANDS[1..].iter().filter(|&&first| first <= days_ahead).count()] += 1;
+        self.by_lead[usize::from(BAND_OF_DAYS[usize::from(days_ahead.min(29))])] += 1;
     }
 }
 

@@ -5,11 +5,10 @@ use bevy_ecs::prelude::*;
 use bevy_ecs::world::DeferredWorld;
 
 use super::morbidity::Morbidity;
-use super::ratings::Contact;
 use crate::engine::random::Stream;
 use crate::engine::raw::rows::{Owner, Signed};
 use crate::engine::time::{Span, Time};
-use crate::model::roster::SessionOccurrence;
+use crate::model::roster::{Contact, SessionOccurrence};
 use crate::model::tuning::short_time::ShortTime;
 use crate::scenario::hours::{HalfDay, HalfDays};
 use crate::scenario::parameters::Parameters;

@@ -1,18 +1,7 @@
 //! A patient reaches a practice: "At the door" in `docs/background/model.md`.
 
-use rand::RngExt;
-
-use super::appointments::Wish;
-use crate::engine::time::{Span, Time};
-use crate::model::agents::ratings::Contact;
-use crate::model::context::{Model, PatientMut};
-use crate::model::decisions::{Attendance, VisitMode};
-use crate::model::events::Arrival;
-use crate::model::notices::{Arrived, Missed, Rejected};
-use crate::model::roster::SessionOccurrence;
+use crate::model::prelude::*;
 use crate::model::strategy::admission::{Admission, AtTheDoor};
-use crate::model::strategy::scheduling::Purpose;
-use crate::model::strategy::visit::{Visit, VisitKind};
 
 /// The appointment or walk-in that is due, taken out of the patient's plans.
 #[derive(Clone, Copy)]
@@ -34,7 +23,7 @@ struct DueVisit {
 /// 3. The physician's admission strategy seats them or turns them away.
 /// 4. If the physician is free, they call the next patient.
 #[inline(always)]
-pub(super) fn arrive(model: &mut Model<'_>, patient: &mut PatientMut<'_>, Arrival(kind): Arrival) {
+pub(crate) fn arrive(model: &mut Model<'_>, patient: &mut PatientMut<'_>, Arrival(kind): Arrival) {
     const PLANNED: &str = "an arrival is cancelled with its plan";
     if kind == VisitKind::WalkIn {
         let walk_in = patient.whereabouts.walk_in.take().expect(PLANNED);
@@ -155,19 +144,15 @@ impl Model<'_> {
         }
     }
 
-    /// The patient becomes an emergency, and walks in at the next chance. Where nobody walks
-    /// in, they ask again when the practice next opens.
     #[cold]
     fn turn_away(&mut self, patient: &mut PatientMut<'_>, visit: Visit) {
         self.notify(|| Rejected { visit });
         self.rate_rejection(patient, &visit);
-        if self.rules.access.is_some_and(|access| access.walk_in == 0.0) {
-            if visit.for_chronic_illness {
-                let time = self.time_of_next_call(patient);
-                self.remind_of_chronic_care(patient, time);
-            }
-            return self.call_at_next_opening(patient);
-        }
+        self.rules.pathway().when_turned_away(self, patient, visit);
+    }
+
+    /// One who has been turned away becomes an emergency, and walks in at the next chance.
+    pub(crate) fn walk_in_as_emergency(&mut self, patient: &mut PatientMut<'_>, visit: Visit) {
         patient.whereabouts.emergency = true;
         let dropped = self.drop_walk_in(patient);
         let regular = self.regular_wish(patient);

@@ -1,26 +1,19 @@
 //! An acute illness begins and ends: "Falling ill and recovering" in `docs/background/model.md`.
 
-use rand::RngExt;
-
-use crate::engine::time::Time;
-use crate::model::agents::illnesses::{Course, Illness, IllnessId};
-use crate::model::context::{Model, PatientMut};
-use crate::model::events::{Onset, Recovery};
-use crate::model::notices::{FellIll, NeedJudged, Recovered};
-use crate::model::strategy::visit::VisitKind;
+use crate::model::prelude::*;
 
 /// A patient falls ill.
 ///
 /// 1. They get the illness that `incidence` has drawn, and its recovery is planned.
 /// 2. Unless they are about to be seen anyway, they seek care.
 #[inline(always)]
-pub(super) fn fall_ill(model: &mut Model<'_>, patient: &mut PatientMut<'_>, onset: Onset) {
+pub(crate) fn fall_ill(model: &mut Model<'_>, patient: &mut PatientMut<'_>, onset: Onset) {
     let illness = patient.illnesses.contract(model.morbidity.coming[onset.position]);
     model.counts(patient).begun += 1;
     model.plan(illness.ends.get(), patient.entity, Recovery(illness.id));
     model.notify(|| FellIll { patient: patient.entity, illness });
     if !patient.whereabouts.is_about_to_be_seen() {
-        model.seek_acute_care(patient, None, model.first_visit_wish(&illness));
+        model.request_care(patient, None, model.first_visit_wish(&illness));
     }
 }
 
@@ -30,7 +23,7 @@ pub(super) fn fall_ill(model: &mut Model<'_>, patient: &mut PatientMut<'_>, onse
 /// 2. If it was the last, the patient is no emergency any more and gives up a planned walk-in.
 /// 3. They then cancel their acute appointment, with their age class's probability.
 #[inline(always)]
-pub(super) fn recover(model: &mut Model<'_>, patient: &mut PatientMut<'_>, Recovery(id): Recovery) {
+pub(crate) fn recover(model: &mut Model<'_>, patient: &mut PatientMut<'_>, Recovery(id): Recovery) {
     let Some(position) = patient.illnesses.position(id) else { return };
     model.judge_need(patient, position, model.now);
     model.end_illness(patient, position);

@@ -8,6 +8,7 @@ use bevy_ecs::prelude::*;
 use rand::RngExt;
 use rand_distr::{Exp1, StandardNormal, Triangular};
 
+use crate::engine::READY;
 use crate::engine::queue::EventQueue;
 use crate::engine::random::Stream;
 use crate::engine::raw::stage::Stage;
@@ -155,7 +156,7 @@ pub(crate) fn draw_illnesses(world: &mut World) {
     let weibull_scale =
         1.0 / statrs::function::gamma::gamma(1.0 + 1.0 / parameters.illness.willingness_shape);
     let week = Week { start, mixes, scenario, weibull_scale };
-    world.run_system_cached_with(draw_week, week).expect("its resources are there from the start");
+    world.run_system_cached_with(draw_week, week).expect(READY);
 }
 
 fn mix(world: &mut World, parameters: &Parameters, age_class: usize, week: Time) -> Mix {

@@ -1,23 +1,22 @@
 //! Plugins add, remove, move and change patients: "Patients who come and go" in
 //! `docs/background/model.md`.
 
-use bevy_ecs::prelude::*;
-use rand::RngExt;
+use bevy_ecs::bundle::{Bundle, NoBundleEffect};
 
 use super::incidence::{NextOnset, Proneness};
-use super::staff_changes::{READY, VoidPlan, plan_anew};
-use super::{consideration, registration};
+use super::staff_changes::{VoidPlan, plan_anew};
 use crate::engine::dispatch::deliver_notices;
-use crate::engine::time::Time;
+use crate::engine::random::Key;
+use crate::model::agents::appointments::Appointments;
+use crate::model::agents::illnesses::Illnesses;
 use crate::model::agents::morbidity::Morbidity;
-use crate::model::agents::patient::{Patient, Traits};
-use crate::model::agents::registration::Registration;
-use crate::model::context::{Model, PatientMut, with_model};
-use crate::model::events::FollowUp;
-use crate::model::spawn::{PatientKeys, Streams};
-use crate::model::strategy::visit::VisitKind;
-use crate::scenario::Scenario;
+use crate::model::agents::patient::Traits;
+use crate::model::agents::whereabouts::Whereabouts;
+use crate::model::prelude::*;
+use crate::model::streams::Streams;
 use crate::scenario::homes::Address;
+use crate::scenario::parameters::Parameters;
+use crate::scenario::region::PatientSpec;
 
 pub(crate) enum LifeChange {
     Arrival(u64, Address, Traits),
@@ -25,6 +24,46 @@ pub(crate) enum LifeChange {
     Home(Address),
     Workplace(Option<Address>),
     Traits(Traits),
+}
+
+/// The keys of a run under which each patient's number gives their streams.
+pub(crate) struct PatientKeys {
+    illness: Key,
+    care: Key,
+    rating: Key,
+    traits: Key,
+}
+
+impl PatientKeys {
+    pub(crate) fn new(Streams(run): Streams) -> Self {
+        let [illness, care, rating, traits] =
+            ["illness", "care", "rating", "traits"].map(|name| run.named(name));
+        Self { illness, care, rating, traits }
+    }
+
+    /// For what is drawn of a patient who comes or changes during the run.
+    fn traits(&self, number: u64) -> Key {
+        self.traits.at(number)
+    }
+
+    /// The components of a patient who is there from `now` on, and knows no physician yet.
+    pub(crate) fn patient(
+        &self,
+        number: u64,
+        spec: PatientSpec,
+        parameters: &Parameters,
+        now: Time,
+    ) -> impl Bundle<Effect: NoBundleEffect> + use<> {
+        let own = |key: Key| key.at(number);
+        let class = &parameters.age_classes[usize::from(spec.age_class)].value;
+        (
+            Patient { number, spec },
+            Proneness::new(&spec, class, own(self.illness).stream(), now),
+            Whereabouts::at_home(&spec, parameters, own(self.care).stream()),
+            Ratings::new(own(self.rating)),
+            (Illnesses::default(), Appointments::default(), Registration::none(&spec)),
+        )
+    }
 }
 
 /// Applies the changes that one system has asked for.
@@ -49,10 +88,8 @@ pub(crate) fn change_lives(world: &mut World, changes: Vec<(Entity, LifeChange)>
             }
         }
     }
-    if world.resource::<Scenario>().has_lists() {
-        void.extend(registration::register_anew(world, &unsettled));
-    } else if !unsettled.is_empty() {
-        world.run_system_cached_with(consideration::introduce, &unsettled).expect(READY);
+    if !unsettled.is_empty() {
+        void.extend(world.resource::<Rules>().pathway().settle_in(world, &unsettled));
     }
     plan_anew(world, void);
 }
@@ -122,9 +159,7 @@ fn change_traits(world: &mut World, entity: Entity, traits: Traits) {
         patient.whereabouts.take_traits(&spec, parameters);
         match (before.chronic, spec.chronic) {
             (None, Some(_)) => {
-                if !model.rules.has_lists {
-                    patient.ratings.make_favourite_the_family();
-                }
+                model.rules.pathway().follow_chronic_illness(patient);
                 model.begin_chronic_care(patient);
             }
             (Some(_), None) => model.end_chronic_care(patient),
@@ -148,9 +183,7 @@ impl Model<'_> {
         self.cancel(reminder, patient.entity, FollowUp::Chronic);
         self.cancel_appointment(patient, VisitKind::Regular);
         patient.whereabouts.walk_in.iter_mut().for_each(|it| it.for_chronic_illness = false);
-        if !self.rules.has_lists {
-            patient.ratings.set_family(None);
-        }
+        self.rules.pathway().follow_chronic_illness(patient);
         self.resume_acute_care(patient);
     }
 }

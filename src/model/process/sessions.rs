@@ -1,11 +1,6 @@
 //! Sessions open, and their buffers end: "Time and sessions" in `docs/background/model.md`.
 
-use bevy_ecs::entity::Entity;
-
-use crate::engine::time::Time;
-use crate::model::context::{Model, Patients};
-use crate::model::events::{Close, Open};
-use crate::model::notices::{SessionClosed, SessionOpened};
+use crate::model::prelude::*;
 use crate::model::strategy::admission::Admission;
 use crate::model::strategy::treatment::Treatment;
 
@@ -14,7 +9,7 @@ use crate::model::strategy::treatment::Treatment;
 /// 1. The end of its buffer is planned.
 /// 2. Unless the physician is away, they go on duty, and the day counts as a working day.
 /// 3. Those who came early join the line, and the first is called.
-pub(super) fn open(model: &mut Model<'_>, _: &mut Patients<'_>, entity: Entity, _: Open) {
+pub(crate) fn open(model: &mut Model<'_>, _: &mut Patients<'_>, entity: Entity, _: Open) {
     let shift = model.physicians.get(entity).shift;
     let (occurrence, _) = shift.session.expect("this is its event");
     let (listing, now) = (model.roster.listing(shift.number), model.now);
@@ -42,7 +37,7 @@ pub(super) fn open(model: &mut Model<'_>, _: &mut Patients<'_>, entity: Entity, 
 /// 1. The physician goes off duty, so what they still treat is overtime.
 /// 2. Their admission strategy learns from who is still waiting.
 /// 3. Their next session is planned.
-pub(super) fn close(model: &mut Model<'_>, _: &mut Patients<'_>, physician: Entity, _: Close) {
+pub(crate) fn close(model: &mut Model<'_>, _: &mut Patients<'_>, physician: Entity, _: Close) {
     model.end_session(physician);
     model.await_session(physician);
 }

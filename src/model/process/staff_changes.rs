@@ -4,26 +4,14 @@
 use std::collections::BTreeSet;
 use std::ops::Range;
 
-use bevy_ecs::prelude::*;
-
-use super::{consideration, registration};
-use crate::engine::queue::{Due, EventQueue};
-use crate::engine::threads::Threads;
-use crate::engine::time::Time;
+use crate::engine::queue::Due;
 use crate::model::agents::appointments::Appointments;
 use crate::model::agents::physician::{Book, Physician};
-use crate::model::agents::practice::Practice;
 use crate::model::agents::whereabouts::Whereabouts;
-use crate::model::context::{Model, PatientMut, with_model};
-use crate::model::events::{Event, StaffChange};
-use crate::model::roster::{Listing, PhysicianNumber, Roster};
-use crate::model::rules::Rules;
+use crate::model::prelude::*;
+use crate::model::roster::Listing;
 use crate::model::strategy::Strategies;
-use crate::model::strategy::visit::VisitKind;
-use crate::scenario::Scenario;
 use crate::scenario::hours::OpeningHours;
-
-pub(super) const READY: &str = "its resources are there from the start";
 
 pub(crate) enum Change {
     Absence(Range<Time>),
@@ -34,7 +22,7 @@ pub(crate) enum Change {
 /// The changes of this moment. They are applied together, since finding those whom they affect
 /// takes a look at every patient.
 #[derive(Resource, Default)]
-pub(super) struct Announced(Vec<(PhysicianNumber, Change)>);
+pub(crate) struct Announced(Vec<(PhysicianNumber, Change)>);
 
 pub(crate) fn announce(world: &mut World, physician: Entity, change: Change) {
     let number = world.get::<Physician>(physician).expect("the entity is a physician").number;
@@ -49,14 +37,14 @@ pub(crate) fn announce(world: &mut World, physician: Entity, change: Change) {
 
 /// An appointment or a walk-in that cannot take place.
 #[derive(Clone, Copy)]
-pub(super) struct VoidPlan {
+pub(crate) struct VoidPlan {
     time: Time,
     patient: Entity,
     kind: VisitKind,
 }
 
 /// The physicians whose sessions are no longer those that anyone planned on.
-pub(super) type Restarted = BTreeSet<PhysicianNumber>;
+pub(crate) type Restarted = BTreeSet<PhysicianNumber>;
 
 /// The announced changes take effect.
 ///
@@ -64,7 +52,7 @@ pub(super) type Restarted = BTreeSet<PhysicianNumber>;
 /// 2. Physicians who come, go or change their hours get an empty book and new sessions.
 /// 3. Patients reconsider their physicians; with lists, those of a closed practice register anew.
 /// 4. They make their plans anew, the earliest first.
-pub(super) fn change_staff(_: In<Due<StaffChange>>, world: &mut World) {
+pub(crate) fn change_staff(_: In<Due<StaffChange>>, world: &mut World) {
     let restarted = world.run_system_cached(change_roster).expect(READY);
     let mut void = world.run_system_cached_with(find_void_plans, &restarted).expect(READY);
     call_off(world, &mut void);
@@ -75,11 +63,7 @@ pub(super) fn change_staff(_: In<Due<StaffChange>>, world: &mut World) {
                 .iter()
                 .for_each(|&number| model.restart_sessions(model.roster.entity(number)));
         });
-        if world.resource::<Rules>().has_lists {
-            void.extend(registration::follow_staff(world, &restarted));
-        } else {
-            world.run_system_cached(consideration::reconsider).expect(READY);
-        }
+        void.extend(world.resource::<Rules>().pathway().follow_staff(world, &restarted));
     }
     plan_anew(world, void);
 }
@@ -181,7 +165,7 @@ fn call_off(world: &mut World, void: &mut [VoidPlan]) {
 }
 
 /// A regular appointment is sought for about its old time, and acute care as soon as possible.
-pub(super) fn plan_anew(world: &mut World, mut void: Vec<VoidPlan>) {
+pub(crate) fn plan_anew(world: &mut World, mut void: Vec<VoidPlan>) {
     for_each_plan(world, &mut void, |model, patient, plan| {
         if plan.kind == VisitKind::Regular {
             let soonest =
@@ -204,7 +188,7 @@ impl Model<'_> {
     }
 
     /// Calls off all that a patient has arranged, and returns it to be [planned anew](plan_anew).
-    pub(super) fn call_off_all(&mut self, patient: &mut PatientMut<'_>) -> Vec<VoidPlan> {
+    pub(crate) fn call_off_all(&mut self, patient: &mut PatientMut<'_>) -> Vec<VoidPlan> {
         let appointments = patient.appointments.held().map(|(kind, held)| (kind, held.time()));
         let walk_in = patient.whereabouts.walk_in().map(|time| (VisitKind::WalkIn, time));
         let void = |(kind, time)| VoidPlan { time, patient: patient.entity, kind };

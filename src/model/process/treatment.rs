@@ -1,18 +1,9 @@
 //! A physician calls a patient in and releases them: "Treatment" in `docs/background/model.md`.
 
-use bevy_ecs::entity::Entity;
-
-use crate::engine::time::Span;
-use crate::model::agents::illnesses::{Course, Illness, IllnessId};
 use crate::model::agents::waiting_room::Consultation;
-use crate::model::context::{Model, PatientMut, Patients};
-use crate::model::decisions::ServiceTime;
-use crate::model::events::{BreakEnd, Release};
-use crate::model::notices::{TreatmentEnded, TreatmentStarted};
+use crate::model::prelude::*;
 use crate::model::roles::Remit;
-use crate::model::roster::PhysicianNumber;
 use crate::model::strategy::treatment::Treatment;
-use crate::model::strategy::visit::{Visit, VisitKind};
 
 /// A treatment ends.
 ///
@@ -22,7 +13,7 @@ use crate::model::strategy::visit::{Visit, VisitKind};
 /// 4. They arrange their regular care, if the visit was for it, and then their aftercare.
 /// 5. They seek care for what the visit has left untreated.
 #[inline(always)]
-pub(super) fn release(
+pub(crate) fn release(
     model: &mut Model<'_>,
     patients: &mut Patients<'_>,
     physician: Entity,
@@ -55,7 +46,7 @@ pub(super) fn release(
 /// A break is over.
 ///
 /// 1. The physician calls the next patient.
-pub(super) fn end_break(
+pub(crate) fn end_break(
     model: &mut Model<'_>,
     _: &mut Patients<'_>,
     physician: Entity,

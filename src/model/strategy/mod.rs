@@ -1,6 +1,7 @@
 //! How physicians give out appointments, admit patients and order their treatment.
 
 pub(crate) mod admission;
+pub(crate) mod ibfi;
 pub(crate) mod scheduling;
 pub(crate) mod treatment;
 pub(crate) mod visit;
@@ -16,7 +17,7 @@ use crate::scenario::parameters::Parameters;
 use crate::scenario::region::PhysicianSpec;
 use crate::scenario::section::read_parameters;
 use admission::PriorityThreshold;
-use scheduling::Ibfi;
+use ibfi::Ibfi;
 use treatment::Pfcfs;
 
 type Maker<S> = Box<dyn Fn(&OpeningHours) -> S + Send + Sync>;
@@ -60,14 +61,5 @@ impl Strategies {
         let slot_minutes = parameters.role(spec.role()).and_then(|(_, role)| role.slot_minutes);
         let hours = hours.clone().with_slot_length(slot_minutes.map(|minutes| minutes.span()));
         self.scheduling[&spec.scheduling](&hours)
-    }
-
-    /// The names known for `scheduling`, `treatment` or `admission`.
-    pub(crate) fn names(&self, role: &str) -> Vec<String> {
-        match role {
-            "scheduling" => self.scheduling.keys().cloned().collect(),
-            "treatment" => self.treatment.keys().cloned().collect(),
-            _ => self.admission.keys().cloned().collect(),
-        }
     }
 }

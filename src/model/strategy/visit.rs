@@ -3,7 +3,7 @@
 use bevy_ecs::entity::Entity;
 
 use crate::engine::time::{Span, Time};
-use crate::model::agents::ratings::Contact;
+use crate::model::roster::Contact;
 use crate::scenario::hours::HalfDay;
 use crate::scenario::place::Km;
 
@@ -63,7 +63,14 @@ pub struct Visit {
     pub(crate) with: Contact,
 }
 
+/// Tells a visit from all others. A patient can be in two waiting rooms at once.
+pub(crate) type VisitKey = (Entity, Entity, Time, u8);
+
 impl Visit {
+    pub(crate) fn key(&self) -> VisitKey {
+        (self.patient, self.physician, self.arrived, self.kind as u8)
+    }
+
     /// The appointed time, unless this is a walk-in.
     #[inline]
     pub fn appointment(&self) -> Option<Time> {

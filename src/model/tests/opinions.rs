@@ -4,7 +4,7 @@ use rand::RngExt;
 
 use super::distributions::assert_fits;
 use super::*;
-use crate::model::process::ratings::FirstImpression;
+use crate::model::process::first_impression::FirstImpression;
 
 fn considered(case: Case) -> Vec<(usize, f64)> {
     Outcome(case.start(1)).ratings(0)

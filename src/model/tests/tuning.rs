@@ -5,7 +5,9 @@ use rand::RngExt;
 use super::*;
 use crate::model::context::with_model;
 use crate::model::process::staff_changes::{Change, announce};
-use crate::model::process::walk_in::{RULE_IS_THE_PAPERS, WalkInOption, best_session};
+use crate::model::process::walk_in_choice::{WalkInOption, best_session};
+use crate::model::tuning::fingerprint::{OF_FAST_SEARCH, OF_WALK_IN_RULE};
+use crate::model::tuning::timetable::Timetable;
 use crate::model::tuning::walk_in_ratings::Store;
 
 /// Up to 40 physicians with odd hours, near and far, of whom some are away or have retired.
@@ -40,15 +42,16 @@ fn random_region(random: &mut Stream, count: usize, discount: f64) -> Run {
     run
 }
 
-/// While `RULE_IS_THE_PAPERS` is false, the fast search is unused and there is nothing to compare.
 #[test]
-fn the_fast_walk_in_search_finds_what_the_plain_rule_finds() {
-    let mut stores = [0, 0];
-    for seed in (0..120).filter(|_| RULE_IS_THE_PAPERS) {
+fn the_fast_walk_in_search_is_used_if_and_only_if_it_finds_what_the_rule_finds() {
+    let (mut stores, mut difference) = ([0, 0], None);
+    for seed in 0..120 {
         let random = &mut Key::new(seed).stream();
         let discount = [0.95, 1.0, 0.5, 0.01, 0.999, 0.8, 0.001][seed as usize % 7];
         let mut run = random_region(random, 1 + seed as usize % 40, discount);
         let world = run.world_mut();
+        let timetable = Timetable::new(world.resource::<Scenario>().parameters(), world.resource());
+        world.resource_mut::<Rules>().tuning.timetable.get_or_insert(timetable);
         let entity = world.query_filtered::<Entity, With<Patient>>().single(world).unwrap();
         with_model(world, |model, patients| {
             let patient = &mut patients.get(entity).unwrap();
@@ -67,13 +70,11 @@ fn the_fast_walk_in_search_finds_what_the_plain_rule_finds() {
                     };
                     options.iter().find(is_it).expect("it is an option").score(model.rules)
                 });
-                assert!(
-                    fast == plain
-                        || (fast.with, fast.occurrence) != (plain.with, plain.occurrence)
-                            && (fast_score - plain_score).abs() <= 1e-5 * plain_score,
-                    "seed {seed}: {fast:?} against {plain:?}. If you have changed the rule, \
-                     set RULE_IS_THE_PAPERS to false"
-                );
+                let is_a_tie = (fast.with, fast.occurrence) != (plain.with, plain.occurrence)
+                    && (fast_score - plain_score).abs() <= 1e-5 * plain_score;
+                if fast != plain && !is_a_tie {
+                    difference.get_or_insert(format!("seed {seed}: {fast:?} against {plain:?}"));
+                }
 
                 let initial = model.first_impression(patient.ratings);
                 let Ratings { considered, walk_in, .. } = patient.ratings;
@@ -84,7 +85,16 @@ fn the_fast_walk_in_search_finds_what_the_plain_rule_finds() {
             }
         });
     }
-    assert!(!RULE_IS_THE_PAPERS || stores.iter().all(|&searches| searches > 1000), "{stores:?}");
+    assert!(stores.iter().all(|&searches| searches > 1000), "{stores:?}");
+    match (OF_WALK_IN_RULE == OF_FAST_SEARCH, difference) {
+        (true, Some(difference)) => panic!("the fast search is in use, but differs: {difference}"),
+        (false, None) => panic!(
+            "The walk-in rule has been edited, so the fast search is off, yet the two agree here. \
+             If the rule means what it did, set OF_FAST_SEARCH to {OF_WALK_IN_RULE:#x}. If not, \
+             add a case here in which they differ."
+        ),
+        _ => {}
+    }
 }
 
 #[test]

@@ -49,7 +49,8 @@ impl Scheduling for ChosenScheduling {
 }
 
 impl ChosenScheduling {
-    /// Books the slot that `offer` gives, which the paper's book does in one step.
+    /// Books the slot that `offer` gives, which the paper's book does in one step if it `is_plain`:
+    /// if no physician is away, so that its offer needs no check.
     #[inline(always)]
     pub(crate) fn book_offer(
         &mut self,

@@ -25,9 +25,6 @@ use crate::model::strategy::visit::{Visit, VisitKind};
 /// wait for memory, but what is fetched too early is pushed out again.
 const BATCH: usize = 3;
 
-/// Patients who will wait longer than this mostly get an appointment.
-pub(crate) const LIKELY_WALK_IN_DAYS: f32 = 7.0;
-
 #[inline(always)]
 pub(crate) fn before_event(model: &mut Model<'_>, patients: &Patients<'_>) {
     if model.queue.buckets.is_time_to_look(BATCH) {

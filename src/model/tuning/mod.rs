@@ -4,6 +4,8 @@
 pub(crate) mod chosen;
 pub(crate) mod considered;
 pub(crate) mod due_onsets;
+pub(crate) mod early_tables;
+pub(crate) mod fingerprint;
 pub(crate) mod first_choices;
 pub(crate) mod lookahead;
 pub(crate) mod neighbourhood;
@@ -11,7 +13,7 @@ pub(crate) mod ranking;
 mod series;
 pub(crate) mod short_time;
 pub(crate) mod slots;
-mod timetable;
+pub(crate) mod timetable;
 pub(crate) mod walk_in_ratings;
 mod walk_in_search;
 
@@ -30,9 +32,11 @@ pub(crate) struct Tuning {
 
 impl Tuning {
     pub(super) fn new(parameters: &Parameters, roster: &Roster, is_papers_choice: bool) -> Self {
+        let is_unedited = fingerprint::OF_WALK_IN_RULE == fingerprint::OF_FAST_SEARCH;
         Self {
             is_small_region: roster.listings.len() < SMALL_REGION,
-            timetable: is_papers_choice.then(|| Timetable::new(parameters, roster)),
+            timetable: (is_papers_choice && is_unedited)
+                .then(|| Timetable::new(parameters, roster)),
         }
     }
 

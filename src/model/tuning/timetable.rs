@@ -59,7 +59,7 @@ pub(crate) struct Timetable {
 }
 
 impl Timetable {
-    pub(super) fn new(parameters: &Parameters, roster: &Roster) -> Self {
+    pub(crate) fn new(parameters: &Parameters, roster: &Roster) -> Self {
         let daily_discount = parameters.walk_in.daily_discount;
         let mut timetable = Self {
             columns: Vec::new(),

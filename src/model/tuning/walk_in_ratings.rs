@@ -4,15 +4,9 @@
 //! are derived from a key whenever they are needed, and only those that have changed are stored,
 //! until they are so many that a full table is better.
 
-use bevy_ecs::prelude::*;
-
 use super::considered::Considered;
 use crate::engine::random::Key;
-use crate::engine::threads::Threads;
-use crate::model::agents::ratings::Ratings;
-use crate::model::process::ratings::FirstImpression;
-use crate::model::roster::Roster;
-use crate::scenario::Scenario;
+use crate::model::process::first_impression::FirstImpression;
 use crate::scenario::hours::HalfDay;
 
 #[derive(Clone, Copy)]
@@ -197,7 +191,7 @@ impl WalkInRatings {
     }
 
     /// Makes the table at once if it is sure to be made, after this many `illnesses` in a run.
-    fn prepare_for(
+    pub(super) fn prepare_for(
         &mut self,
         illnesses: f64,
         considered: &[Considered],
@@ -267,19 +261,4 @@ impl WalkInRatings {
             Store::Table(table) => size_of_val(&**table),
         }
     }
-}
-
-/// A system for when all patients know their physicians.
-pub(crate) fn make_tables_early(
-    mut patients: Query<&mut Ratings>,
-    (roster, scenario, threads): (Res<Roster>, Res<Scenario>, Res<Threads>),
-) {
-    let (parameters, roster) = (scenario.parameters(), &*roster);
-    let illnesses =
-        (parameters.warmup_years.0 + parameters.horizon_years.0) * parameters.illnesses_per_year();
-    threads.fold(&mut patients, |(), ratings| {
-        let Ratings { considered, walk_in, .. } = ratings.into_inner();
-        let initial = FirstImpression { patient: walk_in.key, roster, terms: &parameters.ratings };
-        walk_in.prepare_for(illnesses, considered, initial);
-    });
 }

@@ -1,4 +1,4 @@
-//! The fast twin of `process::walk_in::best_session`. It goes through the half-days in order of
+//! The fast twin of `process::walk_in_choice::best_session`. It goes through the half-days in order of
 //! time, and looks only at the ratings that could still win.
 
 mod changes;
@@ -10,15 +10,15 @@ use super::walk_in_ratings::{Block, Learned, Store, row_length};
 use crate::engine::time::{Span, Time};
 use crate::model::agents::ratings::Ratings;
 use crate::model::context::{Model, PatientMut};
-use crate::model::process::ratings::FirstImpression;
-use crate::model::process::walk_in::Target;
+use crate::model::process::first_impression::FirstImpression;
+use crate::model::process::walk_in_choice::Target;
 use crate::model::roster::{PhysicianNumber, Roster, SessionOccurrence};
 use crate::model::rules::Rules;
 use changes::Changes;
 use rows::{Peak, at_least, two_peaks};
 
 impl Model<'_> {
-    /// `None` where the scenario has anything that only the plain rule knows.
+    /// `None` where the scenario has anything that only the plain rule knows, or that rule has been edited.
     #[inline(always)]
     pub(crate) fn fast_walk_in_search<'a>(
         &'a self,

@@ -11,7 +11,8 @@ use crate::formats::table::side_table::SideTable;
 use crate::load::observed::registrations;
 use crate::model::staff::Staff;
 use crate::scenario::balance::Balance;
-use crate::scenario::lists::{Flow, Provider, Registration};
+use crate::scenario::lists::{Flow, Registration};
+use crate::scenario::practice::PracticeSpec;
 use crate::scenario::{InputFile, Scenario};
 use crate::study::observed::lists::{Flows, Matched, Scores};
 
@@ -48,7 +49,7 @@ pub(super) fn fit(scenario: &Scenario, path: &Path) -> Result<Choice> {
     // Lists that the scenario is given would hide what the rule does.
     let scenario =
         scenario.with_overrides(&["registration=(file: None, match_list_sizes: false)"])?;
-    let (region, practices) = (scenario.region(), Staff::of(&scenario).providers());
+    let (region, practices) = (scenario.region(), Staff::of(&scenario).practices());
     let cells: Vec<String> = (0..region.cells.len()).map(|at| region.cell_id(at).into()).collect();
     let ids: Vec<&str> = practices.iter().map(|practice| &*practice.id).collect();
     let mut table = SideTable::at(path, "the option `registrations`", &registrations::COLUMNS)?;
@@ -88,7 +89,7 @@ struct Observed<'a> {
     rule: Registration,
     /// Their ids.
     cells: Vec<String>,
-    practices: &'a [Provider],
+    practices: &'a [PracticeSpec],
     /// Never empty.
     flows: Vec<Flow>,
 }

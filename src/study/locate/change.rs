@@ -3,14 +3,12 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
-use serde_json::{Value, json};
-
 use crate::error::{Error, Problem, Result};
 use crate::load::extension::assignment;
-use crate::load::practices::table::STRATEGIES;
 use crate::load::tables::sites_at;
 use crate::load::travel::destinations;
 use crate::scenario::Scenario;
+use crate::scenario::change::{NewPractice, RegionChange, as_settings};
 use crate::scenario::place::Location;
 use crate::scenario::residents::{Rows, Site};
 use crate::scenario::suggest::excerpt;
@@ -56,51 +54,32 @@ pub(crate) fn with_candidates(today: &Scenario, file: &Path) -> Result<Scenario>
     today.with_overrides(&opening(today, &table.rows.iter().collect::<Vec<_>>(), false))
 }
 
-/// The list at `key`, with `more` behind it.
-fn extended(today: &Scenario, key: &str, more: impl Iterator<Item = Value>) -> String {
-    let list = today.0.settings.get(key).and_then(Value::as_array).cloned().unwrap_or_default();
-    assignment(key, &list.into_iter().chain(more).collect())
+/// The overrides that make `changes` to today's scenario.
+fn overrides(today: &Scenario, changes: &[RegionChange]) -> Vec<String> {
+    let settings = as_settings(changes, &today.0.settings, today.physicians());
+    settings.iter().map(|(key, value)| assignment(key, value)).collect()
 }
 
-fn listed(site: &Site) -> Value {
-    let Location { lat, lon } = site.location;
-    let mut item =
-        json!({"id": site.id, "lat": lat, "lon": lon, "opening_hours": site.hours.to_string()});
-    if !site.name.is_empty() {
-        item["name"] = json!(site.name);
-    }
-    if site.team.is_empty() && site.physicians != 1 {
-        item["physicians"] = json!(site.physicians);
-    }
-    for (role, fte) in &site.team {
-        item["staff"][role] = json!(fte);
-    }
-    for (key, name) in STRATEGIES.iter().zip(&site.strategies).filter(|(_, name)| name.is_some()) {
-        item[key] = json!(name);
-    }
-    item
+fn close(practice: &str) -> RegionChange {
+    RegionChange::Close { practice: practice.into(), successor: None }
 }
 
 /// Overrides that open `sites`, and that close all others if `from_scratch`.
 pub(super) fn opening(today: &Scenario, sites: &[&Site], from_scratch: bool) -> Vec<String> {
     let taken = taken_ids(today);
     let new = sites.iter().filter(|site| !taken.contains_key(&site.id));
-    let mut overrides = vec![extended(today, "physicians.list", new.map(|site| listed(site)))];
-    if from_scratch {
-        overrides.push(closing(today, |id| sites.iter().all(|site| site.id != id)));
-    }
-    overrides
+    let opened = new.map(|site| RegionChange::Open(NewPractice::of_row(site)));
+    let others = taken.keys().filter(|id| from_scratch && sites.iter().all(|site| site.id != **id));
+    overrides(today, &opened.chain(others.map(|id| close(id))).collect::<Vec<_>>())
 }
 
-/// The override that closes the `chosen` practices.
-pub(super) fn closing(today: &Scenario, chosen: impl Fn(&str) -> bool) -> String {
-    let leaving = today.physicians().iter().filter(|spec| chosen(spec.practice()));
-    extended(today, "physicians.without", leaving.map(|spec| json!(spec.id)))
+/// Overrides that close a practice.
+pub(super) fn closing(today: &Scenario, practice: &str) -> Vec<String> {
+    overrides(today, &[close(practice)])
 }
 
-/// The override that adds a full-timer to a practice.
-pub(super) fn staffing(today: &Scenario, practice: &str, role: &str) -> String {
-    const KEY: &str = "physicians.extra_staff";
-    let before = today.0.settings.get(KEY).and_then(|all| all[practice][role].as_f64());
-    assignment(KEY, &json!({practice: {role: before.unwrap_or(0.0) + 1.0}}))
+/// Overrides that add a full-timer to a practice.
+pub(super) fn staffing(today: &Scenario, practice: &str, role: &str) -> Vec<String> {
+    let staff = vec![(role.into(), 1.0)];
+    overrides(today, &[RegionChange::AddStaff { practice: practice.into(), staff }])
 }

@@ -121,13 +121,10 @@ impl Siting {
                 };
                 (name, change::opening(today, &sites, *from_scratch))
             }
-            Question::AddClinician { role } => (
-                format!("One more {role} at {}", ids[0]),
-                vec![change::staffing(today, &ids[0], role)],
-            ),
-            Question::Close => {
-                (format!("Close {}", ids[0]), vec![change::closing(today, |id| id == ids[0])])
+            Question::AddClinician { role } => {
+                (format!("One more {role} at {}", ids[0]), change::staffing(today, &ids[0], role))
             }
+            Question::Close => (format!("Close {}", ids[0]), change::closing(today, &ids[0])),
         }
     }
 }

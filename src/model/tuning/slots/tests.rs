@@ -7,7 +7,8 @@ use rand::RngExt;
 use super::*;
 use crate::engine::random::Key;
 use crate::engine::time::{Days, Minutes};
-use crate::model::strategy::scheduling::{Ibfi, Purpose};
+use crate::model::strategy::ibfi::Ibfi;
+use crate::model::strategy::scheduling::Purpose;
 
 #[test]
 fn the_book_agrees_with_a_plain_list_of_free_slots() {

@@ -1,18 +1,10 @@
-//! Whom a patient considers without lists: "Whom patients know" in `docs/background/model.md`.
+//! Whom a patient considers: "Whom patients know" in `docs/background/model.md`.
 
-use bevy_ecs::prelude::*;
-
-use super::ratings::{DISTANT_PHYSICIANS, FirstImpression};
-use crate::engine::threads::Threads;
-use crate::model::agents::patient::Patient;
-use crate::model::agents::ratings::Ratings;
-use crate::model::agents::registration::Registration;
-use crate::model::roster::{PhysicianNumber, Roster};
-use crate::model::rules::Rules;
+use crate::model::prelude::*;
+use crate::model::process::first_impression::{DISTANT_PHYSICIANS, FirstImpression};
 use crate::model::travel::Home;
 use crate::model::tuning::considered::Considered;
 use crate::model::tuning::neighbourhood::{LastLook, Neighbourhood};
-use crate::scenario::Scenario;
 use crate::scenario::parameters::Consideration;
 
 /// The chance of each of so many `distant` physicians to be considered.
@@ -24,7 +16,7 @@ pub(crate) fn distant_probability(rule: &Consideration, distant: usize) -> f64 {
 
 /// Gives every patient their consideration set, and then their first ratings, whose noise
 /// depends on everyone's distance from the nearest physician.
-pub(crate) fn form_opinions(
+pub(super) fn form_opinions(
     mut patients: Query<(&Patient, &Registration, &mut Ratings)>,
     mut roster: ResMut<Roster>,
     rules: Res<Rules>,
@@ -48,7 +40,7 @@ pub(crate) fn form_opinions(
 
 /// The same for patients who have come or moved during the run.
 pub(super) fn introduce(
-    InRef(newcomers): InRef<Vec<Entity>>,
+    InRef(newcomers): InRef<[Entity]>,
     mut patients: Query<(&Patient, &Registration, &mut Ratings)>,
     (roster, rules, scenario): (Res<Roster>, Res<Rules>, Res<Scenario>),
 ) {

@@ -4,36 +4,22 @@
 
 use std::collections::BTreeSet;
 
-use bevy_ecs::prelude::*;
-
-use super::ratings::{FirstImpression, USUAL_CLINICIAN};
-use super::staff_changes::{READY, Restarted, VoidPlan, plan_anew};
-use crate::engine::queue::EventQueue;
-use crate::engine::random::Key;
 use crate::engine::raw::stage::Stage;
 use crate::engine::signal::adjust;
-use crate::engine::threads::Threads;
-use crate::engine::time::Span;
-use crate::model::agents::patient::Patient;
-use crate::model::agents::practice::Practice;
-use crate::model::agents::ratings::Ratings;
-use crate::model::agents::registration::Registration;
-use crate::model::context::with_model;
-use crate::model::decisions::PracticeChoice;
-use crate::model::notices::Transferred;
-use crate::model::roster::{PracticeNumber, Roster};
-use crate::model::rules::Rules;
-use crate::model::spawn::Streams;
+use crate::model::prelude::*;
+use crate::model::process::first_impression::{FirstImpression, USUAL_CLINICIAN, adjusted};
+use crate::model::process::staff_changes::{Restarted, VoidPlan, plan_anew};
+use crate::model::roster::PracticeNumber;
+use crate::model::streams::Streams;
 use crate::model::travel::Home;
 use crate::model::tuning::considered::Considered;
-use crate::scenario::Scenario;
 use crate::scenario::balance::Balance;
 use crate::scenario::catchments::best_choice;
 use crate::scenario::hours::HalfDays;
 
 /// Why a patient chooses a practice during a run.
 #[derive(Clone, Copy)]
-pub(super) enum Occasion {
+enum Occasion {
     /// They take the best of all.
     Choice,
     /// They move only if the best has newly opened.
@@ -45,17 +31,12 @@ pub(super) enum Occasion {
 /// A patient's number, which orders those who choose at one moment, their entity, and why.
 type Chooser = (u64, Entity, Occasion);
 
-/// The key under which each patient's number gives their Gumbel noise.
-pub(crate) fn noise(run: Key) -> Key {
-    run.named("registration")
-}
-
 fn balance(roster: &Roster) -> &Balance {
     roster.balance.as_deref().expect("the scenario has lists")
 }
 
 /// Puts every patient on a list as the run begins, and introduces them to its team.
-pub(crate) fn register_everyone(world: &mut World) {
+pub(super) fn register_everyone(world: &mut World) {
     world.run_system_cached(choose_first_practices).expect(READY);
     if world.resource::<EventQueue>().outbox.is_heard::<PracticeChoice>() {
         let mut everyone = world.query::<(Entity, &Registration)>();
@@ -77,7 +58,7 @@ fn choose_first_practices(
     streams: Res<Streams>,
     threads: Res<Threads>,
 ) {
-    let noise = noise(streams.0);
+    let noise = streams.registration();
     threads.fold(&mut patients, |(), (patient, mut registration)| {
         let chosen = balance(&roster).first_choice(registration.cell, noise.at(patient.number()));
         let chosen = chosen.and_then(|in_region| roster.of_region[in_region as usize]);
@@ -101,7 +82,7 @@ fn meet_first_teams(
 }
 
 /// A patient considers the clinicians of their practice, and nobody else.
-pub(super) fn meet_team(
+fn meet_team(
     ratings: &mut Ratings,
     registration: &Registration,
     availability: HalfDays,
@@ -142,7 +123,7 @@ fn choose_usual_clinician(ratings: &mut Ratings, roster: &Roster, rules: &Rules)
 /// 2. Some choose their practice anew. While there are newly opened ones, more do, but those move
 ///    only to such a one.
 /// 3. Those who move make their plans anew.
-pub(crate) fn review_lists(world: &mut World) {
+pub(super) fn review_lists(world: &mut World) {
     let choosers = world.run_system_cached(take_stock).expect(READY);
     let void = choose_anew(world, choosers);
     plan_anew(world, void);
@@ -166,7 +147,7 @@ fn take_stock(
         }
         if let Some(kept) = kept {
             let first = FirstImpression { patient: ratings.key(), roster, terms: &rules.ratings };
-            first.fade(&mut ratings, patient.availability(), kept);
+            fade(&mut ratings, first, patient.availability(), kept);
         }
         let uniform = f64::from(key.at(patient.number()).uniform());
         if uniform < rule.switch_share {
@@ -176,6 +157,18 @@ fn take_stock(
         }
     });
     batches.into_iter().flatten().collect()
+}
+
+/// Moves all ratings back toward the `first` ones, keeping this `share` of what was learned.
+fn fade(ratings: &mut Ratings, first: FirstImpression<'_>, availability: HalfDays, share: f32) {
+    let faded = |rating: f32, initial: f32| adjusted(initial, (rating - initial) * share);
+    ratings.revise(|known| {
+        let initial = first.appointment(known.physician(), known.km, availability);
+        known.set_rating(faded(known.rating(), initial));
+    });
+    ratings.walk_in.revise(&ratings.considered, |known, half_day, rating| {
+        faded(rating, first.walk_in(known.physician(), known.km, half_day))
+    });
 }
 
 /// After a change of staff: patients learn of their team's changes, and those of a closed
@@ -211,25 +204,19 @@ pub(super) fn register_anew(world: &mut World, patients: &[Entity]) -> Vec<VoidP
     let choosers = patients.iter().filter_map(chooser).collect();
     let void = choose_anew(world, choosers);
     with_model(world, |model, all| {
+        let (roster, rules) = (model.roster, model.rules);
         for &entity in patients {
-            if let Some(it) = all.get(entity) {
-                meet_team(
-                    it.ratings,
-                    it.registration,
-                    it.whereabouts.availability,
-                    model.roster,
-                    model.rules,
-                );
-            }
+            let Some(it) = all.get(entity) else { continue };
+            meet_team(it.ratings, it.registration, it.whereabouts.availability, roster, rules);
         }
     });
     void
 }
 
 /// Lets patients choose one after the other, each by the lists as they are then.
-pub(super) fn choose_anew(world: &mut World, mut choosers: Vec<Chooser>) -> Vec<VoidPlan> {
+fn choose_anew(world: &mut World, mut choosers: Vec<Chooser>) -> Vec<VoidPlan> {
     choosers.sort_unstable_by_key(|&(number, ..)| number);
-    let (noise, mut void) = (noise(world.resource::<Streams>().0), Vec::new());
+    let (noise, mut void) = (world.resource::<Streams>().registration(), Vec::new());
     for (number, entity, occasion) in choosers {
         let Some(registration) = world.get::<Registration>(entity) else { continue };
         let (roster, rules) = (world.resource::<Roster>(), world.resource::<Rules>());

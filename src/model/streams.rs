@@ -1,0 +1,28 @@
+//! The keys that a run's random numbers come from.
+
+use bevy_ecs::resource::Resource;
+
+use crate::engine::random::Key;
+use crate::scenario::Scenario;
+
+/// The root of a run's random numbers.
+#[derive(Resource, Clone, Copy)]
+pub struct Streams(pub(crate) Key);
+
+impl Streams {
+    pub(crate) fn of(scenario: &Scenario, run: u32) -> Self {
+        Self(Key::new(scenario.parameters().seed).at(run.into()))
+    }
+
+    /// A key for this seed and run that no other `purpose` shares.
+    ///
+    /// Give each patient their own stream with `.at(patient.number()).stream()`.
+    pub fn key(&self, purpose: &str) -> Key {
+        self.0.named("plugin").named(purpose)
+    }
+
+    /// The key under which each patient's number gives the noise in their choice of practice.
+    pub(crate) fn registration(self) -> Key {
+        self.0.named("registration")
+    }
+}
