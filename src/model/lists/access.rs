@@ -123,7 +123,7 @@ impl Model<'_> {
     }
 
     /// The earliest slot of one clinician, if their role takes the visit.
-    #[inline(always)]
+    #[inline]
     fn offer(&mut self, patient: &PatientMut<'_>, with: Contact, wish: Wish) -> Option<Offer> {
         if !patient.ratings.get(with).is_practising() || !self.takes(with.physician, wish.need()) {
             return None;

@@ -8,7 +8,7 @@ use crate::scenario::parameters::VisitType;
 /// 1. For an acute illness, the patient seeks care with whoever treated them last, unless they
 ///    are about to be seen anyway. An appointment that was made at the release mostly will do.
 /// 2. For the chronic illness, see `seek_chronic_care`.
-#[inline(always)]
+#[inline]
 pub(crate) fn follow_up(model: &mut Model<'_>, patient: &mut PatientMut<'_>, event: FollowUp) {
     let FollowUp::Acute(id) = event else {
         patient.appointments.chronic_reminder = Time::NEVER;
@@ -26,7 +26,7 @@ pub(crate) fn follow_up(model: &mut Model<'_>, patient: &mut PatientMut<'_>, eve
 impl Model<'_> {
     /// At a release: asks the attending physician for the aftercare that is due first, and plans
     /// a follow-up event for each illness that has just been treated.
-    #[inline(always)]
+    #[inline]
     pub(super) fn arrange_acute_aftercare(&mut self, patient: &mut PatientMut<'_>) {
         let now = self.now;
         let is_just_treated =

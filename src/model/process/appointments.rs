@@ -8,7 +8,7 @@ use crate::scenario::hours::HalfDays;
 
 impl Model<'_> {
     /// Whether the role of `physician` takes such a visit.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn takes(&self, physician: PhysicianNumber, need: Need) -> bool {
         !self.rules.has_limited_roles || self.remit(physician).takes(need)
     }
@@ -68,7 +68,7 @@ impl Model<'_> {
         self.notify(|| Cancelled { patient, physician, kind, time });
     }
 
-    #[inline(always)]
+    #[inline]
     fn earliest(&self, patient: &PatientMut<'_>, with: Contact, wish: Wish) -> Time {
         let to_get_there =
             || self.time_to_reach(patient, with.physician, patient.ratings.get(with).km);
@@ -76,13 +76,13 @@ impl Model<'_> {
     }
 
     /// An existing appointment before this time is good enough.
-    #[inline(always)]
+    #[inline]
     fn deadline(&self, patient: &PatientMut<'_>, with: Contact, wish: Wish) -> Time {
         self.earliest(patient, with, wish) + wish.willingness + self.rules.grace
     }
 
     /// The wish as it is put to one physician. An urgent patient makes time in any session.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn request(&self, patient: &PatientMut<'_>, with: Contact, wish: Wish) -> Request {
         let earliest = self.earliest(patient, with, wish);
         let is_urgent = wish.willingness <= self.rules.urgent;

@@ -22,7 +22,7 @@ struct DueVisit {
 /// 2. The length of their consultation is drawn, and a plugin may make the visit remote.
 /// 3. The physician's admission strategy seats them or turns them away.
 /// 4. If the physician is free, they call the next patient.
-#[inline(always)]
+#[inline]
 pub(crate) fn arrive(model: &mut Model<'_>, patient: &mut PatientMut<'_>, Arrival(kind): Arrival) {
     const PLANNED: &str = "an arrival is cancelled with its plan";
     if kind == VisitKind::WalkIn {
@@ -113,7 +113,7 @@ impl Model<'_> {
         );
     }
 
-    #[inline(always)]
+    #[inline]
     fn ask_to_be_admitted(
         &mut self,
         patient: &mut PatientMut<'_>,

@@ -44,19 +44,19 @@ impl FirstImpression<'_> {
         if matches > 0 { adjusted(rating, -terms.per_km * km) } else { 0.0 }
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn walk_in(self, physician: PhysicianNumber, km: f32, half_day: HalfDay) -> f32 {
         self.walk_in_with(km, self.uniform(half_day.index() as u64, physician))
     }
 
     /// The walk-in rating for a given `uniform` number from 0 to 1.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn walk_in_with(self, km: f32, uniform: f32) -> f32 {
         let noise = self.terms.walk_in_noise * self.roster.longest_km * uniform;
         adjusted(self.terms.base + noise, -self.terms.per_km * km)
     }
 
-    #[inline(always)]
+    #[inline]
     fn uniform(self, purpose: u64, physician: PhysicianNumber) -> f32 {
         self.patient.at(purpose).and(self.roster.keys[physician.index()]).uniform()
     }

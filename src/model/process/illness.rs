@@ -6,7 +6,7 @@ use crate::model::prelude::*;
 ///
 /// 1. They get the illness that `incidence` has drawn, and its recovery is planned.
 /// 2. Unless they are about to be seen anyway, they seek care.
-#[inline(always)]
+#[inline]
 pub(crate) fn fall_ill(model: &mut Model<'_>, patient: &mut PatientMut<'_>, onset: Onset) {
     let illness = patient.illnesses.contract(model.morbidity.coming[onset.position]);
     model.counts(patient).begun += 1;
@@ -22,7 +22,7 @@ pub(crate) fn fall_ill(model: &mut Model<'_>, patient: &mut PatientMut<'_>, onse
 /// 1. If it was never seen, its need is judged.
 /// 2. If it was the last, the patient is no emergency any more and gives up a planned walk-in.
 /// 3. They then cancel their acute appointment, with their age class's probability.
-#[inline(always)]
+#[inline]
 pub(crate) fn recover(model: &mut Model<'_>, patient: &mut PatientMut<'_>, Recovery(id): Recovery) {
     let Some(position) = patient.illnesses.position(id) else { return };
     model.judge_need(patient, position, model.now);
@@ -51,7 +51,7 @@ impl Model<'_> {
     }
 
     /// An untreated illness that lasts past this time is unmet need.
-    #[inline(always)]
+    #[inline]
     pub(super) fn needed_by(&self, illness: &Illness) -> Time {
         illness.since.get() + illness.willingness() + self.rules.grace
     }

@@ -5,13 +5,13 @@ use crate::model::agents::waiting_room::Consultation;
 use crate::model::prelude::*;
 
 impl<'a> Model<'a> {
-    #[inline(always)]
+    #[inline]
     pub(crate) fn first_impression(&self, ratings: &Ratings) -> FirstImpression<'a> {
         FirstImpression { patient: ratings.key(), roster: self.roster, terms: &self.rules.ratings }
     }
 
     /// A patient rates the wait, and then the treatment, which counts less if it was hurried.
-    #[inline(always)]
+    #[inline]
     pub(super) fn rate_visit(&mut self, patient: &mut PatientMut<'_>, consultation: &Consultation) {
         let (Consultation { visit, waited, speed }, terms) = (consultation, &self.rules.ratings);
         let (is_short, is_long) = (*waited < self.rules.short_wait, *waited > self.rules.long_wait);
@@ -35,7 +35,7 @@ impl<'a> Model<'a> {
     }
 
     /// The longer they would have waited, the more it disappoints that there is no slot.
-    #[inline(always)]
+    #[inline]
     pub(super) fn rate_refusal(
         &mut self,
         patient: &mut PatientMut<'_>,

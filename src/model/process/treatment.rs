@@ -12,7 +12,7 @@ use crate::model::strategy::treatment::Treatment;
 /// 3. The patient rates the visit, and gives up a walk-in that they no longer need.
 /// 4. They arrange their regular care, if the visit was for it, and then their aftercare.
 /// 5. They seek care for what the visit has left untreated.
-#[inline(always)]
+#[inline]
 pub(crate) fn release(
     model: &mut Model<'_>,
     patients: &mut Patients<'_>,
@@ -103,7 +103,7 @@ impl Model<'_> {
         );
     }
 
-    #[inline(always)]
+    #[inline]
     fn end_consultation(&mut self, physician: Entity) -> Consultation {
         let physician = self.physicians.get(physician);
         let consultation = physician.room.consultation.take().expect("a release ends a treatment");
@@ -118,7 +118,7 @@ impl Model<'_> {
         consultation
     }
 
-    #[inline(always)]
+    #[inline]
     fn count_continuity(&mut self, patient: &PatientMut<'_>, visit: &Visit) {
         let Some(before) = patient.whereabouts.attending else { return };
         let person = |physician| self.roster.listing(physician).first_place;
@@ -128,7 +128,7 @@ impl Model<'_> {
 
     /// Treats each illness that the clinician's role may: its follow-up interval starts anew, and
     /// one without a duration is cured. Says whether that was all of them.
-    #[inline(always)]
+    #[inline]
     fn treat_acute_illnesses(&mut self, patient: &mut PatientMut<'_>, visit: &Visit) -> bool {
         let (mut position, mut has_treated_all) = (0, true);
         let agenda = self.agenda(patient, visit);
@@ -152,7 +152,7 @@ impl Model<'_> {
 
     /// The illnesses that a visit has time for, unless that is all: first those not seen yet that
     /// can wait least, then those seen longest ago.
-    #[inline(always)]
+    #[inline]
     fn agenda(&self, patient: &PatientMut<'_>, visit: &Visit) -> Option<Vec<IllnessId>> {
         let (illnesses, most) = (&patient.illnesses.acute, usize::from(visit.most_illnesses));
         (illnesses.len() > most).then(|| {
@@ -171,12 +171,12 @@ impl Model<'_> {
         })
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn remit(&self, physician: PhysicianNumber) -> &Remit {
         &self.rules.remits[usize::from(self.roster.listing(physician).role)]
     }
 
-    #[inline(always)]
+    #[inline]
     fn treats(&self, physician: PhysicianNumber, illness: &Illness, kind: VisitKind) -> bool {
         !self.rules.has_limited_roles || self.remit(physician).treats(illness, kind)
     }

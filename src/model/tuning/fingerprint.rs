@@ -8,7 +8,7 @@ pub(crate) const OF_WALK_IN_RULE: u64 = fingerprint(include_bytes!("../process/w
     ^ fingerprint(include_bytes!("../process/first_impression.rs"));
 
 /// That of the code which the fast search repeats.
-pub(crate) const OF_FAST_SEARCH: u64 = 0x22c1_d224_91c5_c97b;
+pub(crate) const OF_FAST_SEARCH: u64 = 0xc945_24c2_fc8f_0017;
 
 /// The FNV-1a hash of some code, without its comments and white space.
 const fn fingerprint(mut code: &[u8]) -> u64 {
