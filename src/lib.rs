@@ -27,10 +27,15 @@
 //! | add behaviours, strategies and indicators | [`plugin`] |
 //! | have the whole command line with your plugins in it | [`cli`] |
 
+// Much of the crate's own interface is there for the command line and its files.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+
 mod behaviour;
+#[cfg(feature = "cli")]
 pub mod cli;
 mod engine;
 mod error;
+#[cfg(feature = "cli")]
 mod execution;
 mod formats;
 mod load;
@@ -45,14 +50,17 @@ pub mod study;
 mod travel;
 
 pub use engine::bytes::Bytes;
+#[cfg(feature = "cli")]
 pub use engine::raw::allocator::Allocator;
 pub use error::{Error, Problem, Result};
+#[cfg(feature = "cli")]
 pub use execution::Execution;
 pub use load::ScenarioBuilder;
 pub use measure::indicators::result::{
     Indicator, PhysicianResult, PracticeResult, RunResult, Values, YearResult,
 };
 pub use measure::table::{Column, Table};
+#[cfg(feature = "cli")]
 pub use present::result_set::ResultSet;
 pub use run::{Experiment, Run, RunPlan, Simulator};
 pub use scenario::Scenario;

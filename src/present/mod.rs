@@ -2,14 +2,18 @@
 
 mod calibration;
 mod check;
+#[cfg(feature = "cli")]
 pub(crate) mod formats;
 mod grid;
 pub(crate) mod inputs;
 mod json;
+#[cfg(feature = "cli")]
 pub(crate) mod matrix;
 pub(crate) mod numerals;
 mod observed;
+#[cfg(feature = "cli")]
 mod report;
+#[cfg(feature = "cli")]
 pub(crate) mod result_set;
 mod siting;
 mod tables;

@@ -36,9 +36,9 @@ pub(crate) struct Task {
 
 enum Work {
     /// Runs that are all known beforehand, and the observations to set beside them.
-    Runs(Prepared, Option<Observed>),
-    Calibrate(calibrate::Task),
-    Locate(locate::Task),
+    Runs(Box<Prepared>, Option<Observed>),
+    Calibrate(Box<calibrate::Task>),
+    Locate(Box<locate::Task>),
 }
 
 /// What a study has found.
@@ -71,11 +71,11 @@ impl Task {
             Ok(match &request.question {
                 Question::Calibrate(fitting) => {
                     let task = calibrate::Task::new(study, fitting, simulator)?;
-                    (task.manifest(), task.inputs.clone(), Work::Calibrate(task))
+                    (task.manifest(), task.inputs.clone(), Work::Calibrate(task.into()))
                 }
                 Question::Locate(siting) => {
                     let task = locate::Task::new(study, siting, simulator, keep)?;
-                    (task.manifest()?, task.inputs(), Work::Locate(task))
+                    (task.manifest()?, task.inputs(), Work::Locate(task.into()))
                 }
                 _ => {
                     let prepared = study.prepare(simulator, keep)?;
@@ -85,7 +85,7 @@ impl Task {
                     (
                         prepared.plan.manifest(simulator),
                         tables.collect(),
-                        Work::Runs(prepared, observed),
+                        Work::Runs(prepared.into(), observed),
                     )
                 }
             })

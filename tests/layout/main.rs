@@ -96,19 +96,16 @@ fn assert_none(offences: &[String]) {
 }
 
 #[test]
-#[ignore = "the modules are not yet in this order"]
 fn imports_go_from_the_top_to_the_bottom() {
     assert_none(&upward_imports(&library()));
 }
 
 #[test]
-#[ignore = "some files still form circles"]
 fn files_form_no_circles() {
     assert_none(&circles(&library()));
 }
 
 #[test]
-#[ignore = "some messages still name flags"]
 fn only_the_command_line_names_flags() {
     assert_none(&flags_outside_cli(&library()));
 }

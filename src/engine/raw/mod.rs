@@ -2,6 +2,7 @@
 
 #![allow(unsafe_code)]
 
+#[cfg(feature = "cli")]
 pub(crate) mod allocator;
 pub(crate) mod held;
 pub(crate) mod prefetch;

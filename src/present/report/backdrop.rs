@@ -2,20 +2,18 @@
 
 use serde_json::{Value, json};
 
-use super::map::Projection;
 use crate::measure::places::Geography;
 use crate::scenario::place::{Location, Polyline};
 use crate::study::plan::Plan;
 
 /// Each line as metres east and north, in turns.
-fn lines(courses: &[Polyline], projection: &Projection) -> Value {
-    let spot = |&[lon, lat]: &[f32; 2]| {
-        <[i64; 2]>::from(projection.spot(Location::new(lat.into(), lon.into())))
-    };
-    courses.iter().map(|course| course.0.iter().flat_map(spot).collect::<Value>()).collect()
+fn lines(courses: &[Polyline], spot: &dyn Fn(Location) -> (i64, i64)) -> Value {
+    let point =
+        |&[lon, lat]: &[f32; 2]| <[i64; 2]>::from(spot(Location::new(lat.into(), lon.into())));
+    courses.iter().map(|course| course.0.iter().flat_map(point).collect::<Value>()).collect()
 }
 
-pub(super) fn data(plan: &Plan, first: &Geography, projection: &Projection) -> Value {
+pub(super) fn data(plan: &Plan, first: &Geography, spot: &dyn Fn(Location) -> (i64, i64)) -> Value {
     let boundary = plan.settings(0)["population"]["boundary"].as_str();
     let credits = [
         (!first.roads.is_empty()).then(|| "Main roads © OpenStreetMap contributors, ODbL.".into()),
@@ -24,8 +22,8 @@ pub(super) fn data(plan: &Plan, first: &Geography, projection: &Projection) -> V
             .map(|file| format!("Boundary (dashed): {file}.")),
     ];
     json!({
-        "roads": lines(&first.roads, projection),
-        "boundary": lines(&first.boundary, projection),
+        "roads": lines(&first.roads, spot),
+        "boundary": lines(&first.boundary, spot),
         "credit": credits.into_iter().flatten().collect::<Vec<String>>().join(" "),
     })
 }

@@ -2,8 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::detail::{Detail, sort_falling};
-use super::figures::{amount, fixed};
+use super::detail::{Detail, Registration};
+use super::figures::{amount, fixed, sort_falling};
 use super::findings::Finding;
 use super::practices::{Practice, name_cell};
 use super::sheet::{Cell, Sheet};
@@ -11,14 +11,6 @@ use super::sheet::{Cell, Sheet};
 /// Takers of a smaller share of the patients are not named.
 const LEAST_SHARE_PCT: f64 = 1.0;
 const MOST_TAKERS: usize = 6;
-
-/// The patients of one cell who are registered with one practice.
-pub(super) struct Registration<'a> {
-    /// A position in the geography's cells.
-    pub cell: usize,
-    pub practice: &'a str,
-    pub patients: f64,
-}
 
 pub(super) struct Closure<'a> {
     pub practice: &'a Practice,

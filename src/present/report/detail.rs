@@ -1,6 +1,5 @@
 //! One scenario's places, added up once for all parts of the report.
 
-use super::closures::Registration;
 use super::headline::UNMET_NEED;
 use super::practices::{self, Practice};
 use crate::measure::indicators::standard;
@@ -10,6 +9,14 @@ use crate::measure::places::experience::{MEASURES, Measure, Quantity};
 
 pub(super) const ACCESS: Measure = Measure::Mean(Quantity::AccessDays);
 pub(super) const DISTANCE: Measure = Measure::Mean(Quantity::DistanceKm);
+
+/// The patients of one cell who are registered with one practice.
+pub(super) struct Registration<'a> {
+    /// A position in the geography's cells.
+    pub cell: usize,
+    pub practice: &'a str,
+    pub patients: f64,
+}
 
 pub(super) struct Detail<'a> {
     pub places: ScenarioPlaces<'a>,
@@ -64,11 +71,6 @@ impl<'a> Detail<'a> {
     pub(super) fn is_short(&self, area: &Community) -> bool {
         area.people as f64 > area.physicians as f64 * self.norm()
     }
-}
-
-/// What has no value comes last.
-pub(super) fn sort_falling<T>(items: &mut [T], value: impl Fn(&T) -> Option<f64>) {
-    items.sort_by(|a, b| value(b).unwrap_or(f64::MIN).total_cmp(&value(a).unwrap_or(f64::MIN)));
 }
 
 pub(super) fn cohort_name(cohort: &Cohort<'_>) -> String {

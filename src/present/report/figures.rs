@@ -65,6 +65,11 @@ pub(super) fn brief(value: Option<f64>, digits: usize) -> Option<f64> {
     format!("{:.*e}", digits - 1, value?).parse().ok()
 }
 
+/// What has no value comes last.
+pub(super) fn sort_falling<T>(items: &mut [T], value: impl Fn(&T) -> Option<f64>) {
+    items.sort_by(|a, b| value(b).unwrap_or(f64::MIN).total_cmp(&value(a).unwrap_or(f64::MIN)));
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -125,7 +125,7 @@ pub(super) fn data(
         "moreIsBetter": true,
     });
     Some(json!({
-        "backdrop": super::backdrop::data(plan, details[0].places.geography, &projection),
+        "backdrop": super::backdrop::data(plan, details[0].places.geography, &|at| projection.spot(at)),
         "hasPractices": details.iter().any(Detail::has_practices),
         "pooledMetres": (side > 1).then_some(side),
         "east": tiles.iter().map(|tile| tile.0).collect::<Vec<_>>(),

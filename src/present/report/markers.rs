@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use serde_json::{Value, json};
 
 use super::closures::Closure;
-use super::detail::{Detail, sort_falling};
-use super::figures::brief;
+use super::detail::Detail;
+use super::figures::{brief, sort_falling};
 use super::headline::UNMET_NEED;
 use crate::scenario::place::Location;
 

@@ -73,7 +73,7 @@ fn text(results: &Results, details: &[Detail<'_>], shares: usize) -> Value {
             "name": detail.places.scenario,
             "areas": tables::areas(detail, before, shares),
             "groups": tables::groups(detail, before),
-            "practices": practices::table(detail, before, shares),
+            "practices": tables::practices(detail, before, shares),
             "closures": closures::table(&closures::of(detail, before), shares),
         })
     });

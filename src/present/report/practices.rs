@@ -1,17 +1,15 @@
 //! The practices of a scenario. Without teams or lists, each physician is one.
 
-use std::collections::BTreeMap;
-
-use super::detail::{Detail, sort_falling};
+use super::figures::sort_falling;
 use super::headline::{ACCESS_TIME, UNMET_NEED};
-use super::sheet::{Cell, Sheet};
+use super::sheet::Cell;
 use crate::measure::places::ScenarioPlaces;
 use crate::measure::places::community::Workload;
 use crate::measure::places::practices::PracticeRuns;
 use crate::scenario::place::Location;
 
 /// Each figure's column in the result tables, its label and its unit.
-const FIGURES: [(&str, &str, &str); 12] = [
+pub(super) const FIGURES: [(&str, &str, &str); 12] = [
     ("list_size", "List size", "patients"),
     ("weekly_hours", "Clinicians’ hours", "a week"),
     ("utilization_pct", "Utilization", "%"),
@@ -31,7 +29,7 @@ pub(super) struct Practice {
     /// The id if it has no name.
     pub name: String,
     pub location: Location,
-    figures: [Option<f64>; FIGURES.len()],
+    pub figures: [Option<f64>; FIGURES.len()],
 }
 
 impl Practice {
@@ -93,24 +91,6 @@ fn practices(places: &ScenarioPlaces<'_>) -> Vec<Practice> {
         })
     };
     places.practices().iter().map(one).collect()
-}
-
-/// With the figures that any practice has. It gets one of `shares` parts of the room in the page.
-pub(super) fn table(detail: &Detail<'_>, before: Option<&Detail<'_>>, shares: usize) -> Sheet {
-    let is_known = |&at: &usize| detail.practices.iter().any(|of| of.figures[at].is_some());
-    let columns: Vec<usize> = (0..FIGURES.len()).filter(is_known).collect();
-    let mut head = vec![Cell::text(if detail.has_practices() { "Practice" } else { "Physician" })];
-    head.extend(columns.iter().map(|&at| Cell::noted(FIGURES[at].1, FIGURES[at].2)));
-    let earlier = before.iter().flat_map(|before| &before.practices);
-    let earlier: BTreeMap<_, _> = earlier.map(|of| (&of.id, of)).collect();
-    let rows = detail.practices.iter().map(|now| {
-        let figure = |&at: &usize| {
-            Cell::since(now.figures[at], earlier.get(&now.id).and_then(|was| was.figures[at]))
-        };
-        [name_cell(now)].into_iter().chain(columns.iter().map(figure)).collect()
-    });
-    let file = if detail.has_practices() { "practices.csv" } else { "workloads.csv" };
-    Sheet::searchable(head, rows, file, shares)
 }
 
 /// The page finds the practice by its id, which is the note if there is one.

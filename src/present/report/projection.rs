@@ -3,8 +3,8 @@
 use serde_json::{Map, Value, json};
 
 use super::charts::{MOST_YEARS, triple};
-use super::detail::{Detail, describe, sort_falling};
-use super::figures::brief;
+use super::detail::{Detail, describe};
+use super::figures::{brief, sort_falling};
 use super::headline;
 use crate::measure::places::experience::MEASURES;
 use crate::measure::places::years::{PlacesInYear, YEARLY, YearSums};

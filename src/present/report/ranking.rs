@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::detail::sort_falling;
 use super::figures::brief;
+use super::figures::sort_falling;
 use crate::study::outcome::observed;
 use crate::study::sensitivity::Effect;
 use crate::study::statistics::mean;

@@ -2,9 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use super::detail::{ACCESS, DISTANCE, Detail, cohort_name, describe, sort_falling};
-use super::figures::whole;
+use super::detail::{ACCESS, DISTANCE, Detail, cohort_name, describe};
+use super::figures::{sort_falling, whole};
 use super::headline::keys;
+use super::practices::{FIGURES, name_cell};
 use super::sheet::{Cell, Sheet};
 use crate::measure::places::community::Community;
 use crate::measure::places::experience::{Experience, Measure, Quantity};
@@ -139,4 +140,22 @@ pub(super) fn groups(detail: &Detail<'_>, before: Option<&Detail<'_>>) -> Sheet 
         measured(row, detail, &cohort.experience, was.map(|was| &was.experience))
     });
     Sheet::whole(measures_after(vec![Cell::text("Group"), Cell::text("Patients")], detail), rows)
+}
+
+/// With the figures that any practice has. It gets one of `shares` parts of the room in the page.
+pub(super) fn practices(detail: &Detail<'_>, before: Option<&Detail<'_>>, shares: usize) -> Sheet {
+    let is_known = |&at: &usize| detail.practices.iter().any(|of| of.figures[at].is_some());
+    let columns: Vec<usize> = (0..FIGURES.len()).filter(is_known).collect();
+    let mut head = vec![Cell::text(if detail.has_practices() { "Practice" } else { "Physician" })];
+    head.extend(columns.iter().map(|&at| Cell::noted(FIGURES[at].1, FIGURES[at].2)));
+    let earlier = before.iter().flat_map(|before| &before.practices);
+    let earlier: BTreeMap<_, _> = earlier.map(|of| (&of.id, of)).collect();
+    let rows = detail.practices.iter().map(|now| {
+        let figure = |&at: &usize| {
+            Cell::since(now.figures[at], earlier.get(&now.id).and_then(|was| was.figures[at]))
+        };
+        [name_cell(now)].into_iter().chain(columns.iter().map(figure)).collect()
+    });
+    let file = if detail.has_practices() { "practices.csv" } else { "workloads.csv" };
+    Sheet::searchable(head, rows, file, shares)
 }
