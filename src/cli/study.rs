@@ -138,7 +138,12 @@ fn say_how_to_resume_on_a_signal(request: &Request) {
         ),
         None => "With --out DIR, finished runs are kept, and the same command goes on.".into(),
     };
-    let Ok(mut signals) = signal_hook::iterator::Signals::new([SIGINT, SIGTERM]) else { return };
+    // A shell has its background jobs ignore Ctrl-C, which a handler would undo.
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let mask = status.lines().find_map(|line| line.strip_prefix("SigIgn:"));
+    let ignored = mask.and_then(|mask| u64::from_str_radix(mask.trim(), 16).ok()).unwrap_or(0);
+    let heard = [SIGINT, SIGTERM].into_iter().filter(|signal| ignored >> (signal - 1) & 1 == 0);
+    let Ok(mut signals) = signal_hook::iterator::Signals::new(heard) else { return };
     std::thread::spawn(move || {
         for signal in signals.forever() {
             console::remark(&format!("\nThe study was stopped. {advice}"));
