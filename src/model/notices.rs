@@ -2,7 +2,7 @@
 
 use bevy_ecs::entity::Entity;
 
-use super::agents::illnesses::Illness;
+use super::agents::illnesses::{Illness, IllnessId};
 use crate::engine::signal::Notice;
 use crate::engine::time::{Span, Time};
 use crate::model::strategy::scheduling::Purpose;
@@ -45,6 +45,8 @@ notices! {
         physician: Entity,
         /// What for.
         purpose: Purpose,
+        /// For which acute illness, if any.
+        illness: Option<IllnessId>,
         /// The appointed time.
         time: Time,
         /// How long after the earliest acceptable time that is.
@@ -58,6 +60,8 @@ notices! {
         physician: Entity,
         /// What for.
         purpose: Purpose,
+        /// For which acute illness, if any.
+        illness: Option<IllnessId>,
         /// How long the patient would have waited.
         willingness: Span,
     }
@@ -161,6 +165,8 @@ notices! {
     NeedJudged {
         /// Whose.
         patient: Entity,
+        /// Which.
+        illness: IllnessId,
         /// Whether it outlasted the willingness to wait and its grace without being seen.
         unmet: bool,
     }
@@ -170,6 +176,8 @@ notices! {
         patient: Entity,
         /// What they had asked for.
         purpose: Purpose,
+        /// For which acute illness, if any.
+        illness: Option<IllnessId>,
         /// Whether they have gone elsewhere.
         went_elsewhere: bool,
     }

@@ -43,6 +43,13 @@ macro_rules! counts {
             $($(#[$doc])* pub $field: u64,)*
         }
 
+        impl PatientCounts {
+            /// What has been added to the `earlier` state of the same counts.
+            pub(crate) fn since(&self, earlier: &Self) -> Self {
+                Self { $($field: self.$field.saturating_sub(earlier.$field),)* }
+            }
+        }
+
         impl AddAssign for PatientCounts {
             fn add_assign(&mut self, other: Self) {
                 $(self.$field += other.$field;)*

@@ -1,6 +1,6 @@
 //! What one physician has done since the year began.
 
-use std::ops::AddAssign;
+use std::ops::{AddAssign, Sub};
 
 use bevy_ecs::prelude::*;
 use serde::{Deserialize, Serialize};
@@ -27,6 +27,14 @@ impl AddAssign for Total {
     fn add_assign(&mut self, other: Self) {
         self.count += other.count;
         self.time += other.time;
+    }
+}
+
+impl Sub for Total {
+    type Output = Self;
+
+    fn sub(self, other: Self) -> Self {
+        Self { count: self.count - other.count, time: self.time - other.time }
     }
 }
 
@@ -59,6 +67,21 @@ impl Tally {
     pub(crate) fn count_lead(&mut self, days_ahead: u16) {
         self.by_lead[usize::from(BAND_OF_DAYS[usize::from(days_ahead.min(29))])] += 1;
     }
+
+    /// What has been added to the `earlier` state of the same tally.
+    pub(crate) fn since(&self, earlier: &Self) -> Self {
+        Self {
+            treated: each_less(self.treated, earlier.treated),
+            km: self.km - earlier.km,
+            on_time: self.on_time - earlier.on_time,
+            travel_time: self.travel_time - earlier.travel_time,
+            returning: each_less(self.returning, earlier.returning),
+            booked: each_less(self.booked, earlier.booked),
+            by_lead: each_less(self.by_lead, earlier.by_lead),
+            rejected: each_less(self.rejected, earlier.rejected),
+            days_with_session: self.days_with_session - earlier.days_with_session,
+        }
+    }
 }
 
 impl AddAssign<&Self> for Tally {
@@ -79,6 +102,10 @@ fn add_each<T: AddAssign + Copy>(sums: &mut [T], more: &[T]) {
     sums.iter_mut().zip(more).for_each(|(sum, &more)| *sum += more);
 }
 
+fn each_less<T: Sub<Output = T> + Copy, const N: usize>(sums: [T; N], less: [T; N]) -> [T; N] {
+    std::array::from_fn(|at| sums[at] - less[at])
+}
+
 /// Where a physician's time has gone.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[repr(C)]
@@ -89,6 +116,18 @@ pub(crate) struct TimeSheet {
     pub treating: [Span; HalfDay::COUNT],
     /// Sessions and their buffers, less breaks.
     pub capacity: [Span; HalfDay::COUNT],
+}
+
+impl TimeSheet {
+    /// What has been added to the `earlier` state of the same sheet.
+    pub(crate) fn since(&self, earlier: &Self) -> Self {
+        Self {
+            practising: self.practising - earlier.practising,
+            overtime: self.overtime - earlier.overtime,
+            treating: each_less(self.treating, earlier.treating),
+            capacity: each_less(self.capacity, earlier.capacity),
+        }
+    }
 }
 
 impl AddAssign<&Self> for TimeSheet {
@@ -165,9 +204,14 @@ impl Workload {
         self.sheet.capacity[before] += std::mem::take(&mut self.capacity);
     }
 
+    /// The sheet, with all time up to `now` booked.
+    pub(crate) fn sheet_until(&mut self, now: Time) -> &mut TimeSheet {
+        self.turn_to(self.half_day, now);
+        &mut self.sheet
+    }
+
     /// Hands in the sheet up to `now` and starts a new one.
     pub(crate) fn hand_in(&mut self, now: Time) -> TimeSheet {
-        self.turn_to(self.half_day, now);
-        std::mem::take(&mut self.sheet)
+        std::mem::take(self.sheet_until(now))
     }
 }

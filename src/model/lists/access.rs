@@ -63,7 +63,7 @@ pub(super) fn ask(
         model.take_refusal(patient, usual, wish);
         return false;
     };
-    model.take_slot(patient, with, slot, wish.purpose, slot.time - earliest);
+    model.take_slot(patient, with, slot, wish, slot.time - earliest);
     true
 }
 

@@ -37,7 +37,7 @@ pub(super) fn ask(
         let book = &mut model.physicians.get(model.roster.entity(with.physician)).book.0;
         let offer = |book: &mut _| checked_offer(book, listing, request);
         if let Some(slot) = book.book_offer(&request, !model.roster.has_absences, offer) {
-            model.take_slot(patient, with, slot, wish.purpose, slot.time - request.earliest);
+            model.take_slot(patient, with, slot, wish, slot.time - request.earliest);
             return true;
         }
         model.take_refusal(patient, with, wish);

@@ -99,9 +99,15 @@ impl Model<'_> {
     /// The patient hears that `with` has no slot, and thinks less of them.
     #[inline(always)]
     pub(crate) fn take_refusal(&mut self, patient: &mut PatientMut<'_>, with: Contact, wish: Wish) {
-        let Wish { purpose, willingness, .. } = wish;
+        let Wish { purpose, illness, willingness, .. } = wish;
         let physician = self.roster.entity(with.physician);
-        self.notify(|| Refused { patient: patient.entity, physician, purpose, willingness });
+        self.notify(|| Refused {
+            patient: patient.entity,
+            physician,
+            purpose,
+            illness,
+            willingness,
+        });
         self.rate_refusal(patient, with, willingness);
     }
 
@@ -112,7 +118,7 @@ impl Model<'_> {
         patient: &mut PatientMut<'_>,
         with: Contact,
         slot: Slot,
-        purpose: Purpose,
+        Wish { purpose, illness, .. }: Wish,
         access_time: Span,
     ) {
         let kind = if purpose == Purpose::Regular { VisitKind::Regular } else { VisitKind::Acute };
@@ -128,7 +134,14 @@ impl Model<'_> {
         self.plan(appointment.arrives(), patient.entity, Arrival(kind));
         *patient.appointments.of_kind(kind) = Some(appointment);
         let time = slot.time;
-        self.notify(|| Booked { patient: patient.entity, physician, purpose, time, access_time });
+        self.notify(|| Booked {
+            patient: patient.entity,
+            physician,
+            purpose,
+            illness,
+            time,
+            access_time,
+        });
         self.rate_appointment(patient, with, self.rules.ratings.booked);
 
         // A regular appointment treats acute illnesses too.

@@ -65,15 +65,20 @@ impl Model<'_> {
             let counts = self.counts(patient);
             counts.needs += 1;
             counts.unmet_needs += u64::from(unmet);
-            self.notify(|| NeedJudged { patient: patient.entity, unmet });
+            self.notify(|| NeedJudged { patient: patient.entity, illness: illness.id, unmet });
         }
+    }
+
+    /// Whether an illness is unmet need by now, and has not been counted yet.
+    #[inline]
+    pub(crate) fn is_overdue(&self, illness: &Illness) -> bool {
+        illness.course == Course::Untreated && self.now > self.needed_by(illness)
     }
 
     /// Counts the illnesses that are unmet need by now, since some may never be seen or end.
     pub(crate) fn judge_overdue_needs(&mut self, patient: &mut PatientMut<'_>) {
         for position in 0..patient.illnesses.acute.len() {
-            let illness = &patient.illnesses.acute[position];
-            if illness.course == Course::Untreated && self.now > self.needed_by(illness) {
+            if self.is_overdue(&patient.illnesses.acute[position]) {
                 self.judge_need(patient, position, self.now);
                 patient.illnesses.acute[position].course = Course::Overdue;
             }

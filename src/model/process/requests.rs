@@ -50,7 +50,8 @@ impl Model<'_> {
         let counts = self.counts(patient);
         counts.went_elsewhere += u64::from(went_elsewhere);
         counts.gave_up += u64::from(!went_elsewhere);
-        self.notify(|| GaveUp { patient: patient.entity, purpose: wish.purpose, went_elsewhere });
+        let Wish { purpose, illness, .. } = wish;
+        self.notify(|| GaveUp { patient: patient.entity, purpose, illness, went_elsewhere });
         if wish.purpose == Purpose::Regular {
             let next = self.now + patient.whereabouts.chronic_interval();
             return self.remind_of_chronic_care(patient, next);
