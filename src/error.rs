@@ -71,11 +71,7 @@ impl Error {
         message: impl Into<String>,
         remedy: impl Into<String>,
     ) -> Self {
-        Self {
-            problems: vec![Problem::new(place, message, remedy)],
-            warnings: Vec::new(),
-            wrong_input: false,
-        }
+        Self { wrong_input: false, ..Self::input(place, message, remedy) }
     }
 
     /// Fails with all of `problems` as faults of the input, unless there is none.
@@ -122,13 +118,8 @@ impl From<Problem> for Error {
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        for (index, problem) in self.problems.iter().enumerate() {
-            if index > 0 {
-                writeln!(f)?;
-            }
-            problem.fmt(f)?;
-        }
-        Ok(())
+        let problems: Vec<_> = self.problems.iter().map(Problem::to_string).collect();
+        f.write_str(&problems.join("\n"))
     }
 }
 

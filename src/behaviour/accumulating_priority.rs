@@ -2,26 +2,12 @@
 
 use std::collections::VecDeque;
 
-use serde::Deserialize;
-
 use crate::plugin::*;
 
-#[derive(Deserialize)]
-#[serde(default, deny_unknown_fields)]
-struct AccumulatingPriority {
-    /// What a minute in the practice counts for a walk-in; with an appointment it counts 1.
-    walk_in_rate: f64,
-}
-
-impl Default for AccumulatingPriority {
-    fn default() -> Self {
-        Self { walk_in_rate: 0.3 }
-    }
-}
-
-impl Parameters for AccumulatingPriority {
-    fn check(&self, check: &mut Check<'_>) {
-        check.within("walk_in_rate", self.walk_in_rate, 0.0..=1000.0);
+settings! {
+    struct AccumulatingPriority {
+        /// What a minute in the practice counts for a walk-in; with an appointment it counts 1.
+        walk_in_rate: f64 = 0.3 => 0.0..=1000.0,
     }
 }
 

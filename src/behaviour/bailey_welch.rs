@@ -1,24 +1,10 @@
 //! The Bailey-Welch rule: several patients at opening time, then one at each interval.
 
-use serde::Deserialize;
-
 use crate::plugin::*;
 
-#[derive(Deserialize)]
-#[serde(default, deny_unknown_fields)]
-struct BaileyWelch {
-    first_block: usize,
-}
-
-impl Default for BaileyWelch {
-    fn default() -> Self {
-        Self { first_block: 2 }
-    }
-}
-
-impl Parameters for BaileyWelch {
-    fn check(&self, check: &mut Check<'_>) {
-        check.within("first_block", self.first_block, 1..=100);
+settings! {
+    struct BaileyWelch {
+        first_block: usize = 2 => 1..=100,
     }
 }
 

@@ -1,26 +1,12 @@
 //! Physicians take a break some time into each session.
 
-use serde::Deserialize;
-
 use crate::plugin::*;
 
-#[derive(Resource, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-struct Breaks {
-    after_minutes: Minutes,
-    minutes: Minutes,
-}
-
-impl Default for Breaks {
-    fn default() -> Self {
-        Self { after_minutes: Minutes(90.0), minutes: Minutes(10.0) }
-    }
-}
-
-impl Parameters for Breaks {
-    fn check(&self, check: &mut Check<'_>) {
-        check.within("after_minutes", self.after_minutes.0, 0.0..=1440.0);
-        check.within("minutes", self.minutes.0, 0.0..=240.0);
+settings! {
+    #[derive(Resource)]
+    struct Breaks {
+        after_minutes: Minutes = Minutes(90.0) => 0.0..=1440.0,
+        minutes: Minutes = Minutes(10.0) => 0.0..=240.0,
     }
 }
 

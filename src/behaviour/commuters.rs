@@ -7,14 +7,15 @@ use crate::plugin::rand::RngExt;
 use crate::plugin::rand_distr::weighted::WeightedIndex;
 use crate::plugin::*;
 
-#[derive(Deserialize)]
-#[serde(default, deny_unknown_fields)]
-struct Commuters {
-    /// Of the patients of these age classes.
-    share: f64,
-    age_classes: Vec<String>,
-    /// Without any, people work where people live.
-    workplaces: Vec<Workplace>,
+settings! {
+    struct Commuters {
+        /// Of the patients of these age classes.
+        share: f64 = 0.4 => 0.0..=1.0,
+        age_classes: Vec<String> = vec!["young".into(), "middle_aged".into()],
+        /// Without any, people work where people live.
+        workplaces: Vec<Workplace> = Vec::new(),
+    }
+    also check_lists
 }
 
 #[derive(Deserialize)]
@@ -25,26 +26,13 @@ struct Workplace {
     jobs: f64,
 }
 
-impl Default for Commuters {
-    fn default() -> Self {
-        Self {
-            share: 0.4,
-            age_classes: vec!["young".into(), "middle_aged".into()],
-            workplaces: Vec::new(),
-        }
-    }
-}
-
-impl Parameters for Commuters {
-    fn check(&self, check: &mut Check<'_>) {
-        check.within("share", self.share, 0.0..=1.0);
-        self.age_classes.iter().for_each(|name| check.age_class("age_classes", name));
-        check.within("workplaces", self.workplaces.len(), 0..=1000);
-        for (at, Workplace { lat, lon, jobs }) in self.workplaces.iter().enumerate() {
-            check.within(&format!("workplaces.{at}.lat"), *lat, -90.0..=90.0);
-            check.within(&format!("workplaces.{at}.lon"), *lon, -180.0..=180.0);
-            check.within(&format!("workplaces.{at}.jobs"), *jobs, 1.0..=1e9);
-        }
+fn check_lists(rule: &Commuters, check: &mut Check<'_>) {
+    rule.age_classes.iter().for_each(|name| check.age_class("age_classes", name));
+    check.within("workplaces", rule.workplaces.len(), 0..=1000);
+    for (at, Workplace { lat, lon, jobs }) in rule.workplaces.iter().enumerate() {
+        check.within(&format!("workplaces.{at}.lat"), *lat, -90.0..=90.0);
+        check.within(&format!("workplaces.{at}.lon"), *lon, -180.0..=180.0);
+        check.within(&format!("workplaces.{at}.jobs"), *jobs, 1.0..=1e9);
     }
 }
 

@@ -1,53 +1,40 @@
 //! People grow older, are born, die and move, from the start of the horizon on.
 
-use super::demography_settings::{Demography, first_age};
+use super::demography_settings::Demography;
 use super::housing::{Settlers, move_in};
-use super::projection::Projection;
 use super::residents::{Flow, Residents};
 use super::sex::{Sexes, set_risks};
-use super::vital_rates::VitalRates;
+use crate::Indicator;
 use crate::plugin::*;
-use crate::{Indicator, Scenario};
 
 /// Marks the indicator of each [`Flow`], and as 4 that of the people.
 pub(super) struct Counted<const WHICH: usize>;
 
 pub(super) fn plugin(app: &mut App) {
     let Some(rule) = app.parameters::<Demography>("behaviours.demography") else { return };
-    let scenario = app.world().resource::<Scenario>().clone();
-    let (rates, projection) = match VitalRates::read(&scenario)
-        .and_then(|rates| Ok((rates, Projection::read(&scenario)?)))
-    {
-        Ok(tables) => tables,
+    let (key, sexes) = (app.world().resource::<Streams>().key("demography"), Sexes::of(app));
+    let residents = match Residents::new(app.world().resource(), rule.clone(), sexes, key) {
+        Ok(residents) => residents,
         Err(error) => return app.refuse(&error),
     };
     if rule.retirement {
         super::retirement::add(app, rule.successor_probability);
     }
-    let first_ages =
-        scenario.age_classes().filter_map(|class| first_age(&scenario, class)).collect();
-    let (key, sexes) = (app.world().resource::<Streams>().key("demography"), Sexes::of(app));
     let flow = |name, label| Indicator::new(name, label, "people per year");
-    app.insert_resource(Residents::new(
-        &scenario,
-        (rule, rates, projection),
-        first_ages,
-        sexes,
-        key,
-    ))
-    .init_resource::<Settlers>()
-    .forbid_split("people move and grow up all over the region")
-    .add_indicator::<Counted<4>>(
-        Indicator::new("people", "People, children included", "people"),
-        Aggregate::Latest,
-    )
-    .add_indicator::<Counted<0>>(flow("births", "Births"), Aggregate::PerYear)
-    .add_indicator::<Counted<1>>(flow("deaths", "Deaths"), Aggregate::PerYear)
-    .add_indicator::<Counted<2>>(flow("arrivals", "Arrivals"), Aggregate::PerYear)
-    .add_indicator::<Counted<3>>(flow("departures", "Departures"), Aggregate::PerYear)
-    .add_systems(HorizonStart, take_census)
-    .add_systems(Weekly, pass_week.after(move_in).before(set_risks).ambiguous_with_all())
-    .add_systems(Daily, record);
+    app.insert_resource(residents)
+        .init_resource::<Settlers>()
+        .forbid_split("people move and grow up all over the region")
+        .add_indicator::<Counted<4>>(
+            Indicator::new("people", "People, children included", "people"),
+            Aggregate::Latest,
+        )
+        .add_indicator::<Counted<0>>(flow("births", "Births"), Aggregate::PerYear)
+        .add_indicator::<Counted<1>>(flow("deaths", "Deaths"), Aggregate::PerYear)
+        .add_indicator::<Counted<2>>(flow("arrivals", "Arrivals"), Aggregate::PerYear)
+        .add_indicator::<Counted<3>>(flow("departures", "Departures"), Aggregate::PerYear)
+        .add_systems(HorizonStart, take_census)
+        .add_systems(Weekly, pass_week.after(move_in).before(set_risks).ambiguous_with_all())
+        .add_systems(Daily, record);
 }
 
 fn take_census(

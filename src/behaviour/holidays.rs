@@ -5,12 +5,14 @@ use serde::Deserialize;
 use crate::plugin::rand::RngExt;
 use crate::plugin::*;
 
-#[derive(Resource, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-struct Holidays {
-    per_year: u32,
-    weeks: u32,
-    fixed: Vec<Absence>,
+settings! {
+    #[derive(Resource)]
+    struct Holidays {
+        per_year: u32 = 3 => 0..=52,
+        weeks: u32 = 2,
+        fixed: Vec<Absence> = Vec::new(),
+    }
+    also check_absences
 }
 
 /// The same days in every year, for one physician or for all.
@@ -22,22 +24,13 @@ struct Absence {
     days: u32,
 }
 
-impl Default for Holidays {
-    fn default() -> Self {
-        Self { per_year: 3, weeks: 2, fixed: Vec::new() }
-    }
-}
-
-impl Parameters for Holidays {
-    fn check(&self, check: &mut Check<'_>) {
-        check.within("per_year", self.per_year, 0..=52);
-        check.within("weeks", self.weeks, 0..=52 / self.per_year.clamp(1, 52));
-        for (at, absence) in self.fixed.iter().enumerate() {
-            check.within(&format!("fixed.{at}.day"), absence.day, 1..=364);
-            check.within(&format!("fixed.{at}.days"), absence.days, 1..=364);
-            if let Some(id) = &absence.physician {
-                check.physician(&format!("fixed.{at}.physician"), id);
-            }
+fn check_absences(rule: &Holidays, check: &mut Check<'_>) {
+    check.within("weeks", rule.weeks, 0..=52 / rule.per_year.clamp(1, 52));
+    for (at, absence) in rule.fixed.iter().enumerate() {
+        check.within(&format!("fixed.{at}.day"), absence.day, 1..=364);
+        check.within(&format!("fixed.{at}.days"), absence.days, 1..=364);
+        if let Some(id) = &absence.physician {
+            check.physician(&format!("fixed.{at}.physician"), id);
         }
     }
 }

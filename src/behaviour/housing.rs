@@ -1,5 +1,6 @@
 //! New housing of the timeline: people move in at one place, evenly over some years.
 
+use super::settings::by_age_class;
 use crate::Scenario;
 use crate::plugin::rand::RngExt;
 use crate::plugin::*;
@@ -42,16 +43,9 @@ pub(super) fn add(app: &mut App, estates: Vec<(Span, Estate)>) {
         let share = |name: &str, usual: f64| {
             if estate.ages.is_empty() { usual } else { *estate.ages.get(name).unwrap_or(&0.0) }
         };
-        let usual = |name| {
-            scenario.section(&format!("age_classes.{name}.share")).ok().flatten().unwrap_or(0.0)
-                * patients
-                / people
-        };
-        let mut mix: Vec<_> = scenario
-            .age_classes()
-            .enumerate()
-            .map(|(at, name)| (Some(at), share(name, usual(name))))
-            .collect();
+        let classes = scenario.age_classes().zip(by_age_class(scenario, "share")).enumerate();
+        let of_class = |(at, (name, usual))| (Some(at), share(name, usual * patients / people));
+        let mut mix: Vec<_> = classes.map(of_class).collect();
         if scenario.age_classes().all(|name| name != Estate::CHILDREN) {
             mix.push((None, share(Estate::CHILDREN, 1.0 - patients / people)));
         }

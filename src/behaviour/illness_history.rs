@@ -2,35 +2,16 @@
 
 use std::collections::BTreeMap;
 
-use serde::Deserialize;
-
-use crate::Scenario;
+use super::settings::{ByFamily, by_family};
 use crate::plugin::*;
 
-#[derive(Deserialize)]
-#[serde(default, deny_unknown_fields)]
-struct IllnessHistory {
-    /// On a family's rate, after an onset of that family.
-    factor: f64,
-    /// The same for single families, in its place.
-    families: BTreeMap<String, f64>,
-    weeks: u32,
-}
-
-impl Default for IllnessHistory {
-    fn default() -> Self {
-        Self { factor: 1.5, families: BTreeMap::new(), weeks: 26 }
-    }
-}
-
-impl Parameters for IllnessHistory {
-    fn check(&self, check: &mut Check<'_>) {
-        check.within("factor", self.factor, 0.0..=100.0);
-        check.within("weeks", self.weeks, 1..=52_000);
-        for (family, &factor) in &self.families {
-            check.acute_family(&format!("families.{family}"), family);
-            check.within(&format!("families.{family}"), factor, 0.0..=100.0);
-        }
+settings! {
+    struct IllnessHistory {
+        /// On a family's rate, after an onset of that family.
+        factor: f64 = 1.5 => 0.0..=100.0,
+        /// The same for single families, in its place.
+        families: ByFamily = ByFamily::new() => 0.0..=100.0,
+        weeks: u32 = 26 => 1..=52_000,
     }
 }
 
@@ -50,8 +31,7 @@ struct History {
 
 pub(super) fn plugin(app: &mut App) {
     let Some(rule) = app.parameters::<IllnessHistory>("behaviours.illness_history") else { return };
-    let families = app.world().resource::<Scenario>().illness_families();
-    let factors = families.map(|name| *rule.families.get(name).unwrap_or(&rule.factor)).collect();
+    let factors = by_family(app, &rule.families, rule.factor);
     app.try_register_required_components::<Patient, Risks>().ok();
     app.register_required_components::<Patient, History>()
         .insert_resource(Rule { factors, weeks: rule.weeks.into() })

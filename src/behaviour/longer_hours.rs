@@ -1,29 +1,15 @@
 //! Every physician of the scenario opens for a least number of hours a week.
 
-use serde::Deserialize;
-
 use crate::plugin::*;
 
 const HOUR: usize = 60;
 const DAY: usize = 24 * HOUR;
 const QUARTER: usize = 15;
 
-#[derive(Deserialize)]
-#[serde(default, deny_unknown_fields)]
-struct LongerHours {
-    weekly_hours: f64,
-}
-
-impl Default for LongerHours {
-    fn default() -> Self {
-        Self { weekly_hours: 25.0 }
-    }
-}
-
-impl Parameters for LongerHours {
-    fn check(&self, check: &mut Check<'_>) {
-        // The weekdays' mornings and afternoons below hold 50 hours.
-        check.within("weekly_hours", self.weekly_hours, 0.0..=50.0);
+settings! {
+    struct LongerHours {
+        /// The weekdays' mornings and afternoons below hold 50 hours.
+        weekly_hours: f64 = 25.0 => 0.0..=50.0,
     }
 }
 

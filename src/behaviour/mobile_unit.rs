@@ -6,12 +6,13 @@ use crate::plugin::*;
 
 const MAX_STOPS: usize = 50;
 
-#[derive(Deserialize)]
-#[serde(default, deny_unknown_fields)]
-struct MobileUnit {
-    id: String,
-    name: String,
-    stops: Vec<Stop>,
+settings! {
+    struct MobileUnit {
+        id: String = "mobile".into(),
+        name: String = "Mobile unit".into(),
+        stops: Vec<Stop> = Vec::new(),
+    }
+    also check_unit
 }
 
 #[derive(Deserialize)]
@@ -22,23 +23,15 @@ struct Stop {
     opening_hours: OpeningHours,
 }
 
-impl Default for MobileUnit {
-    fn default() -> Self {
-        Self { id: "mobile".into(), name: "Mobile unit".into(), stops: Vec::new() }
+fn check_unit(unit: &MobileUnit, check: &mut Check<'_>) {
+    check.new_physician("id", &unit.id);
+    if unit.stops.len() > MAX_STOPS {
+        return check.refuse("stops", "there are too many", format!("give up to {MAX_STOPS}"));
     }
-}
-
-impl Parameters for MobileUnit {
-    fn check(&self, check: &mut Check<'_>) {
-        check.new_physician("id", &self.id);
-        if self.stops.len() > MAX_STOPS {
-            return check.refuse("stops", "there are too many", format!("give up to {MAX_STOPS}"));
-        }
-        for (at, stop) in self.stops.iter().enumerate() {
-            check.within(&format!("stops.{at}.lat"), stop.lat, -90.0..=90.0);
-            check.within(&format!("stops.{at}.lon"), stop.lon, -180.0..=180.0);
-            check.ever_open(&format!("stops.{at}.opening_hours"), &stop.opening_hours);
-        }
+    for (at, stop) in unit.stops.iter().enumerate() {
+        check.within(&format!("stops.{at}.lat"), stop.lat, -90.0..=90.0);
+        check.within(&format!("stops.{at}.lon"), stop.lon, -180.0..=180.0);
+        check.ever_open(&format!("stops.{at}.opening_hours"), &stop.opening_hours);
     }
 }
 

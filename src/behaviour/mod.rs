@@ -1,5 +1,8 @@
 //! Optional behaviours and further strategies, written against the public API alone.
 
+#[macro_use]
+mod settings;
+
 pub(crate) mod accumulating_priority;
 mod admit_all;
 mod bailey_welch;

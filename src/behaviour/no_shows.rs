@@ -1,33 +1,21 @@
 //! Patients miss appointments, the more often the longer ago they made them.
 
-use serde::Deserialize;
-
 use crate::Indicator;
 use crate::plugin::rand::RngExt;
 use crate::plugin::*;
 
-#[derive(Deserialize)]
-#[serde(default, deny_unknown_fields)]
-struct NoShows {
-    probability: f64,
-    increase_per_week: f64,
-    max_probability: f64,
-}
-
-impl Default for NoShows {
-    fn default() -> Self {
-        Self { probability: 0.03, increase_per_week: 0.01, max_probability: 0.2 }
+settings! {
+    struct NoShows {
+        probability: f64 = 0.03 => 0.0..=1.0,
+        increase_per_week: f64 = 0.01 => 0.0..=1.0,
+        max_probability: f64 = 0.2 => 0.0..=1.0,
     }
+    also check_order
 }
 
-impl Parameters for NoShows {
-    fn check(&self, check: &mut Check<'_>) {
-        check.within("probability", self.probability, 0.0..=1.0);
-        check.within("increase_per_week", self.increase_per_week, 0.0..=1.0);
-        check.within("max_probability", self.max_probability, 0.0..=1.0);
-        if self.probability > self.max_probability {
-            check.refuse("probability", "it is above `max_probability`", "raise that too");
-        }
+fn check_order(rule: &NoShows, check: &mut Check<'_>) {
+    if rule.probability > rule.max_probability {
+        check.refuse("probability", "it is above `max_probability`", "raise that too");
     }
 }
 

@@ -57,25 +57,17 @@ impl Projection {
         scenario.cells().for_each(|cell| {
             people[if is_regional { 0 } else { cell.area }] += f64::from(cell.people)
         });
-        for (area, name) in scenario.areas().enumerate().filter(|&(area, _)| people[area] > 0.0) {
-            let (name, years) = (
-                if is_regional { "the region" } else { name },
-                counts.range((area, 0)..(area + 1, 0)),
-            );
-            match years.map(|(_, bands)| bands.values().sum::<f64>()).reduce(f64::max) {
-                None => {
-                    return fault(
-                        format!("{name} has no rows"),
-                        "give every area of the population",
-                    );
-                }
-                Some(most) if most > 10.0 * people[area] => {
-                    return fault(
-                        format!("{name} would become over ten times as large"),
-                        "give the rows of this region alone",
-                    );
-                }
-                Some(_) => {}
+        let names: Vec<_> =
+            if is_regional { vec!["the region"] } else { scenario.areas().collect() };
+        for (area, name) in names.iter().enumerate().filter(|&(area, _)| people[area] > 0.0) {
+            let years = counts.range((area, 0)..(area + 1, 0));
+            let totals = years.map(|(_, bands)| bands.values().sum::<f64>());
+            let Some(most) = totals.reduce(f64::max) else {
+                return fault(format!("{name} has no rows"), "give every area of the population");
+            };
+            if most > 10.0 * people[area] {
+                let message = format!("{name} would become over ten times as large");
+                return fault(message, "give the rows of this region alone");
             }
         }
         let first_ages = Vec::from_iter(BTreeSet::from_iter(
@@ -84,8 +76,7 @@ impl Projection {
         let mut paths = BTreeMap::<_, Vec<_>>::new();
         for ((area, year), bands) in counts {
             if let Some(missing) = first_ages.iter().find(|age| !bands.contains_key(age)) {
-                let name =
-                    scenario.areas().nth(area).filter(|_| !is_regional).unwrap_or("the region");
+                let name = names[area];
                 let message = format!("{name} has no row for the age {missing} in {year}");
                 return fault(message, "give the same bands for every area and year");
             }

@@ -5,14 +5,15 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use super::demography_settings::Demography;
+use super::demography_settings::{Demography, first_ages};
 use super::housing::{Settler, new_number};
 use super::projection::{Projection, people_after};
+use super::settings::by_age_class;
 use super::sex::Sexes;
 use super::vital_rates::{ByAge, OLDEST, VitalRates};
-use crate::Scenario;
 use crate::plugin::rand::RngExt;
 use crate::plugin::*;
+use crate::{Result, Scenario};
 
 #[derive(Clone, Copy)]
 pub(super) enum Flow {
@@ -66,17 +67,15 @@ pub(super) struct Residents {
 }
 
 impl Residents {
+    /// Fails if one of the scenario's tables is wrong.
     pub(super) fn new(
         scenario: &Scenario,
-        (rule, rates, projection): (Demography, VitalRates, Option<Projection>),
-        first_ages: Vec<usize>,
+        rule: Demography,
         sexes: Sexes,
         key: Key,
-    ) -> Self {
+    ) -> Result<Self> {
+        let (rates, projection) = (VitalRates::read(scenario)?, Projection::read(scenario)?);
         let weekly = |yearly: f64| 1.0 - (1.0 - yearly).powf(rule.mortality_factor / 52.0);
-        let usual = |class| {
-            scenario.section(&format!("age_classes.{class}.chronic_probability")).ok().flatten()
-        };
         let mut counts = vec![(0, [0; 4]); scenario.areas().len()];
         scenario.cells().for_each(|cell| counts[cell.area].0 += cell.people);
         let mut cumulated = BTreeMap::<_, Vec<(f64, Address)>>::new();
@@ -87,22 +86,22 @@ impl Residents {
                 cells.push((before + f64::from(cell.people), cell.centre));
             }
         }
-        Self {
+        Ok(Self {
             people: Vec::new(),
             cumulated,
             death: rates.death.map(|by_age| by_age.map(weekly)),
             birth: rates.birth.map(|rate| rate * rule.fertility_factor / 52.0),
             age_weights: rates.survivors(),
-            prevalence: scenario.age_classes().map(|class| usual(class).unwrap_or(0.0)).collect(),
+            prevalence: by_age_class(scenario, "chronic_probability"),
             cells: scenario.cells().collect(),
             rule,
             projection,
-            first_ages,
+            first_ages: first_ages(scenario).flatten().collect(),
             counts,
             sexes,
             key,
             weeks: 0,
-        }
+        })
     }
 
     pub(super) fn take_counts(&mut self) -> impl Iterator<Item = (u32, [u32; 4])> {
@@ -331,25 +330,15 @@ impl Residents {
         let Some(projection) = self.projection.take() else { return };
         let mut leaving = Vec::new();
         for (&(area, band), path) in &projection.paths {
-            let (mut there, wanted) = (
-                groups.remove(&(area, band)).unwrap_or_default(),
-                people_after(path, f64::from(self.weeks) / 52.0),
-            );
+            let mut there = groups.remove(&(area, band)).unwrap_or_default();
+            let wanted = people_after(path, f64::from(self.weeks) / 52.0);
             let key = key.named("projection").at(area as u64).at(band as u64);
-            for missing in there.len()..wanted {
-                let (number, home) = (
-                    new_number(key.at(missing as u64)),
-                    self.any_cell(
-                        key.at(!missing as u64),
-                        (!projection.is_regional).then_some(area),
-                    ),
-                );
-                self.join(
-                    self.person_aged(number, projection.ages_of(band), home, now),
-                    Flow::Arrival,
-                    now,
-                    care,
-                );
+            let within = (!projection.is_regional).then_some(area);
+            for missing in there.len() as u64..wanted as u64 {
+                let number = new_number(key.at(missing));
+                let home = self.any_cell(key.at(!missing), within);
+                let person = self.person_aged(number, projection.ages_of(band), home, now);
+                self.join(person, Flow::Arrival, now, care);
             }
             if there.len() > wanted {
                 there.sort_by_cached_key(|&at| {

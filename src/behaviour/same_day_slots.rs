@@ -1,30 +1,15 @@
 //! Scheduling that holds the last slots of each session back for urgent requests.
 
-use serde::Deserialize;
-
 use crate::plugin::*;
 
-#[derive(Clone, Copy, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-struct SameDaySlots {
-    share: f64,
-    /// A request is urgent if the patient would wait no longer than this.
-    urgent_days: Days,
-    /// How long before its time a held slot is given out.
-    release_days: Days,
-}
-
-impl Default for SameDaySlots {
-    fn default() -> Self {
-        Self { share: 0.25, urgent_days: Days(3.0), release_days: Days(1.0) }
-    }
-}
-
-impl Parameters for SameDaySlots {
-    fn check(&self, check: &mut Check<'_>) {
-        check.within("share", self.share, 0.0..=1.0);
-        check.within("urgent_days", self.urgent_days.0, 0.0..=3650.0);
-        check.within("release_days", self.release_days.0, 0.0..=3650.0);
+settings! {
+    #[derive(Clone, Copy)]
+    struct SameDaySlots {
+        share: f64 = 0.25 => 0.0..=1.0,
+        /// A request is urgent if the patient would wait no longer than this.
+        urgent_days: Days = Days(3.0) => 0.0..=3650.0,
+        /// How long before its time a held slot is given out.
+        release_days: Days = Days(1.0) => 0.0..=3650.0,
     }
 }
 

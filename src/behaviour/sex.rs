@@ -1,45 +1,21 @@
 //! Women and men fall ill at different rates, and with different illnesses.
 
-use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use serde::Deserialize;
-
+use super::settings::{ByFamily, by_family};
+use crate::Indicator;
 use crate::plugin::rand::RngExt;
 use crate::plugin::*;
-use crate::{Indicator, Scenario};
 
-#[derive(Deserialize)]
-#[serde(default, deny_unknown_fields)]
-struct BySex {
-    female_share: f64,
-    /// On the rate of all acute illnesses.
-    female_factor: f64,
-    male_factor: f64,
-    /// On single families, as well.
-    female: BTreeMap<String, f64>,
-    male: BTreeMap<String, f64>,
-}
-
-impl Default for BySex {
-    fn default() -> Self {
-        let (female, male) = Default::default();
-        Self { female_share: 0.5, female_factor: 1.15, male_factor: 0.85, female, male }
-    }
-}
-
-impl Parameters for BySex {
-    fn check(&self, check: &mut Check<'_>) {
-        check.within("female_share", self.female_share, 0.0..=1.0);
-        for (sex, all, families) in
-            [("female", self.female_factor, &self.female), ("male", self.male_factor, &self.male)]
-        {
-            check.within(&format!("{sex}_factor"), all, 0.0..=100.0);
-            for (family, &factor) in families {
-                check.acute_family(&format!("{sex}.{family}"), family);
-                check.within(&format!("{sex}.{family}"), factor, 0.0..=100.0);
-            }
-        }
+settings! {
+    struct BySex {
+        female_share: f64 = 0.5 => 0.0..=1.0,
+        /// On the rate of all acute illnesses.
+        female_factor: f64 = 1.15 => 0.0..=100.0,
+        male_factor: f64 = 0.85 => 0.0..=100.0,
+        /// On single families, as well.
+        female: ByFamily = ByFamily::new() => 0.0..=100.0,
+        male: ByFamily = ByFamily::new() => 0.0..=100.0,
     }
 }
 
@@ -67,14 +43,9 @@ pub(super) struct Factors([Arc<[f64]>; 2]);
 
 pub(super) fn plugin(app: &mut App) {
     let Some(rule) = app.parameters::<BySex>("behaviours.sex") else { return };
-    let (sexes, scenario) = (Sexes::of(app), app.world().resource::<Scenario>());
-    let factors =
-        [(rule.male_factor, rule.male), (rule.female_factor, rule.female)].map(|(all, own)| {
-            scenario
-                .illness_families()
-                .map(|family| all * own.get(family).unwrap_or(&1.0))
-                .collect()
-        });
+    let sexes = Sexes::of(app);
+    let scaled = |all: f64, own| by_family(app, own, 1.0).iter().map(|it| all * it).collect();
+    let factors = [scaled(rule.male_factor, &rule.male), scaled(rule.female_factor, &rule.female)];
     app.try_register_required_components::<Patient, Risks>().ok();
     app.insert_resource(sexes)
         .insert_resource(Factors(factors))
@@ -108,7 +79,7 @@ fn count(
     if let Ok(patient) = patients.get(ended.visit.patient) {
         share.record_for(
             ended.visit.physician,
-            if sexes.is_female(patient.number()) { 100.0 } else { 0.0 },
+            100.0 * f64::from(sexes.is_female(patient.number())),
         );
     }
 }

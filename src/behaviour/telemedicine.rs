@@ -1,44 +1,25 @@
 //! Some visits take place by telephone or video: no way to go, and a service time of their own.
 
-use serde::Deserialize;
-
 use crate::plugin::rand::RngExt;
 use crate::plugin::rand_distr::StandardNormal;
 use crate::plugin::*;
 use crate::{Indicator, Scenario};
 
-#[derive(Deserialize)]
-#[serde(default, deny_unknown_fields)]
-struct Telemedicine {
-    appointment_share: f64,
-    walk_in_share: f64,
-    /// A patient who has an illness of one of these families comes in person.
-    in_person: Vec<String>,
-    service_meanlog: f64,
-    service_sdlog: f64,
-}
-
-impl Default for Telemedicine {
-    fn default() -> Self {
-        Self {
-            appointment_share: 0.25,
-            walk_in_share: 0.0,
-            in_person: Vec::new(),
-            service_meanlog: 1.5,
-            service_sdlog: 0.6,
-        }
+settings! {
+    struct Telemedicine {
+        appointment_share: f64 = 0.25 => 0.0..=1.0,
+        walk_in_share: f64 = 0.0 => 0.0..=1.0,
+        /// A patient who has an illness of one of these families comes in person.
+        in_person: Vec<String> = Vec::new(),
+        service_meanlog: f64 = 1.5 => -5.0..=5.0,
+        service_sdlog: f64 = 0.6 => 0.0..=2.0,
     }
+    also check_families
 }
 
-impl Parameters for Telemedicine {
-    fn check(&self, check: &mut Check<'_>) {
-        check.within("appointment_share", self.appointment_share, 0.0..=1.0);
-        check.within("walk_in_share", self.walk_in_share, 0.0..=1.0);
-        check.within("service_meanlog", self.service_meanlog, -5.0..=5.0);
-        check.within("service_sdlog", self.service_sdlog, 0.0..=2.0);
-        for (at, family) in self.in_person.iter().enumerate() {
-            check.acute_family(&format!("in_person.{at}"), family);
-        }
+fn check_families(rule: &Telemedicine, check: &mut Check<'_>) {
+    for (at, family) in rule.in_person.iter().enumerate() {
+        check.acute_family(&format!("in_person.{at}"), family);
     }
 }
 

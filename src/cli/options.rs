@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use crate::engine::bytes::{Bytes, parse_size};
+use crate::engine::bytes::Bytes;
 use crate::error::{Error, Result};
 use crate::load::ScenarioBuilder;
 use crate::study::request::{Question, Request};
@@ -100,7 +100,7 @@ pub(super) struct ExecutionArgs {
     #[arg(long, value_name = "T", value_parser = clap::value_parser!(u16).range(1..=MAX_THREADS))]
     pub threads: Option<u16>,
     /// The memory to plan with, such as 8GB [default: what the machine or container allows]
-    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
+    #[arg(long, value_name = "SIZE")]
     pub max_memory: Option<Bytes>,
     /// Print one JSON object instead of text
     #[arg(long)]

@@ -6,12 +6,24 @@ use std::fmt;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Bytes(pub u64);
 
-/// Reads a size with its unit, such as `8GB`. The error says what to write.
+/// Reads `1.5GB` (powers of 1000), or `512MiB` and `4G` (powers of 1024, as in Slurm and Docker).
+/// The error says what to write.
 impl std::str::FromStr for Bytes {
     type Err = &'static str;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
-        parse_size(text)
+        const HELP: &str = "give a size above zero with its unit, such as 500MB, 8GB or 4GiB";
+        let text = text.trim().to_ascii_lowercase();
+        let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
+        let power = unit.chars().next().and_then(|prefix| "kmgt".find(prefix));
+        let factor = match power.map(|power| (power as i32 + 1, &unit[1..])) {
+            None if matches!(unit, "" | "b") => 1.0,
+            Some((power, "b")) => 1000_f64.powi(power),
+            Some((power, "" | "i" | "ib")) => 1024_f64.powi(power),
+            _ => return Err(HELP),
+        };
+        let bytes = number.trim().parse::<f64>().map_err(|_| HELP)? * factor;
+        if bytes >= 1.0 { Ok(Bytes(bytes.round() as u64)) } else { Err(HELP) }
     }
 }
 
@@ -28,22 +40,6 @@ impl fmt::Display for Bytes {
     }
 }
 
-/// Reads `1.5GB` (powers of 1000), or `512MiB` and `4G` (powers of 1024, as in Slurm and Docker).
-pub(crate) fn parse_size(text: &str) -> Result<Bytes, &'static str> {
-    const HELP: &str = "give a size above zero with its unit, such as 500MB, 8GB or 4GiB";
-    let text = text.trim().to_ascii_lowercase();
-    let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
-    let power = unit.chars().next().and_then(|prefix| "kmgt".find(prefix));
-    let factor = match power.map(|power| (power as i32 + 1, &unit[1..])) {
-        None if matches!(unit, "" | "b") => 1.0,
-        Some((power, "b")) => 1000_f64.powi(power),
-        Some((power, "" | "i" | "ib")) => 1024_f64.powi(power),
-        _ => return Err(HELP),
-    };
-    let bytes = number.trim().parse::<f64>().map_err(|_| HELP)? * factor;
-    if bytes >= 1.0 { Ok(Bytes(bytes.round() as u64)) } else { Err(HELP) }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -53,10 +49,10 @@ mod tests {
         for (text, bytes) in
             [("1.5GB", 1_500_000_000), ("512 MiB", 512 << 20), ("4g", 4 << 30), ("900", 900)]
         {
-            assert_eq!(parse_size(text), Ok(Bytes(bytes)), "{text}");
+            assert_eq!(text.parse::<Bytes>(), Ok(Bytes(bytes)), "{text}");
         }
         for text in ["", "GB", "0", "-1GB", "4 apples", "nan", "inf", "1,5GB", "4é", "4gé"] {
-            assert!(parse_size(text).is_err(), "{text}");
+            assert!(text.parse::<Bytes>().is_err(), "{text}");
         }
     }
 }

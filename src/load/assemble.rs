@@ -15,10 +15,14 @@ use crate::scenario::fitted::{self, Fitted};
 use crate::scenario::region::Region;
 use crate::scenario::settings::{Settings, join};
 use crate::scenario::suggest::{did_you_mean, excerpt};
-use crate::scenario::{Parts, Scenario};
+use crate::scenario::{Scenario, ScenarioData};
 
 /// `earlier` is a scenario whose tables may serve again.
-pub(super) fn scenario(name: String, stack: Stack, earlier: Option<&Parts>) -> Result<Scenario> {
+pub(super) fn scenario(
+    name: String,
+    stack: Stack,
+    earlier: Option<&ScenarioData>,
+) -> Result<Scenario> {
     let Stack { mut settings, former } = stack;
     check_version(&settings)?;
     let mut findings = Findings::default();
@@ -63,11 +67,11 @@ pub(super) fn scenario(name: String, stack: Stack, earlier: Option<&Parts>) -> R
     let mut warnings = [of_tables, findings.finish()?].concat();
     let patients = OnceLock::new();
     let cell_ids = population.census.ids.clone();
-    let mut region = Region { areas, cells, cell_ids, physicians, survey: Default::default() };
+    let mut region = Region { areas, cells, cell_ids, physicians, observed: Default::default() };
     if let Some(rule) = &parameters.registration {
-        let (survey, file, remarks) = registrations::read(&settings, rule, &region, rows)
+        let (observed, file, remarks) = registrations::read(&settings, rule, &region, rows)
             .map_err(|error| error.after(&warnings))?;
-        region.survey = survey;
+        region.observed = observed;
         inputs.extend(file);
         warnings.extend(remarks);
     }
@@ -75,7 +79,7 @@ pub(super) fn scenario(name: String, stack: Stack, earlier: Option<&Parts>) -> R
         .map_err(|error| error.after(&warnings))?;
     inputs.extend(router.table.iter().map(|table| table.file.clone()));
     warnings.extend(router.table.iter().flat_map(|table| table.warnings.clone()));
-    let parts = Parts {
+    let data = ScenarioData {
         name,
         settings,
         parameters,
@@ -89,12 +93,12 @@ pub(super) fn scenario(name: String, stack: Stack, earlier: Option<&Parts>) -> R
         inputs,
         warnings,
     };
-    Ok(Scenario(Arc::new(parts)))
+    Ok(Scenario(Arc::new(data)))
 }
 
 /// Checks the keys of the sections that are not read as one struct.
 fn check_keys(settings: &Settings, findings: &mut Findings) -> Result<()> {
-    let defaults = syntax::parse(builtin::DEFAULTS).map_err(|slip| slip.at("defaults".into()))?;
+    let defaults = syntax::parse(builtin::DEFAULTS, |_| "defaults".into())?;
     let names = |group: &Value| -> Vec<String> {
         group.as_object().into_iter().flat_map(|group| group.keys().cloned()).collect()
     };

@@ -35,21 +35,19 @@ const FILES: &[(&str, &str)] = embed![
     "eifel/longer-hours.ron",
     "eifel/same-day-slots.ron",
     "eifel/accumulating-priority.ron",
+    "england.ron",
 ];
 
-/// Scenarios without tables, which the user must give.
-const PARAMETERS_ONLY: &[(&str, &str)] = embed!["england.ron",];
-
 pub(super) fn file(path: &str) -> Option<&'static str> {
-    FILES.iter().chain(PARAMETERS_ONLY).find(|(known, _)| *known == path).map(|(_, text)| *text)
+    FILES.iter().find(|(known, _)| *known == path).map(|(_, text)| *text)
 }
 
 /// Every name that a user may give.
 pub(super) fn names() -> Vec<&'static str> {
-    FILES.iter().chain(PARAMETERS_ONLY).filter_map(|(path, _)| path.strip_suffix(".ron")).collect()
+    FILES.iter().filter_map(|(path, _)| path.strip_suffix(".ron")).collect()
 }
 
-/// Those that load by themselves.
+/// Those that load by themselves, since they are in a folder with their tables.
 pub(super) fn scenarios() -> impl Iterator<Item = &'static str> {
-    FILES.iter().filter_map(|(path, _)| path.strip_suffix(".ron"))
+    names().into_iter().filter(|name| name.contains('/'))
 }

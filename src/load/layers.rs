@@ -73,10 +73,7 @@ impl Text {
                 "start from `simcare init`",
             ));
         }
-        let document = syntax::parse(&self.ron).map_err(|slip| {
-            let place = format!("{}, line {}", self.label, slip.line);
-            slip.at(place)
-        })?;
+        let document = syntax::parse(&self.ron, |line| format!("{}, line {line}", self.label))?;
         if !document.value.is_object() {
             let remedy = "write it as (key: value, …); `simcare init` writes one to start from";
             return Err(Error::input(&self.label, "this is not a scenario", remedy));
@@ -150,9 +147,9 @@ impl Stack {
             return Err(Error::input(label, "this is not a key and a value", remedy));
         };
         let is_text = !text.starts_with(['(', '[', '{', '"']) && text.parse::<f64>().is_err();
-        let value = match syntax::parse(text) {
+        let value = match syntax::parse(text, |_| label.clone()) {
             Ok(document) if !(is_text && text.contains("//")) => document.value,
-            Err(slip) if !is_text => return Err(slip.at(label).into()),
+            Err(error) if !is_text => return Err(error),
             _ => text.into(),
         };
         if path == ["extends"] {

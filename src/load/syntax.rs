@@ -6,7 +6,7 @@ use std::fmt;
 use serde::de::{self, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
 use serde_json::{Map, Number, Value};
 
-use crate::error::{Problem, Result};
+use crate::error::{Error, Result};
 use crate::formats::limits::MAX_NESTING;
 use crate::scenario::settings::join;
 use crate::scenario::suggest::excerpt;
@@ -17,34 +17,25 @@ pub(super) struct Document {
     pub lines: BTreeMap<String, u32>,
 }
 
-/// A syntax error.
-pub(super) struct Slip {
-    pub line: usize,
-    pub message: String,
-}
-
-impl Slip {
-    pub(super) fn at(self, place: String) -> Problem {
+/// `place` says where a line is, for a syntax error.
+pub(super) fn parse(text: &str, place: impl Fn(usize) -> String) -> Result<Document> {
+    let fault = |line, message: String| {
         let remedy = "write settings as (key: value, …), names as {\"name\": value, …}, \
                       lists as [a, b] and texts in double quotes, with commas between";
-        let (message, remedy) =
-            self.message.split_once("; help: ").unwrap_or((&self.message, remedy));
-        Problem::new(place, message, remedy)
-    }
-}
-
-pub(super) fn parse(text: &str) -> Result<Document, Slip> {
-    let (text, key_lines) = scan(text)?;
+        let (message, remedy) = message.split_once("; help: ").unwrap_or((&message, remedy));
+        Error::input(place(line), message, remedy)
+    };
+    let (text, key_lines) = scan(text, fault)?;
     let mut found = Found { key_lines: &key_lines, lines: BTreeMap::new() };
     let value = (ron::Options::default().with_recursion_limit(8 * MAX_NESTING))
         .from_str_seed(&text, Tree { key: String::new(), found: &mut found })
-        .map_err(|error| Slip { line: error.span.end.line, message: error.code.to_string() })?;
+        .map_err(|error| fault(error.span.end.line, error.code.to_string()))?;
     Ok(Document { value, lines: found.lines })
 }
 
 /// Finds the line of each key, which `ron` does not tell, and puts bare words in quotes,
 /// which it would drop.
-fn scan(text: &str) -> Result<(String, Vec<u32>), Slip> {
+fn scan(text: &str, fault: impl Fn(usize, String) -> Error) -> Result<(String, Vec<u32>)> {
     let (mut quoted, mut key_lines) = (String::new(), Vec::new());
     let (mut rest, mut line, mut open) = (text, 1, Vec::new());
     while let Some(first) = rest.chars().next() {
@@ -57,7 +48,7 @@ fn scan(text: &str) -> Result<(String, Vec<u32>), Slip> {
         }
         if open.len() > MAX_NESTING {
             let message = format!("brackets are nested over {MAX_NESTING} deep; help: close them");
-            return Err(Slip { line, message });
+            return Err(fault(line, message));
         }
         let is_word = (first.is_alphabetic() || first == '_') && !token.contains(['"', '#']);
         let is_bare = is_word

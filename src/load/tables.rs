@@ -14,7 +14,7 @@ use crate::formats::request::{Purpose, Request};
 use crate::formats::source::Source;
 use crate::formats::table::columns::{self, Field};
 use crate::formats::table::side_table::SideTable;
-use crate::scenario::Parts;
+use crate::scenario::ScenarioData;
 use crate::scenario::place::Location;
 use crate::scenario::residents::{Census, Rows, Site};
 use crate::scenario::settings::{Folder, Settings, join};
@@ -73,11 +73,14 @@ fn reads_alike(one: &Settings, other: &Settings, section: &str) -> bool {
     names.iter().map(|name| join(section, name)).all(|key| one.origin(&key) == other.origin(&key))
 }
 
-pub(super) fn sites(settings: &Settings, earlier: Option<&Parts>) -> Result<Arc<Rows<Site>>> {
+pub(super) fn sites(
+    settings: &Settings,
+    earlier: Option<&ScenarioData>,
+) -> Result<Arc<Rows<Site>>> {
     let bearing = |settings: &Settings| {
         (columns::staff_keys(settings), settings.get("registration").is_some())
     };
-    let alike = |old: &&Parts| {
+    let alike = |old: &&ScenarioData| {
         reads_alike(&old.settings, settings, "physicians")
             && bearing(&old.settings) == bearing(settings)
     };
@@ -112,9 +115,9 @@ fn read_census(settings: &Settings) -> Result<Census> {
 pub(super) fn census(
     settings: &mut Settings,
     former: Option<Settings>,
-    earlier: Option<&Parts>,
+    earlier: Option<&ScenarioData>,
 ) -> Result<Arc<Census>> {
-    let same_bands = |old: &Parts| {
+    let same_bands = |old: &ScenarioData| {
         old.population.census.by_age.is_empty()
             || old.settings.origin("age_classes") == settings.origin("age_classes")
     };

@@ -93,7 +93,7 @@ impl Parts {
         let mut kept = self.choices.lock().unwrap_or_else(PoisonError::into_inner);
         let earlier = kept.take_if(|(of, _)| *of != run).map(|(_, it)| Arc::clone(&it.balance));
         // Only given list sizes make the balance depend on a run's draws.
-        let earlier = earlier.filter(|_| region.survey.list_sizes.is_empty());
+        let earlier = earlier.filter(|_| region.observed.list_sizes.is_empty());
         let work_out = || {
             let anew = || Arc::new(Balance::new(scenario, rule, &self.practices, Some(noise)));
             let balance = earlier.unwrap_or_else(anew);

@@ -3,18 +3,18 @@
 use serde_json::{Value, json};
 
 use crate::scenario::Scenario;
-use crate::scenario::residents::{Account, DroppedRows};
+use crate::scenario::residents::{DroppedRows, TableSummary};
 use crate::scenario::suggest::excerpt;
 
 /// Of the columns in a line of text.
 const MOST_LISTED: usize = 24;
 
-/// Each table that has a file: its section, its file, what its rows become, and its account.
-fn tables(scenario: &Scenario) -> impl Iterator<Item = (&str, &str, &str, &Account)> {
+/// Each table that has a file: its section, its file, what its rows become, and its summary.
+fn tables(scenario: &Scenario) -> impl Iterator<Item = (&str, &str, &str, &TableSummary)> {
     let (people, sites) = (&scenario.0.population.census.table, &scenario.0.sites);
     let tables = [
-        ("population", &*people.label, "cells", &people.account),
-        ("physicians", &*sites.label, "sites", &sites.account),
+        ("population", &*people.label, "cells", &people.summary),
+        ("physicians", &*sites.label, "sites", &sites.summary),
     ];
     tables.into_iter().filter(|(_, file, ..)| !file.is_empty())
 }
@@ -27,23 +27,23 @@ fn listed(items: impl ExactSizeIterator<Item = String>) -> String {
 
 pub(crate) fn text(scenario: &Scenario) -> String {
     let mut text = String::new();
-    for (_, file, items, account) in tables(scenario) {
-        let layer = if account.layer.is_empty() {
+    for (_, file, items, summary) in tables(scenario) {
+        let layer = if summary.layer.is_empty() {
             String::new()
         } else {
-            format!(", `{}`", excerpt(&account.layer))
+            format!(", `{}`", excerpt(&summary.layer))
         };
-        text += &format!("{file}{layer} ({})\n", account.format);
+        text += &format!("{file}{layer} ({})\n", summary.format);
         let mut line = |label: &str, content: String| {
             text.extend((!content.is_empty()).then(|| format!("  {label:<22}{content}\n")))
         };
         let used = |(name, meaning): &(String, String)| {
             if name == meaning { excerpt(name) } else { format!("{} ({meaning})", excerpt(name)) }
         };
-        line("Columns used", listed(account.used.iter().map(used)));
-        line("Columns not used", listed(account.unused.iter().map(|name| excerpt(name))));
-        line(&format!("Kept as {items}"), account.kept.to_string());
-        for DroppedRows { reason, rows, examples } in &account.dropped {
+        line("Columns used", listed(summary.used.iter().map(used)));
+        line("Columns not used", listed(summary.unused.iter().map(|name| excerpt(name))));
+        line(&format!("Kept as {items}"), summary.kept.to_string());
+        for DroppedRows { reason, rows, examples } in &summary.dropped {
             let examples = if examples.is_empty() {
                 String::new()
             } else {
@@ -51,14 +51,14 @@ pub(crate) fn text(scenario: &Scenario) -> String {
             };
             line("Dropped", format!("{rows}: {reason}{examples}"));
         }
-        account.notes.iter().for_each(|note| line("Note", note.clone()));
+        summary.notes.iter().for_each(|note| line("Note", note.clone()));
     }
     text
 }
 
 pub(crate) fn json(scenario: &Scenario) -> Value {
-    let table = |(section, file, _, account): (&str, &str, &str, &Account)| {
-        let Account { format, layer, used, unused, kept, dropped, notes } = account;
+    let table = |(section, file, _, summary): (&str, &str, &str, &TableSummary)| {
+        let TableSummary { format, layer, used, unused, kept, dropped, notes } = summary;
         let used: Value =
             used.iter().map(|(column, meaning)| json!({"column": column, "as": meaning})).collect();
         let about = json!({"file": file, "format": format, "layer": layer, "used": used, "unused": unused, "kept": kept, "dropped": dropped, "notes": notes});

@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 
 use super::Scenario;
 use super::catchments::{Catchments, Pull, best_choice};
-use super::lists::{Registration, Survey};
+use super::lists::{ObservedLists, Registration};
 use super::practice::PracticeSpec;
 use super::region::Cell;
 use crate::engine::random::Key;
@@ -44,8 +44,8 @@ impl Balance {
         practices: &[PracticeSpec],
         noise: Option<Key>,
     ) -> Self {
-        let (cells, survey) = (&scenario.region().cells, &scenario.region().survey);
-        let (all, surveyed) = with_surveyed(practices, survey);
+        let (cells, observed) = (&scenario.region().cells, &scenario.region().observed);
+        let (all, positions) = with_observed(practices, observed);
         let hours: Vec<_> = all.iter().map(|practice| practice.hours).collect();
         let mut balance = Self {
             catchments: Catchments::new(scenario, rule, &all),
@@ -55,16 +55,18 @@ impl Balance {
             rule: rule.clone(),
             patients_per_hour: 0.0,
         };
-        if !surveyed.is_empty() {
+        if !positions.is_empty() {
             let mut hours_then = vec![Span::ZERO; all.len()];
-            surveyed.iter().zip(&survey.practices).for_each(|(&at, it)| hours_then[at] = it.hours);
+            for (&at, practice) in positions.iter().zip(&observed.practices) {
+                hours_then[at] = practice.hours;
+            }
             balance.settle(cells, &hours_then);
-            if survey.registrations.is_empty() {
-                let targets = target_lists(cells, survey, &surveyed, all.len());
+            if observed.registrations.is_empty() {
+                let targets = target_lists(cells, observed, &positions, all.len());
                 let noise = noise.filter(|_| scenario.patient_count() <= MOST_PATIENTS_TO_REDRAW);
                 balance.match_lists(cells, &hours_then, &targets, noise);
             } else {
-                balance.follow_table(survey, &surveyed);
+                balance.follow_table(observed, &positions);
                 balance.keep_appeal(cells, &hours_then);
             }
         }
@@ -182,9 +184,9 @@ impl Balance {
         self.keep_appeal(cells, hours);
     }
 
-    /// Gives the surveyed practices the weights at which each cell has its observed shares.
-    fn follow_table(&mut self, survey: &Survey, surveyed: &[usize]) {
-        for flows in survey.registrations.chunk_by(|a, b| a.cell == b.cell) {
+    /// Gives the observed practices the weights at which each cell has its observed shares.
+    fn follow_table(&mut self, observed: &ObservedLists, positions: &[usize]) {
+        for flows in observed.registrations.chunk_by(|a, b| a.cell == b.cell) {
             let mut pulls = self.catchments.of(flows[0].cell).to_vec();
             let was_there = |pull: &Pull| self.appeal[pull.practice as usize] > 0.0;
             // The cell's sum stays the rule's, so that a newcomer wins its usual share.
@@ -193,7 +195,7 @@ impl Balance {
             let each = sum / flows.iter().map(|flow| flow.patients).sum::<f64>();
             pulls.iter_mut().filter(|pull| was_there(pull)).for_each(|it| it.weight *= UNOBSERVED);
             for flow in flows {
-                let practice = surveyed[flow.practice as usize];
+                let practice = positions[flow.practice as usize];
                 let weight = (each * flow.patients / self.appeal[practice]) as f32;
                 match pulls.iter_mut().find(|pull| pull.practice as usize == practice) {
                     Some(pull) => pull.weight = weight,
@@ -213,18 +215,21 @@ impl Balance {
     }
 }
 
-/// `practices`, then as closed ones those that only the survey has; and the position of each
-/// surveyed practice among them all.
-fn with_surveyed(practices: &[PracticeSpec], survey: &Survey) -> (Vec<PracticeSpec>, Vec<usize>) {
+/// `practices`, then as closed ones those that were only observed; and the position of each
+/// observed practice among them all.
+fn with_observed(
+    practices: &[PracticeSpec],
+    observed: &ObservedLists,
+) -> (Vec<PracticeSpec>, Vec<usize>) {
     let known: BTreeMap<_, _> = practices.iter().map(|it| it.id.as_str()).zip(0..).collect();
     let mut all = practices.to_vec();
-    let position = |surveyed: &PracticeSpec| {
-        known.get(surveyed.id.as_str()).copied().unwrap_or_else(|| {
-            all.push(PracticeSpec { hours: Span::ZERO, ..surveyed.clone() });
+    let position = |practice: &PracticeSpec| {
+        known.get(practice.id.as_str()).copied().unwrap_or_else(|| {
+            all.push(PracticeSpec { hours: Span::ZERO, ..practice.clone() });
             all.len() - 1
         })
     };
-    let positions = survey.practices.iter().map(position).collect();
+    let positions = observed.practices.iter().map(position).collect();
     (all, positions)
 }
 
@@ -232,17 +237,17 @@ fn with_surveyed(practices: &[PracticeSpec], survey: &Survey) -> (Vec<PracticeSp
 /// patients if every practice has one, and else by the share of the people who are patients.
 fn target_lists(
     cells: &[Cell],
-    survey: &Survey,
-    surveyed: &[usize],
+    observed: &ObservedLists,
+    positions: &[usize],
     count: usize,
 ) -> Vec<Option<f64>> {
     let total = |of: fn(&Cell) -> u32| cells.iter().map(|cell| f64::from(of(cell))).sum::<f64>();
-    let given: f64 = survey.list_sizes.iter().flatten().sum();
-    let is_complete = survey.list_sizes.iter().all(Option::is_some);
+    let given: f64 = observed.list_sizes.iter().flatten().sum();
+    let is_complete = observed.list_sizes.iter().all(Option::is_some);
     let base = if is_complete { given } else { given.max(total(|cell| cell.people)) };
     let scale = total(|cell| cell.patients) / base.max(f64::MIN_POSITIVE);
     let mut targets = vec![None; count];
-    for (&at, size) in surveyed.iter().zip(&survey.list_sizes) {
+    for (&at, size) in positions.iter().zip(&observed.list_sizes) {
         targets[at] = size.map(|size| size * scale);
     }
     targets

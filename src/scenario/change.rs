@@ -3,7 +3,6 @@
 
 use std::collections::BTreeMap;
 
-use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
 
 use super::hours::OpeningHours;
@@ -28,10 +27,7 @@ pub(crate) fn staffing(usual: [Option<f64>; 3], named: Option<BTreeMap<String, f
 }
 
 /// One change to a region. Practices and physicians are named by their ids.
-///
-/// It is stored with the keys of a timeline's item, such as `(action: "close", practice: "A")`.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(tag = "action", rename_all = "snake_case")]
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 #[expect(missing_docs, reason = "each variant explains its fields")]
 pub enum RegionChange {
@@ -48,47 +44,34 @@ pub enum RegionChange {
     ChangeHours { physician: String, opening_hours: OpeningHours },
     /// A `practice` gains `staff`, given as roles and their full-time equivalents.
     #[non_exhaustive]
-    AddStaff {
-        practice: String,
-        #[serde(with = "by_role")]
-        staff: Vec<(String, f64)>,
-    },
+    AddStaff { practice: String, staff: Vec<(String, f64)> },
     /// A `practice` loses such `staff`.
     #[non_exhaustive]
-    RemoveStaff {
-        practice: String,
-        #[serde(with = "by_role")]
-        staff: Vec<(String, f64)>,
-    },
+    RemoveStaff { practice: String, staff: Vec<(String, f64)> },
     /// New housing is built.
     Build(Estate),
 }
 
 /// A practice that a [`RegionChange`] opens.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct NewPractice {
     /// No other practice or physician has it.
-    #[serde(rename = "practice")]
     pub id: String,
     /// Its site.
-    #[serde(flatten)]
     pub location: Location,
     /// When it is open.
     pub opening_hours: OpeningHours,
     /// Roles and their full-time equivalents. If there are none, one GP works all its hours.
-    #[serde(default, with = "by_role", skip_serializing_if = "Vec::is_empty")]
     pub staff: Vec<(String, f64)>,
     /// What else an item of `physicians.list` may have, such as a name.
-    #[serde(flatten)]
-    details: Map<String, Value>,
+    pub(super) details: Map<String, Value>,
 }
 
 /// New housing, into which people move evenly over some years.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Estate {
     /// Where it is.
-    #[serde(flatten)]
     pub location: Location,
     /// How many move in, children included.
     pub people: u32,
@@ -103,32 +86,7 @@ impl Estate {
     pub const CHILDREN: &str = "children";
 }
 
-/// Stores a [`Staffing`] as a map that keeps its order.
-mod by_role {
-    use serde::{Deserializer, Serializer, de::Error};
-
-    use super::*;
-
-    pub(super) fn serialize<S: Serializer>(staff: &Staffing, to: S) -> Result<S::Ok, S::Error> {
-        to.collect_map(staff.iter().cloned())
-    }
-
-    pub(super) fn deserialize<'de, D: Deserializer<'de>>(from: D) -> Result<Staffing, D::Error> {
-        let read = |(role, fte)| Ok((role, f64::deserialize(fte).map_err(D::Error::custom)?));
-        Map::deserialize(from)?.into_iter().map(read).collect()
-    }
-}
-
 impl NewPractice {
-    pub(super) fn new(
-        id: String,
-        location: Location,
-        hours: OpeningHours,
-        staff: Staffing,
-    ) -> Self {
-        Self { id, location, opening_hours: hours, staff, details: Map::new() }
-    }
-
     /// The practice that a row of a physicians' table describes.
     pub(crate) fn of_row(row: &Site) -> Self {
         let heads = (row.team.is_empty() && row.physicians != 1).then_some(row.physicians);
@@ -142,8 +100,11 @@ impl NewPractice {
         ];
         let given = details.into_iter().filter(|(_, value)| !value.is_null());
         Self {
+            id: row.id.clone(),
+            location: row.location,
+            opening_hours: row.hours.clone(),
+            staff: row.team.clone(),
             details: given.map(|(key, value)| (key.into(), value)).collect(),
-            ..Self::new(row.id.clone(), row.location, row.hours.clone(), row.team.clone())
         }
     }
 
@@ -224,31 +185,4 @@ pub(crate) fn as_settings(
         (key, given.cloned().chain(more).collect())
     });
     extended.chain((!extra.is_null()).then_some((EXTRA_STAFF, extra))).collect()
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::scenario::timeline::Timeline;
-
-    #[test]
-    fn a_change_is_stored_with_the_keys_of_the_timeline() {
-        let items = json!([
-            {"action": "open", "practice": "C", "lat": 50.0, "lon": 6.0,
-             "opening_hours": "Mo 08:00-12:00", "staff": {"gp": 1.5, "nurse": 1.0}},
-            {"action": "close", "practice": "A", "successor": "C"},
-            {"action": "retire", "physician": "B"},
-            {"action": "change_hours", "physician": "B", "opening_hours": "Tu 08:00-12:00"},
-            {"action": "add_staff", "practice": "C", "staff": {"other": 0.5}},
-            {"action": "remove_staff", "practice": "C", "staff": {"gp": 0.5}},
-            {"action": "build", "lat": 50.0, "lon": 6.0, "people": 9, "years": 2.0, "ages": {}},
-        ]);
-        let changes = Vec::<RegionChange>::deserialize(&items).unwrap();
-        assert_eq!(json!(changes), items);
-
-        let mut dated = items;
-        dated.as_array_mut().unwrap().iter_mut().for_each(|item| item["year"] = json!(1));
-        let timeline = Timeline::deserialize(json!({"changes": dated})).unwrap();
-        assert!(timeline.changes().map(|(_, change)| change).eq(changes));
-    }
 }

@@ -14,19 +14,3 @@ pub(crate) struct Fitted {
     /// Indicators, `INDICATOR in AREA`, `registrations` and `durations`.
     pub targets: Vec<String>,
 }
-
-impl Fitted {
-    pub(crate) fn add(
-        &mut self,
-        parameters: impl IntoIterator<Item = String>,
-        targets: impl IntoIterator<Item = String>,
-    ) {
-        let unite = |known: &mut Vec<String>, name| {
-            if !known.contains(&name) {
-                known.push(name);
-            }
-        };
-        parameters.into_iter().for_each(|key| unite(&mut self.parameters, key));
-        targets.into_iter().for_each(|name| unite(&mut self.targets, name));
-    }
-}

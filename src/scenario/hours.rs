@@ -204,9 +204,7 @@ impl OpeningHours {
 
     /// The open time of one week, without buffers.
     pub fn weekly(&self) -> Span {
-        self.sessions
-            .iter()
-            .fold(Span::ZERO, |sum, session| sum + (session.closes() - session.opens()))
+        self.sessions.iter().fold(Span::ZERO, |sum, session| sum + session.length())
     }
 
     /// The half-days that have a session.

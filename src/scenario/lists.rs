@@ -73,7 +73,7 @@ impl Default for Access {
 
 /// The practices as they were when their lists were counted, before the scenario changed any.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Survey {
+pub(crate) struct ObservedLists {
     /// Empty if nothing has been counted.
     pub practices: Vec<PracticeSpec>,
     /// For each practice; empty if `registrations` is not.
@@ -87,7 +87,7 @@ pub(crate) struct Survey {
 pub(crate) struct Flow {
     /// A position in the region's cells.
     pub cell: u32,
-    /// A position in [`Survey::practices`].
+    /// A position in [`ObservedLists::practices`].
     pub practice: u32,
     pub patients: f64,
 }

@@ -55,12 +55,12 @@ use settings::Settings;
 /// # Ok::<(), simcare::Error>(())
 /// ```
 #[derive(Clone, Resource)]
-pub struct Scenario(pub(crate) Arc<Parts>);
+pub struct Scenario(pub(crate) Arc<ScenarioData>);
 
 type PluginTable = (InputFile, Arc<[table_row::TableRow]>);
 
 /// What a [`Scenario`] is made of.
-pub(crate) struct Parts {
+pub(crate) struct ScenarioData {
     pub name: String,
     pub settings: Settings,
     pub parameters: Parameters,
@@ -188,7 +188,7 @@ impl Scenario {
         wanted: impl Fn(u32, Range<u32>) -> Option<F>,
         keep: impl FnMut(u32, PatientSpec),
     ) {
-        let Parts { population, region, parameters, chronic_bound, .. } = &*self.0;
+        let ScenarioData { population, region, parameters, chronic_bound, .. } = &*self.0;
         let bound =
             *chronic_bound.get_or_init(|| population.chronic_bound(&region.cells, parameters));
         population.draw(&region.cells, parameters, bound, wanted, keep);

@@ -1,4 +1,6 @@
 //! The model's constants. Their defaults are in `assets/defaults.ron`.
+//!
+//! Unknown keys need no attribute here, since `typed` refuses them for every struct.
 
 use std::collections::BTreeMap;
 
@@ -60,7 +62,6 @@ pub(crate) struct Named<T> {
 
 /// A linear function on [0, 1].
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
 pub(crate) struct Line {
     pub intercept: f64,
     pub slope: f64,
@@ -74,7 +75,6 @@ impl Line {
 }
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
 pub(crate) struct BetaShape {
     pub alpha: f64,
     pub beta: f64,
@@ -82,14 +82,12 @@ pub(crate) struct BetaShape {
 
 /// A log-normal distribution of minutes.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
 pub(crate) struct LogNormalShape {
     pub meanlog: f64,
     pub sdlog: f64,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
 pub(crate) struct AgeClass {
     /// The youngest age in the class, by which a table's age bands are assigned.
     pub from_age: Option<u32>,
@@ -106,7 +104,6 @@ pub(crate) struct AgeClass {
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
 pub(crate) struct IllnessFamily {
     #[serde(default)]
     pub chronic: bool,
@@ -118,7 +115,6 @@ pub(crate) struct IllnessFamily {
 }
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
 pub(crate) struct Illness {
     pub duration_sdlog: f64,
     pub willingness_shape: f64,
@@ -141,7 +137,6 @@ impl From<TravelSection> for Travel {
 }
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
 pub(crate) struct Consideration {
     pub radius_km: Km,
     pub distant_probability: f64,
@@ -152,7 +147,6 @@ pub(crate) struct Consideration {
 }
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
 pub(crate) struct Booking {
     pub physicians_asked: u32,
     /// How far an existing appointment may lie past the willingness to wait.
@@ -168,7 +162,6 @@ pub(crate) struct Booking {
 }
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
 pub(crate) struct WalkIn {
     pub daily_discount: f64,
     pub early_minutes: Minutes,
@@ -177,7 +170,6 @@ pub(crate) struct WalkIn {
 }
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
 pub(crate) struct Service {
     pub appointment: LogNormalShape,
     pub walk_in: LogNormalShape,
@@ -187,7 +179,6 @@ pub(crate) struct Service {
 
 /// The terms of initial ratings, and the adjustments, in rating points.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
 pub(crate) struct Ratings {
     pub base: f32,
     pub per_matching_session: f32,
@@ -212,7 +203,6 @@ pub(crate) struct Ratings {
 
 /// What a kind of clinician does. What it leaves open is as for the paper's physicians.
 #[derive(Clone, Debug, Default, Deserialize)]
-#[serde(deny_unknown_fields)]
 pub(crate) struct Role {
     /// Of a full-timer, in sessions with patients.
     pub weekly_hours: Option<f64>,

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use super::hours::{HalfDays, OpeningHours};
-use super::lists::Survey;
+use super::lists::ObservedLists;
 use super::place::{Km, Location};
 
 /// The role of every physician who is given none.
@@ -132,7 +132,7 @@ pub(crate) struct Region {
     /// In the order of the input, without those who have retired; never empty.
     pub physicians: Vec<PhysicianSpec>,
     /// What has been observed of the lists.
-    pub survey: Survey,
+    pub observed: ObservedLists,
 }
 
 impl Region {

@@ -27,12 +27,12 @@ pub(crate) struct Rows<T> {
     pub rows: Vec<T>,
     pub files: Vec<InputFile>,
     pub warnings: Vec<Problem>,
-    pub account: Account,
+    pub summary: TableSummary,
 }
 
 /// How a table was read, for `check` to tell.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Account {
+pub(crate) struct TableSummary {
     pub format: String,
     /// The member of an archive, and the sheet or layer; empty if the file has no parts.
     pub layer: String,
@@ -60,7 +60,7 @@ impl<T> Default for Rows<T> {
             rows: vec![],
             files: vec![],
             warnings: vec![],
-            account: Account::default(),
+            summary: TableSummary::default(),
         }
     }
 }
@@ -103,7 +103,7 @@ pub(crate) enum Spread {
     Disc {
         radius: Km,
     },
-    /// A position in [`Census::grounds`], and the side of a square of that area.
+    /// A position in [`Census::footprints`], and the side of a square of that area.
     Within {
         footprint: u32,
         width: Km,

@@ -10,6 +10,7 @@ use crate::error::{Error, Problem, Result};
 use crate::scenario::Scenario;
 use crate::scenario::hours::OpeningHours;
 use crate::scenario::region::PhysicianSpec;
+use crate::scenario::settings::unite;
 use crate::scenario::suggest::{did_you_mean, excerpt};
 
 /// For one section; a long list may be wrong in every item.
@@ -177,15 +178,8 @@ impl Readings {
         let sound = check.problems.is_empty();
         self.sections.push(key.into());
         // Several plugins may read one section.
-        for (all, found) in
-            [(&mut self.problems, check.problems), (&mut self.warnings, check.warnings)]
-        {
-            for problem in found {
-                if !all.contains(&problem) {
-                    all.push(problem);
-                }
-            }
-        }
+        unite(&mut self.problems, check.problems);
+        unite(&mut self.warnings, check.warnings);
         parameters.filter(|_| sound)
     }
 

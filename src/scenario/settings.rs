@@ -41,6 +41,15 @@ pub(crate) fn join(parent: &str, name: impl std::fmt::Display) -> String {
     if parent.is_empty() { name.to_string() } else { format!("{parent}.{name}") }
 }
 
+/// Appends those of `more` that are not there yet.
+pub(crate) fn unite<T: PartialEq>(all: &mut Vec<T>, more: impl IntoIterator<Item = T>) {
+    for item in more {
+        if !all.contains(&item) {
+            all.push(item);
+        }
+    }
+}
+
 impl Settings {
     /// Lays `value` over what is at `path`. Groups are merged; anything else is replaced.
     pub(crate) fn apply(&mut self, layer: Layer, path: &[String], value: Value) -> Result<()> {

@@ -75,7 +75,10 @@ impl Item {
         let (id, staff, hours) = (self.id().to_owned(), self.team(), self.opening_hours.clone());
         let location = self.lat.zip(self.lon).map(|(lat, lon)| Location::new(lat, lon));
         Some(match self.action {
-            Action::Open => RegionChange::Open(NewPractice::new(id, location?, hours?, staff)),
+            Action::Open => {
+                let (location, opening_hours, details) = (location?, hours?, Default::default());
+                RegionChange::Open(NewPractice { id, location, opening_hours, staff, details })
+            }
             Action::Close => {
                 RegionChange::Close { practice: id, successor: self.successor.clone() }
             }
@@ -209,18 +212,14 @@ impl Timeline {
         });
         opened.filter(|(_, place)| place.lat.abs() <= 90.0 && place.lon.abs() <= 180.0).collect()
     }
-
-    fn in_order(&self) -> Vec<(usize, &Item)> {
-        let mut changes: Vec<_> = self.changes.iter().enumerate().collect();
-        changes.sort_by_key(|(_, change)| change.after());
-        changes
-    }
 }
 
 impl Parameters for Timeline {
     fn check(&self, check: &mut Check<'_>) {
         let (mut opened, mut ended) = (BTreeMap::new(), BTreeMap::new());
-        for (at, change) in self.in_order() {
+        let mut in_order: Vec<_> = self.changes.iter().enumerate().collect();
+        in_order.sort_by_key(|(_, change)| change.after());
+        for (at, change) in in_order {
             let (key, id) = (format!("changes.{at}"), change.id());
             change.check_values(&key, check);
             change.check_effect(&key, check);
@@ -229,25 +228,22 @@ impl Parameters for Timeline {
                 if change.practice.is_some() { "practice" } else { "physician" }
             );
             let is_for_one = matches!(change.action, Action::Retire | Action::ChangeHours);
+            let mut refuse = |message, remedy| check.refuse(&named, message, remedy);
             match (change.action, opened.get(id), ended.get(id)) {
                 (Action::Build, ..) => {}
                 (Action::Open, None, None) => check.new_physician(&named, id),
-                (Action::Open, ..) => check.refuse(
-                    &named,
-                    "an earlier change has this id",
-                    "open first, with a new id",
-                ),
+                (Action::Open, ..) => {
+                    refuse("an earlier change has this id", "open first, with a new id")
+                }
                 (_, _, Some(Action::Close)) => {
-                    check.refuse(&named, "the practice has closed by then", "correct the date")
+                    refuse("the practice has closed by then", "correct the date")
                 }
                 (_, _, Some(_)) if is_for_one => {
-                    check.refuse(&named, "the physician has retired by then", "correct the date")
+                    refuse("the physician has retired by then", "correct the date")
                 }
-                (_, Some(true), _) if is_for_one => check.refuse(
-                    &named,
-                    "it is a team",
-                    "use `close`, `add_staff` or `remove_staff`",
-                ),
+                (_, Some(true), _) if is_for_one => {
+                    refuse("it is a team", "use `close`, `add_staff` or `remove_staff`")
+                }
                 (_, Some(_), _) => {}
                 _ if is_for_one => check.physician(&named, id),
                 _ => check.practice(&named, id),

@@ -4,7 +4,7 @@
 //! merged in shortly before it is due. The merged entries double as the list of agents to fetch
 //! into the cache. A few imminent entries can bypass all this.
 
-use super::day_sort::DaySort;
+use super::day_sort::sort_day;
 use super::days::Days;
 use super::entry::Entry;
 use super::imminent::Imminent;
@@ -23,6 +23,7 @@ struct Page {
     stale: Vec<Entry>,
 }
 
+#[derive(Default)]
 pub(crate) struct Buckets {
     days: Days,
     /// When the open day began and when it ends, in milliseconds.
@@ -30,7 +31,8 @@ pub(crate) struct Buckets {
     /// What the open day held at midnight. The first `taken` have moved to `staged`.
     sorted: Vec<Entry>,
     taken: usize,
-    sorter: DaySort,
+    /// Room for sorting, which is kept from day to day.
+    scratch: Vec<Entry>,
     /// Each is for two to the power of `page_bits` milliseconds. Those before `next_page` are staged.
     pages: Vec<Page>,
     page_bits: u32,
@@ -48,21 +50,8 @@ impl Buckets {
     /// A queue that keeps entries of the first `days` days and drops later ones.
     pub(crate) fn new(days: usize, entries_per_day: usize) -> Self {
         let page_bits = (DAY as usize / (entries_per_day / PAGE_ENTRIES).max(1)).max(1024).ilog2();
-        Self {
-            days: Days::new(days),
-            today: 0..0,
-            sorted: Vec::new(),
-            taken: 0,
-            sorter: DaySort::default(),
-            pages: vec![Page::default(); (DAY as usize >> page_bits) + 1],
-            page_bits,
-            next_page: 0,
-            staged: Vec::new(),
-            head: 0,
-            looked_until: 0,
-            imminent: Imminent::new(),
-            stale: 0,
-        }
+        let pages = vec![Page::default(); (DAY as usize >> page_bits) + 1];
+        Self { days: Days::new(days), pages, page_bits, ..Self::default() }
     }
 
     /// Adds an entry, which must not lie before the open day.
@@ -147,7 +136,7 @@ impl Buckets {
         self.today = day as u64 * DAY..(day as u64 + 1) * DAY;
         self.sorted.clear();
         self.days.take(day, &mut self.sorted);
-        self.stale += self.sorter.sort(&mut self.sorted, self.today.start);
+        self.stale += sort_day(&mut self.sorted, &mut self.scratch, self.today.start);
         self.staged.clear();
         (self.taken, self.next_page, self.head, self.looked_until) = (0, 0, 0, 0);
     }

@@ -5,58 +5,51 @@ use super::entry::Entry;
 /// A day has less than two to this power of milliseconds.
 const DAY_BITS: u32 = 27;
 
-/// A radix sort by two digits of the time, which leaves few neighbours to be compared.
-#[derive(Default)]
-pub(super) struct DaySort {
-    between: Vec<Entry>,
+/// Sorts the `entries` of the day that begins at `midnight`, which are in the order of pushing.
+/// Returns how many were stale.
+pub(super) fn sort_day(entries: &mut Vec<Entry>, scratch: &mut Vec<Entry>, midnight: u64) -> u64 {
+    match entries.len() {
+        ..4096 => radix_sort::<256>(entries, scratch, midnight),
+        4096..65_536 => radix_sort::<1024>(entries, scratch, midnight),
+        _ => radix_sort::<4096>(entries, scratch, midnight),
+    }
 }
 
-impl DaySort {
-    /// Sorts the `entries` of the day that begins at `midnight`, which are in the order of pushing.
-    /// Returns how many were stale.
-    pub(super) fn sort(&mut self, entries: &mut Vec<Entry>, midnight: u64) -> u64 {
-        match entries.len() {
-            ..4096 => self.sort_by_digits::<256>(entries, midnight),
-            4096..65_536 => self.sort_by_digits::<1024>(entries, midnight),
-            _ => self.sort_by_digits::<4096>(entries, midnight),
+/// It sorts by two digits of the time, which leaves few neighbours to be compared.
+fn radix_sort<const BASE: usize>(
+    entries: &mut Vec<Entry>,
+    scratch: &mut Vec<Entry>,
+    midnight: u64,
+) -> u64 {
+    let key =
+        |entry: &Entry| ((entry.millis() - midnight) >> (DAY_BITS - 2 * BASE.ilog2())) as usize;
+    let (low, high) = (|entry: &_| key(entry) % BASE, |entry: &_| key(entry) / BASE % BASE);
+    let (mut lows, mut highs) = ([0; BASE], [0; BASE]);
+    for entry in &*entries {
+        lows[low(entry)] += 1;
+        highs[high(entry)] += 1;
+    }
+    if scratch.len() < entries.len() {
+        scratch.resize(entries.len(), Entry::LAST);
+    }
+    let between = &mut scratch[..entries.len()];
+    scatter(entries, between, &mut lows, low);
+    scatter(between, entries, &mut highs, high);
+
+    let (sorted, mut start, mut kept, mut stale) = (&mut entries[..], 0, 0, 0);
+    while let Some(&entry) = sorted.get(start) {
+        let is_tied = |other: &Entry| key(other) == key(&entry);
+        if sorted.get(start + 1).is_some_and(is_tied) {
+            let more = sorted[start + 2..].iter().take_while(|other| is_tied(other)).count();
+            stale += settle_ties(sorted, start..start + 2 + more, &mut kept);
+            start += 2 + more;
+        } else {
+            sorted[kept] = entry;
+            (start, kept) = (start + 1, kept + usize::from(entry.is_live()));
         }
     }
-
-    fn sort_by_digits<const BASE: usize>(
-        &mut self,
-        entries: &mut Vec<Entry>,
-        midnight: u64,
-    ) -> u64 {
-        let key =
-            |entry: &Entry| ((entry.millis() - midnight) >> (DAY_BITS - 2 * BASE.ilog2())) as usize;
-        let (low, high) = (|entry: &_| key(entry) % BASE, |entry: &_| key(entry) / BASE % BASE);
-        let (mut lows, mut highs) = ([0; BASE], [0; BASE]);
-        for entry in &*entries {
-            lows[low(entry)] += 1;
-            highs[high(entry)] += 1;
-        }
-        if self.between.len() < entries.len() {
-            self.between.resize(entries.len(), Entry::LAST);
-        }
-        let between = &mut self.between[..entries.len()];
-        scatter(entries, between, &mut lows, low);
-        scatter(between, entries, &mut highs, high);
-
-        let (sorted, mut start, mut kept, mut stale) = (&mut entries[..], 0, 0, 0);
-        while let Some(&entry) = sorted.get(start) {
-            let is_tied = |other: &Entry| key(other) == key(&entry);
-            if sorted.get(start + 1).is_some_and(is_tied) {
-                let more = sorted[start + 2..].iter().take_while(|other| is_tied(other)).count();
-                stale += settle_ties(sorted, start..start + 2 + more, &mut kept);
-                start += 2 + more;
-            } else {
-                sorted[kept] = entry;
-                (start, kept) = (start + 1, kept + usize::from(entry.is_live()));
-            }
-        }
-        entries.truncate(kept);
-        stale
-    }
+    entries.truncate(kept);
+    stale
 }
 
 /// Copies entries in the order of one digit, given the `counts` of its values.
@@ -132,7 +125,8 @@ mod tests {
                 }
             }
             expected.sort_unstable();
-            let dropped = DaySort::default().sort(&mut entries, midnight.elapsed().millis() as u64);
+            let dropped =
+                sort_day(&mut entries, &mut Vec::new(), midnight.elapsed().millis() as u64);
             assert!(entries == expected && dropped == stale, "{count}");
         }
     }

@@ -4,6 +4,7 @@ use super::entry::Entry;
 
 const CHUNK: usize = 256;
 
+#[derive(Default)]
 pub(super) struct Days(Vec<DayList>);
 
 /// It grows by small chunks, so nothing is copied and the allocator has nothing to give back.

@@ -13,11 +13,13 @@ pub(super) struct Imminent {
     first: Entry,
 }
 
-impl Imminent {
-    pub(super) fn new() -> Self {
+impl Default for Imminent {
+    fn default() -> Self {
         Self { keys: [EMPTY; 2 * LANES], lanes: [Entry::LAST; LANES], first: Entry::LAST }
     }
+}
 
+impl Imminent {
     /// The earliest entry, or [`Entry::LAST`].
     #[inline(always)]
     pub(super) fn first(&self) -> Entry {

@@ -2,7 +2,7 @@
 
 /// Starts to load the cache line of an address. It changes no result.
 #[inline(always)]
-fn prefetch_address(address: *const u8) {
+pub(crate) fn prefetch<T>(address: *const T) {
     #[cfg(target_arch = "x86_64")]
     // SAFETY: SSE is part of x86-64, and a prefetch neither reads nor faults.
     unsafe {
@@ -13,16 +13,10 @@ fn prefetch_address(address: *const u8) {
     let _ = address;
 }
 
-/// Starts to load the cache line where `value` begins.
-#[inline(always)]
-pub(crate) fn prefetch<T>(value: *const T) {
-    prefetch_address(value.cast());
-}
-
 /// Starts to load `value` if it is `needed`, and else, to spare a branch, what is `at_hand`.
 #[inline(always)]
 pub(crate) fn prefetch_if<T, U>(needed: bool, value: *const T, at_hand: *const U) {
-    prefetch_address(std::hint::select_unpredictable(needed, value.cast(), at_hand.cast()));
+    prefetch(std::hint::select_unpredictable(needed, value.cast::<u8>(), at_hand.cast()));
 }
 
 /// Starts to load `LINES` cache lines from where item `position` of `values` would be.
@@ -36,20 +30,20 @@ pub(crate) fn prefetch_at<const LINES: usize, T>(values: &[T], position: usize) 
 #[inline(always)]
 pub(crate) fn prefetch_item<T>(values: &[T], position: usize) {
     let start = values.as_ptr().wrapping_add(position).cast::<u8>();
-    prefetch_address(start);
-    prefetch_address(start.wrapping_add(size_of::<T>() - 1));
+    prefetch(start);
+    prefetch(start.wrapping_add(size_of::<T>() - 1));
 }
 
 /// Starts to load `LINES` cache lines from where `value` begins.
 #[inline(always)]
 pub(crate) fn prefetch_lines<const LINES: usize, T: ?Sized>(value: *const T) {
     let start = value.cast::<u8>();
-    (0..LINES).for_each(|line| prefetch_address(start.wrapping_add(64 * line)));
+    (0..LINES).for_each(|line| prefetch(start.wrapping_add(64 * line)));
 }
 
 /// Starts to load all of `values` at once.
 #[inline(always)]
 pub(crate) fn prefetch_all<T>(values: &[T]) {
     let start = values.as_ptr().cast::<u8>();
-    (0..size_of_val(values)).step_by(64).for_each(|at| prefetch_address(start.wrapping_add(at)));
+    (0..size_of_val(values)).step_by(64).for_each(|at| prefetch(start.wrapping_add(at)));
 }

@@ -7,6 +7,7 @@ use opening_hours_syntax::rules::{RuleKind, RuleOperator, RuleSequence};
 use super::reading::{EXAMPLE, Reading, Remark};
 use crate::engine::time::{Span, WEEKDAYS};
 use crate::scenario::hours::OpeningHours;
+use crate::scenario::settings::unite;
 
 const DAY: i64 = 24 * 60;
 /// A span that runs past midnight for longer than this more likely has its ends swapped.
@@ -64,15 +65,11 @@ fn is_remark(rule: &RuleSequence) -> bool {
 
 impl Week {
     fn warn(&mut self, message: impl Into<String>, remedy: &str) {
-        let warning = Remark::new(message, remedy);
-        if !self.warnings.contains(&warning) {
-            self.warnings.push(warning);
-        }
+        unite(&mut self.warnings, [Remark::new(message, remedy)]);
     }
 
     fn leave_out(&mut self, what: &str) {
-        let Remark { message, remedy } = left_out(what);
-        self.warn(message, &remedy);
+        unite(&mut self.warnings, [left_out(what)]);
     }
 
     fn apply(&mut self, rule: &RuleSequence, text: &str) -> Result<(), Remark> {

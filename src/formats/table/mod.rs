@@ -18,7 +18,7 @@ use super::file::Format;
 use super::findings::Findings;
 use super::request::{Purpose, Request};
 use crate::error::{Problem, Result};
-use crate::scenario::residents::Account;
+use crate::scenario::residents::TableSummary;
 use crate::scenario::settings::join;
 use crate::scenario::suggest::{did_you_mean, excerpt};
 use columns::{Field, GEOMETRY, GRID_ID, LAT, LON, PLACE_CODE, X, Y, fold};
@@ -106,12 +106,17 @@ impl<'a> Table<'a> {
     }
 
     /// Sums up how the table was read, for `check`. `places` is the file that codes were looked up in.
-    pub(crate) fn account(&self, kept: usize, places: &str, findings: &mut Findings) -> Account {
+    pub(crate) fn summary(
+        &self,
+        kept: usize,
+        places: &str,
+        findings: &mut Findings,
+    ) -> TableSummary {
         let Self { format, header, request, .. } = self;
         let taken = self.taken.borrow();
         let unused =
             (0..header.len()).filter(|at| !taken.contains_key(at) && !header[*at].is_empty());
-        Account {
+        TableSummary {
             format: format.name.clone(),
             layer: format.layer(),
             used: taken

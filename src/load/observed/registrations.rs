@@ -9,7 +9,7 @@ use crate::formats::table::side_table::SideTable;
 use crate::load::physicians::Row;
 use crate::load::tables;
 use crate::scenario::InputFile;
-use crate::scenario::lists::{Flow, Registration, Survey};
+use crate::scenario::lists::{Flow, ObservedLists, Registration};
 use crate::scenario::practice::PracticeSpec;
 use crate::scenario::region::Region;
 use crate::scenario::settings::Settings;
@@ -20,13 +20,13 @@ const PRACTICE: Field = field("practice", "practiceid practicecode praccode");
 const PATIENTS: Field = field("patients", "numberofpatients count registered");
 pub(crate) const COLUMNS: [Field; 3] = [CELL, PRACTICE, PATIENTS];
 
-/// The survey, and the table that it was read from, with its warnings.
+/// The observed lists, and the table that they were read from, with its warnings.
 pub(crate) fn read(
     settings: &Settings,
     rule: &Registration,
     region: &Region,
     mut rows: Vec<Row>,
-) -> Result<(Survey, Option<InputFile>, Vec<Problem>)> {
+) -> Result<(ObservedLists, Option<InputFile>, Vec<Problem>)> {
     rows.retain(|row| row.practice.hours > Span::ZERO);
     if let Some(mut table) = tables::side_table(settings, "registration.file", &COLUMNS)? {
         let practices: Vec<_> = rows.into_iter().map(|row| row.practice).collect();
@@ -48,16 +48,16 @@ pub(crate) fn read(
         rows.clear();
     }
     let (practices, list_sizes) = rows.into_iter().map(|row| (row.practice, row.list_size)).unzip();
-    Ok((Survey { practices, list_sizes, registrations: Vec::new() }, None, Vec::new()))
+    Ok((ObservedLists { practices, list_sizes, registrations: Vec::new() }, None, Vec::new()))
 }
 
 /// Keeps the practices that have any patient; the others count as newly opened.
-fn of_flows(practices: Vec<PracticeSpec>, mut flows: Vec<Flow>) -> Survey {
+fn of_flows(practices: Vec<PracticeSpec>, mut flows: Vec<Flow>) -> ObservedLists {
     let named: BTreeSet<u32> = flows.iter().map(|flow| flow.practice).collect();
     let positions: BTreeMap<u32, u32> = named.iter().copied().zip(0..).collect();
     flows.iter_mut().for_each(|flow| flow.practice = positions[&flow.practice]);
     let practices = named.into_iter().map(|at| practices[at as usize].clone()).collect();
-    Survey { practices, list_sizes: Vec::new(), registrations: flows }
+    ObservedLists { practices, list_sizes: Vec::new(), registrations: flows }
 }
 
 /// The rows that name something which the scenario does not have.

@@ -264,7 +264,7 @@ impl Cutout {
         let gazetteer =
             if let Placing::ByCode(gazetteer) = self.placing { Some(gazetteer) } else { None };
         let places = gazetteer.as_ref().map_or("", |places| &places.label);
-        let account = table.account(rows.len(), places, &mut findings);
+        let summary = table.summary(rows.len(), places, &mut findings);
         if rows.is_empty() && findings.is_clean() {
             let is_cut = !self.filter.is_empty() || self.bounds.extent().is_some();
             let (inside, remedy) = match is_cut {
@@ -285,7 +285,7 @@ impl Cutout {
         files.extend(self.bounds.boundary.into_iter().flat_map(|boundary| boundary.files));
         files.extend(gazetteer.into_iter().flat_map(|places| places.files));
         let (label, row_word) = (request.file.label.clone(), table.format.row_word());
-        Ok(Rows { label, row_word, rows, files, warnings, account })
+        Ok(Rows { label, row_word, rows, files, warnings, summary })
     }
 }
 

@@ -11,7 +11,7 @@ use std::sync::Arc;
 use serde_json::Value;
 
 use crate::error::{Problem, Result};
-use crate::scenario::Parts;
+use crate::scenario::ScenarioData;
 use crate::scenario::place::Location;
 use crate::scenario::region::Region;
 use crate::scenario::residents::{Rows, Site};
@@ -32,7 +32,7 @@ pub(super) fn router(
     settings: &Settings,
     region: &Region,
     table: &Rows<Site>,
-    earlier: Option<&Parts>,
+    earlier: Option<&ScenarioData>,
 ) -> Result<Router> {
     let section: TravelSection = settings.required("travel")?;
     check_keys(settings, &section)?;
@@ -129,7 +129,7 @@ fn open_places(region: &Region) -> BTreeSet<[u64; 2]> {
     region.physicians.iter().map(|physician| physician.location.key()).collect()
 }
 
-fn has_places(old: &Parts, places: &Places) -> bool {
+fn has_places(old: &ScenarioData, places: &Places) -> bool {
     places.former.is_some_and(|table| table.sites == places.sites && table.homes == places.homes)
         && old.router.line == places.line
         && Arc::ptr_eq(&old.region.cell_ids, &places.region.cell_ids)

@@ -19,6 +19,7 @@ use crate::load::observed::durations;
 use crate::load::observed::figures::{self, Figure};
 use crate::run::Simulator;
 use crate::scenario::fitted::{self, Fitted};
+use crate::scenario::settings::unite;
 use crate::scenario::{InputFile, Scenario};
 use crate::store::layout::CHECK;
 use crate::store::manifest::Manifest;
@@ -221,7 +222,8 @@ fn with_fitted(
     source: &str,
 ) -> Result<Scenario> {
     let mut record: Fitted = scenario.section(fitted::SECTION)?.unwrap_or_default();
-    record.add(values.iter().map(|(key, _)| key.clone()), targets);
+    unite(&mut record.parameters, values.iter().map(|(key, _)| key.clone()));
+    unite(&mut record.targets, targets);
     let mut overrides: Vec<String> =
         values.iter().map(|(key, value)| format!("{key}={value}")).collect();
     let Fitted { parameters, targets } = record;
