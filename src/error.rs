@@ -104,6 +104,12 @@ impl Error {
         self
     }
 
+    /// The same problems as faults of the input, each at the place that `place` makes of its own.
+    pub(crate) fn moved(mut self, place: impl Fn(&str) -> String) -> Self {
+        self.problems.iter_mut().for_each(|problem| problem.place = place(&problem.place));
+        Self { warnings: Vec::new(), wrong_input: true, ..self }
+    }
+
     /// Whether the user's files or options are at fault.
     pub fn is_wrong_input(&self) -> bool {
         self.wrong_input

@@ -5,15 +5,15 @@
 const SITE_COLOUR = "#009e73";
 
 /** What the map must have room for. @param {object} map @returns {object[]} */
-function overlayPoints({ sites = [], backdrop }) {
+function overlayPoints({ sites = [], basemap }) {
   const corners = (line) =>
     line.flatMap((east, at) => (at % 2 === 0 ? { east, north: line[at + 1] } : []));
-  return [...sites, ...backdrop.boundary.flatMap(corners)];
+  return [...sites, ...basemap.boundary.flatMap(corners)];
 }
 
 /** @param {CanvasRenderingContext2D} pen @param {object} view the RegionMap */
 function drawBackdrop(pen, view) {
-  const { roads, boundary } = view.map.backdrop;
+  const { roads, boundary } = view.map.basemap;
   for (const [lines, style, dashes] of [
     [roads, { strokeStyle: "#56616d99", lineWidth: 1 }, []],
     [boundary, { strokeStyle: INK, lineWidth: 1.2 }, [5, 3]],
@@ -61,7 +61,7 @@ function drawSites(pen, view) {
 }
 
 /** @param {object} map @returns {HTMLElement[]} */
-function overlayLegends({ sites, backdrop }) {
+function overlayLegends({ sites, basemap }) {
   const mark = (sign, colour, label) =>
     element("span", {}, element("b", { style: `color:${colour}` }, sign), ` ${label}`);
   const marks = [
@@ -77,6 +77,6 @@ function overlayLegends({ sites, backdrop }) {
         element("h4", {}, "Sites"),
         element("div", { className: "markers" }, ...marks),
       ),
-    backdrop.credit && element("small", { id: "map-credit" }, backdrop.credit),
+    basemap.credit && element("small", { id: "map-credit" }, basemap.credit),
   ].filter(Boolean);
 }

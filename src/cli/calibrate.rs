@@ -4,12 +4,10 @@ use std::num::{NonZeroU32, NonZeroUsize};
 use std::path::PathBuf;
 
 use super::options::ScenarioArgs;
-use super::study::{self, FolderArgs, StudyCommand};
+use super::study::{Asked, FolderArgs, StudyCommand};
 use crate::error::Result;
-use crate::run::Simulator;
-use crate::store::layout::CALIBRATED;
 use crate::study::calibrate::fitting::Fitting;
-use crate::study::request::{Question, Request};
+use crate::study::request::Question;
 
 const EXAMPLES: &str = "The best point is checked with --runs runs on fresh seeds.
 
@@ -48,7 +46,7 @@ pub(super) struct Args {
 }
 
 impl StudyCommand for Args {
-    fn request(&self) -> Result<Request> {
+    fn asked(&self) -> Result<Asked> {
         let fitting = Fitting {
             targets: self.targets.clone(),
             vary: self.vary.clone(),
@@ -59,17 +57,4 @@ impl StudyCommand for Args {
         };
         Ok(self.folder.add_to(self.scenario.ask(Question::Calibrate(fitting))?))
     }
-
-    fn json(&self) -> bool {
-        self.folder.execution.json
-    }
-}
-
-pub(super) fn execute(args: Args, simulator: &Simulator) -> Result<()> {
-    let performed = study::perform(&args.request()?, simulator, |_| Ok(()))?;
-    let scenario = match &args.folder.out {
-        Some(out) => format!("\nWrote {}\n", out.join(CALIBRATED).display()),
-        None => format!("\n{}", performed.results.text_of(CALIBRATED).unwrap_or_default()),
-    };
-    performed.show(args.json(), &scenario)
 }

@@ -1,7 +1,7 @@
 //! `simcare compare`.
 
 use super::options::Changes;
-use super::study::{StudyArgs, StudyCommand};
+use super::study::{Asked, StudyArgs, StudyCommand};
 use crate::error::Result;
 use crate::study::request::{Question, Request};
 
@@ -27,13 +27,9 @@ pub(super) struct Args {
 }
 
 impl StudyCommand for Args {
-    fn request(&self) -> Result<Request> {
+    fn asked(&self) -> Result<Asked> {
         let sources = [&self.reference].into_iter().chain(&self.others);
         let scenarios = sources.map(|source| self.changes.applied_to(Some(source))).collect();
         Ok(self.options.add_to(Request { scenarios, ..Request::new(Question::Compare) }))
-    }
-
-    fn json(&self) -> bool {
-        self.options.folder.execution.json
     }
 }

@@ -3,10 +3,10 @@
 use std::path::PathBuf;
 
 use super::options::ScenarioArgs;
-use super::study::{FolderArgs, PrecisionArgs, StudyCommand};
+use super::study::{Asked, FolderArgs, PrecisionArgs, StudyCommand};
 use crate::error::Result;
 use crate::study::locate::siting::{Question, Siting};
-use crate::study::request::{self, Request};
+use crate::study::request;
 
 const EXAMPLES: &str =
     "The screen's criteria are mean_distance, worst_distance, mean_time, worst_time, \
@@ -77,7 +77,7 @@ pub(super) struct Args {
 }
 
 impl StudyCommand for Args {
-    fn request(&self) -> Result<Request> {
+    fn asked(&self) -> Result<Asked> {
         let siting = Siting {
             question: match self.open {
                 Some(count) => Question::Open { count, from_scratch: self.from_scratch },
@@ -103,9 +103,5 @@ impl StudyCommand for Args {
         }
         let request = scenario.ask(request::Question::Locate(siting))?;
         Ok(self.folder.add_to(self.precision.add_to(request)))
-    }
-
-    fn json(&self) -> bool {
-        self.folder.execution.json
     }
 }

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::progress::Progress;
-use super::study::Performed;
+use super::study::show;
 use crate::error::Result;
 use crate::execution::folders::merge;
 
@@ -31,5 +31,5 @@ pub(super) struct Args {
 
 pub(super) fn execute(args: Args) -> Result<()> {
     let results = merge(&args.parts, &args.out, args.force)?;
-    Performed { results, progress: Progress::new() }.show(args.json, "")
+    show(&results, args.json, "", &Progress::new())
 }

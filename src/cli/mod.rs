@@ -104,7 +104,7 @@ pub fn main_with(
         Command::Warmup(args) => study::execute(&args, &simulator),
         Command::Locate(args) => study::execute(&args, &simulator),
         Command::Travel(args) => travel::execute(args),
-        Command::Calibrate(args) => calibrate::execute(args, &simulator),
+        Command::Calibrate(args) => study::execute(&args, &simulator),
         Command::Report(args) => report::execute(args),
         Command::Check(args) => check::execute(args, &simulator),
         Command::Init(args) => init::execute(args),

@@ -54,15 +54,10 @@ fn table_file(text: &str) -> Result<PathBuf, &'static str> {
     known.then_some(path).ok_or("give a name that ends in .csv or .parquet")
 }
 
-impl Args {
-    fn is_traced(&self) -> bool {
-        self.trace || self.trace_file.is_some()
-    }
-}
-
 /// Does nothing unless one of the options is given.
 pub(super) fn execute(args: &Args, experiment: impl FnOnce() -> Result<Experiment>) -> Result<()> {
-    if !args.is_traced() && args.event_log.is_none() {
+    let is_traced = args.trace || args.trace_file.is_some();
+    if !is_traced && args.event_log.is_none() {
         return Ok(());
     }
     let place = |file: &Option<PathBuf>| std::path::absolute(file.as_ref()?).ok();
@@ -82,7 +77,7 @@ pub(super) fn execute(args: &Args, experiment: impl FnOnce() -> Result<Experimen
     let usual = if args.patient.is_empty() { DayRange::FIRST_WEEK } else { DayRange::HORIZON };
     let trace = Trace::new(window(usual)?, &args.patient, &args.physician);
     let log = EventLog::new(window(DayRange::FIRST_WEEK)?);
-    let trace = args.is_traced().then_some((trace, draft(&args.trace_file)?));
+    let trace = is_traced.then_some((trace, draft(&args.trace_file)?));
     let part = experiment.part_with(args.watch_run, args.physician.first(), args.patient.first());
     watch(experiment.run(args.watch_run).part(part), trace, Some(log).zip(draft(&args.event_log)?))
 }

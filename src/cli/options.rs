@@ -64,26 +64,19 @@ pub(super) struct Changes {
 
 impl Changes {
     pub(super) fn applied_to(&self, source: Option<&str>) -> ScenarioBuilder {
-        let mut builder = ScenarioBuilder::default();
-        if let Some(source) = source {
-            builder = builder.source(source);
-        }
-        if let Some(file) = &self.population {
-            builder = builder.population(file);
-        }
-        if let Some(file) = &self.physicians {
-            builder = builder.physicians(file);
-        }
         let named = [
             self.runs.map(|runs| format!("runs={runs}")),
             self.seed.map(|seed| format!("seed={seed}")),
             self.warmup_years.map(|years| format!("warmup_years={years}")),
             self.horizon_years.map(|years| format!("horizon_years={years}")),
         ];
-        for assignment in self.set.iter().chain(named.iter().flatten()) {
-            builder = builder.set(assignment);
+        ScenarioBuilder {
+            source: source.map(String::from),
+            texts: Vec::new(),
+            population: self.population.clone(),
+            physicians: self.physicians.clone(),
+            overrides: self.set.iter().cloned().chain(named.into_iter().flatten()).collect(),
         }
-        builder
     }
 }
 

@@ -40,52 +40,49 @@ pub(super) fn execute(args: Args, simulator: &Simulator) -> Result<()> {
     if args.execution.json {
         console::print(&format!("{:#}\n", serde_json::json!(profile)))
     } else {
-        console::print(&Tables(&profile).to_string())
+        console::print(&profile.to_string())
     }
 }
 
-struct Tables<'a>(&'a Profile);
-
-impl fmt::Display for Tables<'_> {
+impl fmt::Display for Profile {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Profile { scenario, patients, physicians, years, seconds, .. } = self.0;
+        let Profile { scenario, patients, physicians, years, seconds, .. } = self;
         writeln!(f, "{scenario}: {patients} patients, {physicians} physicians, {years:.1} years")?;
-        if self.0.parts > 1 {
-            writeln!(f, "Split into {} parts, which were done one after the other", self.0.parts)?;
+        if self.parts > 1 {
+            writeln!(f, "Split into {} parts, which were done one after the other", self.parts)?;
         }
         writeln!(
             f,
             "{seconds:.2} s, or {:.0} ns per patient-year",
-            self.0.nanoseconds_per_patient_year
+            self.nanoseconds_per_patient_year
         )?;
 
         writeln!(f, "\n{:<44} {:>12}", "Phase", "Seconds")?;
-        for phase in &self.0.phases {
+        for phase in &self.phases {
             writeln!(f, "{:<44} {:>12.3}", phase.name, phase.seconds)?;
         }
 
         writeln!(f, "\n{:<44} {:>12} {:>12} {:>12}", "System", "Seconds", "Calls", "ns per call")?;
-        for system in &self.0.systems {
+        for system in &self.systems {
             let (name, each) = (short(&system.name), system.seconds * 1e9 / system.calls as f64);
             writeln!(f, "{name:<44} {:>12.3} {:>12} {each:>12.0}", system.seconds, system.calls)?;
         }
 
         writeln!(f, "\n{:<44} {:>12} {:>12}", "Event", "Count", "Per second")?;
-        for event in self.0.events.iter().filter(|event| event.count > 0) {
+        for event in self.events.iter().filter(|event| event.count > 0) {
             writeln!(f, "{:<44} {:>12} {:>12.0}", event.kind, event.count, event.per_second)?;
         }
-        let handled: u64 = self.0.events.iter().map(|event| event.count).sum();
-        writeln!(f, "{:<44} {handled:>12} {:>12.0}", "all", self.0.events_per_second)?;
-        writeln!(f, "{:<44} {:>12}", "stale, passed over", self.0.stale_events)?;
-        writeln!(f, "{:<44} {:>12}", "peak of the queue", self.0.queue_peak)?;
+        let handled: u64 = self.events.iter().map(|event| event.count).sum();
+        writeln!(f, "{:<44} {handled:>12} {:>12.0}", "all", self.events_per_second)?;
+        writeln!(f, "{:<44} {:>12}", "stale, passed over", self.stale_events)?;
+        writeln!(f, "{:<44} {:>12}", "peak of the queue", self.queue_peak)?;
 
         writeln!(f, "\n{:<44} {:>12}", "Component", "B / patient")?;
-        for row in &self.0.bytes_per_patient {
+        for row in &self.bytes_per_patient {
             writeln!(f, "{:<44} {:>12.0}", short(&row.component), row.bytes)?;
         }
-        let peak =
-            self.0.peak_memory_bytes.map_or("unknown".into(), |peak| Bytes(peak).to_string());
-        writeln!(f, "\nPeak memory: {peak} (estimated: {})", Bytes(self.0.estimated_memory_bytes))
+        let peak = self.peak_memory_bytes.map_or("unknown".into(), |peak| Bytes(peak).to_string());
+        writeln!(f, "\nPeak memory: {peak} (estimated: {})", Bytes(self.estimated_memory_bytes))
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::observe;
 use super::options::ScenarioArgs;
-use super::study::{self, StudyArgs, StudyCommand};
+use super::study::{self, Asked, StudyArgs, StudyCommand};
 use crate::error::Result;
 use crate::run::Simulator;
 use crate::study::Study;
@@ -37,13 +37,9 @@ pub(super) struct LocalArgs {
 }
 
 impl StudyCommand for Args {
-    fn request(&self) -> Result<Request> {
-        let request = self.options.add_to(self.scenario.ask(Question::Run)?);
-        Ok(Request { verify: self.verify, ..request })
-    }
-
-    fn json(&self) -> bool {
-        self.options.folder.execution.json
+    fn asked(&self) -> Result<Asked> {
+        let request = Request { verify: self.verify, ..self.scenario.ask(Question::Run)? };
+        Ok(self.options.add_to(request))
     }
 }
 
@@ -52,5 +48,5 @@ pub(super) fn execute(LocalArgs { run, observe }: LocalArgs, simulator: &Simulat
         let simulator = if run.verify { simulator.clone().verified() } else { simulator.clone() };
         observe::execute(&observe, || simulator.prepare(&study.scenarios[0]))
     };
-    study::perform(&run.request()?, simulator, watch)?.show(run.json(), "")
+    study::perform(&run.asked()?, simulator, watch)
 }

@@ -9,16 +9,21 @@ use crate::error::Result;
 use crate::execution;
 use crate::present::result_set::ResultSet;
 use crate::run::Simulator;
+use crate::store::layout::CALIBRATED;
 use crate::study::prepared::Keep;
-use crate::study::request::Request;
+use crate::study::request::{Question, Request};
 use crate::study::task::Task;
 use crate::study::{Study, Watcher};
 
 /// A command that asks for a study.
 pub(super) trait StudyCommand {
-    fn request(&self) -> Result<Request>;
-    /// Whether it is to print JSON.
-    fn json(&self) -> bool;
+    fn asked(&self) -> Result<Asked>;
+}
+
+/// A request, and whether its answer is to be printed as JSON.
+pub(super) struct Asked {
+    pub request: Request,
+    pub json: bool,
 }
 
 #[derive(clap::Args)]
@@ -26,12 +31,12 @@ pub(super) trait StudyCommand {
 pub(super) struct FolderArgs {
     /// Store each run and write the results here; the same command goes on after a break
     #[arg(long, value_name = "DIR")]
-    pub out: Option<PathBuf>,
+    out: Option<PathBuf>,
     /// Write over a folder that holds a different study or other files
     #[arg(long, requires = "out")]
     force: bool,
     #[command(flatten)]
-    pub execution: ExecutionArgs,
+    execution: ExecutionArgs,
 }
 
 #[derive(clap::Args)]
@@ -61,12 +66,13 @@ pub(super) struct StudyArgs {
     #[command(flatten)]
     precision: PrecisionArgs,
     #[command(flatten)]
-    pub folder: FolderArgs,
+    folder: FolderArgs,
 }
 
 impl FolderArgs {
-    pub(super) fn add_to(&self, request: Request) -> Request {
-        self.execution.add_to(Request { out: self.out.clone(), force: self.force, ..request })
+    pub(super) fn add_to(&self, request: Request) -> Asked {
+        let request = Request { out: self.out.clone(), force: self.force, ..request };
+        Asked { request: self.execution.add_to(request), json: self.execution.json }
     }
 }
 
@@ -77,7 +83,7 @@ impl PrecisionArgs {
 }
 
 impl StudyArgs {
-    pub(super) fn add_to(&self, request: Request) -> Request {
+    pub(super) fn add_to(&self, request: Request) -> Asked {
         self.folder.add_to(self.precision.add_to(Request {
             shard: self.shard.clone(),
             indicators: self.indicator.clone(),
@@ -89,15 +95,15 @@ impl StudyArgs {
 
 /// Does the study of a command, and prints its results.
 pub(super) fn execute(command: &dyn StudyCommand, simulator: &Simulator) -> Result<()> {
-    perform(&command.request()?, simulator, |_| Ok(()))?.show(command.json(), "")
+    perform(&command.asked()?, simulator, |_| Ok(()))
 }
 
 /// `before_runs` is called once the folder is open.
 pub(super) fn perform(
-    request: &Request,
+    Asked { request, json }: &Asked,
     simulator: &Simulator,
     before_runs: impl FnOnce(Study) -> Result<()>,
-) -> Result<Performed> {
+) -> Result<()> {
     let progress = Progress::new();
     let study = request.load(simulator, &progress)?;
     let task = Task::new(&study, simulator, Keep::Details, &progress)?;
@@ -107,23 +113,21 @@ pub(super) fn perform(
     before_runs(study)?;
     let results = execution::finish(begun)?;
     progress.end();
-    Ok(Performed { results, progress })
+    // A calibration ends with the scenario that it has fitted.
+    let is_calibration = matches!(request.question, Question::Calibrate(_));
+    let fitted = is_calibration.then(|| match &request.out {
+        Some(out) => format!("\nWrote {}\n", out.join(CALIBRATED).display()),
+        None => format!("\n{}", results.text_of(CALIBRATED).unwrap_or_default()),
+    });
+    show(&results, *json, &fitted.unwrap_or_default(), &progress)
 }
-
-pub(super) struct Performed {
-    pub results: ResultSet,
-    /// It knows which warnings have been shown already.
-    pub progress: Progress,
-}
-
-impl Performed {
-    /// Prints the results as JSON, or as text with `more` after it, and then their warnings.
-    pub(super) fn show(&self, json: bool, more: &str) -> Result<()> {
-        let text = || console::with_flags(&self.results.to_string()) + more;
-        console::print(&if json { self.results.to_json().into() } else { text() })?;
-        self.results.warnings().iter().for_each(|warning| self.progress.warn(warning));
-        Ok(())
-    }
+/// Prints `results` as JSON, or as text with `more` after it, and then those of their warnings that
+/// `progress` has not shown yet.
+pub(super) fn show(results: &ResultSet, json: bool, more: &str, progress: &Progress) -> Result<()> {
+    let text = || console::with_flags(&results.to_string()) + more;
+    console::print(&if json { results.to_json().into() } else { text() })?;
+    results.warnings().iter().for_each(|warning| progress.warn(warning));
+    Ok(())
 }
 
 /// The signal still ends the program at once, since each stored run is whole or absent.

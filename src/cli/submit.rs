@@ -5,8 +5,8 @@ use std::ffi::OsString;
 use serde_json::json;
 
 use super::progress::Progress;
-use super::slurm::{Order, Receipt, Step, Submission};
-use super::study::StudyCommand;
+use super::slurm::{Order, Step, Submission};
+use super::study::{Asked, StudyCommand};
 use super::{calibrate, compare, console, locate, run, sweep, warmup};
 use crate::error::{Error, Result};
 use crate::present::numerals::counted;
@@ -68,7 +68,7 @@ pub(super) fn execute(
         Command::Calibrate(args) => args,
         Command::Locate(args) => args,
     };
-    let request = command.request()?;
+    let Asked { request, json } = command.asked()?;
     let Some(out) = &request.out else {
         let remedy = "give --out DIR, on a file system that the nodes share";
         return Err(Error::input("--out", "the tasks need a folder to write to", remedy));
@@ -102,7 +102,7 @@ pub(super) fn execute(
         ),
         Step::Submit(submission) => send(&order, &submission, args.dry_run)?,
     };
-    console::print(&if command.json() { format!("{object:#}\n") } else { text })
+    console::print(&if json { format!("{object:#}\n") } else { text })
 }
 
 /// What to say about it, as text and as JSON.
@@ -127,8 +127,7 @@ fn send(
             json!({"state": "dry_run", "runs": runs, "tasks": tasks, "calls": calls}),
         ));
     }
-    let Receipt { work, merge, warnings } = order.submit(submission)?;
-    console::warn(&warnings);
+    let [work, merge] = order.submit(submission)?;
     let first = work.as_ref().map(|id| format!("Job {id} does {amount}."));
     let then = merge.as_ref().map(|id| format!(" Job {id} then writes the tables."));
     let (first, logs) = (first.unwrap_or("Every run is stored.".into()), order.logs()?);

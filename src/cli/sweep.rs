@@ -4,10 +4,10 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use super::options::ScenarioArgs;
-use super::study::{StudyArgs, StudyCommand};
+use super::study::{Asked, StudyArgs, StudyCommand};
 use crate::error::Result;
 use crate::study::Points;
-use crate::study::request::{Question, Request};
+use crate::study::request::Question;
 
 const EXAMPLES: &str = "VALUES is one of:
   20,40,60     a list
@@ -43,7 +43,7 @@ pub(super) struct Args {
 }
 
 impl StudyCommand for Args {
-    fn request(&self) -> Result<Request> {
+    fn asked(&self) -> Result<Asked> {
         let points = match (&self.design, self.latin_hypercube) {
             (Some(file), _) => Points::file(file),
             (_, Some(count)) => Points::latin_hypercube(&self.vary, count)?,
@@ -51,9 +51,5 @@ impl StudyCommand for Args {
             _ => Points::grid(&self.vary)?,
         };
         Ok(self.options.add_to(self.scenario.ask(Question::Sweep(points))?))
-    }
-
-    fn json(&self) -> bool {
-        self.options.folder.execution.json
     }
 }

@@ -44,6 +44,5 @@ pub(super) fn execute(args: Args) -> Result<()> {
     let scenario = request.read_scenario(&progress)?;
     let scenario = with_candidates(&scenario, args.candidates.as_deref(), &progress)?;
     let summary = matrix::write(&scenario, file)?;
-    let json = || format!("{:#}\n", serde_json::json!(summary));
-    console::print(&if args.json { json() } else { summary.to_string() })
+    console::print(if args.json { &summary.json } else { &summary.text })
 }

@@ -1,9 +1,9 @@
 //! `simcare warmup`.
 
 use super::options::ScenarioArgs;
-use super::study::{StudyArgs, StudyCommand};
+use super::study::{Asked, StudyArgs, StudyCommand};
 use crate::error::Result;
-use crate::study::request::{Question, Request};
+use crate::study::request::Question;
 
 const EXAMPLES: &str = "The rule (MSER) can advise up to half of the years simulated.
 
@@ -24,16 +24,12 @@ pub(super) struct Args {
 }
 
 impl StudyCommand for Args {
-    fn request(&self) -> Result<Request> {
+    fn asked(&self) -> Result<Asked> {
         let changes = &self.scenario.changes;
         let question = match changes.warmup_years.or(changes.horizon_years) {
             Some(_) => Question::Warmup,
             None => Question::WarmupOver(self.years),
         };
         Ok(self.options.add_to(self.scenario.ask(question)?))
-    }
-
-    fn json(&self) -> bool {
-        self.options.folder.execution.json
     }
 }

@@ -89,7 +89,7 @@ impl<'a> Execution<'a> {
         let request = self.completed(request);
         let scenario = || request.read_scenario(self.watcher);
         match &request.question {
-            Question::Check => self.checked(scenario()?, request.budget()?),
+            Question::Check => self.check(scenario()?, request.memory_limit()?),
             Question::Travel(candidates) => {
                 let execution =
                     Self { out: request.out.clone(), force: request.force, ..self.clone() };
@@ -121,9 +121,8 @@ impl<'a> Execution<'a> {
         let scenario = &with_candidates(scenario, candidates, self.watcher)?;
         let (table, unwritten) = matrix::table(scenario)?;
         let summary = file.map_or(Ok(unwritten), |file| matrix::write(scenario, file))?;
-        let (text, json) = (summary.to_string(), format!("{:#}\n", json!(summary)));
         let warnings = scenario.warnings().to_vec();
-        Ok(ResultSet::new(Digest { text, json, warnings, tables: vec![table] }, None))
+        Ok(ResultSet::new(Digest { warnings, tables: vec![table], ..summary }, None))
     }
 
     /// Sums up a scenario as `simcare check` does, and simulates nothing.
@@ -131,11 +130,7 @@ impl<'a> Execution<'a> {
     /// # Errors
     /// If it does not suit the plugins, or one run needs more than `max_memory` or the machine has.
     pub fn check(&self, scenario: Scenario, max_memory: Option<Bytes>) -> Result<ResultSet> {
-        self.checked(scenario, Budget::new(max_memory))
-    }
-
-    fn checked(&self, scenario: Scenario, budget: Budget) -> Result<ResultSet> {
-        let check = Check::of(Ok(scenario), self.simulator, budget);
+        let check = Check::of(Ok(scenario), self.simulator, Budget::new(max_memory));
         let (text, json) = (check.text(), check.to_json());
         check.outcome?;
         Ok(ResultSet::new(

@@ -86,11 +86,11 @@ impl Scenario {
 #[serde(default, deny_unknown_fields)]
 #[must_use]
 pub struct ScenarioBuilder {
-    source: Option<String>,
-    texts: Vec<String>,
-    population: Option<PathBuf>,
-    physicians: Option<PathBuf>,
-    overrides: Vec<String>,
+    pub(crate) source: Option<String>,
+    pub(crate) texts: Vec<String>,
+    pub(crate) population: Option<PathBuf>,
+    pub(crate) physicians: Option<PathBuf>,
+    pub(crate) overrides: Vec<String>,
 }
 
 impl ScenarioBuilder {

@@ -3,6 +3,7 @@
 use serde_json::json;
 
 use super::inputs;
+use super::numerals::counted;
 use crate::engine::bytes::Bytes;
 use crate::error::Error;
 use crate::study::check::{Check, Summary};
@@ -43,7 +44,7 @@ impl Summary {
   People per physician  {:.0}, of whom {:.0} are patients
   Load to expect        about {:.0} % of opening hours and buffers, before acute follow-ups
   Memory                {} for each run at a time, and {} shared
-  Problems              no errors, {warnings} warning{}
+  Problems              no errors, {}
 ",
             (hours * 100.0).round() / 100.0,
             hours / *physicians as f64,
@@ -52,7 +53,7 @@ impl Summary {
             self.expected_load_pct,
             Bytes(self.memory_per_run_bytes),
             Bytes(self.shared_memory_bytes),
-            if warnings == 1 { "" } else { "s" },
+            counted(warnings, "warning"),
         )
     }
 }

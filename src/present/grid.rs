@@ -20,6 +20,14 @@ impl Grid {
         grid
     }
 
+    pub(super) fn labelled_row<S: ToString>(
+        &mut self,
+        labels: &[S],
+        figures: impl IntoIterator<Item = String>,
+    ) {
+        self.row(labels.iter().map(S::to_string).chain(figures));
+    }
+
     pub(super) fn row<S: ToString>(&mut self, cells: impl IntoIterator<Item = S>) {
         self.rows.push(cells.into_iter().map(|cell| cell.to_string()).collect());
     }

@@ -1,6 +1,6 @@
 //! What `--json` prints.
 
-use serde_json::{Map, Value, json};
+use serde_json::{Value, json};
 
 use crate::study::plan::{Case, Kind};
 use crate::study::{Estimate, Outcome, ScenarioOutcome};
@@ -8,19 +8,16 @@ use crate::study::{Estimate, Outcome, ScenarioOutcome};
 impl Outcome {
     /// The object that `--json` prints. Equal studies give equal text.
     pub fn to_json(&self) -> String {
-        let mut pairs = self.plan.scenarios.iter().zip(self.scenarios());
+        let pairs = self.plan.scenarios.iter().zip(self.scenarios());
+        let mut scenarios: Vec<Value> = pairs.map(|pair| self.scenario_json(pair)).collect();
         let mut object = match self.plan.kind {
-            Kind::Run | Kind::Warmup => {
-                pairs.next().map(|pair| self.scenario_json(pair)).unwrap_or_default()
-            }
+            Kind::Run | Kind::Warmup => scenarios.remove(0),
             Kind::Compare => json!({
                 "reference": self.scenarios()[0].name,
-                "scenarios": pairs.map(|pair| self.scenario_json(pair)).collect::<Value>(),
+                "scenarios": scenarios,
                 "differences": self.differences_json(),
             }),
-            Kind::Sweep => {
-                json!({"points": pairs.map(|pair| self.scenario_json(pair)).collect::<Value>()})
-            }
+            Kind::Sweep => json!({"points": scenarios}),
         };
         if self.plan.kind == Kind::Warmup {
             self.add_advice(&mut object);
@@ -41,13 +38,9 @@ impl Outcome {
         format!("{object:#}\n")
     }
 
-    /// In display order.
-    fn by_indicator<T: serde::Serialize>(&self, value: impl Fn(&str) -> Option<T>) -> Value {
-        let names = self.indicators().iter().map(|indicator| &indicator.name);
-        names
-            .filter_map(|name| Some((name.clone(), json!(value(name)?))))
-            .collect::<Map<_, _>>()
-            .into()
+    /// The estimate of each indicator that has one.
+    fn estimates_json(&self, estimate: impl Fn(&str) -> Option<Estimate>) -> Value {
+        self.by_indicator(|name| Some(json!(estimate(name)?)))
     }
 
     fn scenario_json(&self, (case, scenario): (&Case, &ScenarioOutcome)) -> Value {
@@ -65,7 +58,7 @@ impl Outcome {
             let values = sweep.keys.iter().zip(&case.values);
             object["values"] = values.map(|(key, value)| (key.clone(), setting(value))).collect();
         }
-        object["indicators"] = self.by_indicator(|name| scenario.estimate(name));
+        object["indicators"] = self.estimates_json(|name| scenario.estimate(name));
         object
     }
 
@@ -73,8 +66,8 @@ impl Outcome {
         let differences = self.differences().into_iter().map(|difference| {
             json!({
                 "scenario": difference.scenario,
-                "indicators": self.by_indicator(|name| difference.absolute.get(name)),
-                "relative_pct": self.by_indicator(|name| difference.relative_pct.get(name)),
+                "indicators": self.estimates_json(|name| difference.absolute.get(name).copied()),
+                "relative_pct": self.estimates_json(|name| difference.relative_pct.get(name).copied()),
             })
         });
         differences.collect()
@@ -98,8 +91,7 @@ impl Outcome {
         object["settled"] = json!(advice.years().is_some());
         object["recommended_warmup_years"] = json!(advice.years());
         object["settled_after_years"] = advice.indicators.into_iter().collect();
-        object["course"] =
-            self.by_indicator::<Vec<Estimate>>(|name| Some(self.scenarios()[0].course(name)));
+        object["course"] = self.by_indicator(|name| Some(json!(self.scenarios()[0].course(name))));
     }
 }
 

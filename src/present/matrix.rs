@@ -1,12 +1,12 @@
 //! The table that `simcare travel` writes, and `travel.matrix` reads.
 
 use std::collections::BTreeMap;
-use std::fmt;
 use std::io::{self, Write};
 
-use serde::Serialize;
+use serde_json::json;
 
 use super::formats::inert;
+use super::result_set::Digest;
 use crate::error::{Error, Result};
 use crate::load::travel::destinations;
 use crate::measure::table::{Columns, Table};
@@ -15,23 +15,6 @@ use crate::scenario::place::Location;
 use crate::scenario::routes::{Destination, Route, Target};
 use crate::scenario::suggest::excerpt;
 use crate::store::draft::Draft;
-
-#[derive(Serialize)]
-pub(crate) struct Summary {
-    file: String,
-    cells: usize,
-    practices: usize,
-    pairs: usize,
-    unreachable: usize,
-}
-
-impl fmt::Display for Summary {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { file, cells, practices, pairs, unreachable } = self;
-        writeln!(f, "{file}: {cells} cells by {practices} practices.")?;
-        writeln!(f, "{unreachable} of {pairs} pairs have no route.")
-    }
-}
 
 /// The first position of each id. One that stands for two places could not be read back.
 fn distinct(places: &[Destination], nouns: &str) -> Result<Vec<usize>> {
@@ -91,14 +74,23 @@ impl<'a> Pairs<'a> {
         })
     }
 
-    fn summary(&self, file: String) -> Summary {
+    fn summary(&self, file: &str) -> Digest {
         let (cells, practices) = (self.from.len(), self.to.len());
         let unreachable = self.rows().filter(|(.., route)| route.is_none()).count();
-        Summary { file, cells, practices, pairs: cells * practices, unreachable }
+        let pairs = cells * practices;
+        let text = format!(
+            "{file}: {cells} cells by {practices} practices.\n\
+             {unreachable} of {pairs} pairs have no route.\n"
+        );
+        let json = json!({
+            "file": file, "cells": cells, "practices": practices,
+            "pairs": pairs, "unreachable": unreachable,
+        });
+        Digest { text, json: format!("{json:#}\n"), ..Digest::default() }
     }
 }
 
-pub(crate) fn write(scenario: &Scenario, mut file: Draft) -> Result<Summary> {
+pub(crate) fn write(scenario: &Scenario, mut file: Draft) -> Result<Digest> {
     let pairs = Pairs::of(scenario)?;
     file.write(|file: &mut dyn Write| -> io::Result<()> {
         let mut rows = csv::Writer::from_writer(file);
@@ -110,18 +102,18 @@ pub(crate) fn write(scenario: &Scenario, mut file: Draft) -> Result<Summary> {
         }
         rows.flush()
     })?;
-    let summary = pairs.summary(file.path().display().to_string());
+    let summary = pairs.summary(&file.path().to_string_lossy());
     file.publish()?;
     Ok(summary)
 }
 
 /// The rows of the file, with its very numbers. The summary names the scenario in its place.
-pub(crate) fn table(scenario: &Scenario) -> Result<(Table, Summary)> {
+pub(crate) fn table(scenario: &Scenario) -> Result<(Table, Digest)> {
     let pairs = Pairs::of(scenario)?;
     let table = Columns::of(pairs.rows())
         .text("from_id", |(from, ..)| from)
         .text("to_id", |(_, to, _)| to)
         .number("minutes", |(.., route)| exactly(route.as_ref()?.minutes).parse().ok())
         .number("km", |(.., route)| exactly(route.as_ref()?.km).parse().ok());
-    Ok((table.named("travel"), pairs.summary(scenario.name().into())))
+    Ok((table.named("travel"), pairs.summary(scenario.name())))
 }

@@ -117,7 +117,7 @@ impl ResultSet {
     fn of_answer(answer: Answer, finalists: Option<Results>) -> Self {
         let digest = Digest {
             text: answer.to_string(),
-            json: answer.to_json(),
+            json: format!("{:#}\n", json!(answer)),
             warnings: answer.warnings.clone(),
             tables: vec![answer.table()],
         };

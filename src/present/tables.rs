@@ -46,9 +46,12 @@ impl<R> Columns<R> {
         }
     }
 
-    fn estimate(self, prefix: &str, value: impl Fn(&R) -> Estimate) -> Self {
-        self.number(&format!("{prefix}mean"), |row| value(row).mean)
-            .number(&format!("{prefix}ci_low"), |row| value(row).ci_low)
+    pub(super) fn estimate(self, prefix: &str, value: impl Fn(&R) -> Estimate) -> Self {
+        self.number(&format!("{prefix}mean"), |row| value(row).mean).interval(prefix, value)
+    }
+
+    pub(super) fn interval(self, prefix: &str, value: impl Fn(&R) -> Estimate) -> Self {
+        self.number(&format!("{prefix}ci_low"), |row| value(row).ci_low)
             .number(&format!("{prefix}ci_high"), |row| value(row).ci_high)
     }
 

@@ -34,16 +34,14 @@ impl fmt::Display for Outcome {
 impl fmt::Display for Text<'_> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let plan = &self.outcome.plan;
-        match &plan.sweep {
-            Some(sweep) => self.sweep(f, sweep)?,
-            None => {
-                plan.scenarios.iter().try_for_each(|case| self.heading(f, case))?;
-                match plan.kind {
-                    Kind::Compare => self.differences(f)?,
-                    Kind::Warmup => self.warmup(f)?,
-                    Kind::Run | Kind::Sweep => self.summary(f)?,
-                }
-            }
+        if plan.sweep.is_none() {
+            plan.scenarios.iter().try_for_each(|case| self.heading(f, case))?;
+        }
+        match (&plan.sweep, plan.kind) {
+            (Some(sweep), _) => self.sweep(f, sweep)?,
+            (_, Kind::Compare) => self.differences(f)?,
+            (_, Kind::Warmup) => self.warmup(f)?,
+            (_, Kind::Run | Kind::Sweep) => self.summary(f)?,
         }
         if let Some(precision) = &plan.precision {
             let targets: Vec<String> = precision.targets.iter().map(ToString::to_string).collect();
@@ -103,11 +101,7 @@ impl Text<'_> {
                 let [a, b] = [first, other].map(|of| mean(of.estimate(name).unwrap_or_default()));
                 let [absolute, relative] = [&difference.absolute, &difference.relative_pct]
                     .map(|of| of.get(name).copied().unwrap_or_default());
-                grid.row(
-                    [label.clone(), unit.clone(), a, b]
-                        .into_iter()
-                        .chain(effect(absolute, relative)),
-                );
+                grid.labelled_row(&[label, unit, &a, &b], effect(absolute, relative));
             }
             write!(
                 f,
@@ -140,9 +134,7 @@ impl Text<'_> {
         let mut grid = Grid::new(sweep.keys.len(), header);
         for (case, point) in cases.iter().zip(self.outcome.scenarios()) {
             let estimates = shown.iter().map(|of| point.estimate(&of.name).unwrap_or_default());
-            grid.row(
-                case.values.iter().cloned().chain(estimates.map(|it| with_margin(mean(it), it))),
-            );
+            grid.labelled_row(&case.values, estimates.map(|it| with_margin(mean(it), it)));
         }
         write!(f, "\n{grid}")
     }
@@ -152,11 +144,7 @@ impl Text<'_> {
             let header = ["Parameter", "From", "To", "Effect", "95 % interval", "In %", ""];
             let mut grid = Grid::new(1, header);
             for it in self.outcome.ranking(name) {
-                grid.row(
-                    [it.key, it.from, it.to]
-                        .into_iter()
-                        .chain(effect(it.absolute, it.relative_pct)),
-                );
+                grid.labelled_row(&[it.key, it.from, it.to], effect(it.absolute, it.relative_pct));
             }
             let level = mean(self.outcome.scenarios()[0].estimate(name).unwrap_or_default());
             write!(f, "\n{label} ({unit}), {level} with nothing changed\n{grid}")?;
@@ -174,7 +162,7 @@ impl Text<'_> {
         for year in 0..years {
             let estimates =
                 courses.iter().map(|course| with_margin(mean(course[year]), course[year]));
-            grid.row([(year + 1).to_string()].into_iter().chain(estimates));
+            grid.labelled_row(&[year + 1], estimates);
         }
         write!(f, "\n{grid}")?;
 

@@ -161,19 +161,18 @@ impl Folder {
     /// Checks under the lock that the folder is this study's, and says so in the manifest.
     fn claim(&mut self) -> Result<()> {
         let Some(found) = check(&self.root, &self.manifest)? else {
-            self.manifest = self.manifest.clone().with_state(false, &[]);
+            self.manifest.set_state(false, &[]);
             // If another shard was quicker, it must be one of this study.
             return self
                 .write_manifest(false)
                 .or_else(|error| check(&self.root, &self.manifest)?.map(drop).ok_or(error));
         };
         let files = found.files().unwrap_or_default();
-        let unchanged = self.manifest.clone().with_state(found.is_complete(), &files);
-        if unchanged == found {
-            self.manifest = unchanged;
+        self.manifest.set_state(found.is_complete(), &files);
+        if self.manifest == found {
             return Ok(());
         }
-        self.manifest = unchanged.with_state(false, &files);
+        self.manifest.set_state(false, &files);
         self.write_manifest(true)
     }
 
@@ -194,10 +193,10 @@ impl Folder {
         }
         // Until all are in place, the manifest says that the study is not finished.
         let names = Vec::from_iter(names);
-        self.manifest = self.manifest.clone().with_state(false, &names);
+        self.manifest.set_state(false, &names);
         self.write_manifest(true)?;
         drafts.into_iter().try_for_each(Draft::rename)?;
-        self.manifest = self.manifest.clone().with_state(true, &names);
+        self.manifest.set_state(true, &names);
         self.write_manifest(true)
     }
 

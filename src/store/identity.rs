@@ -59,7 +59,7 @@ pub(super) fn difference_across_versions(earlier: Value, later: Value) -> Option
         identity
     });
     drop_new_fields(&mut later, &earlier, &default_settings());
-    difference(&earlier, &later)
+    difference_at("", &earlier, &later)
 }
 
 fn drop_new_fields(later: &mut Value, earlier: &Value, defaults: &Value) {
@@ -90,12 +90,8 @@ fn drop_new_settings(later: &mut Value, earlier: &Value, defaults: &Value) {
     });
 }
 
-/// Such as `scenarios[0].seed is 1, not 2`.
-pub(super) fn difference(ours: &Value, theirs: &Value) -> Option<String> {
-    difference_at("", ours, theirs)
-}
-
-fn difference_at(path: &str, ours: &Value, theirs: &Value) -> Option<String> {
+/// The first difference at or below `path`, such as `scenarios[0].seed is 1, not 2`.
+pub(super) fn difference_at(path: &str, ours: &Value, theirs: &Value) -> Option<String> {
     match (ours, theirs) {
         _ if ours == theirs => None,
         (Value::Object(a), Value::Object(b)) => a

@@ -103,13 +103,11 @@ impl Manifest {
         serde_json::from_value(self.0["files"].clone()).ok()
     }
 
-    /// The same study in another state.
-    pub(super) fn with_state(mut self, complete: bool, files: &[String]) -> Self {
+    pub(super) fn set_state(&mut self, complete: bool, files: &[String]) {
         self.0["complete"] = json!(complete);
         if !self.is_first_format() {
             self.0["files"] = json!(files);
         }
-        self
     }
 
     /// The same study, with as many runs as `other` asks for.
@@ -155,7 +153,7 @@ impl Manifest {
             Some("it is from a later version of simcare, whose runs may differ".to_owned())
         } else {
             let [ours, theirs] = [self, other].map(|it| identity::of(it.0.clone()));
-            self.changed_input(other).or_else(|| identity::difference(&ours, &theirs))
+            self.changed_input(other).or_else(|| identity::difference_at("", &ours, &theirs))
         };
         cause.or(Some("its settings are in another order".to_owned()))
     }

@@ -138,17 +138,26 @@ impl Outcome {
             return Vec::new();
         };
         let against_first = |other: &ScenarioOutcome| {
-            let names = self.indicators().iter().map(|indicator| &indicator.name);
-            let (absolute, relative_pct) = names
-                .filter(|name| first.has(name) && other.has(name))
-                .map(|name| {
-                    let (absolute, relative) = other.change(first, first, name);
-                    ((name.clone(), absolute), (name.clone(), relative))
-                })
-                .unzip();
-            Difference { scenario: other.name.clone(), absolute, relative_pct }
+            let is_shared = |name: &str| first.has(name) && other.has(name);
+            let change = |name: &str| is_shared(name).then(|| other.change(first, first, name));
+            Difference {
+                scenario: other.name.clone(),
+                absolute: self.by_indicator(|name| Some(change(name)?.0)),
+                relative_pct: self.by_indicator(|name| Some(change(name)?.1)),
+            }
         };
         others.iter().map(against_first).collect()
+    }
+
+    /// The name of each indicator that has a `value`, with that value, in display order.
+    pub(crate) fn by_indicator<T, C: FromIterator<(String, T)>>(
+        &self,
+        value: impl Fn(&str) -> Option<T>,
+    ) -> C {
+        self.indicators()
+            .iter()
+            .filter_map(|it| Some((it.name.clone(), value(&it.name)?)))
+            .collect()
     }
 
     /// The number of runs of each scenario.

@@ -90,11 +90,8 @@ impl fmt::Display for Target {
 
 #[cfg(test)]
 mod tests {
-    use rand::RngExt;
-    use rand_distr::StandardNormal;
-
     use super::*;
-    use crate::engine::random::Key;
+    use crate::study::statistics::tests::noise;
 
     fn accepts(targets: &[&str], sample: &[f64]) -> bool {
         let targets = targets.iter().map(|text| text.parse().unwrap()).collect();
@@ -116,7 +113,7 @@ mod tests {
 
     #[test]
     fn intervals_at_the_stop_cover_the_truth_93_times_in_100() {
-        let mut stream = Key::new(1).stream();
+        let mut normal = noise(1);
         // These widths take about 10, 20 and 30 runs, where stopping early does most harm.
         for width in ["a=0.72", "a=0.47", "a=0.37"] {
             let precision = Precision { targets: vec![width.parse().unwrap()], max_runs: 200 };
@@ -125,7 +122,7 @@ mod tests {
                 while sample.len() < precision.first_runs(1) as usize
                     || !precision.accepts("a", Estimate::of(&sample), None)
                 {
-                    sample.push(stream.sample::<f64, _>(StandardNormal));
+                    sample.push(normal());
                 }
                 !Estimate::of(&sample).excludes_zero()
             };

@@ -64,8 +64,12 @@ pub(crate) fn mean(sample: &[f64]) -> Option<f64> {
 
 pub(crate) fn standard_deviation(sample: &[f64]) -> Option<f64> {
     let mean = mean(sample).filter(|_| sample.len() > 1)?;
-    let squares: f64 = sample.iter().map(|x| (x - mean) * (x - mean)).sum();
-    Some((squares / (sample.len() - 1) as f64).sqrt())
+    Some((squares(sample, mean) / (sample.len() - 1) as f64).sqrt())
+}
+
+/// The sum of the squared distances from `centre`.
+pub(super) fn squares(sample: &[f64], centre: f64) -> f64 {
+    sample.iter().map(|x| (x - centre) * (x - centre)).sum()
 }
 
 fn half_width(sample: &[f64]) -> Option<f64> {
@@ -84,12 +88,16 @@ pub(super) fn critical_t(significance: f64, freedom: usize) -> Option<f64> {
 }
 
 #[cfg(test)]
-mod tests {
+pub(super) mod tests {
     use rand::RngExt;
-    use rand_distr::StandardNormal;
 
     use super::*;
-    use crate::engine::random::Key;
+
+    /// Draws from the standard normal distribution.
+    pub(crate) fn noise(seed: u64) -> impl FnMut() -> f64 {
+        let mut stream = crate::engine::random::Key::new(seed).stream();
+        move || stream.sample(rand_distr::StandardNormal)
+    }
 
     #[test]
     fn critical_values_are_those_of_the_printed_tables() {
@@ -136,9 +144,7 @@ mod tests {
 
     #[test]
     fn intervals_cover_the_truth_95_times_in_100() {
-        let mut stream = Key::new(1).stream();
-        let mut normal = || stream.sample::<f64, _>(StandardNormal);
-        let trials = 10_000;
+        let (mut normal, trials) = (noise(1), 10_000);
         for runs in [3, 20] {
             let mut covered = [0.0; 2];
             for _ in 0..trials {

@@ -75,7 +75,7 @@ impl Task {
                 }
                 Question::Locate(siting) => {
                     let task = locate::Task::new(study, siting, simulator, keep)?;
-                    (task.manifest()?, task.inputs(), Work::Locate(task.into()))
+                    (task.manifest()?, task.shortlist.files.clone(), Work::Locate(task.into()))
                 }
                 _ => {
                     let prepared = study.prepare(simulator, keep)?;
@@ -196,12 +196,12 @@ impl<'a> Begun<'a> {
         let findings = match work {
             Work::Runs(prepared, observed) => {
                 observed.map_or(Ok(()), |observed| observed.keep_in(&executor.store))?;
-                match executor.folder.as_ref().filter(|_| is_earlier) {
-                    Some(folder) => earlier_runs(folder, request.shard()?, executor.watcher)?,
-                    None => match request.shard()? {
-                        Some(shard) => Findings::Shard(shard, executor.shard(&prepared, shard)?),
-                        None => Findings::Runs(executor.results(&prepared)?),
-                    },
+                match (executor.folder.as_ref().filter(|_| is_earlier), request.shard()?) {
+                    (Some(folder), shard) => earlier_runs(folder, shard, executor.watcher)?,
+                    (None, Some(shard)) => {
+                        Findings::Shard(shard, executor.shard(&prepared, shard)?)
+                    }
+                    (None, None) => Findings::Runs(executor.results(&prepared)?),
                 }
             }
             Work::Calibrate(task) if is_earlier => Findings::InFolder(root, task.given),

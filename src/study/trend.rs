@@ -68,11 +68,8 @@ fn fit(runs: &[Vec<f64>], correlation: f64) -> (f64, f64) {
 
 #[cfg(test)]
 mod tests {
-    use rand::RngExt;
-    use rand_distr::StandardNormal;
-
     use super::*;
-    use crate::engine::random::Key;
+    use crate::study::statistics::tests;
 
     /// Runs around `curve`, whose noise has a standard deviation of 1.
     fn noisy(
@@ -81,8 +78,7 @@ mod tests {
         correlation: f64,
         curve: fn(f64) -> f64,
     ) -> Vec<Vec<f64>> {
-        let mut stream = Key::new(seed).stream();
-        let mut normal = || stream.sample::<f64, _>(StandardNormal);
+        let mut normal = tests::noise(seed);
         let mut run = || {
             let mut noise = normal();
             let year = |year| {

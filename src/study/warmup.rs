@@ -1,7 +1,7 @@
 //! When the course over the years has settled.
 
 use super::outcome::Outcome;
-use super::statistics::{critical_t, mean};
+use super::statistics::{critical_t, mean, squares};
 use super::trend::LEAST_DRIFT;
 use crate::error::Result;
 use crate::scenario::Scenario;
@@ -40,12 +40,12 @@ impl Advice {
 impl Outcome {
     /// The advice for the first scenario.
     pub(crate) fn advice(&self) -> Advice {
-        let advise = |name: &String| {
+        let advise = |name: &str| {
             let years = self.scenarios()[0].samples_by_year(name);
             let means: Vec<f64> = years.iter().map(|year| mean(year)).collect::<Option<_>>()?;
-            (!means.is_empty()).then(|| (name.clone(), settles_after(&means, &years)))
+            (!means.is_empty()).then(|| settles_after(&means, &years))
         };
-        Advice { indicators: self.indicators().iter().filter_map(|i| advise(&i.name)).collect() }
+        Advice { indicators: self.by_indicator(advise) }
     }
 }
 
@@ -65,8 +65,6 @@ fn settles_after(means: &[f64], years: &[Vec<f64>]) -> Option<usize> {
 /// Student's two-sample test; `None` with too few observations.
 fn differ(first: &[f64], second: &[f64]) -> Option<bool> {
     let (a, b) = (mean(first)?, mean(second)?);
-    let squares =
-        |sample: &[f64], centre: f64| sample.iter().map(|x| (x - centre).powi(2)).sum::<f64>();
     let freedom = first.len() + second.len() - 2;
     let variance = (squares(first, a) + squares(second, b)) / freedom as f64;
     let error = (variance * (1.0 / first.len() as f64 + 1.0 / second.len() as f64)).sqrt();
@@ -79,8 +77,7 @@ fn mser(series: &[f64]) -> usize {
     let level = series.iter().fold(0.0, |most: f64, x| most.max(x.abs()));
     let error = |cut: usize| {
         let rest = &series[cut..];
-        let centre = mean(rest).unwrap_or(0.0);
-        let squares: f64 = rest.iter().map(|x| (x - centre) * (x - centre)).sum();
+        let squares = squares(rest, mean(rest).unwrap_or(0.0));
         // Rounding noise in a constant series must not choose the cut.
         (squares.sqrt() / rest.len() as f64).max(level * 1e-12)
     };
@@ -106,18 +103,13 @@ fn drift(years: &[Vec<f64>], significance: f64) -> Option<f64> {
 
 #[cfg(test)]
 mod tests {
-    use rand::RngExt;
-    use rand_distr::StandardNormal;
-
     use super::*;
-    use crate::engine::random::Key;
+    use crate::study::statistics::tests::noise;
 
     /// 100 years of 4 runs around `curve`, with a standard deviation of 1.
     fn noisy(seed: u64, curve: impl Fn(f64) -> f64) -> Vec<Vec<f64>> {
-        let mut stream = Key::new(seed).stream();
-        let mut year =
-            |t| (0..4).map(|_| curve(t) + stream.sample::<f64, _>(StandardNormal)).collect();
-        (0..100).map(|t| year(f64::from(t))).collect()
+        let mut normal = noise(seed);
+        (0..100).map(|t| (0..4).map(|_| curve(f64::from(t)) + normal()).collect()).collect()
     }
 
     /// The advice for 101 seeds, in ascending order.

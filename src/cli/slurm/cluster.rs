@@ -12,10 +12,11 @@ const USUAL_ARRAY_LIMIT: u32 = 1001;
 
 /// What a cluster allows.
 pub(super) struct Cluster {
-    /// `None` if the cluster did not say.
-    array_limit: Option<u32>,
+    array_limit: u32,
     /// Nodes without `RealMemory` have 1 MB, and refuse any job that asks for more.
     pub counts_memory: bool,
+    /// What had to be assumed.
+    pub notes: Vec<String>,
 }
 
 impl Cluster {
@@ -28,40 +29,32 @@ impl Cluster {
             let value = config.split_once(name)?.1.trim_start_matches([' ', '=']);
             value.split(|character: char| !character.is_ascii_digit()).next()?.parse().ok()
         });
+        let mut notes = Vec::new();
+        let array_limit = limits.into_iter().flatten().min().unwrap_or_else(|| {
+            notes.push(format!(
+                "scontrol did not tell MaxArraySize, so it is taken to be {USUAL_ARRAY_LIMIT}."
+            ));
+            USUAL_ARRAY_LIMIT
+        });
         let memory = ask("sinfo", &["--noheader", "--exact", "--format=%m"]);
-        Self {
-            array_limit: limits.into_iter().flatten().min(),
-            counts_memory: memory.trim().is_empty()
-                || memory.split_whitespace().any(|mb| mb != "1"),
+        let counts_memory =
+            memory.trim().is_empty() || memory.split_whitespace().any(|mb| mb != "1");
+        if !counts_memory {
+            notes.push("The nodes declare no memory, so none is asked for.".into());
         }
+        Self { array_limit, counts_memory, notes }
     }
 
     /// The most tasks in a job array.
     pub(super) fn array_limit(&self) -> Result<u32> {
-        Some(self.array_limit.unwrap_or(USUAL_ARRAY_LIMIT)).filter(|limit| *limit > 0).ok_or_else(
-            || {
-                let remedy =
-                    "submit jobs of your own with --shard I/N, and join them with `simcare merge`";
-                Error::failure(
-                    "Slurm",
-                    "this cluster allows no job arrays (MaxArraySize is 0)",
-                    remedy,
-                )
-            },
-        )
-    }
-
-    pub(super) fn notes(&self) -> Vec<String> {
-        let notes = [
-            self.array_limit.is_none().then(|| {
-                format!(
-                    "scontrol did not tell MaxArraySize, so it is taken to be {USUAL_ARRAY_LIMIT}."
-                )
-            }),
-            (!self.counts_memory)
-                .then(|| "The nodes declare no memory, so none is asked for.".to_owned()),
-        ];
-        notes.into_iter().flatten().collect()
+        if self.array_limit > 0 {
+            return Ok(self.array_limit);
+        }
+        Err(Error::failure(
+            "Slurm",
+            "this cluster allows no job arrays (MaxArraySize is 0)",
+            "submit jobs of your own with --shard I/N, and join them with `simcare merge`",
+        ))
     }
 }
 

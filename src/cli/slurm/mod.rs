@@ -9,8 +9,9 @@ use std::collections::BTreeSet;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
+use super::console;
 use crate::engine::bytes::Bytes;
-use crate::error::{Error, Problem, Result};
+use crate::error::{Error, Result};
 use crate::run::profile::memory_held;
 use crate::store::contents::has_all_files;
 use crate::store::draft::cannot_write;
@@ -63,13 +64,6 @@ pub(super) struct Submission {
     held: bool,
 }
 
-/// The ids of the jobs that were sent.
-pub(super) struct Receipt {
-    pub work: Option<String>,
-    pub merge: Option<String>,
-    pub warnings: Vec<Problem>,
-}
-
 impl Order<'_> {
     /// Looks at the folder and the cluster, and changes neither.
     pub(super) fn next_step(&self) -> Result<Step> {
@@ -108,11 +102,13 @@ impl Order<'_> {
             options.extend(more.iter().chain(&passed.for_both).cloned());
             Script { options, text }
         };
-        let mut notes = cluster.notes();
-        notes.extend(passed.names_tasks.then(|| {
-            "Of --array, only a limit such as %4 is used; --tasks N sets the number of tasks."
-                .to_owned()
-        }));
+        let mut notes = cluster.notes.clone();
+        if passed.names_tasks {
+            notes.push(
+                "Of --array, only a limit such as %4 is used; --tasks N sets the number of tasks."
+                    .into(),
+            );
+        }
         // Each task reads the inputs again, which takes what it has taken here. It comes in
         // steps, so that equal calls seldom differ.
         let with_reading = Bytes(memory.0 + memory_held().next_multiple_of(32 << 20));
@@ -174,34 +170,31 @@ impl Order<'_> {
             && missing.iter().all(|job| job.run > least_runs))
     }
 
-    /// What is in the folder makes way only once Slurm has accepted the work.
-    pub(super) fn submit(&self, submission: &Submission) -> Result<Receipt> {
+    /// Returns the ids of the work and the merge. What is in the folder makes way only once Slurm
+    /// has accepted the work.
+    pub(super) fn submit(&self, submission: &Submission) -> Result<[Option<String>; 2]> {
         cluster::require()?;
         let found = self.task.look_at(self.out)?;
         let replaces = found.is_in_the_way();
         let open = || {
             // The lock goes at once: the first tasks may start before the merge job is sent.
-            let warnings = self.task.open_folder(self.out, found)?.warnings;
+            console::warn(&self.task.open_folder(self.out, found)?.warnings);
             let logs = self.logs()?;
-            std::fs::create_dir_all(&logs).map_err(|error| cannot_write(&logs, &error))?;
-            Ok(warnings)
+            std::fs::create_dir_all(&logs).map_err(|error| cannot_write(&logs, &error))
         };
         let hold = || submission.held.then(|| "--hold".to_owned());
         let send =
             || submission.work.as_ref().map(|work| cluster::sbatch(&work.with(hold()))).transpose();
-        let (work, opened): (_, Result<_>) = if replaces {
-            (send()?, open())
-        } else {
-            let opened = open()?;
-            (send()?, Ok(opened))
-        };
+        let (work, opened) =
+            if replaces { (send()?, open()) } else { (open().and_then(|()| send())?, Ok(())) };
         let record = |merge: &Option<Job>| {
             let jobs: String = work.iter().chain(merge).map(|job| format!("{job}\n")).collect();
             Store::of_folder(self.out).put(JOBS, jobs.as_bytes())
         };
-        let recorded = opened.and_then(|warnings| record(&None).map(|()| warnings));
         // A job that the folder does not know of would be sent again. The first fault says more.
-        let warnings = recorded.inspect_err(|_| drop(work.as_ref().map(Job::cancel)))?;
+        opened
+            .and_then(|()| record(&None))
+            .inspect_err(|_| drop(work.as_ref().map(Job::cancel)))?;
         work.iter().filter(|_| submission.held).try_for_each(Job::release)?;
 
         let merge = submission.merge.as_ref().map(|merge| {
@@ -210,7 +203,7 @@ impl Order<'_> {
         });
         let merge = merge.transpose()?;
         record(&merge)?;
-        Ok(Receipt { work: work.map(|job| job.id), merge: merge.map(|job| job.id), warnings })
+        Ok([work, merge].map(|job| Some(job?.id)))
     }
 
     pub(super) fn logs(&self) -> Result<PathBuf> {

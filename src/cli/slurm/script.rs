@@ -29,7 +29,7 @@ impl Script {
 
 impl fmt::Display for Script {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let options = words(self.options.iter().map(OsString::as_os_str));
+        let options = words(&self.options);
         let [options, text] = [&options, &self.text].map(|bytes| String::from_utf8_lossy(bytes));
         // No line of the script, not even inside a quoted name, may end it.
         let mut end = "END".to_owned();
@@ -52,21 +52,18 @@ impl Call {
         let folder = std::env::current_dir().map_err(|error| {
             Error::failure("submit", error.to_string(), "call it from a folder that exists")
         })?;
-        let program = words(launcher.iter().map(OsString::as_os_str));
-        let folder = quoted(folder.as_ref());
+        let (program, folder) = (words(launcher), quoted(folder.as_ref()));
         Ok(Self([b"#!/bin/sh\ncd ", &folder[..], b" || exit 1\nexec ", &program[..]].concat()))
     }
 
     pub(super) fn shard(&self, arguments: &[OsString], count: u32) -> Vec<u8> {
-        let (command, rest) = arguments.split_at(1);
-        let [command, rest] =
-            [command, rest].map(|part| words(part.iter().map(OsString::as_os_str)));
+        let (command, rest) = (quoted(&arguments[0]), words(&arguments[1..]));
         let shard = format!(" --shard \"$((SLURM_ARRAY_TASK_ID + 1))/{count}\" ");
         [&self.0[..], b" ", &command, shard.as_bytes(), &rest, b"\n"].concat()
     }
 
     pub(super) fn whole(&self, arguments: &[OsString]) -> Vec<u8> {
-        [&self.0[..], b" ", &words(arguments.iter().map(OsString::as_os_str)), b"\n"].concat()
+        [&self.0[..], b" ", &words(arguments), b"\n"].concat()
     }
 
     pub(super) fn merge(&self, out: &Path) -> Vec<u8> {
@@ -85,8 +82,8 @@ pub(super) fn output(folder: &str, pattern: &str) -> Vec<OsString> {
     vec![format!("--output={}/{pattern}", folder.replace('%', "%%")).into()]
 }
 
-fn words<'a>(words: impl Iterator<Item = &'a OsStr>) -> Vec<u8> {
-    words.map(quoted).collect::<Vec<_>>().join(&b' ')
+fn words(words: &[OsString]) -> Vec<u8> {
+    words.iter().map(|word| quoted(word)).collect::<Vec<_>>().join(&b' ')
 }
 
 /// One word for a POSIX shell.

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::breakdown::{Breakdown, Group};
+use super::breakdown::Breakdown;
 use super::experience::Experience;
 use super::geography::{Geography, Site};
 use crate::measure::indicators::result::{PhysicianResult, RunResult};
@@ -47,6 +47,7 @@ impl Community {
 }
 
 /// The patients of an age class, or of all; with a chronic illness, without, or both.
+#[derive(Default)]
 pub(crate) struct Cohort<'a> {
     pub age_class: Option<&'a str>,
     pub chronic: Option<bool>,
@@ -109,7 +110,7 @@ impl<'a> ScenarioPlaces<'a> {
             .chain(kinds.map(|chronic| (None, chronic)))
             .chain(classes().flat_map(|class| kinds.map(|chronic| (class, chronic))));
         let cohort = |(age_class, chronic): (Option<&'a str>, Option<bool>)| {
-            let mut sum = Group::default();
+            let mut sum = Cohort { age_class, chronic, ..Cohort::default() };
             for (class, groups) in classes().zip(&self.breakdown.groups) {
                 for (ill, group) in [false, true].into_iter().zip(groups) {
                     if age_class.or(class) == class && chronic.unwrap_or(ill) == ill {
@@ -118,7 +119,7 @@ impl<'a> ScenarioPlaces<'a> {
                     }
                 }
             }
-            Cohort { age_class, chronic, patients: sum.patients, experience: sum.experience }
+            sum
         };
         keys.map(cohort).collect()
     }
@@ -135,9 +136,9 @@ impl<'a> ScenarioPlaces<'a> {
 }
 
 /// The rows of each id, in the order in which the ids first appear.
-pub(super) fn by_id<'a, T>(
+pub(crate) fn by_id<'a, T>(
     rows: impl Iterator<Item = &'a T>,
-    id: fn(&T) -> &String,
+    id: fn(&T) -> &str,
 ) -> Vec<Vec<&'a T>> {
     let (mut positions, mut groups) = (BTreeMap::new(), Vec::new());
     for row in rows {

@@ -82,6 +82,12 @@ pub(crate) const MEASURES: [(&str, Measure); 16] = {
     ]
 };
 
+impl Measure {
+    pub(crate) fn named(name: &str) -> Option<Self> {
+        MEASURES.into_iter().find(|it| it.0 == name).map(|it| it.1)
+    }
+}
+
 type Count = fn(&Experience) -> u64;
 
 /// The observations behind the figures, with the names of their columns.

@@ -5,12 +5,12 @@ use serde::{Deserialize, Serialize};
 use super::experience::Observation;
 
 /// What some patients met with in one year. A map of many years needs many, so it has only sums,
-/// in whole numbers; [`Field`] names them.
+/// in whole numbers; [`Sum`] names them.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct YearSums([u64; 10]);
 
 #[derive(Clone, Copy)]
-enum Field {
+enum Sum {
     Patients,
     Needs,
     UnmetNeeds,
@@ -34,37 +34,37 @@ pub(crate) const YEARLY: [&str; 6] = [
 ];
 
 impl YearSums {
-    fn add(&mut self, field: Field, amount: u64) {
-        self.0[field as usize] += amount;
+    fn add(&mut self, sum: Sum, amount: u64) {
+        self.0[sum as usize] += amount;
     }
 
-    fn get(&self, field: Field) -> f64 {
-        self.0[field as usize] as f64
+    fn get(&self, sum: Sum) -> f64 {
+        self.0[sum as usize] as f64
     }
 
     pub(super) fn count_patient(&mut self) {
-        self.add(Field::Patients, 1);
+        self.add(Sum::Patients, 1);
     }
 
     pub(super) fn note(&mut self, observation: Observation) {
         let seconds = |span: crate::engine::time::Span| (span.millis().max(0) as u64 + 500) / 1000;
         match observation {
             Observation::Booking { access_time } => {
-                self.add(Field::Bookings, 1);
-                self.add(Field::AccessSeconds, seconds(access_time));
+                self.add(Sum::Bookings, 1);
+                self.add(Sum::AccessSeconds, seconds(access_time));
             }
             Observation::Treatment { walk_in, waited, distance, .. } => {
-                self.add(Field::Treatments, 1);
-                self.add(Field::Metres, (distance.0 * 1000.0).round() as u64);
-                self.add(Field::WalkIns, walk_in.into());
+                self.add(Sum::Treatments, 1);
+                self.add(Sum::Metres, (distance.0 * 1000.0).round() as u64);
+                self.add(Sum::WalkIns, walk_in.into());
                 self.add(
-                    if walk_in { Field::WalkInWaitSeconds } else { Field::AppointmentWaitSeconds },
+                    if walk_in { Sum::WalkInWaitSeconds } else { Sum::AppointmentWaitSeconds },
                     seconds(waited),
                 );
             }
             Observation::Need { unmet } => {
-                self.add(Field::Needs, 1);
-                self.add(Field::UnmetNeeds, unmet.into());
+                self.add(Sum::Needs, 1);
+                self.add(Sum::UnmetNeeds, unmet.into());
             }
             Observation::Recovery { .. } => {}
         }
@@ -76,12 +76,12 @@ impl YearSums {
 
     /// The patients present at the year's end, as a mean over so many `runs`.
     pub(crate) fn population(&self, runs: usize) -> f64 {
-        self.get(Field::Patients) / runs as f64
+        self.get(Sum::Patients) / runs as f64
     }
 
     /// One of [`YEARLY`]; `None` without observations.
     pub(crate) fn value(&self, indicator: &str) -> Option<f64> {
-        use Field::*;
+        use Sum::*;
         let (amount, base) = match indicator {
             "unmet_need_pct" => (100.0 * self.get(UnmetNeeds), self.get(Needs)),
             "access_time_days" => (self.get(AccessSeconds) / 86_400.0, self.get(Bookings)),

@@ -2,10 +2,6 @@
 
 use super::*;
 
-fn one_physician() -> Case {
-    Case::default().physician("A", 10.0, MORNINGS)
-}
-
 #[test]
 fn the_earliest_free_slot_after_preparing_and_travelling_is_booked() {
     // 08:00 + 30 + 10 minutes is 08:40.
@@ -30,27 +26,23 @@ fn a_slot_lies_at_closing_time_unless_that_is_switched_off() {
 #[test]
 fn the_book_is_open_only_so_far_ahead() {
     let case = one_physician().patients(r#"availability: ["Fr am"]"#).ill(0, "Mo 07:00", 30.0);
-    assert_eq!(
-        case.clone().set("strategies.ibfi.horizon_days=4.1").run(1).steps(0)[0],
-        "books A Fr 08:00"
-    );
-    assert_eq!(case.set("strategies.ibfi.horizon_days=4").run(1).steps(0)[0], "refused by A");
+    let step = |days| {
+        case.clone().set(&format!("strategies.ibfi.horizon_days={days}")).run(1).steps(0)[0]
+            .to_owned()
+    };
+    assert_eq!([step(4.1), step(4.0)], ["books A Fr 08:00", "refused by A"]);
 }
 
 #[test]
 fn availability_binds_only_above_three_days_of_willingness() {
     let case = one_physician().patients(r#"availability: ["We am"], count: 2"#);
     let outcome = case.ill(0, "Mo 07:00", 3.0).ill(1, "Mo 07:00", 3.01).run(1);
-    assert_eq!(
-        [outcome.steps(0)[0], outcome.steps(1)[0]],
-        ["books A Mo 08:00", "books A We 08:00"]
-    );
+    assert_eq!(outcome.first_steps(2), ["books A Mo 08:00", "books A We 08:00"]);
 }
 
 #[test]
 fn the_best_two_are_asked_and_a_refusal_costs_the_willingness() {
-    let case = Case::default()
-        .physician("A", 1.0, "Tu 08:00-12:00")
+    let case = physician("A", 1.0, "Tu 08:00-12:00")
         .physician("B", 2.0, "We 08:00-12:00")
         .physician("C", 3.0, "Mo 08:00-12:00");
     let case = case.patients("").ill(0, "Mo 07:00", 0.5);
@@ -64,11 +56,7 @@ fn the_best_two_are_asked_and_a_refusal_costs_the_willingness() {
 #[test]
 fn the_earliest_time_is_worked_out_for_each_physician() {
     // At A it would be 08:36, but B is 14 minutes away: 08:49.
-    let case = Case::default().physician("A", 1.0, "Tu 08:00-12:00").physician(
-        "B",
-        14.0,
-        "Mo 08:00-12:00",
-    );
+    let case = physician("A", 1.0, "Tu 08:00-12:00").physician("B", 14.0, "Mo 08:00-12:00");
     let outcome = case.patients("").ill(0, "Mo 08:05", 0.5).run(1);
     assert_eq!(outcome.steps(0)[..2], ["refused by A", "books B Mo 09:00"]);
 }
@@ -96,8 +84,7 @@ fn an_appointment_up_to_twelve_hours_late_is_kept_and_a_later_one_is_freed() {
 fn the_test_for_an_existing_appointment_goes_by_the_first_physician() {
     // B has more sessions and is rated higher. We 19:20 + 30 + km minutes + 1.5 days must pass Fr 08:00.
     let case = |km| {
-        let case =
-            Case::default().physician("A", 14.0, "Sa 08:00-12:00").physician("B", km, MORNINGS);
+        let case = physician("A", 14.0, "Sa 08:00-12:00").physician("B", km, MORNINGS);
         case.patients(r#"availability: ["Fr am"]"#)
             .ill(0, "Mo 07:00", 10.0)
             .ill(0, "We 19:20", 1.0)

@@ -3,7 +3,7 @@
 use super::*;
 
 fn diabetic(due: &str) -> Case {
-    Case::default().physician("A", 10.0, MORNINGS).diabetic(due)
+    one_physician().diabetic(due)
 }
 
 #[test]
@@ -17,14 +17,9 @@ fn regular_appointments_follow_one_another_at_the_interval() {
     ];
     assert_eq!(outcome.story(0), expected);
     let figure = outcome.figures();
-    assert_eq!(
-        [
-            figure("regular_appointments"),
-            figure("chronic_patients"),
-            figure("access_time_acute_days")
-        ],
-        [Some(52.0), Some(1.0), None]
-    );
+    assert_eq!(figure("regular_appointments"), Some(52.0));
+    assert_eq!(figure("chronic_patients"), Some(1.0));
+    assert_eq!(figure("access_time_acute_days"), None);
 }
 
 #[test]
@@ -56,7 +51,7 @@ fn an_acute_appointment_with_the_family_physician_becomes_the_regular_one() {
 #[test]
 fn one_with_another_physician_is_cancelled_if_the_regular_one_is_at_most_twelve_hours_later() {
     let case = |hours| {
-        let case = Case::default().physician("A", 1.0, hours).physician("B", 5.0, "Mo 08:00-12:00");
+        let case = physician("A", 1.0, hours).physician("B", 5.0, "Mo 08:00-12:00");
         case.diabetic("Mo 07:00").ill(0, "Mo 06:00", 0.1).run(1).steps(0)[..4].join(", ")
     };
     assert_eq!(
@@ -71,7 +66,7 @@ fn one_with_another_physician_is_cancelled_if_the_regular_one_is_at_most_twelve_
 
 #[test]
 fn without_a_slot_a_walk_in_treats_the_chronic_illness_and_the_next_reminder_is_set() {
-    let mut outcome = Case::default().fully_booked("A", 10.0, MORNINGS).diabetic("Mo 08:00").run(1);
+    let mut outcome = fully_booked("A", 10.0, MORNINGS).diabetic("Mo 08:00").run(1);
     assert_eq!(
         outcome.steps(0),
         [
@@ -110,7 +105,7 @@ fn a_reminder_that_finds_the_patient_in_a_practice_comes_again_in_an_hour() {
 
 #[test]
 fn a_rejected_regular_appointment_becomes_a_walk_in_for_the_chronic_illness() {
-    let outcome = diabetic("Mo 11:15").set("booking.punctuality_mean_minutes=61").run(2);
+    let outcome = diabetic("Mo 11:15").late_by(61).run(2);
     assert_eq!(
         outcome.steps(0)[2..6],
         [
@@ -125,10 +120,7 @@ fn a_rejected_regular_appointment_becomes_a_walk_in_for_the_chronic_illness() {
 #[test]
 fn a_treatment_cancels_a_walk_in_that_only_acute_illnesses_needed() {
     // The regular appointment at Tu 08:00 is too late for this illness, and nobody opens sooner.
-    let case = Case::default()
-        .physician("A", 10.0, "Tu 08:00-12:00")
-        .diabetic("Mo 07:00")
-        .ill(0, "Mo 07:50", 0.0);
+    let case = physician("A", 10.0, "Tu 08:00-12:00").diabetic("Mo 07:00").ill(0, "Mo 07:50", 0.0);
     let outcome = case.set("walk_in.arrival=(alpha: 1000, beta: 1)").run(2);
     assert_eq!(
         outcome.steps(0)[1..6],
@@ -145,11 +137,7 @@ fn a_treatment_cancels_a_walk_in_that_only_acute_illnesses_needed() {
 #[test]
 fn a_walk_in_for_the_chronic_illness_survives_a_treatment_and_replaces_the_aftercare() {
     // The family physician A has no slot, and opens after the acute appointment with B.
-    let case = Case::default().fully_booked("A", 1.0, "Tu 08:00-12:00").physician(
-        "B",
-        14.0,
-        "Mo,We 08:00-12:00",
-    );
+    let case = fully_booked("A", 1.0, "Tu 08:00-12:00").physician("B", 14.0, "Mo,We 08:00-12:00");
     let outcome = case.diabetic("Mo 07:00").ill_until(0, "Mo 06:00", 1.0, "Su 12:00", 2.0).run(1);
     assert_eq!(
         outcome.steps(0),
@@ -167,10 +155,7 @@ fn a_walk_in_for_the_chronic_illness_survives_a_treatment_and_replaces_the_after
 #[test]
 fn regular_appointments_move_with_the_family_physician() {
     // A is rated 114 and B 110. Two refusals of 20 points each leave A at 74.
-    let case = Case::default()
-        .fully_booked("A", 1.0, MORNINGS)
-        .physician("B", 5.0, MORNINGS)
-        .diabetic("Mo 07:00");
+    let case = fully_booked("A", 1.0, MORNINGS).physician("B", 5.0, MORNINGS).diabetic("Mo 07:00");
     let mut outcome = case.set("ratings.refused_per_day=-10").run(15);
     assert_eq!(outcome.times("refused by A").len(), 2);
     assert!(outcome.steps(0).iter().any(|step| step.starts_with("books B")));

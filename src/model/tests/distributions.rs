@@ -17,7 +17,7 @@ pub(super) fn assert_fits(sample: impl IntoIterator<Item = f64>, cdf: impl Fn(f6
     assert!(largest * count.sqrt() < 1.95, "off by {largest} in {count} draws");
 }
 
-fn assert_share(hits: usize, count: usize, chance: f64) {
+pub(super) fn assert_share(hits: usize, count: usize, chance: f64) {
     let spread = (count as f64 * chance * (1.0 - chance)).sqrt();
     assert!((hits as f64 - count as f64 * chance).abs() < 4.0 * spread, "{hits} of {count}");
 }
@@ -37,18 +37,8 @@ fn heard<N: Notice>(settings: &[&str]) -> (Scenario, Vec<(Time, N)>) {
     let region = r#"(warmup_years: 0, horizon_years: 4,
         population: (list: [(lat: 50, lon: 6, count: 1000, age_class: "elderly", health_condition: 0.3, chronic: false)]),
         physicians: (list: [(id: "A", lat: 50, lon: 6.01, opening_hours: "Mo-Fr 08:00-12:00")]))"#;
-    let scenario = settings
-        .iter()
-        .fold(Scenario::builder().text(region), |builder, setting| builder.set(setting))
-        .build()
-        .unwrap();
-    let mut run = Simulator::bare()
-        .with_plugin(hear::<N>)
-        .prepare(&scenario)
-        .unwrap()
-        .run(1)
-        .start()
-        .unwrap();
+    let mut run = start(Simulator::bare().with_plugin(hear::<N>), &[region], settings);
+    let scenario = run.world().resource::<Scenario>().clone();
     while run.advance_day() {}
     (scenario, run.world_mut().remove_resource::<Heard<N>>().unwrap().0)
 }
@@ -75,10 +65,8 @@ fn family_seriousness_duration_and_willingness_follow_their_distributions() {
         let (scenario, onsets) = heard::<FellIll>(&[&format!("illness.willingness_shape={shape}")]);
         let of = |name: &str| {
             let family = scenario.illness_families().position(|other| other == name).unwrap();
-            onsets
-                .iter()
-                .map(|(time, onset)| (*time, onset.illness))
-                .filter(move |(_, illness)| illness.family() == family)
+            let illnesses = onsets.iter().map(|(time, onset)| (*time, onset.illness));
+            illnesses.filter(move |(_, illness)| illness.family() == family)
         };
         for (name, chance) in
             [("high_cholesterol", 0.36), ("back_pain", 0.28), ("vaccination", 0.27), ("cold", 0.09)]
@@ -101,10 +89,10 @@ fn family_seriousness_duration_and_willingness_follow_their_distributions() {
                 .map(|(_, ill)| ill.willingness().days() / (0.8 * (4.0 - 3.0 * ill.seriousness()))),
             |x| weibull.cdf(x),
         );
-        assert!(of("back_pain").all(|(_, ill)| {
-            (ill.follow_up_interval().unwrap().days() - (11.0 - 4.0 * ill.seriousness())).abs()
-                < 1e-5
-        }));
+        for (_, ill) in of("back_pain") {
+            let interval = ill.follow_up_interval().unwrap().days();
+            assert!((interval - (11.0 - 4.0 * ill.seriousness())).abs() < 1e-5);
+        }
         assert!(
             of("vaccination")
                 .all(|(_, ill)| ill.ends().is_none() && ill.follow_up_interval().is_none())
@@ -134,11 +122,8 @@ fn punctuality_is_normal_and_service_times_are_log_normal() {
 
 #[test]
 fn walk_in_arrivals_follow_the_beta_distribution_over_their_window() {
-    let case = Case::default()
-        .fully_booked("A", 10.0, MORNINGS)
-        .patients("count: 3000")
-        .set("strategies.pt=(minimum_seconds: 0, expected_service_seconds: 0)");
-    let arrivals = case.all_ill(0..3000, "Mo 05:00", 0.5).run(1).times("arrives");
+    let arrivals =
+        walk_in::all_admitted().all_ill(0..3000, "Mo 05:00", 0.5).run(1).times("arrives");
     assert_fits(
         arrivals.into_iter().map(|time| (time - at("Mo 07:45")).minutes() / 255.0),
         |share| Beta::new(1.93, 2.94).unwrap().cdf(share),
@@ -147,8 +132,7 @@ fn walk_in_arrivals_follow_the_beta_distribution_over_their_window() {
 
 #[test]
 fn the_recovered_cancel_with_the_probability_of_their_age_class() {
-    let case = Case::default()
-        .physician("A", 10.0, "Tu-Su 00:00-24:00")
+    let case = physician("A", 10.0, "Tu-Su 00:00-24:00")
         .patients("count: 3000")
         .set("strategies.ibfi.slot_minutes=1");
     let case = (0..3000)
@@ -160,8 +144,7 @@ fn the_recovered_cancel_with_the_probability_of_their_age_class() {
 
 #[test]
 fn the_first_chronic_reminder_is_uniform_over_the_interval() {
-    let mut run = Case::default()
-        .physician("A", 1.0, MORNINGS)
+    let mut run = physician("A", 1.0, MORNINGS)
         .patients(r#"count: 2000, chronic_family: "diabetes""#)
         .start(1);
     let world = run.world_mut();

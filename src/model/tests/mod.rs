@@ -66,6 +66,33 @@ struct Case {
     reminder: Option<Time>,
 }
 
+/// The usual beginning: A, who is ten minutes away and open on weekday mornings.
+fn one_physician() -> Case {
+    physician("A", 10.0, MORNINGS)
+}
+
+fn physician(id: &str, km: f64, hours: &str) -> Case {
+    Case::default().physician(id, km, hours)
+}
+
+fn fully_booked(id: &str, km: f64, hours: &str) -> Case {
+    Case::default().fully_booked(id, km, hours)
+}
+
+/// The first run of the scenario that `texts` describe, with `settings` changed.
+fn start(simulator: Simulator, texts: &[&str], settings: &[impl AsRef<str>]) -> Run {
+    let builder = texts.iter().fold(Scenario::builder(), |builder, text| builder.text(text));
+    let builder = settings.iter().fold(builder, |builder, setting| builder.set(setting.as_ref()));
+    simulator.prepare(&builder.build().unwrap()).unwrap().run(1).start().unwrap()
+}
+
+/// The first run of the Eifel, without a warm-up.
+fn start_eifel(simulator: Simulator, years: f64) -> Run {
+    let scenario = Scenario::builder().source("eifel/baseline").set("warmup_years=0");
+    let scenario = scenario.set(&format!("horizon_years={years}")).build().unwrap();
+    simulator.prepare(&scenario).unwrap().run(1).start().unwrap()
+}
+
 impl Case {
     fn physician(self, id: &str, km: f64, hours: &str) -> Self {
         self.physician_with(id, km, hours, "ibfi")
@@ -98,6 +125,11 @@ impl Case {
     fn set(mut self, setting: &str) -> Self {
         self.settings.push(setting.into());
         self
+    }
+
+    /// Every patient comes so many minutes after the appointed time.
+    fn late_by(self, minutes: i32) -> Self {
+        self.set(&format!("booking.punctuality_mean_minutes={minutes}"))
     }
 
     /// An illness that one treatment cures.
@@ -139,16 +171,8 @@ impl Case {
             self.patients.join(","),
             self.physicians.join(",")
         );
-        let builder = Scenario::builder()
-            .text(NO_CHANCE)
-            .text(&lists)
-            .set(&format!("horizon_years={}", f64::from(days) / 364.0));
-        let scenario = self
-            .settings
-            .iter()
-            .fold(builder, |builder, setting| builder.set(setting))
-            .build()
-            .unwrap();
+        let settings =
+            self.clone().set(&format!("horizon_years={}", f64::from(days) / 364.0)).settings;
         let simulator = Simulator::bare().with_plugin(move |app: &mut App| {
             app.insert_resource(self.clone())
                 .init_resource::<Log>()
@@ -158,7 +182,7 @@ impl Case {
             });
             write_log(app);
         });
-        simulator.prepare(&scenario).unwrap().run(1).start().unwrap()
+        start(simulator, &[NO_CHANCE, &lists], &settings)
     }
 
     fn run(self, days: u32) -> Outcome {
@@ -194,6 +218,7 @@ fn follow_script(
 #[derive(Resource, Default)]
 struct Log(Vec<(u64, Time, String)>);
 
+/// Logs that a patient has dealt with a physician, whose id takes the place of `#` in the text.
 fn log<N: Notice>(app: &mut App, describe: fn(N) -> (Entity, Entity, String)) {
     app.listen(
         move |In(notice): In<N>,
@@ -210,11 +235,8 @@ fn log<N: Notice>(app: &mut App, describe: fn(N) -> (Entity, Entity, String)) {
 
 fn write_log(app: &mut App) {
     fn of(visit: Visit, text: &str) -> (Entity, Entity, String) {
-        (
-            visit.patient,
-            visit.physician,
-            format!("{text}{}", if visit.for_chronic_illness { " (chronic)" } else { "" }),
-        )
+        let purpose = if visit.for_chronic_illness { " (chronic)" } else { "" };
+        (visit.patient, visit.physician, format!("{text}{purpose}"))
     }
     log(app, |n: Booked| (n.patient, n.physician, format!("books # {}", show(n.time))));
     log(app, |n: Refused| (n.patient, n.physician, "refused by #".into()));
@@ -231,31 +253,28 @@ fn write_log(app: &mut App) {
 struct Outcome(Run);
 
 impl Outcome {
-    fn entries(&self) -> &[(u64, Time, String)] {
-        &self.0.world().resource::<Log>().0
+    fn entries(&self) -> impl Iterator<Item = &(u64, Time, String)> {
+        self.0.world().resource::<Log>().0.iter()
     }
 
     /// What happened to one patient, with the times.
     fn story(&self, patient: u64) -> Vec<String> {
-        let own = self.entries().iter().filter(|entry| entry.0 == patient);
+        let own = self.entries().filter(|entry| entry.0 == patient);
         own.map(|(_, time, text)| format!("{} {text}", show(*time))).collect()
     }
 
     /// The same without times, for stories with a random arrival in them.
     fn steps(&self, patient: u64) -> Vec<&str> {
-        self.entries()
-            .iter()
-            .filter(|entry| entry.0 == patient)
-            .map(|entry| entry.2.as_str())
-            .collect()
+        self.entries().filter(|entry| entry.0 == patient).map(|entry| entry.2.as_str()).collect()
+    }
+
+    /// The first step of each of so many patients.
+    fn first_steps(&self, patients: u64) -> Vec<&str> {
+        (0..patients).map(|patient| self.steps(patient)[0]).collect()
     }
 
     fn times(&self, beginning: &str) -> Vec<Time> {
-        self.entries()
-            .iter()
-            .filter(|entry| entry.2.starts_with(beginning))
-            .map(|entry| entry.1)
-            .collect()
+        self.entries().filter(|entry| entry.2.starts_with(beginning)).map(|entry| entry.1).collect()
     }
 
     fn component<C: Component>(&mut self, patient: u64) -> &C {
@@ -281,12 +300,14 @@ impl Outcome {
 
     /// The highest and the lowest walk-in rating that the patient holds.
     fn walk_in_ratings(&mut self, patient: u64) -> (f64, f64) {
-        let ratings: Vec<_> =
-            self.component::<Ratings>(patient).learned_walk_in_ratings().map(rounded).collect();
-        (
-            ratings.iter().copied().fold(0.0, f64::max),
-            ratings.iter().copied().fold(f64::MAX, f64::min),
-        )
+        let ratings = self.component::<Ratings>(patient).learned_walk_in_ratings().map(rounded);
+        ratings.fold((0.0, f64::MAX), |(high, low), rating| (rating.max(high), rating.min(low)))
+    }
+
+    #[track_caller]
+    fn assert_figures<const N: usize>(self, expected: [(&str, f64); N]) {
+        let figure = self.figures();
+        assert_eq!(expected.map(|(name, _)| (name, figure(name).unwrap())), expected);
     }
 
     fn figures(self) -> impl Fn(&str) -> Option<f64> {

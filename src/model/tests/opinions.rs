@@ -2,7 +2,7 @@
 
 use rand::RngExt;
 
-use super::distributions::assert_fits;
+use super::distributions::{assert_fits, assert_share};
 use super::*;
 use crate::model::process::first_impression::FirstImpression;
 
@@ -12,10 +12,11 @@ fn considered(case: Case) -> Vec<(usize, f64)> {
 
 #[test]
 fn those_within_fifteen_km_are_rated_by_matching_sessions_and_distance() {
-    let case = Case::default()
-        .physician("A", 14.99, MORNINGS)
-        .physician("B", 15.01, MORNINGS)
-        .physician("C", 2.0, "Mo-Fr 15:00-17:00");
+    let case = physician("A", 14.99, MORNINGS).physician("B", 15.01, MORNINGS).physician(
+        "C",
+        2.0,
+        "Mo-Fr 15:00-17:00",
+    );
     // Two sessions match at A, and none at C.
     assert_eq!(
         considered(case.patients(r#"availability: ["Mo am", "Tu am", "Sa pm"]"#)),
@@ -25,8 +26,7 @@ fn those_within_fifteen_km_are_rated_by_matching_sessions_and_distance() {
 
 #[test]
 fn with_nobody_in_reach_the_nearest_is_considered_and_no_rating_starts_below_zero() {
-    let case = Case::default()
-        .physician("A", 300.0, MORNINGS)
+    let case = physician("A", 300.0, MORNINGS)
         .physician("B", 200.0, MORNINGS)
         .physician("C", 200.0, MORNINGS);
     assert_eq!(considered(case.patients("")), [(1, 0.0)]);
@@ -34,10 +34,8 @@ fn with_nobody_in_reach_the_nearest_is_considered_and_no_rating_starts_below_zer
 
 #[test]
 fn the_first_family_physician_is_the_highest_rated() {
-    let case = Case::default()
-        .physician("A", 1.0, "Mo 08:00-12:00")
-        .physician("B", 12.0, MORNINGS)
-        .diabetic("Fr 08:00");
+    let case =
+        physician("A", 1.0, "Mo 08:00-12:00").physician("B", 12.0, MORNINGS).diabetic("Fr 08:00");
     assert_eq!(Outcome(case.start(1)).component::<Ratings>(0).family_physician(), Some(1));
 }
 
@@ -49,10 +47,7 @@ fn all_ratings<T>(case: Case, read: impl Fn(&Ratings, &World) -> T) -> Vec<T> {
 
 #[test]
 fn the_noise_is_uniform_up_to_twice_and_once_the_longest_way_to_a_nearest_physician() {
-    let case = Case::default()
-        .physician("A", 8.0, MORNINGS)
-        .physician("B", 12.0, MORNINGS)
-        .patients("count: 4000");
+    let case = physician("A", 8.0, MORNINGS).physician("B", 12.0, MORNINGS).patients("count: 4000");
     let ratings = all_ratings(
         case.set("ratings=(appointment_noise: 2, walk_in_noise: 1)"),
         |ratings, world| {
@@ -66,9 +61,13 @@ fn the_noise_is_uniform_up_to_twice_and_once_the_longest_way_to_a_nearest_physic
     assert_fits(ratings.iter().map(|rating| rating.1), |rating| (rating - 88.0) / 8.0);
 }
 
+/// Of the physicians whom a patient considers.
+fn numbers(ratings: &Ratings) -> Vec<usize> {
+    ratings.appointment_ratings().map(|rating| rating.0).collect()
+}
+
 fn with_forty_distant() -> Case {
-    let near = Case::default()
-        .physician("near", 1.0, MORNINGS)
+    let near = physician("near", 1.0, MORNINGS)
         .patients("count: 5000")
         .set("consideration.distant_probability=0.05");
     (0..40).fold(near, |case, number| {
@@ -78,34 +77,21 @@ fn with_forty_distant() -> Case {
 
 #[test]
 fn each_distant_physician_is_considered_independently_by_one_in_twenty() {
-    let sets = all_ratings(with_forty_distant(), |ratings, _| {
-        ratings.appointment_ratings().map(|rating| rating.0).collect::<Vec<_>>()
-    });
+    let sets = all_ratings(with_forty_distant(), |ratings, _| numbers(ratings));
     for physician in 1..=40 {
-        let count = sets.iter().filter(|set| set.contains(&physician)).count() as f64;
-        assert!(
-            (count - 250.0).abs() < 4.0 * (5000.0_f64 * 0.05 * 0.95).sqrt(),
-            "{physician}: {count}"
-        );
+        assert_share(sets.iter().filter(|set| set.contains(&physician)).count(), 5000, 0.05);
     }
     // The binomial chance of none.
-    let (alone, chance) =
-        (sets.iter().filter(|set| set.len() == 1).count() as f64, 0.95_f64.powi(40));
-    assert!((alone - 5000.0 * chance).abs() < 4.0 * (5000.0 * chance * (1.0 - chance)).sqrt());
+    assert_share(sets.iter().filter(|set| set.len() == 1).count(), 5000, 0.95_f64.powi(40));
 }
 
 #[test]
 fn taking_a_distant_physician_away_changes_nobody_else_who_is_considered() {
     let ids = |case: Case| {
         all_ratings(case, |ratings, world| {
-            let id = |(number, _)| {
-                world
-                    .resource::<Scenario>()
-                    .physicians()
-                    .get(number)
-                    .map(|it: &PhysicianSpec| it.id.clone())
-            };
-            ratings.appointment_ratings().filter_map(id).filter(|id| id != "3").collect::<Vec<_>>()
+            let specs = world.resource::<Scenario>().physicians();
+            let ids = numbers(ratings).into_iter().map(|number| specs[number].id.clone());
+            ids.filter(|id| id != "3").collect::<Vec<_>>()
         })
     };
     assert!(
@@ -139,14 +125,8 @@ fn the_spatial_index_finds_whom_a_look_at_everyone_finds() {
         .map(|_| place(0.02))
         .map(|(lat, lon)| format!("(lat: {}, lon: {})", lat + 0.2, lon + 0.2))
         .collect();
-    for cap in [None, Some(5)] {
-        let mut run = case
-            .clone()
-            .set(&format!(
-                "consideration.nearest={}",
-                cap.map_or("None".into(), |cap| cap.to_string())
-            ))
-            .start(1);
+    for (setting, cap) in [("None", usize::MAX), ("5", 5)] {
+        let mut run = case.clone().set(&format!("consideration.nearest={setting}")).start(1);
         let world = run.world_mut();
         let specs = world.resource::<Scenario>().physicians().to_vec();
         for (patient, ratings) in world.query::<(&Patient, &Ratings)>().iter(world) {
@@ -155,18 +135,15 @@ fn the_spatial_index_finds_whom_a_look_at_everyone_finds() {
             let mut expected: Vec<_> =
                 (0..specs.len()).filter(|number| km(number) < 15.0).collect();
             expected.sort_by(|a, b| km(a).total_cmp(&km(b)));
-            expected.truncate(cap.unwrap_or(usize::MAX));
-            assert_eq!(
-                ratings.appointment_ratings().map(|rating| rating.0).collect::<Vec<_>>(),
-                expected
-            );
+            expected.truncate(cap);
+            assert_eq!(numbers(ratings), expected);
         }
     }
 }
 
 #[test]
 fn ways_across_a_continent_are_as_exact_as_short_ones() {
-    let case = Case::default().physician("A", 3.0, MORNINGS).physician("B", 100.0, MORNINGS);
+    let case = physician("A", 3.0, MORNINGS).physician("B", 100.0, MORNINGS);
     let case = case.physician("C", 6000.0, MORNINGS).set("consideration.distant_probability=1");
     let kms = all_ratings(case.patients(""), |ratings, _| {
         ratings.considered.iter().map(|entry| (entry.km * 100.0).round()).collect::<Vec<_>>()
@@ -178,7 +155,7 @@ fn ways_across_a_continent_are_as_exact_as_short_ones() {
 fn the_family_physician_changes_at_twenty_percent_more() {
     // Both start at 115, less their distance. A visit to B, whom A's patient finds free, gives 11.
     let family = |km| {
-        let case = Case::default().fully_booked("A", 0.0, MORNINGS).physician("B", km, MORNINGS);
+        let case = fully_booked("A", 0.0, MORNINGS).physician("B", km, MORNINGS);
         let case =
             case.diabetic("Fr 20:00").ill(0, "Mo 06:00", 10.0).set("ratings.refused_per_day=-1.5");
         case.run(1).component::<Ratings>(0).family_physician()

@@ -17,15 +17,11 @@ fn small_team() -> Case {
     practice("gp_fte: 1, nurse_fte: 1", MORNINGS).set("strategies.ibfi.slot_minutes=240")
 }
 
-fn first_steps(outcome: &Outcome, patients: u64) -> Vec<&str> {
-    (0..patients).map(|patient| outcome.steps(patient)[0]).collect()
-}
-
 #[test]
 fn the_usual_clinician_is_offered_while_in_time_and_then_the_earliest_colleague() {
     let case = small_team().set(NURSES_TAKE_ALL).patients("count: 5");
     assert_eq!(
-        first_steps(&case.all_ill(0..5, "Mo 06:00", 1.0).run(1), 5),
+        case.all_ill(0..5, "Mo 06:00", 1.0).run(1).first_steps(5),
         [
             "books A/gp-1 Mo 08:00",
             "books A/gp-1 Mo 12:00",
@@ -42,7 +38,7 @@ fn of_several_colleagues_the_earliest_is_booked() {
     // The GP works on Mondays alone.
     let case = case.set("roles.other.slot_minutes=10").patients("count: 4");
     assert_eq!(
-        first_steps(&case.all_ill(0..4, "Tu 06:00", 1.0).run(2), 4),
+        case.all_ill(0..4, "Tu 06:00", 1.0).run(2).first_steps(4),
         [
             "books A/nurse-1 Tu 08:00",
             "books A/other-1 Tu 08:00",
@@ -142,8 +138,7 @@ fn regular_care_beyond_the_booking_horizon_is_asked_for_when_it_is_due() {
 #[test]
 fn a_walk_in_who_is_turned_away_may_try_a_neighbour() {
     let second_try = |neighbours: u32| {
-        let case =
-            Case::default().fully_booked("A", 0.0, MORNINGS).fully_booked("B", 5.0, MORNINGS);
+        let case = fully_booked("A", 0.0, MORNINGS).fully_booked("B", 5.0, MORNINGS);
         let case = case.set(&format!("registration=(neighbours: {neighbours}, distance_decay: 4)"));
         // With one waiting, an expected service time of a day turns the next away.
         let case = case.set("strategies.pt.expected_service_seconds=86400").patients("count: 3");
@@ -158,7 +153,7 @@ fn a_walk_in_who_is_turned_away_may_try_a_neighbour() {
 fn an_illness_is_unmet_need_if_it_outlasts_the_willingness_and_its_grace_unseen() {
     // The physician's only session is on Wednesday from 08:00.
     let unmet = |willingness_days, ends| {
-        let case = Case::default().physician("A", 1.0, "We 08:00-08:10").patients("");
+        let case = physician("A", 1.0, "We 08:00-08:10").patients("");
         let case = case.ill_until(0, "Mo 08:00", willingness_days, ends, f32::INFINITY);
         case.run(3).figures()("unmet_need_pct").unwrap()
     };
@@ -169,7 +164,7 @@ fn an_illness_is_unmet_need_if_it_outlasts_the_willingness_and_its_grace_unseen(
 
 #[test]
 fn an_illness_that_is_still_waiting_is_counted_once_when_its_year_ends() {
-    let case = Case::default().physician("A", 1.0, "Fr 08:00-09:00").patients("count: 2");
+    let case = physician("A", 1.0, "Fr 08:00-09:00").patients("count: 2");
     let case = case
         .ill(0, "Mo 08:00", 0.5)
         .ill(1, "Mo 08:00", 9.0)
@@ -186,16 +181,14 @@ fn continuity_the_gp_share_and_lead_times_count_visits() {
     let case = small_team().set(NURSES_TAKE_ALL).patients("count: 3");
     // Patient 2 sees the nurse on Monday, and the GP on Tuesday, Wednesday and the Monday after.
     let case = case.all_ill(0..3, "Mo 06:00", 1.0).ill(2, "Mo 13:00", 1.0).ill(2, "We 06:00", 1.0);
-    let figures = case.ill(2, "Fr 13:00", 3.0).run(14).figures();
-    let names = [
-        "continuity_pct",
-        "gp_share_pct",
-        "same_day_pct",
-        "lead_1_day_pct",
-        "lead_2_to_7_days_pct",
-        "appointments_per_patient",
-    ];
-    assert_eq!(names.map(|name| figures(name).unwrap()), [66.67, 83.33, 66.67, 16.67, 16.67, 52.0]);
+    case.ill(2, "Fr 13:00", 3.0).run(14).assert_figures([
+        ("continuity_pct", 66.67),
+        ("gp_share_pct", 83.33),
+        ("same_day_pct", 66.67),
+        ("lead_1_day_pct", 16.67),
+        ("lead_2_to_7_days_pct", 16.67),
+        ("appointments_per_patient", 52.0),
+    ]);
 }
 
 #[test]

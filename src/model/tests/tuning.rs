@@ -1,5 +1,7 @@
 //! The tuning against the plain rules.
 
+use std::ops::Range;
+
 use rand::RngExt;
 
 use super::*;
@@ -14,18 +16,13 @@ use crate::model::tuning::walk_in_ratings::Store;
 fn random_region(random: &mut Stream, count: usize, discount: f64) -> Run {
     let mut case = Case::default().patients("").set(&format!("walk_in.daily_discount={discount}"));
     for id in 0..count {
-        let spans: Vec<_> = (0..random.random_range(1..9))
-            .map(|_| Span::MINUTE * 15 * random.random_range(0..672))
-            .collect();
-        let spans = spans
-            .into_iter()
-            .map(|opens| (opens, opens + Span::MINUTE * 15 * random.random_range(1..20)));
-        let (hours, km) = (OpeningHours::from_spans(spans), random.random_range(0.0..150.0_f64));
-        case = case.physician(
-            &id.to_string(),
-            km.powf(random.random_range(0.3..1.0)),
-            &hours.to_string(),
-        );
+        let sessions = random.random_range(1..9);
+        let mut quarters = |range: Range<i64>| Span::MINUTE * 15 * random.random_range(range);
+        let opens: Vec<_> = (0..sessions).map(|_| quarters(0..672)).collect();
+        let spans = opens.into_iter().map(|opens| (opens, opens + quarters(1..20)));
+        let hours = OpeningHours::from_spans(spans).to_string();
+        let km = random.random_range(0.0..150.0_f64).powf(random.random_range(0.3..1.0));
+        case = case.physician(&id.to_string(), km, &hours);
     }
     let case = case.set("consideration.distant_probability=1").set("ratings.walk_in_noise=3");
     let mut run = case.start(1);
@@ -126,11 +123,8 @@ fn stored_walk_in_ratings_are_those_of_a_plain_map() {
 
 #[test]
 fn no_result_depends_on_the_size_that_a_run_is_tuned_for_or_on_inlined_strategies() {
-    let scenario =
-        Scenario::builder().source("eifel/baseline").set("warmup_years=0").set("horizon_years=0.1");
-    let scenario = scenario.build().unwrap();
     let result = |simulator: Simulator, is_small_region| {
-        let mut run = simulator.prepare(&scenario).unwrap().run(1).start().unwrap();
+        let mut run = start_eifel(simulator, 0.1);
         run.world_mut().resource_mut::<Rules>().tuning.is_small_region = is_small_region;
         run.finish().unwrap()
     };

@@ -4,17 +4,13 @@ use super::*;
 
 /// Patients from 1 on walk in 40 minutes after `onset`; patient 0 is free for an appointment.
 fn walk_ins(count: u64, onset: &str) -> Case {
-    let case =
-        Case::default().physician("A", 10.0, MORNINGS).patients(&format!("count: {}", count + 1));
+    let case = one_physician().patients(&format!("count: {}", count + 1));
     case.all_ill(1..count + 1, onset, 0.0)
 }
 
 #[test]
 fn an_early_patient_waits_for_the_opening_but_not_for_the_appointed_time() {
-    let case = Case::default()
-        .physician("A", 10.0, MORNINGS)
-        .patients("count: 2")
-        .set("booking.punctuality_mean_minutes=-20");
+    let case = one_physician().patients("count: 2").late_by(-20);
     let outcome = case.all_ill(0..2, "Mo 06:00", 1.0).run(1);
     assert_eq!(outcome.story(0)[1..], ["Mo 07:40 arrives at A", "Mo 08:00 treated for 10.0"]);
     assert_eq!(
@@ -22,19 +18,14 @@ fn an_early_patient_waits_for_the_opening_but_not_for_the_appointed_time() {
         ["Mo 06:00 books A Mo 08:15", "Mo 07:55 arrives at A", "Mo 08:10 treated for 10.0"]
     );
     let figure = outcome.figures();
-    assert_eq!(
-        [figure("waiting_time_appointment_min"), figure("on_time_appointments_pct")],
-        [Some(0.0), Some(100.0)]
-    );
+    assert_eq!(figure("waiting_time_appointment_min"), Some(0.0));
+    assert_eq!(figure("on_time_appointments_pct"), Some(100.0));
     assert_eq!(figure("waiting_time_walk_in_min"), None);
 }
 
 #[test]
 fn an_arrival_drawn_into_the_past_happens_now() {
-    let case = Case::default()
-        .physician("A", 10.0, MORNINGS)
-        .patients("")
-        .set("booking.punctuality_mean_minutes=-100");
+    let case = one_physician().patients("").late_by(-100);
     assert_eq!(
         case.ill(0, "Mo 09:00", 1.0).run(1).story(0)[..2],
         ["Mo 09:00 books A Mo 09:45", "Mo 09:00 arrives at A"]
@@ -52,17 +43,15 @@ fn with_more_than_three_left_waiting_the_physician_hurries_all_but_the_transitio
     );
     // From 90: +5 for a short wait, and +3 times the speed.
     assert_eq!([1, 2, 3].map(|patient| outcome.walk_in_ratings(patient).0), [98.0, 97.4, 93.0]);
-    let figure = outcome.figures();
-    // 0, 5, 9.2, 14.2, 19.2 and 24.2 minutes.
-    assert_eq!(
-        [figure("waiting_time_walk_in_min"), figure("access_distance_km")],
-        [Some(11.97), Some(10.0)]
-    );
-    // Six in one day of 364; 29.2 minutes of four hours and the buffer.
-    assert_eq!(
-        [figure("walk_ins"), figure("treatments"), figure("utilization_pct")],
-        [Some(2184.0), Some(2184.0), Some(9.73)]
-    );
+    outcome.assert_figures([
+        // 0, 5, 9.2, 14.2, 19.2 and 24.2 minutes.
+        ("waiting_time_walk_in_min", 11.97),
+        ("access_distance_km", 10.0),
+        // Six in one day of 364; 29.2 minutes of four hours and the buffer.
+        ("walk_ins", 2184.0),
+        ("treatments", 2184.0),
+        ("utilization_pct", 9.73),
+    ]);
 }
 
 #[test]
@@ -111,12 +100,7 @@ fn an_emergency_is_always_admitted_and_treatment_ends_it() {
 
 #[test]
 fn an_appointment_is_rejected_only_after_the_buffer() {
-    let late = |minutes| {
-        walk_ins(0, "Mo 00:00")
-            .ill(0, "Mo 11:15", 1.0)
-            .set(&format!("booking.punctuality_mean_minutes={minutes}"))
-            .run(1)
-    };
+    let late = |minutes| walk_ins(0, "Mo 00:00").ill(0, "Mo 11:15", 1.0).late_by(minutes).run(1);
     assert_eq!(late(60).story(0)[2], "Mo 13:00 treated for 10.0");
     let mut outcome = late(61);
     assert_eq!(outcome.steps(0)[2..], ["rejected by A", "heads for A"]);
@@ -126,26 +110,21 @@ fn an_appointment_is_rejected_only_after_the_buffer() {
 
 #[test]
 fn overtime_is_treatment_after_the_buffer_for_each_day_with_a_session() {
-    let case =
-        walk_ins(0, "Mo 00:00").ill(0, "Mo 11:15", 1.0).set("booking.punctuality_mean_minutes=57");
-    let figure = case.run(7).figures();
+    let case = walk_ins(0, "Mo 00:00").ill(0, "Mo 11:15", 1.0).late_by(57);
     // From 12:57 to 13:07, in a week with five such days.
-    assert_eq!(
-        [figure("daily_overtime_min"), figure("capacity_hours")],
-        [Some(1.4), Some(25.0 * 52.0)]
-    );
+    case.run(7).assert_figures([("daily_overtime_min", 1.4), ("capacity_hours", 25.0 * 52.0)]);
 }
 
 #[test]
 fn no_minute_counts_twice_where_a_session_opens_within_a_buffer() {
-    let case = Case::default().physician("A", 10.0, "Mo 08:00-10:00,10:20-12:00").patients("");
-    let figure =
-        case.ill(0, "Mo 09:15", 1.0).set("booking.punctuality_mean_minutes=15").run(7).figures();
+    let case = physician("A", 10.0, "Mo 08:00-10:00,10:20-12:00").patients("");
+    let outcome = case.ill(0, "Mo 09:15", 1.0).late_by(15).run(7);
     // 08:00 to 13:00, and a treatment from 10:15 to 10:25 is no overtime.
-    assert_eq!(
-        [figure("capacity_hours"), figure("daily_overtime_min"), figure("treatments")],
-        [Some(5.0 * 52.0), Some(0.0), Some(52.0)]
-    );
+    outcome.assert_figures([
+        ("capacity_hours", 5.0 * 52.0),
+        ("daily_overtime_min", 0.0),
+        ("treatments", 52.0),
+    ]);
 }
 
 #[test]
@@ -159,10 +138,7 @@ fn a_patient_who_recovers_in_the_waiting_room_is_still_treated() {
 
 #[test]
 fn at_equal_times_releases_and_recoveries_come_before_arrivals() {
-    let case = Case::default()
-        .physician("A", 10.0, MORNINGS)
-        .patients("count: 3")
-        .set("service.transition_minutes=6");
+    let case = one_physician().patients("count: 3").set("service.transition_minutes=6");
     let outcome =
         case.all_ill(0..2, "Mo 06:00", 1.0).ill_until(2, "Mo 06:01", 1.0, "Mo 08:30", 5.0).run(1);
     assert_eq!(outcome.story(2)[1..], ["Mo 08:30 cancels A Mo 08:30"]);
@@ -174,11 +150,8 @@ fn nothing_of_the_warm_up_is_counted() {
     let case = walk_ins(3, "Mo 08:21")
         .ill(0, "Tu 08:00", 1.0)
         .set(&format!("warmup_years={}", 1.0 / 364.0));
-    let figure = case.run(1).figures();
-    assert_eq!(
-        [figure("walk_ins"), figure("acute_appointments"), figure("acute_illnesses")],
-        [Some(0.0), Some(364.0), Some(364.0)]
-    );
+    let expected = [("walk_ins", 0.0), ("acute_appointments", 364.0), ("acute_illnesses", 364.0)];
+    case.run(1).assert_figures(expected);
 }
 
 #[test]
@@ -199,12 +172,10 @@ fn every_visit_has_the_distance_of_its_own_physician() {
         checked.0[n.visit.kind as usize] += 1;
     }
 
-    let scenario =
-        Scenario::builder().source("eifel/baseline").set("warmup_years=0").set("horizon_years=0.2");
     let simulator = Simulator::bare().with_plugin(|app: &mut App| {
         app.init_resource::<Checked>().listen(check);
     });
-    let mut run = simulator.prepare(&scenario.build().unwrap()).unwrap().run(1).start().unwrap();
+    let mut run = start_eifel(simulator, 0.2);
     while run.advance_day() {}
     assert!(run.world().resource::<Checked>().0.iter().all(|&count| count > 1000));
 }

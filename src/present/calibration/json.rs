@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use crate::measure::table::{Column, Columns, Table};
 use crate::present::observed;
 use crate::study::calibrate::Calibrated;
-use crate::study::calibrate::diagnosis::{Bound, Cause, Hold};
+use crate::study::calibrate::diagnosis::{Cause, Hold};
 use crate::study::calibrate::likelihood::TERMS;
 use crate::study::calibrate::parameter::Parameter;
 use crate::study::calibrate::search::misfit;
@@ -70,29 +70,26 @@ impl Calibrated {
 
     /// Each row of the targets. One that the search has missed has its position there, and why.
     pub(super) fn verdicts(&self) -> impl Iterator<Item = (&Pair, Option<(usize, Cause)>)> {
-        let mut causes = self.causes.iter().copied().enumerate();
+        let mut targets = 0..;
         self.pairs.iter().map(move |pair| {
-            let cause = if pair.figure.fit { causes.next() } else { None };
-            (pair, cause.filter(|_| pair.is_met() == Some(false)))
+            let target = if pair.figure.fit { targets.next() } else { None };
+            let missed = target.filter(|_| pair.is_met() == Some(false)).zip(self.search.as_ref());
+            (pair, missed.map(|(target, search)| (target, search.cause(target))))
         })
     }
 
     /// `validation`, `parameters` and `search`, where there is something to put in them.
     pub(crate) fn tables(&self) -> Vec<Table> {
         let pairs = self.pairs.iter().map(|pair| (self.scenario().name(), pair));
-        let validation = self.check.as_ref().map(|_| observed::table(pairs));
-        validation.into_iter().chain(self.search_tables()).collect()
-    }
-
-    fn search_tables(&self) -> Vec<Table> {
-        let Some(search) = &self.search else { return Vec::new() };
+        let mut tables = Vec::from_iter(self.check.as_ref().map(|_| observed::table(pairs)));
+        let Some(search) = &self.search else { return tables };
         let parameters = Columns::of(self.parameters())
             .text("key", |(parameter, ..)| &parameter.key)
             .number("value", |(_, value, _)| Some(*value))
             .number("before", |(parameter, ..)| parameter.before)
             .number("low", |(parameter, ..)| Some(parameter.low))
             .number("high", |(parameter, ..)| Some(parameter.high))
-            .text("on_bound", |(.., hold)| hold.on_bound.map_or("", side))
+            .text("on_bound", |(.., hold)| hold.on_bound.unwrap_or_default())
             .add("pinned", Column::Flag, |(.., hold)| hold.pinned)
             .number("fits_from", |(.., hold)| Some(hold.fits_from))
             .number("fits_to", |(.., hold)| Some(hold.fits_to))
@@ -112,13 +109,7 @@ impl Calibrated {
         let points = points.number("misfit", |(point, _)| {
             point.misses.iter().all(Option::is_some).then(|| misfit(&point.misses))
         });
-        vec![parameters.named("parameters"), points.named("search")]
-    }
-}
-
-pub(super) fn side(bound: Bound) -> &'static str {
-    match bound {
-        Bound::Lower => "lower",
-        Bound::Upper => "upper",
+        tables.extend([parameters.named("parameters"), points.named("search")]);
+        tables
     }
 }

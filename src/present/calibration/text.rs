@@ -2,7 +2,6 @@
 
 use std::fmt;
 
-use super::json::side;
 use crate::error::Problem;
 use crate::present::grid::Grid;
 use crate::present::numerals::counted;
@@ -24,7 +23,7 @@ impl Calibrated {
         warnings.extend(missed);
         for (parameter, value, hold) in self.parameters() {
             warnings.extend(hold.on_bound.map(|bound| {
-                let message = format!("it ended on its {} bound, at {value}", side(bound));
+                let message = format!("it ended on its {bound} bound, at {value}");
                 Problem::new(&parameter.key, message, "widen the bounds, if that is plausible")
             }));
             warnings.extend((!hold.pinned).then(|| loose(parameter, hold)));
@@ -80,7 +79,7 @@ impl Calibrated {
         let head = ["Parameter", "Before", "Fitted", "Bounds", "Fits about as well", ""];
         let mut grid = Grid::new(1, head);
         for (parameter, value, hold) in self.parameters() {
-            let bound = hold.on_bound.map(|bound| format!("on the {} bound", side(bound)));
+            let bound = hold.on_bound.map(|bound| format!("on the {bound} bound"));
             let notes = bound.into_iter().chain((!hold.pinned).then(|| "not pinned down".into()));
             grid.row([
                 parameter.key.clone(),
@@ -94,10 +93,7 @@ impl Calibrated {
         write!(f, "{grid}")
     }
 
-    fn write_choice(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if self.choice.is_empty() {
-            return Ok(());
-        }
+    fn choice_grid(&self) -> Grid {
         let head = ["Choice of practice"].into_iter().chain(self.choice.iter().map(|it| it.rule));
         let mut grid = Grid::new(1, head);
         let mut row = |label: &str, decimals, value: &dyn Fn(&ChoiceRule) -> Option<f64>| {
@@ -111,13 +107,10 @@ impl Calibrated {
         row("Flow overlap (%)", 1, &|rule| Some(rule.scores.flow_overlap_pct));
         row("Median error of lists (%)", 1, &|rule| rule.scores.list_error_pct);
         row("Correlation of lists", 2, &|rule| rule.scores.list_correlation);
-        write!(f, "\n{grid}")
+        grid
     }
 
-    fn write_services(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if self.services.is_empty() {
-            return Ok(());
-        }
+    fn service_grid(&self) -> Grid {
         let head = ["Service time", "Sample", "meanlog", "sdlog", "Mean (min)", "Largest gap (%)"];
         let mut grid = Grid::new(1, head);
         for service in &self.services {
@@ -130,7 +123,7 @@ impl Calibrated {
                 format!("{:.1}", service.largest_gap_pct),
             ]);
         }
-        write!(f, "\n{grid}")
+        grid
     }
 }
 
@@ -146,8 +139,12 @@ fn loose(parameter: &Parameter, hold: &Hold) -> Problem {
 impl fmt::Display for Calibrated {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(f, "Calibration of {}", self.scenario().name())?;
-        self.write_services(f)?;
-        self.write_choice(f)?;
+        if !self.services.is_empty() {
+            write!(f, "\n{}", self.service_grid())?;
+        }
+        if !self.choice.is_empty() {
+            write!(f, "\n{}", self.choice_grid())?;
+        }
         self.write_search(f)?;
         let Some(check) = &self.check else { return Ok(()) };
         let met = self.targets().filter(|pair| pair.is_met() == Some(true)).count();

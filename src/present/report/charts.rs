@@ -1,6 +1,6 @@
 //! The data that the page's charts are drawn from.
 
-use serde_json::{Map, Value, json};
+use serde_json::{Value, json};
 
 use super::detail::{Detail, describe};
 use super::figures::brief;
@@ -30,15 +30,11 @@ fn in_percent(change: Estimate, reference: Option<f64>) -> Estimate {
     }
 }
 
-fn by_indicator(outcome: &Outcome, value: impl Fn(&str) -> Value) -> Map<String, Value> {
-    outcome.indicators().iter().map(|of| (of.name.clone(), value(&of.name))).collect()
+fn by_indicator(outcome: &Outcome, value: impl Fn(&str) -> Value) -> Value {
+    outcome.by_indicator(|name| Some(value(name)))
 }
 
 pub(super) fn data(outcome: &Outcome, details: &[Detail<'_>]) -> Value {
-    let indicators = outcome
-        .indicators()
-        .iter()
-        .map(|of| json!({"name": of.name, "label": of.label, "unit": of.unit}));
     let differences = outcome.differences().into_iter().map(|difference| {
         by_indicator(outcome, |name| {
             let change = difference.absolute.get(name).copied().unwrap_or_default();
@@ -61,7 +57,7 @@ pub(super) fn data(outcome: &Outcome, details: &[Detail<'_>]) -> Value {
     });
     let advice = (outcome.plan.kind == Kind::Warmup).then(|| outcome.advice().indicators);
     json!({
-        "indicators": indicators.collect::<Vec<_>>(),
+        "indicators": outcome.indicators(),
         "differences": differences.collect::<Vec<_>>(),
         "scenarios": scenarios.collect::<Vec<_>>(),
         "sweep": sweep(outcome),
@@ -75,8 +71,8 @@ fn distributions(detail: &Detail<'_>) -> Value {
     let of = |quantity| {
         let at = |percent| detail.region.experience.value(Measure::Percentile(quantity, percent));
         let percentiles: Vec<f64> = (1..100).filter_map(|percent| brief(at(percent), 3)).collect();
-        let (label, unit) = describe(Measure::Mean(quantity));
-        json!({"label": label, "unit": unit, "percentiles": percentiles})
+        let mean = describe(Measure::Mean(quantity));
+        json!({"label": mean.label, "unit": mean.unit, "percentiles": percentiles})
     };
     json!([AccessDays, DistanceKm, AppointmentWaitMinutes, WalkInWaitMinutes].map(of))
 }

@@ -2,6 +2,7 @@
 
 use super::headline::UNMET_NEED;
 use super::practices::{self, Practice};
+use crate::measure::indicators::result::Indicator;
 use crate::measure::indicators::standard;
 use crate::measure::places::ScenarioPlaces;
 use crate::measure::places::community::{Cohort, Community};
@@ -37,16 +38,14 @@ impl<'a> Detail<'a> {
         let mut cohorts = places.cohorts();
         cohorts.retain(|of| of.patients > 0 && of.age_class.is_some() != of.chronic.is_some());
         let registration = |(practice, cell, patients)| Registration { cell, practice, patients };
-        let practices = practices::of(&places);
-        Self {
-            region: places.region(),
-            areas: places.areas(),
-            cohorts,
-            practices,
-            has_teams: practices::has_teams(&places),
-            registrations: places.registrations().map(registration).collect(),
-            places,
-        }
+        let registrations: Vec<_> = places.registrations().map(registration).collect();
+        let has_teams = places.runs[0]
+            .physicians
+            .iter()
+            .any(|of| !of.practice.is_empty() && of.practice != of.id);
+        let practices = practices::of(&places, has_teams || !registrations.is_empty());
+        let (region, areas) = (places.region(), places.areas());
+        Self { places, region, areas, cohorts, practices, has_teams, registrations }
     }
 
     /// Whether practices are shown, and not single physicians.
@@ -60,8 +59,7 @@ impl<'a> Detail<'a> {
 
     /// `None` in a folder of the first release, which did not count it.
     pub(super) fn unmet_need(&self) -> Option<Measure> {
-        let measure = MEASURES.iter().find(|(name, _)| *name == UNMET_NEED)?.1;
-        self.places.runs[0].indicators.contains_key(UNMET_NEED).then_some(measure)
+        self.places.runs[0].indicators.contains_key(UNMET_NEED).then_some(Measure::UnmetPct)
     }
 
     pub(super) fn norm(&self) -> f64 {
@@ -81,19 +79,20 @@ pub(super) fn cohort_name(cohort: &Cohort<'_>) -> String {
     }
 }
 
-/// The label and unit of a measure, which are those of the indicator of its name.
-pub(super) fn describe(measure: Measure) -> (String, String) {
+/// A measure with its name, and the label and unit of the indicator that is its mean.
+pub(super) fn describe(measure: Measure) -> Indicator {
+    let name = |measure| MEASURES.iter().find(|(_, of)| *of == measure).map_or("", |it| it.0);
     let (mean, statistic) = match measure {
-        Measure::WalkInPct => return ("Visits without an appointment".into(), "%".into()),
         Measure::Percentile(quantity, 50) => (Measure::Mean(quantity), ", median".into()),
         Measure::Percentile(quantity, at) => {
             (Measure::Mean(quantity), format!(", {at}th percentile"))
         }
         _ => (measure, String::new()),
     };
-    let name = MEASURES.iter().find(|(_, of)| *of == mean).map_or("", |(name, _)| name);
-    match standard::indicators(true).find(|of| of.name == name) {
-        Some(indicator) => (indicator.label + &statistic, indicator.unit),
-        None => (name.replace('_', " ") + &statistic, String::new()),
-    }
+    let (label, unit) = match standard::indicators(true).find(|of| of.name == name(mean)) {
+        _ if measure == Measure::WalkInPct => ("Visits without an appointment".into(), "%".into()),
+        Some(indicator) => (indicator.label, indicator.unit),
+        None => (name(mean).replace('_', " "), String::new()),
+    };
+    Indicator { name: name(measure).into(), label: label + &statistic, unit }
 }

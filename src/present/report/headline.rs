@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::figures::{self, figure};
-use crate::study::{Estimate, Outcome};
+use crate::study::{Difference, Estimate, Outcome};
 
 pub(super) const UNMET_NEED: &str = "unmet_need_pct";
 /// It counts only those who got a slot, so it is never shown first without unmet need.
@@ -24,7 +24,9 @@ const CANDIDATES: [(&str, &str); 10] = [
     ("waiting_time_appointment_min", "In the waiting room, with an appointment"),
 ];
 
+#[derive(Serialize)]
 pub(super) struct Key<'a> {
+    #[serde(rename = "indicator")]
     pub name: &'static str,
     pub label: &'a str,
     meaning: &'static str,
@@ -54,41 +56,38 @@ pub(super) fn keys(outcome: &Outcome) -> Vec<Key<'_>> {
 
 #[derive(Serialize)]
 pub(super) struct Card<'a> {
-    indicator: &'static str,
-    label: &'a str,
-    meaning: &'static str,
-    unit: &'a str,
+    #[serde(flatten)]
+    key: Key<'a>,
     value: String,
     interval: Option<String>,
     note: Option<String>,
 }
 
 /// The cards of one scenario; in a comparison, with its change from the first.
-pub(super) fn cards(outcome: &Outcome, scenario: usize) -> Vec<Card<'_>> {
-    let differences = outcome.differences();
-    let difference = scenario.checked_sub(1).and_then(|other| differences.get(other));
-    let card = |Key { name, label, meaning, unit }| {
+pub(super) fn cards<'a>(
+    outcome: &'a Outcome,
+    scenario: usize,
+    difference: Option<&Difference>,
+) -> Vec<Card<'a>> {
+    let card = |key @ Key { name, .. }| {
         let estimate = outcome.scenarios()[scenario].estimate(name).unwrap_or_default();
         let (value, interval) = figures::estimate(estimate, false);
         let note = difference.and_then(|difference| {
             let (change, _) = figures::estimate(*difference.absolute.get(name)?, true);
             Some(format!("{change} from {}", figure(outcome.scenarios()[0].mean(name))))
         });
-        Card { indicator: name, label, meaning, unit, value, interval, note }
+        Card { key, value, interval, note }
     };
     keys(outcome).into_iter().map(card).collect()
 }
 
 /// The cards of a sweep: from the lowest point to the highest.
 pub(super) fn ranges(outcome: &Outcome) -> Vec<Card<'_>> {
-    let card = |Key { name, label, meaning, unit }| {
+    let card = |key @ Key { name, .. }| {
         let ends = extremes(outcome, name)?;
         let [low, high] = ends.map(|end| figures::estimate(end, false).1);
         Some(Card {
-            indicator: name,
-            label,
-            meaning,
-            unit,
+            key,
             value: ends.map(|end| figure(end.mean)).join("–"),
             interval: low.zip(high).map(|(low, high)| format!("{low}, and {high}")),
             note: None,

@@ -12,7 +12,7 @@ use super::{closures, markers};
 use crate::measure::places::community::Community;
 use crate::measure::places::experience::MEASURES;
 use crate::measure::places::geography::{Geography, Site};
-use crate::scenario::place::{EARTH_RADIUS, Location};
+use crate::scenario::place::{EARTH_RADIUS, Location, Polyline};
 use crate::study::plan::Plan;
 
 /// Enough for the small areas of England. More would make zooming slow.
@@ -114,10 +114,7 @@ pub(super) fn data(
             "closures": markers::closures(&closures::of(detail, details.first().filter(|_| number > 0))),
         })
     });
-    let layers = measures.iter().map(|&(name, measure)| {
-        let (label, unit) = describe(measure);
-        json!({"name": name, "label": label, "unit": unit})
-    });
+    let layers = measures.iter().map(|(_, measure)| json!(describe(*measure)));
     let catchment = json!({
         "name": CATCHMENT,
         "label": "Physicians within reach",
@@ -125,7 +122,7 @@ pub(super) fn data(
         "moreIsBetter": true,
     });
     Some(json!({
-        "backdrop": super::backdrop::data(plan, details[0].places.geography, &|at| projection.spot(at)),
+        "basemap": basemap(plan, details[0].places.geography, &projection),
         "hasPractices": details.iter().any(Detail::has_practices),
         "pooledMetres": (side > 1).then_some(side),
         "east": tiles.iter().map(|tile| tile.0).collect::<Vec<_>>(),
@@ -136,6 +133,28 @@ pub(super) fn data(
         "layers": layers.chain([catchment]).collect::<Vec<_>>(),
         "scenarios": scenarios.collect::<Vec<_>>(),
     }))
+}
+
+/// The main roads and the boundary, each line as metres east and north in turns.
+fn basemap(plan: &Plan, first: &Geography, projection: &Projection) -> Value {
+    let point = |&[lon, lat]: &[f32; 2]| {
+        <[i64; 2]>::from(projection.spot(Location::new(lat.into(), lon.into())))
+    };
+    let lines = |all: &[Polyline]| -> Value {
+        all.iter().map(|line| line.0.iter().flat_map(point).collect::<Value>()).collect()
+    };
+    let boundary = plan.settings(0)["population"]["boundary"].as_str();
+    let credits = [
+        (!first.roads.is_empty()).then(|| "Main roads © OpenStreetMap contributors, ODbL.".into()),
+        boundary
+            .filter(|_| !first.boundary.is_empty())
+            .map(|file| format!("Boundary (dashed): {file}.")),
+    ];
+    json!({
+        "roads": lines(&first.roads),
+        "boundary": lines(&first.boundary),
+        "credit": credits.into_iter().flatten().collect::<Vec<String>>().join(" "),
+    })
 }
 
 #[cfg(test)]

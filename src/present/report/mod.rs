@@ -2,7 +2,6 @@
 //!
 //! Sentences and tables are written here; the page's scripts draw the map and the charts.
 
-mod backdrop;
 mod charts;
 mod closures;
 mod detail;
@@ -92,7 +91,7 @@ fn text(results: &Results, details: &[Detail<'_>], shares: usize) -> Value {
         "warnings": warnings.collect::<Vec<_>>(),
         "places": places.collect::<Vec<_>>(),
         "all": if kind == Kind::Sweep { tables::points(outcome) } else { tables::indicators(outcome) },
-        "travel": backdrop::travel(plan),
+        "travel": provenance::travel(plan),
         "notes": provenance::notes(plan),
         "scenarios": provenance::scenarios(plan),
         "differences": provenance::differences(plan),
@@ -121,7 +120,8 @@ fn openings(outcome: &Outcome, details: &[Detail<'_>]) -> Vec<Value> {
     }
     let differences = outcome.differences();
     let opening = |(position, scenario): (usize, _)| {
-        let mut findings = match position.checked_sub(1).and_then(|other| differences.get(other)) {
+        let difference = position.checked_sub(1).and_then(|other| differences.get(other));
+        let mut findings = match difference {
             Some(difference) => verdicts::comparison(outcome, position, difference, details),
             None => details.first().map_or(Vec::new(), |detail| findings::of(scenario, detail)),
         };
@@ -132,7 +132,7 @@ fn openings(outcome: &Outcome, details: &[Detail<'_>]) -> Vec<Value> {
         if outcome.plan.kind == Kind::Warmup {
             findings.insert(0, verdicts::warmup(outcome));
         }
-        let cards = headline::cards(outcome, position);
+        let cards = headline::cards(outcome, position, difference);
         json!({"name": scenario.name, "findings": findings, "cards": cards})
     };
     outcome.scenarios().iter().enumerate().map(opening).collect()

@@ -6,7 +6,7 @@ use super::detail::describe;
 use super::figures::{brief, figure};
 use super::sheet::{Cell, Sheet};
 use crate::load::observed::appointments::BANDS;
-use crate::measure::places::experience::MEASURES;
+use crate::measure::places::experience::Measure;
 use crate::present::numerals::counted;
 use crate::study::Outcome;
 use crate::study::calibrate::search::misfit;
@@ -26,11 +26,8 @@ pub(super) fn add(results: &Results, observed: &Observed, text: &mut Value, data
             let judged = of.pairs.iter().filter(|pair| pair.figure.tolerance.is_some());
             misfit(&judged.map(|pair| pair.figure.miss(pair.simulated.mean)).collect::<Vec<_>>())
         };
-        all = all
-            .into_iter()
-            .min_by(|a, b| distance(a).total_cmp(&distance(b)))
-            .into_iter()
-            .collect();
+        all.sort_by(|a, b| distance(a).total_cmp(&distance(b)));
+        all.truncate(1);
     }
     let scenarios = all.iter().map(|of| {
         json!({
@@ -114,14 +111,12 @@ fn summary(pairs: &[Pair]) -> String {
 /// The label and unit of an indicator, or of a figure by place.
 fn words(outcome: &Outcome, name: &str) -> (String, String) {
     let indicator = outcome.indicators().iter().find(|indicator| indicator.name == name);
-    let measure = || MEASURES.iter().find(|(known, _)| *known == name).map(|it| describe(it.1));
-    match (indicator, measure()) {
-        (Some(indicator), _) => (indicator.label.clone(), indicator.unit.clone()),
-        (None, Some((label, unit))) => (label, unit),
-        (None, None) => match LINES.iter().find(|line| line.0 == name) {
-            Some((_, label, _)) => ((*label).into(), "km".into()),
-            None => (name.into(), String::new()),
-        },
+    let known = indicator.cloned().or_else(|| Measure::named(name).map(describe));
+    let line = LINES.iter().find(|line| line.0 == name);
+    match (known, line) {
+        (Some(known), _) => (known.label, known.unit),
+        (_, Some((_, label, _))) => ((*label).into(), "km".into()),
+        _ => (name.into(), String::new()),
     }
 }
 

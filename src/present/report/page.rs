@@ -41,18 +41,13 @@ pub(super) fn render(
     let [data, style, licences, libraries, script] = [&data, STYLE, LICENCES, LIBRARIES, SCRIPT]
         .map(|text| Value::from_safe_string(text.to_owned()));
     let page = Value::from(Serde(page));
-    let siting = templates.render_named_str(
-        "siting.html",
-        assets!("siting.html"),
-        context!(page => page.clone()),
-    )?;
-    let siting = Value::from_safe_string(siting);
-    let projection = templates.render_named_str(
-        "projection.html",
-        assets!("projection.html"),
-        context!(page => page.clone()),
-    )?;
-    let projection = Value::from_safe_string(projection);
+    let section = |source| {
+        let html =
+            templates.render_named_str("section.html", source, context!(page => page.clone()));
+        html.map(Value::from_safe_string)
+    };
+    let siting = section(assets!("siting.html"))?;
+    let projection = section(assets!("projection.html"))?;
     let all = context!(page, siting, projection, data, style, licences, libraries, script);
     templates.render_named_str("page.html", assets!("page.html"), all)
 }

@@ -48,16 +48,9 @@ impl Practice {
     }
 }
 
-/// Whether any clinician is one of a practice's team.
-pub(super) fn has_teams(places: &ScenarioPlaces<'_>) -> bool {
-    places.runs[0].physicians.iter().any(|of| !of.practice.is_empty() && of.practice != of.id)
-}
-
 /// The busiest first.
-pub(super) fn of(places: &ScenarioPlaces<'_>) -> Vec<Practice> {
-    let is_listed = places.registrations().next().is_some();
-    let mut practices =
-        if is_listed || has_teams(places) { practices(places) } else { physicians(places) };
+pub(super) fn of(places: &ScenarioPlaces<'_>, as_teams: bool) -> Vec<Practice> {
+    let mut practices = if as_teams { practices(places) } else { physicians(places) };
     sort_falling(&mut practices, |practice| practice.figure("utilization_pct"));
     practices
 }

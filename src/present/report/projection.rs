@@ -6,7 +6,7 @@ use super::charts::{MOST_YEARS, triple};
 use super::detail::{Detail, describe};
 use super::figures::{brief, sort_falling};
 use super::headline;
-use crate::measure::places::experience::MEASURES;
+use crate::measure::places::experience::Measure;
 use crate::measure::places::years::{PlacesInYear, YEARLY, YearSums};
 use crate::study::plan::Kind;
 use crate::study::{Outcome, ScenarioOutcome};
@@ -40,10 +40,7 @@ pub(super) fn add(
     if outcome.plan.kind == Kind::Warmup || paths.iter().all(Option::is_none) {
         return;
     }
-    let by_area = YEARLY.iter().filter_map(|name| {
-        let (label, unit) = describe(MEASURES.iter().find(|of| of.0 == *name)?.1);
-        Some(json!({"name": name, "label": label, "unit": unit}))
-    });
+    let by_area = YEARLY.into_iter().filter_map(Measure::named).map(|it| json!(describe(it)));
     let population = json!({"name": POPULATION, "label": "Population", "unit": "patients"});
     text["has_projection"] = json!(true);
     data["projection"] = json!({

@@ -68,7 +68,8 @@ pub(super) fn inputs(plan: &Plan) -> Vec<[&str; 2]> {
 /// The settings in which compared scenarios differ.
 pub(super) fn differences(plan: &Plan) -> Option<Sheet> {
     let cases = plan.scenarios.iter().filter(|_| plan.sweep.is_none());
-    let each: Vec<BTreeMap<_, _>> = cases.map(|case| flat(&case.resolved).collect()).collect();
+    let each: Vec<BTreeMap<_, _>> =
+        cases.map(|case| BTreeMap::from_iter(flat("", &case.resolved))).collect();
     let mut keys: BTreeSet<&String> = each.iter().flat_map(BTreeMap::keys).collect();
     keys.retain(|key| *key != "name" && each.iter().any(|of| of.get(*key) != each[0].get(*key)));
     let rows = keys.iter().map(|key| {
@@ -82,29 +83,47 @@ pub(super) fn differences(plan: &Plan) -> Option<Sheet> {
 
 /// Every setting of the first scenario, or of the one that a sweep varies.
 pub(super) fn settings(plan: &Plan) -> Vec<(String, String)> {
-    flat(plan.settings(0)).collect()
+    flat("", plan.settings(0))
 }
 
-/// Dotted keys and their values. A long list is only counted.
-fn flat(settings: &Value) -> impl Iterator<Item = (String, String)> {
-    fn walk(key: &str, value: &Value, found: &mut Vec<(String, String)>) {
-        let mut under = |name: &str, value| {
-            walk(format!("{key}.{name}").trim_start_matches('.'), value, found);
+/// The dotted keys at or below `key`, and their values. A long list is only counted.
+fn flat(key: &str, value: &Value) -> Vec<(String, String)> {
+    let under = |name: &str, value| flat(format!("{key}.{name}").trim_start_matches('.'), value);
+    let text = match value {
+        Value::Null => return Vec::new(),
+        Value::Object(map) => return map.iter().flat_map(|(name, it)| under(name, it)).collect(),
+        Value::Array(items) if items.len() > 60 => {
+            format!("a list of {}", whole(items.len() as u64))
+        }
+        Value::Array(items) if items.iter().any(Value::is_object) => {
+            return items
+                .iter()
+                .enumerate()
+                .flat_map(|(at, it)| under(&at.to_string(), it))
+                .collect();
+        }
+        Value::String(text) => text.clone(),
+        value => value.to_string(),
+    };
+    vec![(key.into(), text)]
+}
+
+/// One sentence for each kind of travel in the study.
+pub(super) fn travel(plan: &Plan) -> String {
+    let all = plan.scenarios.iter().map(|case| &case.resolved).filter(|it| !it.is_null());
+    let mut sentences: Vec<String> = Vec::new();
+    for travel in [plan.settings(0)].into_iter().chain(all).map(|it| &it["travel"]) {
+        let how = if travel["mode"] == "foot" { "on foot" } else { "by car, without traffic" };
+        let sentence = match (travel["roads"].as_str(), travel["matrix"].as_str()) {
+            (Some(file), _) => format!(
+                "Routes are the fastest {how}, on the roads of {file} (© OpenStreetMap contributors)."
+            ),
+            (_, Some(file)) => format!("Routes are those of the matrix {file}."),
+            _ => "Distances are straight lines times a detour factor.".into(),
         };
-        match value {
-            Value::Null => {}
-            Value::Object(map) => map.iter().for_each(|(name, value)| under(name, value)),
-            Value::Array(items) if items.len() > 60 => {
-                found.push((key.into(), format!("a list of {}", whole(items.len() as u64))));
-            }
-            Value::Array(items) if items.iter().any(Value::is_object) => {
-                items.iter().enumerate().for_each(|(at, value)| under(&at.to_string(), value));
-            }
-            Value::String(text) => found.push((key.into(), text.clone())),
-            value => found.push((key.into(), value.to_string())),
+        if !sentences.contains(&sentence) {
+            sentences.push(sentence);
         }
     }
-    let mut found = Vec::new();
-    walk("", settings, &mut found);
-    found.into_iter()
+    sentences.join(" ")
 }

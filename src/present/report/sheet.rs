@@ -109,6 +109,11 @@ impl Cell {
         Self { note, ..Self::text(figure(value)) }
     }
 
+    /// A change, which is marked if it is clear.
+    pub(super) fn change(change: Estimate) -> Self {
+        Self { marked: change.excludes_zero(), ..Self::estimate(change, true) }
+    }
+
     pub(super) fn estimate(estimate: Estimate, signed: bool) -> Self {
         let (text, note) = figures::estimate(estimate, signed);
         Self { note, ..Self::text(text) }

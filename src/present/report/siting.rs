@@ -8,7 +8,7 @@ use super::map::Projection;
 use super::sheet::{Cell, Sheet};
 use super::verdicts::plain;
 use crate::measure::places::ScenarioPlaces;
-use crate::measure::places::experience::MEASURES;
+use crate::measure::places::experience::Measure;
 use crate::scenario::place::Location;
 use crate::study::locate::answer::{Answer, Ranked, Simulation};
 use crate::study::locate::criterion::Figures;
@@ -53,7 +53,7 @@ pub(super) fn add(answer: &Answer, results: &Results, text: &mut Value, data: &m
         })
     });
     data["map"]["sites"] = sites.collect();
-    if MEASURES.iter().any(|(name, _)| *name == simulation.objective.name) {
+    if Measure::named(&simulation.objective.name).is_some() {
         data["map"]["firstLayer"] = json!(simulation.objective.name);
     }
 }
@@ -65,11 +65,11 @@ fn who_gains(
     first: &ScenarioPlaces,
 ) -> Option<Finding> {
     let objective = &simulation.objective;
-    let (_, measure) = MEASURES.iter().find(|(name, _)| *name == objective.name)?;
+    let measure = Measure::named(&objective.name)?;
     let pairs = today.areas().into_iter().zip(first.areas());
     let mut areas: Vec<(&str, f64, f64)> = pairs
         .filter_map(|((name, before), (_, after))| {
-            Some((name, before.experience.value(*measure)?, after.experience.value(*measure)?))
+            Some((name, before.experience.value(measure)?, after.experience.value(measure)?))
         })
         .collect();
     areas.sort_by(|a, b| (b.2 - b.1).abs().total_cmp(&(a.2 - a.1).abs()));
@@ -96,27 +96,25 @@ fn name(answer: &Answer, option: &Ranked) -> Cell {
 fn finalists(answer: &Answer, simulation: &Simulation) -> Sheet {
     let Simulation { objective, beside, today, today_indicators, .. } = simulation;
     let area = if objective.worst_area { ", worst-off area" } else { "" };
-    let head =
-        [Cell::text("Option"), Cell::noted(format!("{}{area}", objective.label), &objective.unit)];
-    let head = head.into_iter().chain(beside.iter().map(|it| Cell::noted(&it.label, &it.unit)));
-    let levels =
-        beside.iter().map(|it| today_indicators.get(&it.name).copied().unwrap_or_default());
-    let levels = [*today].into_iter().chain(levels).map(|level| Cell::estimate(level, false));
-    let today = [Cell::text("Today")].into_iter().chain(levels).chain([Cell::default()]).collect();
+    let label = format!("{}{area}", objective.label);
+    let mut head = vec![Cell::text("Option"), Cell::noted(label, &objective.unit)];
+    let mut today = vec![Cell::text("Today"), Cell::estimate(*today, false)];
+    for it in beside {
+        head.push(Cell::noted(&it.label, &it.unit));
+        today.push(Cell::estimate(
+            today_indicators.get(&it.name).copied().unwrap_or_default(),
+            false,
+        ));
+    }
+    head.push(Cell::text("Tied with"));
+    today.push(Cell::default());
     let rows = answer.finalists().map(|(option, trial)| {
-        let changes =
-            beside.iter().map(|it| trial.changes.get(&it.name).copied().unwrap_or_default());
-        let cells = [trial.change]
-            .into_iter()
-            .chain(changes)
-            .map(|change| Cell { marked: change.excludes_zero(), ..Cell::estimate(change, true) });
-        [name(answer, option)]
-            .into_iter()
-            .chain(cells)
-            .chain([Cell::text(trial.rivals())])
-            .collect()
+        let mut row = vec![name(answer, option), Cell::change(trial.change)];
+        row.extend(beside.iter().map(|it| Cell::change(trial.change_of(&it.name))));
+        row.push(Cell::text(trial.rivals()));
+        row
     });
-    Sheet::whole(head.chain([Cell::text("Tied with")]).collect(), [today].into_iter().chain(rows))
+    Sheet::whole(head, [today].into_iter().chain(rows))
 }
 
 fn shortlist(answer: &Answer) -> Sheet {

@@ -48,7 +48,7 @@ pub(super) fn indicators(outcome: &Outcome) -> Sheet {
         for (scenario, difference) in scenarios[1..].iter().zip(&differences) {
             let change = difference.absolute.get(name).copied().unwrap_or_default();
             row.push(summary(scenario, name));
-            row.push(Cell { marked: change.excludes_zero(), ..Cell::estimate(change, true) });
+            row.push(Cell::change(change));
         }
         row.extend(advice.as_ref().map(|advice| {
             match advice.indicators.iter().find(|(other, _)| other == name) {
@@ -75,22 +75,15 @@ pub(super) fn points(outcome: &Outcome) -> Sheet {
 
 fn measures_after(mut head: Vec<Cell>, detail: &Detail<'_>) -> Vec<Cell> {
     head.extend(shown(detail).map(|measure| match (measure, describe(measure)) {
-        (Measure::Percentile(..), (_, unit)) => Cell::noted("90th perc.", unit),
-        (_, (label, unit)) => Cell::noted(label, unit),
+        (Measure::Percentile(..), it) => Cell::noted("90th perc.", it.unit),
+        (_, it) => Cell::noted(it.label, it.unit),
     }));
     head
 }
 
-fn measured(
-    mut row: Vec<Cell>,
-    detail: &Detail<'_>,
-    now: &Experience,
-    before: Option<&Experience>,
-) -> Vec<Cell> {
-    row.extend(
-        shown(detail).map(|of| Cell::since(now.value(of), before.and_then(|was| was.value(of)))),
-    );
-    row
+fn measured(detail: &Detail<'_>, now: &Experience, before: Option<&Experience>) -> Vec<Cell> {
+    let cell = |of| Cell::since(now.value(of), before.and_then(|was| was.value(of)));
+    shown(detail).map(cell).collect()
 }
 
 /// The whole region, then the areas with the longest travel distance first.
@@ -125,7 +118,7 @@ pub(super) fn areas(detail: &Detail<'_>, before: Option<&Detail<'_>>, shares: us
             Cell { marked: detail.is_short(area), ..ratio },
             Cell::since(area.catchment_per_100k(), was.and_then(Community::catchment_per_100k)),
         ];
-        measured(row, detail, &area.experience, was.map(|was| &was.experience))
+        [row, measured(detail, &area.experience, was.map(|was| &was.experience))].concat()
     });
     Sheet::searchable(measures_after(head, detail), rows, "areas.csv", shares)
 }
@@ -137,7 +130,7 @@ pub(super) fn groups(detail: &Detail<'_>, before: Option<&Detail<'_>>) -> Sheet 
             earlier.find(|was| (was.age_class, was.chronic) == (cohort.age_class, cohort.chronic));
         let patients = Cell::count(cohort.patients, was.map(|was| was.patients));
         let row = vec![Cell::text(cohort_name(cohort)), patients];
-        measured(row, detail, &cohort.experience, was.map(|was| &was.experience))
+        [row, measured(detail, &cohort.experience, was.map(|was| &was.experience))].concat()
     });
     Sheet::whole(measures_after(vec![Cell::text("Group"), Cell::text("Patients")], detail), rows)
 }

@@ -65,14 +65,15 @@ pub(super) fn comparison(
 fn hardest_hit(detail: &Detail<'_>, before: &Detail<'_>) -> Option<Finding> {
     let earlier: BTreeMap<_, _> = before.areas.iter().map(|(name, area)| (*name, area)).collect();
     let most = |measure| {
-        let (what, unit) = describe(measure);
+        let it = describe(measure);
         let was = |name: &str| earlier.get(name)?.experience.value(measure);
         let (name, growth) =
             highest(detail, |name, area| Some(area.experience.value(measure)? - was(name)?))?;
         let was = was(name)?;
         // Less than this would be reading meaning into chance.
-        (growth > 0.05 * was)
-            .then(|| format!("{what} grows most in {name}, {}.", from_to(was, was + growth, &unit)))
+        (growth > 0.05 * was).then(|| {
+            format!("{} grows most in {name}, {}.", it.label, from_to(was, was + growth, &it.unit))
+        })
     };
     let sentences = [most(DISTANCE), detail.unmet_need().and_then(most)];
     let mut sentences = sentences.into_iter().flatten();

@@ -34,9 +34,9 @@ impl Answer {
         };
         let headings = self.screen.today.named().map(|(_, heading, _)| heading);
         let mut grid = Grid::new(3, ["", "Option", ""].into_iter().chain(headings));
-        grid.row(["", TODAY, ""].map(String::from).into_iter().chain(cells(&self.screen.today)));
+        grid.labelled_row(&["", TODAY, ""], cells(&self.screen.today));
         for option in &self.options {
-            grid.row(self.labels(option).into_iter().chain(cells(&option.screen)));
+            grid.labelled_row(&self.labels(option), cells(&option.screen));
         }
         writeln!(
             f,
@@ -58,7 +58,7 @@ impl Answer {
                 trial.runs.to_string(),
                 if trial.finalist { trial.rivals() } else { "(dropped)".into() },
             ];
-            grid.row(self.labels(option).into_iter().chain(figures));
+            grid.labelled_row(&self.labels(option), figures);
         }
         write!(f, "\nBy {}, in {}; {better} is better\n{grid}", objective.phrase(), objective.unit)
     }
@@ -71,20 +71,16 @@ impl Answer {
             let today =
                 simulation.today_indicators.get(&indicator.name).copied().unwrap_or_default();
             let changes = self.finalists().map(|(_, trial)| {
-                let estimate = trial.changes.get(&indicator.name).copied().unwrap_or_default();
+                let estimate = trial.change_of(&indicator.name);
                 with_margin(change(estimate), estimate)
             });
-            grid.row(
-                [indicator.label.clone(), indicator.unit.clone(), mean(today)]
-                    .into_iter()
-                    .chain(changes),
-            );
+            grid.labelled_row(&[&indicator.label, &indicator.unit, &mean(today)], changes);
         }
         write!(f, "\nWhat else the finalists change, with 95 % intervals\n{grid}")
     }
 
     /// A row for each option.
-    pub(crate) fn table(&self) -> Table {
+    pub(crate) fn table<'a>(&'a self) -> Table {
         let mut table = Columns::of(&self.options)
             .count("rank", |option| option.rank as u64)
             .text("scenario", |option| &option.name)
@@ -98,23 +94,24 @@ impl Answer {
             .add("finalist", Column::Flag, |option| trial(option).finalist)
             .count("runs", |option| trial(option).runs as u64)
             .add("tied_with", Column::Text, |option| trial(option).rivals());
-        let add = |table: Columns<_>, name: &str, of: &dyn Fn(Trial) -> Option<Estimate>| {
-            table
-                .number(name, |option: &&Ranked| of(trial(option))?.mean)
-                .number(&format!("{name}_ci_low"), |option| of(trial(option))?.ci_low)
-                .number(&format!("{name}_ci_high"), |option| of(trial(option))?.ci_high)
+        let add = |table: Columns<&'a Ranked>, name: &str, of: &dyn Fn(Trial) -> Estimate| {
+            let table = table.number(name, |option| of(trial(option)).mean);
+            table.interval(&format!("{name}_"), |option| of(trial(option)))
         };
-        table = add(table, "objective", &|trial| Some(trial.objective));
-        table = add(table, "change", &|trial| Some(trial.change));
+        table = add(table, "objective", &|trial| trial.objective);
+        table = add(table, "change", &|trial| trial.change);
         for name in simulation.beside.iter().map(|indicator| &indicator.name) {
-            table =
-                add(table, &format!("{name}_change"), &|trial| trial.changes.get(name).copied());
+            table = add(table, &format!("{name}_change"), &|trial| trial.change_of(name));
         }
         table.named("options")
     }
 }
 
 impl Trial {
+    pub(crate) fn change_of(&self, indicator: &str) -> Estimate {
+        self.changes.get(indicator).copied().unwrap_or_default()
+    }
+
     /// The ranks that it is tied with, such as `1, 3`.
     pub(crate) fn rivals(&self) -> String {
         self.tied_with.iter().map(ToString::to_string).collect::<Vec<_>>().join(", ")

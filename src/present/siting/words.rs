@@ -111,39 +111,29 @@ impl Answer {
         let place =
             Some(self.whereabouts(first)).filter(|it| !it.is_empty()).map(|it| format!(" ({it})"));
         let verb = if is_closure { "Most harmful" } else { "First choice" };
-        let mut findings = vec![(
-            format!("{verb}: {}{}.", first.name, place.unwrap_or_default()),
-            effect(objective, trial.change),
-        )];
-        let rivals = listed(trial.tied_with.iter().map(ToString::to_string));
-        match trial.tied_with.len() {
-            _ if *runs < 2 => findings.push((
-                "With one run, the ranking may be chance.".into(),
-                "Take more runs.".into(),
-            )),
-            0 if self.finalists().count() > 1 => findings
-                .push(("Option 1 is clearly ahead of the other finalists.".into(), String::new())),
-            0 => {}
-            count => findings.push((
-                format!(
-                    "The runs cannot tell option 1 from option{} {rivals}.",
-                    if count > 1 { "s" } else { "" }
-                ),
-                "Let other grounds decide, or take more runs.".into(),
-            )),
+        let mut findings = Vec::new();
+        let mut say = |lead: &str, text: &str| findings.push((lead.into(), text.into()));
+        let choice = format!("{verb}: {}{}.", first.name, place.unwrap_or_default());
+        say(&choice, &effect(objective, trial.change));
+        if *runs < 2 {
+            say("With one run, the ranking may be chance.", "Take more runs.");
+        } else if !trial.tied_with.is_empty() {
+            let rivals = listed(trial.tied_with.iter().map(ToString::to_string));
+            let noun = if trial.tied_with.len() > 1 { "options" } else { "option" };
+            let lead = format!("The runs cannot tell option 1 from {noun} {rivals}.");
+            say(&lead, "Let other grounds decide, or take more runs.");
+        } else if self.finalists().count() > 1 {
+            say("Option 1 is clearly ahead of the other finalists.", "");
         }
-        for (option, _) in self.finalists() {
-            let own = self.trade_offs().into_iter().filter(|(of, ..)| of.rank == option.rank);
-            let gains = listed(own.map(|(_, it, by)| {
+        let word = if is_closure { "worse" } else { "better" };
+        for (option, trial) in self.finalists() {
+            let gains = listed(self.trade_offs(trial).map(|(it, by)| {
                 format!("{} by {}", phrase(&it.label), amount(by.abs(), &it.unit))
             }));
-            let word = if is_closure { "worse" } else { "better" };
-            findings.extend((!gains.is_empty()).then(|| {
-                (
-                    format!("Option {} is a trade-off.", option.rank),
-                    format!("It is {word} than the first in {gains}."),
-                )
-            }));
+            if !gains.is_empty() {
+                let lead = format!("Option {} is a trade-off.", option.rank);
+                say(&lead, &format!("It is {word} than the first in {gains}."));
+            }
         }
         findings
     }

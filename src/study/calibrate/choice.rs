@@ -61,10 +61,7 @@ pub(super) fn fit(scenario: &Scenario, path: &Path) -> Result<Choice> {
     let rule = scenario.parameters().registration.clone().unwrap_or_default();
     let observed = Observed { scenario: &scenario, rule, cells, practices: &practices, flows };
 
-    let Registration {
-        size_exponent, distance_decay, distance_exponent, crowding_exponent, ..
-    } = observed.rule;
-    let start = [size_exponent, distance_decay, distance_exponent, crowding_exponent];
+    let start = terms_of(&mut observed.rule.clone()).map(|term| *term);
     let (huff, before) = (observed.fit("huff", HUFF, &[DECAY]), observed.fit("before", start, &[]));
     let fitted = observed.fit("fitted", start, &[0, 1, 2, 3]);
     let mut values = Vec::new();
@@ -84,6 +81,14 @@ pub(super) fn fit(scenario: &Scenario, path: &Path) -> Result<Choice> {
     Ok(Choice { rules, values, file: table.record()?, warnings })
 }
 
+/// In the order of [`TERMS`].
+fn terms_of(rule: &mut Registration) -> [&mut f64; 4] {
+    let Registration {
+        size_exponent, distance_decay, distance_exponent, crowding_exponent, ..
+    } = rule;
+    [size_exponent, distance_decay, distance_exponent, crowding_exponent]
+}
+
 struct Observed<'a> {
     scenario: &'a Scenario,
     rule: Registration,
@@ -97,14 +102,8 @@ struct Observed<'a> {
 impl Observed<'_> {
     /// For each cell, the practices that its people choose from, nearest first, and their shares.
     fn shares(&self, terms: Terms) -> Vec<Vec<(u32, f64)>> {
-        let [size_exponent, distance_decay, distance_exponent, crowding_exponent] = terms;
-        let rule = Registration {
-            size_exponent,
-            distance_decay,
-            distance_exponent,
-            crowding_exponent,
-            ..self.rule.clone()
-        };
+        let mut rule = self.rule.clone();
+        terms_of(&mut rule).into_iter().zip(terms).for_each(|(term, value)| *term = value);
         let balance = Balance::new(self.scenario, &rule, self.practices, None);
         let of_cell = |cell: usize| {
             let pulls = balance.catchments.of(cell as u32).iter();

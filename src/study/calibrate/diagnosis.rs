@@ -33,17 +33,11 @@ pub(crate) enum Cause {
     Conflict,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "snake_case")]
-pub(crate) enum Bound {
-    Lower,
-    Upper,
-}
-
 /// How firmly the targets hold one parameter.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub(crate) struct Hold {
-    pub on_bound: Option<Bound>,
+    /// `lower` or `upper`.
+    pub on_bound: Option<&'static str>,
     pub pinned: bool,
     /// The values that fit within about a tolerance as well, if the others may follow.
     pub fits_from: f64,
@@ -59,7 +53,7 @@ impl Search {
         misses().reduce(f64::min).zip(misses().reduce(f64::max))
     }
 
-    pub(super) fn cause(&self, target: usize) -> Cause {
+    pub(crate) fn cause(&self, target: usize) -> Cause {
         match (self.best().misses[target], self.extremes(target)) {
             (None, _) | (_, None) => Cause::Unobserved,
             (Some(miss), _) if miss.abs() <= 1.0 => Cause::Chance,
@@ -119,8 +113,8 @@ impl Search {
         let parameter = &self.parameters[index];
         Hold {
             on_bound: match share {
-                _ if share <= NEAR_BOUND => Some(Bound::Lower),
-                _ if share >= 1.0 - NEAR_BOUND => Some(Bound::Upper),
+                _ if share <= NEAR_BOUND => Some("lower"),
+                _ if share >= 1.0 - NEAR_BOUND => Some("upper"),
                 _ => None,
             },
             pinned: slack < LOOSE,

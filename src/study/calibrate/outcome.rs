@@ -1,7 +1,7 @@
 //! What a calibration has found.
 
 use super::choice::ChoiceRule;
-use super::diagnosis::{Cause, Hold};
+use super::diagnosis::Hold;
 use super::search::Search;
 use super::service::ServiceFit;
 use crate::error::Problem;
@@ -27,8 +27,6 @@ pub struct Calibrated {
     pub(crate) search_runs: u32,
     /// For each parameter of the search.
     pub(crate) holds: Vec<Hold>,
-    /// For each target of the search, why it is missed, should it be.
-    pub(crate) causes: Vec<Cause>,
     /// The runs on fresh seeds; `None` without targets.
     pub(crate) check: Option<Outcome>,
     /// Each row of the targets, beside those runs.

@@ -6,7 +6,8 @@ use crate::error::{Error, Result};
 use crate::run::Simulator;
 use crate::scenario::Scenario;
 use crate::scenario::suggest::excerpt;
-use crate::study::sweep::values::Variation;
+use crate::study::sweep::axis::try_value;
+use crate::study::sweep::values::{Values, Variation};
 
 /// More would take thousands of runs, and no set of targets pins them down.
 const MAX_PARAMETERS: usize = 20;
@@ -38,12 +39,13 @@ impl Parameter {
         let mut all: Vec<Self> = Vec::new();
         for text in vary {
             let place = format!("the option `vary` {}", excerpt(text));
-            let variation = text.parse::<Variation>().ok();
-            let Some((key, low, high)) = variation.as_ref().and_then(Variation::bounds) else {
+            let Ok(Variation { key, values: Values::Range { low, high, count: None } }) =
+                text.parse()
+            else {
                 let remedy = "write KEY=LOW..HIGH, such as travel.speed_kmh=30..90";
                 return Err(Error::input(place, "this is not a key with rising bounds", remedy));
             };
-            if NO_PARAMETERS.contains(&key) {
+            if NO_PARAMETERS.contains(&&*key) {
                 return Err(Error::input(
                     place,
                     "this is no parameter of the model",
@@ -53,18 +55,14 @@ impl Parameter {
             if all.iter().any(|other| other.key == key) {
                 return Err(Error::input(place, "this key is varied twice", "name it once"));
             }
-            let check = |value: f64| {
-                simulator.prepare(&base.with_overrides(&[format!("{key}={value}")])?).map(drop)
-            };
-            if let Err(error) = check(low).and_then(|()| check(high)) {
-                let mut problems = error.problems().to_vec();
-                problems.iter_mut().for_each(|problem| problem.place.clone_from(&place));
-                Error::unless_empty(problems)?;
-            }
+            let check = |value| try_value(base, simulator, &key, value);
+            check(low)
+                .and_then(|()| check(high))
+                .map_err(|error| error.moved(|_| place.clone()))?;
             // Plugins define parameters too, so only trying a fraction shows which are whole.
             let whole = low.fract() == 0.0 && high.fract() == 0.0 && check(low + 0.5).is_err();
-            let before = base.0.settings.get(key).and_then(serde_json::Value::as_f64);
-            all.push(Self { key: key.into(), low, high, whole, before });
+            let before = base.0.settings.get(&key).and_then(serde_json::Value::as_f64);
+            all.push(Self { key, low, high, whole, before });
         }
         Ok(all)
     }

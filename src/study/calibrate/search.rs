@@ -5,6 +5,8 @@
 //! 3. Try that point, and a step from it along each parameter.
 //! 4. Widen the region if the surrogate was right, narrow it if not, and go back to 2.
 
+use std::collections::BTreeSet;
+
 use serde::Serialize;
 
 use super::minimise::minimise;
@@ -12,7 +14,7 @@ use super::parameter::Parameter;
 use super::surrogate::Surrogate;
 use crate::engine::random::Key;
 use crate::error::Result;
-use crate::study::sweep::design::stratified;
+use crate::study::sweep::design::hypercube;
 
 /// The search aims this near, in tolerances, which leaves room for fresh seeds to differ.
 const AIM: f64 = 0.25;
@@ -86,13 +88,10 @@ impl Search {
                     (search.around(&step.to, radius / 3.0, round), Some(step))
                 }
             };
-            let mut seen: Vec<Vec<f64>> =
-                search.points.iter().map(|it| it.values.clone()).collect();
-            batch.retain(|values| {
-                let is_new = !seen.contains(values);
-                seen.push(values.clone());
-                is_new
-            });
+            let bits =
+                |values: &[f64]| values.iter().map(|x| (x + 0.0).to_bits()).collect::<Vec<_>>();
+            let mut seen: BTreeSet<_> = search.points.iter().map(|it| bits(&it.values)).collect();
+            batch.retain(|values| seen.insert(bits(values)));
             batch.truncate(budget.saturating_sub(search.points.len()));
             let misses = attempt(&search, &batch)?;
             let tried = batch.into_iter().zip(misses);
@@ -136,6 +135,10 @@ impl Search {
         self.parameters.iter().zip(values).map(|(it, value)| it.share(*value)).collect()
     }
 
+    fn values(&self, shares: &[f64]) -> Vec<f64> {
+        self.parameters.iter().zip(shares).map(|(it, share)| it.at(*share)).collect()
+    }
+
     fn cost_of(&self, point: &Point) -> f64 {
         self.cost(&self.shares(&point.values), &point.misses)
     }
@@ -147,13 +150,8 @@ impl Search {
     }
 
     fn hypercube(&self, key: Key) -> Vec<Vec<f64>> {
-        let count = 2 * self.parameters.len() + 1;
-        let column = |parameter: &Parameter| -> Vec<f64> {
-            let shares = stratified(key.named(&parameter.key), count);
-            shares.into_iter().map(|share| parameter.at(share)).collect()
-        };
-        let columns: Vec<Vec<f64>> = self.parameters.iter().map(column).collect();
-        (0..count).map(|row| columns.iter().map(|column| column[row]).collect()).collect()
+        let keys: Vec<String> = self.parameters.iter().map(|it| it.key.clone()).collect();
+        hypercube(key, &keys, 2 * keys.len() + 1).iter().map(|row| self.values(row)).collect()
     }
 
     /// To the surrogate's best point within `radius` of the best one tried.
@@ -183,8 +181,7 @@ impl Search {
 
     /// The values at `centre`, and a step from there along each parameter, to alternating sides.
     fn around(&self, centre: &[f64], step: f64, round: u32) -> Vec<Vec<f64>> {
-        let values: Vec<f64> =
-            self.parameters.iter().zip(centre).map(|(it, x)| it.at(*x)).collect();
+        let values = self.values(centre);
         let beside = self.parameters.iter().enumerate().map(|(index, parameter)| {
             let side = if (index + round as usize).is_multiple_of(2) { 1.0 } else { -1.0 };
             let (from, step) = (parameter.share(values[index]), step.max(parameter.least_step()));

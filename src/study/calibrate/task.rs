@@ -107,7 +107,6 @@ impl Task {
             search: None,
             search_runs: 0,
             holds: Vec::new(),
-            causes: Vec::new(),
             check: None,
             pairs: Vec::new(),
             remarks: [warnings, prepared.warnings.clone()].concat(),
@@ -193,7 +192,6 @@ impl Task {
             return Err(Error::option("vary", message, "choose bounds that go together"));
         }
         found.holds = search.holds(|probes| trials.misses(probes, runs))?;
-        found.causes = (0..targets.len()).map(|target| search.cause(target)).collect();
         let values = parameters.iter().map(|it| it.key.clone()).zip(best.iter().copied());
         let names = targets.iter().map(Figure::name);
         found.scenario = with_fitted(base, values.collect(), names, "the option `vary`")?;

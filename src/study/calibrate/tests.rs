@@ -3,7 +3,7 @@
 use rand::RngExt;
 use rand_distr::StandardNormal;
 
-use super::diagnosis::{Bound, Cause, Hold};
+use super::diagnosis::{Cause, Hold};
 use super::parameter::Parameter;
 use super::search::{End, Misses, Search};
 use crate::engine::random::Key;
@@ -81,7 +81,7 @@ fn a_target_beyond_a_bound_is_out_of_reach_and_spares_the_others() {
     let (search, holds) =
         solve(unit_ranges(2), 60, 1, |x| vec![(x[0] - 3.0) / 0.1, (x[1] - 0.2) / 0.01]);
     assert_eq!((search.end, search.cause(0)), (End::NoProgress, Cause::OutOfReach));
-    assert_eq!((search.best().values[0], holds[0].on_bound), (1.0, Some(Bound::Upper)));
+    assert_eq!((search.best().values[0], holds[0].on_bound), (1.0, Some("upper")));
     assert!(search.best().misses[1].unwrap().abs() < 0.5 && holds[1].on_bound.is_none());
 }
 

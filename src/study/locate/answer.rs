@@ -4,9 +4,8 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::criterion::Figures;
+use super::criterion::{Criterion, Figures, Limit};
 use super::objective::Objective;
-use super::screen::{Candidate, Screening, Shortlist};
 use super::siting::Question;
 use crate::error::Problem;
 use crate::measure::indicators::result::Indicator;
@@ -23,6 +22,29 @@ pub(crate) struct Answer {
     pub options: Vec<Ranked>,
     pub candidates: Vec<Candidate>,
     pub warnings: Vec<Problem>,
+}
+
+/// A place among which the question chooses.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Candidate {
+    pub id: String,
+    pub name: String,
+    /// That of the nearest cell.
+    pub area: String,
+    pub lat: f64,
+    pub lon: f64,
+}
+
+/// How the shortlist came about.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Screening {
+    pub criteria: Vec<Criterion>,
+    pub within: Limit,
+    /// Whether every set of candidates was tried.
+    pub exact: bool,
+    /// Whether the candidates are populated places, for want of a file.
+    pub proposed: bool,
+    pub today: Figures,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -46,6 +68,7 @@ pub(crate) struct Simulation {
 pub(crate) struct Ranked {
     /// From 1.
     pub rank: usize,
+    /// The ids of what it opens, enlarges or closes.
     pub sites: Vec<String>,
     pub name: String,
     pub screen: Figures,
@@ -72,33 +95,8 @@ pub(crate) struct Trial {
 }
 
 impl Answer {
-    /// The options in the screen's order.
-    pub(crate) fn of_screen(scenario: &str, question: &Question, shortlist: &Shortlist) -> Self {
-        let options = (1..).zip(&shortlist.choices).map(|(rank, choice)| Ranked {
-            rank,
-            sites: choice.sites.clone(),
-            name: choice.name.clone(),
-            screen: choice.figures,
-            trial: None,
-        });
-        Self {
-            scenario: scenario.into(),
-            question: question.clone(),
-            screen: shortlist.screening.clone(),
-            simulation: None,
-            options: options.collect(),
-            candidates: shortlist.candidates.clone(),
-            warnings: shortlist.warnings.clone(),
-        }
-    }
-
     pub(crate) fn finalists(&self) -> impl Iterator<Item = (&Ranked, &Trial)> {
         let tried = self.options.iter().filter_map(|option| Some((option, option.trial.as_ref()?)));
         tried.filter(|(_, trial)| trial.finalist)
-    }
-
-    /// The object that `--json` prints.
-    pub(crate) fn to_json(&self) -> String {
-        format!("{:#}\n", serde_json::json!(self))
     }
 }

@@ -3,9 +3,9 @@
 
 pub(crate) mod answer;
 pub(super) mod builder;
+mod candidates;
 mod change;
 pub(crate) mod criterion;
-mod field;
 pub(crate) mod objective;
 mod proposals;
 mod race;

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::siting::{Question, Siting};
 use crate::error::{Error, Result};
-use crate::measure::places::experience::MEASURES;
+use crate::measure::places::experience::{MEASURES, Measure};
 use crate::measure::places::{Breakdown, Geography, ScenarioPlaces};
 use crate::study::Estimate;
 use crate::study::plan::Plan;
@@ -64,9 +64,9 @@ impl Objective {
         geography: &Geography,
         breakdown: &Breakdown,
     ) -> Option<f64> {
-        let (_, measure) = MEASURES.iter().find(|(name, _)| *name == self.name)?;
+        let measure = Measure::named(&self.name)?;
         let areas = ScenarioPlaces { scenario: "", geography, breakdown, runs: &[] }.areas();
-        let values = areas.iter().filter_map(|(_, area)| area.experience.value(*measure));
+        let values = areas.iter().filter_map(|(_, area)| area.experience.value(measure));
         values.reduce(if self.higher_is_better { f64::min } else { f64::max })
     }
 }

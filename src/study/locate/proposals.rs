@@ -11,51 +11,43 @@ use crate::scenario::residents::Site;
 const SPACING: f64 = 0.2;
 const LEAST_SPACING: Km = Km(0.3);
 
-/// The people of some cells.
-#[derive(Default)]
-struct Cluster<'a> {
-    cells: Vec<&'a Cell>,
-    people: u64,
+fn people(cells: &[&Cell]) -> u64 {
+    cells.iter().map(|cell| u64::from(cell.people)).sum()
 }
 
-impl<'a> Cluster<'a> {
-    fn add(&mut self, cell: &'a Cell) {
-        self.cells.push(cell);
-        self.people += u64::from(cell.people);
-    }
-
-    /// The cell that is nearest to the people's centre, so that it is never a lake.
-    fn middle(&self) -> &'a Cell {
-        let sum = |axis: usize| -> f64 {
-            self.cells.iter().map(|it| f64::from(it.people) * Point::from(it.centre).0[axis]).sum()
-        };
-        let centre = Point([0, 1, 2].map(|axis| sum(axis) / self.people.max(1) as f64));
-        let km = |cell: &Cell| Point::from(cell.centre).distance_to(centre).0;
-        self.cells.iter().min_by(|a, b| km(a).total_cmp(&km(b))).expect("a cluster has cells")
-    }
+/// The cell that is nearest to the people's centre, so that it is never a lake.
+fn middle<'a>(cells: &[&'a Cell]) -> &'a Cell {
+    let sum = |axis: usize| -> f64 {
+        cells.iter().map(|it| f64::from(it.people) * Point::from(it.centre).0[axis]).sum()
+    };
+    let centre = Point([0, 1, 2].map(|axis| sum(axis) / people(cells).max(1) as f64));
+    let km = |cell: &Cell| Point::from(cell.centre).distance_to(centre).0;
+    cells.iter().min_by(|a, b| km(a).total_cmp(&km(b))).expect("there are cells")
 }
 
 /// Up to `count` sites, each with one physician and the median opening hours of today's.
 pub(super) fn propose(scenario: &Scenario, count: usize) -> Vec<Site> {
     let region = scenario.region();
-    let mut all = Cluster::default();
-    region.cells.iter().for_each(|cell| all.add(cell));
-    let centre = all.middle().centre;
+    let all: Vec<&Cell> = region.cells.iter().collect();
+    let centre = middle(&all).centre;
     let way = |cell: &Cell| f64::from(cell.people) * cell.centre.distance_to(centre).0;
-    let mean_km = region.cells.iter().map(way).sum::<f64>() / all.people.max(1) as f64;
+    let mean_km = region.cells.iter().map(way).sum::<f64>() / people(&all).max(1) as f64;
     let spacing = Km(LEAST_SPACING.0.max(SPACING * mean_km));
 
     let step = centre.moved(spacing, spacing);
     let (north, east) = (step.lat - centre.lat, (step.lon - centre.lon).rem_euclid(360.0));
-    let mut squares = BTreeMap::<_, Cluster>::new();
+    let mut squares = BTreeMap::<_, Vec<&Cell>>::new();
     for cell in &region.cells {
         let Location { lat, lon } = cell.centre;
-        squares.entry([lat / north, lon / east].map(|it| it.floor() as i64)).or_default().add(cell);
+        squares
+            .entry([lat / north, lon / east].map(|it| it.floor() as i64))
+            .or_default()
+            .push(cell);
     }
-    let mut squares: Vec<Cluster> = squares.into_values().collect();
-    squares.sort_by_key(|square| std::cmp::Reverse(square.people));
+    let mut squares: Vec<_> = squares.into_values().collect();
+    squares.sort_by_key(|square| std::cmp::Reverse(people(square)));
     let mut chosen: Vec<&Cell> = Vec::new();
-    for cell in squares.iter().map(Cluster::middle) {
+    for cell in squares.iter().map(|square| middle(square)) {
         if chosen.len() < count
             && chosen.iter().all(|it| it.centre.distance_to(cell.centre) >= spacing)
         {
@@ -66,7 +58,7 @@ pub(super) fn propose(scenario: &Scenario, count: usize) -> Vec<Site> {
     let mut hours: Vec<_> = region.physicians.iter().map(|physician| &physician.hours).collect();
     hours.sort_by_key(|hours| hours.weekly());
     let taken = super::change::taken_ids(scenario);
-    let ids = (1..).map(|number| format!("place-{number}")).filter(|id| !taken.contains_key(id));
+    let ids = (1..).map(|number| format!("place-{number}")).filter(|id| !taken.contains(id));
     let site = |(cell, id): (&Cell, String)| Site {
         row: 0,
         id,

@@ -7,11 +7,6 @@ use crate::study::plan::Job;
 /// The runs that each remaining option has had when losers are looked for.
 const ROUNDS: [u32; 4] = [3, 5, 7, 10];
 
-/// The most runs of an option in a race, if a study has `runs`.
-pub(crate) fn most_runs(runs: u32) -> u32 {
-    runs.min(ROUNDS[ROUNDS.len() - 1])
-}
-
 /// Scenario 0 is today's, which runs along as the yardstick.
 pub(crate) struct Race {
     /// For each scenario, as long as it stayed in.
@@ -20,8 +15,8 @@ pub(crate) struct Race {
     pub order: Vec<usize>,
 }
 
-/// Finds the `finalists` of `options` with the least `sign` times the objective. `observe` gives
-/// the objective of each job. Ties keep the screen's order.
+/// Finds the `finalists` of `options` with the least `sign` times the objective, in at most `runs`
+/// of each. `observe` gives the objective of each job. Ties keep the screen's order.
 pub(crate) fn run(
     options: usize,
     finalists: usize,
@@ -70,13 +65,8 @@ mod tests {
     fn race(truth: &[f64], sign: f64, seed: u64) -> Race {
         let mut random = Key::new(seed).stream();
         let shared: Vec<f64> = (0..=10).map(|_| random.random_range(0.0..1000.0)).collect();
-        let mut value = |job: &Job| {
-            Some(
-                truth[job.case]
-                    + shared[job.run as usize]
-                    + random.sample::<f64, _>(StandardNormal),
-            )
-        };
+        let mut own = || random.sample::<f64, _>(StandardNormal);
+        let mut value = |job: &Job| Some(truth[job.case] + shared[job.run as usize] + own());
         run(truth.len() - 1, 2, 20, sign, |jobs| Ok(jobs.iter().map(&mut value).collect())).unwrap()
     }
 

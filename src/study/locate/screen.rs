@@ -1,16 +1,16 @@
 //! From a question to a shortlist of good and different options.
 
-use serde::{Deserialize, Serialize};
-
-use super::criterion::{Criterion, Figures, Limit};
-use super::field::Field;
+use super::answer::{Answer, Candidate, Ranked, Screening};
+use super::candidates::Candidates;
+use super::criterion::Limit;
 use super::search::Set;
 use super::siting::{Question, Siting};
 use super::supply::{Place, Supply};
 use super::{change, proposals};
-use crate::error::{Error, Problem, Result};
+use crate::error::{Error, Result};
 use crate::load::extension::assignment;
 use crate::measure::places::geography::Yardsticks;
+use crate::scenario::change::RegionChange;
 use crate::scenario::place::Km;
 use crate::scenario::residents::{Rows, Site};
 use crate::scenario::suggest::excerpt;
@@ -19,45 +19,13 @@ use crate::scenario::{InputFile, Scenario};
 /// Without a file of candidates, at least so many places are proposed.
 const PROPOSALS: usize = 30;
 
-/// One option.
-pub(crate) struct Choice {
-    pub name: String,
-    /// The ids of what it opens, enlarges or closes.
-    pub sites: Vec<String>,
-    pub figures: Figures,
-    pub scenario: Scenario,
-}
-
-/// A place among which the question chooses.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Candidate {
-    pub id: String,
-    pub name: String,
-    /// That of the nearest cell.
-    pub area: String,
-    pub lat: f64,
-    pub lon: f64,
-}
-
-/// How the shortlist came about.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Screening {
-    pub criteria: Vec<Criterion>,
-    pub within: Limit,
-    /// Whether every set of candidates was tried.
-    pub exact: bool,
-    /// Whether the candidates are populated places, for want of a file.
-    pub proposed: bool,
-    pub today: Figures,
-}
-
 pub(crate) struct Shortlist {
-    /// Best first by the first criterion; for closures, worst first.
-    pub choices: Vec<Choice>,
-    pub candidates: Vec<Candidate>,
-    pub screening: Screening,
+    /// With the options in the screen's order.
+    pub answer: Answer,
+    /// One for each option.
+    pub scenarios: Vec<Scenario>,
+    /// Those of the candidates.
     pub files: Vec<InputFile>,
-    pub warnings: Vec<Problem>,
 }
 
 impl Siting {
@@ -71,25 +39,33 @@ impl Siting {
         let all = today.with_overrides(&change::opening(today, &rows, false))?;
         check_known(&all, &table)?;
         let supply = Supply::new(&all, today, catchment, within)?;
-        let field = Field::new(&self.question, supply, today, &table.rows)?;
-        let (sets, exact) = field.shortlist(&criteria, self.shortlist);
+        let candidates = Candidates::new(&self.question, supply, today, &table.rows)?;
+        let (sets, exact) = candidates.shortlist(&criteria, self.shortlist);
 
-        let choice = |(number, set): (usize, Set)| {
-            let sites: Vec<String> = set.iter().map(|&at| field.place(at).id.clone()).collect();
-            let (name, mut overrides) = self.change(today, &table, &sites, number);
+        let option = |(rank, set): (usize, Set)| {
+            let sites: Vec<String> =
+                set.iter().map(|&at| candidates.place(at).id.clone()).collect();
+            let (name, mut overrides) = self.change(today, &table, &sites, rank);
             overrides.push(assignment("name", &name.as_str().into()));
             let scenario = today.with_overrides(&overrides)?;
-            Ok(Choice { name, sites, figures: field.figures(&set), scenario })
+            Ok((
+                Ranked { rank, sites, name, screen: candidates.figures(&set), trial: None },
+                scenario,
+            ))
         };
+        let (options, scenarios) = (1..).zip(sets).map(option).collect::<Result<_>>()?;
         let proposed = self.candidates.is_none() && matches!(self.question, Question::Open { .. });
         let fresh = all.warnings().iter().filter(|warning| !today.warnings().contains(warning));
-        Ok(Shortlist {
-            choices: (1..).zip(sets).map(choice).collect::<Result<_>>()?,
-            candidates: field.places().map(|place| Candidate::at(place, today)).collect(),
-            screening: Screening { criteria, within, exact, proposed, today: field.today },
+        let answer = Answer {
+            scenario: today.name().into(),
+            question: self.question.clone(),
+            screen: Screening { criteria, within, exact, proposed, today: candidates.today },
+            simulation: None,
+            options,
+            candidates: candidates.places().map(|place| Candidate::at(place, today)).collect(),
             warnings: table.warnings.iter().chain(fresh).cloned().collect(),
-            files: table.files,
-        })
+        };
+        Ok(Shortlist { answer, scenarios, files: table.files })
     }
 
     fn candidate_rows(&self, today: &Scenario) -> Result<Rows<Site>> {
@@ -122,35 +98,29 @@ impl Siting {
                 (name, change::opening(today, &sites, *from_scratch))
             }
             Question::AddClinician { role } => {
-                (format!("One more {role} at {}", ids[0]), change::staffing(today, &ids[0], role))
+                let (practice, staff) = (ids[0].clone(), vec![(role.clone(), 1.0)]);
+                let name = format!("One more {role} at {practice}");
+                (name, change::overrides(today, [RegionChange::AddStaff { practice, staff }]))
             }
-            Question::Close => (format!("Close {}", ids[0]), change::closing(today, &ids[0])),
+            Question::Close => {
+                (format!("Close {}", ids[0]), change::overrides(today, [change::close(&ids[0])]))
+            }
         }
     }
 }
 
 /// A straight line beside a matrix's times would be no fair match.
 fn check_known(all: &Scenario, table: &Rows<Site>) -> Result<()> {
-    let unknown = all
-        .router()
-        .table
-        .iter()
-        .flat_map(|routes| routes.unknown.iter().map(|&at| &routes.sites[at]));
-    match unknown.filter(|site| table.rows.iter().any(|row| row.id == site.id)).collect::<Vec<_>>()
-        [..]
-    {
-        [] => Ok(()),
-        [first, ref others @ ..] => Err(Error::input(
-            &table.label,
-            format!(
-                "`travel.matrix` has nothing for `{}` and {} more",
-                excerpt(&first.id),
-                others.len()
-            ),
-            "give candidates that the matrix has; `simcare travel` includes those of the option \
-             `candidates`",
-        )),
-    }
+    let Some(routes) = &all.router().table else { return Ok(()) };
+    let unknown = routes.unknown.iter().map(|&at| &routes.sites[at].id);
+    let mut unknown = unknown.filter(|id| table.rows.iter().any(|row| row.id == **id));
+    let Some(first) = unknown.next().map(|id| excerpt(id)) else { return Ok(()) };
+    Err(Error::input(
+        &table.label,
+        format!("`travel.matrix` has nothing for `{first}` and {} more", unknown.count()),
+        "give candidates that the matrix has; `simcare travel` includes those of the option \
+         `candidates`",
+    ))
 }
 
 impl Candidate {

@@ -1,11 +1,10 @@
 //! The people, and what each practice and candidate offers them.
 
-use std::collections::BTreeMap;
-
 use super::criterion::{Criterion, Figures, Limit};
 use super::search::{Goal, Task};
 use crate::engine::progress::Stage;
 use crate::error::{Error, Result};
+use crate::measure::places::community::by_id;
 use crate::scenario::Scenario;
 use crate::scenario::place::{Km, Location};
 use crate::scenario::routes::Route;
@@ -51,14 +50,7 @@ impl Supply {
         let people: Vec<f32> = cells.iter().map(|cell| cell.people as f32).collect();
         let all_hours: f64 = today.physicians().iter().map(|it| it.hours.weekly().hours()).sum();
         let full_time = all_hours / today.physicians().len() as f64;
-        let (mut positions, mut practices) = (BTreeMap::new(), Vec::new());
-        for spec in scenario.physicians() {
-            let at = *positions.entry(spec.practice()).or_insert(practices.len());
-            if at == practices.len() {
-                practices.push((spec, 0.0));
-            }
-            practices[at].1 += spec.hours.weekly().hours() / full_time;
-        }
+        let practices = by_id(scenario.physicians().iter(), |it| it.practice());
         let pairs = practices.len().saturating_mul(cells.len());
         if pairs > MAX_PAIRS {
             let message =
@@ -71,21 +63,16 @@ impl Supply {
         }
         let (router, origins) = (scenario.router(), scenario.origins());
         let stage = Stage::new("Measuring distances", practices.len());
-        let places = stage.map(practices.into_iter(), |(), (spec, clinicians)| {
-            let (id, location) = (spec.practice(), spec.location);
+        let places = stage.map(practices.into_iter(), |(), team| {
+            let (id, location) = (team[0].practice(), team[0].location);
+            let clinicians = team.iter().map(|it| it.hours.weekly().hours() / full_time);
+            let clinicians = clinicians.sum::<f64>() as f32;
             let target = router.target(id, location);
             let route = |&from| router.route(from, &target).unwrap_or(Route::UNREACHABLE);
             let routes: Vec<Route> = origins.iter().map(route).collect();
-            let (name, shares) = (spec.name.clone(), shares(&people, &routes, catchment));
+            let (name, shares) = (team[0].name.clone(), shares(&people, &routes, catchment));
             stage.advance(1);
-            Ok(Place {
-                id: id.into(),
-                name,
-                location,
-                clinicians: clinicians as f32,
-                routes,
-                shares,
-            })
+            Ok(Place { id: id.into(), name, location, clinicians, routes, shares })
         })?;
         let everyone: f64 = people.iter().copied().map(f64::from).sum();
         let least_supply = (today.physicians().len() as f64 / everyone / MOST_CROWDED) as f32;

@@ -9,11 +9,12 @@ use super::objective::{Objective, Sample};
 use super::race;
 use super::screen::Shortlist;
 use super::siting::Siting;
+use super::verdict::want_of_lists;
 use crate::error::Result;
 use crate::load::extension;
 use crate::measure::indicators::result::RunResult;
 use crate::run::Simulator;
-use crate::scenario::{InputFile, Scenario};
+use crate::scenario::Scenario;
 use crate::store::layout::{FINALISTS, OPTIONS};
 use crate::store::manifest::Manifest;
 use crate::study::builder::Study;
@@ -33,7 +34,7 @@ pub(crate) struct Task {
     simulator: Simulator,
     /// What is kept of the finalists' runs.
     keep: Keep,
-    shortlist: Shortlist,
+    pub shortlist: Shortlist,
     /// The study that picks the finalists, unless there is only the screen. Its seed is another
     /// than theirs, so that the luck that made an option a finalist is not in its figures.
     selection: Option<(Prepared, Objective)>,
@@ -62,9 +63,10 @@ impl Task {
         let shortlist = siting.screen(&today)?;
         let by_area = siting.worst_area.then_some(Keep::Places);
         let selection = || -> Result<_> {
-            let options = shortlist.choices.iter().map(|choice| &choice.scenario);
-            let all =
-                [&today].into_iter().chain(options).map(|it| it.with_overrides(&in_selection));
+            let all = [&today]
+                .into_iter()
+                .chain(&shortlist.scenarios)
+                .map(|it| it.with_overrides(&in_selection));
             let mut selection = study.step(Question::Compare, all.collect::<Result<_>>()?);
             selection.request.indicators.extend_from_slice(&siting.indicators);
             let prepared = selection.prepare(simulator, by_area.unwrap_or(Keep::Indicators))?;
@@ -88,11 +90,6 @@ impl Task {
         self.selection.as_ref().map(|(prepared, _)| prepared)
     }
 
-    /// The files of the candidates.
-    pub(crate) fn inputs(&self) -> Vec<InputFile> {
-        self.shortlist.files.clone()
-    }
-
     pub(crate) fn manifest(&self) -> Result<Manifest> {
         let plan = self.prepared().map(|prepared| &prepared.plan);
         let fields = json!({
@@ -101,28 +98,33 @@ impl Task {
             "precision": plan.map(|plan| &plan.precision),
             "question": self.siting.identity()?,
         });
-        Ok(search_manifest(&self.today.scenarios[0], &self.inputs(), &self.simulator, fields))
+        Ok(search_manifest(
+            &self.today.scenarios[0],
+            &self.shortlist.files,
+            &self.simulator,
+            fields,
+        ))
     }
 
     /// Answers the question, and returns the runs of today and the finalists too.
     pub(crate) fn execute(self, executor: &mut Executor<'_>) -> Result<(Located, Option<Results>)> {
         let Self { siting, shortlist, .. } = &self;
         let today = &self.today.scenarios[0];
-        let mut answer = Answer::of_screen(today.name(), &siting.question, shortlist);
+        let mut answer = shortlist.answer.clone();
         let mut results = None;
         if let Some((selection, objective)) = &self.selection {
             // Said before the runs, since it is also why they will be slow.
-            Siting::want_of_lists(today).inspect(|warning| executor.watcher.warn(warning));
+            want_of_lists(today).inspect(|warning| executor.watcher.warn(warning));
             answer.warnings.extend_from_slice(&selection.warnings);
-            let (options, sign) = (shortlist.choices.len(), objective.sign(&siting.question));
-            let runs = race::most_runs(today.parameters().runs);
+            let (options, sign) = (answer.options.len(), objective.sign(&siting.question));
+            let runs = today.parameters().runs;
             let race = race::run(options, siting.finalists, runs, sign, |jobs| {
                 let results = executor.runs(selection, jobs)?;
                 sample(objective, executor, &selection.plan, jobs.iter().copied().zip(&results))
             })?;
 
             let finalists = race.order.iter().take(siting.finalists);
-            let finalists = finalists.map(|case| &shortlist.choices[case - 1].scenario);
+            let finalists = finalists.map(|case| &shortlist.scenarios[case - 1]);
             let scenarios = [today].into_iter().chain(finalists).cloned().collect();
             let last = self.today.step(Question::Compare, scenarios);
             let last = last.prepare(&self.simulator, self.keep)?;
@@ -138,8 +140,8 @@ impl Task {
         }
         let root = executor.root().unwrap_or(Path::new("."));
         let options = answer.options.iter().map(|option| {
-            let choice = shortlist.choices.iter().find(|choice| choice.sites == option.sites);
-            let scenario = &choice.expect("options are of the shortlist").scenario;
+            let at = shortlist.answer.options.iter().position(|it| it.sites == option.sites);
+            let scenario = &shortlist.scenarios[at.expect("options are of the shortlist")];
             let ron =
                 extension::text(scenario, &root.canonicalize().unwrap_or_default().join(OPTIONS));
             let ron = format!("// Written by `simcare locate`. Paths start from this file.\n{ron}");

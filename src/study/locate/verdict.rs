@@ -1,6 +1,6 @@
 //! Ranks the options by their runs, and says how far the ranking can be trusted.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 use super::answer::{Answer, Ranked, Simulation, Trial};
 use super::objective::{self, Objective, Sample, level, paired};
@@ -9,8 +9,7 @@ use super::siting::{Question, Siting};
 use crate::error::Problem;
 use crate::measure::indicators::result::Indicator;
 use crate::scenario::Scenario;
-use crate::study::outcome::observed;
-use crate::study::{Estimate, Outcome, ScenarioOutcome};
+use crate::study::Outcome;
 
 /// Where walk-ins absorb all demand, unmet need barely moves, so these always stand beside it.
 const BESIDE: [&str; 5] = [
@@ -23,26 +22,6 @@ const BESIDE: [&str; 5] = [
 
 /// A difference of less than this share of today's figure is no trade-off, however sure it is.
 const LEAST_TRADE_OFF: f64 = 0.02;
-
-/// The fresh runs of today and of the finalists, in the order that the race left them in.
-struct Final<'a>(&'a Outcome);
-
-impl Final<'_> {
-    /// One scenario less another, for every indicator.
-    fn differences(&self, case: usize, from: usize) -> BTreeMap<String, Estimate> {
-        let sample = |of: &ScenarioOutcome, name: &str| -> Sample {
-            of.runs.iter().map(|run| observed(&run.indicators, name)).collect()
-        };
-        let [one, other] = [case, from].map(|at| &self.0.scenarios()[at]);
-        let names = self.0.indicators().iter().map(|indicator| &indicator.name);
-        names.map(|name| (name.clone(), paired(&sample(one, name), &sample(other, name)))).collect()
-    }
-
-    fn levels(&self, case: usize) -> BTreeMap<String, Estimate> {
-        let estimates = self.0.estimates(&self.0.scenarios()[case]);
-        estimates.map(|(indicator, estimate)| (indicator.name.clone(), estimate)).collect()
-    }
-}
 
 fn trial(samples: &[Sample], case: usize) -> Trial {
     let (sample, today) = (&samples[case], &samples[0]);
@@ -62,23 +41,17 @@ fn cautions(outcome: &Outcome, shown: impl Fn(&Indicator) -> bool) -> Vec<Proble
     outcome.warnings().into_iter().filter(|it| remedies.insert(it.remedy.clone())).collect()
 }
 
-impl Siting {
-    /// Under the paper's rule a practice's standing takes decades to form.
-    pub(crate) fn want_of_lists(today: &Scenario) -> Option<Problem> {
-        let message = "without lists, patients' ratings take decades to settle, so runs are long \
-                       and a change of practices is judged poorly";
-        let remedy = "switch lists on with the override registration=()";
-        today
-            .0
-            .settings
-            .get("registration")
-            .is_none()
-            .then(|| Problem::new(today.name(), message, remedy))
-    }
+/// Under the paper's rule a practice's standing takes decades to form.
+pub(super) fn want_of_lists(today: &Scenario) -> Option<Problem> {
+    let message = "without lists, patients' ratings take decades to settle, so runs are long and a \
+                   change of practices is judged poorly";
+    let remedy = "switch lists on with the override registration=()";
+    today.parameters().registration.is_none().then(|| Problem::new(today.name(), message, remedy))
 }
 
 impl Answer {
-    /// Turns the screen's answer into that of the runs.
+    /// Turns the screen's answer into that of the runs. `outcome` has the fresh runs of today and
+    /// of the finalists, in the order that the race left them in.
     pub(crate) fn decide(
         &mut self,
         siting: &Siting,
@@ -87,7 +60,12 @@ impl Answer {
         outcome: &Outcome,
         samples: &[Sample],
     ) {
-        let (last, sign) = (Final(outcome), objective.sign(&self.question));
+        let (scenarios, sign) = (outcome.scenarios(), objective.sign(&self.question));
+        let levels = |case: usize| outcome.by_indicator(|name| scenarios[case].estimate(name));
+        let differences = |case: usize, from: usize| {
+            let (one, other) = (&scenarios[case], &scenarios[from]);
+            outcome.by_indicator(|name| Some(one.change(other, other, name).0))
+        };
         let mut ranking: Vec<usize> = (1..samples.len()).collect();
         let mean = |case: usize| level(&samples[case]).mean.map_or(f64::INFINITY, |it| sign * it);
         ranking.sort_by(|&a, &b| mean(a).total_cmp(&mean(b)));
@@ -99,9 +77,9 @@ impl Answer {
             let trial = Trial {
                 finalist: true,
                 tied_with: tied.map(|(rank, _)| rank).collect(),
-                indicators: last.levels(case),
-                changes: last.differences(case, 0),
-                against_first: last.differences(case, ranking[0]),
+                indicators: levels(case),
+                changes: differences(case, 0),
+                against_first: differences(case, ranking[0]),
                 ..trial(samples, case)
             };
             (race.order[case - 1], trial)
@@ -133,7 +111,7 @@ impl Answer {
             horizon_years: today.horizon_years,
             seed: today.seed,
             today: level(&samples[0]),
-            today_indicators: last.levels(0),
+            today_indicators: levels(0),
         });
     }
 
@@ -162,21 +140,18 @@ impl Answer {
         doubts
     }
 
-    /// Each figure beside the objective in which a later finalist is clearly better than the
+    /// Each figure beside the objective in which a later `finalist` is clearly better than the
     /// first (for closures, clearly worse), with the difference.
-    pub(crate) fn trade_offs(&self) -> Vec<(&Ranked, &Indicator, f64)> {
+    pub(crate) fn trade_offs(&self, finalist: &Trial) -> impl Iterator<Item = (&Indicator, f64)> {
         let beside = self.simulation.iter().flat_map(|simulation| &simulation.beside);
-        let pairs =
-            self.finalists().flat_map(|one| beside.clone().map(move |indicator| (one, indicator)));
-        let clear = pairs.filter_map(|((option, trial), indicator)| {
+        beside.filter_map(|indicator| {
             let difference =
-                trial.against_first.get(&indicator.name).filter(|it| it.excludes_zero())?.mean?;
+                finalist.against_first.get(&indicator.name).filter(|it| it.excludes_zero())?.mean?;
             let today = self.simulation.as_ref()?.today_indicators.get(&indicator.name)?.mean?;
             let matters = difference.abs() >= LEAST_TRADE_OFF * today.abs();
             let is_better = (difference > 0.0) == objective::higher_is_better(&indicator.name);
             (matters && is_better != (self.question == Question::Close))
-                .then_some((option, indicator, difference))
-        });
-        clear.collect()
+                .then_some((indicator, difference))
+        })
     }
 }

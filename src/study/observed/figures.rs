@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use crate::load::observed::figures::{Figure, Known};
 use crate::measure::indicators::result::{Indicator, RunResult};
 use crate::measure::places::ScenarioPlaces;
-use crate::measure::places::experience::MEASURES;
+use crate::measure::places::experience::{MEASURES, Measure};
 use crate::study::outcome::observed;
 use crate::study::statistics::Estimate;
 
@@ -29,11 +29,8 @@ pub(crate) fn known(indicators: &[Indicator], areas: Option<&[String]>) -> Known
     let names =
         MEASURES.iter().map(|it| it.0).chain(OF_PRACTICES.into_iter().filter(|_| has_lists));
     let for_areas: Vec<String> = names.filter(|_| areas.is_some()).map(String::from).collect();
-    for name in &for_areas {
-        if !for_region.contains(name) {
-            for_region.push(name.clone());
-        }
-    }
+    let more = for_areas.iter().filter(|name| indicators.iter().all(|it| it.name != **name));
+    for_region.extend(more.cloned());
     Known { for_region, for_areas, areas: areas.unwrap_or_default().to_vec(), ..Known::default() }
 }
 
@@ -50,14 +47,14 @@ pub(crate) fn simulated(
 ) -> Vec<Estimate> {
     let (region, areas) = places.map(|places| (places.region(), places.areas())).unzip();
     let of_place = |figure: &Figure| {
-        let Some((_, measure)) = MEASURES.iter().find(|(name, _)| *name == figure.indicator) else {
+        let Some(measure) = Measure::named(&figure.indicator) else {
             return of_practices(places?, figure.area.as_ref()?, &figure.indicator);
         };
         let community = match &figure.area {
             Some(area) => &areas.as_ref()?.iter().find(|(name, _)| name == area)?.1,
             None => region.as_ref()?,
         };
-        community.experience.value(*measure)
+        community.experience.value(measure)
     };
     let estimate = |figure: &Figure| {
         let name = &figure.indicator;

@@ -75,13 +75,13 @@ impl Observed {
         let file = Source::file(path, "the option `observed`", MAX_TABLE_BYTES)?
             .named(&path.to_string_lossy());
         let open = |needed: &[_]| SideTable::of(file.clone(), needed);
-        let empty = |table: &SideTable<'_>| -> Result<Self> {
-            Ok(Self { files: vec![table.record()?], ..Self::default() })
+        let empty = |table: &SideTable<'_>| {
+            table.record().map(|it| Self { files: vec![it], ..Self::default() })
         };
         let error = match open(&figure_table::NEEDED) {
             Ok(table) => {
-                let (empty, (figures, warnings)) =
-                    (empty(&table)?, figure_table::read(table, known, false)?);
+                let empty = empty(&table)?;
+                let (figures, warnings) = figure_table::read(table, known, false)?;
                 return Ok((Self { figures, ..empty }, warnings));
             }
             Err(error) => error,

@@ -28,10 +28,7 @@ impl Axis {
     ) -> Result<Vec<Self>> {
         let settings = base.resolved();
         let setting = |key: &str| key.split('.').try_fold(&settings, |value, part| value.get(part));
-        let check = |key: &str, value: f64| {
-            let scenario = base.with_overrides(&[format!("{key}={value}")])?;
-            simulator.prepare(&scenario).map(drop)
-        };
+        let check = |key: &str, value| try_value(base, simulator, key, value);
         // Plugins define parameters too, so only trying a fraction shows which are whole numbers.
         let is_whole = |key: &str, near: f64, towards: f64| {
             let fraction = near + (towards - near).clamp(-1.0, 1.0) / 2.0;
@@ -101,6 +98,11 @@ impl Axis {
             Scale::Range { low, high, .. } => rounded(low + share * (high - low)).to_string(),
         }
     }
+}
+
+/// Fails if the model or a plugin refuses to have `key` set `to` this value.
+pub(crate) fn try_value(base: &Scenario, simulator: &Simulator, key: &str, to: f64) -> Result<()> {
+    simulator.prepare(&base.with_overrides(&[format!("{key}={to}")])?).map(drop)
 }
 
 /// To ten digits, so that a tenth of 3 reads 0.3.

@@ -10,7 +10,7 @@ use serde_json::Value;
 
 use super::axis::Axis;
 use super::file;
-use super::values::{MAX_POINTS, Variation};
+use super::values::MAX_POINTS;
 use crate::engine::random::Key;
 use crate::error::{Error, Result};
 use crate::run::Simulator;
@@ -55,9 +55,8 @@ pub(crate) struct Point {
 
 impl Design {
     /// Every combination; the last key changes fastest.
-    pub(crate) fn grid(base: &Scenario, simulator: &Simulator, vary: &[Variation]) -> Result<Self> {
-        let axes = Axis::all(base, simulator, vary)?;
-        let mut design = Self::new(base, Method::Grid, keys(&axes))?;
+    pub(super) fn grid(base: &Scenario, axes: &[Axis]) -> Result<Self> {
+        let mut design = Self::new(base, Method::Grid, keys(axes))?;
         let levels: Vec<Vec<String>> = axes.iter().map(|axis| axis.levels(5)).collect();
         let count = levels.iter().fold(1, |count: usize, of| count.saturating_mul(of.len()));
         for index in 0..within_limit(count)? {
@@ -72,34 +71,19 @@ impl Design {
     }
 
     /// Each key's range is cut into `count` equal parts, and each part is used once.
-    pub(crate) fn latin_hypercube(
-        base: &Scenario,
-        simulator: &Simulator,
-        vary: &[Variation],
-        count: usize,
-    ) -> Result<Self> {
+    pub(super) fn latin_hypercube(base: &Scenario, axes: &[Axis], count: usize) -> Result<Self> {
         within_limit(count)?;
-        let axes = Axis::all(base, simulator, vary)?;
-        let mut design = Self::new(base, Method::LatinHypercube, keys(&axes))?;
+        let mut design = Self::new(base, Method::LatinHypercube, keys(axes))?;
         let root = Key::new(base.parameters().seed).named("latin hypercube");
-        let columns: Vec<_> =
-            axes.iter().map(|axis| stratified(root.named(&axis.key), count)).collect();
-        for index in 0..count {
-            design.push(
-                axes.iter().zip(&columns).map(|(axis, shares)| axis.at(shares[index])).collect(),
-            );
+        for row in hypercube(root, &design.sweep.keys, count) {
+            design.push(axes.iter().zip(row).map(|(axis, share)| axis.at(share)).collect());
         }
         Ok(design)
     }
 
     /// The unchanged scenario, then each key through its values with the others left alone.
-    pub(crate) fn one_at_a_time(
-        base: &Scenario,
-        simulator: &Simulator,
-        vary: &[Variation],
-    ) -> Result<Self> {
-        let axes = Axis::all(base, simulator, vary)?;
-        let mut design = Self::new(base, Method::OneAtATime, keys(&axes))?;
+    pub(super) fn one_at_a_time(base: &Scenario, axes: &[Axis]) -> Result<Self> {
+        let mut design = Self::new(base, Method::OneAtATime, keys(axes))?;
         let unchanged: Vec<String> = axes.iter().map(|axis| axis.unchanged.clone()).collect();
         let name = base.name().to_owned();
         design.points.push(Point { name, values: unchanged.clone(), overrides: Vec::new() });
@@ -134,13 +118,7 @@ impl Design {
             let overrides = &design.points[design.points.len() - 1].overrides;
             let checked =
                 base.with_overrides(overrides).and_then(|point| simulator.prepare(&point));
-            if let Err(error) = checked {
-                let mut problems = error.problems().to_vec();
-                for problem in &mut problems {
-                    problem.place = format!("{place}, as {}", problem.place);
-                }
-                Error::unless_empty(problems)?;
-            }
+            checked.map_err(|error| error.moved(|own| format!("{place}, as {own}")))?;
         }
         Ok(design)
     }
@@ -191,11 +169,15 @@ fn within_limit(points: usize) -> Result<usize> {
     ))
 }
 
-/// One random share from each of `count` equal parts of [0, 1), in random order.
-pub(crate) fn stratified(key: Key, count: usize) -> Vec<f64> {
-    let mut stream = key.stream();
-    let mut shares: Vec<f64> =
-        (0..count).map(|part| (part as f64 + stream.random::<f64>()) / count as f64).collect();
-    shares.shuffle(&mut stream);
-    shares
+/// `count` rows. Each of `keys` has one random share from each of `count` equal parts of [0, 1).
+pub(crate) fn hypercube(root: Key, keys: &[String], count: usize) -> Vec<Vec<f64>> {
+    let mut rows = vec![Vec::new(); count];
+    for key in keys {
+        let mut stream = root.named(key).stream();
+        let mut shares: Vec<f64> =
+            (0..count).map(|part| (part as f64 + stream.random::<f64>()) / count as f64).collect();
+        shares.shuffle(&mut stream);
+        rows.iter_mut().zip(shares).for_each(|(row, share)| row.push(share));
+    }
+    rows
 }

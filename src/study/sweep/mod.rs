@@ -1,6 +1,6 @@
 //! The points of a sweep.
 
-mod axis;
+pub(super) mod axis;
 pub(crate) mod design;
 mod file;
 pub(crate) mod points;

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
+use super::axis::Axis;
 use super::design::Design;
 use super::values::Variation;
 use crate::error::{Error, Result};
@@ -49,12 +50,13 @@ impl Points {
     }
 
     pub(crate) fn design(&self, base: &Scenario, simulator: &Simulator) -> Result<Design> {
+        let axes = |vary: &[String]| Axis::all(base, simulator, &variations(vary)?);
         match &self.0 {
-            Choice::Grid(vary) => Design::grid(base, simulator, &variations(vary)?),
+            Choice::Grid(vary) => Design::grid(base, &axes(vary)?),
             Choice::LatinHypercube(vary, count) => {
-                Design::latin_hypercube(base, simulator, &variations(vary)?, count.get())
+                Design::latin_hypercube(base, &axes(vary)?, count.get())
             }
-            Choice::OneAtATime(vary) => Design::one_at_a_time(base, simulator, &variations(vary)?),
+            Choice::OneAtATime(vary) => Design::one_at_a_time(base, &axes(vary)?),
             Choice::File(path) => Design::file(base, simulator, path),
         }
     }

@@ -8,12 +8,12 @@ const HELP: &str = "write KEY=A,B,C for a list, KEY=LOW..HIGH or KEY=LOW..HIGH:C
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Variation {
-    pub(super) key: String,
-    pub(super) values: Values,
+    pub key: String,
+    pub values: Values,
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub(super) enum Values {
+pub(crate) enum Values {
     /// In the syntax of an override.
     List(Vec<String>),
     Range {
@@ -23,14 +23,6 @@ pub(super) enum Values {
     },
     /// To either side of the scenario's value.
     Percent(f64),
-}
-
-impl Variation {
-    /// The key and the ends of a plain `KEY=LOW..HIGH`.
-    pub(crate) fn bounds(&self) -> Option<(&str, f64, f64)> {
-        let Values::Range { low, high, count: None } = self.values else { return None };
-        Some((&self.key, low, high))
-    }
 }
 
 impl FromStr for Variation {

@@ -23,39 +23,28 @@ fn the_book_agrees_with_a_plain_list_of_free_slots() {
     // Slots of ten minutes are more than one series holds.
     let cases = texts.into_iter().flat_map(|text| [(text, 30.0), (text, 10.0)]);
     for (seed, (text, minutes)) in (0..).zip(cases) {
-        let (random, hours) = (
-            &mut Key::new(seed).stream(),
-            if text == "off" { OpeningHours::default() } else { text.parse().unwrap() },
-        );
+        let random = &mut Key::new(seed).stream();
+        let hours = if text == "off" { OpeningHours::default() } else { text.parse().unwrap() };
         let rule = Ibfi {
             slot_minutes: Minutes(minutes),
             horizon_days: Days(20.0),
             slot_at_closing: true,
         };
         let mut free = BTreeSet::new();
-        for (week, &session) in
-            (0..24).flat_map(|week| hours.sessions().iter().map(move |session| (week, session)))
-        {
-            free.extend(
-                rule.slots(&hours, session)
-                    .into_iter()
-                    .map(|time| (week_start(week) + time, session.half_day())),
-            );
+        for &session in hours.sessions() {
+            for time in rule.slots(&hours, session) {
+                free.extend((0..24).map(|week| (week_start(week) + time, session.half_day())));
+            }
         }
         let (mut book, mut booked, mut now) = (rule.book(&hours), Vec::<Slot>::new(), Time::START);
-        let half_day = |slot: Slot| hours.sessions()[usize::from(slot.session)].half_day();
+        let entry =
+            |slot: Slot| (slot.time, hours.sessions()[usize::from(slot.session)].half_day());
         while now.week() < 20 {
             now = now + Span::MINUTE * random.random_range(0..60);
-            let earliest = now
-                + Span::MINUTE
-                    * [random.random_range(0..60), random.random_range(0..30_000)]
-                        [random.random_range(0..2)];
-            let mut request = Request::new(
-                now,
-                Purpose::Initial,
-                earliest,
-                earliest + Span::HOUR * random.random_range(0..200),
-            );
+            let leads = [random.random_range(0..60), random.random_range(0..30_000)];
+            let earliest = now + Span::MINUTE * leads[random.random_range(0..2)];
+            let latest = earliest + Span::HOUR * random.random_range(0..200);
+            let mut request = Request::new(now, Purpose::Initial, earliest, latest);
             if random.random() {
                 request.availability = HalfDay::all().filter(|_| random.random_bool(0.8)).collect();
             }
@@ -64,15 +53,11 @@ fn the_book_agrees_with_a_plain_list_of_free_slots() {
                 .take_while(|slot| slot.0 <= request.latest.min(now + Span::DAY * 20));
             let expected = in_time.copied().find(|slot| request.availability.contains(slot.1));
             let offered = book.offer(&request);
-            assert_eq!(
-                offered.map(|slot| (slot.time, half_day(slot))),
-                expected,
-                "{text} at {now}"
-            );
+            assert_eq!(offered.map(entry), expected, "{text} at {now}");
             booked.retain(|slot| slot.time > now);
             if let Some(slot) = offered.filter(|slot| slot.time > now) {
                 book.book(slot);
-                free.remove(&(slot.time, half_day(slot)));
+                free.remove(&entry(slot));
                 booked.push(slot);
                 let offset = hours.sessions()[usize::from(slot.session)].opens();
                 let opens = |slot: &Slot| week_start((slot.time - offset).week() as u32) + offset;
@@ -87,7 +72,7 @@ fn the_book_agrees_with_a_plain_list_of_free_slots() {
             if !booked.is_empty() && random.random_bool(0.05) {
                 let slot = booked.swap_remove(random.random_range(0..booked.len()));
                 book.cancel(slot);
-                free.insert((slot.time, half_day(slot)));
+                free.insert(entry(slot));
             }
         }
     }

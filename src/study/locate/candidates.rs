@@ -15,7 +15,7 @@ const MAX_ROUND: f64 = 2e10;
 /// Two sites are alike within this share of the mean way to a practice.
 const ALIKE: f64 = 0.5;
 
-pub(super) struct Field<'a> {
+pub(super) struct Candidates<'a> {
     question: &'a Question,
     supply: Supply,
     /// What is there whichever candidates are chosen.
@@ -26,7 +26,7 @@ pub(super) struct Field<'a> {
     pub today: Figures,
 }
 
-impl<'a> Field<'a> {
+impl<'a> Candidates<'a> {
     /// `rows` are the sites that may be opened.
     pub(super) fn new(
         question: &'a Question,
