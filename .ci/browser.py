@@ -1,6 +1,7 @@
 """Opens the report of each kind of study in Chromium. Arguments: simcare, chromium."""
 
 import csv
+import re
 import subprocess
 import sys
 import tempfile
@@ -14,6 +15,7 @@ STUDIES = {
     "run": "run today.ron",
     "single-day": "run today.ron --runs 1 --warmup-years 0 --horizon-years 0.003",
     "compare": "compare today.ron fewer.ron",
+    "weeks": "compare today.ron fewer.ron --every week --horizon-years 0.26",
     "grid": "sweep today.ron --vary travel.detour_factor=1,2 --vary booking.physicians_asked=1,2",
     "ranking": "sweep today.ron --vary service.appointment=10% --one-at-a-time",
     "large-sweep": "sweep today.ron --vary travel.speed_kmh=20..90 --lhs 51 --warmup-years 0",
@@ -259,6 +261,26 @@ def check_projection(page: Page, folder: Path) -> None:
     assert picture(page) == pictures[0]
 
 
+def check_weeks(page: Page, folder: Path) -> None:
+    """The charts have the whole weeks, and the difference is that of week_differences.csv."""
+    with open(folder / "week_differences.csv", encoding="utf-8") as file:
+        rows = [row for row in csv.DictReader(file) if row["indicator"] == "treatments"]
+    assert len(rows) == 14
+    page.select_option("#weeks-indicator", "treatments")
+    assert page.locator("#weeks-levels [aria-label=area] path").count() == 2
+    dots = page.locator("#weeks-changes [aria-label=dot] circle")
+    assert dots.count() == 13, "the last week has four days"
+    dots.nth(4).hover(force=True)
+    tip = page.locator("#weeks-changes [aria-label=tip] text")
+    tip.wait_for()
+    figures = re.findall(r"[-\d.]+", (tip.text_content() or "").replace(",", "").replace("−", "-"))
+    for text, column in zip(figures, ["week", "mean", "ci_low", "ci_high"], strict=True):
+        assert abs(float(text) - float(rows[4][column])) <= 0.501, (text, column)
+    page.select_option("#scenario", "0")
+    assert not page.is_visible("#weeks-changes")
+    assert page.locator("#weeks-levels [aria-label=area] path").count() == 1
+
+
 def try_every_choice(page: Page) -> None:
     page.eval_on_selector_all(
         "select",
@@ -298,6 +320,8 @@ def check_report(browser: Browser, folder: Path) -> None:
         check_closure(page)
     if folder.name == "projection":
         check_projection(page, folder)
+    if folder.name == "weeks":
+        check_weeks(page, folder)
     if folder.name == "many":
         check_search(page)
     if STUDIES[folder.name].startswith("sweep"):

@@ -13,6 +13,7 @@ function drawAll() {
   regionMap.update();
   drawKeys();
   if (data.projection) drawProjection();
+  if (data.weeks) drawWeeks();
   drawDistributions();
   drawWeek();
   drawCourse();
@@ -32,6 +33,10 @@ if (regionMap) {
   find("#course-indicator").addEventListener("change", drawCourse);
 }
 if (data.projection) setUpProjection();
+if (data.weeks) {
+  offer(find("#weeks-indicator"), data.indicators, "utilization_pct");
+  find("#weeks-indicator").addEventListener("change", drawWeeks);
+}
 find("#scenario")?.addEventListener("change", drawAll);
 for (const button of document.querySelectorAll(".unfold")) {
   button.addEventListener("click", () => {

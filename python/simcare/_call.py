@@ -6,7 +6,7 @@ import inspect
 import numbers
 import textwrap
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any, TypedDict, TypeVar
+from typing import Any, Literal, TypedDict, TypeVar
 
 from . import _frames, _native, _work
 from ._frames import FilePath, Scratch, TableLike
@@ -50,6 +50,7 @@ class PrecisionOptions(RunOptions, total=False):
 
 class StudyOptions(PrecisionOptions, total=False):
     observed: TableLike
+    every: Literal["week"] | None
 
 
 _HELP = {
@@ -65,6 +66,7 @@ _HELP = {
     "precision": 'Add runs until intervals are this narrow: `"1%"` or `{"treatments": 10}`.',
     "max_runs": "The most runs that `precision` may go to; 200 by default.",
     "observed": "A table of observations to set beside the results, or a list of them.",
+    "every": 'With `"week"`, add the table `weeks`, which has each indicator by week.',
     "threads": "By default one for each core. The results are the same.",
     "max_memory": 'The memory to plan with, in bytes or as `"8GB"`.',
     "progress": "True, False, or a function of the runs done and planned; by default a bar if "
@@ -156,6 +158,7 @@ class Call(Scratch):
             "out": self.out,
             "force": bool(options.get("force")),
             "observed": [self.file(table, "observed") for table in observed],
+            "every": None if "every" not in options else str(options["every"]),
             "precision": texts(precision),
             "max_runs": count("max_runs", options.get("max_runs", 200)),
             "threads": count("threads", options.get("threads"), _MAX_THREADS),

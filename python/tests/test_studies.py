@@ -45,6 +45,14 @@ def test_a_comparison_and_its_opened_folder(command):
     assert {"differences", "registrations"} <= set(result.tables)
 
 
+def test_weeks(command):
+    result = simcare.compare("village.ron", "village.ron", every="week")
+    command("compare village.ron village.ron --every week --out weekly")
+    assert_has_tables(result, "weekly")
+    assert list(result.table("weeks").week.unique()) == [1, 2, 3, 4, 5, 6]
+    assert "week_differences" in result.tables
+
+
 @pytest.mark.parametrize(
     ("arguments", "options"),
     [

@@ -63,6 +63,9 @@ pub(super) struct StudyArgs {
     /// Set this table of observations beside the results; may be repeated
     #[arg(long, value_name = "FILE", requires = "out")]
     observed: Vec<PathBuf>,
+    /// With `week`, add the table `weeks`, which has each indicator for every week of the horizon
+    #[arg(long, value_name = "week")]
+    every: Option<String>,
     #[command(flatten)]
     precision: PrecisionArgs,
     #[command(flatten)]
@@ -88,6 +91,7 @@ impl StudyArgs {
             shard: self.shard.clone(),
             indicators: self.indicator.clone(),
             observed: self.observed.clone(),
+            every: self.every.clone(),
             ..request
         }))
     }

@@ -17,6 +17,10 @@ pub(super) fn all(results: &Results) -> Vec<Table> {
         tables.extend([years(outcome), physicians(outcome)]);
         tables.extend(places::tables(&results.places()));
     }
+    if outcome.plan.every.is_some() {
+        tables.push(weeks(outcome));
+        tables.extend((outcome.plan.kind == Kind::Compare).then(|| week_differences(outcome)));
+    }
     match outcome.plan.kind {
         Kind::Compare => tables.push(differences(outcome)),
         Kind::Warmup => tables.extend([advice(outcome), course(outcome)]),
@@ -105,6 +109,39 @@ fn years(outcome: &Outcome) -> Table {
         .indicators(outcome, |(.., year)| &year.indicators)
         .add("calendar_year", Column::Integer, |(.., year)| year.calendar_year.map(i64::from))
         .named("years")
+}
+
+fn weeks(outcome: &Outcome) -> Table {
+    let rows = each_run(outcome).flat_map(|(scenario, run)| {
+        (1..).zip(&run.weeks).map(move |(week, values)| (scenario, run.run, week, values))
+    });
+    Columns::of(rows)
+        .text("scenario", |(scenario, ..)| scenario)
+        .count("run", |(_, run, ..)| (*run).into())
+        .count("week", |(.., week, _)| *week)
+        .indicators(outcome, |(.., values)| values)
+        .named("weeks")
+}
+
+fn week_differences(outcome: &Outcome) -> Table {
+    let (first, mut rows) = (&outcome.scenarios()[0], Vec::new());
+    for other in &outcome.scenarios()[1..] {
+        let weeks = first.weeks().min(other.weeks());
+        for of in
+            outcome.indicators().iter().filter(|of| first.has(&of.name) && other.has(&of.name))
+        {
+            let row = |week| (other, of, week, other.in_week(week, &of.name, Some(first)));
+            rows.extend((0..weeks).map(row));
+        }
+    }
+    Columns::of(rows)
+        .text("scenario", |(scenario, ..)| &scenario.name)
+        .add("reference", Column::Text, |_| first.name.clone())
+        .text("indicator", |(_, indicator, ..)| &indicator.name)
+        .text("unit", |(_, indicator, ..)| &indicator.unit)
+        .count("week", |(.., week, _)| *week as u64 + 1)
+        .estimate("", |(.., estimate)| *estimate)
+        .named("week_differences")
 }
 
 fn physicians(outcome: &Outcome) -> Table {

@@ -123,6 +123,10 @@ impl Run {
         every_day().into_iter().for_each(|label| self.run_schedule(label));
         self.world.run_system_cached(count_patient_days).expect(READY);
         run_day(&mut self.world, midnight.day() as usize);
+        let days = self.now().day() - calendar.horizon_start().day();
+        if days > 0 && (days % 7 == 0 || self.now() == calendar.end()) {
+            self.ledger.close_week(&mut self.world);
+        }
         if self.now() == calendar.end() || calendar.is_new_year(self.now()) {
             self.ledger.close_year(&mut self.world, midnight < calendar.horizon_start());
             deliver_notices(&mut self.world);

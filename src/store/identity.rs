@@ -4,6 +4,9 @@ use serde_json::Value;
 
 use crate::load::default_settings;
 
+/// The keys of a manifest that ask for more output, and leave a study the same.
+pub(crate) const OUTPUTS: [&str; 2] = ["every", "records"];
+
 /// In a manifest that was pieced together: the dotted keys whose values the folder does not tell.
 pub(super) const UNKNOWN_SETTINGS: &str = "unknown_settings";
 
@@ -13,6 +16,7 @@ pub(super) const UNKNOWN_SETTINGS: &str = "unknown_settings";
 /// manifests have would orphan them.
 pub(super) fn of(mut manifest: Value) -> Value {
     remove(Some(&mut manifest), &["complete", "files", "runs", "precision", "effort"]);
+    remove(Some(&mut manifest), &OUTPUTS);
     manifest.pointer_mut("/sweep/resolved").into_iter().for_each(drop_file_names);
     for case in items(&mut manifest, "scenarios") {
         remove(Some(case), &["key"]);

@@ -19,10 +19,12 @@ pub(crate) const FINALISTS: &str = "finalists";
 pub(crate) const ANSWER: &str = "locate.json";
 pub(crate) const OPTIONS: &str = "options";
 
-const TABLES: [&str; 22] = [
+const TABLES: [&str; 24] = [
     "summary",
     "runs",
     "years",
+    "weeks",
+    "week_differences",
     "physicians",
     "areas",
     "cells",

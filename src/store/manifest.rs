@@ -6,6 +6,7 @@ use std::path::Path;
 use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
 
+pub(crate) use super::identity::OUTPUTS;
 use super::layout::MANIFEST;
 use super::{identity, released};
 use crate::error::{Error, Result};
@@ -118,12 +119,14 @@ impl Manifest {
         self
     }
 
-    /// Whether `other` asks for as many runs and points. What this one does not tell is let pass.
+    /// Whether `other` asks for as many runs and points, and for the same output. What this one
+    /// does not tell is let pass.
     pub(crate) fn has_effort_of(&self, other: &Self) -> bool {
         let mut effort = self.0["effort"].as_object().into_iter().flatten();
         let is_same = |key: &str| self.0["runs"].is_null() || self.0[key] == other.0[key];
         is_same("runs")
             && is_same("precision")
+            && OUTPUTS.into_iter().all(is_same)
             && effort.all(|(key, value)| other.0["effort"][key] == *value)
     }
 

@@ -118,6 +118,13 @@ impl Study {
         self
     }
 
+    /// Takes each indicator for every week of the horizon too, as `--every week` does. They are in
+    /// [`RunResult::weeks`](crate::RunResult::weeks), and in the table `weeks`.
+    pub fn every_week(mut self) -> Self {
+        self.request.every = Some("week".into());
+        self
+    }
+
     /// Adds runs, up to `max_runs`, until the intervals are as narrow as `targets` say. Each is
     /// written as `NAME=1%`, `NAME=0.5` or `1%`.
     pub fn to_precision(mut self, targets: &[impl AsRef<str>], max_runs: u32) -> Result<Self> {

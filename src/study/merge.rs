@@ -9,7 +9,7 @@ use super::results::Results;
 use super::stored::{Runs, shards_in};
 use crate::error::{Error, Problem, Result};
 use crate::store::folder::{Folder, Found};
-use crate::store::manifest::Manifest;
+use crate::store::manifest::{Manifest, OUTPUTS};
 use crate::store::runs::Store;
 
 /// Copies every run into `out`, which is returned open for the tables. Each run must be in
@@ -49,7 +49,9 @@ fn common_manifest(parts: &[PathBuf]) -> Result<Manifest> {
             let runs = (theirs["runs"] != ours["runs"])
                 .then(|| format!("runs is {}, not {}", theirs["runs"], ours["runs"]));
             let precision = theirs["precision"] != ours["precision"];
+            let output = OUTPUTS.into_iter().find(|&key| theirs[key] != ours[key]);
             runs.or(precision.then(|| "its precision differs".to_owned()))
+                .or(output.map(|key| format!("only one of them has the option `{key}`")))
         });
         problems.extend(cause.map(|cause| {
             Problem::new(

@@ -75,6 +75,24 @@ impl ScenarioOutcome {
         self.samples_by_year(indicator).iter().map(|sample| Estimate::of(sample)).collect()
     }
 
+    /// The weeks that were counted.
+    pub(crate) fn weeks(&self) -> usize {
+        self.runs.first().map_or(0, |run| run.weeks.len())
+    }
+
+    /// The mean of a `week`, from 0. With a `reference`, that of the paired differences from it.
+    pub(crate) fn in_week(
+        &self,
+        week: usize,
+        indicator: &str,
+        reference: Option<&Self>,
+    ) -> Estimate {
+        let value = |of: &Self, run: usize| observed(of.runs.get(run)?.weeks.get(week)?, indicator);
+        let of_run =
+            |run| Some(value(self, run)? - reference.map_or(Some(0.0), |it| value(it, run))?);
+        Estimate::of(&(0..self.runs.len()).filter_map(of_run).collect::<Vec<_>>())
+    }
+
     /// The paired change since `from`: absolute, and in percent of `reference`.
     pub(super) fn change(
         &self,

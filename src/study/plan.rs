@@ -10,6 +10,7 @@ use serde_json::{Value, json};
 
 use super::precision::Precision;
 use super::sweep::design::Sweep;
+use crate::engine::time::Years;
 use crate::error::{Error, Result};
 use crate::measure::indicators::result::Indicator;
 use crate::run::Simulator;
@@ -29,6 +30,22 @@ pub(crate) enum Kind {
     Warmup,
 }
 
+/// A step shorter than a year, at which the indicators are taken too.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Every {
+    Week,
+}
+
+impl FromStr for Every {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let is_week = text.trim().eq_ignore_ascii_case("week");
+        is_week.then_some(Self::Week).ok_or("write `week`; the table `years` is always there")
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Plan {
     pub kind: Kind,
@@ -37,6 +54,8 @@ pub(crate) struct Plan {
     pub precision: Option<Precision>,
     /// Whether years, physicians and places are kept. Large sweeps do without.
     pub detailed: bool,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub every: Option<Every>,
     /// Those of any scenario, in display order.
     pub indicators: Vec<Indicator>,
     pub sweep: Option<Sweep>,
@@ -109,6 +128,11 @@ impl Case {
     /// How many jobs each run is.
     pub(super) fn parts(&self) -> u32 {
         self.split.map_or(1, |split| split.parts)
+    }
+
+    /// The days of the horizon.
+    pub(crate) fn days(&self) -> u64 {
+        Years(self.horizon_years).span().days().round().max(1.0) as u64
     }
 
     /// Leaves `values` and `resolved` empty.
@@ -198,6 +222,12 @@ impl Plan {
     pub(crate) fn job_count(&self) -> usize {
         let each_run: usize = self.scenarios.iter().map(|case| case.parts() as usize).sum();
         each_run.saturating_mul(self.most_runs() as usize)
+    }
+
+    /// The rows that the table `weeks` has with so many runs.
+    pub(crate) fn week_rows(&self, runs: u32) -> u64 {
+        let weeks = self.scenarios.iter().map(|case| case.days().div_ceil(7));
+        self.every.map_or(0, |Every::Week| weeks.sum::<u64>() * u64::from(runs))
     }
 
     /// What a job is called.

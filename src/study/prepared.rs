@@ -20,6 +20,8 @@ use crate::store::runs::Key;
 /// Past either, a sweep keeps only each run's indicators.
 const DETAILED_POINTS: usize = 50;
 const DETAILED_CELLS: usize = 100_000;
+/// The table `weeks` is made in memory, where these take about 2 GB.
+const MAX_WEEK_ROWS: u64 = 500_000;
 /// The other columns of the tables that have one for each indicator.
 const RESERVED: [&str; 8] = ["scenario", "run", "year", "warmup", "id", "name", "lat", "lon"];
 
@@ -138,6 +140,7 @@ impl Study {
                 format!("the study has {} parts, and the limit is {MAX_JOBS}", plan.job_count());
             return Err(Error::input("split", message, "take larger parts or fewer runs"));
         }
+        check_weeks(&plan)?;
         let targets = plan.precision.iter().flat_map(|precision| &precision.targets);
         let of_targets = targets.filter_map(|it| Some(("precision", it.indicator.as_ref()?)));
         let shown = self.request.indicators.iter().map(|name| ("indicator", name));
@@ -178,6 +181,7 @@ impl Study {
             runs,
             precision,
             detailed: keep != Keep::Indicators,
+            every: self.request.every()?,
             indicators: Vec::new(),
             sweep: self.design.as_ref().map(|design| design.sweep.clone()),
             scenarios: Vec::new(),
@@ -220,6 +224,22 @@ impl Prepared {
             None => self.simulator.prepare_like(&scenario, reference),
         }
     }
+}
+
+fn check_weeks(plan: &Plan) -> Result<()> {
+    let rows = plan.week_rows(plan.most_runs());
+    if rows > MAX_WEEK_ROWS {
+        let message = format!("the table could have {rows} rows, and the limit is {MAX_WEEK_ROWS}");
+        return Err(Error::option("every", message, "take fewer runs, points or years"));
+    }
+    if rows > 0 && plan.indicators.iter().any(|indicator| indicator.name == "week") {
+        return Err(Error::input(
+            "indicator `week`",
+            "the table of weeks uses this name",
+            "rename it",
+        ));
+    }
+    Ok(())
 }
 
 fn add_indicators(known: &mut Vec<Indicator>, more: &[Indicator]) -> Result<()> {

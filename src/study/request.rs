@@ -7,13 +7,17 @@ use serde::{Deserialize, Serialize};
 use super::calibrate::fitting::Fitting;
 use super::locate::siting::Siting;
 use super::memory::Budget;
-use super::plan::Shard;
+use super::plan::{Every, Shard};
 use super::precision::Precision;
 use super::sweep::points::Points;
 use crate::engine::bytes::Bytes;
 use crate::engine::progress::all_cores;
 use crate::error::{Error, Result};
 use crate::load::ScenarioBuilder;
+use crate::store::manifest::Manifest;
+
+const NOT_IN_A_SEARCH: &str = "a search does not keep such detail of its runs";
+const RUN_ITS_ANSWER: &str = "leave it out, and then run the scenario that the search has written";
 
 /// Any study, with its scenarios and options, for [`Execution::perform`](crate::Execution::perform).
 ///
@@ -47,6 +51,8 @@ pub struct Request {
     pub(crate) observed: Vec<PathBuf>,
     /// The indicators that the text shows, if not the usual ones.
     pub(crate) indicators: Vec<String>,
+    /// `week`, to have each indicator by week too.
+    pub(crate) every: Option<String>,
     /// Whether every run checks the model's invariants.
     pub(crate) verify: bool,
     pub(crate) threads: Option<usize>,
@@ -110,6 +116,18 @@ impl Request {
         self.shard.as_deref().map(|text| Error::parse("shard", text)).transpose()
     }
 
+    pub(super) fn every(&self) -> Result<Option<Every>> {
+        self.every.as_deref().map(|text| Error::parse("every", text)).transpose()
+    }
+
+    /// Adds what an earlier call has asked to have in the folder, unless `force` is given. So a
+    /// later call loses nothing, and leaves no table that lacks some of the runs.
+    pub(super) fn keep_outputs_of_folder(&mut self) {
+        let root = self.out.as_deref().filter(|_| !self.force);
+        let Some(found) = root.and_then(|root| Manifest::find(root).ok().flatten()) else { return };
+        self.every = self.every.take().or(found.fields()["every"].as_str().map(String::from));
+    }
+
     /// Refuses options that do not go together, before anything is read.
     pub(super) fn check(&self) -> Result<()> {
         let is_search = matches!(self.question, Question::Calibrate(_) | Question::Locate(_));
@@ -131,7 +149,8 @@ impl Request {
                 "a search takes no observations but its targets",
                 "add them to its report afterwards",
             ),
-            _ => return self.memory_limit().and(self.precision()).map(drop),
+            _ if is_search && self.every.is_some() => ("every", NOT_IN_A_SEARCH, RUN_ITS_ANSWER),
+            _ => return self.memory_limit().and(self.precision()).and(self.every()).map(drop),
         };
         Err(Error::option(option, message, remedy))
     }

@@ -14,6 +14,7 @@ use super::watcher::{Watcher, interrupted};
 use crate::engine::progress::REPORT_EVERY;
 use crate::error::{Error, Result};
 use crate::measure::indicators::result::RunResult;
+use crate::measure::indicators::weeks::WeekStart;
 use crate::measure::places::Recording;
 use crate::run::{Experiment, start_thread_pool};
 use crate::store::runs::{Store, StoredRun};
@@ -125,9 +126,14 @@ impl Batch<'_> {
     fn simulate_next(&self, each_day: &mut dyn FnMut()) -> Result<Option<(Job, RunResult)>> {
         let Some((job, experiment)) = self.take()? else { return Ok(None) };
         let Prepared { plan, keep, .. } = self.prepared;
-        let run = experiment.run(job.run).part(job.part).parallel(self.parallel);
-        let mut run =
-            if *keep == Keep::Places { run.with_plugin(Recording::plugin) } else { run }.start()?;
+        let mut run = experiment.run(job.run).part(job.part).parallel(self.parallel);
+        if *keep == Keep::Places {
+            run = run.with_plugin(Recording::plugin);
+        }
+        if plan.every.is_some() {
+            run = run.with_plugin(WeekStart::plugin);
+        }
+        let mut run = run.start()?;
         let mut counted = 0;
         while run.advance_day() {
             let steps = ((run.progress() * STEPS) as u64).clamp(counted, STEPS as u64);

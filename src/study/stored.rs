@@ -29,10 +29,12 @@ pub(crate) struct Runs<'a> {
 }
 
 impl Runs<'_> {
-    /// `None` unless the job is there and whole, with the places that its results refer to.
+    /// `None` unless the job is there and whole, with the places that its results refer to,
+    /// and with all else that the plan asks of it.
     pub(crate) fn find(self, job: Job) -> Option<StoredRun> {
         let key = &self.plan.scenarios[job.case].key;
         let run = self.store.run(key, job.run, job.part)?;
+        (self.plan.every.is_none() || run.result.has_weeks()).then_some(())?;
         (run.breakdown.is_none() || self.store.has(&key.entry(GEOGRAPHY))).then_some(run)
     }
 

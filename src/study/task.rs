@@ -78,6 +78,8 @@ impl Task {
                     (task.manifest()?, task.shortlist.files.clone(), Work::Locate(task.into()))
                 }
                 _ => {
+                    let mut study = study.clone();
+                    study.request.keep_outputs_of_folder();
                     let prepared = study.prepare(simulator, keep)?;
                     let observed = prepared.observed(&request.observed, watcher)?;
                     let tables =
@@ -127,6 +129,9 @@ impl Task {
                 return earlier.is_complete() && earlier.has_effort_of(&self.manifest);
             };
             let Ok(mut plan) = Plan::of(earlier, root) else { return false };
+            if wanted.every.is_some() && plan.every.is_none() {
+                return false;
+            }
             (plan.runs, plan.precision) = (wanted.runs, wanted.precision.clone());
             let runs = Runs { plan: &plan, store: &Store::of_folder(root) };
             match shard {

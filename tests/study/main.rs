@@ -21,3 +21,4 @@ mod sweep;
 mod village;
 mod warmup;
 mod watcher;
+mod weeks;

@@ -7,7 +7,7 @@ use simcare::{Scenario, Simulator};
 use crate::village::*;
 
 /// Twelve villages in a row, each with a practice, and with patients who cross every border.
-fn valley() -> Village {
+pub(crate) fn valley() -> Village {
     let valley = Village::new();
     let (mut people, mut practices) = (
         "id,area,lat,lon,population\n".to_owned(),

@@ -223,5 +223,6 @@ fn merge_memory(plan: &Plan) -> Bytes {
         let figures = u64::from(plan.most_runs()) * rows * plan.indicators.len() as u64;
         figures * PER_FIGURE + patients * PER_PATIENT
     };
-    Bytes(PROGRAM + plan.scenarios.iter().map(of_case).sum::<u64>())
+    let weeks = plan.week_rows(plan.most_runs()) * plan.indicators.len() as u64 * PER_FIGURE;
+    Bytes(PROGRAM + weeks + plan.scenarios.iter().map(of_case).sum::<u64>())
 }

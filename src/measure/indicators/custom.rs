@@ -85,6 +85,7 @@ pub(crate) struct Custom {
     pub indicator: Indicator,
     pub(super) aggregate: Aggregate,
     pub(super) take: fn(&mut World) -> Recorded,
+    so_far: fn(&World) -> Sum,
 }
 
 #[derive(Resource, Default)]
@@ -116,13 +117,20 @@ pub(crate) fn add<M: Send + Sync + 'static>(
     );
     world.insert_resource(Observations::<M>(Recorded::default(), aggregate, PhantomData));
     let take = |world: &mut World| std::mem::take(&mut world.resource_mut::<Observations<M>>().0);
-    world.resource_mut::<CustomIndicators>().0.push(Custom { indicator, aggregate, take });
+    let so_far = |world: &World| world.resource::<Observations<M>>().0.all;
+    world.resource_mut::<CustomIndicators>().0.push(Custom { indicator, aggregate, take, so_far });
 }
 
 /// What each has recorded since it was last taken.
 pub(super) fn take_recorded(world: &mut World) -> Vec<Recorded> {
     let takers: Vec<_> = world.resource::<CustomIndicators>().0.iter().map(|it| it.take).collect();
     takers.into_iter().map(|take| take(world)).collect()
+}
+
+/// The region's sum of each since it was last taken, which stays as it is.
+pub(super) fn recorded_so_far(world: &World) -> Vec<(Aggregate, Sum)> {
+    let all = world.resource::<CustomIndicators>().0.iter();
+    all.map(|custom| (custom.aggregate, (custom.so_far)(world))).collect()
 }
 
 /// How the indicators of a scenario follow from its sums.

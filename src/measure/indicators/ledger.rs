@@ -2,17 +2,18 @@
 
 use bevy_ecs::prelude::*;
 
-use super::custom::{Formulas, take_recorded};
+use super::custom::{Formulas, Recorded, take_recorded};
 use super::result::{PhysicianResult, PracticeResult, RunResult, RunSums};
 use super::standard::Level;
 use super::totals::{Sum, Totals};
+use super::weeks::WeekStart;
 use crate::engine::queue::EventQueue;
 use crate::engine::time::{Span, Time};
 use crate::model::agents::morbidity::Morbidity;
 use crate::model::agents::patient::Patient;
 use crate::model::agents::physician::Physician;
 use crate::model::agents::practice::Practice;
-use crate::model::agents::tally::{Tally, Workload};
+use crate::model::agents::tally::{Tally, TimeSheet, Workload};
 use crate::model::context::with_model;
 use crate::model::roster::Roster;
 use crate::model::rules::Rules;
@@ -42,8 +43,11 @@ pub(crate) struct Ledger {
     /// For each place in the roster, its physician's position in `persons`.
     person_at: Vec<usize>,
     year_began: Time,
+    week_began: Time,
     /// Each with whether it belongs to the warm-up.
     years: Vec<(bool, Totals)>,
+    /// Those of the horizon, if they are counted.
+    weeks: Vec<Totals>,
     horizon: Period,
 }
 
@@ -94,7 +98,8 @@ impl Ledger {
             person_at.push(person);
         }
         let (formulas, horizon) = (Formulas::of(world), Period::default());
-        Self { formulas, persons, person_at, year_began: Time::START, years: Vec::new(), horizon }
+        let (year_began, week_began, years, weeks) = (Time::START, Time::START, vec![], vec![]);
+        Self { formulas, persons, person_at, year_began, week_began, years, weeks, horizon }
     }
 
     /// Ends the year now. Every tally starts again from zero, so none of the warm-up is carried over.
@@ -103,25 +108,13 @@ impl Ledger {
         let length = now - std::mem::replace(&mut self.year_began, now);
         let lists = close_lists(world, length);
         let recorded = take_recorded(world);
-        let mut persons = vec![Totals::default(); self.persons.len()];
-        let mut physicians = world.query::<(&mut Tally, &mut Workload)>();
-        for (place, &person) in self.person_at.iter().enumerate() {
-            let roster = world.resource::<Roster>();
-            let (entity, role) = (roster.entities[place], roster.listings[place].role);
-            let is_gp = world.resource::<Rules>().remits[usize::from(role)].is_gp;
-            let (mut tally, mut workload) = physicians.get_mut(world, entity).expect(STAY);
-            let (tally, sheet) = (std::mem::take(&mut *tally), workload.hand_in(now));
-            let custom =
-                recorded.iter().map(|it| it.by_physician.get(&entity).copied().unwrap_or_default());
-            let mut work =
-                Totals { length, tally, sheet, custom: custom.collect(), ..Totals::default() };
-            work.gp_appointments = if is_gp { work.appointments() } else { 0 };
-            if entity != self.persons[person] {
-                work.sheet.practising = Span::ZERO;
-            }
-            persons[person].add(&work);
+        let persons = self.work(world, length, &recorded, |_, tally, workload| {
+            (std::mem::take(tally), workload.hand_in(now))
+        });
+        if let Some(mut start) = world.get_resource_mut::<WeekStart>() {
+            *start = WeekStart::default();
         }
-        persons.iter_mut().for_each(Totals::measure_utilization);
+        self.week_began = now;
         let year = Period { persons, lists, custom: recorded.iter().map(|it| it.all).collect() };
         let (mut region, names) = (year.region(), &world.resource::<Scenario>().region().areas);
         for (at, recorded) in recorded.iter().enumerate() {
@@ -137,6 +130,50 @@ impl Ledger {
                 .for_each(|sums| self.formulas.forget_latest(sums));
             self.horizon.extend(&year);
         }
+    }
+
+    /// Ends a week of the horizon now, if the run is counted by week. It comes before the end of
+    /// its year.
+    pub(crate) fn close_week(&mut self, world: &mut World) {
+        let Some(mut start) = world.get_resource_mut::<WeekStart>() else { return };
+        let (mut start, now) = (std::mem::take(&mut *start), world.resource::<EventQueue>().now());
+        let length = now - std::mem::replace(&mut self.week_began, now);
+        let persons = self.work(world, length, &[], |place, tally, workload| {
+            start.work(place, (tally, workload.sheet_until(now)))
+        });
+        let (lists, custom) = (vec![start.patients(world, length)], start.custom(world));
+        self.weeks.push(Period { persons, lists, custom }.region());
+        *world.resource_mut::<WeekStart>() = start;
+    }
+
+    /// What each physician has done, from what `read` gives for each place in the roster.
+    fn work(
+        &self,
+        world: &mut World,
+        length: Span,
+        recorded: &[Recorded],
+        mut read: impl FnMut(usize, &mut Tally, &mut Workload) -> (Tally, TimeSheet),
+    ) -> Vec<Totals> {
+        let mut persons = vec![Totals::default(); self.persons.len()];
+        let mut physicians = world.query::<(&mut Tally, &mut Workload)>();
+        for (place, &person) in self.person_at.iter().enumerate() {
+            let roster = world.resource::<Roster>();
+            let (entity, role) = (roster.entities[place], roster.listings[place].role);
+            let is_gp = world.resource::<Rules>().remits[usize::from(role)].is_gp;
+            let (mut tally, mut workload) = physicians.get_mut(world, entity).expect(STAY);
+            let (tally, sheet) = read(place, &mut tally, &mut workload);
+            let custom =
+                recorded.iter().map(|it| it.by_physician.get(&entity).copied().unwrap_or_default());
+            let mut work =
+                Totals { length, tally, sheet, custom: custom.collect(), ..Totals::default() };
+            work.gp_appointments = if is_gp { work.appointments() } else { 0 };
+            if entity != self.persons[person] {
+                work.sheet.practising = Span::ZERO;
+            }
+            persons[person].add(&work);
+        }
+        persons.iter_mut().for_each(Totals::measure_utilization);
+        persons
     }
 
     pub(crate) fn into_result(self, world: &World, run: u32) -> RunResult {
@@ -179,6 +216,7 @@ impl Ledger {
         let mut sums = RunSums {
             formulas: self.formulas,
             years: self.years,
+            weeks: self.weeks,
             horizon,
             positions: Default::default(),
         };
@@ -188,6 +226,8 @@ impl Ledger {
                 |&person| positions[world.get::<Physician>(person).expect(STAY).number()];
             let practices = roster.teams.iter().map(|team| team.in_region as u32);
             sums.positions = [self.persons.iter().map(position).collect(), practices.collect()];
+            // The weeks of the whole run are worked out from the sums of its parts.
+            result.weeks = Vec::new();
             result.sums = Some(Box::new(sums));
         }
         result

@@ -7,3 +7,4 @@ pub(crate) mod result;
 pub(crate) mod standard;
 pub(crate) mod sums;
 mod totals;
+pub(crate) mod weeks;

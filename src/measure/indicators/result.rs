@@ -20,6 +20,10 @@ pub struct RunResult {
     pub indicators: Values,
     /// The indicators of each year, those of the warm-up included.
     pub years: Vec<YearResult>,
+    /// The indicators of each week of the horizon, if the study asks for them. Counts are scaled
+    /// to a full year.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub weeks: Vec<Values>,
     /// Each physician over the horizon, in the order of the scenario.
     pub physicians: Vec<PhysicianResult>,
     /// Each practice over the horizon, in the same order.
@@ -98,6 +102,8 @@ pub(crate) struct RunSums {
     pub(super) formulas: Formulas,
     /// Each with whether it belongs to the warm-up.
     pub(super) years: Vec<(bool, Totals)>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(super) weeks: Vec<Totals>,
     pub(super) horizon: Totals,
     /// The position in the whole region of each of the result's physicians, and of each practice.
     pub(super) positions: [Vec<u32>; 2],

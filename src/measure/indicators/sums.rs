@@ -23,7 +23,8 @@ impl RunSums {
             areas: self.formulas.by_area(totals),
         });
         let (indicators, years) = (values(&self.horizon), years.collect());
-        RunResult { run, indicators, years, physicians, practices, sums: None }
+        let weeks = self.weeks.iter().map(values).collect();
+        RunResult { run, indicators, years, weeks, physicians, practices, sums: None }
     }
 }
 
@@ -32,6 +33,11 @@ impl RunResult {
     pub(crate) fn drop_details(&mut self) {
         (self.years, self.physicians, self.practices) = Default::default();
         self.sums.iter_mut().for_each(|sums| (sums.years, sums.positions) = Default::default());
+    }
+
+    /// Whether the run, or this part of it, was counted by week.
+    pub(crate) fn has_weeks(&self) -> bool {
+        !self.weeks.is_empty() || self.sums.as_ref().is_some_and(|sums| !sums.weeks.is_empty())
     }
 
     /// The result of a run from those of its parts, in their order; or that of a whole run as it is.
@@ -49,6 +55,9 @@ impl RunResult {
             };
             all.horizon.add(&sums.horizon);
             all.years.iter_mut().zip(&sums.years).for_each(|(year, more)| year.1.add(&more.1));
+            // A part that was stored by another call may have weeks where the others have none.
+            all.weeks.truncate(sums.weeks.len());
+            all.weeks.iter_mut().zip(&sums.weeks).for_each(|(week, more)| week.add(more));
         }
         let (run, sums) = joined?;
         Some(sums.result(run, in_order(physicians), in_order(practices)))

@@ -49,6 +49,11 @@ impl Sum {
         self.count += other.count;
     }
 
+    /// What has been added to the `earlier` state of the same sum.
+    pub(super) fn since(self, earlier: Self) -> Self {
+        Self { total: self.total - earlier.total, count: self.count - earlier.count }
+    }
+
     pub(super) fn has_values(&self) -> bool {
         self.count > 0
     }

@@ -30,7 +30,7 @@ fn in_percent(change: Estimate, reference: Option<f64>) -> Estimate {
     }
 }
 
-fn by_indicator(outcome: &Outcome, value: impl Fn(&str) -> Value) -> Value {
+pub(super) fn by_indicator(outcome: &Outcome, value: impl Fn(&str) -> Value) -> Value {
     outcome.by_indicator(|name| Some(value(name)))
 }
 

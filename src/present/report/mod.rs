@@ -20,6 +20,7 @@ mod sheet;
 mod siting;
 mod tables;
 mod verdicts;
+mod weeks;
 
 use serde_json::{Value, json};
 
@@ -45,6 +46,7 @@ pub(super) fn html(results: &Results, answer: Option<&Answer>) -> Result<String>
         results.observed.iter().for_each(|it| observed::add(results, it, &mut text, &mut data));
         answer.iter().for_each(|answer| siting::add(answer, results, &mut text, &mut data));
         projection::add(&results.outcome, &details, shares, &mut text, &mut data);
+        weeks::add(&results.outcome, details.len(), &mut text, &mut data);
         page::render(&text, &data)
             .map_err(|error| Error::failure(REPORT, error.to_string(), "report this as a bug"))
     };

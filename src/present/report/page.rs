@@ -22,6 +22,7 @@ const SCRIPT: &str = assets!(
     "search.js",
     "focus.js",
     "projection.js",
+    "weeks.js",
     "map.js",
     "main.js"
 );
