@@ -7,6 +7,7 @@ use std::hint::black_box;
 
 use rand::RngExt;
 use simcare::plugin::*;
+use simcare::study::Study;
 use simcare::{Scenario, Simulator};
 
 const REQUESTS: i64 = 2_000_000;
@@ -67,7 +68,30 @@ fn run(simulator: &Simulator, settings: &[&str]) {
     black_box(simulator.prepare(&scenario).unwrap().run(1).start().unwrap().finish().unwrap());
 }
 
+/// What weeks and records add to a study with a result folder. Without a warm-up, all is recorded.
+fn outputs() {
+    let settings = ["runs=1", "warmup_years=0", "horizon_years=5"];
+    let scenario = Scenario::load("eifel/baseline").unwrap().with_overrides(&settings).unwrap();
+    let study = Study::run(scenario).threads(1);
+    let write = |study: Study| {
+        black_box(study.execute_into(&Simulator::new(), tempfile::tempdir().unwrap()).unwrap());
+    };
+    let [usual, weeks, records] = common::medians(
+        9,
+        [&mut || write(study.clone()), &mut || write(study.clone().every_week()), &mut || {
+            write(study.clone().with_records())
+        }],
+    );
+    for (name, seconds) in [("weeks", weeks), ("records", records)] {
+        println!("{name}: {:.2} times a study without, which takes {usual:.2} s", seconds / usual);
+    }
+}
+
 fn main() {
+    outputs();
+    if std::env::args().any(|word| word == "outputs") {
+        return;
+    }
     let scenario = Scenario::load("eifel/baseline").unwrap();
     slots(scenario.section("strategies.ibfi").unwrap().unwrap(), &scenario.physicians()[0].hours);
 

@@ -5,12 +5,14 @@
 >>> summary = result.table("summary")
 
 Each study is a function that returns a `Result`: `run`, `compare`, `sweep`, `warmup`,
-`calibrate`, `locate`, `travel` and `check`. `open` reads a result folder.
+`calibrate`, `locate`, `travel` and `check`. `open` reads a result folder, and `records` its
+patients, visits and episodes.
 """
 
 from ._native import __version__
 from ._planning import calibrate, locate, travel
 from ._problems import InputError, Problem, SimcareError, SimcareWarning
+from ._records import records
 from ._result import Calibrated, Located, Report, Result
 from ._scenario import Scenario, built_in
 from ._studies import check, compare, run, sweep, warmup
@@ -33,6 +35,7 @@ __all__ = [
     "check",
     "compare",
     "locate",
+    "records",
     "run",
     "sweep",
     "travel",

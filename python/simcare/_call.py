@@ -51,6 +51,7 @@ class PrecisionOptions(RunOptions, total=False):
 class StudyOptions(PrecisionOptions, total=False):
     observed: TableLike
     every: Literal["week"] | None
+    records: bool
 
 
 _HELP = {
@@ -67,6 +68,7 @@ _HELP = {
     "max_runs": "The most runs that `precision` may go to; 200 by default.",
     "observed": "A table of observations to set beside the results, or a list of them.",
     "every": 'With `"week"`, add the table `weeks`, which has each indicator by week.',
+    "records": "Write every patient, visit and episode to `out`, for `simcare.records` to read.",
     "threads": "By default one for each core. The results are the same.",
     "max_memory": 'The memory to plan with, in bytes or as `"8GB"`.',
     "progress": "True, False, or a function of the runs done and planned; by default a bar if "
@@ -159,6 +161,7 @@ class Call(Scratch):
             "force": bool(options.get("force")),
             "observed": [self.file(table, "observed") for table in observed],
             "every": None if "every" not in options else str(options["every"]),
+            "records": bool(options.get("records")),
             "precision": texts(precision),
             "max_runs": count("max_runs", options.get("max_runs", 200)),
             "threads": count("threads", options.get("threads"), _MAX_THREADS),

@@ -66,6 +66,9 @@ pub(super) struct StudyArgs {
     /// With `week`, add the table `weeks`, which has each indicator for every week of the horizon
     #[arg(long, value_name = "week")]
     every: Option<String>,
+    /// Write every patient, visit and episode of illness to Parquet files in DIR/records
+    #[arg(long, requires = "out")]
+    records: bool,
     #[command(flatten)]
     precision: PrecisionArgs,
     #[command(flatten)]
@@ -92,6 +95,7 @@ impl StudyArgs {
             indicators: self.indicator.clone(),
             observed: self.observed.clone(),
             every: self.every.clone(),
+            records: self.records,
             ..request
         }))
     }

@@ -10,6 +10,7 @@ use crate::store::layout::{CHECK, FINALISTS};
 use crate::store::manifest::Manifest;
 use crate::store::runs::Store;
 use crate::study::merge;
+use crate::study::plan::Job;
 use crate::study::results::Results;
 use crate::study::watcher::Watcher;
 
@@ -17,8 +18,15 @@ use crate::study::watcher::Watcher;
 pub(crate) fn merge(parts: &[PathBuf], out: &Path, force: bool) -> Result<ResultSet> {
     let (results, folder) = merge::merge(parts, out, force)?;
     let results = ResultSet::of_runs(results, &[]);
-    folder.publish(results.files_of_runs())?;
-    Ok(results)
+    publish_runs(folder, &results).map(|()| results)
+}
+
+/// Writes the tables of a study's runs, and publishes the records of just those runs.
+pub(super) fn publish_runs(mut folder: Folder, results: &ResultSet) -> Result<()> {
+    let recorded = results.outcome().filter(|outcome| outcome.plan.records);
+    let jobs = recorded.into_iter().flat_map(|it| it.plan.jobs(1..=it.runs() as u32));
+    folder.records = Some(jobs.map(Job::records_file).collect());
+    folder.publish(results.files_of_runs())
 }
 
 /// Sets tables of observations beside the finished study in `root`, in place of any it had.

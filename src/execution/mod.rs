@@ -191,7 +191,7 @@ pub(crate) fn finish(begun: Begun<'_>) -> Result<ResultSet> {
 fn publish(executor: Executor<'_>, results: &ResultSet) -> Result<()> {
     let Some(folder) = executor.folder else { return Ok(()) };
     if !folder.manifest.is_search() {
-        return folder.publish(results.files_of_runs());
+        return folders::publish_runs(folder, results);
     }
     let inner = executor.inner.and_then(|inner| inner.folder);
     inner.map_or(Ok(()), |inner| inner.publish(results.files_of_runs()))?;

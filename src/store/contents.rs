@@ -1,5 +1,6 @@
 //! The files that belong to the study in a folder: sparing, removing and moving them.
 
+use std::collections::BTreeSet;
 use std::fs;
 use std::io;
 use std::path::{Path, PathBuf};
@@ -9,6 +10,7 @@ use sha2::{Digest, Sha256};
 use super::draft::{folder_of, sync_folder};
 use super::layout::{self, CHECK, FINALISTS, MANIFEST, OPTIONS, REPORT, STORE, stored_names};
 use super::manifest::Manifest;
+use super::records;
 use super::released::MARKERS;
 use crate::error::{Error, Result};
 
@@ -59,6 +61,8 @@ fn inner_studies(root: &Path, manifest: &Manifest) -> impl Iterator<Item = &'sta
 pub(super) fn clear(root: &Path) -> io::Result<()> {
     if let Ok(Some(manifest)) = Manifest::find(root) {
         published(root, &manifest).iter().try_for_each(|name| fs::remove_file(root.join(name)))?;
+        // They go back into the store, and then with it.
+        records::files::publish(root, &BTreeSet::new())?;
         for inner in inner_studies(root, &manifest).map(|name| root.join(name)) {
             clear(&inner)?;
             fs::remove_file(inner.join(MANIFEST))?;
@@ -79,6 +83,7 @@ pub(super) fn set_aside(root: &Path, found: &Manifest) -> io::Result<PathBuf> {
     let mut stored: Vec<String> = stored_names(root).collect();
     stored.sort_by_key(|name| MARKERS.contains(&name.as_str()));
     let mut moved = published(root, found);
+    moved.extend(records::files::published(root));
     moved.extend(inner_studies(root, found).map(String::from));
     moved.extend(stored.iter().map(|name| format!("{STORE}/{name}")));
     let has_room = |folder: &PathBuf| {

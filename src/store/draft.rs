@@ -81,7 +81,7 @@ impl Draft {
     }
 
     /// A draft holds no open file, since a study may have hundreds of drafts at once.
-    fn open(&self) -> io::Result<File> {
+    pub(super) fn open(&self) -> io::Result<File> {
         File::options().append(true).open(&self.temporary)
     }
 }

@@ -13,11 +13,11 @@ use std::fs;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use super::contents;
 use super::draft::{Draft, cannot_write, folder_of};
-use super::layout::{MANIFEST, STORE, is_partial, names_in, stored_names};
+use super::layout::{MANIFEST, RECORDS, STORE, is_partial, names_in, stored_names};
 use super::lock::Lock;
 use super::manifest::Manifest;
+use super::{contents, records};
 use crate::error::{Error, Problem, Result};
 
 /// Writes the content of one file.
@@ -99,6 +99,8 @@ pub(crate) struct Folder {
     pub manifest: Manifest,
     /// What the user should know about the folder.
     pub warnings: Vec<Problem>,
+    /// The file names of the records to publish. With `None`, the records stay as they are.
+    pub records: Option<BTreeSet<String>>,
     _lock: Lock,
 }
 
@@ -123,7 +125,8 @@ impl Folder {
         let mut leftovers = names_in(&store).filter(|name| lock.alone && is_partial(name));
         leftovers.try_for_each(|name| fs::remove_file(store.join(name))).map_err(unwritable)?;
         let warnings = lock.warning.take().into_iter().collect();
-        let mut folder = Self { root: root.into(), manifest: wanted, warnings, _lock: lock };
+        let mut folder =
+            Self { root: root.into(), manifest: wanted, warnings, records: None, _lock: lock };
         match found {
             Found::Nothing | Found::Same => {}
             Found::Earlier(earlier) => {
@@ -196,6 +199,8 @@ impl Folder {
         self.manifest.set_state(false, &names);
         self.write_manifest(true)?;
         drafts.into_iter().try_for_each(Draft::rename)?;
+        let moved = self.records.iter().try_for_each(|it| records::files::publish(&self.root, it));
+        moved.map_err(|error| cannot_write(&self.root.join(RECORDS), &error))?;
         self.manifest.set_state(true, &names);
         self.write_manifest(true)
     }

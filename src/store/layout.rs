@@ -7,6 +7,8 @@ pub(crate) const MANIFEST: &str = "manifest.json";
 pub(crate) const REPORT: &str = "report.html";
 /// The subfolder with the finished runs.
 pub(crate) const STORE: &str = "stored-runs";
+/// The subfolder with a folder for each table of records.
+pub(super) const RECORDS: &str = "records";
 pub(super) const LOCK: &str = "lock";
 
 /// The result folder of a calibration's runs on fresh seeds.

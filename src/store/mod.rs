@@ -6,6 +6,7 @@
 //! | `manifest`, `identity` | Which study a folder holds, and when two studies are the same |
 //! | `folder` | The one rule for resuming, locking and replacing |
 //! | `contents` | The files that belong to a study, and moving them out of the way |
+//! | `records` | The Parquet files with the records of each run |
 //! | `released` | Folders from before every study had a manifest |
 //! | `draft`, `lock` | Files that appear whole or not at all, and one writer at a time |
 
@@ -16,5 +17,6 @@ mod identity;
 pub(crate) mod layout;
 mod lock;
 pub(crate) mod manifest;
+pub(crate) mod records;
 pub(crate) mod released;
 pub(crate) mod runs;

@@ -119,6 +119,14 @@ impl Store {
         Ok(Self::Disk { folder: scratch.path().into(), _scratch: Some(scratch) })
     }
 
+    /// The result folder that the store is in, if it is in one.
+    pub(crate) fn root(&self) -> Option<&Path> {
+        match self {
+            Self::Disk { folder, _scratch: None } => folder.parent(),
+            _ => None,
+        }
+    }
+
     pub(crate) fn get(&self, name: &str) -> Option<Vec<u8>> {
         match self {
             Self::Memory(all) => {

@@ -125,6 +125,13 @@ impl Study {
         self
     }
 
+    /// Writes the records of patients, visits and episodes too, as `--records` does. The study then
+    /// needs a result folder.
+    pub fn with_records(mut self) -> Self {
+        self.request.records = true;
+        self
+    }
+
     /// Adds runs, up to `max_runs`, until the intervals are as narrow as `targets` say. Each is
     /// written as `NAME=1%`, `NAME=0.5` or `1%`.
     pub fn to_precision(mut self, targets: &[impl AsRef<str>], max_runs: u32) -> Result<Self> {

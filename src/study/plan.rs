@@ -16,6 +16,7 @@ use crate::measure::indicators::result::Indicator;
 use crate::run::Simulator;
 use crate::scenario::{InputFile, Scenario};
 use crate::store::manifest::{Manifest, unreadable};
+use crate::store::records::files::file_name;
 use crate::store::runs::Key;
 
 /// The most runs in a study, over all its scenarios.
@@ -56,6 +57,8 @@ pub(crate) struct Plan {
     pub detailed: bool,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub every: Option<Every>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub records: bool,
     /// Those of any scenario, in display order.
     pub indicators: Vec<Indicator>,
     pub sweep: Option<Sweep>,
@@ -177,6 +180,11 @@ pub(crate) struct Job {
 impl Job {
     pub(crate) fn whole(case: usize, run: u32) -> Self {
         Self { case, run, part: None }
+    }
+
+    /// The name of the files with its records.
+    pub(crate) fn records_file(self) -> String {
+        file_name(self.case, self.run, self.part)
     }
 }
 

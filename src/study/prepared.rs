@@ -13,6 +13,7 @@ use super::sweep::design::Point;
 use crate::error::{Error, Problem, Result};
 use crate::measure::indicators::result::Indicator;
 use crate::measure::places::Recording;
+use crate::measure::records::Records;
 use crate::run::{Experiment, Simulator};
 use crate::scenario::Scenario;
 use crate::store::runs::Key;
@@ -130,6 +131,9 @@ impl Study {
                 let holder = if parts > 1 { &mut need.shared } else { &mut need.per_run };
                 holder.0 += Recording::memory(scenario).0;
             }
+            if plan.records {
+                need.per_run.0 += Records::memory(scenario).0;
+            }
             if need.total(1, 1) > largest.1.total(1, 1) {
                 largest = (case.name.clone(), need);
             }
@@ -182,10 +186,14 @@ impl Study {
             precision,
             detailed: keep != Keep::Indicators,
             every: self.request.every()?,
+            records: self.request.records,
             indicators: Vec::new(),
             sweep: self.design.as_ref().map(|design| design.sweep.clone()),
             scenarios: Vec::new(),
         };
+        if plan.records && self.request.out.is_none() {
+            return Err(Error::option("records", "they need a folder", "add the option `out`"));
+        }
         let jobs = cases.saturating_mul(plan.most_runs() as usize);
         if jobs > MAX_JOBS {
             let message = format!("the study has {jobs} runs, and the limit is {MAX_JOBS}");

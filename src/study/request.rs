@@ -53,6 +53,8 @@ pub struct Request {
     pub(crate) indicators: Vec<String>,
     /// `week`, to have each indicator by week too.
     pub(crate) every: Option<String>,
+    /// Whether the folder gets the records of patients, visits and episodes.
+    pub(crate) records: bool,
     /// Whether every run checks the model's invariants.
     pub(crate) verify: bool,
     pub(crate) threads: Option<usize>,
@@ -126,6 +128,7 @@ impl Request {
         let root = self.out.as_deref().filter(|_| !self.force);
         let Some(found) = root.and_then(|root| Manifest::find(root).ok().flatten()) else { return };
         self.every = self.every.take().or(found.fields()["every"].as_str().map(String::from));
+        self.records |= found.fields()["records"] == true;
     }
 
     /// Refuses options that do not go together, before anything is read.
@@ -150,6 +153,7 @@ impl Request {
                 "add them to its report afterwards",
             ),
             _ if is_search && self.every.is_some() => ("every", NOT_IN_A_SEARCH, RUN_ITS_ANSWER),
+            _ if is_search && self.records => ("records", NOT_IN_A_SEARCH, RUN_ITS_ANSWER),
             _ => return self.memory_limit().and(self.precision()).and(self.every()).map(drop),
         };
         Err(Error::option(option, message, remedy))

@@ -16,7 +16,10 @@ use crate::error::{Error, Result};
 use crate::measure::indicators::result::RunResult;
 use crate::measure::indicators::weeks::WeekStart;
 use crate::measure::places::Recording;
-use crate::run::{Experiment, start_thread_pool};
+use crate::measure::records::Records;
+use crate::run::{Experiment, Run, start_thread_pool};
+#[cfg(feature = "cli")]
+use crate::store::records::writing::RunFiles;
 use crate::store::runs::{Store, StoredRun};
 
 /// The steps in which a run's progress is counted.
@@ -133,9 +136,29 @@ impl Batch<'_> {
         if plan.every.is_some() {
             run = run.with_plugin(WeekStart::plugin);
         }
+        #[cfg(feature = "cli")]
+        let mut files = match self.store.root().filter(|_| plan.records) {
+            Some(root) => {
+                run = run.with_plugin(Records::plugin);
+                let scenario = &plan.scenarios[job.case].name;
+                Some(RunFiles::begin(root, &job.records_file(), scenario, job.run)?)
+            }
+            None => None,
+        };
+        #[cfg(not(feature = "cli"))]
+        let write_records = |_: &mut Run| -> Result<()> { Ok(()) };
+        #[cfg(feature = "cli")]
+        let mut write_records = |run: &mut Run| match &mut files {
+            Some(files) => {
+                Records::at_midnight(run.world_mut(), |table, it| files.write(table, it))
+            }
+            None => Ok(()),
+        };
         let mut run = run.start()?;
+        write_records(&mut run)?;
         let mut counted = 0;
         while run.advance_day() {
+            write_records(&mut run)?;
             let steps = ((run.progress() * STEPS) as u64).clamp(counted, STEPS as u64);
             self.steps.fetch_add(steps - counted, Relaxed);
             counted = steps;
@@ -145,6 +168,8 @@ impl Batch<'_> {
             }
         }
         run.verdict()?;
+        #[cfg(feature = "cli")]
+        files.map_or(Ok(()), RunFiles::finish)?;
         let breakdown = Recording::finish(run.world_mut());
         let mut done = StoredRun { result: run.finish()?, breakdown };
         if *keep == Keep::Indicators {

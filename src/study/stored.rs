@@ -14,6 +14,7 @@ use crate::measure::places::{Breakdown, Geography};
 use crate::scenario::Scenario;
 use crate::scenario::place::{Location, Polyline};
 use crate::store::layout::stored_names;
+use crate::store::records::files;
 use crate::store::runs::{Store, StoredRun};
 
 const GEOGRAPHY: &str = "geography.json";
@@ -35,7 +36,15 @@ impl Runs<'_> {
         let key = &self.plan.scenarios[job.case].key;
         let run = self.store.run(key, job.run, job.part)?;
         (self.plan.every.is_none() || run.result.has_weeks()).then_some(())?;
+        self.records_root()
+            .is_none_or(|root| files::has(root, &job.records_file()))
+            .then_some(())?;
         (run.breakdown.is_none() || self.store.has(&key.entry(GEOGRAPHY))).then_some(run)
+    }
+
+    /// The result folder, if the plan asks for records.
+    fn records_root(&self) -> Option<&Path> {
+        self.store.root().filter(|_| self.plan.records)
     }
 
     fn require(self, job: Job) -> Result<StoredRun> {
@@ -92,6 +101,9 @@ impl Runs<'_> {
     /// Takes over a job from another store of the same study.
     pub(super) fn copy(self, job: Job, from: &Store) -> Result<()> {
         let key = &self.plan.scenarios[job.case].key;
+        if let (Some(from), Some(root)) = (from.root(), self.records_root()) {
+            files::copy(from, root, &job.records_file())?;
+        }
         for name in [key.entry(GEOGRAPHY), key.run_entry(job.run, job.part)] {
             if !name.ends_with(GEOGRAPHY) || !self.store.has(&name) {
                 from.get(&name).map_or(Ok(()), |content| self.store.put(&name, &content))?;

@@ -129,7 +129,7 @@ impl Task {
                 return earlier.is_complete() && earlier.has_effort_of(&self.manifest);
             };
             let Ok(mut plan) = Plan::of(earlier, root) else { return false };
-            if wanted.every.is_some() && plan.every.is_none() {
+            if wanted.every.is_some() && plan.every.is_none() || wanted.records && !plan.records {
                 return false;
             }
             (plan.runs, plan.precision) = (wanted.runs, wanted.precision.clone());

@@ -47,7 +47,7 @@ fn tables(village: &Village, folder: &str) -> Vec<(String, Vec<u8>)> {
 }
 
 /// Starts a command, and ends it with `signal` once it has stored two runs. Returns what it said.
-fn stop(village: &Village, line: &str, folder: &str, signal: &str) -> String {
+pub(crate) fn stop(village: &Village, line: &str, folder: &str, signal: &str) -> String {
     let mut command = common::command(village.root());
     command.args(words(line)).args(["--threads", "1", "--out", folder]);
     let mut child = command.stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap();

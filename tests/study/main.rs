@@ -12,6 +12,7 @@ mod kinds;
 mod locate;
 mod observed;
 mod precision;
+mod records;
 mod run;
 mod shards;
 mod split;
