@@ -62,10 +62,19 @@ impl fmt::Display for Profile {
             writeln!(f, "{:<44} {:>12.3}", phase.name, phase.seconds)?;
         }
 
-        writeln!(f, "\n{:<44} {:>12} {:>12} {:>12}", "System", "Seconds", "Calls", "ns per call")?;
+        let width = self.systems.iter().map(|it| short(&it.name).len()).fold(44, usize::max);
+        writeln!(
+            f,
+            "\n{:<width$} {:>12} {:>12} {:>12}",
+            "System", "Seconds", "Calls", "ns per call"
+        )?;
         for system in &self.systems {
             let (name, each) = (short(&system.name), system.seconds * 1e9 / system.calls as f64);
-            writeln!(f, "{name:<44} {:>12.3} {:>12} {each:>12.0}", system.seconds, system.calls)?;
+            writeln!(
+                f,
+                "{name:<width$} {:>12.3} {:>12} {each:>12.0}",
+                system.seconds, system.calls
+            )?;
         }
 
         writeln!(f, "\n{:<44} {:>12} {:>12}", "Event", "Count", "Per second")?;
@@ -82,7 +91,13 @@ impl fmt::Display for Profile {
             writeln!(f, "{:<44} {:>12.0}", short(&row.component), row.bytes)?;
         }
         let peak = self.peak_memory_bytes.map_or("unknown".into(), |peak| Bytes(peak).to_string());
-        writeln!(f, "\nPeak memory: {peak} (estimated: {})", Bytes(self.estimated_memory_bytes))
+        writeln!(f, "\nPeak memory: {peak} (estimated: {})", Bytes(self.estimated_memory_bytes))?;
+        match Bytes(self.plugin_memory_bytes) {
+            Bytes(..1_000_000) => Ok(()),
+            more => {
+                writeln!(f, "The estimate leaves out {more} a run in the components of plugins.")
+            }
+        }
     }
 }
 

@@ -54,7 +54,9 @@ pub(crate) fn add_staged_handler<E: TimedEvent>(
     mut system: impl FnMut(Due<E>, &mut Stage<'_>) + Send + Sync + 'static,
 ) {
     world.resource_mut::<EventQueue>().add_kind::<E>();
-    let sampler = world.contains_resource::<SystemTimes>().then(Default::default);
+    let times = world.get_resource::<SystemTimes>();
+    let sampler = times.map(|_| Sampler::default());
+    let name = times.map(|it| it.name_for(&name, &format!("on {}", E::NAME))).unwrap_or(name);
     let call: Call =
         Box::new(move |entity, token, stage| system(Due::new(entity).with_token(token), stage));
     let handler = Handler { event: E::NAME, system: name, sampler, call };

@@ -1,6 +1,6 @@
 //! Notices and decisions: how a handler calls other people's systems once it has returned.
 
-use std::any::TypeId;
+use std::any::{TypeId, type_name};
 use std::time::Instant;
 
 use bevy_ecs::prelude::*;
@@ -82,8 +82,12 @@ pub(crate) fn add_hook<I: SystemInput + 'static, M>(
     rank: i32,
     system: impl IntoSystem<I, (), M>,
 ) {
-    let hook =
+    let mut hook =
         Hook { rank, system: Held::new(system, world), times: world.get_resource().cloned() };
+    if let Some(times) = &hook.times {
+        let input = type_name::<I>().rsplit("::").next().unwrap_or_default().trim_end_matches('>');
+        hook.system.name = times.name_for(&hook.system.name, &format!("on {input}"));
+    }
     let hooks = world.resource_mut::<EventQueue>().into_inner().outbox.hooks();
     hooks.insert(hooks.partition_point(|other| other.rank <= rank), hook);
 }

@@ -22,6 +22,19 @@ impl SystemTimes {
     pub(crate) fn laps(&self) -> MutexGuard<'_, Laps> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
+
+    /// The name to count a system under. All closures in a function have the same one, so each
+    /// also gets `when` it is called, and a number if that does not tell it from another.
+    pub(crate) fn name_for(&self, system: &str, when: &str) -> String {
+        let Some(function) = system.strip_suffix("::{{closure}}") else { return system.into() };
+        let name = format!("closure in {function}, {when}");
+        let mut laps = self.laps();
+        let mut names = (2..).map(|number| format!("{name} ({number})"));
+        let is_free = |name: &String| !laps.totals.contains_key(name.as_str());
+        let name = if is_free(&name) { name } else { names.find(is_free).unwrap_or_default() };
+        laps.add(&name, (0, Duration::ZERO));
+        name
+    }
 }
 
 impl Laps {
@@ -84,11 +97,12 @@ pub(crate) fn run_timed<S: FnOnce(&mut World)>(world: &mut World, system: S) {
 /// Gives every scheduled system a run condition that starts its lap and ends the one before.
 pub(crate) fn lap_scheduled_systems(world: &mut World) {
     let Some(times) = world.get_resource::<SystemTimes>().cloned() else { return };
-    for (_, schedule) in world.resource_mut::<Schedules>().iter_mut() {
+    for (label, schedule) in world.resource_mut::<Schedules>().iter_mut() {
+        let when = format!("in {label:?}");
         let systems = &mut schedule.graph_mut().systems;
         let named: Vec<(_, Arc<str>)> = systems
             .iter()
-            .map(|(key, system, _)| (key, system.name().to_string().into()))
+            .map(|(key, system, _)| (key, times.name_for(&system.name().to_string(), &when).into()))
             .collect();
         for (key, name) in named {
             let times = times.clone();

@@ -4,6 +4,7 @@ mod days;
 pub(crate) mod extend;
 mod memory;
 pub(crate) mod profile;
+mod timed;
 
 use std::sync::Arc;
 
@@ -174,6 +175,7 @@ impl Simulator {
 
         let world = app.world_mut();
         days::check_schedules(world)?;
+        timed::time_strategies(world);
         let warnings =
             world.remove_resource::<Readings>().expect("added above").verdict(scenario)?;
         if let Some(part) = part {

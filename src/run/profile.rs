@@ -3,7 +3,9 @@
 use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
 
+use bevy_ecs::archetype::Archetype;
 use bevy_ecs::change_detection::ComponentTicks;
+use bevy_ecs::component::ComponentId;
 use bevy_ecs::prelude::*;
 use serde::Serialize;
 
@@ -38,6 +40,9 @@ pub(crate) struct Profile {
     pub queue_peak: usize,
     pub bytes_per_patient: Vec<ComponentBytes>,
     pub estimated_memory_bytes: u64,
+    /// What the components of plugins take on any entity, which the estimate cannot know. Of a
+    /// split run, that of the largest part.
+    pub plugin_memory_bytes: u64,
     /// Of the whole process; `None` where the system does not tell.
     pub peak_memory_bytes: Option<u64>,
 }
@@ -99,6 +104,7 @@ impl Profile {
         self.seconds += part.seconds;
         self.stale_events += part.stale_events;
         self.queue_peak = self.queue_peak.max(part.queue_peak);
+        self.plugin_memory_bytes = self.plugin_memory_bytes.max(part.plugin_memory_bytes);
         self.peak_memory_bytes = part.peak_memory_bytes;
         self.phases.iter_mut().zip(part.phases).for_each(|(sum, more)| sum.seconds += more.seconds);
         self.events.iter_mut().zip(part.events).for_each(|(sum, more)| sum.count += more.count);
@@ -170,6 +176,7 @@ impl Profile {
             queue_peak,
             bytes_per_patient: component_bytes(&mut run),
             estimated_memory_bytes: experiment.shared_memory().0 + experiment.memory_per_run().0,
+            plugin_memory_bytes: plugin_bytes(run.world()),
             peak_memory_bytes: process_status("VmHWM:"),
         })
     }
@@ -200,9 +207,7 @@ fn component_bytes(run: &mut Run) -> Vec<ComponentBytes> {
     let marker = world.register_component::<Patient>();
     for archetype in world.archetypes().iter().filter(|archetype| archetype.contains(marker)) {
         for &id in archetype.components() {
-            let size = world.components().get_info(id).map_or(0, |info| info.layout().size());
-            *bytes.entry(Some(id)).or_insert(0) +=
-                (size + size_of::<ComponentTicks>()) * archetype.len() as usize;
+            *bytes.entry(Some(id)).or_insert(0) += column_bytes(world, archetype, id);
         }
     }
     let row = |(id, bytes): (Option<_>, usize)| {
@@ -210,6 +215,25 @@ fn component_bytes(run: &mut Run) -> Vec<ComponentBytes> {
         Some(ComponentBytes { component: name, bytes: bytes as f64 })
     };
     bytes.into_iter().filter_map(row).collect()
+}
+
+fn column_bytes(world: &World, archetype: &Archetype, id: ComponentId) -> usize {
+    let size = world.components().get_info(id).map_or(0, |info| info.layout().size());
+    (size + size_of::<ComponentTicks>()) * archetype.len() as usize
+}
+
+/// The components that are neither the model's nor Bevy's, without what they own on the heap.
+fn plugin_bytes(world: &World) -> u64 {
+    let is_plugins = |id: &&ComponentId| {
+        let name = world.components().get_name(**id).map(|it| it.to_string()).unwrap_or_default();
+        name.starts_with("simcare::behaviour::")
+            || !name.starts_with("simcare::") && !name.starts_with("bevy_")
+    };
+    let of_archetype = |archetype: &Archetype| {
+        let ids = archetype.components().iter().filter(is_plugins);
+        ids.map(|&id| column_bytes(world, archetype, id) as u64).sum::<u64>()
+    };
+    world.archetypes().iter().map(of_archetype).sum()
 }
 
 /// The most bytes that this process has held so far beyond the program itself, or 0 if unknown.

@@ -1,6 +1,8 @@
 //! `simcare profile`, and the memory plan.
 
 use serde_json::Value;
+use simcare::Simulator;
+use simcare::plugin::*;
 
 use crate::common::{json, refuse, succeed};
 
@@ -57,4 +59,43 @@ fn a_profile_that_cannot_fit_is_refused() {
     let folder = tempfile::tempdir().unwrap();
     let error = refuse(folder.path(), &["profile", "eifel/baseline", "--max-memory", "20MB"]);
     assert!(error.contains("consideration.nearest"), "{error}");
+}
+
+#[test]
+fn a_profile_tells_strategies_and_closures_apart_and_weighs_the_components_of_plugins() {
+    const CHILD: &str = "SIMCARE_TEST_PROFILE";
+    #[derive(Component)]
+    struct Notes(#[expect(dead_code)] [u8; 992]);
+    fn plugin(app: &mut App) {
+        let give = |all: Query<Entity, With<Ratings>>, mut commands: Commands| {
+            all.iter().for_each(|it| _ = commands.entity(it).insert(Notes([0; 992])));
+        };
+        app.add_systems(Setup, give).add_systems(Daily, (|| (), || ()));
+        app.listen(|_: In<FellIll>| ()).adjust(0, |_: InMut<ServiceTime>| ());
+    }
+    // The program prints to standard output, so this test starts itself to be that program.
+    if let Ok(line) = std::env::var(CHILD) {
+        let words = line.split(' ').map(Into::into);
+        std::process::exit(
+            simcare::cli::main_with(Simulator::new().with_plugin(plugin), &[], words).into(),
+        );
+    }
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("people.csv"), "lat,lon,population\n50.6,6.3,2000").unwrap();
+    let call = |more: &str| {
+        let line = "simcare profile eifel/baseline --population people.csv --warmup-years 0 \
+                    --horizon-years 0.02 --set physicians.treatment=fcfs";
+        let mut program = std::process::Command::new(std::env::current_exe().unwrap());
+        program.arg("tells_strategies_and_closures_apart").env(CHILD, format!("{line}{more}"));
+        String::from_utf8(program.current_dir(&folder).output().unwrap().stdout).unwrap()
+    };
+    let printed = call(" --json");
+    let profile: Value = serde_json::from_str(&printed[printed.find('{').unwrap()..]).unwrap();
+    let calls = |name| row(&profile, "systems", "name", name)["calls"].as_u64().unwrap();
+    assert_eq!(calls("plugin, on FellIll"), calls("fall_ill"));
+    assert_eq!([calls("plugin, in Setup"), calls("plugin, in Daily (2)")], [1, 7]);
+    assert!(calls("treatment strategy `fcfs`") > 2 * calls("plugin, on ServiceTime"));
+    assert_eq!(row(&profile, "bytes_per_patient", "component", "Notes")["bytes"], 1000.0);
+    assert_eq!(profile["plugin_memory_bytes"], 1000 * profile["patients"].as_u64().unwrap());
+    assert!(call("").contains("MB a run in the components of plugins"));
 }

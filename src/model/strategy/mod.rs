@@ -20,7 +20,7 @@ use admission::PriorityThreshold;
 use ibfi::Ibfi;
 use treatment::Pfcfs;
 
-type Maker<S> = Box<dyn Fn(&OpeningHours) -> S + Send + Sync>;
+pub(crate) type Maker<S> = Box<dyn Fn(&OpeningHours) -> S + Send + Sync>;
 
 /// What makes each strategy for a physician with given hours, by its name.
 #[derive(Resource, Default)]
