@@ -8,6 +8,7 @@ pub(crate) const MAX_EXTENDS: usize = 32;
 pub(crate) const MAX_TABLE_BYTES: u64 = 4096 * MIB;
 /// A pipe can be read only once, so it is held in memory.
 pub(crate) const MAX_PIPE_BYTES: u64 = 256 * MIB;
+/// Of one part of a workbook, such as a sheet.
 pub(crate) const MAX_UNPACKED_BYTES: u64 = 512 * MIB;
 pub(crate) const MAX_XLS_BYTES: u64 = 64 * MIB;
 pub(crate) const MAX_SHEET_CELLS: usize = 50_000_000;

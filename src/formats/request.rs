@@ -49,6 +49,12 @@ impl<'a> Request<'a> {
         }
     }
 
+    /// The remedy `by_key` if the section has keys for reading its table, and else `by_hand`.
+    pub(crate) fn advise(&self, by_key: String, by_hand: &str) -> String {
+        let has_keys = ["population", "physicians", "travel"].contains(&self.section);
+        if has_keys { by_key } else { by_hand.into() }
+    }
+
     pub(crate) fn setting<T: DeserializeOwned>(&self, name: &str) -> Result<Option<T>> {
         self.settings.section(&self.key(name))
     }

@@ -2,6 +2,7 @@
 
 mod assemble;
 mod builtin;
+pub(crate) mod england;
 pub(crate) mod extension;
 mod layers;
 pub(crate) mod observed;

@@ -4,7 +4,7 @@ use std::sync::{Arc, PoisonError};
 
 use super::tables;
 use crate::error::{Error, Result};
-use crate::formats::table::columns::field;
+use crate::formats::table::columns::{AREA, PEOPLE, composed, field, spellings};
 use crate::scenario::Scenario;
 use crate::scenario::table_row::TableRow;
 
@@ -20,7 +20,7 @@ impl Scenario {
         optional: &[&'static str],
     ) -> Result<Option<Arc<[TableRow]>>> {
         let mut tables = self.0.tables.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some((_, rows)) = tables.get(key) {
+        if let Some((_, rows, _)) = tables.get(key) {
             return Ok(Some(Arc::clone(rows)));
         }
         let needed: Vec<_> = required.iter().map(|name| field(name, "")).collect();
@@ -37,15 +37,24 @@ impl Scenario {
             };
             columns.extend(column.map(|column| (name, column)));
         }
-        table.learn_mark(&Vec::from_iter(columns.iter().map(|it| it.1)), &[]);
-        let mut rows = Vec::new();
-        table.for_each(|row| {
+        let those = |are_counts| {
+            let fitting = columns.iter().filter(|(name, _)| PEOPLE.goes_by(name) == are_counts);
+            Vec::from_iter(fitting.map(|(_, column)| *column))
+        };
+        table.learn_mark(&those(false), &those(true));
+        let (mut rows, areas) = (Vec::new(), spellings(self.areas()));
+        let warnings = table.for_each(|row| {
             if rows.len() == MOST_ROWS {
                 let message = format!("the table is over the limit of {MOST_ROWS} rows");
                 return Err(Error::input(row.place(), message, "keep only the rows of the region"));
             }
+            // An area is spelt as in the population, so that a plugin can compare the two.
+            let text = |name, at| {
+                let area = (name == AREA.key).then(|| areas.get(&*composed(row.text(at))).copied());
+                area.flatten().unwrap_or(row.text(at)).into()
+            };
             let cells =
-                columns.iter().map(|&(name, at)| (name, row.text(at).into(), row.number(at).ok()));
+                columns.iter().map(|&(name, at)| (name, text(name, at), row.number(at).ok()));
             rows.push(TableRow { place: row.place(), cells: cells.collect() });
             Ok(())
         })?;
@@ -57,7 +66,7 @@ impl Scenario {
             ));
         }
         let rows: Arc<[_]> = rows.into();
-        tables.insert(key, (table.record()?, Arc::clone(&rows)));
+        tables.insert(key, (table.record()?, Arc::clone(&rows), warnings));
         Ok(Some(rows))
     }
 }

@@ -12,6 +12,7 @@ use polars_parquet::write::{
     WriteOptions,
 };
 
+use crate::formats::table::row::inert;
 use crate::measure::table::{Column, Table};
 
 const ROW_GROUP: usize = 1 << 18;
@@ -52,15 +53,6 @@ fn write_parquet(frame: &DataFrame, file: &mut dyn Write) -> PolarsResult<()> {
         writer.write(height, group?)?;
     }
     writer.end(None).map(drop)
-}
-
-/// Puts an apostrophe before text that a spreadsheet would take for a formula.
-pub(super) fn inert(text: &str) -> Cow<'_, str> {
-    if text.starts_with(['\t', '\r']) || text.trim_start().starts_with(['=', '+', '-', '@']) {
-        format!("'{text}").into()
-    } else {
-        text.into()
-    }
 }
 
 fn frame(table: &Table, text: fn(&str) -> Cow<'_, str>) -> io::Result<DataFrame> {

@@ -5,9 +5,9 @@ use std::io::{self, Write};
 
 use serde_json::json;
 
-use super::formats::inert;
 use super::result_set::Digest;
 use crate::error::{Error, Result};
+use crate::formats::table::row::inert;
 use crate::load::travel::destinations;
 use crate::measure::table::{Columns, Table};
 use crate::scenario::Scenario;

@@ -134,7 +134,7 @@ impl Simulator {
             scenario: scenario.clone(),
             indicators: Formulas::of(app.world()).indicators().into(),
             memory: Estimate::new(scenario, staff, parts.as_deref()),
-            warnings: warnings.into(),
+            warnings: [scenario.warnings_of_plugin_tables(), warnings].concat().into(),
             parts,
         })
     }

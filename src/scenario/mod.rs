@@ -57,7 +57,7 @@ use settings::Settings;
 #[derive(Clone, Resource)]
 pub struct Scenario(pub(crate) Arc<ScenarioData>);
 
-type PluginTable = (InputFile, Arc<[table_row::TableRow]>);
+type PluginTable = (InputFile, Arc<[table_row::TableRow]>, Vec<Problem>);
 
 /// What a [`Scenario`] is made of.
 pub(crate) struct ScenarioData {
@@ -214,7 +214,13 @@ impl Scenario {
     /// The data tables read (not the RON files), those that plugins have read so far included.
     pub(crate) fn inputs(&self) -> Vec<InputFile> {
         let tables = self.0.tables.lock().unwrap_or_else(PoisonError::into_inner);
-        self.0.inputs.iter().chain(tables.values().map(|(file, _)| file)).cloned().collect()
+        self.0.inputs.iter().chain(tables.values().map(|(file, ..)| file)).cloned().collect()
+    }
+
+    /// What was doubtful in the tables that plugins have read so far.
+    pub(crate) fn warnings_of_plugin_tables(&self) -> Vec<Problem> {
+        let tables = self.0.tables.lock().unwrap_or_else(PoisonError::into_inner);
+        tables.values().flat_map(|(.., warnings)| warnings).cloned().collect()
     }
 }
 

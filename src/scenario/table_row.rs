@@ -21,7 +21,9 @@ impl TableRow {
     /// The number in a column, which must lie in `range`.
     pub fn number(&self, column: &str, range: std::ops::RangeInclusive<f64>) -> Result<f64> {
         let number = self.cells.iter().find(|cell| cell.0 == column).and_then(|cell| cell.2);
-        let remedy = || format!("write a plain number from {} to {}", range.start(), range.end());
+        let (least, most) = (range.start(), range.end());
+        let remedy =
+            || format!("write a number from {least} to {most}, without a thousands separator");
         match number {
             Some(number) if range.contains(&number) => Ok(number),
             Some(_) => Err(self.fault(column, "is out of range", remedy())),

@@ -10,6 +10,7 @@ mod cases;
 mod codes;
 mod commands;
 mod counts;
+mod england;
 mod formats;
 mod fuzz;
 mod hours;
@@ -20,6 +21,7 @@ mod places;
 mod roads;
 mod scenarios;
 mod shapes;
+mod side_tables;
 mod tables;
 
 use std::path::PathBuf;

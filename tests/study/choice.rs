@@ -84,7 +84,8 @@ fn a_table_of_appointments_in_the_layout_of_the_nhs_gives_shares_and_an_area_has
     let rows = [
         "GP_CODE,HCP_TYPE,APPT_MODE,TIME_BETWEEN_BOOK_AND_APPT,COUNT_OF_APPOINTMENTS",
         "p1,GP,Telephone,Same Day,40",
-        "p1,Other Practice staff,Face-to-Face,2 to 7 Days,30",
+        "p1,Other Practice staff,Face-to-Face,2 to 7 Days,20",
+        "p1,Unknown,Face-to-Face,2 to 7 Days,10",
         "p2,GP,Face-to-Face,8  to 14 Days,20",
         "p2,Unknown,Unknown,More than 28 Days,10",
         "p2,Unknown,Unknown,Unknown / Data Issue,20",
@@ -97,7 +98,8 @@ fn a_table_of_appointments_in_the_layout_of_the_nhs_gives_shares_and_an_area_has
     let shares: Vec<(&str, &str)> =
         rows.iter().map(|it| (&*it["indicator"], &*it["observed"])).collect();
     let expected = [
-        ("gp_share_pct", "50.0"),
+        // Of the 80 appointments whose staff is known.
+        ("gp_share_pct", "75.0"),
         ("same_day_pct", "40.0"),
         ("lead_1_day_pct", "0.0"),
         ("lead_2_to_7_days_pct", "30.0"),

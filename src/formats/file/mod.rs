@@ -16,6 +16,8 @@ use crate::error::{Error, Result};
 use crate::scenario::suggest::{did_you_mean, excerpt};
 #[cfg(feature = "formats")]
 use binary::detect;
+#[cfg(feature = "formats")]
+pub(crate) use binary::member;
 pub(crate) use cells::{Record, UNCACHED, Wanted};
 use format::is_called;
 pub(crate) use format::{Format, Layout};
@@ -33,6 +35,14 @@ fn detect(
         )),
         None => text::formats(file, encoding),
     }
+}
+
+#[cfg(not(feature = "formats"))]
+pub(crate) fn member(
+    _file: &super::source::Source,
+    _is_wanted: impl Fn(&str) -> bool,
+) -> Result<Option<super::source::Source>> {
+    Ok(None)
 }
 
 impl Format {
@@ -69,6 +79,7 @@ impl Format {
             several.take(20).map(|format| format!("`{}`", excerpt(&format.layer()))).collect();
         let last = names.pop().unwrap_or_default();
         let message = format!("the {word}s {} and {last} each hold a table", names.join(", "));
-        request.file.fault(message, format!("choose one in `{}`", request.key(word)))
+        let by_key = format!("choose one in `{}`", request.key(word));
+        request.file.fault(message, request.advise(by_key, "save one of them as a file of its own"))
     }
 }

@@ -1,8 +1,9 @@
 //! The names by which columns are recognised.
 
 use std::borrow::Cow;
+use std::collections::BTreeMap;
 
-use unicode_normalization::{UnicodeNormalization, is_nfc};
+use unicode_normalization::{UnicodeNormalization, is_nfkc};
 
 use crate::formats::geometry::angle::{self, Axis};
 use crate::formats::geometry::shape::Shape;
@@ -129,15 +130,23 @@ pub(crate) fn numbered(number: impl std::fmt::Display) -> String {
     format!("column {number}")
 }
 
-/// A text in Unicode's composed form: macOS writes `ö` as a vowel and its dots.
+/// A text in the one form in which names are compared: macOS writes `ö` as a vowel and its dots,
+/// and text from a web page has spaces that do not break.
 pub(crate) fn composed(text: &str) -> Cow<'_, str> {
-    if text.is_ascii() || is_nfc(text) { text.into() } else { text.nfc().collect() }
+    if text.is_ascii() || is_nfkc(text) { text.into() } else { text.nfkc().collect() }
+}
+
+/// Some names by their [`composed`] forms, to find how another table spells one of them.
+pub(crate) fn spellings<'a>(
+    names: impl Iterator<Item = &'a str>,
+) -> BTreeMap<Cow<'a, str>, &'a str> {
+    names.map(|name| (composed(name), name)).collect()
 }
 
 /// A name without letter case, accents, spaces and punctuation, and with umlauts spelt out.
 pub(crate) fn fold(name: &str) -> String {
     let mut folded = String::new();
-    for c in name.nfd().flat_map(char::to_lowercase) {
+    for c in name.nfkd().flat_map(char::to_lowercase) {
         match c {
             'ß' => folded.push_str("ss"),
             '\u{308}' => folded.push('e'),

@@ -201,6 +201,23 @@ fn first_rows(format: &Format) -> (Vec<Record>, Option<Coord>, Result<()>) {
     (rows, first_point, outcome)
 }
 
+/// The first row that passes `is_header` in each sheet, layer or member of the file that has one.
+pub(super) fn all(
+    request: &Request,
+    is_header: impl Fn(&StringRecord) -> bool,
+) -> Result<Vec<Head>> {
+    let judge = Judge { request, mapped: &BTreeMap::new(), needed: &[], has_header: true };
+    let mut heads: Vec<Head> = Vec::new();
+    for format in Format::candidates(request)? {
+        if heads.last().is_none_or(|head| head.format.path != format.path) {
+            let (rows, first_point, _) = first_rows(&format);
+            let at = rows.iter().take(MAX_TITLE_ROWS + 1).position(|row| is_header(&row.cells));
+            heads.extend(at.map(|at| judge.head(format, rows, at, first_point)));
+        }
+    }
+    Ok(heads)
+}
+
 /// The header that has the `needed` columns or, if there are none, the table's places.
 pub(crate) fn find(
     request: &Request,

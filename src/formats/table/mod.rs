@@ -64,8 +64,20 @@ impl<'a> Table<'a> {
                 [LAT, LON, X, Y, GRID_ID, GEOMETRY, PLACE_CODE].iter().any(|field| field.key == key)
             });
         }
-        let Head { format, row: header_row, names: header, sample, first_point } =
-            header::find(request, &mapped, needed)?;
+        Self::under(header::find(request, &mapped, needed)?, request, mapped)
+    }
+
+    /// Every table of the file whose header passes `is_header`.
+    pub(crate) fn all(
+        request: &Request<'a>,
+        is_header: impl Fn(&StringRecord) -> bool,
+    ) -> Result<Vec<Self>> {
+        let heads = header::all(request, is_header)?.into_iter();
+        heads.map(|head| Self::under(head, request, BTreeMap::new())).collect()
+    }
+
+    fn under(head: Head, request: &Request<'a>, mapped: BTreeMap<String, String>) -> Result<Self> {
+        let Head { format, row: header_row, names: header, sample, first_point } = head;
         Ok(Self {
             request: request.clone(),
             format,
@@ -168,7 +180,9 @@ impl<'a> Table<'a> {
         let remedy = if first == second {
             "rename one of them".into()
         } else {
-            format!("choose one in `{}: {{\"{}\": \"{first}\"}}`", self.request.key("columns"), key)
+            let columns = self.request.key("columns");
+            let by_key = format!("choose one in `{columns}: {{\"{key}\": \"{first}\"}}`");
+            self.request.advise(by_key, "rename one of them")
         };
         Err(self.header_problem(message, remedy).into())
     }

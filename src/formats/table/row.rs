@@ -1,5 +1,7 @@
 //! One row of a table, and its cells as values.
 
+use std::borrow::Cow;
+
 use csv::StringRecord;
 
 use super::Table;
@@ -21,8 +23,10 @@ pub(crate) struct Row<'a> {
 }
 
 impl<'a> Row<'a> {
+    /// The cell, without the apostrophe that [`inert`] puts before it.
     pub(crate) fn text(self, column: usize) -> &'a str {
-        self.cells.get(column).unwrap_or_default().trim()
+        let text = self.cells.get(column).unwrap_or_default().trim();
+        text.strip_prefix('\'').filter(|rest| is_formula(rest)).map_or(text, str::trim_start)
     }
 
     /// The column, if there is one and the row has something in it.
@@ -123,9 +127,23 @@ impl<'a> Row<'a> {
     }
 
     pub(crate) fn name_the_mark(self) -> String {
-        let key = self.table.request.key("decimal");
-        format!("name the decimal mark by setting `{key}` to \",\" or \".\"")
+        let request = &self.table.request;
+        let by_key = format!(
+            "name the decimal mark by setting `{}` to \",\" or \".\"",
+            request.key("decimal")
+        );
+        request
+            .advise(by_key, "write thousands without a separator, or a fraction with four decimals")
     }
+}
+
+fn is_formula(text: &str) -> bool {
+    text.starts_with(['\t', '\r']) || text.trim_start().starts_with(['=', '+', '-', '@'])
+}
+
+/// Puts an apostrophe before text that a spreadsheet would take for a formula.
+pub(crate) fn inert(text: &str) -> Cow<'_, str> {
+    if is_formula(text) { format!("'{text}").into() } else { text.into() }
 }
 
 /// A spreadsheet's formulas leave residues such as 110.00000000000001.

@@ -3,9 +3,8 @@
 use std::collections::BTreeMap;
 
 use super::figures::{Figure, Known};
-use super::number;
 use crate::error::{Error, Problem, Result};
-use crate::formats::table::columns::{Field, field};
+use crate::formats::table::columns::{Field, composed, field, spellings};
 use crate::formats::table::row::Row;
 use crate::formats::table::side_table::SideTable;
 
@@ -55,9 +54,10 @@ pub(crate) fn read(mut table: SideTable<'_>, known: &Known) -> Result<Appointmen
     let (mut read, mut rows, mut uncounted) = (Appointments::default(), 0, 0);
     // By indicator, the appointments that count for it, and those that could.
     let mut shares: Vec<(&str, f64, f64)> = Vec::new();
+    let practices = spellings(known.practices.iter().map(String::as_str));
     let mut warnings = table.for_each(|row| {
-        let id = practice.map(|column| row.text(column));
-        if id.is_some_and(|id| !known.practices.contains(id)) {
+        let id = practice.and_then(|column| practices.get(&*composed(row.text(column))).copied());
+        if practice.is_some() && id.is_none() {
             return Ok(());
         }
         rows += 1;
@@ -77,7 +77,8 @@ pub(crate) fn read(mut table: SideTable<'_>, known: &Known) -> Result<Appointmen
             shares[at].2 += count;
         };
         for (column, indicator, words) in kinds {
-            let text = column.map(|column| row.text(column).to_lowercase());
+            let text = column.map(|column| composed(row.text(column)).to_lowercase());
+            let text = text.filter(|text| !is_unknown(text));
             text.inspect(|text| add(indicator, words.iter().any(|word| text.starts_with(word))));
         }
         if let Some(days) = lead.map(|column| first_day(row, column)).transpose()?.flatten() {
@@ -107,18 +108,25 @@ pub(crate) fn read(mut table: SideTable<'_>, known: &Known) -> Result<Appointmen
     Ok(Appointments { figures: shares.into_iter().map(figure).collect(), warnings, ..read })
 }
 
+/// Whether a text in lower case says that something was not recorded. Such a row counts neither
+/// for the share of that column nor against it.
+fn is_unknown(text: &str) -> bool {
+    let starts = ["unknown", "unmapped", "not known", "not recorded", "data quality", "data issue"];
+    ["", "na", "n/a"].contains(&text) || starts.iter().any(|start| text.starts_with(start))
+}
+
 fn amount(row: Row<'_>, column: usize) -> Result<f64> {
-    let amount = number(row, column).ok().filter(|amount| (0.0..=1e12).contains(amount));
+    let amount = row.number(column).ok().filter(|amount| (0.0..=1e12).contains(amount));
     amount.ok_or_else(|| row.fault(column, "is no count", "give a number that is not negative"))
 }
 
 /// Of a band such as `2-7`, `Same Day`, `8  to 14 Days` or `More than 28 Days`; `None` if unknown.
 fn first_day(row: Row<'_>, column: usize) -> Result<Option<u32>> {
     let is_whole = |days: &f64| *days >= 0.0 && days.fract() == 0.0;
-    if let Some(days) = number(row, column).ok().filter(is_whole) {
+    if let Some(days) = row.number(column).ok().filter(is_whole) {
         return Ok(Some(days as u32));
     }
-    let text = row.text(column).to_lowercase();
+    let text = composed(row.text(column)).to_lowercase();
     let rest = text.trim_start_matches("more than").trim_start_matches("over").trim_start();
     let after = rest.trim_start_matches(|letter: char| letter.is_ascii_digit());
     let is_in_days = !after.starts_with(['.', ',', 'e'])
@@ -126,7 +134,7 @@ fn first_day(row: Row<'_>, column: usize) -> Result<Option<u32>> {
     match rest[..rest.len() - after.len()].parse::<u16>() {
         Ok(day) if is_in_days => Ok(Some(u32::from(day) + u32::from(rest.len() < text.len()))),
         _ if text.starts_with("same") => Ok(Some(0)),
-        _ if text.is_empty() || text.starts_with("unknown") => Ok(None),
+        _ if is_unknown(&text) => Ok(None),
         _ => Err(row.fault(column, "is no lead time", "write whole days, or a band such as 2-7")),
     }
 }

@@ -3,9 +3,8 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use super::number;
 use crate::error::{Error, Problem, Result};
-use crate::formats::table::columns::{Field, field};
+use crate::formats::table::columns::{Field, composed, field};
 use crate::formats::table::side_table::SideTable;
 use crate::scenario::InputFile;
 use crate::scenario::suggest::did_you_mean;
@@ -45,14 +44,14 @@ pub(crate) fn read(path: &Path, kinds: &[String]) -> Result<Durations> {
     let mut samples: BTreeMap<usize, Sample> = BTreeMap::new();
     let warnings = table.for_each(|row| {
         let position = |column| {
-            let name = row.text(column).to_lowercase().replace(['-', ' '], "_");
+            let name = composed(row.text(column)).to_lowercase().replace(['-', ' '], "_");
             let is_named = |kind: &String| *kind == name || kind == row.text(column);
             kinds.iter().position(is_named).ok_or_else(|| {
                 row.fault(column, "has no service time in the scenario", did_you_mean(&name, kinds))
             })
         };
         let kind = row.filled(kind).map_or(Ok(0), position)?;
-        let least = number(row, minutes)?;
+        let least = row.number(minutes)?;
         if !(0.0..=MINUTES_PER_DAY).contains(&least) || least == 0.0 && up_to.is_none() {
             let remedy = "give minutes above 0, and no more than a day has";
             return Err(row.fault(minutes, "is no length of a consultation", remedy));
@@ -60,7 +59,7 @@ pub(crate) fn read(path: &Path, kinds: &[String]) -> Result<Durations> {
         let duration = match up_to.map(|column| (column, row.filled(up_to))) {
             None => Minutes::Exactly(least),
             Some((_, None)) => Minutes::Between(least, f64::INFINITY),
-            Some((column, _)) => match number(row, column)? {
+            Some((column, _)) => match row.number(column)? {
                 most if most > least => Minutes::Between(least, most),
                 _ => {
                     let remedy = "give the band's upper end, or nothing for the last band";

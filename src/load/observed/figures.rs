@@ -4,9 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
-use super::number;
 use crate::error::{Error, Problem, Result};
-use crate::formats::table::columns::{Field, field};
+use crate::formats::table::columns::{Field, composed, field, spellings};
 use crate::formats::table::side_table::SideTable;
 use crate::scenario::suggest::{did_you_mean, excerpt};
 
@@ -88,8 +87,10 @@ pub(crate) fn read(
     table.learn_mark(&[value, tolerance.unwrap_or(value)], &[]);
 
     let (mut figures, mut rows) = (Vec::new(), BTreeMap::new());
+    let areas = spellings(known.areas.iter().map(String::as_str));
     let warnings = table.for_each(|row| {
         let (name, area) = (row.text(indicator), row.filled(area));
+        let spelling = area.and_then(|area| areas.get(&*composed(row.text(area))).copied());
         let is_in = |names: &[String], text: &str| names.iter().any(|name| name == text);
         if !is_in(&known.for_region, name) {
             let remedy = did_you_mean(name, &known.for_region);
@@ -103,7 +104,7 @@ pub(crate) fn read(
                 };
                 return Err(row.fault(indicator, "is not measured by area", remedy));
             }
-            if !is_in(&known.areas, row.text(area)) {
+            if spelling.is_none() {
                 let remedy = did_you_mean(row.text(area), &known.areas);
                 return Err(row.fault(area, "is no area of the population", remedy));
             }
@@ -114,19 +115,19 @@ pub(crate) fn read(
             Some((_, word)) if ["no", "false", "0"].contains(&&*word) => false,
             Some((column, _)) => return Err(row.fault(column, "is not yes or no", "write either")),
         };
-        let observed = number(row, value)?;
+        let observed = row.number(value)?;
         if observed.abs() > LARGEST {
             return Err(row.fault(value, "is too large", "give it in the indicator's unit"));
         }
         let allowed = |column| {
             let remedy = "give how far off the simulation may be, in the indicator's unit";
-            let width = number(row, column).ok().filter(|width| *width >= LEAST_TOLERANCE);
+            let width = row.number(column).ok().filter(|width| *width >= LEAST_TOLERANCE);
             width.ok_or_else(|| row.fault(column, "is not a number above 0", remedy))
         };
         let tolerance = if targets && fit { tolerance } else { row.filled(tolerance) };
         let figure = Figure {
             indicator: name.into(),
-            area: area.map(|area| row.text(area).into()),
+            area: spelling.map(String::from),
             value: observed,
             tolerance: tolerance.map(allowed).transpose()?,
             fit,

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use crate::engine::time::Span;
 use crate::error::{Error, Problem, Result};
-use crate::formats::table::columns::{Field, field};
+use crate::formats::table::columns::{Field, composed, field};
 use crate::formats::table::side_table::SideTable;
 use crate::load::physicians::Row;
 use crate::load::tables;
@@ -97,17 +97,21 @@ pub(crate) fn flows(
 ) -> Result<(Vec<Flow>, Vec<Problem>)> {
     let [cell, practice, patients] =
         [table.column(&CELL)?, table.column(&PRACTICE)?, table.column(&PATIENTS)?];
-    table.learn_mark(&[patients], &[]);
+    table.learn_mark(&[], &[patients]);
     let mut cells = BTreeMap::<_, Vec<u32>>::new();
-    cell_ids.iter().zip(0..).for_each(|(id, at)| cells.entry(id.as_ref()).or_default().push(at));
-    let positions: BTreeMap<_, u32> = practices.iter().copied().zip(0..).collect();
+    cell_ids
+        .iter()
+        .zip(0..)
+        .for_each(|(id, at)| cells.entry(composed(id.as_ref())).or_default().push(at));
+    let positions: BTreeMap<_, u32> = practices.iter().copied().map(composed).zip(0..).collect();
     let (mut sums, mut strays) = (BTreeMap::new(), <[Strays; 2]>::default());
     let mut warnings = table.for_each(|row| {
         let count = row.number(patients)?;
         if !(0.0..=1e9).contains(&count) {
             return Err(row.fault(patients, "is no number of patients", "write 0 or more"));
         }
-        match (cells.get(row.text(cell)), positions.get(row.text(practice))) {
+        let [home, id] = [cell, practice].map(|column| composed(row.text(column)));
+        match (cells.get(&*home), positions.get(&*id)) {
             (None, _) => strays[0].add(row.text(cell), count),
             (_, None) => strays[1].add(row.text(practice), count),
             (Some(cells), Some(&practice)) => {

@@ -288,7 +288,7 @@ impl Locator {
 }
 
 /// The place of a point of a row.
-pub(super) fn locate(row: Row, point: Coord, projection: &Projection) -> Result<Location> {
+pub(crate) fn locate(row: Row, point: Coord, projection: &Projection) -> Result<Location> {
     let fault = |message: String, remedy: &str| Error::input(row.place(), message, remedy);
     let Coord { x, y } = point;
     if x == 0.0 && y == 0.0 {

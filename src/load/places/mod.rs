@@ -4,5 +4,5 @@ pub(super) mod boundary;
 pub(super) mod cutout;
 mod gazetteer;
 pub(super) mod grid;
-mod locator;
+pub(super) mod locator;
 pub(super) mod outliers;

@@ -4,5 +4,5 @@ pub(super) mod bands;
 pub(super) mod cells;
 mod extent;
 mod people;
-mod rounding;
+pub(super) mod rounding;
 pub(super) mod table;

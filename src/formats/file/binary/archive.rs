@@ -7,7 +7,7 @@ use zip::ZipArchive;
 use super::guard::guarded;
 use crate::error::{Error, Result};
 use crate::formats::limits::{
-    MAX_ARCHIVE_BYTES, MAX_PACKING, MAX_UNPACKED_BYTES, SMALL_ARCHIVE_BYTES,
+    MAX_ARCHIVE_BYTES, MAX_MEMBERS, MAX_PACKING, MAX_UNPACKED_BYTES, SMALL_ARCHIVE_BYTES,
 };
 use crate::formats::source::{Seekable, Source};
 use crate::scenario::suggest::excerpt;
@@ -63,19 +63,29 @@ impl Unpacking {
     }
 }
 
+/// The first member whose name `is_wanted`, if `file` is a zip archive that has one.
+pub(crate) fn member(file: &Source, is_wanted: impl Fn(&str) -> bool) -> Result<Option<Source>> {
+    let Ok(mut zip) = open(file) else { return Ok(None) };
+    let names = zip.file_names().map(|name| String::from(name.unwrap_or_default()));
+    let found = names.take(MAX_MEMBERS).enumerate().find(|(_, name)| is_wanted(name));
+    found.map(|(at, name)| Unpacking::of(file)?.member(file, &mut zip, at, &name)).transpose()
+}
+
 /// Refuses a workbook that unpacks to more than is bearable, whatever it says of itself.
 pub(super) fn check_workbook(source: &Source, zip: &mut Zip) -> Result<()> {
-    let mut room = MAX_UNPACKED_BYTES;
+    let mut room = MAX_ARCHIVE_BYTES;
     for at in 0..zip.len() {
         let part = zip.by_index(at).map_err(|error| source.unreadable(error))?;
         let stated = part.size();
-        room = room.checked_sub(stated).ok_or_else(|| {
-            let message = format!(
-                "the workbook unpacks to over the limit of {} MiB",
-                MAX_UNPACKED_BYTES >> 20
-            );
-            source.fault(message, "save the table as CSV")
-        })?;
+        room =
+            room.checked_sub(stated).filter(|_| stated <= MAX_UNPACKED_BYTES).ok_or_else(|| {
+                let message = format!(
+                    "the workbook unpacks to over the limit of {} MiB in a sheet, or {} MiB in all",
+                    MAX_UNPACKED_BYTES >> 20,
+                    MAX_ARCHIVE_BYTES >> 20
+                );
+                source.fault(message, "save the table as CSV")
+            })?;
         let size = io::copy(&mut part.take(stated + 1), &mut io::sink());
         if size.map_err(|error| source.unreadable(error))? > stated {
             return Err(source.unreadable("a part is larger than it says"));

@@ -21,6 +21,7 @@ use super::text;
 use crate::error::Result;
 use crate::formats::limits::{MAX_MEMBERS, MAX_SHEETS};
 use crate::formats::source::Source;
+pub(crate) use archive::member;
 use archive::{Unpacking, check_workbook};
 
 const TABLE_ENDINGS: &str = "csv, tsv, txt, xlsx, xls, ods, parquet, geoparquet, geojson, json, gpkg, shp, tif, tiff, gz, zip";
