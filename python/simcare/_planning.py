@@ -72,7 +72,9 @@ def locate(
     scenario: ScenarioLike | None = None,
     *,
     open: int | None = None,
+    cover: bool = False,
     candidates: TableLike = None,
+    min_distance: str | None = None,
     from_scratch: bool = False,
     add_clinician: bool | str = False,
     close: bool = False,
@@ -92,7 +94,9 @@ def locate(
     Args:
         scenario: As for `run`.
         open: Open this many of the candidates.
+        cover: Open the fewest candidates that give everyone a practice `within` the limit.
         candidates: A physicians' table of sites to choose from; by default populated places.
+        min_distance: Leave out candidates nearer than this to today's practices, such as `"2km"`.
         from_scratch: Open them in place of today's practices.
         add_clinician: Rank practices by the good of one more full-timer: True for a GP, or a role.
         close: Rank practices by the harm of their closure.
@@ -106,10 +110,11 @@ def locate(
         finalists: How many of them get fresh runs.
         indicators: Indicators to show too.
     """
-    if (open is not None) + bool(add_clinician) + bool(close) != 1:
-        raise refuse("locate", "it needs one question", "give `open`, `add_clinician` or `close`")
-    if from_scratch and open is None:
-        raise refuse("`from_scratch`", "it needs `open`", "give both, or leave it out")
+    if (open is not None) + bool(cover) + bool(add_clinician) + bool(close) != 1:
+        remedy = "give `open`, `cover`, `add_clinician` or `close`"
+        raise refuse("locate", "it needs one question", remedy)
+    if from_scratch and open is None and not cover:
+        raise refuse("`from_scratch`", "it needs `open` or `cover`", "give both, or leave it out")
     if better not in (None, "more", "less"):
         raise refuse("`better`", f"{better!r} is not known", "give 'more' or 'less'")
     if screen_only and (better or worst_area):
@@ -123,12 +128,15 @@ def locate(
         if open is not None:
             sites = count("open", open)
             question = {"kind": "open", "count": sites, "from_scratch": bool(from_scratch)}
+        elif cover:
+            question = {"kind": "cover", "from_scratch": bool(from_scratch)}
         elif add_clinician:
             role = "gp" if add_clinician is True else add_clinician
             question = {"kind": "add_clinician", "role": role}
         task = {
             "question": question,
             "candidates": call.file(candidates, "candidates"),
+            "min_distance": None if min_distance is None else str(min_distance),
             "objective": objective,
             "higher_is_better": better and better == "more",
             "worst_area": bool(worst_area),

@@ -145,6 +145,15 @@ def test_siting_gives_a_scenario_for_each_option(command, people):
         assert simcare.run(options[1]).to_dict()["indicators"] == expected
 
 
+def test_the_fewest_sites_are_those_of_the_command(command):
+    answer = simcare.locate(
+        "village.ron", cover=True, within="100m", min_distance="50m", screen_only=True
+    )
+    line = "locate village.ron --cover --within 100m --min-distance 50m --screen-only"
+    assert answer.to_dict() == command(line)
+    assert answer.to_dict()["question"]["kind"] == "cover"
+
+
 def test_a_screen_has_options_but_no_report(command):
     answer = simcare.locate("village.ron", close=True, screen_only=True)
     assert answer.to_dict() == command("locate village.ron --close --screen-only")

@@ -20,14 +20,20 @@ Examples:
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
-#[command(group(clap::ArgGroup::new("question").required(true).args(["open", "add_clinician", "close"])))]
+#[command(group(clap::ArgGroup::new("question").required(true).args(["open", "cover", "add_clinician", "close"])))]
 pub(super) struct Args {
     /// Open this many of the candidates
     #[arg(long, value_name = "N")]
     open: Option<usize>,
+    /// Open the fewest candidates that give everyone a practice --within the limit
+    #[arg(long)]
+    cover: bool,
     /// A physicians' table of sites to choose from [default: populated places]
     #[arg(long, value_name = "FILE")]
     candidates: Option<PathBuf>,
+    /// Leave out candidates that are nearer than this to one of today's practices, such as 2km
+    #[arg(long, value_name = "DISTANCE")]
+    min_distance: Option<String>,
     /// Open them in place of today's practices
     #[arg(long, conflicts_with_all = ["add_clinician", "close"])]
     from_scratch: bool,
@@ -35,7 +41,7 @@ pub(super) struct Args {
     #[arg(long)]
     add_clinician: bool,
     /// The role of that clinician [default: gp]
-    #[arg(long, conflicts_with_all = ["open", "close"])]
+    #[arg(long, conflicts_with_all = ["open", "cover", "close"])]
     role: Option<String>,
     /// Rank today's practices by the harm that their closure would do
     #[arg(long)]
@@ -81,10 +87,12 @@ impl StudyCommand for Args {
         let siting = Siting {
             question: match self.open {
                 Some(count) => Question::Open { count, from_scratch: self.from_scratch },
+                None if self.cover => Question::Cover { from_scratch: self.from_scratch },
                 None if self.close => Question::Close,
                 None => Question::AddClinician { role: self.role.clone().unwrap_or("gp".into()) },
             },
             candidates: self.candidates.clone(),
+            min_distance: self.min_distance.clone(),
             objective: self.objective.clone(),
             higher_is_better: self.better.as_ref().map(|better| better == "more"),
             worst_area: self.worst_area,

@@ -91,6 +91,45 @@ fn from_scratch_today_s_practices_count_only_as_candidates() {
 }
 
 #[test]
+fn candidates_near_today_s_practices_can_be_left_out() {
+    let region = region();
+    // The site in the town is 111 m from the practice, and that in the hamlet 22.2 km.
+    let open = format!("{OPEN} --screen-only --min-distance");
+    for (least, kept) in [("100m", 4), ("120m", 3), ("22km", 3), ("23km", 2)] {
+        assert_eq!(ranking(&region.json(&format!("{open} {least}"))).len(), kept, "{least}");
+    }
+    assert_says(&region.remarks(&format!("{open} 1km")), &["`town` and 0 more"]);
+    assert_says(&region.refuse(&format!("{open} 50km")), &["sites.csv", "no candidate is 50 km"]);
+    assert_says(&region.refuse(&format!("{open} 5min")), &["--min-distance", "no distance"]);
+    assert_says(&region.refuse(&format!("{open} 1km --from-scratch")), &["beside today's"]);
+    let proposed = region.json("locate s.ron --open 1 --screen-only --min-distance 1km");
+    assert_eq!(
+        (ranking(&proposed).len(), &proposed["candidates"][0]["area"]),
+        (1, &"Hamlet".into())
+    );
+}
+
+#[test]
+fn the_fewest_sites_cover_everyone_who_can_be_covered() {
+    let region = region();
+    let cover = "locate s.ron --candidates sites.csv --cover";
+    let options = |more: &str| ranking(&region.json(&format!("{cover} --screen-only {more}")));
+    assert_eq!(options("--within 5km"), ["hamlet"]);
+    assert_eq!(options("--within 5km --from-scratch"), ["hamlet+town"]);
+    // By road, the town and the hamlet are 31.5 km apart.
+    assert_eq!(options("--within 32km --from-scratch"), ["town", "hamlet"]);
+    assert_says(&region.refuse(&format!("{cover} --within 32km")), &["--cover", "already"]);
+    assert_says(&region.refuse(&format!("{cover} --screen crowding")), &["uncovered"]);
+    let tight = format!("{cover} --screen-only --within 100m --from-scratch");
+    assert_says(&region.remarks(&tight), &["900 people have no candidate within 0.1 km"]);
+    let text = region.succeed("locate s.ron --cover --within 5km --runs 2 --out sites");
+    assert_says(
+        &text,
+        &["Covering s within 5 km takes 1 new practice", "First choice: Open place-2"],
+    );
+}
+
+#[test]
 fn without_candidates_populated_places_are_proposed() {
     let answer = region().json("locate s.ron --open 1 --screen-only");
     let areas: Vec<_> =

@@ -113,15 +113,14 @@ impl<'a> Cutter<'a, '_> {
     /// Holds each table of LSOAs against the district's.
     fn check_lsoas(&mut self, people: f64, registered: f64) {
         let data = self.data;
-        let has_no_score = |code: &str| {
-            !data.labels[&Kind::Deprivation].is_empty() && !data.deprivation.contains_key(code)
-        };
-        let gaps: [(_, &dyn Fn(&str) -> bool, _); 3] = [
-            (Kind::Centroids, &|code| !data.centroids.contains_key(code), 0.0),
-            (Kind::Registrations, &|code| !data.registered.contains_key(code), MOST_MISSING),
-            (Kind::Deprivation, &has_no_score, 1.0),
-        ];
-        for (kind, lacks, most) in gaps {
+        for (kind, most) in
+            [(Kind::Centroids, 0.0), (Kind::Registrations, MOST_MISSING), (Kind::Deprivation, 1.0)]
+        {
+            let lacks = |code: &str| match kind {
+                Kind::Centroids => !data.centroids.contains_key(code),
+                Kind::Registrations => !data.registered.contains_key(code),
+                _ => !data.labels[&kind].is_empty() && !data.deprivation.contains_key(code),
+            };
             let codes = Vec::from_iter(self.own.keys().copied().filter(|code| lacks(code)));
             let theirs: f64 = codes.iter().map(|code| self.people(code)).sum();
             if !codes.is_empty() {
@@ -131,12 +130,7 @@ impl<'a> Cutter<'a, '_> {
                     self.own.len(),
                     examples(&codes)
                 );
-                self.report(
-                    kind,
-                    message,
-                    SAME_LSOAS,
-                    theirs > most * people || kind == Kind::Centroids,
-                );
+                self.report(kind, message, SAME_LSOAS, theirs > most * people);
             }
         }
         // Lists run ahead of the estimates, and most of all where students live.

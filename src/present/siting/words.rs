@@ -48,6 +48,12 @@ impl Answer {
                 "Where to put {} in {scenario}, in place of today’s",
                 counted(count, "practice")
             ),
+            Question::Cover { from_scratch } => format!(
+                "Covering {scenario} within {} takes {}{}",
+                self.screen.within,
+                counted(self.options[0].sites.len(), "new practice"),
+                if *from_scratch { ", in place of today’s" } else { "" },
+            ),
             Question::AddClinician { role } => {
                 format!("Where one more {role} helps most in {scenario}")
             }
@@ -68,8 +74,8 @@ impl Answer {
     pub(crate) fn method(&self) -> Vec<String> {
         let screen = &self.screen;
         let noun = match self.question {
-            Question::Open { .. } if screen.proposed => "populated place",
-            Question::Open { .. } => "candidate",
+            _ if screen.proposed => "populated place",
+            Question::Open { .. } | Question::Cover { .. } => "candidate",
             _ => "practice",
         };
         let mut sentences = vec![format!(

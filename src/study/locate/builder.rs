@@ -29,6 +29,12 @@ impl Locate {
         Self::ask(scenario, Question::Open { count, from_scratch: true })
     }
 
+    /// The fewest sites that give everyone a practice [`within`](Self::within) the limit, beside
+    /// today's practices or, `from_scratch`, in place of them.
+    pub fn cover(scenario: Scenario, from_scratch: bool) -> Self {
+        Self::ask(scenario, Question::Cover { from_scratch })
+    }
+
     /// Where one more full-timer of `role` does most good.
     pub fn add_clinician(scenario: Scenario, role: &str) -> Self {
         Self::ask(scenario, Question::AddClinician { role: role.into() })
@@ -52,6 +58,13 @@ impl Locate {
     pub fn candidates(mut self, file: impl Into<PathBuf>) -> Self {
         self.siting.candidates = Some(file.into());
         self
+    }
+
+    /// Leaves out the candidates that are nearer than this, such as `2km`, to one of today's
+    /// practices.
+    pub fn min_distance(mut self, distance: &str) -> Result<Self> {
+        self.siting.min_distance = Some(distance.into());
+        self.siting.least_km().map(|_| self)
     }
 
     /// The indicator to rank by; if there is only the screen, the criterion.

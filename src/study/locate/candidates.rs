@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::criterion::{Criterion, Figures};
 use super::search::{Set, Task, different};
-use super::siting::Question;
+use super::siting::{MAX_OPEN, Question};
 use super::supply::{Offer, Place, Supply};
 use crate::error::{Error, Result};
 use crate::scenario::Scenario;
@@ -23,6 +23,8 @@ pub(super) struct Candidates<'a> {
     candidates: Vec<Offer>,
     /// How many are to be chosen.
     count: usize,
+    /// False if a search found that number, so that fewer may do.
+    is_proven: bool,
     pub today: Figures,
 }
 
@@ -40,21 +42,30 @@ impl<'a> Candidates<'a> {
             today.physicians().iter().map(|it| positions[it.practice()]).collect();
         let open: Vec<Offer> = open.into_iter().map(|at| supply.whole(at)).collect();
         let figures = supply.figures(&open);
-        let (stays, candidates, count): (_, Vec<Offer>, _) = match *question {
-            Question::Open { count, from_scratch } => {
+        let (stays, candidates): (_, Vec<Offer>) = match *question {
+            Question::Open { .. } | Question::Cover { .. } => {
                 // A row that has retired by the scenario's year is no place.
                 let rows = rows.iter().filter_map(|site| positions.get(&*site.id));
-                let stays = if from_scratch { Vec::new() } else { open };
-                (stays, rows.map(|&at| supply.whole(at)).collect(), count)
+                let stays = if question.is_from_scratch() { Vec::new() } else { open };
+                (stays, rows.map(|&at| supply.whole(at)).collect())
             }
             Question::AddClinician { .. } => {
                 let one_more = open.iter().map(|it| Offer { clinicians: 1.0, ..*it }).collect();
-                (open, one_more, 1)
+                (open, one_more)
             }
-            Question::Close => (Vec::new(), open, 1),
+            Question::Close => (Vec::new(), open),
         };
-        check_size(question, today.region().cells.len(), candidates.len(), count)?;
-        Ok(Self { question, supply, stays, candidates, count, today: figures })
+        let cells = today.region().cells.len();
+        let (count, is_proven) = match *question {
+            Question::Open { count, .. } => (count, true),
+            Question::Cover { .. } => {
+                let most = (MAX_ROUND / cells as f64 / candidates.len() as f64) as usize;
+                supply.task(Criterion::Coverage, &stays, &candidates).fewest(most.min(MAX_OPEN))
+            }
+            _ => (1, true),
+        };
+        check_size(question, cells, candidates.len(), count)?;
+        Ok(Self { question, supply, stays, candidates, count, is_proven, today: figures })
     }
 
     pub(super) fn place(&self, candidate: usize) -> &Place {
@@ -76,21 +87,25 @@ impl<'a> Candidates<'a> {
     pub(super) fn shortlist(&self, criteria: &[Criterion], length: usize) -> (Vec<Set>, bool) {
         let best = |&criterion: &Criterion| {
             let task = self.supply.task(criterion, &self.stays, &self.candidates);
-            let (sets, exact) = match self.question {
+            let (mut sets, exact) = match self.question {
                 Question::Close => (closures(&task), true),
                 _ => task.best_sets(self.count),
             };
+            if matches!(self.question, Question::Cover { .. }) {
+                let least = task.shortfall(&sets[0]);
+                sets.truncate(sets.partition_point(|set| task.shortfall(set) <= least));
+            }
             let mean_km = self.figures(&sets[0]).mean_distance_km.unwrap_or(0.0);
             // Two plots in one village are one answer, but two of its practices are two.
             let alike = |one: &Set, other: &Set| {
-                matches!(self.question, Question::Open { .. })
+                self.question.opens()
                     && self.has_twins(one, other, ALIKE * mean_km)
                     && self.has_twins(other, one, ALIKE * mean_km)
             };
             (different(&sets, length, alike), exact)
         };
         let (lists, exact): (Vec<_>, Vec<_>) = criteria.iter().map(best).unzip();
-        (in_turns(&lists, length), !exact.contains(&false))
+        (in_turns(&lists, length), self.is_proven && !exact.contains(&false))
     }
 
     /// Whether each site of `one` has an equally large one of `other` within `km`.
@@ -109,13 +124,23 @@ fn check_size(question: &Question, cells: usize, candidates: usize, count: usize
         Question::Close if candidates < 2 => {
             ("close", "there is only one practice".into(), "ask where to open another")
         }
+        Question::Cover { .. } if count == 0 => (
+            "cover",
+            "no candidate covers anyone whom today's practices do not cover already".into(),
+            "give a tighter limit in the option `within`, or other candidates",
+        ),
+        Question::Cover { .. } if count > MAX_OPEN => (
+            "cover",
+            format!("it would take over {MAX_OPEN} sites"),
+            "give a wider limit in the option `within`",
+        ),
         _ if count > candidates => (
             "open",
             format!("{count} cannot be chosen from {candidates} candidates"),
             "open fewer, or give more in the option `candidates`",
         ),
         _ if cells as f64 * candidates as f64 * count as f64 > MAX_ROUND => (
-            "open",
+            if matches!(question, Question::Cover { .. }) { "cover" } else { "open" },
             format!("choosing {count} of {candidates} for so many cells would take too long"),
             "take fewer candidates, or larger cells",
         ),

@@ -26,7 +26,11 @@ fn middle<'a>(cells: &[&'a Cell]) -> &'a Cell {
 }
 
 /// Up to `count` sites, each with one physician and the median opening hours of today's.
-pub(super) fn propose(scenario: &Scenario, count: usize) -> Vec<Site> {
+pub(super) fn propose(
+    scenario: &Scenario,
+    count: usize,
+    is_allowed: impl Fn(Location) -> bool,
+) -> Vec<Site> {
     let region = scenario.region();
     let all: Vec<&Cell> = region.cells.iter().collect();
     let centre = middle(&all).centre;
@@ -37,7 +41,7 @@ pub(super) fn propose(scenario: &Scenario, count: usize) -> Vec<Site> {
     let step = centre.moved(spacing, spacing);
     let (north, east) = (step.lat - centre.lat, (step.lon - centre.lon).rem_euclid(360.0));
     let mut squares = BTreeMap::<_, Vec<&Cell>>::new();
-    for cell in &region.cells {
+    for cell in region.cells.iter().filter(|cell| is_allowed(cell.centre)) {
         let Location { lat, lon } = cell.centre;
         squares
             .entry([lat / north, lon / east].map(|it| it.floor() as i64))

@@ -4,14 +4,14 @@ use super::answer::{Answer, Candidate, Ranked, Screening};
 use super::candidates::Candidates;
 use super::criterion::Limit;
 use super::search::Set;
-use super::siting::{Question, Siting};
+use super::siting::{MAX_OPEN, Question, Siting};
 use super::supply::{Place, Supply};
 use super::{change, proposals};
-use crate::error::{Error, Result};
+use crate::error::{Error, Problem, Result};
 use crate::load::extension::assignment;
 use crate::measure::places::geography::Yardsticks;
 use crate::scenario::change::RegionChange;
-use crate::scenario::place::Km;
+use crate::scenario::place::{Km, Location};
 use crate::scenario::residents::{Rows, Site};
 use crate::scenario::suggest::excerpt;
 use crate::scenario::{InputFile, Scenario};
@@ -53,9 +53,17 @@ impl Siting {
                 scenario,
             ))
         };
-        let (options, scenarios) = (1..).zip(sets).map(option).collect::<Result<_>>()?;
-        let proposed = self.candidates.is_none() && matches!(self.question, Question::Open { .. });
+        let (options, scenarios): (Vec<_>, _) =
+            (1..).zip(sets).map(option).collect::<Result<_>>()?;
+        let proposed = self.candidates.is_none() && self.question.opens();
         let fresh = all.warnings().iter().filter(|warning| !today.warnings().contains(warning));
+        let everyone: u64 = today.region().cells.iter().map(|cell| u64::from(cell.people)).sum();
+        let left = everyone.saturating_sub(options[0].screen.people_covered);
+        let beyond = (left > 0 && matches!(self.question, Question::Cover { .. })).then(|| {
+            let message =
+                format!("{left} people have no candidate within {within}, and stay uncovered");
+            Problem::new(&table.label, message, "give candidates near them, or a wider limit")
+        });
         let answer = Answer {
             scenario: today.name().into(),
             question: self.question.clone(),
@@ -63,20 +71,47 @@ impl Siting {
             simulation: None,
             options,
             candidates: candidates.places().map(|place| Candidate::at(place, today)).collect(),
-            warnings: table.warnings.iter().chain(fresh).cloned().collect(),
+            warnings: table.warnings.iter().chain(fresh).cloned().chain(beyond).collect(),
         };
         Ok(Shortlist { answer, scenarios, files: table.files })
     }
 
     fn candidate_rows(&self, today: &Scenario) -> Result<Rows<Site>> {
-        let Question::Open { count, from_scratch } = self.question else {
-            return Ok(Rows::default());
+        let count = match self.question {
+            Question::Open { count, .. } => PROPOSALS.max(3 * count),
+            // Remote people must be covered too, so the least populated places are needed.
+            Question::Cover { .. } => MAX_OPEN,
+            _ => return Ok(Rows::default()),
         };
-        if let Some(file) = &self.candidates {
-            return change::read_candidates(today, file, from_scratch);
+        let least = self.least_km()?;
+        let is_apart = |place: Location| {
+            least.is_none_or(|km| {
+                today.physicians().iter().all(|it| it.location.distance_to(place) >= km)
+            })
+        };
+        let mut table = match &self.candidates {
+            Some(file) => change::read_candidates(today, file, self.question.is_from_scratch())?,
+            None => {
+                let rows = proposals::propose(today, count, is_apart);
+                Rows { label: "the proposed places".into(), rows, ..Rows::default() }
+            }
+        };
+        let Some(Km(km)) = least else { return Ok(table) };
+        let near = Vec::from_iter(table.rows.extract_if(.., |site| !is_apart(site.location)));
+        let remedy = "give less in the option `min_distance` to keep more";
+        if table.rows.is_empty() {
+            let message = format!("no candidate is {km} km or more from today's practices");
+            return Err(Error::input(table.label, message, remedy));
         }
-        let rows = proposals::propose(today, PROPOSALS.max(3 * count));
-        Ok(Rows { label: "the proposed places".into(), rows, ..Rows::default() })
+        table.warnings.extend(near.first().map(|first| {
+            let message = format!(
+                "candidates under {km} km from one of today's practices are left out: `{}` and {} more",
+                excerpt(&first.id),
+                near.len() - 1
+            );
+            Problem::new(&table.label, message, remedy)
+        }));
+        Ok(table)
     }
 
     /// The name of an option, and its overrides.
@@ -88,7 +123,7 @@ impl Siting {
         number: usize,
     ) -> (String, Vec<String>) {
         match &self.question {
-            Question::Open { from_scratch, .. } => {
+            Question::Open { from_scratch, .. } | Question::Cover { from_scratch } => {
                 let sites: Vec<&Site> =
                     table.rows.iter().filter(|site| ids.contains(&site.id)).collect();
                 let name = match ids.len() {

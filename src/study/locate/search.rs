@@ -132,6 +132,32 @@ impl Task<'_> {
         (pool.into_sets(), exact)
     }
 
+    /// The first part of the score of `set`: for [`Goal::Beyond`], the people whom it leaves out.
+    pub(super) fn shortfall(&self, set: &[usize]) -> f64 {
+        self.goal.score(self.people, &self.with(&self.base, set), &self.base).0
+    }
+
+    /// How few candidates do as well as all together, and whether it is proven that fewer cannot:
+    /// the location set covering problem. It gives up at more than `most`.
+    pub(super) fn fewest(&self, most: usize) -> (usize, bool) {
+        let least = self.shortfall(&Vec::from_iter(0..self.columns.len()));
+        let mut search = Search { task: self, pool: &mut Pool::default(), work: 0.0 };
+        let mut greedy = Vec::new();
+        while self.shortfall(&greedy) > least {
+            if greedy.len() == most {
+                return (most + 1, false);
+            }
+            greedy.push(search.best_addition(&greedy, &self.with(&self.base, &greedy), false).1);
+        }
+        for count in (1..greedy.len()).rev() {
+            let (sets, exact) = self.best_sets(count);
+            if self.shortfall(&sets[0]) > least {
+                return (count + 1, exact);
+            }
+        }
+        (greedy.len().min(1), true)
+    }
+
     /// Tries every way to add `more` candidates behind those `chosen`, who with the base `offer`.
     fn enumerate(&self, chosen: &mut Set, offer: &[f32], more: usize, pool: &mut Pool) {
         for next in chosen.last().map_or(0, |last| last + 1)..=self.columns.len() - more {

@@ -9,6 +9,8 @@ use super::criterion::{Criterion, Limit};
 use crate::engine::time::Years;
 use crate::error::{Error, Result};
 use crate::scenario::Scenario;
+use crate::scenario::place::Km;
+use crate::scenario::suggest::excerpt;
 
 /// With lists, differences between options are level from the second year, and the figures
 /// themselves a little later.
@@ -17,7 +19,7 @@ const FINAL_WARMUP: Years = Years(5.0);
 /// Sets the selection's seed apart from the finalists'.
 const OTHER_SEED: u64 = 0x5EED_0000;
 /// The most that the screen can choose in reasonable time.
-const MAX_OPEN: usize = 500;
+pub(super) const MAX_OPEN: usize = 500;
 const MAX_SHORTLIST: usize = 200;
 
 /// What is to be decided.
@@ -30,10 +32,26 @@ pub(crate) enum Question {
         #[serde(default)]
         from_scratch: bool,
     },
+    /// The fewest candidates that give everyone a practice within the limit.
+    Cover {
+        #[serde(default)]
+        from_scratch: bool,
+    },
     /// Where one more full-timer of a role does most good.
     AddClinician { role: String },
     /// Which closure does most harm.
     Close,
+}
+
+impl Question {
+    /// Whether it chooses among candidates, and not among today's practices.
+    pub(crate) fn opens(&self) -> bool {
+        matches!(self, Self::Open { .. } | Self::Cover { .. })
+    }
+
+    pub(crate) fn is_from_scratch(&self) -> bool {
+        matches!(self, Self::Open { from_scratch: true, .. } | Self::Cover { from_scratch: true })
+    }
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -42,6 +60,9 @@ pub(crate) struct Siting {
     pub question: Question,
     /// A physicians' table. Without one, populated places are proposed.
     pub candidates: Option<PathBuf>,
+    /// Such as `2km`: candidates that are nearer to one of today's practices are left out.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub min_distance: Option<String>,
     /// An indicator, or a criterion if there is only the screen.
     pub objective: Option<String>,
     /// `None` leaves it to the indicator.
@@ -65,6 +86,7 @@ impl Default for Siting {
         Self {
             question: Question::Close,
             candidates: None,
+            min_distance: None,
             objective: None,
             higher_is_better: None,
             worst_area: false,
@@ -97,6 +119,17 @@ impl Siting {
         self.within.as_deref().map(|limit| Error::parse("within", limit)).transpose()
     }
 
+    pub(super) fn least_km(&self) -> Result<Option<Km>> {
+        let in_km = |text: &str| match text.parse() {
+            Ok(Limit::Km(km)) => Ok(km),
+            _ => {
+                let message = format!("`{}` is no distance", excerpt(text));
+                Err(Error::option("min_distance", message, "give one such as 2km or 800m"))
+            }
+        };
+        self.min_distance.as_deref().map(in_km).transpose()
+    }
+
     /// The overrides of the selection and of the final runs. A scenario with lists gets a short
     /// warm-up unless it states its own.
     pub(crate) fn overrides(scenario: &Scenario) -> [Vec<String>; 2] {
@@ -123,16 +156,22 @@ impl Siting {
                 return Err(Error::option(option, format!("{value} is out of range"), remedy));
             }
         }
-        if self.candidates.is_some() && !matches!(self.question, Question::Open { .. }) {
+        if self.candidates.is_some() && !self.question.opens() {
             let message = "this question is about today's practices";
             return Err(Error::option("candidates", message, "leave it out, or ask where to open"));
+        }
+        if self.min_distance.is_some()
+            && (!self.question.opens() || self.question.is_from_scratch())
+        {
+            let message = "it is for sites that open beside today's practices";
+            return Err(Error::option("min_distance", message, "leave it out"));
         }
         Ok(())
     }
 
     /// Never empty. The first ranks the options if there is only the screen.
     pub(super) fn criteria(&self) -> Result<Vec<Criterion>> {
-        use Criterion::{Crowding, MeanDistance, WorstDistance};
+        use Criterion::{Coverage, Crowding, MeanDistance, WorstDistance};
         let is_staffing = matches!(self.question, Question::AddClinician { .. });
         let named = self.objective.as_deref().filter(|_| self.screen_only).map(|name| {
             name.parse().map_err(|remedy: String| {
@@ -145,7 +184,13 @@ impl Siting {
             let message = "one more clinician shortens nobody's way";
             return Err(Error::option("add_clinician", message, "screen by `crowding`"));
         }
+        let is_cover = matches!(self.question, Question::Cover { .. });
+        if is_cover && criteria.iter().any(|criterion| *criterion != Coverage) {
+            let message = "other criteria would leave people uncovered";
+            return Err(Error::option("cover", message, "screen by `coverage`"));
+        }
         Ok(match () {
+            () if is_cover => vec![Coverage],
             () if !criteria.is_empty() => criteria,
             () if is_staffing => vec![Crowding],
             () if self.screen_only => vec![MeanDistance],

@@ -43,6 +43,22 @@ fn both_methods_find_the_best_of_all_subsets_in_random_small_cases() {
     }
 }
 
+#[test]
+fn the_fewest_that_cover_are_those_of_the_smallest_subset_in_random_small_cases() {
+    let mut random = Key::new(3).stream();
+    for case in 0..60 {
+        let (cells, candidates) = (random.random_range(5..25), random.random_range(2..10));
+        let mut column = |most| (0..cells).map(|_| random.random_range(0.1..most)).collect();
+        let (people, base) = (vec![1.0; cells], column(20.0));
+        let columns = (0..candidates).map(|_| column(6.0)).collect();
+        let task = Task { goal: Goal::Beyond(2.0), people: &people, base, columns };
+        let members = |bits: u32| (0..candidates).filter(|at| bits >> at & 1 == 1).collect::<Set>();
+        let subsets = (0..1 << candidates).map(members);
+        let best = subsets.map(|set| (plain(&task, &set) as u32, set.len())).min().unwrap();
+        assert_eq!(task.fewest(candidates), (best.1, true), "case {case}");
+    }
+}
+
 /// Twelve villages of three houses each, far apart: the best is the middle house of every one.
 #[test]
 fn a_case_too_large_to_enumerate_is_searched_to_its_known_optimum() {
