@@ -207,6 +207,17 @@ impl Source {
         Ok(decoder.build(self.bytes()?))
     }
 
+    /// The text of a small file that describes another, such as a `.prj`.
+    #[cfg(feature = "formats")]
+    pub(crate) fn side_text(&self) -> Result<String> {
+        if self.size()? > HELD_BYTES {
+            return Err(
+                self.fault("the file is over the limit of 16 MiB", "export the layer again")
+            );
+        }
+        Ok(self.whole_text()?.trim().into())
+    }
+
     /// With every kind of line end made a line feed.
     pub(crate) fn whole_text(&self) -> Result<String> {
         let text =

@@ -1,4 +1,4 @@
-//! How a scenario's two tables were read: their columns, and the rows that were left out.
+//! How a scenario's tables were read: their columns, and the rows that were left out.
 
 use serde_json::{Value, json};
 
@@ -16,7 +16,10 @@ fn tables(scenario: &Scenario) -> impl Iterator<Item = (&str, &str, &str, &Table
         ("population", &*people.label, "cells", &people.summary),
         ("physicians", &*sites.label, "sites", &sites.summary),
     ];
-    tables.into_iter().filter(|(_, file, ..)| !file.is_empty())
+    let routes = scenario.router().table.as_deref();
+    let matrix =
+        routes.and_then(|it| Some(("travel", &*it.file.name, "routes", it.summary.as_ref()?)));
+    tables.into_iter().chain(matrix).filter(|(_, file, ..)| !file.is_empty())
 }
 
 fn listed(items: impl ExactSizeIterator<Item = String>) -> String {

@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use super::parameters::Travel;
 use super::place::{Km, Location, Point, Polyline};
-use super::residents::InputFile;
+use super::residents::{InputFile, TableSummary};
 use crate::error::Problem;
 
 /// One journey from home to a practice.
@@ -85,10 +85,14 @@ pub(crate) struct TravelTable {
     pub columns: Vec<Column>,
     /// The positions of the sites, by the keys of their locations.
     pub by_location: BTreeMap<[u64; 2], Vec<usize>>,
-    /// The sites for which the matrix has nothing, so that straight lines stand in.
+    /// The sites for which the matrix has nothing.
     pub unknown: Vec<usize>,
     /// The cells that reach no open practice, so that straight lines stand in.
     pub stranded: Vec<usize>,
+    /// What those lines take on top: a pair that a matrix leaves out is slower than all that it has.
+    pub stranded_minutes: f32,
+    /// How a matrix was read.
+    pub summary: Option<TableSummary>,
     pub main_roads: Arc<[Polyline]>,
     pub file: InputFile,
     pub warnings: Vec<Problem>,
@@ -100,7 +104,9 @@ impl TravelTable {
     pub(crate) fn fill_gaps(&self, mut column: Column, to: Location, line: StraightLine) -> Column {
         for &cell in &self.stranded {
             if !column[cell].exists() {
-                Arc::make_mut(&mut column)[cell] = line.between(self.homes[cell], to);
+                let route = line.between(self.homes[cell], to);
+                let minutes = route.minutes + self.stranded_minutes;
+                Arc::make_mut(&mut column)[cell] = Route { minutes, ..route };
             }
         }
         column

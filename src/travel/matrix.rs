@@ -7,6 +7,7 @@ use rstar::primitives::GeomWithData;
 
 use crate::error::Problem;
 use crate::scenario::place::{Km, Location, Point};
+use crate::scenario::residents::TableSummary;
 use crate::scenario::routes::{Column, Route, RouteSource, StraightLine};
 
 /// The share of places that must fit their own position for the order to be taken as it is.
@@ -43,6 +44,9 @@ pub(crate) struct Matrix {
     pub warnings: Vec<Problem>,
     /// Whether some entry has a time alone.
     pub lacks_distances: bool,
+    /// The minutes of the longest route.
+    pub longest: f32,
+    pub summary: TableSummary,
 }
 
 impl RouteSource for Matrix {
@@ -60,34 +64,30 @@ impl Matrix {
         label: &str,
         [origins, destinations]: [Axis; 2],
         entries: Vec<Vec<Entry>>,
+        summary: TableSummary,
     ) -> Self {
-        let lacks_distances = entries.iter().flatten().any(|entry| entry.km.is_none());
+        let all = || entries.iter().flatten();
+        let lacks_distances = all().any(|entry| entry.km.is_none());
+        let longest = all().filter_map(|entry| entry.minutes).fold(0.0, f32::max);
+        let summary = TableSummary { kept: all().count(), ..summary };
         let (label, warnings) = (label.into(), Vec::new());
-        Self { label, origins, destinations, entries, warnings, lacks_distances }
+        Self { label, origins, destinations, entries, warnings, lacks_distances, longest, summary }
     }
 
-    /// `origins` has the origin of each home. The straight line stands in for an unknown end.
-    pub(crate) fn column(
+    /// From `home` to `site`, which are at these positions if the matrix has them.
+    pub(crate) fn route(
         &self,
-        homes: &[Location],
-        origins: &[Option<u32>],
-        site: Location,
-        destination: Option<u32>,
+        [home, site]: [Location; 2],
+        positions: Option<(u32, u32)>,
         line: StraightLine,
-    ) -> Column {
-        let route = |(&home, &origin): (&Location, &Option<u32>)| {
-            let Some((origin, destination)) = origin.zip(destination) else {
-                return line.between(home, site);
-            };
+    ) -> Route {
+        let entry = positions.and_then(|(origin, destination)| {
             let entries = &self.entries[destination as usize];
-            let Ok(at) = entries.binary_search_by_key(&origin, |entry| entry.origin) else {
-                return Route::UNREACHABLE;
-            };
-            let Entry { minutes, km, .. } = entries[at];
-            let route = km.map_or_else(|| line.between(home, site), |km| line.over(km.into()));
-            Route { minutes: minutes.unwrap_or(route.minutes), ..route }
-        };
-        homes.iter().zip(origins).map(route).collect()
+            Some(entries[entries.binary_search_by_key(&origin, |entry| entry.origin).ok()?])
+        });
+        let Some(Entry { minutes, km, .. }) = entry else { return Route::UNREACHABLE };
+        let route = km.map_or_else(|| line.between(home, site), |km| line.over(km.into()));
+        Route { minutes: minutes.unwrap_or(route.minutes), ..route }
     }
 }
 

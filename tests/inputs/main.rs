@@ -16,6 +16,7 @@ mod fuzz;
 mod hours;
 mod limits;
 mod mangled;
+mod maps_and_routes;
 mod matrices;
 mod places;
 mod roads;

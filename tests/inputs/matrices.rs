@@ -1,5 +1,6 @@
 //! Travel matrices in the layouts of the programs that write them.
 
+use serde_json::json;
 use simcare::{Scenario, Simulator};
 
 use crate::roads::{assert_route, travel};
@@ -35,7 +36,26 @@ fn each_layout_gives_the_same_routes() {
     let in_km = r#""durations": [[360, null], [900, 120]], "distances": [[4, null], [16, 2.5]]"#;
     let arcgis = ["travel.time_unit=minutes", "travel.distance_unit=km"];
     let (both, time, distance) = ((6.0, 4.0), (6.0, STRAIGHT_KM[0]), (4.0, 4.0));
-    let cases: [(&str, &[&str], (f64, f64)); 13] = [
+    let cases: [(&str, &[&str], (f64, f64)); 20] = [
+        ("LSOA,A,B\nx,6,\ny,15,2\n", &["travel.time_unit=minutes"], time),
+        (
+            "Times by car\n;name;zone;C;B;A\n0;West;x;1;NA;4,0\n1;East;y;1;2,5;16\n",
+            &["travel.distance_unit=km"],
+            distance,
+        ),
+        ("fromId,toId,travel_time\nx,A,6\ny,A,15\ny,B,2\n", &[], time),
+        ("from,to,Drive time (s),dist_m\nx,A,360,4000\ny,A,900,16000\ny,B,120,2500\n", &[], both),
+        (
+            r#"{"times": [[360, null], [900, 120]], "distances": [[4000, null], [16000, 2500]]}"#,
+            &[],
+            both,
+        ),
+        (r#"{"durations": [[360, 9], [900, 120]], "fallback_speed_cells": [[0, 1]]}"#, &[], time),
+        (
+            "OriginID,DestinationID,Total_WalkTime,Shape_Length\n1,1,6,0.01\n2,1,15,0.09\n2,2,2,0.02\n",
+            &["travel.time_unit=minutes"],
+            time,
+        ),
         ("from_id,to_id,minutes,km\nx,A,6,4\nx,B,,\ny,A,15,16\ny,B,2,2.5\n", &[], both),
         ("from_id,to_id,travel_time\nx,A,6.0\nx,B,\ny,A,15.0\ny,B,2.0\n", &[], time),
         ("from_id,to_id,travel_time_p25,travel_time_p50\ny,B,1,2\nx,A,5,6\ny,A,9,15\n", &[], time),
@@ -98,18 +118,53 @@ fn each_layout_gives_the_same_routes() {
 }
 
 #[test]
-fn straight_lines_stand_in_for_absent_and_stranded_places() {
-    for (rows, remark) in [
-        ("x,A,6\nx,B,9\n", "nothing for 1 of 2 cells (`y`)"),
-        ("x,A,6\ny,A,9\n", "nothing for 1 of 2 practices (`B`)"),
-        ("x,A,6\nx,B,9\ny,A,\ny,B,\n", "1 of 2 cells (`y`) reach no practice"),
+fn a_cell_without_a_route_is_slower_than_any_that_has_one() {
+    for (matrix, remark) in [
+        ("from_id,to_id,minutes\nx,A,6\nx,B,9\n", "nothing for 1 of 2 cells (`y`)"),
+        ("from_id,to_id,minutes\nx,A,6\nx,B,9\ny,A,\ny,B,\n", "(`y`) reach no practice"),
+        ("OriginID,DestinationID,Total_Minutes\n1,1,6\n1,2,9\n", "the 9 minutes of the longest"),
     ] {
-        let region = region(&format!("from_id,to_id,minutes\n{rows}"));
-        let (routes, remarks) = travel(&region, &["travel.speed_kmh=30"]);
-        assert_route(&routes, "yB", 2.0 * STRAIGHT_KM[1], STRAIGHT_KM[1]);
+        let (routes, remarks) = travel(&region(matrix), &["travel.speed_kmh=30"]);
+        assert_route(&routes, "yB", 9.0 + 2.0 * STRAIGHT_KM[1], STRAIGHT_KM[1]);
         assert_route(&routes, "xA", 6.0, STRAIGHT_KM[0]);
         assert_has(&remarks, &[remark]);
     }
+}
+
+#[test]
+fn nobody_reaches_a_practice_that_the_matrix_leaves_out() {
+    for matrix in [
+        "from_id,to_id,minutes\nx,A,6\ny,A,9\n",
+        "OriginID,DestinationID,Total_Minutes\n1,1,6\n2,1,9\n",
+    ] {
+        let (routes, remarks) = travel(&region(matrix), &[]);
+        assert_eq!((routes["xB"], routes["yB"]), (None, None));
+        assert_has(&remarks, &["nothing for 1 of 2 practices (`B`), so no route"]);
+    }
+}
+
+#[test]
+fn check_lists_the_columns_and_warns_of_one_that_may_hold_the_times() {
+    let region =
+        region("from_id,to_id,km,tt,mode\nx,A,4,6,bus\nx,B,9,9,bus\ny,A,16,15,bus\ny,B,2,2,bus\n");
+    let check = |sets: &[&str]| {
+        common::json(region.0.path(), &[&["check", "s.ron", "--json"], sets].concat())
+    };
+    let report = check(&[]);
+    let matrix = &report["tables"]["travel"];
+    assert_eq!(matrix["used"][2], json!({"column": "km", "as": "distance in km"}));
+    assert_eq!((&matrix["unused"], &matrix["kept"]), (&json!(["tt", "mode"]), &json!(4)));
+    let warnings = report["warnings"].to_string();
+    assert!(warnings.contains("`tt` is not used") && !warnings.contains("`mode`"), "{warnings}");
+    let settled = check(&["--set", r#"travel.columns={"time": ""}"#]);
+    assert!(!settled["warnings"].to_string().contains("`tt`"));
+}
+
+#[test]
+fn seconds_that_pass_for_minutes_get_a_warning() {
+    let region = region("from_id,to_id,travel_time\nx,A,360\nx,B,1500\ny,A,900\ny,B,240\n");
+    assert_has(&travel(&region, &[]).1, &["a mean speed of 0.8 km/h", "\"seconds\""]);
+    assert_eq!(travel(&region, &["travel.time_unit=seconds"]).1, "");
 }
 
 #[test]
@@ -126,7 +181,12 @@ fn a_written_matrix_reads_back_the_same_and_holds_no_formula() {
 
 #[test]
 fn nothing_is_guessed() {
-    let cases: [(&str, &[&str], &str); 13] = [
+    let cases: [(&str, &[&str], &str); 18] = [
+        ("cell,A,B\nx,6,7\n", &[], "could be a time or a distance"),
+        ("cell,A,B\nx,6,far\n", &["travel.time_unit=minutes"], "column `B`: `far` is not a number"),
+        ("a,b,c\nx,A,6\nx,B,7\n", &["travel.time_unit=minutes"], "name the columns `from_id`"),
+        ("from_id,to_id,car_min,bus_min\nx,A,6,9\n", &[], "no single one"),
+        (r#"{"durations": [[1, -1], [3, 4]]}"#, &[], "-1 in row 1, column 2 is negative"),
         ("from_id,to_id,time\nx,A,6\n", &[], "the unit of `time` is not known"),
         ("origin,dest,cost\nx,A,6\n", &[], "could be a time or a distance"),
         ("from_id,to_id,km\nx,A,6\n", &["travel.distance_unit=miles"], "names another unit"),

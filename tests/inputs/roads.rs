@@ -115,7 +115,8 @@ fn a_river_is_crossed_at_its_only_bridge_and_on_foot_at_a_footbridge() {
     let (routes, _) = travel(&region, &[]);
     assert_route(&routes, "aA", 19.0, 19.0);
     assert_route(&routes, "aB", 5.0, 5.0);
-    assert_route(&travel(&region, &["travel.mode=foot"]).0, "aA", 36.0, 3.0);
+    // The 300 m to the road are walked too.
+    assert_route(&travel(&region, &["travel.mode=foot"]).0, "aA", 39.6, 3.3);
     assert_route(&travel(&region, &["travel.road_speeds_kmh.primary=30"]).0, "aB", 10.0, 5.0);
 }
 
@@ -131,6 +132,39 @@ fn the_fastest_route_wins_over_the_shortest_and_a_bollard_stops_cars() {
     assert_route(&lane(""), "bA", 13.0, 13.0);
     assert_route(&lane("barrier=gate"), "aA", 8.0, 3.0);
     assert_route(&lane("barrier=bollard"), "aA", 19.0, 19.0);
+}
+
+#[test]
+fn a_road_for_local_traffic_serves_its_own_places_and_is_no_short_cut() {
+    let lane = "highway=primary,maxspeed=75,motor_vehicle=destination";
+    let map = river().road(&[(0.0, 0.0), (1.0, 0.0)], lane);
+    let (routes, _) =
+        travel(&map.region(&[(0.0, 1.0), (0.3, 0.0)], &[(1.0, 1.0), (0.5, 0.0)]), &[]);
+    assert_route(&routes, "aA", 19.0, 19.0);
+    assert_route(&routes, "aB", 1.5, 1.5);
+    assert_route(&routes, "bA", 1.7, 1.7);
+    assert_route(&routes, "bB", 0.2, 0.2);
+}
+
+#[test]
+fn a_ferry_takes_the_time_of_its_timetable_in_any_spelling() {
+    for tags in [
+        "route=ferry,duration=65",
+        "route=ferry,duration=01:05",
+        "route=ferry,duration=1:04:60",
+        "route=ferry,duration=PT1H5M",
+    ] {
+        let map = river().road(&[(6.0, 0.0), (6.0, 5.0)], ROAD);
+        let map = map.road(&[(1.0, 0.0), (2.0, 0.0), (6.0, 0.0)], tags);
+        let (routes, _) = travel(&map.region(&[(6.0, 4.0)], &[(1.0, 0.0)]), &[]);
+        assert_route(&routes, "aA", 69.0, 9.0);
+    }
+}
+
+#[test]
+fn neighbours_off_the_road_walk_straight_to_each_other() {
+    let region = river().region(&[(-0.8, 2.0)], &[(-0.8, 2.5)]);
+    assert_route(&travel(&region, &["travel.mode=foot"]).0, "aA", 6.0, 0.5);
 }
 
 #[test]

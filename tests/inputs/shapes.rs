@@ -31,11 +31,73 @@ fn projections_are_known_by_their_codes_and_by_esris_descriptions() {
             assert_eq!((place.lat * 1e7).round() / 1e7, place.lat);
         }
     }
-    assert_refused(load(PEOPLE, DOCTORS, &["population.crs=26591"]), &["is not known"]);
+    assert_refused(load(PEOPLE, DOCTORS, &["population.crs=3975"]), &["is not known"]);
     assert_refused(
         load(PEOPLE, DOCTORS, &["population.crs=4004"]),
         &["shift to WGS84 is not known"],
     );
+}
+
+#[test]
+fn a_datum_without_an_exact_shift_gets_a_warning() {
+    let warnings = |crs: &str, lat: f64, lon: f64| {
+        let (people, doctors) =
+            (format!("lat,lon,pop\n{lat},{lon},1"), format!("x,y,hours\n{lon},{lat},Mo 8-9"));
+        warnings(&load(people, doctors, &[&format!("physicians.crs={crs:?}")]).unwrap())
+    };
+    assert_has(&warnings("EPSG:4257", -5.1, 119.4), &["EPSG:4257", "may be 1000 m off"]);
+    let on_bessel = |datum: &str| {
+        let system = format!(
+            r#"GEOGCS["a",DATUM["{datum}",SPHEROID["b",6377397.155,299.1528128]],PRIMEM["c",0],UNIT["d",0.0174532925199433]]"#
+        );
+        warnings(&system, 52.0, 5.0)
+    };
+    assert_eq!(on_bessel("D_Amersfoort"), "");
+    assert_has(&on_bessel("D_Amersfoort_Harbour"), &["m off"]);
+}
+
+#[test]
+fn a_dbf_is_read_in_the_code_page_of_its_cpg_or_else_of_its_language_byte() {
+    let cases: [(u8, &str, &[u8], &str); 9] = [
+        (0x02, "", b"M\x81ller", "Müller"),
+        (0x64, "", b"\x9d\xa2d\xab", "Łódź"),
+        (0xc9, "", b"\xcc\xe8\xf0", "Мир"),
+        (0x57, "", "Müller".as_bytes(), "Müller"),
+        (0x02, "UTF-8", "Müller".as_bytes(), "Müller"),
+        (0, "OEM 437", b"M\x81ller", "Müller"),
+        (0, "932", b"\x93\x8c\x8b\x9e", "東京"),
+        (0, "CP950", b"\xa5\x78\xa5\x5f", "台北"),
+        (0, "88592", b"\xa3\xf3d\xbc", "Łódź"),
+    ];
+    for (language, page, bytes, name) in cases {
+        // The only field becomes a text called `name`.
+        let mut dbf = file("cells.dbf");
+        dbf[29] = language;
+        dbf[32..44].copy_from_slice(b"name\0\0\0\0\0\0\0C");
+        dbf[66..84].fill(b' ');
+        dbf[66..][..bytes.len()].copy_from_slice(bytes);
+        let (shp, prj) = (file("cells.shp"), file("cells.prj"));
+        let doctors = zipped(&[
+            ("a.shp", &shp),
+            ("a.dbf", &dbf),
+            ("a.prj", &prj),
+            ("a.cpg", page.as_bytes()),
+        ]);
+        let scenario = load(PEOPLE, doctors, &["physicians.default_hours=Mo 8-9"]).unwrap();
+        assert_eq!(&*scenario.physicians()[0].name, name, "{language}, {page}");
+    }
+}
+
+#[test]
+fn no_damaged_byte_of_a_raster_causes_a_panic() {
+    let whole = file("gis/internal-mask.tif");
+    let is_refused = |at: &usize| {
+        let mut damaged = whole.clone();
+        damaged[*at] ^= 0xd5;
+        let error = load(damaged, DOCTORS, &[]).err();
+        error.inspect(|error| assert!(error.is_wrong_input())).is_some()
+    };
+    assert!((0..whole.len()).step_by(3).filter(is_refused).count() > 20);
 }
 
 #[test]

@@ -4,8 +4,10 @@ use std::rc::Rc;
 
 use geo::Coord;
 use proj4rs::Proj;
+use proj4rs::transform::transform;
 
-use super::crs_text::{self, definition};
+use super::crs_text::{self, OFF_BY, definition};
+use crate::error::Problem;
 use crate::scenario::place::Location;
 use crate::scenario::suggest::excerpt;
 
@@ -21,10 +23,12 @@ pub(crate) struct Projection(Option<Rc<Transform>>);
 
 struct Transform {
     name: String,
-    from: Proj,
-    to: Proj,
+    /// The file's system first, and WGS84 last.
+    steps: Vec<Proj>,
     /// Degrees in a unit of the coordinates, if they are angles.
     degrees: Option<f64>,
+    /// How many metres places may be off, if that is over 100.
+    off_by: Option<u32>,
 }
 
 /// What a file says about its coordinates.
@@ -74,7 +78,10 @@ impl Projection {
     fn defined(name: String, definition: &str) -> Result<Self, String> {
         let refusal =
             |why: &str| format!("the projection {} cannot be used: {why}", excerpt(&name));
-        let from = Proj::from_proj_string(definition).ok();
+        let (definition, off_by) = definition.split_once(OFF_BY).unwrap_or((definition, ""));
+        // A map that is drawn on a sphere still has its datum's shift on the ellipsoid.
+        let on_sphere = definition.split_once("+towgs84").filter(|_| definition.contains("+R_A"));
+        let from = Proj::from_proj_string(on_sphere.map_or(definition, |(map, _)| map)).ok();
         let from = from.filter(|from| !from.is_geocent() && from.has_inverse());
         let from = from.ok_or_else(|| refusal("its method is not built in"))?;
         let is_modern = (from.ellipse_parameters().0 - 6_378_137.0).abs() < 1.5;
@@ -83,13 +90,15 @@ impl Projection {
         }
         // Angles from the meridian of Paris are in grads.
         let unit = if definition.contains("+pm=paris") { 0.9 } else { 1.0 };
-        let to = Proj::from_epsg_code(4326).map_err(|error| error.to_string())?;
-        Ok(Self(Some(Rc::new(Transform {
-            degrees: from.is_latlong().then_some(unit),
-            name,
-            from,
-            to,
-        }))))
+        let (degrees, mut steps) = (from.is_latlong().then_some(unit), vec![from]);
+        let is_datum = |term: &&str| term.starts_with("+ellps") || term.starts_with("+towgs84");
+        let datum =
+            on_sphere.map(|_| Vec::from_iter(definition.split(' ').filter(is_datum)).join(" "));
+        for datum in datum.iter().map(String::as_str).chain(["+datum=WGS84"]) {
+            let step = Proj::from_proj_string(&format!("+proj=longlat {datum}"));
+            steps.push(step.map_err(|error| refusal(&error.to_string()))?);
+        }
+        Ok(Self(Some(Rc::new(Transform { name, steps, degrees, off_by: off_by.parse().ok() }))))
     }
 
     pub(crate) fn european_grid() -> Self {
@@ -98,6 +107,14 @@ impl Projection {
 
     pub(crate) fn name(&self) -> &str {
         self.0.as_ref().map_or("WGS84", |transform| &transform.name)
+    }
+
+    /// A warning about the file `label`, if its places cannot be found to within 100 m.
+    pub(crate) fn doubt(&self, label: &str) -> Option<Problem> {
+        let (name, metres) = (self.name(), self.0.as_ref()?.off_by?);
+        let message =
+            format!("the datum of {name} has no exact shift, so places may be {metres} m off");
+        Some(Problem::new(label, message, "if that matters, export the file in WGS84"))
     }
 
     pub(crate) fn is_wgs84(&self) -> bool {
@@ -113,16 +130,16 @@ impl Projection {
         (x.abs() < 1e8 && y.abs() < 1e8).then_some(())?;
         let place = match self.0.as_deref() {
             None => Location::new(y, x),
-            Some(Transform { from, to, degrees, .. }) => {
+            Some(Transform { steps, degrees, .. }) => {
                 let mut point = match degrees {
                     Some(unit) => ((x * unit).to_radians(), (y * unit).to_radians(), 0.0),
                     // Krovak's classic axes point south and west, and the southing is the greater.
-                    None if from.projname() == "krovak" && x > 0.0 && y > 0.0 => {
+                    None if steps[0].projname() == "krovak" && x > 0.0 && y > 0.0 => {
                         (-x.min(y), -x.max(y), 0.0)
                     }
                     None => (x, y, 0.0),
                 };
-                proj4rs::transform::transform(from, to, &mut point).ok()?;
+                steps.windows(2).try_for_each(|it| transform(&it[0], &it[1], &mut point)).ok()?;
                 let rounded = |radians: f64| {
                     (radians.to_degrees() * STEPS_PER_DEGREE).round() / STEPS_PER_DEGREE
                 };
@@ -134,12 +151,14 @@ impl Projection {
 
     /// The coordinates of a place, if they lead back to it.
     pub(crate) fn coordinates(&self, place: Location) -> Option<Coord> {
-        let Some(transform) = &self.0 else { return Some(Coord { x: place.lon, y: place.lat }) };
+        let Some(Transform { steps, degrees, .. }) = self.0.as_deref() else {
+            return Some(Coord { x: place.lon, y: place.lat });
+        };
         let mut point = (place.lon.to_radians(), place.lat.to_radians(), 0.0);
-        (transform.from.projname() != "krovak").then_some(())?;
-        proj4rs::transform::transform(&transform.to, &transform.from, &mut point).ok()?;
+        (steps[0].projname() != "krovak").then_some(())?;
+        steps.windows(2).rev().try_for_each(|it| transform(&it[1], &it[0], &mut point)).ok()?;
         let point = Coord { x: point.0, y: point.1 }
-            * transform.degrees.map_or(1.0, |unit| 1_f64.to_degrees() / unit);
+            * degrees.map_or(1.0, |unit| 1_f64.to_degrees() / unit);
         self.locate(point).filter(|back| back.distance_to(place).0 < 0.01).map(|_| point)
     }
 }

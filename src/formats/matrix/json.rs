@@ -1,5 +1,6 @@
-//! The answers of OSRM, openrouteservice and Valhalla, whose places are known by position.
+//! The answers of OSRM, GraphHopper, openrouteservice and Valhalla, whose places are known by position.
 
+use std::collections::BTreeSet;
 use std::io::BufReader;
 
 use serde::Deserialize;
@@ -10,6 +11,7 @@ use super::unit::{CHECK_THE_NUMBER, Unit};
 use crate::error::Result;
 use crate::formats::source::Source;
 use crate::scenario::place::Location;
+use crate::scenario::residents::TableSummary;
 use crate::scenario::suggest::excerpt;
 use crate::scenario::travel::{DistanceUnit, TimeUnit, TravelSection};
 use crate::travel::matrix::{Axis, Entry, Matrix};
@@ -19,8 +21,12 @@ type Grid = Vec<Vec<Option<f64>>>;
 
 #[derive(Deserialize)]
 struct Answer {
+    #[serde(alias = "times")]
     durations: Option<Grid>,
     distances: Option<Grid>,
+    /// The pairs for which OSRM found no route, and took a straight line.
+    #[serde(default)]
+    fallback_speed_cells: BTreeSet<(usize, usize)>,
     sources_to_targets: Option<Valhalla>,
     #[serde(default)]
     sources: Value,
@@ -75,9 +81,8 @@ pub(super) fn read(file: &Source, section: &TravelSection) -> Result<Option<Matr
     let Some((rows, columns)) = grids().find_map(|grid| Some((grid.len(), grid.first()?.len())))
     else {
         let remedy = "save the answer of a table or matrix request that succeeded";
-        return Err(
-            file.fault("it has no `durations`, `distances` or `sources_to_targets`", remedy)
-        );
+        return Err(file
+            .fault("it has no `durations`, `times`, `distances` or `sources_to_targets`", remedy));
     };
     if !grids().all(|grid| grid.len() == rows && grid.iter().all(|row| row.len() == columns)) {
         return Err(file.fault("its rows differ in length or in number", "save the answer again"));
@@ -85,14 +90,23 @@ pub(super) fn read(file: &Source, section: &TravelSection) -> Result<Option<Matr
     let mut entries = vec![Vec::new(); columns];
     for row in 0..rows {
         for (column, entries) in entries.iter_mut().enumerate() {
+            if answer.fallback_speed_cells.contains(&(row, column)) {
+                continue;
+            }
             let value = |grid: &Option<Grid>, unit: Unit| {
                 let Some(number) = grid.as_ref().and_then(|grid| grid[row][column]) else {
                     return Ok(None);
                 };
-                unit.convert(number).map(Some).map_err(|wrong| {
-                    let place = format!("row {}, column {}", row + 1, column + 1);
-                    file.fault(format!("{number} in {place} {wrong}"), CHECK_THE_NUMBER)
-                })
+                // OSRM's rounding leaves small negative numbers between neighbours. A mark for "no
+                // route" is -1 or less, and the time has it too.
+                let has_time = durations.as_ref().is_some_and(|all| all[row][column] > Some(-1.0));
+                let least = if has_time { -50.0 } else { -1.0 };
+                unit.convert(if number > least { number.max(0.0) } else { number })
+                    .map(Some)
+                    .map_err(|wrong| {
+                        let place = format!("row {}, column {}", row + 1, column + 1);
+                        file.fault(format!("{number} in {place} {wrong}"), CHECK_THE_NUMBER)
+                    })
             };
             let (minutes, km) = (value(&durations, time)?, value(&distances, distance)?);
             if if durations.is_some() { minutes } else { km }.is_some() {
@@ -101,7 +115,12 @@ pub(super) fn read(file: &Source, section: &TravelSection) -> Result<Option<Matr
         }
     }
     let axes = [axis(&answer.sources, rows), axis(&answer.destinations, columns)];
-    Ok(Some(Matrix::new(&file.label, axes, entries)))
+    let used = [(&durations, "durations", time), (&distances, "distances", distance)];
+    let used =
+        used.iter().filter(|it| it.0.is_some()).map(|it| (it.1.into(), it.2.meaning().into()));
+    let summary =
+        TableSummary { format: "JSON".into(), used: used.collect(), ..TableSummary::default() };
+    Ok(Some(Matrix::new(&file.label, axes, entries, summary)))
 }
 
 impl Answer {

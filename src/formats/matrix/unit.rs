@@ -15,6 +15,18 @@ pub(super) enum Unit {
 }
 
 impl Unit {
+    /// What `check` says of a column in this unit.
+    pub(super) fn meaning(self) -> &'static str {
+        match self {
+            Self::Time(TimeUnit::Seconds) => "time in seconds",
+            Self::Time(TimeUnit::Minutes) => "time in minutes",
+            Self::Time(TimeUnit::Hours) => "time in hours",
+            Self::Distance(DistanceUnit::Metres) => "distance in metres",
+            Self::Distance(DistanceUnit::Km) => "distance in km",
+            Self::Distance(DistanceUnit::Miles) => "distance in miles",
+        }
+    }
+
     /// The error says what is wrong with the number.
     pub(super) fn convert(self, number: f64) -> Result<f32, &'static str> {
         let (value, most) = match self {
@@ -35,4 +47,4 @@ impl Unit {
 }
 
 pub(super) const CHECK_THE_NUMBER: &str =
-    "check the unit; leave the value empty where there is no route";
+    "check the unit, which may be seconds or metres; leave the value empty where there is no route";

@@ -5,7 +5,7 @@ use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree};
 use smallvec::SmallVec;
 
-use crate::error::Result;
+use crate::error::{Problem, Result};
 use crate::formats::file::{Format, Wanted};
 use crate::formats::geometry::projection::{Crs, Projection};
 use crate::formats::geometry::shape::{Parts, Shape};
@@ -27,6 +27,8 @@ pub(crate) struct Boundary {
     runs: RTree<Run>,
     pub extent: Rect,
     pub files: Vec<InputFile>,
+    /// A warning, if its datum places it roughly.
+    pub doubt: Option<Problem>,
 }
 
 impl Boundary {
@@ -96,7 +98,13 @@ impl Boundary {
             return Err(source.fault("the boundary has no polygon, or a broken one", remedy));
         }
         let extent = Rect::new(whole.lower(), whole.upper());
-        Ok(Self { rings, runs, extent, files: format.records(source)? })
+        Ok(Self {
+            rings,
+            runs,
+            extent,
+            files: format.records(source)?,
+            doubt: projection.doubt(&source.label),
+        })
     }
 
     /// The outer rings and the holes.

@@ -129,6 +129,7 @@ impl Cutout {
             return Err(request.fault("bounding_box", "this is no box on the globe", remedy));
         }
         let boundary = request.part(Purpose::Boundary).as_ref().map(Boundary::read).transpose()?;
+        boundary.iter().filter_map(|it| it.doubt.clone()).for_each(|doubt| findings.warn(doubt));
         let bounds = Bounds { frame, boundary };
         let placing = match request.part(Purpose::Places) {
             Some(places) => Placing::ByCode(Gazetteer::read(

@@ -224,6 +224,9 @@ impl Locator {
             "the coordinates"
         };
         findings.note(format!("{what} are taken to be in {}", locator.projection().name()));
+        if let Some(doubt) = locator.projection().doubt(&table.request.file.label) {
+            findings.warn(doubt);
+        }
         Ok(locator)
     }
 

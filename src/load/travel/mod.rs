@@ -153,8 +153,12 @@ fn close_gaps(mut table: TravelTable, places: &Places) -> TravelTable {
     };
     if !table.stranded.is_empty() {
         let cells = places.some_cells(&table.stranded);
+        let more = match table.stranded_minutes {
+            0.0 => String::new(),
+            minutes => format!(", with the {minutes:.0} minutes of the longest route on top"),
+        };
         warn(
-            format!("{cells} reach no practice, so straight lines stand in"),
+            format!("{cells} reach no practice, so straight lines stand in{more}"),
             "add their routes, or set `travel.speed_kmh` to a speed that suits them",
         );
     }

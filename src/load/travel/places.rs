@@ -50,6 +50,8 @@ impl Places<'_> {
             by_location,
             unknown: Vec::new(),
             stranded: Vec::new(),
+            stranded_minutes: 0.0,
+            summary: None,
             main_roads: Arc::default(),
             file,
             warnings: Vec::new(),

@@ -12,8 +12,8 @@ use crate::scenario::place::Km;
 use crate::scenario::routes::TravelTable;
 use crate::scenario::settings::{Folder, join};
 use crate::scenario::suggest::{did_you_mean, excerpt};
-use crate::travel::roads::profile::Profile;
-use crate::travel::roads::{NEAR, Roads, Routes};
+use crate::travel::roads::profile::{NEAR, Profile};
+use crate::travel::roads::{Roads, Routes};
 
 const KEY: &str = "travel.roads";
 /// With most cells farther than this from a road, the extract is of another region.

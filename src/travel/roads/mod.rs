@@ -4,6 +4,7 @@ pub(crate) mod network;
 mod outline;
 pub(crate) mod profile;
 mod search;
+pub(crate) mod tags;
 
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, PoisonError};
@@ -18,16 +19,13 @@ use network::{Cost, Extract, Network, Snap};
 use profile::Profile;
 use search::{Homes, Search};
 
-/// Up to this far from a road, a place counts as on it: the centre of a cell may lie in a field,
-/// but its people live along the roads.
-pub(crate) const NEAR: Km = Km(1.0);
-
 /// A network, and the routes that have been found on it.
 pub(crate) struct Roads {
     label: String,
     network: Network,
     main_roads: Vec<LineString>,
-    off_road_kmh: f64,
+    /// See [`Profile::off_road`].
+    off_road: (Km, f64),
     /// One for each set of homes.
     known: Mutex<Vec<Known>>,
 }
@@ -55,7 +53,7 @@ impl Roads {
             label,
             main_roads: outline::main_roads(&extract),
             network: Network::new(extract),
-            off_road_kmh: profile.off_road_kmh(),
+            off_road: profile.off_road(),
             known: Mutex::default(),
         }
     }
@@ -81,7 +79,7 @@ impl Roads {
             let columns = stage.map(snaps.into_iter(), |search: &mut Search, site| {
                 let costs = search.costs(&self.network, &known.homes, site);
                 let pairs = costs.into_iter().zip(&known.homes.snaps);
-                let routes = pairs.map(|(cost, home)| self.journey(cost, [home.gap, site.gap]));
+                let routes = pairs.map(|(cost, home)| self.journey(cost, [home, &site]));
                 stage.advance(1);
                 Ok((routes.collect(), site.gap))
             })?;
@@ -101,13 +99,21 @@ impl Roads {
         })
     }
 
-    /// What lies between a place and its road is added as far as it exceeds [`NEAR`].
-    fn journey(&self, cost: Option<Cost>, gaps: [Km; 2]) -> Route {
-        let Some(Cost { millis, decimetres }) = cost else { return Route::UNREACHABLE };
-        let off_road: f64 = gaps.iter().map(|gap| (gap.0 - NEAR.0).max(0.0)).sum();
+    /// With the stretches from the places to their roads.
+    fn journey(&self, cost: Option<Cost>, ends: [&Snap; 2]) -> Route {
+        let Some(mut cost) = cost else { return Route::UNREACHABLE };
+        let (free, kmh) = self.off_road;
+        let mut off_road: f64 = ends.iter().map(|end| (end.gap.0 - free.0).max(0.0)).sum();
+        // Neighbours off the road do not go to it and back.
+        if off_road > 0.0
+            && let Km(direct) = ends[0].place.distance_to(ends[1].place)
+            && direct < off_road
+        {
+            (cost, off_road) = (Cost::default(), direct);
+        }
         Route {
-            km: (f64::from(decimetres) / 10_000.0 + off_road) as f32,
-            minutes: (f64::from(millis) / 60_000.0 + 60.0 * off_road / self.off_road_kmh) as f32,
+            km: (f64::from(cost.decimetres) / 10_000.0 + off_road) as f32,
+            minutes: (f64::from(cost.millis) / 60_000.0 + 60.0 * off_road / kmh) as f32,
         }
     }
 }

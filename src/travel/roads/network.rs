@@ -13,6 +13,10 @@ use crate::scenario::place::{EARTH_RADIUS, Km, Location, Point};
 /// the largest part's. Anything less is a fragment, such as a yard behind a gate.
 const ISLAND: Km = Km(20.0);
 const ISLAND_SHARE: f64 = 0.1;
+/// A driver takes a detour of up to two hours rather than enter a road for local traffic.
+const ENTRY: Cost = Cost { effort: 7_200_000, millis: 0, decimetres: 0 };
+/// A place at the mouth of a road for local traffic is joined to the open road that is this near.
+const MOUTH: Km = Km(0.01);
 
 /// A road, with its nodes as ids in the file or as positions in [`Extract::nodes`].
 pub(crate) struct Road<N> {
@@ -27,24 +31,28 @@ pub(crate) struct Extract {
     pub roads: Vec<Road<u32>>,
 }
 
-/// Time first, so that the lesser of two is the faster. Whole numbers make sums exact.
+/// Effort first, so that the lesser of two is the better. Whole numbers make sums exact.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Cost {
+    /// The milliseconds, and more for each [`ENTRY`].
+    pub effort: u32,
     pub millis: u32,
     pub decimetres: u32,
 }
 
 impl Cost {
-    pub(super) const NEVER: Self = Self { millis: u32::MAX, decimetres: u32::MAX };
+    pub(super) const NEVER: Self =
+        Self { effort: u32::MAX, millis: u32::MAX, decimetres: u32::MAX };
 
     pub(super) fn of(km: f64, kmh: f32) -> Self {
         let millis = (3_600_000.0 * km / f64::from(kmh)).round() as u32;
-        Self { millis, decimetres: (10_000.0 * km).round() as u32 }
+        Self { effort: millis, millis, decimetres: (10_000.0 * km).round() as u32 }
     }
 
     #[inline]
     pub(super) fn plus(self, more: Self) -> Self {
         Self {
+            effort: self.effort.saturating_add(more.effort),
             millis: self.millis.saturating_add(more.millis),
             decimetres: self.decimetres.saturating_add(more.decimetres),
         }
@@ -56,6 +64,8 @@ pub(super) struct Link {
     pub ends: [u32; 2],
     pub km: f32,
     pub passage: Passage,
+    /// For each end, whether a road for local traffic is entered there from an open one.
+    is_entry: [bool; 2],
 }
 
 impl Link {
@@ -65,7 +75,9 @@ impl Link {
             return Some(Cost::default());
         }
         let kmh = if from < to { self.passage.forward_kmh } else { self.passage.backward_kmh };
-        Some(Cost::of(f64::from((to - from).abs()), kmh?))
+        let cost = Cost::of(f64::from((to - from).abs()), kmh?);
+        let enters = self.is_entry[0] && from == 0.0 || self.is_entry[1] && from == self.km;
+        Some(if enters { cost.plus(ENTRY) } else { cost })
     }
 
     /// Each end, with how far along the link it is.
@@ -80,6 +92,7 @@ pub(super) struct Snap {
     /// A position in [`Network::links`].
     pub link: u32,
     pub along_km: f32,
+    pub place: Location,
     /// From the place to the road.
     pub gap: Km,
 }
@@ -91,7 +104,7 @@ pub(super) struct Network {
     pub links: Vec<Link>,
     /// From each junction to those that lead to it, since a search starts at the practice.
     pub backwards: Csr<(), Cost>,
-    /// Without those of fragments.
+    /// Those that a place may be joined to.
     segments: RTree<Segment>,
 }
 
@@ -117,15 +130,18 @@ impl Network {
                 km += chord(from, to);
                 from = to;
                 if let (Some(first), Some(last)) = (start, junctions[node as usize]) {
-                    links.push(Link { ends: [first, last], km: km as f32, passage: *passage });
+                    let (ends, is_entry) = ([first, last], [false; 2]);
+                    links.push(Link { ends, km: km as f32, passage: *passage, is_entry });
                     (start, km) = (Some(last), 0.0);
                 }
             }
         }
         drop((extract, junctions));
+        mark_entries(&mut links, count);
         let arcs = arcs_backwards(&links);
         let usable = outside_fragments(&links, &arcs, count);
-        segments.retain(|it| usable[it.data.0 as usize] && it.geom().from != it.geom().to);
+        let takes_places = |link: usize| usable[link] && !links[link].passage.is_aloof;
+        segments.retain(|it| takes_places(it.data.0 as usize) && it.geom().from != it.geom().to);
         let mut backwards = Csr::from_sorted_edges(&arcs).expect("the arcs are sorted and unique");
         while backwards.node_count() < count {
             backwards.add_node(());
@@ -136,11 +152,15 @@ impl Network {
     /// `None` if no road can be both entered and left.
     pub(super) fn snap(&self, location: Location) -> Option<Snap> {
         let place = in_space(location);
-        let segment = self.segments.nearest_neighbor(place)?;
+        let mut nearest = self.segments.nearest_neighbor_iter_with_distance_2(place).peekable();
+        let &(first, squared) = nearest.peek()?;
+        let near = nearest.take_while(|(_, other)| other.sqrt() <= squared.sqrt() + MOUTH.0);
+        let is_open = |it: &&Segment| !self.links[it.data.0 as usize].passage.is_local;
+        let segment = near.map(|(segment, _)| segment).find(is_open).unwrap_or(first);
         let ((link, begins), point) = (segment.data, segment.geom().nearest_point(&place));
         let along_km = begins + chord(segment.geom().from, point) as f32;
         let along_km = along_km.min(self.links[link as usize].km);
-        Some(Snap { link, along_km, gap: Km(chord(place, point)) })
+        Some(Snap { link, along_km, place: location, gap: Km(chord(place, point)) })
     }
 }
 
@@ -157,13 +177,22 @@ fn number_junctions(extract: &Extract) -> (Vec<Option<u32>>, usize) {
     (junctions, numbers.start as usize)
 }
 
+fn mark_entries(links: &mut [Link], junctions: usize) {
+    let mut is_open = vec![false; junctions];
+    for end in links.iter().filter(|link| !link.passage.is_local).flat_map(|link| link.ends) {
+        is_open[end as usize] = true;
+    }
+    for link in links.iter_mut().filter(|link| link.passage.is_local) {
+        link.is_entry = link.ends.map(|end| is_open[end as usize]);
+    }
+}
+
 /// To, from and cost, in order. Of two links between the same junctions the faster counts.
 fn arcs_backwards(links: &[Link]) -> Vec<(u32, u32, Cost)> {
     let mut arcs = Vec::with_capacity(2 * links.len());
-    for &Link { ends: [first, last], km, passage } in links {
-        let cost = |kmh| Cost::of(km.into(), kmh);
-        arcs.extend(passage.forward_kmh.map(|kmh| (last, first, cost(kmh))));
-        arcs.extend(passage.backward_kmh.map(|kmh| (first, last, cost(kmh))));
+    for link @ &Link { ends: [first, last], km, .. } in links {
+        arcs.extend(link.cost(0.0, km).map(|cost| (last, first, cost)));
+        arcs.extend(link.cost(km, 0.0).map(|cost| (first, last, cost)));
     }
     arcs.sort_unstable();
     arcs.dedup_by_key(|(to, from, _)| (*to, *from));

@@ -31,7 +31,7 @@ impl Homes {
 pub(super) struct Search {
     /// From each junction to the practice.
     costs: Vec<Cost>,
-    /// Milliseconds in the upper half, and the junction in the lower.
+    /// The effort in the upper half, and the junction in the lower.
     queue: BinaryHeap<Reverse<u64>>,
 }
 
@@ -51,7 +51,7 @@ impl Search {
             });
             let direct = link.cost(home.along_km, to.along_km).filter(|_| home.link == to.link);
             let best = by_junction.into_iter().chain([direct]).flatten().min();
-            best.filter(|cost| cost.millis < Cost::NEVER.millis)
+            best.filter(|cost| cost.effort < Cost::NEVER.effort)
         };
         homes.snaps.iter().map(fastest).collect()
     }
@@ -67,9 +67,9 @@ impl Search {
         }
         let mut goals = homes.goals;
         while let Some(Reverse(entry)) = self.queue.pop().filter(|_| goals > 0) {
-            let (millis, junction) = ((entry >> 32) as u32, entry as u32);
+            let (effort, junction) = ((entry >> 32) as u32, entry as u32);
             let cost = self.costs[junction as usize];
-            if millis > cost.millis {
+            if effort > cost.effort {
                 continue;
             }
             goals -= usize::from(homes.is_goal[junction as usize]);
@@ -83,9 +83,9 @@ impl Search {
     #[inline]
     fn offer(&mut self, junction: u32, cost: Cost) {
         let known = &mut self.costs[junction as usize];
-        if cost.millis < known.millis {
+        if cost.effort < known.effort {
             *known = cost;
-            self.queue.push(Reverse(u64::from(cost.millis) << 32 | u64::from(junction)));
+            self.queue.push(Reverse(u64::from(cost.effort) << 32 | u64::from(junction)));
         }
     }
 }
@@ -112,7 +112,8 @@ mod tests {
                 let kmh = Some(random.random_range(10.0..90.0));
                 let backward_kmh = kmh.filter(|_| random.random_bool(0.5));
                 let nodes = (0..3).map(|_| random.random_range(0..40)).collect();
-                Road { nodes, passage: Passage { forward_kmh: kmh, backward_kmh }, is_main: false }
+                let passage = Passage { forward_kmh: kmh, backward_kmh, ..Passage::default() };
+                Road { nodes, passage, is_main: false }
             };
             let network = Network::new(Extract { nodes, roads: (0..25).map(road).collect() });
             let mut graph = DiGraph::<(), u32>::new();
@@ -125,8 +126,14 @@ mod tests {
             }
             // Places at the beginnings of some links, so that the search can stop early.
             let links = (0..network.links.len() as u32).step_by(7);
-            let snaps: Vec<_> =
-                links.map(|link| Snap { link, along_km: 0.0, gap: Km(0.0) }).collect();
+            let snaps: Vec<_> = links
+                .map(|link| Snap {
+                    link,
+                    along_km: 0.0,
+                    place: Location::new(0.0, 0.0),
+                    gap: Km(0.0),
+                })
+                .collect();
             let junction = |snap: &Snap| network.links[snap.link as usize].ends[0].into();
             let (homes, mut search) = (Homes::new(&network, snaps.clone()), Search::default());
             for to in &snaps {

@@ -2,7 +2,9 @@
 
 use std::io::{self, BufReader, Read};
 
-use zip::ZipArchive;
+use zip::read::ZipFile;
+use zip::result::ZipError;
+use zip::{SUPPORTED_COMPRESSION_METHODS, ZipArchive};
 
 use super::guard::guarded;
 use crate::error::{Error, Result};
@@ -16,6 +18,21 @@ pub(super) type Zip = ZipArchive<BufReader<Box<dyn Seekable>>>;
 
 pub(super) fn open(source: &Source) -> Result<Zip> {
     guarded(source, || Ok(ZipArchive::new(BufReader::new(source.bytes()?))?))
+}
+
+fn entry<'a>(
+    archive: &Source,
+    zip: &'a mut Zip,
+    at: usize,
+) -> Result<ZipFile<'a, impl Read + use<>>> {
+    match zip.by_index(at) {
+        Ok(entry) if SUPPORTED_COMPRESSION_METHODS.contains(&entry.compression()) => Ok(entry),
+        Ok(_) | Err(ZipError::UnsupportedArchive(_)) => Err(archive.fault(
+            "the archive has a password, or a compression other than Deflate, Deflate64 or bzip2",
+            "unpack it with a program such as 7-Zip, and name the table inside",
+        )),
+        Err(error) => Err(archive.unreadable(error)),
+    }
 }
 
 /// How much more of a file may be unpacked.
@@ -55,7 +72,7 @@ impl Unpacking {
         at: usize,
         name: &str,
     ) -> Result<Source> {
-        let member = zip.by_index(at).map_err(|error| archive.unreadable(error))?;
+        let member = entry(archive, zip, at)?;
         if member.size() > self.limit.saturating_sub(self.used) {
             return Err(self.too_large(archive));
         }
@@ -75,7 +92,7 @@ pub(crate) fn member(file: &Source, is_wanted: impl Fn(&str) -> bool) -> Result<
 pub(super) fn check_workbook(source: &Source, zip: &mut Zip) -> Result<()> {
     let mut room = MAX_ARCHIVE_BYTES;
     for at in 0..zip.len() {
-        let part = zip.by_index(at).map_err(|error| source.unreadable(error))?;
+        let part = entry(source, zip, at)?;
         let stated = part.size();
         room =
             room.checked_sub(stated).filter(|_| stated <= MAX_UNPACKED_BYTES).ok_or_else(|| {

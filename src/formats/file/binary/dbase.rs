@@ -5,6 +5,8 @@ use std::io::{BufReader, Read};
 
 use csv::StringRecord;
 use encoding_rs::Encoding;
+use oem_cp::code_table::DECODING_TABLE_CP_MAP;
+use oem_cp::code_table_type::TableType;
 
 use crate::error::Result;
 use crate::formats::file::cells::number_text;
@@ -14,7 +16,7 @@ use crate::formats::source::{Seekable, Source, utf8_or_western};
 pub(super) struct Attributes<'a> {
     source: &'a Source,
     bytes: BufReader<Box<dyn Seekable>>,
-    encoding: Option<&'static Encoding>,
+    encoding: Option<CodePage>,
     pub names: Vec<String>,
     pub count: u32,
     /// The type and the width of each field.
@@ -22,17 +24,68 @@ pub(super) struct Attributes<'a> {
     record: Vec<u8>,
 }
 
-/// Without an `encoding` each value is judged alone, since a field may cut a character short.
-fn decode(bytes: &[u8], encoding: Option<&'static Encoding>) -> String {
+/// The code pages that the language byte of a header names. Bytes 3, 87, 88 and 89 mean Western
+/// Windows, but programs write them by habit, so they are left out.
+const LANGUAGES: [(u16, &[u8]); 21] = [
+    (437, &[1, 9, 11, 13, 15, 17, 21, 24, 25, 27]),
+    (737, &[106]),
+    (850, &[2, 10, 14, 16, 18, 20, 22, 26, 29, 55]),
+    (852, &[31, 34, 35, 64, 100, 135]),
+    (857, &[107, 136]),
+    (860, &[36]),
+    (861, &[103]),
+    (863, &[28, 108]),
+    (865, &[8, 23, 102]),
+    (866, &[38, 101]),
+    (874, &[80, 124]),
+    (932, &[19, 123]),
+    (936, &[77, 122]),
+    (949, &[78, 121]),
+    (950, &[79, 120]),
+    (1250, &[200]),
+    (1251, &[201]),
+    (1253, &[203]),
+    (1254, &[202]),
+    (1257, &[204]),
+    (10_000, &[4]),
+];
+
+#[derive(Clone, Copy)]
+pub(super) enum CodePage {
+    Web(&'static Encoding),
+    Dos(&'static TableType),
+}
+
+impl CodePage {
+    fn numbered(number: u16) -> Option<Self> {
+        let web = codepage::to_encoding_no_replacement(number).map(Self::Web);
+        web.or_else(|| DECODING_TABLE_CP_MAP.get(&number).map(Self::Dos))
+    }
+
+    /// That of a `.cpg` file, such as `UTF-8`, `1252`, `ANSI 1250`, `OEM 850`, `CP932` or `88591`.
+    pub(super) fn named(text: &str) -> Option<Self> {
+        let number = text.trim_start_matches(|c: char| !c.is_ascii_digit());
+        let labelled = |label: &str| Encoding::for_label_no_replacement(label.as_bytes());
+        let web = labelled(text).or_else(|| labelled(&format!("iso{}", number.replace('-', ""))));
+        web.map(Self::Web).or_else(|| Self::numbered(number.parse().ok()?))
+    }
+}
+
+/// Without a code page each value is judged alone, since a field may cut a character short.
+fn decode(bytes: &[u8], page: Option<CodePage>) -> String {
     let bytes = bytes.split(|&byte| byte == 0).next().unwrap_or_default().trim_ascii();
-    let encoding = encoding.unwrap_or_else(|| utf8_or_western(bytes));
-    encoding.decode_without_bom_handling(bytes).0.into()
+    match page.unwrap_or_else(|| CodePage::Web(utf8_or_western(bytes))) {
+        CodePage::Web(encoding) => encoding.decode_without_bom_handling(bytes).0.into(),
+        CodePage::Dos(table) => table.decode_string_lossy(bytes),
+    }
 }
 
 impl<'a> Attributes<'a> {
-    pub(super) fn open(source: &'a Source, encoding: Option<&'static Encoding>) -> Result<Self> {
+    pub(super) fn open(source: &'a Source, encoding: Option<CodePage>) -> Result<Self> {
         let (mut bytes, mut head) = (BufReader::new(source.bytes()?), [0; 32]);
         bytes.read_exact(&mut head).map_err(|error| source.unreadable(error))?;
+        let language = LANGUAGES.iter().find(|(_, bytes)| bytes.contains(&head[29]));
+        let encoding = encoding.or_else(|| CodePage::numbered(language?.0));
         let count = u32::from_le_bytes([head[4], head[5], head[6], head[7]]);
         let [start, width] =
             [8, 10].map(|at| usize::from(u16::from_le_bytes([head[at], head[at + 1]])));

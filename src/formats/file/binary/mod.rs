@@ -6,9 +6,11 @@ mod excel;
 mod footer;
 mod geopackage;
 mod guard;
+mod image;
 mod open_document;
 mod parquet;
 mod raster;
+mod raster_tags;
 mod shapefile;
 mod sheet;
 
@@ -63,7 +65,7 @@ impl Search<'_> {
             Some(Signature::Zip) => self.zip(source),
             Some(Signature::OldExcel) => excel::old_sheets(source),
             Some(Signature::Parquet) => Ok(vec![parquet::outline(source)?]),
-            Some(Signature::Tiff) => raster::bands(source),
+            Some(Signature::Tiff) => raster::bands(source, &mut |ending| sibling(self, ending)),
             Some(Signature::Shapefile) => {
                 Ok(vec![shapefile::outline(source, encoding, &mut |ending| sibling(self, ending))?])
             }

@@ -33,7 +33,7 @@ fn events(source: &Source, mut visit: impl FnMut(Event) -> Result<bool>) -> Resu
     }
 }
 
-fn attribute(element: &BytesStart, name: &str) -> Option<String> {
+pub(super) fn attribute(element: &BytesStart, name: &str) -> Option<String> {
     let mut attributes = element.attributes();
     let found = attributes
         .with_checks(false)

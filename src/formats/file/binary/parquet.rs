@@ -108,7 +108,10 @@ fn column(
 
 /// The projection that GeoParquet gives a column, as PROJJSON or as a name.
 fn crs(column: &Value) -> Crs {
-    let id = &column["crs"]["id"];
+    // A system may come with its datum's shift, or together with one for heights.
+    let whole = &column["crs"];
+    let mut ids = [whole, &whole["source_crs"], &whole["components"][0]].into_iter();
+    let id = ids.find_map(|system| system.get("id")).unwrap_or(&Value::Null);
     match column.get("crs") {
         None | Some(Value::Null) => Crs::Unnamed,
         Some(Value::String(name)) => Projection::named(name).into(),
@@ -151,11 +154,18 @@ pub(super) fn outline(source: &Source) -> Result<Format> {
     }
     let about =
         geometry.as_ref().map_or(&Value::Null, |field| &geo["columns"][field.name.as_str()]);
-    let has_polygons = about["geometry_types"].to_string().contains("Polygon");
-    let crs = crs(about);
-    let (has_shapes, prefers_columns) =
-        (geometry.is_some(), !has_polygons || matches!(crs, Crs::Unusable(_)));
+    let (crs, has_shapes) = (crs(about), geometry.is_some());
     let outline = Outline { metadata: metadata.into(), fields, geometry };
+    let mut has_polygons = about["geometry_types"].to_string().contains("Polygon");
+    // An empty list leaves the types open, so the first shape tells.
+    if about["geometry_types"].as_array().is_some_and(Vec::is_empty) {
+        let wanted = Wanted { columns: Some(&[]), is_sample: true, ..Wanted::default() };
+        outline.read(source, &wanted, &mut |record| {
+            has_polygons = matches!(record.shape, Shape::Polygons(_));
+            record.shape == Shape::Missing
+        })?;
+    }
+    let prefers_columns = !has_polygons || matches!(crs, Crs::Unusable(_));
     let format = Format::new(source, "Parquet", Layout::Columns, move |source, wanted, visit| {
         outline.read(source, wanted, visit)
     });
