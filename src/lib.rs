@@ -25,6 +25,7 @@
 //! | have any study's tables and report in memory | [`Execution`], [`ResultSet`] |
 //! | step through a single run | [`Simulator::prepare`], [`Experiment`] |
 //! | add behaviours, strategies and indicators | [`plugin`] |
+//! | test a plugin on a few patients | [`testing`] |
 //! | have the whole command line with your plugins in it | [`cli`] |
 
 // Much of the crate's own interface is there for the command line and its files.
@@ -47,6 +48,7 @@ mod run;
 mod scenario;
 mod store;
 pub mod study;
+pub mod testing;
 mod travel;
 
 pub use engine::bytes::Bytes;

@@ -36,10 +36,13 @@
 //! | have timed events | [`ModelApp::add_timed_event`], [`EventQueue`] |
 //! | observe | [`ModelApp::listen`] with any [`Notice`] |
 //! | change a decision | [`ModelApp::adjust`] with any [`Decision`] |
+//! | steer a request for care | [`CareRequest`], [`Handling`] |
+//! | look at slots, journeys and waiting rooms | [`Lookup`] |
 //! | act on agents | [`Care`]; before the run, [`Staff`] |
 //! | add a strategy | [`Scheduling`], [`Treatment`], [`Admission`] |
 //! | draw random numbers | [`Streams`] |
 //! | report a figure | [`ModelApp::add_indicator`], [`Observations`] |
+//! | test it | [`testing`](crate::testing) |
 //!
 //! The model's handlers leave Bevy's change ticks alone, so `Changed` filters do not see what
 //! they do. Listen to notices instead.

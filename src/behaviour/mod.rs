@@ -6,6 +6,7 @@ mod settings;
 pub(crate) mod accumulating_priority;
 mod admit_all;
 mod bailey_welch;
+mod booking_service;
 mod breaks;
 mod commuters;
 mod demography;
@@ -19,6 +20,7 @@ mod mobile_unit;
 mod no_shows;
 mod partial_treatment;
 mod projection;
+mod recall;
 mod residents;
 mod retirement;
 mod same_day_slots;
@@ -57,4 +59,5 @@ pub(crate) fn plugin(app: &mut App) {
         sex::plugin,
         commuters::plugin,
     ));
+    app.add_plugins((booking_service::plugin, recall::plugin));
 }

@@ -38,7 +38,7 @@ impl Outbox {
 
     #[cold]
     #[inline(never)]
-    pub(super) fn post(&mut self, delivery: impl FnOnce(&mut Stage<'_>) + Send + Sync + 'static) {
+    pub(crate) fn post(&mut self, delivery: impl FnOnce(&mut Stage<'_>) + Send + Sync + 'static) {
         self.pending.push_back(Box::new(delivery));
     }
 

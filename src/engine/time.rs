@@ -84,6 +84,11 @@ impl Span {
         self.0 as f64 / Self::YEAR.0 as f64
     }
 
+    /// A plugin's span, cut to what is not negative and cannot overflow.
+    pub(crate) fn bounded(self) -> Self {
+        self.clamp(Self::ZERO, Self::YEAR * 10_000)
+    }
+
     /// The least multiple of `step` that is as long. Both must be positive.
     #[inline]
     pub(crate) fn rounded_up_to(self, step: Self) -> Self {

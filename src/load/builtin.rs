@@ -33,6 +33,8 @@ const FILES: &[(&str, &str)] = embed![
     "eifel/mobile-unit.ron",
     "eifel/retirement-wave.ron",
     "eifel/longer-hours.ron",
+    "eifel/booking-service.ron",
+    "eifel/recall.ron",
     "eifel/same-day-slots.ron",
     "eifel/accumulating-priority.ron",
     "england.ron",

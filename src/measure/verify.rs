@@ -21,6 +21,8 @@ const LONGEST_STAY_DAYS: i64 = 14;
 pub(crate) struct Audit {
     /// The visits that have been neither turned away nor released, and whether each has been called in.
     inside: BTreeMap<VisitKey, (Visit, bool)>,
+    /// Those who have booked a check, and so may have regular care without a chronic illness.
+    checked: BTreeSet<Entity>,
     /// The first invariant that has broken, and when.
     broken: Option<(Time, String)>,
 }
@@ -46,7 +48,8 @@ impl Audit {
 
 pub(crate) fn plugin(app: &mut App) {
     let audits = (audit_rooms, audit_patients, audit_lists).chain().ambiguous_with_all();
-    let world = app.init_resource::<Audit>().add_systems(Daily, audits).world_mut();
+    // `First` runs once the requests that plugins have caused in `Daily` are settled.
+    let world = app.init_resource::<Audit>().add_systems(bevy_app::First, audits).world_mut();
     listen(world, |In(Arrived { visit }): In<Arrived>, mut audit: ResMut<Audit>| {
         audit.inside.insert(visit.key(), (visit, false));
     });
@@ -74,6 +77,7 @@ fn check_booking(
 ) {
     let Ok(physician) = physicians.get(booked.physician) else { return };
     let (listing, id) = (roster.listing(physician.number), &physician.spec.id);
+    audit.checked.extend((booked.purpose == Purpose::Check).then_some(booked.patient));
     let need = Need { visit: booked.purpose.into(), family: None };
     audit.require(booked.time > queue.now(), queue.now(), || {
         format!("{id} has given out a slot in the past")
@@ -150,6 +154,7 @@ fn audit_patients(
     let chronic_visits: Vec<_> = chronic_visits.map(|(visit, _)| visit.patient).collect();
     for (entity, patient, appointments, whereabouts, illnesses, ratings, registration) in &patients
     {
+        let may_have_check = audit.checked.contains(&entity);
         let mut require = |holds: bool, message: &str| {
             audit.require(holds, now, || format!("patient {} {message}", patient.number));
         };
@@ -179,7 +184,7 @@ fn audit_patients(
                 .count();
         let wanted = usize::from(patient.chronic_family().is_some());
         require(
-            next_steps == wanted,
+            next_steps == wanted || wanted == 0 && may_have_check,
             "does not have one next step of chronic care for each chronic illness",
         );
         let has_plan = appointments.held().next().is_some()

@@ -7,7 +7,7 @@ pub use bevy_ecs::prelude::{
 };
 
 pub use super::agents::appointments::Appointments;
-pub use super::agents::illnesses::{Illness, IllnessId, Illnesses};
+pub use super::agents::illnesses::{Illness, IllnessId, Illnesses, NewIllness};
 pub use super::agents::patient::{Patient, Traits};
 pub use super::agents::physician::Physician;
 pub use super::agents::practice::Practice;
@@ -18,8 +18,9 @@ pub use super::agents::whereabouts::Whereabouts;
 pub use super::calendar::{Calendar, Daily, HorizonStart, Setup, Weekly, Yearly};
 pub use super::care::Care;
 pub use super::decisions::*;
+pub use super::lookup::Lookup;
 pub use super::notices::*;
-pub use super::process::incidence::{Risks, Susceptibility};
+pub use super::process::risks::{Risks, Susceptibility};
 pub use super::staff::Staff;
 pub use super::strategy::admission::{Admission, AtTheDoor};
 pub use super::strategy::ibfi::Ibfi;

@@ -4,7 +4,7 @@ use bevy_ecs::prelude::*;
 use bevy_ecs::system::{SystemBuffer, SystemMeta, SystemParam};
 use bevy_ecs::world::DeferredWorld;
 
-use super::agents::illnesses::IllnessId;
+use super::agents::illnesses::{IllnessId, NewIllness};
 use super::agents::patient::Traits;
 use super::agents::practice::Practice;
 use super::context::with_model;
@@ -17,7 +17,8 @@ use crate::scenario::hours::OpeningHours;
 /// A system parameter for acting on the model. Like Bevy's `Commands`, it conflicts with no
 /// other parameter, and takes effect once the system has returned, at the same simulated moment.
 ///
-/// Passing a patient where a physician is meant, or the other way round, is a bug and panics.
+/// Passing another entity where a physician or a practice is meant is a bug and panics. A call about
+/// a patient who has left has no effect.
 #[derive(SystemParam)]
 pub struct Care<'w, 's> {
     commands: Commands<'w, 's>,
@@ -77,6 +78,25 @@ impl Care<'_, '_> {
     /// Changes a patient's age class or health. Their rate of illnesses follows from the next Monday on.
     pub fn change_patient(&mut self, patient: Entity, traits: Traits) {
         self.lives.0.push((patient, LifeChange::Traits(traits)));
+    }
+
+    /// Has a patient fall ill at `time`, or now if that has passed. `illness` is a [`NewIllness`],
+    /// or just the position of a family of acute illnesses, which no age class needs to have.
+    ///
+    /// It shifts none of their other illnesses. If the patient has left by then, nothing happens.
+    pub fn make_ill(&mut self, patient: Entity, illness: impl Into<NewIllness>, time: Time) {
+        self.lives.0.push((patient, LifeChange::Illness(illness.into(), time)));
+    }
+
+    /// Asks the patient's usual practice for a check `within` some time from now. It becomes a
+    /// [`CareRequest`](crate::plugin::CareRequest) of [`Purpose::Check`](crate::plugin::Purpose::Check),
+    /// which a system can send to others.
+    ///
+    /// The check is a regular appointment, and takes the place of a later one. If the patient's
+    /// regular care comes in time, nothing is asked. If no slot is free, they keep the plans that
+    /// they had, and [`GaveUp`](crate::plugin::GaveUp) says so.
+    pub fn request_appointment(&mut self, patient: Entity, within: Span) {
+        self.lives.0.push((patient, LifeChange::Check(within)));
     }
 
     /// Lets an acute illness end at `time`, sooner or later than it would have.

@@ -30,6 +30,15 @@ pub(crate) struct PatientMut<'a> {
     pub registration: &'a mut Registration,
 }
 
+impl PatientMut<'_> {
+    /// Whether they have an appointment, a walk-in or a reminder for regular care.
+    pub(crate) fn has_regular_care_planned(&self) -> bool {
+        self.appointments.regular.is_some()
+            || self.appointments.chronic_reminder().is_some()
+            || self.whereabouts.walks_in_for_chronic_illness()
+    }
+}
+
 pub(crate) struct PhysicianMut<'a> {
     pub book: &'a mut Book,
     pub room: &'a mut WaitingRoom,

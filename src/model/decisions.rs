@@ -4,7 +4,64 @@ use bevy_ecs::entity::Entity;
 
 use crate::engine::signal::Decision;
 use crate::engine::time::{Span, Time};
+use crate::model::agents::illnesses::Illness;
+use crate::model::strategy::scheduling::Purpose;
 use crate::model::strategy::visit::{Visit, VisitKind};
+use crate::model::wish::Wish;
+
+/// A patient wants an appointment. It is decided before anyone is asked, and again after each
+/// refusal. A patient who holds an appointment that comes in time makes no request.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct CareRequest {
+    /// Who asks.
+    pub patient: Entity,
+    /// What for.
+    pub purpose: Purpose,
+    /// For which acute illness, if any.
+    pub illness: Option<Illness>,
+    /// The family of the acute or chronic illness, as a position in
+    /// [`Scenario::illness_families`](crate::Scenario::illness_families).
+    pub family: Option<usize>,
+    /// How long the patient will wait, from the earliest time that they could come.
+    pub willingness: Span,
+    /// When the visit is due, if it is booked ahead at the end of a treatment or in place of one
+    /// that was called off. `None` means as soon as possible.
+    pub not_before: Option<Time>,
+    /// Whether their practice takes no requests now. If it is left as usual, they make a new
+    /// request when the practice opens.
+    pub out_of_hours: bool,
+    /// The clinician whom they would ask first by themselves.
+    pub usual: Option<Entity>,
+    /// It is 1 before anyone is asked, and one more after each attempt that has failed.
+    pub attempt: u32,
+    /// The clinicians who have had no slot, as [`Refused`](crate::plugin::Refused) names them.
+    pub refused_by: Vec<Entity>,
+    /// Whether those whom they usually ask have been tried. If it is left as usual now, the request
+    /// ends without an appointment.
+    pub last_chance: bool,
+    /// To change. It starts as [`Handling::AsUsual`] in each attempt.
+    pub handling: Handling,
+    pub(crate) made: (Time, Wish),
+}
+
+/// What becomes of a [`CareRequest`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Handling {
+    /// The patient asks whom they usually ask. Once those have refused, they do what refused
+    /// patients do, such as walking in.
+    AsUsual,
+    /// The patient takes the earliest slot that suits them with any of these clinicians or
+    /// practices. Of equal slots, they take that of the first.
+    ///
+    /// It leaves out those who have refused the request, do not practise, cannot be reached, or
+    /// have a role that does not take it. If that leaves nobody, the request goes on as usual.
+    SendTo(Vec<Entity>),
+    /// The need is met now, outside the simulated practices. An acute illness counts as treated,
+    /// and has no aftercare.
+    Elsewhere,
+}
 
 /// How often one age class catches one family of illnesses in the week that begins now.
 ///
@@ -78,6 +135,7 @@ pub struct PracticeChoice {
     pub practice: Entity,
 }
 
+impl Decision for CareRequest {}
 impl Decision for PracticeChoice {}
 impl Decision for IllnessRate {}
 impl Decision for Attendance {}

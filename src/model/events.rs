@@ -113,6 +113,10 @@ pub(crate) struct Arrival(pub VisitKind);
 #[derive(Clone, Copy)]
 pub(crate) struct Call;
 
+/// A patient gets an illness that a plugin has given them, and that has this number.
+#[derive(Clone, Copy)]
+pub(crate) struct GivenOnset(pub u32);
+
 events! {
     StaffChange = "staff change", |_| 0, |_| Self;
     Release = "release", |it| it.patient_index, |patient_index| Self { patient_index };
@@ -128,4 +132,5 @@ events! {
         |token| u16::try_from(token).map_or(Self::Chronic, |id| Self::Acute(IllnessId(id)));
     Arrival = "arrival", |it| it.0 as u32, |kind| Self(VisitKind::from_number(kind));
     Call = "call", |_| 0, |_| Self;
+    GivenOnset = "onset by plugin", |it| it.0, |number| Self(number);
 }

@@ -8,14 +8,16 @@ use super::agents::morbidity::Morbidity;
 use super::context::enter;
 use super::lists::access;
 use super::prelude::*;
-use super::process::{aftercare, arrival, illness, sessions, staff_changes, treatment};
+use super::process::{aftercare, arrival, illness, prompted, sessions, staff_changes, treatment};
 use super::tuning::lookahead;
+use super::warnings::Warnings;
 use crate::engine::dispatch::{add_handler, add_staged_handler};
 use crate::engine::queue::Due;
 
 /// Adds the handlers. Their order here is the order of events that have the same time.
 pub(crate) fn plugin(app: &mut App) {
     app.init_resource::<Morbidity>().init_resource::<staff_changes::Announced>();
+    app.init_resource::<Warnings>().init_resource::<prompted::Prompts>();
     let world = app.world_mut();
     add_handler(world, staff_changes::change_staff);
     on_physician_event(world, treatment::release);
@@ -27,6 +29,7 @@ pub(crate) fn plugin(app: &mut App) {
     on_patient_event(world, aftercare::follow_up);
     on_patient_event(world, arrival::arrive);
     on_patient_event(world, access::call_practice);
+    on_patient_event(world, prompted::fall_ill_as_given);
 }
 
 /// Adds the handler of an event about a patient. It is not called for one who is gone.

@@ -11,6 +11,7 @@ pub(crate) mod decisions;
 pub(crate) mod events;
 pub(crate) mod handlers;
 mod lists;
+pub(crate) mod lookup;
 pub(crate) mod notices;
 pub(crate) mod paper;
 pub(crate) mod parts;
@@ -28,6 +29,7 @@ pub(crate) mod streams;
 mod tests;
 pub(crate) mod travel;
 pub(crate) mod tuning;
+pub(crate) mod warnings;
 mod wish;
 
 impl rules::Rules {

@@ -23,7 +23,7 @@ macro_rules! notices {
 }
 
 notices! {
-    /// A patient has caught an acute illness.
+    /// A patient has caught an acute illness, by chance or because a plugin has made them ill.
     FellIll {
         /// Who.
         patient: Entity,
@@ -52,7 +52,8 @@ notices! {
         /// How long after the earliest acceptable time that is.
         access_time: Span,
     }
-    /// A physician has had no slot to offer; with lists, nobody in their practice has.
+    /// A physician has had no slot to offer. If they are the patient's usual clinician on a list,
+    /// nobody in their practice has.
     Refused {
         /// Who asked.
         patient: Entity,
@@ -64,6 +65,18 @@ notices! {
         illness: Option<IllnessId>,
         /// How long the patient would have waited.
         willingness: Span,
+        /// Whether the request ends here, with no appointment and no care elsewhere. It is false
+        /// for one that is made ahead at the end of a treatment, since the patient will ask again.
+        is_last: bool,
+    }
+    /// A plugin has had a request [handled elsewhere](crate::plugin::Handling::Elsewhere).
+    HandledElsewhere {
+        /// Whose.
+        patient: Entity,
+        /// What it was for.
+        purpose: Purpose,
+        /// For which acute illness, if any. It now counts as treated.
+        illness: Option<IllnessId>,
     }
     /// An appointment has been called off, and its slot is free again.
     Cancelled {

@@ -1,5 +1,6 @@
 //! All that the two pathways do differently. The shared rules call on these, and test no flag.
 
+use super::agents::ratings::Contacts;
 use super::prelude::*;
 use super::process::staff_changes::{Restarted, VoidPlan};
 
@@ -16,6 +17,20 @@ pub(crate) trait Pathway {
 
     /// Tells patients that physicians have come, gone or changed their hours. Returns the same.
     fn follow_staff(&self, world: &mut World, restarted: &Restarted) -> Vec<VoidPlan>;
+
+    /// Those to whom [`ask`](Self::ask) would turn, in its order.
+    fn whom_to_ask(
+        &self,
+        model: &Model<'_>,
+        patient: &PatientMut<'_>,
+        preferred: Option<Contact>,
+        wish: Wish,
+    ) -> Contacts;
+
+    /// Whether the patient can get through with a request for the earliest slot now.
+    fn takes_requests(&self, _: &Model<'_>, _: &PatientMut<'_>) -> bool {
+        true
+    }
 
     /// Asks for an appointment. Returns false if the patient is left without one in time, and
     /// is not waiting to get through to the practice either.

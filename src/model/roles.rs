@@ -22,7 +22,7 @@ impl From<Purpose> for VisitType {
         match purpose {
             Purpose::Initial => Self::Initial,
             Purpose::FollowUp => Self::FollowUp,
-            Purpose::Regular => Self::Regular,
+            Purpose::Regular | Purpose::Check => Self::Regular,
         }
     }
 }

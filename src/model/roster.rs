@@ -4,6 +4,7 @@ use std::num::NonZeroU16;
 use std::ops::Range;
 use std::sync::Arc;
 
+use bevy_ecs::entity::EntityHashMap;
 use bevy_ecs::prelude::*;
 
 use crate::engine::random::Key;
@@ -156,6 +157,8 @@ pub(crate) struct Roster {
     /// From the physicians' ids, so that removing one leaves the draws about the others alone.
     pub keys: Vec<Key>,
     pub teams: Vec<Team>,
+    /// For the entity of each physician and practice. Only looked up, so its order reaches no result.
+    pub by_entity: EntityHashMap<Vec<PhysicianNumber>>,
     /// With lists, how patients choose among the region's practices.
     pub balance: Option<Arc<Balance>>,
     /// For each practice of the region, its number if the run has it.
@@ -179,6 +182,11 @@ impl Roster {
     #[inline]
     pub(crate) fn team(&self, practice: PracticeNumber) -> &Team {
         &self.teams[practice.index()]
+    }
+
+    /// A physician alone, or all of a practice; nobody for any other entity.
+    pub(crate) fn clinicians_of(&self, entity: Entity) -> &[PhysicianNumber] {
+        self.by_entity.get(&entity).map_or(&[], Vec::as_slice)
     }
 
     pub(crate) fn numbered(&self) -> impl Iterator<Item = (PhysicianNumber, &Listing)> {

@@ -90,6 +90,8 @@ fn spawn_practices(world: &mut World, specs: Vec<PracticeSpec>, roster: &mut Ros
             successor: None,
         };
         team.entity = world.spawn(practice).id();
+        let alone = team.clinicians.iter().map(|&it| (roster.entities[it.index()], vec![it]));
+        roster.by_entity.extend(alone.chain([(team.entity, team.clinicians.clone())]));
     }
 }
 

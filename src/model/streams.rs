@@ -7,11 +7,16 @@ use crate::scenario::Scenario;
 
 /// The root of a run's random numbers.
 #[derive(Resource, Clone, Copy)]
-pub struct Streams(pub(crate) Key);
+pub struct Streams(pub(crate) Key, u32);
 
 impl Streams {
     pub(crate) fn of(scenario: &Scenario, run: u32) -> Self {
-        Self(Key::new(scenario.parameters().seed).at(run.into()))
+        Self(Key::new(scenario.parameters().seed).at(run.into()), run)
+    }
+
+    /// The number of the run, from 1. It is 0 while a scenario is only being checked.
+    pub fn run(&self) -> u32 {
+        self.1
     }
 
     /// A key for this seed and run that no other `purpose` shares.

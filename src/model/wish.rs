@@ -6,10 +6,10 @@ use super::strategy::scheduling::Purpose;
 use crate::engine::time::{Span, Time};
 
 /// What a patient wants an appointment for, and when.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) struct Wish {
     pub purpose: Purpose,
-    /// `None` for the chronic illness.
+    /// `None` for the chronic illness, and for a check.
     pub illness: Option<IllnessId>,
     pub family: Option<u8>,
     /// The follow-up interval to let pass first; `None` for as soon as possible.

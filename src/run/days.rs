@@ -17,8 +17,10 @@ use crate::measure::indicators::result::RunResult;
 use crate::measure::verify::Audit;
 use crate::model::calendar::{Calendar, Daily, HorizonStart, Setup, Weekly, Yearly};
 use crate::model::process::incidence::draw_illnesses;
+use crate::model::process::risks::warn_of_missing_risks;
 use crate::model::rules::Rules;
 use crate::model::spawn::populate;
+use crate::model::warnings::Warnings;
 
 /// The schedules that run once, when all agents exist.
 fn at_the_start() -> [InternedScheduleLabel; 4] {
@@ -144,10 +146,20 @@ impl Run {
     }
 
     /// Simulates what is left.
-    pub fn finish(mut self) -> Result<RunResult> {
+    pub fn finish(self) -> Result<RunResult> {
+        Ok(self.finish_in_world()?.0)
+    }
+
+    /// The same, and it keeps the world as it is at the end.
+    pub(crate) fn finish_in_world(mut self) -> Result<(RunResult, World)> {
         while self.advance_day() {}
         self.verdict()?;
-        Ok(self.ledger.into_result(&self.world, self.number))
+        warn_of_missing_risks(&mut self.world);
+        let warnings = std::mem::take(&mut self.world.resource_mut::<Warnings>().0);
+        Ok((
+            RunResult { warnings, ..self.ledger.into_result(&self.world, self.number) },
+            self.world,
+        ))
     }
 
     pub(crate) fn verdict(&self) -> Result<()> {

@@ -14,7 +14,7 @@ use crate::model::staff::Staff;
 use crate::model::strategy::Strategies;
 use crate::model::strategy::admission::Admission;
 use crate::model::strategy::scheduling::Scheduling;
-use crate::model::strategy::treatment::Treatment;
+use crate::model::strategy::treatment::{Listed, Treatment};
 use crate::model::tuning::chosen::Chosen;
 use crate::scenario::Scenario;
 use crate::scenario::hours::OpeningHours;
@@ -186,7 +186,7 @@ impl ModelApp for App {
     ) -> &mut Self {
         strategies(self)
             .treatment
-            .insert(name.into(), Box::new(move |hours| Chosen::Other(Box::new(make(hours)))));
+            .insert(name.into(), Box::new(move |hours| Chosen::Other(Listed::around(make(hours)))));
         self
     }
 

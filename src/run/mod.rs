@@ -98,6 +98,12 @@ impl Simulator {
         self
     }
 
+    /// Has `build` called on each app. Unlike a plugin, one function may be added many times.
+    pub(crate) fn with_builder(mut self, build: impl Fn(&mut App) + Send + Sync + 'static) -> Self {
+        self.plugins.push(Arc::new(build));
+        self
+    }
+
     /// The outside plugins, as manifests and the keys of stored runs name them.
     pub(crate) fn origins(&self) -> serde_json::Value {
         let origins = self.origins.iter();

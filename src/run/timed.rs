@@ -10,7 +10,7 @@ use crate::engine::stopwatch::SystemTimes;
 use crate::engine::time::{Span, Time};
 use crate::model::strategy::admission::{Admission, AtTheDoor};
 use crate::model::strategy::scheduling::{Request, Scheduling, Slot};
-use crate::model::strategy::treatment::Treatment;
+use crate::model::strategy::treatment::{Listed, Treatment};
 use crate::model::strategy::visit::Visit;
 use crate::model::strategy::{Maker, Strategies};
 use crate::model::tuning::chosen::Chosen;
@@ -20,7 +20,7 @@ pub(super) fn time_strategies(world: &mut World) {
     let Some(times) = world.get_resource::<SystemTimes>().cloned() else { return };
     let all = world.resource_mut::<Strategies>().into_inner();
     wrap(&mut all.scheduling, "scheduling", &times, |timed| Box::new(timed));
-    wrap(&mut all.treatment, "treatment", &times, |timed| Box::new(timed));
+    wrap(&mut all.treatment, "treatment", &times, Listed::around);
     wrap(&mut all.admission, "admission", &times, |timed| Box::new(timed));
 }
 

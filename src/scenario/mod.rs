@@ -114,6 +114,11 @@ impl Scenario {
         self.parameters().illness_families.iter().map(|c| c.name.as_str())
     }
 
+    /// The position of the family of this name among the [`illness_families`](Self::illness_families).
+    pub fn illness_family(&self, name: &str) -> Option<usize> {
+        self.illness_families().position(|family| family == name)
+    }
+
     /// The names of the roles that clinicians can have.
     pub fn roles(&self) -> impl Iterator<Item = &str> {
         self.parameters().roles.iter().map(|role| role.name.as_str())

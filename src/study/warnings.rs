@@ -5,6 +5,7 @@ use super::plan::Kind;
 use super::trend::clear_trend;
 use crate::error::Problem;
 use crate::measure::indicators::result::RunResult;
+use crate::scenario::settings::unite;
 
 const OVERLOADED_UTILIZATION_PCT: f64 = 95.0;
 const OVERLOADED_UNTREATED_PCT: f64 = 10.0;
@@ -17,6 +18,8 @@ impl Outcome {
             warnings.extend(self.once_for_a_sweep(|scenario| self.trend(scenario)));
         }
         warnings.extend(self.unpaired().into_iter().chain(self.imprecise()));
+        let runs = self.scenarios().iter().flat_map(|scenario| &scenario.runs);
+        unite(&mut warnings, runs.flat_map(|run| run.warnings.clone()));
         warnings.extend_from_slice(&self.folder_warnings);
         warnings
     }

@@ -22,6 +22,8 @@ fn each_built_in_scenario_differs_from_the_one_that_it_extends() {
         "holidays",
         "telemedicine",
         "longer-hours",
+        "booking-service",
+        "recall",
         "same-day-slots",
         "accumulating-priority",
     ] {

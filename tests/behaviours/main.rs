@@ -14,11 +14,13 @@ use simcare::{Indicator, Result, Scenario, plugin};
 
 mod api;
 mod commands;
+mod door;
 mod engine;
 mod extensions;
 mod lives;
 mod patients;
 mod physicians;
+mod questions;
 mod sources;
 mod strategies;
 mod timeline;

@@ -31,9 +31,16 @@ fn the_behaviours_work_when_compiled_outside_the_library() {
 
 #[test]
 fn the_guides_rust_blocks_are_excerpts_of_the_examples() {
-    let examples = ["flu_shots", "limited_seats", "continuity"];
-    let examples = examples.map(|name| read(format!("examples/{name}.rs")));
-    let guide = read("docs/guides/plugins.md");
+    let examples = [
+        "examples/flu_shots",
+        "examples/limited_seats",
+        "examples/continuity",
+        "src/behaviour/booking_service",
+        "tests/behaviours/questions",
+    ];
+    let examples = examples.map(|name| read(format!("{name}.rs")));
+    let guide =
+        ["plugins", "steering", "testing"].map(|it| read(format!("docs/guides/{it}.md"))).concat();
     let blocks = guide.split("```rust\n").skip(1).map(|rest| rest.split("```").next().unwrap());
     let blocks: Vec<_> = blocks.collect();
     assert!(blocks.len() >= 5);

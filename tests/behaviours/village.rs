@@ -3,6 +3,7 @@
 use std::sync::LazyLock;
 
 use simcare::plugin::*;
+pub(crate) use simcare::testing::{Log, record as log, record_decisions as log_decisions};
 use simcare::{RunResult, Scenario, Simulator};
 
 /// Two physicians with 20 hours and 5 buffers a week each, and enough patients to fill their books.
@@ -47,28 +48,6 @@ pub(crate) fn assert_share(count: usize, total: usize, probability: f64) {
     let error = (probability * (1.0 - probability) / total as f64).sqrt();
     let share = count as f64 / total as f64;
     assert!(total > 100 && (share - probability).abs() <= 4.0 * error, "{count} of {total}");
-}
-
-/// Everything of one type that happened, with its time.
-#[derive(Resource)]
-pub(crate) struct Log<N: Send + Sync + 'static>(pub Vec<(Time, N)>);
-
-pub(crate) fn log<N: Notice>(app: &mut App) {
-    app.insert_resource(Log::<N>(Vec::new())).listen(
-        |In(notice): In<N>, queue: Res<EventQueue>, mut log: ResMut<Log<N>>| {
-            log.0.push((queue.now(), notice));
-        },
-    );
-}
-
-/// Logs each decision as the last adjustment leaves it.
-pub(crate) fn log_decisions<D: Decision + Copy>(app: &mut App) {
-    app.insert_resource(Log::<D>(Vec::new())).adjust(
-        i32::MAX,
-        |InMut(decision): InMut<D>, queue: Res<EventQueue>, mut log: ResMut<Log<D>>| {
-            log.0.push((queue.now(), *decision));
-        },
-    );
 }
 
 /// The world at the end of a run.

@@ -12,7 +12,7 @@ use petgraph::algo::tarjan_scc;
 use source::Modules;
 
 /// From the bottom to the top. A module may import only those before it.
-const LAYERS: [&str; 16] = [
+const LAYERS: [&str; 17] = [
     "error",
     "engine",
     "scenario",
@@ -24,6 +24,7 @@ const LAYERS: [&str; 16] = [
     "behaviour",
     "formats",
     "load",
+    "testing",
     "store",
     "study",
     "present",

@@ -239,6 +239,30 @@ fn those_who_come_and_go_have_records_even_if_they_leave_during_a_treatment() {
 }
 
 #[test]
+fn the_records_name_checks_and_care_elsewhere() {
+    fn take_colds(InMut(request): InMut<CareRequest>, scenario: Res<Scenario>) {
+        if request.family == scenario.illness_family("cold") {
+            request.handling = Handling::Elsewhere;
+        }
+    }
+    let village = Village::new();
+    let scenario = Scenario::load(village.path("village.ron").to_str().unwrap()).unwrap();
+    let scenario = scenario.with_overrides(&["runs=1", "behaviours.recall.after_days=30"]).unwrap();
+    let simulator = Simulator::new().with_plugin(|app: &mut App| _ = app.adjust(0, take_colds));
+    Study::run(scenario).with_records().execute_into(&simulator, village.path("out")).unwrap();
+
+    let [visits, episodes] = ["visits", "episodes"].map(|table| records(&village, "out", table));
+    let elsewhere = those(&episodes, "outcome", "handled_elsewhere");
+    let is_met =
+        |it: &&Row| it["first_treated_day"] == it["onset_day"] && it["unmet_need"] != "true";
+    assert!(
+        elsewhere.len() > 20 && elsewhere.iter().all(|it| it["family"] == "cold" && is_met(it))
+    );
+    let checks = those(&visits, "reason", "check");
+    assert!(checks.len() > 20 && checks.iter().all(|it| it["kind"] == "regular_appointment"));
+}
+
+#[test]
 fn the_records_are_those_of_the_tables_however_the_folder_came_about() {
     let village = Village::new();
     let run = |options: &str| village.remarks(&format!("run village.ron {options}"));

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::custom::Formulas;
 pub use super::indicator::{Indicator, Values};
 use super::totals::Totals;
+use crate::error::Problem;
 use crate::scenario::hours::HalfDay;
 use crate::scenario::place::Location;
 
@@ -29,6 +30,9 @@ pub struct RunResult {
     /// Each practice over the horizon, in the same order.
     #[serde(default)]
     pub practices: Vec<PracticeResult>,
+    /// What turned out doubtful during the run, such as a plugin's call that had no effect.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub warnings: Vec<Problem>,
     /// In the result of one part of a split run.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) sums: Option<Box<RunSums>>,

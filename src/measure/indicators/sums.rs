@@ -2,6 +2,7 @@
 
 use super::result::{PhysicianResult, PracticeResult, RunResult, RunSums, YearResult};
 use super::standard::Level;
+use crate::scenario::settings::unite;
 
 impl RunSums {
     pub(super) fn result(
@@ -24,7 +25,8 @@ impl RunSums {
         });
         let (indicators, years) = (values(&self.horizon), years.collect());
         let weeks = self.weeks.iter().map(values).collect();
-        RunResult { run, indicators, years, weeks, physicians, practices, sums: None }
+        let (warnings, sums) = Default::default();
+        RunResult { run, indicators, years, weeks, physicians, practices, warnings, sums }
     }
 }
 
@@ -44,8 +46,10 @@ impl RunResult {
     pub(crate) fn join(parts: impl IntoIterator<Item = Self>) -> Option<Self> {
         let (mut joined, mut physicians, mut practices) =
             (None::<(u32, RunSums)>, Vec::new(), Vec::new());
+        let mut warnings = Vec::new();
         for mut part in parts {
             let Some(mut sums) = part.sums.take() else { return Some(part) };
+            unite(&mut warnings, part.warnings);
             let [of_physicians, of_practices] = std::mem::take(&mut sums.positions);
             physicians.extend(of_physicians.into_iter().zip(part.physicians));
             practices.extend(of_practices.into_iter().zip(part.practices));
@@ -60,7 +64,7 @@ impl RunResult {
             all.weeks.iter_mut().zip(&sums.weeks).for_each(|(week, more)| week.add(more));
         }
         let (run, sums) = joined?;
-        Some(sums.result(run, in_order(physicians), in_order(practices)))
+        Some(Self { warnings, ..sums.result(run, in_order(physicians), in_order(practices)) })
     }
 }
 

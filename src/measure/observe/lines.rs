@@ -44,6 +44,7 @@ fn purpose(purpose: Purpose) -> &'static str {
         Purpose::Initial => "an acute appointment",
         Purpose::FollowUp => "a follow-up appointment",
         Purpose::Regular => "a regular appointment",
+        Purpose::Check => "a check",
     }
 }
 
@@ -88,6 +89,9 @@ told! {
     Refused(n, w): n.patient, n.physician => format!(
         "asks {} for {}, but no slot is free within {:.1} days",
         w.physician, purpose(n.purpose), n.willingness.days()
+    );
+    HandledElsewhere(n, _): n.patient, None => format!(
+        "is cared for elsewhere, in place of {}", purpose(n.purpose)
     );
     Cancelled(n, w): n.patient, n.physician => format!(
         "cancels {} with {} on {}", appointment(n.kind), w.physician, w.moment(n.time)

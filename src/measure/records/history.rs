@@ -16,6 +16,8 @@ pub(super) struct History {
     pub visits: u32,
     /// What their latest acute appointment was booked for, and for which episode.
     booked: (Reason, Option<i32>),
+    /// What their next regular visit is for.
+    pub regular: Reason,
     /// The episode for which they were last refused, and so may walk in.
     refused: Option<i32>,
     pub episodes: SmallVec<[EpisodeRow; 1]>,
@@ -24,7 +26,8 @@ pub(super) struct History {
 impl History {
     pub(super) fn new(entity: Entity, patient: u64, joined: Option<Time>) -> Self {
         let (booked, episodes) = ((Reason::FirstVisit, None), SmallVec::new());
-        Self { entity, patient, joined, onsets: 0, visits: 0, booked, refused: None, episodes }
+        let (regular, refused) = (Reason::ChronicCare, None);
+        Self { entity, patient, joined, onsets: 0, visits: 0, booked, regular, refused, episodes }
     }
 
     /// Opens an episode. An illness that has been treated before does not tell its onset.
@@ -67,6 +70,7 @@ impl History {
         match purpose {
             Purpose::Initial => self.booked = (Reason::FirstVisit, episode),
             Purpose::FollowUp => self.booked = (Reason::FollowUp, episode),
+            Purpose::Check => self.regular = Reason::Check,
             Purpose::Regular => {}
         }
     }
@@ -89,10 +93,10 @@ impl History {
         };
         match visit.kind {
             VisitKind::Acute => self.booked,
-            VisitKind::Regular => (Reason::ChronicCare, None),
+            VisitKind::Regular => (self.regular, None),
             VisitKind::WalkIn => match (with(Outcome::Waiting), with(Outcome::Treated)) {
                 (first @ Some(_), _) => (Reason::FirstVisit, first),
-                _ if visit.for_chronic_illness => (Reason::ChronicCare, None),
+                _ if visit.for_chronic_illness => (self.regular, None),
                 (_, again @ Some(_)) => (Reason::FollowUp, again),
                 _ => (Reason::Other, None),
             },
@@ -107,7 +111,7 @@ impl History {
             // One that is gone has been cured, and its notice is still to come.
             let illness = after.acute().iter().find(|illness| illness.id == episode.illness);
             if illness.is_none_or(|illness| illness.was_treated() && illness.since.get() == now) {
-                if episode.outcome != Outcome::Treated {
+                if episode.outcome < Outcome::Treated {
                     (episode.first_treated, episode.first_visit) = (Some(now), visit);
                 }
                 episode.reach(Outcome::Treated);

@@ -17,7 +17,7 @@ use crate::model::api::*;
 use crate::model::rules::Rules;
 use crate::scenario::Scenario;
 use history::History;
-use rows::{Batch, EpisodeRow, Names, Outcome, PatientRow, RecordTable, VisitRow};
+use rows::{Batch, EpisodeRow, Names, Outcome, PatientRow, Reason, RecordTable, VisitRow};
 
 /// A table's rows are handed over once there are so many.
 const BATCH: usize = 1 << 15;
@@ -108,6 +108,9 @@ impl Records {
         history.visits += u32::from(counts);
         let (patient, number) = (history.patient, history.visits);
         let (reason, episode) = history.reason_for(visit);
+        if visit.for_chronic_illness && end.is_some() {
+            history.regular = Reason::ChronicCare;
+        }
         let illnesses_treated = match end.zip(after) {
             Some(((now, _), after)) => history.treat(after, now, counts.then_some(number)),
             None => 0,
@@ -206,6 +209,7 @@ fn begin_following(world: &mut World) {
         records.add_visit(&it.visit, None, None);
     });
     listen_first(world, treated);
+    listen_first(world, handled_elsewhere);
     listen_first(world, recovered);
 }
 
@@ -232,6 +236,17 @@ fn treated(
     mut records: ResMut<Records>,
 ) {
     records.add_visit(&visit, Some((queue.now(), waited)), illnesses.get(visit.patient).ok());
+}
+
+fn handled_elsewhere(
+    In(it): In<HandledElsewhere>,
+    queue: Res<EventQueue>,
+    mut records: ResMut<Records>,
+) {
+    let episode = it.illness.and_then(|illness| records.history(it.patient)?.episode(illness));
+    if let Some(episode) = episode.filter(|episode| episode.outcome < Outcome::Treated) {
+        (episode.outcome, episode.first_treated) = (Outcome::HandledElsewhere, Some(queue.now()));
+    }
 }
 
 fn recovered(In(it): In<Recovered>, queue: Res<EventQueue>, mut records: ResMut<Records>) {

@@ -69,9 +69,10 @@ pub(super) enum Reason {
     FollowUp,
     ChronicCare,
     Other,
+    Check,
 }
 
-const REASONS: [&str; 4] = ["first_visit", "follow_up", "chronic_care", "other"];
+const REASONS: [&str; 5] = ["first_visit", "follow_up", "chronic_care", "other", "check"];
 const KINDS: [&str; 3] = ["acute_appointment", "regular_appointment", "walk_in"];
 
 #[derive(Clone)]
@@ -103,10 +104,12 @@ pub(super) enum Outcome {
     GaveUp,
     WentElsewhere,
     Treated,
+    /// Before any clinician has treated it.
+    HandledElsewhere,
 }
 
-const OUTCOMES: [&str; 6] =
-    ["waiting", "left", "untreated", "gave_up", "went_elsewhere", "treated"];
+const OUTCOMES: [&str; 7] =
+    ["waiting", "left", "untreated", "gave_up", "went_elsewhere", "treated", "handled_elsewhere"];
 
 impl EpisodeRow {
     pub(super) fn reach(&mut self, outcome: Outcome) {

@@ -36,7 +36,7 @@ pub(crate) enum Course {
     Treated,
     /// Treated, and its follow-up event is in the queue.
     AwaitingFollowUp,
-    /// Treated, and the patient has given up on its aftercare.
+    /// Treated, and it has no aftercare: the patient has given up on that, or was seen elsewhere.
     Discharged,
 }
 
@@ -54,6 +54,11 @@ impl Illness {
     /// From 0 to 1.
     pub fn seriousness(&self) -> f64 {
         self.seriousness.into()
+    }
+
+    /// When it began; once it has been treated, when that last was.
+    pub fn since(&self) -> Time {
+        self.since.get()
     }
 
     /// When it will end by itself; `None` if one treatment cures it.
@@ -80,7 +85,7 @@ impl Illness {
         Some(self.since.get() + self.follow_up_interval()?)
     }
 
-    /// Whether a physician has seen it.
+    /// Whether a physician has seen it, or it has been handled elsewhere.
     #[inline]
     pub fn was_treated(&self) -> bool {
         matches!(self.course, Course::Treated | Course::AwaitingFollowUp | Course::Discharged)
@@ -90,6 +95,58 @@ impl Illness {
     #[inline]
     pub fn awaits_first_visit(&self) -> bool {
         matches!(self.course, Course::Untreated | Course::Overdue)
+    }
+}
+
+/// An illness to [give a patient](crate::plugin::Care::make_ill). What it does not fix is drawn as
+/// for any illness of its family. A family's position converts into one that fixes nothing.
+#[derive(Clone, Copy, Debug)]
+#[must_use]
+pub struct NewIllness {
+    pub(crate) family: usize,
+    pub(crate) seriousness: Option<f64>,
+    duration: Option<Span>,
+    willingness: Option<Span>,
+}
+
+impl From<usize> for NewIllness {
+    fn from(family: usize) -> Self {
+        Self::of(family)
+    }
+}
+
+impl NewIllness {
+    /// `family` is from [`Scenario::illness_family`](crate::Scenario::illness_family).
+    pub fn of(family: usize) -> Self {
+        Self { family, seriousness: None, duration: None, willingness: None }
+    }
+
+    /// From 0 to 1.
+    pub fn seriousness(self, seriousness: f64) -> Self {
+        Self {
+            seriousness: Some(if seriousness > 0.0 { seriousness.min(1.0) } else { 0.0 }),
+            ..self
+        }
+    }
+
+    /// How long it lasts, whether or not it is treated.
+    pub fn duration(self, duration: Span) -> Self {
+        Self { duration: Some(duration.bounded()), ..self }
+    }
+
+    /// How long the patient will wait for the first treatment.
+    pub fn willingness(self, willingness: Span) -> Self {
+        Self { willingness: Some(willingness.bounded()), ..self }
+    }
+
+    pub(crate) fn applied_to(self, drawn: Illness) -> Illness {
+        Illness {
+            ends: self.duration.map_or(drawn.ends, |span| (drawn.since() + span).into()),
+            willingness_days: self
+                .willingness
+                .map_or(drawn.willingness_days, |it| it.days() as f32),
+            ..drawn
+        }
     }
 }
 

@@ -1,5 +1,6 @@
 //! The region's acute illnesses: those about to begin, and what has become of the others.
 
+use std::collections::BTreeMap;
 use std::ops::AddAssign;
 
 use bevy_ecs::prelude::*;
@@ -13,6 +14,8 @@ use crate::model::roster::PracticeNumber;
 pub(crate) struct Morbidity {
     /// Those of this week, which their onset events refer to.
     pub coming: Vec<Illness>,
+    /// Those that plugins have given, by the numbers that their onset events have.
+    pub given: BTreeMap<u32, Illness>,
     /// The end of the last week that has been drawn.
     pub drawn_until: Time,
     /// Those who have left the run while inside a practice, once for each such visit.

@@ -17,6 +17,7 @@ pub(crate) struct Consultation {
 }
 
 /// The patients who have been admitted and not yet released.
+/// [`Lookup::waiting_room`](crate::plugin::Lookup::waiting_room) says who they are.
 #[derive(Component)]
 #[repr(C, align(64))]
 pub struct WaitingRoom {
@@ -59,6 +60,11 @@ impl WaitingRoom {
     #[inline]
     pub fn waiting(&self) -> u32 {
         self.queued + self.early.len() as u32
+    }
+
+    /// Those who are waiting, in no order. Some may have left the run.
+    pub(crate) fn visits(&self) -> impl Iterator<Item = &Visit> {
+        self.treatment.visits().chain(self.early.iter().map(|(_, visit)| visit))
     }
 
     /// Who is being treated.

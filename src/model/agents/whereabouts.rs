@@ -117,6 +117,13 @@ impl Whereabouts {
         }
     }
 
+    /// One without a chronic illness will wait this long if their check has to be booked anew.
+    pub(crate) fn expect_check(&mut self, willingness: Span) {
+        if self.chronic_family.is_none() {
+            self.chronic_willingness_days = willingness.days() as f32;
+        }
+    }
+
     /// When they will arrive for a planned walk-in.
     pub fn walk_in(&self) -> Option<Time> {
         self.walk_in.map(|walk_in| walk_in.arrives())

@@ -1,7 +1,7 @@
 //! Asking a practice, and what the refused do: "Asking the practice" in `docs/background/model.md`.
 
 use crate::model::prelude::*;
-use crate::model::process::appointments::checked_offer;
+use crate::model::process::appointments::{allow_for_today, checked_offer};
 use crate::model::travel::Home;
 use crate::scenario::hours::OpeningHours;
 use crate::scenario::lists::Access;
@@ -37,16 +37,11 @@ pub(super) fn ask(
     preferred: Option<Contact>,
     wish: Wish,
 ) -> bool {
-    let is_closed = |hours: &OpeningHours| !hours.is_open_at(model.now);
-    if wish.after.is_none() && model.reception_hours(patient).is_some_and(is_closed) {
+    if wish.after.is_none() && !takes_requests(model, patient) {
         model.ask_at_next_opening(patient, wish.purpose);
         return true;
     }
-    let ratings = &*patient.ratings;
-    let suits =
-        |it: &Contact| model.takes(it.physician, wish.need()) && ratings.get(*it).is_practising();
-    let preferred = preferred.and_then(|contact| ratings.find(contact)).filter(suits);
-    let Some(usual) = preferred.or(ratings.family()) else { return false };
+    let Some(usual) = whom_to_ask(model, patient, preferred, wish) else { return false };
     if wish.purpose != Purpose::Regular {
         if model.has_appointment_in_time(patient, usual, wish) {
             return true;
@@ -60,11 +55,30 @@ pub(super) fn ask(
         return false;
     }
     let Some((with, slot, earliest)) = model.book_in_practice(patient, usual, wish) else {
-        model.take_refusal(patient, usual, wish);
+        model.take_refusal(patient, usual, &[usual], wish);
         return false;
     };
-    model.take_slot(patient, with, slot, wish, slot.time - earliest);
+    let km = patient.ratings.get(with).km;
+    model.take_slot(patient, (with, km), slot, wish, slot.time - earliest);
     true
+}
+
+#[inline]
+pub(super) fn takes_requests(model: &Model<'_>, patient: &PatientMut<'_>) -> bool {
+    model.reception_hours(patient).is_none_or(|hours| hours.is_open_at(model.now))
+}
+
+#[inline]
+pub(super) fn whom_to_ask(
+    model: &Model<'_>,
+    patient: &PatientMut<'_>,
+    preferred: Option<Contact>,
+    wish: Wish,
+) -> Option<Contact> {
+    let ratings = &*patient.ratings;
+    let suits =
+        |it: &Contact| model.takes(it.physician, wish.need()) && ratings.get(*it).is_practising();
+    preferred.and_then(|contact| ratings.find(contact)).filter(suits).or(ratings.family())
 }
 
 /// The patient's response is drawn by the shares of the section `access`. Without it they walk in.
@@ -129,11 +143,7 @@ impl Model<'_> {
             return None;
         }
         let mut request = self.request(patient, with, wish);
-        if self.rules.access.is_some() {
-            // However impatient, nobody turns down a slot on the day that they ask.
-            let tonight = self.now - self.now.of_day() + Span::DAY;
-            request.latest = request.latest.max(tonight);
-        }
+        allow_for_today(&mut request, self.rules);
         let book = &mut self.physicians.get(self.roster.entity(with.physician)).book.0;
         let slot = checked_offer(book, self.roster.listing(with.physician), request)?;
         Some((with, slot, request.earliest))

@@ -4,6 +4,7 @@
 pub(super) mod access;
 mod registration;
 
+use super::agents::ratings::Contacts;
 use super::pathway::Pathway;
 use super::prelude::*;
 use super::process::staff_changes::{Restarted, VoidPlan};
@@ -28,6 +29,20 @@ impl Pathway for Lists {
 
     fn follow_staff(&self, world: &mut World, restarted: &Restarted) -> Vec<VoidPlan> {
         registration::follow_staff(world, restarted)
+    }
+
+    fn whom_to_ask(
+        &self,
+        model: &Model<'_>,
+        patient: &PatientMut<'_>,
+        preferred: Option<Contact>,
+        wish: Wish,
+    ) -> Contacts {
+        access::whom_to_ask(model, patient, preferred, wish).into_iter().collect()
+    }
+
+    fn takes_requests(&self, model: &Model<'_>, patient: &PatientMut<'_>) -> bool {
+        access::takes_requests(model, patient)
     }
 
     fn ask(

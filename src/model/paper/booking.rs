@@ -16,11 +16,7 @@ pub(super) fn ask(
     preferred: Option<Contact>,
     wish: Wish,
 ) -> bool {
-    let suits = |contact: &Contact| model.takes(contact.physician, wish.need());
-    let physicians = match preferred.and_then(|it| patient.ratings.find(it)).filter(suits) {
-        Some(preferred) => Contacts::from_buf_and_len([preferred; 2], 1),
-        None => patient.ratings.highest_rated(model.rules.physicians_asked, suits),
-    };
+    let physicians = whom_to_ask(model, patient, preferred, wish);
     let Some(&first) = physicians.first() else { return false };
     if wish.purpose != Purpose::Regular {
         if model.has_appointment_in_time(patient, first, wish) {
@@ -37,10 +33,25 @@ pub(super) fn ask(
         let book = &mut model.physicians.get(model.roster.entity(with.physician)).book.0;
         let offer = |book: &mut _| checked_offer(book, listing, request);
         if let Some(slot) = book.book_offer(&request, !model.roster.has_absences, offer) {
-            model.take_slot(patient, with, slot, wish, slot.time - request.earliest);
+            let km = patient.ratings.get(with).km;
+            model.take_slot(patient, (with, km), slot, wish, slot.time - request.earliest);
             return true;
         }
-        model.take_refusal(patient, with, wish);
+        model.take_refusal(patient, with, &physicians, wish);
     }
     false
+}
+
+#[inline(always)]
+pub(super) fn whom_to_ask(
+    model: &Model<'_>,
+    patient: &PatientMut<'_>,
+    preferred: Option<Contact>,
+    wish: Wish,
+) -> Contacts {
+    let suits = |contact: &Contact| model.takes(contact.physician, wish.need());
+    match preferred.and_then(|it| patient.ratings.find(it)).filter(suits) {
+        Some(preferred) => Contacts::from_buf_and_len([preferred; 2], 1),
+        None => patient.ratings.highest_rated(model.rules.physicians_asked, suits),
+    }
 }

@@ -3,6 +3,7 @@
 mod booking;
 pub(crate) mod consideration;
 
+use super::agents::ratings::Contacts;
 use super::pathway::Pathway;
 use super::prelude::*;
 use super::process::staff_changes::{Restarted, VoidPlan};
@@ -24,6 +25,16 @@ impl Pathway for Paper {
     fn follow_staff(&self, world: &mut World, _: &Restarted) -> Vec<VoidPlan> {
         world.run_system_cached(consideration::reconsider).expect(READY);
         Vec::new()
+    }
+
+    fn whom_to_ask(
+        &self,
+        model: &Model<'_>,
+        patient: &PatientMut<'_>,
+        preferred: Option<Contact>,
+        wish: Wish,
+    ) -> Contacts {
+        booking::whom_to_ask(model, patient, preferred, wish)
     }
 
     fn ask(

@@ -41,7 +41,7 @@ impl Model<'_> {
             && let Some(wish) = self.aftercare_wish(first)
         {
             let wish = Wish { after: Some(interval), ..wish };
-            self.rules.pathway().ask(self, patient, patient.whereabouts.attending, wish);
+            self.request_care(patient, patient.whereabouts.attending, wish);
         }
         for position in 0..patient.illnesses.acute.len() {
             if is_just_treated(&patient.illnesses.acute[position]) {
@@ -98,9 +98,21 @@ impl Model<'_> {
     #[inline]
     pub(super) fn arrange_chronic_care(&mut self, patient: &mut PatientMut<'_>, after: Span) {
         let wish = Wish { after: Some(after), ..self.regular_wish(patient) };
-        if !self.rules.pathway().ask(self, patient, patient.ratings.family(), wish) {
-            self.remind_of_chronic_care(patient, self.now + after);
+        self.request_care(patient, patient.ratings.family(), wish);
+    }
+
+    /// The regular visit that is due `after` from now takes place in no practice. A chronic
+    /// patient asks again an interval later.
+    pub(super) fn skip_regular_care(&mut self, patient: &mut PatientMut<'_>, after: Span) {
+        if patient.whereabouts.chronic_family.is_some() {
+            let next = self.now + after + patient.whereabouts.chronic_interval();
+            self.remind_of_chronic_care(patient, next);
         }
+    }
+
+    pub(super) fn cancel_chronic_reminder(&mut self, patient: &mut PatientMut<'_>) {
+        let reminder = std::mem::replace(&mut patient.appointments.chronic_reminder, Time::NEVER);
+        self.cancel(reminder, patient.entity, FollowUp::Chronic);
     }
 
     pub(crate) fn remind_of_chronic_care(&mut self, patient: &mut PatientMut<'_>, time: Time) {

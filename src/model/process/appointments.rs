@@ -1,6 +1,8 @@
 //! Taking, keeping and cancelling appointments: "Getting an appointment" in `docs/background/model.md`.
 
 use crate::model::agents::appointments::Appointment;
+use crate::model::agents::physician::Book;
+use crate::model::agents::whereabouts::Whereabouts;
 use crate::model::prelude::*;
 use crate::model::roster::Listing;
 use crate::model::strategy::scheduling::Request;
@@ -81,34 +83,44 @@ impl Model<'_> {
         self.earliest(patient, with, wish) + wish.willingness + self.rules.grace
     }
 
-    /// The wish as it is put to one physician. An urgent patient makes time in any session.
+    /// The wish as it is put to one physician whom the patient considers.
     #[inline]
     pub(crate) fn request(&self, patient: &PatientMut<'_>, with: Contact, wish: Wish) -> Request {
         let earliest = self.earliest(patient, with, wish);
-        let is_urgent = wish.willingness <= self.rules.urgent;
-        Request {
-            now: self.now,
-            patient: patient.entity,
-            purpose: wish.purpose,
-            earliest,
-            latest: earliest + wish.willingness,
-            availability: if is_urgent { HalfDays::ALL } else { patient.whereabouts.availability },
-        }
+        request_from(earliest, self.rules, (patient.entity, patient.whereabouts), wish, self.now)
     }
 
-    /// The patient hears that `with` has no slot, and thinks less of them.
+    /// The patient hears that `with` has no slot, and thinks less of them. `with` is one of `all`
+    /// whom they ask in turn.
     #[inline(always)]
-    pub(crate) fn take_refusal(&mut self, patient: &mut PatientMut<'_>, with: Contact, wish: Wish) {
-        let Wish { purpose, illness, willingness, .. } = wish;
-        let physician = self.roster.entity(with.physician);
-        self.notify(|| Refused {
-            patient: patient.entity,
-            physician,
-            purpose,
-            illness,
-            willingness,
-        });
-        self.rate_refusal(patient, with, willingness);
+    pub(crate) fn take_refusal(
+        &mut self,
+        patient: &mut PatientMut<'_>,
+        with: Contact,
+        all: &[Contact],
+        wish: Wish,
+    ) {
+        if self.queue.outbox.is_heard::<Refused>() {
+            let last = all.iter().rfind(|&&it| patient.ratings.get(it).is_practising());
+            // A plugin may yet find the patient a slot, so `steering` announces the last refusal.
+            if last != Some(&with) || !self.queue.outbox.is_heard::<CareRequest>() {
+                let is_last = last == Some(&with) && wish.after.is_none();
+                self.tell_refusal(patient.entity, with.physician, wish, is_last);
+            }
+        }
+        self.rate_refusal(patient, with, wish.willingness);
+    }
+
+    pub(super) fn tell_refusal(
+        &mut self,
+        patient: Entity,
+        by: PhysicianNumber,
+        wish: Wish,
+        is_last: bool,
+    ) {
+        let (Wish { purpose, illness, willingness, .. }, physician) =
+            (wish, self.roster.entity(by));
+        self.notify(|| Refused { patient, physician, purpose, illness, willingness, is_last });
     }
 
     /// The patient notes a slot that has been booked, and plans to arrive about then.
@@ -116,12 +128,13 @@ impl Model<'_> {
     pub(crate) fn take_slot(
         &mut self,
         patient: &mut PatientMut<'_>,
-        with: Contact,
+        (with, km): (Contact, f32),
         slot: Slot,
         Wish { purpose, illness, .. }: Wish,
         access_time: Span,
     ) {
-        let kind = if purpose == Purpose::Regular { VisitKind::Regular } else { VisitKind::Acute };
+        let is_regular = matches!(purpose, Purpose::Regular | Purpose::Check);
+        let kind = if is_regular { VisitKind::Regular } else { VisitKind::Acute };
         let physician = self.roster.entity(with.physician);
         self.cancel_appointment(patient, kind);
         self.physicians.get(physician).tally.booked[kind as usize].add(access_time);
@@ -129,7 +142,6 @@ impl Model<'_> {
         let lateness =
             Span::from_minutes(patient.whereabouts.stream.sample(self.rules.punctuality));
         let lateness = lateness.min(Span::WEEK).max((self.now - slot.time).max(Span::WEEK * -1));
-        let km = patient.ratings.get(with).km;
         let appointment = Appointment::new(with, km, slot, self.now, lateness);
         self.plan(appointment.arrives(), patient.entity, Arrival(kind));
         *patient.appointments.of_kind(kind) = Some(appointment);
@@ -153,6 +165,67 @@ impl Model<'_> {
             self.cancel_appointment(patient, VisitKind::Acute);
         }
     }
+}
+
+/// The request of a patient who can come at `earliest`. An urgent one makes time in any session.
+#[inline(always)]
+fn request_from(
+    earliest: Time,
+    rules: &Rules,
+    (patient, whereabouts): (Entity, &Whereabouts),
+    wish: Wish,
+    now: Time,
+) -> Request {
+    let is_urgent = wish.willingness <= rules.urgent;
+    Request {
+        now,
+        patient,
+        purpose: wish.purpose,
+        earliest,
+        latest: earliest + wish.willingness,
+        availability: if is_urgent { HalfDays::ALL } else { whereabouts.availability },
+    }
+}
+
+/// Where practices keep reception hours, nobody turns down a slot on the day that they ask.
+#[inline]
+pub(crate) fn allow_for_today(request: &mut Request, rules: &Rules) {
+    if rules.access.is_some() {
+        request.latest = request.latest.max(request.now - request.now.of_day() + Span::DAY);
+    }
+}
+
+/// What a clinician who has been asked answers.
+#[derive(Clone, Copy)]
+pub(crate) struct Answer {
+    pub slot: Option<Slot>,
+    pub km: f32,
+    /// When the patient could have been there.
+    pub earliest: Time,
+}
+
+/// Asks a clinician whom the patient need not consider. `None` if they do not practise, cannot be
+/// reached, or have a role that does not take the visit.
+pub(crate) fn offer_to_anyone(
+    rules: &Rules,
+    listing: &Listing,
+    book: &mut Book,
+    (patient, whereabouts, home): (Entity, &Whereabouts, &Registration),
+    wish: Wish,
+    now: Time,
+) -> Option<Answer> {
+    let can_take = listing.practising && rules.remits[usize::from(listing.role)].takes(wish.need());
+    let km = rules.travel.km(home.into(), listing).filter(|_| can_take)?;
+    let to_get_there = rules.travel.preparation + rules.travel.time(home, listing, km);
+    let earliest = now + to_get_there.max(wish.after.unwrap_or(Span::ZERO));
+    let mut request = request_from(earliest, rules, (patient, whereabouts), wish, now);
+    match wish.purpose {
+        Purpose::Check => request.latest = now + wish.willingness,
+        _ => allow_for_today(&mut request, rules),
+    }
+    let is_possible = request.earliest <= request.latest;
+    let slot = is_possible.then(|| checked_offer(&mut book.0, listing, request)).flatten();
+    Some(Answer { slot, km, earliest })
 }
 
 /// The strategy's offer, if it suits the request and the physician will be there.

@@ -8,7 +8,12 @@ use crate::model::prelude::*;
 /// 2. Unless they are about to be seen anyway, they seek care.
 #[inline]
 pub(crate) fn fall_ill(model: &mut Model<'_>, patient: &mut PatientMut<'_>, onset: Onset) {
-    let illness = patient.illnesses.contract(model.morbidity.coming[onset.position]);
+    begin_illness(model, patient, model.morbidity.coming[onset.position]);
+}
+
+#[inline(always)]
+pub(super) fn begin_illness(model: &mut Model<'_>, patient: &mut PatientMut<'_>, illness: Illness) {
+    let illness = patient.illnesses.contract(illness);
     model.counts(patient).begun += 1;
     model.plan(illness.ends.get(), patient.entity, Recovery(illness.id));
     model.notify(|| FellIll { patient: patient.entity, illness });

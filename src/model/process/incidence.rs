@@ -2,12 +2,13 @@
 //!
 //! That does not depend on care, so each week is drawn ahead.
 
-use std::sync::Arc;
+use std::borrow::Borrow;
 
 use bevy_ecs::prelude::*;
 use rand::RngExt;
 use rand_distr::{Exp1, StandardNormal, Triangular};
 
+use super::risks::{NoRisks, Risks, Susceptibility, bounded, check_factor};
 use crate::engine::READY;
 use crate::engine::queue::EventQueue;
 use crate::engine::random::Stream;
@@ -20,34 +21,10 @@ use crate::model::agents::morbidity::Morbidity;
 use crate::model::decisions::IllnessRate;
 use crate::model::events::{Event, Onset};
 use crate::model::tuning::due_onsets::for_each_due;
+use crate::model::warnings::Warnings;
 use crate::scenario::Scenario;
 use crate::scenario::parameters::{AgeClass, Parameters};
 use crate::scenario::region::PatientSpec;
-
-/// Rates above this many times the scenario's are cut down to it.
-const MAX_FACTOR: f64 = 1000.0;
-
-/// Add it to a patient to multiply their rate of acute illnesses, from the next Monday on.
-#[derive(Component, Clone, Copy, Debug)]
-pub struct Susceptibility(pub f64);
-
-/// Like [`Susceptibility`], but family by family, and for several plugins at once.
-#[derive(Component, Clone, Debug, Default)]
-pub struct Risks(Vec<(&'static str, Arc<[f64]>)>);
-
-impl Risks {
-    /// Sets or removes the factors of one `source`, in the order of
-    /// [`Scenario::illness_families`]. Those of all sources are multiplied.
-    pub fn set(&mut self, source: &'static str, factors: Option<Arc<[f64]>>) {
-        self.0.retain(|(other, _)| *other != source);
-        self.0.extend(factors.map(|factors| (source, factors)));
-        self.0.sort_by_key(|&(source, _)| source);
-    }
-
-    fn factor(&self, family: u8) -> f64 {
-        bounded(self.0.iter().filter_map(|(_, factors)| factors.get(usize::from(family))).product())
-    }
-}
 
 /// When the next illness comes if the rate stays the scenario's. It is alone in its component
 /// because it is all that is read of most patients in most weeks.
@@ -113,7 +90,7 @@ struct Mix {
     weights: Vec<(u8, f64, f64)>,
     /// For each family, the weight of itself and those before it.
     cumulative: Vec<(u8, f64)>,
-    /// On the rate of all families together.
+    /// On the rate of all families together, before the cap.
     factor: f64,
 }
 
@@ -124,14 +101,16 @@ impl Mix {
             (usual, sum) = (usual + share, sum + weight);
             cumulative.push((family, sum));
         }
-        Self { weights, cumulative, factor: bounded(sum / usual) }
+        Self { weights, cumulative, factor: if usual > 0.0 { sum / usual } else { 0.0 } }
     }
 
     fn with(&self, risks: &Risks) -> Self {
         Self::new(
             self.weights
                 .iter()
-                .map(|&(family, share, weight)| (family, share, weight * risks.factor(family)))
+                .map(|&(family, share, weight)| {
+                    (family, share, weight * bounded(risks.factor(family)))
+                })
                 .collect(),
         )
     }
@@ -140,6 +119,11 @@ impl Mix {
 struct Week {
     start: Time,
     mixes: Vec<Mix>,
+    traits: IllnessTraits,
+}
+
+/// What the traits of an illness are drawn from.
+pub(super) struct IllnessTraits {
     scenario: Scenario,
     /// The scale of the willingness's Weibull distribution for a mean of 1.
     weibull_scale: f64,
@@ -153,10 +137,50 @@ pub(crate) fn draw_illnesses(world: &mut World) {
     let mixes = (0..parameters.age_classes.len())
         .map(|class| mix(world, parameters, class, start))
         .collect();
-    let weibull_scale =
-        1.0 / statrs::function::gamma::gamma(1.0 + 1.0 / parameters.illness.willingness_shape);
-    let week = Week { start, mixes, scenario, weibull_scale };
-    world.run_system_cached_with(draw_week, week).expect(READY);
+    let week = Week { start, mixes, traits: IllnessTraits::new(&scenario) };
+    if world.component_id::<Risks>().is_some() {
+        world.run_system_cached_with(check_factors::<Risks>, &week).expect(READY);
+        world.run_system_cached_with(draw_week::<Risks>, week).expect(READY);
+    } else {
+        world.run_system_cached_with(check_factors::<NoRisks>, &week).expect(READY);
+        world.run_system_cached_with(draw_week::<NoRisks>, week).expect(READY);
+    }
+}
+
+type OwnFactors<'a, R> = AnyOf<(Ref<'a, Susceptibility>, Ref<'a, R>)>;
+
+/// Warns of the patients' own factors that will not have their effect.
+fn check_factors<R: Component + Borrow<Risks>>(
+    InRef(week): InRef<Week>,
+    patients: Query<(&Proneness, OwnFactors<'_, R>)>,
+    mut warnings: ResMut<Warnings>,
+) {
+    let parameters = week.traits.scenario.parameters();
+    let mut drawn = vec![false; parameters.illness_families.len()];
+    for &(family, share, _) in week.mixes.iter().flat_map(|mix| &mix.weights) {
+        drawn[usize::from(family)] |= share > 0.0;
+    }
+    let is_usual = week.mixes.iter().all(|mix| mix.factor == 1.0);
+    for (proneness, (susceptibility, risks)) in &patients {
+        let has_changed = susceptibility.as_ref().is_some_and(Ref::is_changed)
+            || risks.as_ref().is_some_and(Ref::is_changed);
+        if is_usual && !has_changed {
+            continue;
+        }
+        let mix = &week.mixes[usize::from(proneness.age_class)];
+        let mut factor = mix.factor;
+        if let Some(risks) = risks.as_deref().map(Borrow::<Risks>::borrow) {
+            risks.check(parameters, &drawn, &mut warnings);
+            for &(family, ..) in &mix.weights {
+                check_factor(risks.factor(family), "`Risks`", &mut warnings);
+            }
+            factor = mix.with(risks).factor;
+            check_factor(factor, "`Risks`", &mut warnings);
+        }
+        if let Some(own) = susceptibility {
+            check_factor(bounded(factor) * own.0, "`Susceptibility`", &mut warnings);
+        }
+    }
 }
 
 fn mix(world: &mut World, parameters: &Parameters, age_class: usize, week: Time) -> Mix {
@@ -166,22 +190,18 @@ fn mix(world: &mut World, parameters: &Parameters, age_class: usize, week: Time)
         let Some(share) = shares.get(&named.name) else { continue };
         let mut rate = IllnessRate { week, age_class, family, factor: 1.0 };
         adjust(&mut Stage::new(world), &mut rate);
+        check_factor(rate.factor, "`IllnessRate`", &mut world.resource_mut());
         weights.push((family as u8, *share, share * bounded(rate.factor)));
     }
     Mix::new(weights)
 }
 
-#[inline]
-fn bounded(factor: f64) -> f64 {
-    if factor > 0.0 { factor.min(MAX_FACTOR) } else { 0.0 }
-}
-
-type Factors<'a> = (Option<&'a Susceptibility>, Option<&'a Risks>);
+type Factors<'a, R> = (Option<&'a Susceptibility>, Option<&'a R>);
 type Drawn = Vec<(Time, Entity, Illness)>;
 
-fn draw_week(
+fn draw_week<R: Component + Borrow<Risks>>(
     In(week): In<Week>,
-    mut patients: Query<(Entity, &mut NextOnset, &mut Proneness, Factors<'_>)>,
+    mut patients: Query<(Entity, &mut NextOnset, &mut Proneness, Factors<'_, R>)>,
     mut queue: ResMut<EventQueue>,
     mut morbidity: ResMut<Morbidity>,
     threads: Res<Threads>,
@@ -202,8 +222,8 @@ fn draw_week(
             for_each_due(next, proneness, is_due, |row, next, proneness| {
                 let own = susceptibility.map_or(1.0, |all| all[row].0);
                 let mix = &week.mixes[usize::from(proneness.age_class)];
-                let own_mix =
-                    risks.map(|all| &all[row]).filter(|it| !it.0.is_empty()).map(|it| mix.with(it));
+                let risks: Option<&Risks> = risks.map(|all| all[row].borrow());
+                let own_mix = risks.filter(|it| !it.0.is_empty()).map(|it| mix.with(it));
                 week.pass(
                     entities[row],
                     next,
@@ -233,7 +253,7 @@ impl Week {
         (mix, susceptibility): (&Mix, f64),
         drawn: &mut Drawn,
     ) {
-        let factor = bounded(mix.factor * susceptibility);
+        let factor = bounded(bounded(mix.factor) * susceptibility);
         // A higher rate makes the patient's own clock run faster, which keeps the process Poisson.
         let (mut now, mut gap, end) = (self.start, next.0 - self.start, self.start + Span::WEEK);
         let scaled = |span: Span, by: f64| if factor == 1.0 { span } else { span.scaled(by) };
@@ -248,16 +268,37 @@ impl Week {
     #[inline]
     fn illness(&self, proneness: &mut Proneness, mix: &Mix, onset: Time) -> Illness {
         let Proneness { stream, condition, age_class, .. } = proneness;
-        let parameters = self.scenario.parameters();
-        let class = &parameters.age_classes[usize::from(*age_class)].value;
         let cumulative = &mix.cumulative;
         let (last, others) = cumulative.split_last().expect("a class that falls ill has a family");
         let pick = stream.random::<f64>() * last.1;
         let (family, _) = cumulative[others.iter().filter(|&&(_, weight)| weight <= pick).count()];
-        let traits = &parameters.illness_families[usize::from(family)].value;
+        self.traits.draw(stream, (*age_class, *condition), family, onset, None)
+    }
+}
 
-        let seriousness =
-            stream.sample(Triangular::new(0.0, 1.0, (*condition).into()).expect("from 0 to 1"));
+impl IllnessTraits {
+    pub(super) fn new(scenario: &Scenario) -> Self {
+        let shape = scenario.parameters().illness.willingness_shape;
+        let weibull_scale = 1.0 / statrs::function::gamma::gamma(1.0 + 1.0 / shape);
+        Self { scenario: scenario.clone(), weibull_scale }
+    }
+
+    /// An illness of a patient of this age class and health condition.
+    #[inline(always)]
+    pub(super) fn draw(
+        &self,
+        stream: &mut Stream,
+        (age_class, condition): (u8, f32),
+        family: u8,
+        onset: Time,
+        seriousness: Option<f64>,
+    ) -> Illness {
+        let parameters = self.scenario.parameters();
+        let class = &parameters.age_classes[usize::from(age_class)].value;
+        let traits = &parameters.illness_families[usize::from(family)].value;
+        let drawn =
+            stream.sample(Triangular::new(0.0, 1.0, condition.into()).expect("from 0 to 1"));
+        let seriousness = seriousness.unwrap_or(drawn);
         // Every illness takes the same draws, so that one of another family shifts no later one.
         let (normal, exponential): (f64, f64) =
             (stream.sample(StandardNormal), stream.sample(Exp1));

@@ -4,16 +4,18 @@
 use bevy_ecs::bundle::{Bundle, NoBundleEffect};
 
 use super::incidence::{NextOnset, Proneness};
+use super::prompted::{plan_illness, request_check};
 use super::staff_changes::{VoidPlan, plan_anew};
 use crate::engine::dispatch::deliver_notices;
 use crate::engine::random::Key;
 use crate::model::agents::appointments::Appointments;
-use crate::model::agents::illnesses::Illnesses;
+use crate::model::agents::illnesses::{Illnesses, NewIllness};
 use crate::model::agents::morbidity::Morbidity;
 use crate::model::agents::patient::Traits;
 use crate::model::agents::whereabouts::Whereabouts;
 use crate::model::prelude::*;
 use crate::model::streams::Streams;
+use crate::model::warnings::Warnings;
 use crate::scenario::homes::Address;
 use crate::scenario::parameters::Parameters;
 use crate::scenario::region::PatientSpec;
@@ -24,6 +26,8 @@ pub(crate) enum LifeChange {
     Home(Address),
     Workplace(Option<Address>),
     Traits(Traits),
+    Illness(NewIllness, Time),
+    Check(Span),
 }
 
 /// The keys of a run under which each patient's number gives their streams.
@@ -35,9 +39,9 @@ pub(crate) struct PatientKeys {
 }
 
 impl PatientKeys {
-    pub(crate) fn new(Streams(run): Streams) -> Self {
+    pub(crate) fn new(streams: Streams) -> Self {
         let [illness, care, rating, traits] =
-            ["illness", "care", "rating", "traits"].map(|name| run.named(name));
+            ["illness", "care", "rating", "traits"].map(|name| streams.0.named(name));
         Self { illness, care, rating, traits }
     }
 
@@ -79,7 +83,14 @@ pub(crate) fn change_lives(world: &mut World, changes: Vec<(Entity, LifeChange)>
                 arrive(world, entity, number, home, traits);
                 unsettled.push(entity);
             }
-            _ if world.get::<Patient>(entity).is_none() => {}
+            _ if world.get_entity(entity).is_err() => {}
+            _ if world.get::<Patient>(entity).is_none() => world.resource_mut::<Warnings>().add(
+                "`Care`",
+                "a call for a patient was given another entity, and had no effect",
+                "give an entity that has the component `Patient`",
+            ),
+            LifeChange::Illness(illness, onset) => plan_illness(world, entity, illness, onset),
+            LifeChange::Check(within) => request_check(world, entity, within),
             LifeChange::Departure => depart(world, entity),
             LifeChange::Traits(traits) => change_traits(world, entity, traits),
             LifeChange::Home(_) | LifeChange::Workplace(_) => {
@@ -160,7 +171,10 @@ fn change_traits(world: &mut World, entity: Entity, traits: Traits) {
         match (before.chronic, spec.chronic) {
             (None, Some(_)) => {
                 model.rules.pathway().follow_chronic_illness(patient);
-                model.begin_chronic_care(patient);
+                // A check that is planned or under way becomes their first regular visit.
+                if !patient.has_regular_care_planned() && !model.is_at_regular_visit(patient) {
+                    model.begin_chronic_care(patient);
+                }
             }
             (Some(_), None) => model.end_chronic_care(patient),
             _ => {}
@@ -178,9 +192,18 @@ impl Model<'_> {
         }
     }
 
+    fn is_at_regular_visit(&mut self, patient: &PatientMut<'_>) -> bool {
+        let is_theirs =
+            |visit: &Visit| visit.patient == patient.entity && visit.for_chronic_illness;
+        patient.whereabouts.is_in_practice()
+            && self.roster.entities.iter().any(|&physician| {
+                let room = self.physicians.get(physician).room;
+                room.visits().chain(room.in_treatment()).any(is_theirs)
+            })
+    }
+
     fn end_chronic_care(&mut self, patient: &mut PatientMut<'_>) {
-        let reminder = std::mem::replace(&mut patient.appointments.chronic_reminder, Time::NEVER);
-        self.cancel(reminder, patient.entity, FollowUp::Chronic);
+        self.cancel_chronic_reminder(patient);
         self.cancel_appointment(patient, VisitKind::Regular);
         patient.whereabouts.walk_in.iter_mut().for_each(|it| it.for_chronic_illness = false);
         self.rules.pathway().follow_chronic_illness(patient);

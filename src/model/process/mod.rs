@@ -8,6 +8,7 @@
 //! | `incidence` | It is drawn, a week ahead |
 //! | `illness` | It begins, and the patient seeks care |
 //! | `requests` | They ask for a slot, in the way of `paper` or of `lists` |
+//! | `steering` | A plugin may send them to others, or have the need met elsewhere |
 //! | `appointments` | They take the one that is offered |
 //! | `walk_in`, `walk_in_choice` | Without one, they may pick a session to walk in to |
 //! | `arrival` | They are admitted or turned away |
@@ -25,10 +26,13 @@ pub(super) mod first_impression;
 pub(super) mod illness;
 pub(crate) mod incidence;
 pub(super) mod lives;
+pub(super) mod prompted;
 mod ratings;
 mod requests;
+pub(crate) mod risks;
 pub(super) mod sessions;
 pub(super) mod staff_changes;
+mod steering;
 pub(super) mod treatment;
 mod walk_in;
 pub(super) mod walk_in_choice;

@@ -3,10 +3,10 @@
 use crate::model::prelude::*;
 
 impl Model<'_> {
-    /// A patient wants to be seen as soon as possible. Every such request begins here.
+    /// A patient wants an appointment. Every request of their own begins here.
     ///
-    /// 1. They ask for an appointment in their pathway's way, `preferred` first.
-    /// 2. If they get none, the pathway says what they do next.
+    /// 1. If plugins steer requests, `steering` takes over.
+    /// 2. Else they ask in their pathway's way, `preferred` first, and may have to go without.
     #[inline(always)]
     pub(super) fn request_care(
         &mut self,
@@ -14,9 +14,27 @@ impl Model<'_> {
         preferred: Option<Contact>,
         wish: Wish,
     ) {
-        if !self.rules.pathway().ask(self, patient, preferred, wish) {
-            self.counts(patient).refusals += 1;
-            self.rules.pathway().when_refused(self, patient, wish);
+        if self.queue.outbox.is_heard::<CareRequest>() {
+            self.steer_later(patient.entity, preferred, wish);
+        } else if !self.rules.pathway().ask(self, patient, preferred, wish) {
+            self.go_without(patient, wish);
+        }
+    }
+
+    /// A request has got no slot. One who has asked ahead asks again when the visit is due. For any
+    /// other, the pathway says what they do next.
+    #[inline(always)]
+    pub(super) fn go_without(&mut self, patient: &mut PatientMut<'_>, wish: Wish) {
+        match wish.after {
+            None => {
+                self.counts(patient).refusals += 1;
+                self.rules.pathway().when_refused(self, patient, wish);
+            }
+            Some(after) if wish.purpose == Purpose::Regular => {
+                self.remind_of_chronic_care(patient, self.now + after);
+            }
+            // The illness's follow-up event is planned anyway.
+            Some(_) => {}
         }
     }
 
@@ -53,8 +71,7 @@ impl Model<'_> {
         let Wish { purpose, illness, .. } = wish;
         self.notify(|| GaveUp { patient: patient.entity, purpose, illness, went_elsewhere });
         if wish.purpose == Purpose::Regular {
-            let next = self.now + patient.whereabouts.chronic_interval();
-            return self.remind_of_chronic_care(patient, next);
+            return self.skip_regular_care(patient, Span::ZERO);
         }
         let Some(position) = wish.illness.and_then(|id| patient.illnesses.position(id)) else {
             return;

@@ -138,16 +138,27 @@ impl Model<'_> {
                 (position, has_treated_all) = (position + 1, false);
                 continue;
             }
-            self.judge_need(patient, position, self.now);
-            self.cancel_follow_up(patient.entity, &illness);
-            patient.illnesses.acute[position] =
-                Illness { course: Course::Treated, since: self.now.into(), ..illness };
-            match illness.ends() {
-                None => self.end_illness(patient, position),
-                Some(_) => position += 1,
-            }
+            position += usize::from(self.treat(patient, position, Course::Treated));
         }
         has_treated_all
+    }
+
+    /// Treats one illness, which then takes this `course`. Says whether the patient still has it.
+    #[inline(always)]
+    pub(super) fn treat(
+        &mut self,
+        patient: &mut PatientMut<'_>,
+        position: usize,
+        course: Course,
+    ) -> bool {
+        let illness = patient.illnesses.acute[position];
+        self.judge_need(patient, position, self.now);
+        self.cancel_follow_up(patient.entity, &illness);
+        patient.illnesses.acute[position] = Illness { course, since: self.now.into(), ..illness };
+        if illness.ends().is_none() {
+            self.end_illness(patient, position);
+        }
+        illness.ends().is_some()
     }
 
     /// The illnesses that a visit has time for, unless that is all: first those not seen yet that

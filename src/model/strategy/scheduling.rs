@@ -15,6 +15,8 @@ pub enum Purpose {
     FollowUp,
     /// The care of the chronic illness.
     Regular,
+    /// A check that a plugin has [asked for](crate::plugin::Care::request_appointment).
+    Check,
 }
 
 /// A patient's request for an appointment.

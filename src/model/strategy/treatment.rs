@@ -58,7 +58,42 @@ impl Pfcfs {
 pub(crate) struct PriorityQueue {
     rule: Pfcfs,
     /// Those with an appointment, then walk-ins.
-    lines: [VecDeque<Visit>; 2],
+    pub lines: [VecDeque<Visit>; 2],
+}
+
+/// Any other strategy, with a list of whom it holds, since it need not say so itself.
+pub(crate) struct Listed<T: ?Sized> {
+    pub visits: Vec<Visit>,
+    strategy: T,
+}
+
+impl Listed<dyn Treatment> {
+    pub(crate) fn around(strategy: impl Treatment) -> Box<Self> {
+        Box::new(Listed { visits: Vec::new(), strategy })
+    }
+}
+
+impl Treatment for Listed<dyn Treatment> {
+    fn enqueue(&mut self, visit: Visit) {
+        self.visits.push(visit);
+        self.strategy.enqueue(visit);
+    }
+
+    fn next(&mut self, now: Time) -> Option<Visit> {
+        let next = self.strategy.next(now)?;
+        if let Some(position) = self.visits.iter().position(|it| it.key() == next.key()) {
+            self.visits.remove(position);
+        }
+        Some(next)
+    }
+
+    fn speed(&self, waiting: u32) -> f64 {
+        self.strategy.speed(waiting)
+    }
+
+    fn session_opened(&mut self, now: Time) {
+        self.strategy.session_opened(now);
+    }
 }
 
 impl Treatment for PriorityQueue {

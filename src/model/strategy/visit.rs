@@ -13,7 +13,7 @@ use crate::scenario::place::Km;
 pub enum VisitKind {
     /// With an appointment for the first treatment or the aftercare of acute illnesses.
     Acute,
-    /// With an appointment for the chronic illness.
+    /// With an appointment for the chronic illness, or for a check.
     Regular,
     /// Without an appointment.
     WalkIn,
@@ -47,7 +47,7 @@ pub struct Visit {
     pub half_day: HalfDay,
     /// Whether they were turned away before and have not been treated since.
     pub emergency: bool,
-    /// Whether the visit treats the chronic illness too.
+    /// Whether the visit is for regular care too: for the chronic illness, or for a check.
     pub for_chronic_illness: bool,
     /// Whether it takes place by telephone or video.
     pub remote: bool,

@@ -20,34 +20,17 @@ use super::events::{Event, FollowUp, Onset};
 use super::roster::Roster;
 use super::rules::Rules;
 use crate::plugin::*;
+use crate::testing::{at, without_chance};
 use crate::{Run, RunResult, Scenario, Simulator};
 
 const MORNINGS: &str = "Mo-Fr 08:00-12:00";
-const NO_CHANCE: &str = r#"(
-    warmup_years: 0,
-    age_classes: {
-        "young": (share: 0), "elderly": (share: 0),
-        "middle_aged": (share: 1, availability_probability: 1, chronic_probability: 0,
-                        cancel_probability: 1, illnesses_per_year: (intercept: 0, slope: 0)),
-    },
+const ONE_CLASS: &str = r#"(
+    age_classes: {"young": (share: 0), "elderly": (share: 0), "middle_aged": (share: 1)},
     illness_families: {"diabetes": (willingness_days: (intercept: 2, slope: 0),
                                     follow_up_days: (intercept: 14, slope: 0))},
-    consideration: (distant_probability: 0),
-    booking: (punctuality_mean_minutes: 0, punctuality_sd_minutes: 0),
-    service: (appointment: (meanlog: 2.1972246, sdlog: 0), walk_in: (meanlog: 1.3862944, sdlog: 0)),
-    ratings: (appointment_noise: 0, walk_in_noise: 0),
 )"#;
 
-/// `"Tu 08:30"` in the first week; `"Tu+1 08:30"` in the second.
-fn at(text: &str) -> Time {
-    let (day, clock) = text.split_once(' ').unwrap();
-    let weekday = crate::engine::time::WEEKDAYS.iter().position(|name| *name == &day[..2]).unwrap();
-    let week = day[2..].parse().unwrap_or(0);
-    let minutes = clock[..2].parse::<i64>().unwrap() * 60 + clock[3..].parse::<i64>().unwrap();
-    Time::START + Span::WEEK * week + Span::DAY * weekday as i64 + Span::MINUTE * minutes
-}
-
-/// The way back, to the nearest minute.
+/// The way back from [`at`], to the nearest minute.
 fn show(time: Time) -> String {
     let time = time + Span::from_minutes(0.5);
     let week = if time.week() > 0 { format!("+{}", time.week()) } else { String::new() };
@@ -182,7 +165,7 @@ impl Case {
             });
             write_log(app);
         });
-        start(simulator, &[NO_CHANCE, &lists], &settings)
+        start(simulator, &[&without_chance(), ONE_CLASS, &lists], &settings)
     }
 
     fn run(self, days: u32) -> Outcome {

@@ -6,7 +6,7 @@ use super::slots::SlotBook;
 use crate::engine::time::{Span, Time};
 use crate::model::strategy::admission::{Admission, AtTheDoor, Reception};
 use crate::model::strategy::scheduling::{Request, Scheduling, Slot};
-use crate::model::strategy::treatment::{PriorityQueue, Treatment};
+use crate::model::strategy::treatment::{Listed, PriorityQueue, Treatment};
 use crate::model::strategy::visit::Visit;
 
 pub(crate) enum Chosen<Paper, Other: ?Sized> {
@@ -15,7 +15,7 @@ pub(crate) enum Chosen<Paper, Other: ?Sized> {
 }
 
 pub(crate) type ChosenScheduling = Chosen<SlotBook, dyn Scheduling>;
-pub(crate) type ChosenTreatment = Chosen<PriorityQueue, dyn Treatment>;
+pub(crate) type ChosenTreatment = Chosen<PriorityQueue, Listed<dyn Treatment>>;
 pub(crate) type ChosenAdmission = Chosen<Reception, dyn Admission>;
 
 /// Makes the same call on either variant.
@@ -61,6 +61,15 @@ impl ChosenScheduling {
         match self {
             Self::Paper(book) if is_plain => book.book_earliest(request),
             _ => offer(self).inspect(|&slot| self.book(slot)),
+        }
+    }
+}
+
+impl ChosenTreatment {
+    pub(crate) fn visits(&self) -> Box<dyn Iterator<Item = &Visit> + '_> {
+        match self {
+            Self::Paper(queue) => Box::new(queue.lines.iter().flatten()),
+            Self::Other(listed) => Box::new(listed.visits.iter()),
         }
     }
 }
