@@ -20,6 +20,9 @@ pub(crate) enum Dropped {
     Note,
     NoPeople,
     NoStaff,
+    Repeat,
+    Nested,
+    OtherSite,
     Header,
     Total,
     Unplaced,
@@ -37,6 +40,15 @@ impl Dropped {
             Self::Note => ("a note", None),
             Self::NoPeople => ("no whole person lives there", None),
             Self::NoStaff => ("nobody works there", None),
+            Self::Repeat => ("other rows count the same", None),
+            Self::Nested => (
+                "it overlaps smaller areas that count the same people",
+                Some("to choose the level yourself, set `population.filter`"),
+            ),
+            Self::OtherSite => (
+                "a physician with several sites counts once, at the first",
+                Some("to share their hours among the sites, give each row its own id and hours"),
+            ),
             Self::Header => ("a repeat of the header", Some("if it is data, correct it")),
             Self::Total => (
                 "a total of other rows",
@@ -47,8 +59,7 @@ impl Dropped {
                 Some("if any of them belong to the region, give them coordinates"),
             ),
             Self::Unmatched => {
-                let remedy =
-                    "check that both tables have codes of one year, with their leading zeros";
+                let remedy = "check that both tables have codes of one kind and year";
                 return (format!("{places} has no place for the code"), Some(remedy));
             }
             Self::Bad => (
@@ -62,8 +73,10 @@ impl Dropped {
 
 #[derive(Default)]
 pub(crate) struct Findings {
-    /// How many rows are dropped for each reason, and some examples.
-    dropped: BTreeMap<Dropped, (u64, Vec<String>)>,
+    /// How many rows are dropped for each reason, their people or staff, and some examples.
+    dropped: BTreeMap<Dropped, (u64, Option<f64>, Vec<String>)>,
+    /// The people or staff of the current row, if they can be counted.
+    pub amount: Option<f64>,
     notes: Vec<String>,
     counts: BTreeMap<String, u64>,
     /// The errors so far, repeated and unlisted ones included, and how many preceded this row.
@@ -130,8 +143,9 @@ impl Findings {
     }
 
     pub(crate) fn drop_row(&mut self, why: Dropped, example: impl FnOnce() -> Option<String>) {
-        let (rows, examples) = self.dropped.entry(why).or_default();
+        let (rows, sum, examples) = self.dropped.entry(why).or_default();
         *rows += 1;
+        *sum = self.amount.map(|amount| amount + sum.unwrap_or(0.0)).or(*sum);
         if examples.len() < MOST_EXAMPLES {
             let example =
                 example().filter(|example| !example.is_empty() && !examples.contains(example));
@@ -140,6 +154,7 @@ impl Findings {
     }
 
     pub(crate) fn begin_row(&mut self) {
+        self.amount = None;
         (self.failures_before_row, self.errors_before_row) = (self.failures, self.errors.len());
     }
 
@@ -171,20 +186,24 @@ impl Findings {
     pub(crate) fn dropped_rows(
         &mut self,
         label: &str,
-        word: &str,
+        [word, unit]: [&str; 2],
         places: &str,
     ) -> Vec<DroppedRows> {
         let mut dropped = Vec::new();
-        for (why, (rows, examples)) in std::mem::take(&mut self.dropped) {
+        for (why, (rows, amount, examples)) in std::mem::take(&mut self.dropped) {
             let (reason, remedy) = why.wording(places);
+            let amount = amount.map(|amount| (amount * 10.0).round() / 10.0);
             if let Some(remedy) = remedy {
+                let with =
+                    amount.map(|amount| format!(", with {amount} {unit}")).unwrap_or_default();
                 let count =
                     if rows == 1 { format!("1 {word} is") } else { format!("{rows} {word}s are") };
                 let more = if rows > examples.len() as u64 { "; …" } else { "" };
-                let message = format!("{count} left out ({reason}): {}{more}", examples.join("; "));
+                let message =
+                    format!("{count} left out ({reason}){with}: {}{more}", examples.join("; "));
                 self.warn(Problem::new(label, message, remedy));
             }
-            dropped.push(DroppedRows { reason, rows, examples });
+            dropped.push(DroppedRows { reason, rows, amount, examples });
         }
         dropped
     }

@@ -13,6 +13,8 @@ use crate::scenario::suggest::excerpt;
 pub(crate) enum Purpose {
     Table,
     Places,
+    /// The table that leads from a table's codes to those of its places.
+    Via,
     Boundary,
 }
 
@@ -24,18 +26,36 @@ pub(crate) struct Request<'a> {
     pub file: Source,
     pub boundary: Option<Source>,
     pub places: Option<Source>,
+    pub via: Option<Source>,
     pub(crate) purpose: Purpose,
 }
 
 impl<'a> Request<'a> {
     pub(crate) fn new(settings: &'a Settings, section: &'static str, file: Source) -> Self {
-        Self { settings, section, file, boundary: None, places: None, purpose: Purpose::Table }
+        Self {
+            settings,
+            section,
+            file,
+            boundary: None,
+            places: None,
+            via: None,
+            purpose: Purpose::Table,
+        }
     }
 
-    /// The request for the section's places or its boundary, if it has that file.
+    /// The request for the section's other file with this purpose, if it has one.
     pub(crate) fn part(&self, purpose: Purpose) -> Option<Self> {
-        let file = if purpose == Purpose::Places { &self.places } else { &self.boundary };
+        let file = match purpose {
+            Purpose::Places => &self.places,
+            Purpose::Via => &self.via,
+            _ => &self.boundary,
+        };
         Some(Self { purpose, ..Self::new(self.settings, self.section, file.clone()?) })
+    }
+
+    /// Whether the table has codes in place of coordinates.
+    pub(crate) fn has_codes(&self) -> bool {
+        self.places.is_some() || self.purpose == Purpose::Via
     }
 
     /// The table of places shares the settings that bear on coordinates.
@@ -44,6 +64,7 @@ impl<'a> Request<'a> {
         let name = if name == "sheet" && self.purpose != Purpose::Table { "layer" } else { name };
         match self.purpose {
             Purpose::Places if !is_shared => join(self.section, format!("places_{name}")),
+            Purpose::Via if !is_shared => join(self.section, format!("via_{name}")),
             Purpose::Boundary => join(self.section, format!("boundary_{name}")),
             _ => join(self.section, name),
         }

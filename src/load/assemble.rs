@@ -8,7 +8,7 @@ use super::layers::{Stack, check_version};
 use super::observed::registrations;
 use super::places::outliers;
 use super::population::cells;
-use super::{builtin, parameters, physicians, ranges, syntax, tables};
+use super::{builtin, parameters, physicians, ranges, supply, syntax, tables};
 use crate::error::{Error, Result};
 use crate::formats::findings::Findings;
 use crate::scenario::fitted::{self, Fitted};
@@ -68,6 +68,7 @@ pub(super) fn scenario(
     let patients = OnceLock::new();
     let cell_ids = population.census.ids.clone();
     let mut region = Region { areas, cells, cell_ids, physicians, observed: Default::default() };
+    warnings.extend(supply::doubt(&region, &parameters, &sites.label));
     if let Some(rule) = &parameters.registration {
         let (observed, file, remarks) = registrations::read(&settings, rule, &region, rows)
             .map_err(|error| error.after(&warnings))?;

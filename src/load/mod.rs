@@ -15,6 +15,7 @@ pub(crate) mod practices;
 mod preview;
 mod ranges;
 pub(crate) mod starter;
+pub(crate) mod supply;
 mod syntax;
 mod synth;
 pub(crate) mod tables;

@@ -1,5 +1,6 @@
 //! A look at a table's header, before there is a scenario for it.
 
+use super::places::repeats;
 use super::population::bands;
 use crate::formats::request::Request;
 use crate::formats::table::Table;
@@ -24,6 +25,7 @@ pub(crate) fn preview(request: &Request) -> Preview {
     let found = bands::recognised(&table);
     let age_bands = match bands::cover(&found) {
         Some(_) => Some((format!("{:?}", bands::AUTO), true)),
+        None if repeats::age_column(&table).is_some() => Some((format!("{:?}", bands::AUTO), true)),
         None => (found.len() > 1).then(|| (bands::as_setting(&table, &found), false)),
     };
     // A shapefile cuts the name short, so that it cannot be told from other tags of `healthcare`.

@@ -64,7 +64,14 @@ fn request<'a>(settings: &'a Settings, section: &'static str) -> Result<Option<R
     };
     let boundary = source(settings, &join(section, "boundary"), MAX_BOUNDARY_BYTES)?;
     let places = source(settings, &join(section, "places"), MAX_TABLE_BYTES)?;
-    Ok(Some(Request { boundary, places, ..Request::new(settings, section, file) }))
+    let via = source(settings, &join(section, "via"), MAX_TABLE_BYTES)?;
+    if via.is_some() && places.is_none() {
+        let remedy = format!("name the table of coordinates in `{section}.places`");
+        return Err(settings
+            .problem(&join(section, "via"), "this leads to no places", remedy)
+            .into());
+    }
+    Ok(Some(Request { boundary, places, via, ..Request::new(settings, section, file) }))
 }
 
 fn reads_alike(one: &Settings, other: &Settings, section: &str) -> bool {

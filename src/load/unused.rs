@@ -86,9 +86,7 @@ pub(crate) fn of_people(table: &Table, id: Option<usize>, findings: &mut Finding
         );
     }
     let is_band = |column| ages.iter().any(|(at, _)| *at == column);
-    let by_age = left(table, |at, name| {
-        !is_band(at) && mentions(name, "age ages aged alter altersgruppe leeftijd ans jahre", "")
-    });
+    let by_age = left(table, |at, name| !is_band(at) && columns::names_ages(name));
     if !by_age.is_empty() && !uses_bands {
         let message = format!("not used, but like ages: {}", listed(table, &by_age));
         findings.warn(table.header_problem(
@@ -133,13 +131,14 @@ fn is_span(cell: &str) -> bool {
     })
 }
 
-pub(crate) fn of_sites(table: &Table, has_id: bool, findings: &mut Findings) {
+/// `code` is the column by which rows are placed. `has_id` is also true if ids are known to repeat.
+pub(crate) fn of_sites(table: &Table, has_id: bool, code: Option<usize>, findings: &mut Findings) {
     warn_of_types(table, findings);
     let is_id = |name: &str| mentions(name, "id code nr no number nummer num", "");
     let is_count = |at, name: &str| {
         mentions(
             name,
-            "gp gps hc fte wte vzae etp staff",
+            "gp gps hc fte wte vzae etp staff count cnt anzahl aantal nombre nb",
             "doctor physician clinician provider practitioner headcount aerzt arzt arts medecin",
         ) && table.is_numeric(at)
             && table
@@ -170,12 +169,13 @@ pub(crate) fn of_sites(table: &Table, has_id: bool, findings: &mut Findings) {
     };
     warn(table, &HOURS, "opening hours", &left(table, is_hours), findings);
     // Codes of places and of groups of practices are meant to repeat.
-    let of_groups = "post zip plz area region county state country district city type status phone tel fax house street icb ccg pcn lsoa msoa";
+    let of_groups = "post postal zip plz area region county state country district city type status phone tel fax house street icb ccg pcn lsoa msoa";
     let is_own_id = |name: &str| {
-        mentions(name, "npi lanr gmc rpps agb", "")
+        columns::names_physician_numbers(name)
             || !has_id && is_id(name) && !mentions(name, of_groups, "")
     };
-    let repeated = left(table, |at, name| is_own_id(name) && repeats(table, at));
+    let mut repeated = table.those(is_own_id);
+    repeated.retain(|&at| (!table.is_taken(at) || code == Some(at)) && repeats(table, at));
     if !repeated.is_empty() && table.mapping(ID.key).is_none() {
         let message = format!(
             "ids repeat in {}, and yet each row counts as another physician",

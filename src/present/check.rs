@@ -6,6 +6,7 @@ use super::inputs;
 use super::numerals::counted;
 use crate::engine::bytes::Bytes;
 use crate::error::Error;
+use crate::load::supply::USUAL;
 use crate::study::check::{Check, Summary};
 
 impl Check {
@@ -34,6 +35,10 @@ impl Check {
 impl Summary {
     fn text(&self, warnings: usize) -> String {
         let Self { scenario, people, patients, cells, areas, physicians, .. } = self;
+        let per_gp = self.people_per_full_time_gp.map_or("there is no GP".into(), |people| {
+            let verdict = if USUAL.contains(&people) { "within" } else { "outside" };
+            format!("{people:.0} people, {verdict} the usual {} to {}", USUAL.start(), USUAL.end())
+        });
         let hours = self.weekly_opening_hours;
         format!(
             "{scenario}
@@ -42,6 +47,7 @@ impl Summary {
   Physicians            {physicians}
   Opening hours         {} a week, {:.1} for each physician
   People per physician  {:.0}, of whom {:.0} are patients
+  Per full-time GP      {per_gp}
   Load to expect        about {:.0} % of opening hours and buffers, before acute follow-ups
   Memory                {} for each run at a time, and {} shared
   Problems              no errors, {}

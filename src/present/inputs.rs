@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use crate::scenario::Scenario;
-use crate::scenario::residents::{DroppedRows, TableSummary};
+use crate::scenario::residents::{DroppedRows, TableSummary, unit};
 use crate::scenario::suggest::excerpt;
 
 /// Of the columns in a line of text.
@@ -30,7 +30,7 @@ fn listed(items: impl ExactSizeIterator<Item = String>) -> String {
 
 pub(crate) fn text(scenario: &Scenario) -> String {
     let mut text = String::new();
-    for (_, file, items, summary) in tables(scenario) {
+    for (section, file, items, summary) in tables(scenario) {
         let layer = if summary.layer.is_empty() {
             String::new()
         } else {
@@ -46,13 +46,14 @@ pub(crate) fn text(scenario: &Scenario) -> String {
         line("Columns used", listed(summary.used.iter().map(used)));
         line("Columns not used", listed(summary.unused.iter().map(|name| excerpt(name))));
         line(&format!("Kept as {items}"), summary.kept.to_string());
-        for DroppedRows { reason, rows, examples } in &summary.dropped {
+        for DroppedRows { reason, rows, amount, examples } in &summary.dropped {
             let examples = if examples.is_empty() {
                 String::new()
             } else {
                 format!(", such as {}", examples.join(", "))
             };
-            line("Dropped", format!("{rows}: {reason}{examples}"));
+            let with = amount.map(|it| format!(" ({it} {})", unit(section))).unwrap_or_default();
+            line("Dropped", format!("{rows}: {reason}{examples}{with}"));
         }
         summary.notes.iter().for_each(|note| line("Note", note.clone()));
     }
@@ -64,6 +65,10 @@ pub(crate) fn json(scenario: &Scenario) -> Value {
         let TableSummary { format, layer, used, unused, kept, dropped, notes } = summary;
         let used: Value =
             used.iter().map(|(column, meaning)| json!({"column": column, "as": meaning})).collect();
+        let dropped = dropped.iter().map(|DroppedRows { reason, rows, amount, examples }| {
+            json!({"reason": reason, "rows": rows, unit(section): amount, "examples": examples})
+        });
+        let dropped: Value = dropped.collect();
         let about = json!({"file": file, "format": format, "layer": layer, "used": used, "unused": unused, "kept": kept, "dropped": dropped, "notes": notes});
         (section.to_owned(), about)
     };

@@ -1,7 +1,7 @@
 //! The polygons that a row's people live in.
 
 use geo::indexed::IntervalTreeMultiPolygon;
-use geo::{Area, BoundingRect, Contains, Coord, IsConvex, MultiPolygon, Rect};
+use geo::{Area, BoundingRect, Contains, Coord, IsConvex, LineString, MultiPolygon, Polygon, Rect};
 use rand::RngExt;
 
 use super::place::{Km, Location};
@@ -49,12 +49,20 @@ impl Footprint {
         Km(radius * (square_degrees * cos).sqrt().to_radians())
     }
 
-    pub(super) fn homes(&self) -> Homes {
+    /// The smallest rectangle around it.
+    pub(crate) fn frame(&self) -> Option<Rect> {
+        match self {
+            Self::Cell(corners) => LineString(corners.into()).bounding_rect(),
+            Self::Polygons(polygons) => polygons.bounding_rect(),
+        }
+    }
+
+    pub(crate) fn homes(&self) -> Homes {
         match self {
             Self::Cell(corners) => Homes::Cell(*corners),
             Self::Polygons(polygons) => {
                 let mut area = 0.0;
-                let part = |polygon: &geo::Polygon| {
+                let part = |polygon: &Polygon| {
                     area += polygon.unsigned_area();
                     Some((
                         area,
@@ -69,13 +77,28 @@ impl Footprint {
 }
 
 /// A footprint that is made ready to draw places in.
-pub(super) enum Homes {
+pub(crate) enum Homes {
     Cell([Coord; 4]),
     /// Each polygon after the area of all up to it.
     Polygons(Vec<(f64, Rect, IntervalTreeMultiPolygon<f64>)>),
 }
 
 impl Homes {
+    pub(crate) fn contains(&self, place: Location) -> bool {
+        let point = Coord { x: place.lon, y: place.lat };
+        match self {
+            Self::Cell(corners) => {
+                Polygon::new(LineString(corners.into()), vec![]).contains(&point)
+            }
+            Self::Polygons(parts) => parts.iter().any(|(.., polygon)| polygon.contains(&point)),
+        }
+    }
+
+    /// Some place inside: the `centre`, unless the footprint bends around it.
+    pub(crate) fn inner(&self, centre: Location) -> Option<Location> {
+        if self.contains(centre) { Some(centre) } else { self.draw(Key::new(0)) }
+    }
+
     /// A place drawn evenly over the footprint.
     pub(super) fn draw(&self, key: Key) -> Option<Location> {
         let mut stream = key.stream();

@@ -43,7 +43,7 @@ use region::{PatientSpec, PhysicianSpec, Region};
 pub(crate) use residents::InputFile;
 use residents::{Rows, Site};
 use routes::{Origin, Router};
-use settings::Settings;
+use settings::{Folder, Settings};
 
 /// A region and the rules to simulate it by. Cloning is cheap.
 ///
@@ -199,15 +199,42 @@ impl Scenario {
         population.draw(&region.cells, parameters, bound, wanted, keep);
     }
 
+    /// The keys that can name files.
+    fn file_keys(&self) -> Vec<String> {
+        let keys =
+            |table| ["file", "boundary", "places", "via"].map(|it| settings::join(table, it));
+        let paths = ["population", "physicians"].into_iter().flat_map(keys);
+        let others = ["registration.file", "travel.roads", "travel.matrix"].into_iter();
+        let of_plugins = self.0.tables.lock().unwrap_or_else(PoisonError::into_inner);
+        paths.chain(others.chain(of_plugins.keys().copied()).map(String::from)).collect()
+    }
+
+    /// The warnings about the files that were read, with the names that results give those files.
+    pub(crate) fn doubts(&self) -> Vec<Problem> {
+        let settings = &self.0.settings;
+        let names = |key: String| {
+            let name = settings.get(&key)?.as_str()?;
+            let label = match settings.folder(&key) {
+                Folder::Disk(folder) => folder.join(name).display().to_string(),
+                Folder::BuiltIn(folder) => format!("{folder}/{name}"),
+            };
+            Some((label, portable(name)))
+        };
+        let files: Vec<_> = self.file_keys().into_iter().filter_map(names).collect();
+        let plain = |text: &String| {
+            files.iter().fold(text.clone(), |text, (label, name)| text.replace(label, name))
+        };
+        let of_files = |it: &&Problem| files.iter().any(|(label, _)| it.place.starts_with(label));
+        let doubts = self.warnings().iter().filter(of_files);
+        doubts
+            .map(|it| Problem::new(plain(&it.place), plain(&it.message), plain(&it.remedy)))
+            .collect()
+    }
+
     /// Every setting after defaults, `extends` and overrides; no absolute path in it.
     pub(crate) fn resolved(&self) -> Value {
         let mut tree = self.0.settings.tree().clone();
-        let tables = ["population", "physicians"].into_iter();
-        let paths =
-            tables.flat_map(|it| ["file", "boundary", "places"].map(|key| settings::join(it, key)));
-        let others = ["registration.file", "travel.roads", "travel.matrix"].into_iter();
-        let of_plugins = self.0.tables.lock().unwrap_or_else(PoisonError::into_inner);
-        for key in paths.chain(others.chain(of_plugins.keys().copied()).map(String::from)) {
+        for key in self.file_keys() {
             let pointer = format!("/{}", key.replace('.', "/"));
             if let Some(Value::String(path)) = tree.pointer_mut(&pointer) {
                 *path = portable(path).into();

@@ -45,11 +45,18 @@ pub(crate) struct TableSummary {
     pub notes: Vec<String>,
 }
 
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug)]
 pub(crate) struct DroppedRows {
     pub reason: String,
     pub rows: u64,
+    /// Their people or staff, as far as these can be counted.
+    pub amount: Option<f64>,
     pub examples: Vec<String>,
+}
+
+/// What the rows of a section's table count.
+pub(crate) fn unit(section: &str) -> &'static str {
+    if section == "population" { "people" } else { "staff" }
 }
 
 impl<T> Default for Rows<T> {

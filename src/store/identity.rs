@@ -15,7 +15,7 @@ pub(super) const UNKNOWN_SETTINGS: &str = "unknown_settings";
 /// The runs in folders of format 1 carry a hash of this. Removing another key that their
 /// manifests have would orphan them.
 pub(super) fn of(mut manifest: Value) -> Value {
-    remove(Some(&mut manifest), &["complete", "files", "runs", "precision", "effort"]);
+    remove(Some(&mut manifest), &["complete", "files", "runs", "precision", "effort", "doubts"]);
     remove(Some(&mut manifest), &OUTPUTS);
     manifest.pointer_mut("/sweep/resolved").into_iter().for_each(drop_file_names);
     for case in items(&mut manifest, "scenarios") {
@@ -31,7 +31,7 @@ pub(super) fn drop_file_names(settings: &mut Value) {
     remove(Some(settings), &["runs"]);
     remove(settings.get_mut("travel"), &["roads", "matrix"]);
     for table in ["population", "physicians"] {
-        remove(settings.get_mut(table), &["file", "boundary"]);
+        remove(settings.get_mut(table), &["file", "boundary", "via"]);
     }
 }
 

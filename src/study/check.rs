@@ -4,6 +4,7 @@ use serde::Serialize;
 
 use super::memory::{Budget, Need};
 use crate::error::{Problem, Result};
+use crate::load::supply;
 use crate::run::{Experiment, Simulator};
 use crate::scenario::Scenario;
 
@@ -40,6 +41,7 @@ pub(crate) struct Summary {
     pub weekly_opening_hours: f64,
     pub people_per_physician: f64,
     pub patients_per_physician: f64,
+    pub people_per_full_time_gp: Option<f64>,
     pub expected_visits_per_physician: f64,
     pub expected_load_pct: f64,
     pub memory_per_run_bytes: u64,
@@ -63,6 +65,7 @@ impl Summary {
             weekly_opening_hours: minutes / 60.0,
             people_per_physician: each(people as f64),
             patients_per_physician: each(scenario.patient_count() as f64),
+            people_per_full_time_gp: supply::people_per_gp(region, scenario.parameters()),
             expected_visits_per_physician: each(demand.visits),
             expected_load_pct: 100.0 * demand.treatment_hours / demand.capacity_hours,
             memory_per_run_bytes: experiment.memory_per_run().0,

@@ -11,7 +11,7 @@ use serde_json::{Value, json};
 use super::precision::Precision;
 use super::sweep::design::Sweep;
 use crate::engine::time::Years;
-use crate::error::{Error, Result};
+use crate::error::{Error, Problem, Result};
 use crate::measure::indicators::result::Indicator;
 use crate::run::Simulator;
 use crate::scenario::{InputFile, Scenario};
@@ -62,6 +62,9 @@ pub(crate) struct Plan {
     /// Those of any scenario, in display order.
     pub indicators: Vec<Indicator>,
     pub sweep: Option<Sweep>,
+    /// The warnings about the files that the scenarios have read.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub doubts: Vec<Problem>,
     /// Never empty.
     pub scenarios: Vec<Case>,
 }

@@ -175,6 +175,12 @@ impl Study {
                 return Err(Error::option("max_runs", message, "raise it, or lower `runs`"));
             }
         }
+        let mut doubts = Vec::new();
+        for doubt in self.scenarios.iter().flat_map(Scenario::doubts) {
+            if !doubts.contains(&doubt) {
+                doubts.push(doubt);
+            }
+        }
         let plan = Plan {
             kind: match self.request.question {
                 Question::Compare => Kind::Compare,
@@ -189,6 +195,7 @@ impl Study {
             records: self.request.records,
             indicators: Vec::new(),
             sweep: self.design.as_ref().map(|design| design.sweep.clone()),
+            doubts,
             scenarios: Vec::new(),
         };
         if plan.records && self.request.out.is_none() {

@@ -5,14 +5,14 @@ use simcare::{Result, Scenario};
 
 use crate::{DOCTORS, PEOPLE, Scratch, assert_has, assert_refused, load, warnings};
 
-fn joined(people: &str, places: &str, sets: &[&str]) -> Result<Scenario> {
+pub(crate) fn joined(people: &str, places: &str, sets: &[&str]) -> Result<Scenario> {
     let scratch = Scratch::new();
     let set = format!("population.places={:?}", scratch.write("places", places));
     load(people, DOCTORS, &[&[&*set], sets].concat())
 }
 
 #[test]
-fn codes_match_in_any_case_and_spacing_but_keep_their_zeros() {
+fn codes_match_in_any_case_and_spacing_and_an_exact_one_comes_first() {
     let people =
         "Population, mid-2020\nid;PLZ;Einwohner\n1;zz11aa;1\n2;01234;2\n3;1234;4\n4;Y9;8\n";
     let places = "id,code,lat,lon\n1,Q,50.5,6.3\n2,ZZ1 1AA,50.6,6.3\n3,01234,50.61,6.3\n4,Y9,,\n";

@@ -14,6 +14,7 @@ mod england;
 mod formats;
 mod fuzz;
 mod hours;
+mod joins;
 mod limits;
 mod mangled;
 mod maps_and_routes;
@@ -24,6 +25,7 @@ mod scenarios;
 mod shapes;
 mod side_tables;
 mod tables;
+mod totals;
 
 use std::path::PathBuf;
 

@@ -25,7 +25,7 @@ const MONTHS: [&str; 12] = [
 const BY_APPOINTMENT: &str = "appointment appointments appt arrangement vereinbarung absprache termin termine nv rdv afspraak";
 const FILLERS: &str = "uhr h hr hrs hours heure heures uur von from by nach only nur mit on at \
                        de du des le les sur uniquement van op om volgens alleen every jeden \
-                       opening sprechzeiten oeffnungszeiten telefonischer horaires openingstijden";
+                       opening sprechzeit sprechzeiten sprechstunde sprechstunden oeffnungszeiten telefonischer horaires openingstijden";
 /// These say nothing more than the time that follows them.
 const PARTS_OF_DAY: &str = "morning mornings afternoon afternoons evening evenings vormittags \
                             nachmittags morgens abends matin soir ochtend middag avond";
@@ -47,7 +47,7 @@ const PHRASES: [(&str, &str); 15] = [
     ("a.m", "am"),
     ("p.m", "pm"),
     ("sans rendez-vous|sans rdv|ohne termin|zonder afspraak|for lunch|o'clock", "h"),
-    ("n.v|rendez-vous|rendez vous", "appointment"),
+    ("n.v|n. v|rendez-vous|rendez vous", "appointment"),
     ("public holidays|bank holidays|jours fériés|jours feries", "holidays"),
     ("school holidays|vacances scolaires", "sh"),
     ("closed for lunch|lunch break", "closed"),
@@ -169,6 +169,8 @@ pub(super) fn word(
             tokens.extend(ALL_DAY);
             return Some(());
         }
+        // German for `nach`.
+        "n" if after.starts_with('.') => return Some(()),
         // German, as in `am Montag`.
         "am" if !matches!(tokens.last(), Some(Time(..))) && begins_with_day(after) => {
             return Some(());
@@ -201,12 +203,20 @@ pub(super) fn word(
         _ if is("open geoeffnet ouvert geopend") => State("open".into()),
         "unknown" => State(word.into()),
         _ if is("week easter sunrise sunset dawn dusk") => Other(word.into()),
-        _ => return initials(word, tokens),
+        _ => return initials(word, tokens).or_else(|| run_together(word, tokens)),
     };
     if tokens.last() != Some(&token) || !matches!(token, State(_) | Off) {
         tokens.push(token);
     }
     Some(())
+}
+
+/// Days of two letters each with nothing between them, as in `MoMiFr`.
+fn run_together(word: &str, tokens: &mut Vec<Token>) -> Option<()> {
+    let days = (0..word.len()).step_by(2).map(|at| weekday(word.get(at..at + 2)?));
+    let days: Vec<_> = days.collect::<Option<_>>()?;
+    let in_order = !days.is_empty() && days.is_sorted_by(|a, b| a < b);
+    in_order.then(|| tokens.extend(days.iter().map(|&day| Day(WEEKDAYS[day]))))
 }
 
 /// Days by their English initials, as in `M-F` or `MWF`. A lone `S` could be either.

@@ -41,10 +41,10 @@ const WORDS: [(Word, &str); 9] = [
     (Word::UpTo, "andunder orunder orless andyounger le"),
     (
         Word::From,
-        "plus andover orover andolder orolder ormore undaelter undmehr ab ge etplus ouplus enouder ofouder",
+        "plus ov andover orover andolder orolder ormore undaelter undmehr ab ge etplus ouplus enouder ofouder",
     ),
     (Word::Above, "over ueber gt plusde"),
-    (Word::Age, "aged ages age alter years year yrs jahren jahre jaehrige jaar leeftijd ans y"),
+    (Word::Age, "aged ages age alter years year yrs yr jahren jahre jaehrige jaar leeftijd ans y"),
     (Word::Of(Sex::Female), "females female women f w weiblich frauen femmes vrouwen"),
     (Word::Of(Sex::Male), "males male men m maennlich maenner hommes mannen"),
     (Word::Share, "pct percentage percent perc share anteil prozent"),
@@ -94,7 +94,11 @@ impl AgeBand {
             .map(|n| n.parse().ok().filter(|&age| age <= 150))
             .collect::<Option<_>>()?;
         (1..=2).contains(&numbers.len()).then_some(())?;
-        let meanings = meanings(&words(name).concat())?;
+        let mut words = words(name);
+        // A last `p` is for persons, unless it clings to a single age, as in `ind_80p`.
+        let is_plus = words.pop_if(|word| word == "p").is_some()
+            && name.trim_end_matches(['p', 'P']).ends_with(|c: char| c.is_ascii_digit());
+        let meanings = meanings(&words.concat())?;
         let has = |word, signs: &[&str]| {
             meanings.contains(&word) || signs.iter().any(|sign| name.contains(sign))
         };
@@ -103,7 +107,7 @@ impl AgeBand {
             [first, last] if first < last => (first, last - u32::from(below)),
             [age] if has(Word::UpTo, &["<=", "≤"]) => (0, age),
             [age] if below => (0, age.checked_sub(1)?),
-            [age] if has(Word::From, &["+", ">=", "≥"]) => (age, OPEN),
+            [age] if is_plus || has(Word::From, &["+", ">=", "≥"]) => (age, OPEN),
             [age] if has(Word::Above, &[">"]) => (age + 1, OPEN),
             [age] => (age, age),
             _ => return None,
@@ -140,6 +144,10 @@ mod tests {
             ("Aged 4 years and under", Some((0, 4))),
             ("aantal_inwoners_15_tot_25_jaar", Some((15, 24))),
             ("male_16_24", Some((16, 24))),
+            ("Age_0_15_yr_P", Some((0, 15))),
+            ("Age_66ov_P", Some((66, OPEN))),
+            ("Age_yr_66_P", Some((66, 66))),
+            ("ind_80p", Some((80, OPEN))),
             ("lsoa11cd", None),
             ("x_mp_100m", None),
             ("2011", None),

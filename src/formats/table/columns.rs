@@ -57,14 +57,20 @@ pub(crate) const CODE: Field = field("code", "").or_else(
      postleitzahl ags ars codepostal codgeo insee pc4 pc6",
 );
 pub(crate) const PLACE_CODE: Field = field("place_code", "");
+/// The columns of the table between the two: one for `code`, and one for `place_code`.
+pub(crate) const VIA_CODE: Field = field("via_code", "");
+pub(crate) const VIA_PLACE_CODE: Field = field("via_place_code", "");
 
-const PLACE: [Field; 8] = [LAT, LON, X, Y, GRID_ID, GEOMETRY, CODE, PLACE_CODE];
+const PLACE: [Field; 10] =
+    [LAT, LON, X, Y, GRID_ID, GEOMETRY, CODE, PLACE_CODE, VIA_CODE, VIA_PLACE_CODE];
 
 pub(crate) const PEOPLE: Field = field(
     "population",
     "pop people persons residents inhabitants total totalpopulation allages totp einwohner \
      einwohnerzahl bevoelkerung personen insgesamt",
 ).or_else("population pop totpop poptot poptotal totalpop populationtotal totalpersons allpersons allusualresidents t einwohnerinnen ewz inwoners aantalinwoners inwtotaal habitants ind poblacion popolazione");
+/// What counts people in a long table, whose other columns say which.
+pub(crate) const VALUE: Field = field("population", "value obsvalue observation count wert anzahl");
 pub(crate) const AREA: Field =
     field("area", "municipality district region gebiet gemeinde ortsteil stadtteil bezirk kreis");
 pub(crate) const CELL_SIZE: Field = field("cell_size_m", "zellgroessem gitterweitem");
@@ -176,6 +182,20 @@ pub(crate) fn mentions(name: &str, whole: &str, parts: &str) -> bool {
 
 pub(crate) fn hints_at_place(name: &str) -> bool {
     mentions(name, "x y n e", "lat lon lng coord koord geo east north point wkt code plz zip")
+}
+
+pub(crate) fn names_ages(name: &str) -> bool {
+    mentions(name, "age ages aged agegroup alter altersgruppe leeftijd ans jahre", "")
+}
+
+/// Whether a column holds the numbers under which physicians are registered in person.
+pub(crate) fn names_physician_numbers(name: &str) -> bool {
+    mentions(name, "npi lanr gmc rpps agb", "")
+}
+
+/// Whether a cell says that its number is not known.
+pub(crate) fn is_not_available(cell: &str) -> bool {
+    !cell.is_empty() && ["", "na", "nd", "ka", "null", "nan", "unknown"].contains(&&*fold(cell))
 }
 
 pub(crate) fn hints_at_people(name: &str) -> bool {

@@ -66,7 +66,7 @@ impl Judge<'_> {
             return self.needed.iter().all(has).then_some(Fit::Sure);
         } else if format.has_shapes {
             return Some(Fit::Sure);
-        } else if self.request.places.is_some() {
+        } else if self.request.has_codes() {
             let fields = columns::fields(self.request.section);
             let known = fields.filter(|field| may_have(field)).count()
                 + usize::from(
@@ -113,6 +113,20 @@ impl Judge<'_> {
             let mut fit = self.fit(format, &row.cells, rows.get(at + 1).map(|next| &next.cells));
             // Without a named place, a row with numbers is data unless it names something.
             if fit.is_some_and(|fit| fit <= Fit::Score(1)) && at > 0 && has_number(&row.cells) {
+                fit = None;
+            }
+            // In a long table, values such as `Persons` or `16-24` pass for names, but they recur.
+            let recurs = |other: &Record| {
+                let mut both = row.cells.iter().zip(&other.cells);
+                other.cells != row.cells
+                    && both.any(|(one, other)| one == other && one.contains(char::is_alphabetic))
+                    && has_number(&other.cells)
+            };
+            if matches!(fit, Some(Fit::Score(_)))
+                && best.is_some()
+                && has_number(&row.cells)
+                && rows.iter().take(2 * MAX_TITLE_ROWS).any(recurs)
+            {
                 fit = None;
             }
             if fit > best.map(|(fit, _)| fit) {

@@ -18,10 +18,10 @@ use super::file::Format;
 use super::findings::Findings;
 use super::request::{Purpose, Request};
 use crate::error::{Problem, Result};
-use crate::scenario::residents::TableSummary;
+use crate::scenario::residents::{TableSummary, unit};
 use crate::scenario::settings::join;
 use crate::scenario::suggest::{did_you_mean, excerpt};
-use columns::{Field, GEOMETRY, GRID_ID, LAT, LON, PLACE_CODE, X, Y, fold};
+use columns::{AREA, Field, GEOMETRY, GRID_ID, ID, LAT, LON, NAME, PLACE_CODE, X, Y, fold};
 use header::Head;
 use number::{Mark, Readings};
 
@@ -63,6 +63,8 @@ impl<'a> Table<'a> {
             mapped.retain(|key, _| {
                 [LAT, LON, X, Y, GRID_ID, GEOMETRY, PLACE_CODE].iter().any(|field| field.key == key)
             });
+        } else if request.purpose == Purpose::Via {
+            mapped.retain(|key, _| key.starts_with("via_"));
         }
         Self::under(header::find(request, &mapped, needed)?, request, mapped)
     }
@@ -141,7 +143,11 @@ impl<'a> Table<'a> {
                 .cloned()
                 .collect(),
             kept,
-            dropped: findings.dropped_rows(&request.file.label, format.row_word(), places),
+            dropped: findings.dropped_rows(
+                &request.file.label,
+                [format.row_word(), unit(request.section)],
+                places,
+            ),
             notes: findings.notes(),
         }
     }
@@ -169,7 +175,10 @@ impl<'a> Table<'a> {
             let named = (!name.is_empty()).then(|| self.named(name, &join("columns", key)));
             return named.transpose();
         }
-        let taken: Vec<_> = self.mapped.values().map(|name| fold(name)).collect();
+        // An id may name an area or a practice too, and is still the id.
+        let is_shared = |other: &str| key == ID.key && [AREA.key, NAME.key].contains(&other);
+        let others = self.mapped.iter().filter(|(other, _)| !is_shared(other));
+        let taken: Vec<_> = others.map(|(_, name)| fold(name)).collect();
         let mut found = self.those(|name| goes_by(&fold(name)) && !taken.contains(&fold(name)));
         if found.iter().any(|&at| self.header[at].eq_ignore_ascii_case(key)) {
             found.retain(|&at| self.header[at].eq_ignore_ascii_case(key));
@@ -254,11 +263,11 @@ impl<'a> Table<'a> {
         self.sample.iter().filter_map(move |row| row.get(column)).map(str::trim)
     }
 
-    /// Whether a column's first values are numbers, dashes and blanks aside.
+    /// Whether a column's first values are numbers, blanks and marks such as `NA` aside.
     pub(crate) fn is_numeric(&self, column: usize) -> bool {
         let mut values = self
             .sample(column)
-            .filter(|cell| cell.contains(char::is_alphanumeric))
+            .filter(|cell| !cell.is_empty() && !columns::is_not_available(cell))
             .take(100)
             .peekable();
         values.peek().is_some()

@@ -11,7 +11,7 @@ use smallvec::{SmallVec, smallvec};
 use super::boundary::Boundary;
 use super::gazetteer::Gazetteer;
 use super::locator::{self, Locator};
-use crate::error::{Error, Result};
+use crate::error::{Error, Problem, Result};
 use crate::formats::findings::{Dropped, Findings};
 use crate::formats::geometry::projection::Projection;
 use crate::formats::geometry::shape::Shape;
@@ -117,6 +117,25 @@ fn filter(table: &Table) -> Result<Vec<(usize, Vec<String>)>> {
     wanted.into_iter().map(rule).collect()
 }
 
+/// Whether two numbers are the same code, of which one has lost its leading zeros.
+fn is_unpadded(one: &str, other: &str) -> bool {
+    one.trim_start_matches('0') == other && other.parse::<u64>().is_ok()
+}
+
+/// The first column in which `row` lacks the values that `filter` asks for.
+fn failed(filter: &[(usize, Vec<String>)], row: Row) -> Option<usize> {
+    let fails = |(column, wanted): &&(usize, Vec<String>)| {
+        let cell = composed(row.text(*column)).to_lowercase();
+        // OpenStreetMap lists several values of a tag with semicolons.
+        let mut values = cell.split([';', ',']).map(str::trim).filter(|value| !value.is_empty());
+        let is_wanted = |value: &str| {
+            wanted.iter().any(|it| it == value || is_unpadded(it, value) || is_unpadded(value, it))
+        };
+        !wanted.contains(&cell) && !values.any(is_wanted)
+    };
+    filter.iter().find(fails).map(|rule| rule.0)
+}
+
 impl Cutout {
     pub(crate) fn new(table: &Table, findings: &mut Findings) -> Result<Self> {
         let request = &table.request;
@@ -131,11 +150,19 @@ impl Cutout {
         let boundary = request.part(Purpose::Boundary).as_ref().map(Boundary::read).transpose()?;
         boundary.iter().filter_map(|it| it.doubt.clone()).for_each(|doubt| findings.warn(doubt));
         let bounds = Bounds { frame, boundary };
+        // Notes and totals are no rows that a join should match.
+        let keeps = |row: Row| {
+            let is_note = table.header.len() > 1
+                && row.cells.iter().skip(1).all(|cell| cell.trim().is_empty())
+                && row.text(0).split(' ').count() > 2;
+            failed(&filter, row).is_none() && !is_note && !is_labelled_total(row)
+        };
         let placing = match request.part(Purpose::Places) {
             Some(places) => Placing::ByCode(Gazetteer::read(
                 table,
+                &keeps,
                 &places,
-                |place| bounds.contains(place),
+                &|place| bounds.contains(place),
                 findings,
             )?),
             None => Placing::Own(Locator::find(table, findings)?),
@@ -152,9 +179,18 @@ impl Cutout {
         }
     }
 
-    /// The column of codes, if rows are placed by them.
+    fn gazetteer(&self) -> Option<&Gazetteer> {
+        if let Placing::ByCode(gazetteer) = &self.placing { Some(gazetteer) } else { None }
+    }
+
+    /// The column of codes, if rows are placed by just one.
     pub(crate) fn code_column(&self) -> Option<usize> {
-        if let Placing::ByCode(gazetteer) = &self.placing { Some(gazetteer.column) } else { None }
+        self.gazetteer()?.key.column()
+    }
+
+    /// The code by which a row is placed.
+    pub(crate) fn code<'a>(&self, row: Row<'a>) -> Option<Cow<'a, str>> {
+        Some(self.gazetteer()?.key.text(row))
     }
 
     /// A rectangle in the file's coordinates that holds the region, with a margin.
@@ -179,15 +215,8 @@ impl Cutout {
     }
 
     fn passes(&self, row: Row, findings: &mut Findings) -> bool {
-        let fails = |(column, wanted): &&(usize, Vec<String>)| {
-            let cell = composed(row.text(*column)).to_lowercase();
-            // OpenStreetMap lists several values of a tag with semicolons.
-            let mut values =
-                cell.split([';', ',']).map(str::trim).filter(|value| !value.is_empty());
-            !wanted.contains(&cell) && !values.any(|value| wanted.iter().any(|w| w == value))
-        };
         let name = |column: usize| excerpt(&row.table.header[column]);
-        if let Some(&(column, _)) = self.filter.iter().find(fails) {
+        if let Some(column) = failed(&self.filter, row) {
             findings.drop_row(Dropped::Filtered, || Some(excerpt(row.text(column))));
             return false;
         }
@@ -201,14 +230,23 @@ impl Cutout {
     fn locate<'a>(&'a self, row: Row<'a>, findings: &mut Findings) -> Result<Option<Place<'a>>> {
         let (shape, projection) = match &self.placing {
             Placing::Own(locator) => locator.shape(row)?,
-            Placing::ByCode(gazetteer) => match gazetteer.shape(row) {
-                Some(Some(shape)) => (Cow::Borrowed(shape), &gazetteer.projection),
-                Some(None) => (Cow::Owned(Shape::Missing), &gazetteer.projection),
+            Placing::ByCode(gazetteer) => match gazetteer.entry(row) {
+                Some(entry) => {
+                    if entry.is_mean {
+                        let code = excerpt(&gazetteer.key.text(row));
+                        findings.warn(Problem::new(
+                            format!("{}, code `{code}`", gazetteer.label),
+                            "the code has several points, and their mean is taken",
+                            "if that is too coarse, keep one row for each code",
+                        ));
+                    }
+                    (Cow::Borrowed(&entry.shape), &gazetteer.projection)
+                }
                 None => {
                     let why =
                         if is_labelled_total(row) { Dropped::Total } else { Dropped::Unmatched };
                     findings.drop_row(why, || {
-                        Some(format!("`{}` ({})", excerpt(row.text(gazetteer.column)), row.name()))
+                        Some(format!("`{}` ({})", excerpt(&gazetteer.key.text(row)), row.name()))
                     });
                     return Ok(None);
                 }

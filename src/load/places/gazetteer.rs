@@ -1,218 +1,189 @@
-//! Places by code: the table that `places` names, joined to a table without coordinates.
+//! Places by code: the table that `places` names, joined to a table without coordinates, perhaps
+//! by way of the table that `via` names. Of large tables, only the hashes of codes are held.
 
-use std::collections::{BTreeMap, BTreeSet};
-
-use geo::Coord;
-use unicode_normalization::UnicodeNormalization;
-
+use super::join::{Join, Proof};
+use super::key::{Code, Key};
 use super::locator::{self, Locator};
-use crate::error::{Problem, Result};
-use crate::formats::file::Wanted;
+use crate::error::Result;
+use crate::formats::file::{Record, Wanted};
 use crate::formats::findings::Findings;
 use crate::formats::geometry::projection::Projection;
 use crate::formats::geometry::shape::{Parts, Shape, mean};
 use crate::formats::limits::MAX_CELLS;
-use crate::formats::request::Request;
+use crate::formats::request::{Purpose, Request};
 use crate::formats::table::Table;
-use crate::formats::table::age_band::AgeBand;
-use crate::formats::table::columns::{CODE, HEAD_COUNT, PEOPLE, PLACE_CODE, fold};
+use crate::formats::table::columns::{CODE, PLACE_CODE, VIA_CODE, VIA_PLACE_CODE};
 use crate::formats::table::row::Row;
 use crate::scenario::InputFile;
 use crate::scenario::place::Location;
-use crate::scenario::suggest::excerpt;
 
-#[derive(Default)]
-enum Entry {
-    #[default]
-    Unmatched,
-    Outside,
-    Found(Shape),
+/// The place of a code.
+#[derive(Clone)]
+pub(super) struct Entry {
+    /// Missing if it is outside the region.
+    pub shape: Shape,
+    /// Whether the code has several points, of which this is the mean.
+    pub is_mean: bool,
 }
 
 pub(super) struct Gazetteer {
-    /// The column of codes in the table that is placed.
-    pub column: usize,
+    /// The codes of the table that is placed.
+    pub key: Key,
     pub label: String,
     pub projection: Projection,
     pub files: Vec<InputFile>,
-    entries: BTreeMap<String, Entry>,
+    /// In the order of their codes.
+    entries: Vec<(Code, Entry)>,
 }
 
-/// A code without letter case and spaces. Its leading zeros stay.
-fn plain(code: &str) -> String {
-    code.nfc().filter(|c| !c.is_whitespace()).flat_map(char::to_uppercase).collect()
-}
-
-/// How much a column's name says that it holds codes. Two tables' row numbers match by chance.
-fn weight(name: &str) -> usize {
-    match fold(name).as_str() {
-        "" | "fid" | "objectid" | "oid" | "gid" | "index" => 0,
-        "id" | "nr" | "no" => 1,
-        name if CODE.may_go_by(name) || name.ends_with("code") || name.ends_with("cd") => 16,
-        _ => 4,
-    }
-}
-
-/// The columns of `table` and of `places` that share the most codes.
-fn join(table: &Table, places: &Table) -> Result<(usize, usize)> {
-    let options = |table: &Table, field, mapped: bool| -> Result<Vec<usize>> {
-        if mapped {
-            return Ok(table.column(field)?.into_iter().collect());
-        }
-        let fits = |&at: &usize| {
-            !table.is_taken(at) && weight(&table.header[at]) > 0 && !is_count(&table.header[at])
-        };
-        Ok((0..table.header.len()).filter(fits).collect())
-    };
-    let ours = options(table, &CODE, table.is_mapped(&CODE))?;
-    let theirs = options(places, &PLACE_CODE, places.is_mapped(&PLACE_CODE))?;
-    if let ([one], [other]) = (&ours[..], &theirs[..]) {
-        return Ok((*one, *other));
-    }
-    // Each of the table's first values, and the columns that have it.
-    let mut holders = BTreeMap::<String, (usize, BTreeSet<usize>)>::new();
-    for &column in &ours {
-        for cell in table.sample(column).filter(|cell| !cell.is_empty()) {
-            let number = holders.len();
-            holders.entry(plain(cell)).or_insert((number, BTreeSet::new())).1.insert(column);
-        }
-    }
-    let (mut seen, mut shared) = (BTreeSet::new(), BTreeMap::<(usize, usize), usize>::new());
-    places.rows(&Wanted { columns: Some(&theirs), shapes: false, ..Wanted::default() }, |row| {
-        for &other in &theirs {
-            let found = holders
-                .get(&plain(row.text(other)))
-                .filter(|(value, _)| seen.insert((*value, other)));
-            found
-                .into_iter()
-                .flat_map(|found| &found.1)
-                .for_each(|&one| *shared.entry((one, other)).or_default() += 1);
-        }
+/// The codes of the rows that `join` keeps, in order and each once.
+fn codes(join: &Join, key: &Key) -> Result<Vec<Code>> {
+    let mut codes = Vec::new();
+    join.table.rows(&Wanted { shapes: false, ..Wanted::default() }, |row| {
+        codes.extend(key.code(row).filter(|_| (join.keeps)(row)));
         true
     })?;
-    let score = |&((one, other), count): &((usize, usize), usize)| {
-        count * weight(&table.header[one]).max(1) * weight(&places.header[other]).max(1)
-    };
-    let best = shared.into_iter().rev().max_by_key(score).map(|(pair, _)| pair);
-    best.ok_or_else(|| {
-        let message =
-            format!("no column shares its codes with one of {}", places.request.file.label);
-        let remedy = format!(
-            "check leading zeros, or name both in `{}: {{\"code\": \"…\", \"place_code\": \"…\"}}`",
-            table.request.key("columns")
-        );
-        table.header_problem(message, remedy).into()
-    })
+    codes.sort_unstable();
+    codes.dedup();
+    if codes.len() > MAX_CELLS {
+        let message = format!("there are over {MAX_CELLS} codes");
+        return Err(join.table.request.file.fault(message, "split the file"));
+    }
+    Ok(codes)
 }
 
-/// The place of a code that has several rows: all their polygons, or the mean of their points.
-fn merged(shapes: Vec<Shape>) -> (Shape, bool) {
-    let mut parts = Parts::default();
-    shapes.into_iter().for_each(|shape| parts.add(shape));
-    match parts.finish() {
-        Shape::Points(points) if points.iter().all(|point| *point == points[0]) => {
-            (Shape::Point(points[0]), false)
+/// The one of `codes` that is `code`, or else differs from it only in its leading zeros.
+fn meant(codes: &[Code], code: Code) -> Option<Code> {
+    let (Ok(at) | Err(at)) = codes.binary_search(&code);
+    let neighbours = [codes.get(at), codes.get(at.wrapping_sub(1))];
+    neighbours.into_iter().flatten().copied().find(|it| it.stem() == code.stem())
+}
+
+/// What `value` makes of each row of `table` that has one of `codes`, in their order.
+fn look_up<T>(
+    codes: &[Code],
+    table: &Table,
+    Proof { keys: [_, key], held }: &Proof,
+    mut value: impl FnMut(Row) -> Option<T>,
+) -> Result<Vec<(Code, T)>> {
+    let (mut exact, mut loose) = (Vec::new(), Vec::new());
+    let mut visit = |row: Row| {
+        if let Some(code) = key.code(row)
+            && let Some(meant) = meant(codes, code)
+        {
+            let found = if meant == code { &mut exact } else { &mut loose };
+            found.extend(value(row).map(|value| (meant, value)));
         }
-        Shape::Points(points) => (Shape::Point(mean(&points)), true),
-        shape => (shape, false),
+        true
+    };
+    match held {
+        Some(rows) => rows.iter().for_each(|Record { number, cells, shape, copies }| {
+            visit(Row { table, number: *number, cells, shape, copies });
+        }),
+        None => table
+            .rows(&Wanted { columns: Some(&table.taken_columns()), ..Wanted::default() }, visit)?,
     }
+    exact.sort_by_key(|it| it.0);
+    // A code that is there as it is written has lost no zeros.
+    loose.retain(|it| exact.binary_search_by_key(&it.0, |it| it.0).is_err());
+    exact.append(&mut loose);
+    exact.sort_by_key(|it| it.0);
+    Ok(exact)
+}
+
+/// Leaves one entry for each code: all its polygons, or the mean of its points.
+fn merge(entries: &mut Vec<(Code, Entry)>) {
+    for same in entries.chunk_by_mut(|one, next| one.0 == next.0) {
+        let (mut parts, was_mean) = (Parts::default(), same.iter().any(|it| it.1.is_mean));
+        same.iter_mut().for_each(|it| parts.add(std::mem::take(&mut it.1.shape)));
+        let (shape, is_mean) = match parts.finish() {
+            Shape::Points(points) if points.iter().all(|point| *point == points[0]) => {
+                (Shape::Point(points[0]), was_mean)
+            }
+            Shape::Points(points) => (Shape::Point(mean(&points)), true),
+            shape => (shape, was_mean),
+        };
+        same[0].1 = Entry { shape, is_mean };
+    }
+    entries.dedup_by_key(|it| it.0);
+    entries.shrink_to_fit();
+}
+
+/// The key of the table that `join` places, and the place of each of its codes.
+fn place(
+    join: &Join,
+    locator: &Locator,
+    inside: &dyn Fn(Location) -> bool,
+    findings: &mut Findings,
+) -> Result<(Key, Vec<(Code, Entry)>)> {
+    let proof = join.prove(findings)?;
+    let ours = proof.keys[0].clone();
+    let entry = |row: Row| -> Result<Option<Entry>> {
+        let (shape, projection) = locator.shape(row)?;
+        let Some(centre) = shape.centre() else { return Ok(None) };
+        let place = locator::locate(row, centre, projection)?;
+        let shape = if !inside(place) {
+            Shape::Missing
+        } else if projection.name() == locator.projection().name() {
+            shape.into_owned()
+        } else {
+            locator.projection().coordinates(place).map_or(Shape::Missing, Shape::Point)
+        };
+        Ok(Some(Entry { shape, is_mean: false }))
+    };
+    // A code whose row has no place stays unmatched. If all do, the first says why.
+    let mut fault = None;
+    let mut entries = look_up(&codes(join, &ours)?, join.other, &proof, |row| {
+        entry(row).map_err(|error| _ = fault.get_or_insert(error)).ok()?
+    })?;
+    merge(&mut entries);
+    fault.filter(|_| entries.is_empty()).map_or(Ok((ours, entries)), Err)
+}
+
+fn of_code<T>(sorted: &[(Code, T)], code: Code) -> Option<&T> {
+    sorted.binary_search_by_key(&code, |it| it.0).ok().map(|at| &sorted[at].1)
 }
 
 impl Gazetteer {
-    /// Keeps the places of the codes that `table` has, and of them only those `inside` the region.
+    /// Finds the places of the rows that `table` `keeps`, as far as they are `inside` the region.
     pub(super) fn read(
         table: &Table,
+        keeps: &dyn Fn(Row) -> bool,
         request: &Request,
-        inside: impl Fn(Location) -> bool,
+        inside: &dyn Fn(Location) -> bool,
         findings: &mut Findings,
     ) -> Result<Self> {
         let mut places = Table::open(request)?;
         let locator = Locator::find(&places, findings)?;
         let (degrees, numbers) = locator.numeric_columns();
         places.learn_mark(&degrees, &numbers, &[]);
-        let (column, code) = join(table, &places)?;
-        table.take(column, CODE.key);
-        places.take(code, PLACE_CODE.key);
-        let label = request.file.label.clone();
-        findings.note(format!(
-            "`{}` is looked up in the column `{}` of {label}",
-            excerpt(&table.header[column]),
-            excerpt(&places.header[code])
-        ));
-        let mut entries = BTreeMap::new();
-        table.rows(
-            &Wanted { columns: Some(&[column]), shapes: false, ..Wanted::default() },
-            |row| {
-                entries.entry(plain(row.text(column))).or_insert(Entry::Unmatched);
-                entries.len() <= MAX_CELLS
-            },
-        )?;
-        if entries.len() > MAX_CELLS {
-            return Err(table
-                .request
-                .file
-                .fault(format!("there are over {MAX_CELLS} codes"), "split the file"));
-        }
-        entries.remove("");
-        let mut found = BTreeMap::<String, Vec<Shape>>::new();
-        places.rows(
-            &Wanted { columns: Some(&places.taken_columns()), ..Wanted::default() },
-            |row| {
-                let code = plain(row.text(code));
-                let Some(entry) = entries.get_mut(&code) else { return true };
-                // A code whose row has no place stays unmatched, and is named as such.
-                let Ok((shape, projection)) = locator.shape(row) else { return true };
-                let Some(Ok(place)) =
-                    shape.centre().map(|centre| locator::locate(row, centre, projection))
-                else {
-                    return true;
-                };
-                *entry = Entry::Outside;
-                if inside(place) {
-                    let is_usual = projection.name() == locator.projection().name();
-                    let point = || {
-                        locator
-                            .projection()
-                            .coordinates(place)
-                            .map_or(Shape::Missing, |point: Coord| Shape::Point(point))
-                    };
-                    found.entry(code).or_default().push(if is_usual {
-                        shape.into_owned()
-                    } else {
-                        point()
-                    });
-                }
-                true
-            },
-        )?;
-        for (code, shapes) in found {
-            let (shape, is_mean) = merged(shapes);
-            if is_mean {
-                let place = format!("{label}, code `{}`", excerpt(&code));
-                findings.warn(Problem::new(
-                    place,
-                    "the code has several points, and their mean is taken",
-                    "if that is too coarse, keep one row for each code",
-                ));
-            }
-            entries.insert(code, Entry::Found(shape));
-        }
-        let files = places.format.records(&request.file)?;
-        Ok(Self { column, label, projection: locator.projection().clone(), files, entries })
+        let mut files = places.format.records(&request.file)?;
+        let mut label = request.file.label.clone();
+        let (key, entries) = if let Some(request) = table.request.part(Purpose::Via) {
+            let via = Table::open(&request)?;
+            files.extend(via.format.records(&request.file)?);
+            label = format!("{} with {label}", request.file.label);
+            let first = Join { table, keeps, other: &via, fields: [CODE, VIA_CODE] };
+            let proof = first.prove(findings)?;
+            let [ours, theirs] = proof.keys.clone();
+            let codes = codes(&first, &ours)?;
+            let keeps = &|row: Row| theirs.code(row).and_then(|it| meant(&codes, it)).is_some();
+            let fields = [VIA_PLACE_CODE, PLACE_CODE];
+            let second = Join { table: &via, keeps, other: &places, fields };
+            let (onward, found) = place(&second, &locator, inside, findings)?;
+            let mut entries =
+                look_up(&codes, &via, &proof, |row| of_code(&found, onward.code(row)?).cloned())?;
+            merge(&mut entries);
+            (ours, entries)
+        } else {
+            let join = Join { table, keeps, other: &places, fields: [CODE, PLACE_CODE] };
+            place(&join, &locator, inside, findings)?
+        };
+        Ok(Self { key, label, projection: locator.projection().clone(), files, entries })
     }
 
-    /// Nothing if the row's code has no match, and else its shape unless that is outside the region.
-    pub(super) fn shape(&self, row: Row) -> Option<Option<&Shape>> {
-        match self.entries.get(&plain(row.text(self.column)))? {
-            Entry::Unmatched | Entry::Found(Shape::Missing | Shape::Broken) => None,
-            Entry::Outside => Some(None),
-            Entry::Found(shape) => Some(Some(shape)),
-        }
+    /// Nothing if the row's code has no place.
+    pub(super) fn entry(&self, row: Row) -> Option<&Entry> {
+        of_code(&self.entries, self.key.code(row)?).filter(|it| it.shape != Shape::Broken)
     }
-}
-
-/// Whether a column counts people or staff, and so holds no codes.
-fn is_count(name: &str) -> bool {
-    let folded = fold(name);
-    PEOPLE.may_go_by(&folded) || HEAD_COUNT.may_go_by(&folded) || AgeBand::named(name).is_some()
 }

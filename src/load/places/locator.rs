@@ -307,6 +307,9 @@ pub(crate) fn locate(row: Row, point: Coord, projection: &Projection) -> Result<
         let remedy = match (y.abs(), x.abs()) {
             (_, 0.0) => "give the real coordinates, or delete the row",
             (..=180.0, ..=90.0) => "latitude and longitude seem swapped; swap them back",
+            (1e6..=9e8, ..=18e8) => {
+ "if these are millionths of a degree, divide them by a million; if metres, name the projection in `crs`"
+}
             _ => "give degrees within ±90 and ±180, or name the projection in `crs`",
         };
         fault(format!("latitude {y:?} and longitude {x:?} are no place on Earth"), remedy)

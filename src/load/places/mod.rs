@@ -4,5 +4,8 @@ pub(super) mod boundary;
 pub(super) mod cutout;
 mod gazetteer;
 pub(super) mod grid;
+mod join;
+mod key;
 pub(super) mod locator;
 pub(super) mod outliers;
+pub(super) mod repeats;

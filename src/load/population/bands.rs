@@ -93,7 +93,7 @@ fn classes(table: &Table) -> Vec<String> {
 }
 
 /// How a band is shared among the classes; nothing if they have no ages.
-fn shares(table: &Table, band: AgeBand) -> Option<Vec<(usize, f64)>> {
+pub(super) fn shares(table: &Table, band: AgeBand) -> Option<Vec<(usize, f64)>> {
     let classes = classes(table);
     let children = classes.len() - 1;
     let first_age = |at: usize| {
@@ -150,6 +150,11 @@ fn by_names(table: &Table, columns: &[Column], findings: &mut Findings) -> Resul
         );
         bands.all.push(Band { column, shares });
     }
+    warn_of_split(table, &split, findings);
+    Ok(bands)
+}
+
+pub(super) fn warn_of_split(table: &Table, split: &[String], findings: &mut Findings) {
     if !split.is_empty() {
         let message = format!(
             "age bands that straddle a class are split evenly by year: {}",
@@ -158,7 +163,6 @@ fn by_names(table: &Table, columns: &[Column], findings: &mut Findings) -> Resul
         let remedy = "for exact classes, give finer bands or change the classes' `from_age`";
         findings.warn(table.header_problem(message, remedy));
     }
-    Ok(bands)
 }
 
 fn by_setting(table: &Table, named: BTreeMap<String, String>) -> Result<Bands> {

@@ -3,6 +3,7 @@
 pub(super) mod bands;
 pub(super) mod cells;
 mod extent;
+mod nested;
 mod people;
 pub(super) mod rounding;
 pub(super) mod table;

@@ -1,20 +1,38 @@
 //! The columns that count a row's people: a total, age bands, or both.
 
+use std::collections::BTreeMap;
+
 use super::bands::{self, Bands};
 use crate::error::{Problem, Result};
 use crate::formats::findings::Findings;
 use crate::formats::limits::MAX_PEOPLE_IN_ROW;
 use crate::formats::table::Table;
-use crate::formats::table::columns::{self, PEOPLE, fold};
+use crate::formats::table::age_band::AgeBand;
+use crate::formats::table::columns::{self, PEOPLE, VALUE, fold};
 use crate::formats::table::number::Readings;
 use crate::formats::table::row::{Row, without_residue};
+use crate::load::places::repeats;
+use crate::scenario::suggest::excerpt;
 
 /// Dashes, and the numbers with which statistical offices and rasters mark a missing count.
 const WITHHELD: [&str; 7] = ["–", "—", "-", "-9999", "-99995", "-99997", "-99999"];
 
+const BANDS_DECIDE: &str =
+    "the bands decide who is simulated; check that `population.age_bands` has them all";
+
+/// The share of each age class, or of the children after them, in some people.
+type Shares = Vec<(usize, f64)>;
+
 pub(crate) struct People {
     total: Option<usize>,
     bands: Bands,
+    /// In a long table, the column of ages and what each of its values means.
+    by_row: Option<(usize, BTreeMap<String, Shares>)>,
+    /// Age bands that are not used, but should add up to the total.
+    pub unused_bands: Vec<usize>,
+    /// The people so far by the total and by the bands, and the first row in which they differ.
+    sums: [f64; 2],
+    first_mismatch: Option<String>,
     /// The number of age classes if there are bands, and else 0.
     pub classes: usize,
     /// What stands for a count that is not published.
@@ -31,6 +49,16 @@ impl People {
         let bands = bands::find(table, total.is_some(), findings)?;
         if total.is_none() && (bands.all.is_empty() || bands.are_shares) {
             total = table.likely_column(&PEOPLE)?;
+        }
+        if total.is_none() && bands.all.is_empty() && repeats::age_column(table).is_some() {
+            total = table.column(&VALUE)?;
+            if let Some(name) = total.map(|at| excerpt(&table.header[at])) {
+                let remedy =
+                    format!("if so, set `population.columns: {{\"population\": {name:?}}}`");
+                findings.warn(
+                    table.header_problem(format!("`{name}` is taken to count people"), remedy),
+                );
+            }
         }
         let recognised = bands::recognised(table);
         if total.is_none() && bands.all.is_empty() && !recognised.is_empty() {
@@ -58,11 +86,48 @@ impl People {
         }
         let classes =
             if bands.all.is_empty() { 0 } else { request.settings.keys_under("age_classes").len() };
-        let mut people = Self { total, bands, classes, marks, withheld: 0, doubts_mark: false };
+        let spare = bands::cover(&recognised).filter(|_| bands.all.is_empty()).unwrap_or_default();
+        let mut people = Self {
+            total,
+            bands,
+            by_row: None,
+            unused_bands: spare.iter().filter(|it| !it.1.is_share).map(|it| it.0).collect(),
+            sums: [0.0; 2],
+            first_mismatch: None,
+            classes,
+            marks,
+            withheld: 0,
+            doubts_mark: false,
+        };
         let is_proof =
             |column| table.sample(column).any(|cell| Readings::of(cell).proof().is_some());
         people.doubts_mark = table.mark.is_none() && !people.columns().into_iter().any(is_proof);
         Ok(people)
+    }
+
+    /// Takes the ages of a long table's rows from `column`, unless the scenario counts the children.
+    pub(crate) fn use_ages(
+        &mut self,
+        table: &Table,
+        (column, ages): &(usize, BTreeMap<String, AgeBand>),
+        findings: &mut Findings,
+    ) {
+        let settings = table.request.settings;
+        let has_children = !settings.keys_under("population.children").is_empty()
+            || settings.get("population.children_share").and_then(|it| it.as_f64()) > Some(0.0);
+        let shares =
+            ages.iter().map(|(name, band)| Some((name.clone(), bands::shares(table, *band)?)));
+        let shares: Option<BTreeMap<_, _>> = shares.collect();
+        if let Some(shares) = shares.filter(|_| !has_children && self.classes == 0) {
+            let split = shares.iter().filter(|it| it.1.len() > 1);
+            bands::warn_of_split(
+                table,
+                &split.map(|it| format!("`{}`", excerpt(it.0))).collect::<Vec<_>>(),
+                findings,
+            );
+            (self.by_row, self.classes) =
+                (Some((*column, shares)), settings.keys_under("age_classes").len());
+        }
     }
 
     /// The columns that count people, without those of percentages.
@@ -131,33 +196,56 @@ impl People {
                 .for_each(|&(class, share)| people[class] += count * share);
         }
         let Some(total) = total else { return people.into_iter().map(without_residue).collect() };
-        let mut mismatch = (self.classes > 0 && (total - banded).abs() > 0.5)
-            .then_some("the age bands do not add up to the total");
-        if self.bands.are_shares {
-            let is_whole = total == 0.0
-                || [1.0, 100.0].iter().any(|whole| (banded / whole - 1.0).abs() < 0.05);
-            mismatch = (!is_whole).then_some("the age bands do not add up to 100 %");
+        if let Some(shares) = self.by_row.as_ref().and_then(|(at, ages)| ages.get(row.text(*at))) {
+            shares.iter().for_each(|&(class, share)| people[class] += total * share);
+            return people.into_iter().map(without_residue).collect();
+        }
+        let is_whole = [1.0, 100.0].iter().any(|whole| (banded / whole - 1.0).abs() < 0.05);
+        if self.bands.are_shares && total > 0.0 && !is_whole && findings.row_is_sound() {
+            let message = "the age bands do not add up to 100 %";
+            findings.warn(Problem::new(row.place(), message, BANDS_DECIDE));
+        } else if !self.bands.are_shares && findings.row_is_sound() {
+            let unused = self.unused_bands.iter().map(|&at| row.number(at).ok());
+            if let Some(banded) = unused.sum::<Option<f64>>().map(|unused| unused + banded) {
+                self.sums = [self.sums[0] + total, self.sums[1] + banded];
+                if (total - banded).abs() > 0.5 {
+                    self.first_mismatch.get_or_insert_with(|| row.place());
+                }
+            }
         }
         if self.bands.are_shares && banded > 0.0 {
             people.iter_mut().for_each(|people| *people *= total / banded);
         } else {
             people[self.classes] += (total - banded).max(0.0);
         }
-        if let Some(message) = mismatch.filter(|_| findings.row_is_sound()) {
-            let remedy =
-                "the bands decide who is simulated; check that `population.age_bands` has them all";
-            findings.warn(Problem::new(row.place(), message, remedy));
-        }
         people.into_iter().map(without_residue).collect()
     }
 
     /// The row's total as it stands, if it is a number.
     pub(crate) fn stated(&self, row: Row) -> Option<f64> {
-        let columns = self.total.map_or_else(|| self.columns(), |total| vec![total]);
-        columns.into_iter().map(|column| row.number(column).ok()).sum()
+        let count = |column| row.number(column).ok().filter(|&count| count >= 0.0);
+        self.total.map_or_else(|| self.bands.all.iter().map(|band| count(band.column)).sum(), count)
     }
 
-    pub(crate) fn warn_of_withheld(&self, table: &Table, findings: &mut Findings) {
+    /// Warns of a total that disagrees with its bands, and of withheld counts.
+    pub(crate) fn finish(&self, table: &Table, findings: &mut Findings) {
+        let ([total, banded], uses_bands) = (self.sums, !self.bands.all.is_empty());
+        // Censuses blur small counts, which matters only if the bands are used.
+        let differs = !self.unused_bands.is_empty() && (total - banded).abs() > 0.01 * total;
+        if let (Some(place), Some(column), true) =
+            (&self.first_mismatch, self.total, uses_bands || differs)
+        {
+            let message = format!(
+                "the age bands do not add up to the total, here and perhaps further on: in all they count {banded:.0} people, and `{}` {total:.0}",
+                excerpt(&table.header[column])
+            );
+            let remedy = if uses_bands {
+                BANDS_DECIDE
+            } else {
+                "the total is used; check that it counts people"
+            };
+            findings.warn(Problem::new(place, message, remedy));
+        }
         if self.withheld > 0 {
             let message = format!(
                 "counts that are marked as empty or withheld are taken as 0: {} of them",

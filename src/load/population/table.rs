@@ -2,7 +2,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::bands;
 use super::extent::Extent;
+use super::nested::Nesting;
 use super::people::People;
 use super::rounding::Rounding;
 use crate::error::{Error, Problem, Result};
@@ -11,11 +13,12 @@ use crate::formats::findings::{Dropped, Findings};
 use crate::formats::limits::{MAX_CELLS, MAX_PEOPLE, MAX_REGION_VERTICES};
 use crate::formats::request::Request;
 use crate::formats::table::Table;
-use crate::formats::table::columns::{AREA, CELL_ID, composed, fold};
+use crate::formats::table::columns::{AREA, CELL_ID, CODE, composed, fold};
 use crate::formats::table::number::{Mark, Readings};
 use crate::formats::table::row::Row;
 use crate::load::places::cutout::{Cutout, Place, is_labelled_total};
 use crate::load::places::grid;
+use crate::load::places::repeats::{Repeats, Subject};
 use crate::load::unused;
 use crate::scenario::footprint::Footprint;
 use crate::scenario::place::Km;
@@ -70,12 +73,19 @@ fn area_column(table: &Table, findings: &mut Findings) -> Option<usize> {
     Some(column)
 }
 
+/// A place as a key.
+type Spot = [u64; 2];
+
 /// The census, as far as it has been read.
 struct Reader {
     people: People,
     extent: Extent,
     area: Option<usize>,
-    id: Option<usize>,
+    /// A column of codes beside the ids, which may show the levels of areas.
+    code: Option<usize>,
+    codes: Vec<Box<str>>,
+    /// In a long table, the cell of each place and id so far.
+    cells: Option<BTreeMap<(Spot, Box<str>), usize>>,
     rounding: Rounding,
     census: Census,
     ids: Vec<Box<str>>,
@@ -104,7 +114,13 @@ impl Reader {
         })
     }
 
-    fn add(&mut self, row: Row, place: Option<Place>, findings: &mut Findings) -> Result<()> {
+    fn add(
+        &mut self,
+        row: Row,
+        id: Option<&str>,
+        place: Option<Place>,
+        findings: &mut Findings,
+    ) -> Result<()> {
         let mut people = self.people.of(row, findings);
         let (Some(place), Some(given), true) =
             (place, findings.keep(self.extent.given(row)), findings.row_is_sound())
@@ -128,7 +144,7 @@ impl Reader {
         people.iter_mut().for_each(|people| *people *= factor / place.parts as f64);
         self.has_fractions |=
             people.iter().sum::<f64>().fract().min(1.0 - people.iter().sum::<f64>().fract()) > 1e-6;
-        let (mut whole, cells) = (Vec::new(), self.census.table.rows.len());
+        let (mut whole, mut has_people) = (Vec::new(), false);
         for centre in place.points {
             self.everyone += people.iter().sum::<f64>();
             if self.everyone > MAX_PEOPLE as f64
@@ -143,8 +159,19 @@ impl Reader {
                 return Err(Error::input(row.place(), message, remedy));
             }
             self.rounding.round(&people, &mut whole);
-            let people = whole.iter().sum();
+            let people: u32 = whole.iter().sum();
             if people == 0 {
+                continue;
+            }
+            has_people = true;
+            let (next, classes) = (self.census.table.rows.len(), self.people.classes);
+            let cell = self.cells.as_mut().map_or(next, |cells| {
+                *cells.entry((centre.key(), id.unwrap_or_default().into())).or_insert(next)
+            });
+            if cell < next {
+                self.census.table.rows[cell].people += people;
+                let by_age = self.census.by_age[cell * classes..].iter_mut().zip(&whole[..classes]);
+                by_age.for_each(|(sum, more)| *sum += more);
                 continue;
             }
             let spread = given.or_else(|| Some(self.within(footprint.take()?, width?)));
@@ -168,10 +195,11 @@ impl Reader {
                 people,
                 spread,
             });
-            self.census.by_age.extend(&whole[..self.people.classes]);
-            self.ids.extend(self.id.map(|column| row.text(column).into()));
+            self.census.by_age.extend(&whole[..classes]);
+            self.ids.extend(id.map(Box::from));
+            self.codes.extend(self.code.map(|column| row.text(column).into()));
         }
-        if self.census.table.rows.len() == cells {
+        if !has_people {
             findings.drop_row(Dropped::NoPeople, || None);
         }
         Ok(())
@@ -191,11 +219,22 @@ impl Reader {
 }
 
 pub(crate) fn read(request: &Request) -> Result<Census> {
+    let (mut census, codes) = read_without(request, &BTreeSet::new())?;
+    let nesting = Nesting::of(&census, if codes.is_empty() { &census.ids } else { &codes });
+    if !nesting.sums.is_empty() {
+        census = read_without(request, &nesting.sums)?.0;
+    }
+    census.table.warnings.extend(nesting.doubt);
+    Ok(census)
+}
+
+/// The census without the rows that are `sums` of others, and its codes unless they are its ids.
+fn read_without(request: &Request, sums: &BTreeSet<u32>) -> Result<(Census, Vec<Box<str>>)> {
     let (mut table, mut findings) = (Table::open(request)?, Findings::default());
     let (cutout, extent) =
         (Cutout::new(&table, &mut findings), Extent::find(&table, &mut findings));
     let people = People::find(&table, grid::side(&table).is_some(), &mut findings);
-    let (Some(people), Some(extent), Some(cutout)) =
+    let (Some(mut people), Some(extent), Some(cutout)) =
         (findings.keep(people), findings.keep(extent), findings.keep(cutout))
     else {
         return Err(findings.into_error());
@@ -208,18 +247,30 @@ pub(crate) fn read(request: &Request) -> Result<Census> {
     };
     let id =
         id.flatten().or(cutout.code_column()).inspect(|&column| table.take(column, CELL_ID.key));
-    unused::of_people(&table, id, &mut findings);
+    let code = table.likely_column(&CODE).ok().flatten().filter(|&at| Some(at) != id);
     let (degrees, mut numbers) = cutout.numeric_columns();
     numbers.extend(extent.cell_size.into_iter().chain(extent.radius));
     table.learn_mark(&degrees, &numbers, &people.columns());
 
+    let subject = Subject::People(&bands::cover);
+    let repeats =
+        Repeats::find(&table, &cutout, &subject, &|row| people.stated(row), &mut findings);
+    let Some(repeats) = findings.keep(repeats) else { return Err(findings.into_error()) };
+    repeats.ages.iter().for_each(|ages| people.use_ages(&table, ages, &mut findings));
+    unused::of_people(&table, id.filter(|_| !repeats.are_explained), &mut findings);
+
+    let mut columns = BTreeSet::from_iter(table.taken_columns());
+    columns.extend(people.unused_bands.iter().chain(&code));
+    let columns = Vec::from_iter(columns);
     let rounding = Rounding::new(people.classes + 1);
     let (census, ids, area_numbers) = Default::default();
     let mut reader = Reader {
         people,
         extent,
         area,
-        id,
+        code,
+        codes: Vec::new(),
+        cells: repeats.ages.is_some().then(BTreeMap::new),
         rounding,
         census,
         ids,
@@ -228,18 +279,28 @@ pub(crate) fn read(request: &Request) -> Result<Census> {
         has_fractions: false,
         vertices: 0,
     };
-    let wanted = Wanted {
-        columns: Some(&table.taken_columns()),
-        window: cutout.window(),
-        ..Wanted::default()
-    };
-    table.for_each(&wanted, &mut findings, |row, findings| match cutout.place(row, findings) {
-        Ok(None) => Ok(()),
-        place if reader.sums_up(row) && (place.is_err() || is_labelled_total(row)) => {
-            findings.drop_row(Dropped::Total, || Some(row.name()));
-            Ok(())
+    let wanted = Wanted { columns: Some(&columns), window: cutout.window(), ..Wanted::default() };
+    table.for_each(&wanted, &mut findings, |row, findings| {
+        findings.amount = reader.people.stated(row).filter(|_| !reader.extent.is_density);
+        match cutout.place(row, findings) {
+            Ok(None) => Ok(()),
+            Ok(_) if !repeats.keeps(row, findings) => Ok(()),
+            Ok(_) if sums.contains(&row.number) => {
+                findings.drop_row(Dropped::Nested, || Some(row.name()));
+                Ok(())
+            }
+            place
+                if reader.sums_up(row)
+                    && (place.is_err() || !repeats.are_explained && is_labelled_total(row)) =>
+            {
+                findings.drop_row(Dropped::Total, || Some(row.name()));
+                Ok(())
+            }
+            place => {
+                let id = id.map(|column| row.text(column).into()).or_else(|| cutout.code(row));
+                reader.add(row, id.as_deref(), findings.keep(place).flatten(), findings)
+            }
         }
-        place => reader.add(row, findings.keep(place).flatten(), findings),
     });
     let mut census = reader.census;
     let mut spellings = BTreeMap::new();
@@ -254,7 +315,7 @@ pub(crate) fn read(request: &Request) -> Result<Census> {
             ));
         }
     }
-    reader.people.warn_of_withheld(&table, &mut findings);
+    reader.people.finish(&table, &mut findings);
     if reader.has_fractions {
         findings.note(format!(
             "fractions of people are carried from row to row, so their total of {:.1} stays",
@@ -272,7 +333,7 @@ pub(crate) fn read(request: &Request) -> Result<Census> {
         ));
     }
     census.table = cutout.finish(&table, census.table.rows, "people", findings)?;
-    Ok(Census { ids: reader.ids.into(), ..census })
+    Ok((Census { ids: reader.ids.into(), ..census }, reader.codes))
 }
 
 /// The first two rows that are at one place.

@@ -1,10 +1,10 @@
 //! The columns that count a site's staff: heads or full-time equivalents, by role.
 
-use crate::error::Result;
+use crate::error::{Problem, Result};
 use crate::formats::findings::Findings;
 use crate::formats::limits::MAX_PHYSICIANS_AT_SITE;
 use crate::formats::table::Table;
-use crate::formats::table::columns::{HEAD_COUNT, fold, is_place, roles};
+use crate::formats::table::columns::{HEAD_COUNT, fold, is_not_available, is_place, roles};
 use crate::formats::table::row::Row;
 use crate::scenario::region::GP;
 use crate::scenario::suggest::excerpt;
@@ -98,12 +98,41 @@ impl Staff {
         self.0.iter().any(|counted| counted.is_fte || counted.role != GP)
     }
 
+    /// All who work at a row's site, in heads or full-time equivalents.
+    pub(crate) fn count(&self, row: Row) -> Option<f64> {
+        let (heads, team) = self.of(row).ok()?;
+        Some(if team.is_empty() { heads.into() } else { team.iter().map(|(_, fte)| fte).sum() })
+    }
+
+    /// Warns of the counts that a row marks as not available.
+    pub(crate) fn warn_of_gaps(&self, row: Row, findings: &mut Findings) {
+        for Counted { role, column, .. } in
+            self.0.iter().filter(|it| is_not_available(row.text(it.column)))
+        {
+            let taken = if role == GP { "one full-timer" } else { "nobody" };
+            let name = excerpt(&row.table.header[*column]);
+            let message = format!(
+                "`{name}` is not available (`{}`), and is taken as {taken}",
+                excerpt(row.text(*column))
+            );
+            findings.warn(Problem::new(
+                row.place(),
+                message,
+                "fill in the staff where you know it",
+            ));
+        }
+    }
+
     /// A row's physicians and its team. A team counts as 1, and a site without staff as 0.
     pub(crate) fn of(&self, row: Row) -> Result<(u32, Vec<(String, f64)>)> {
         let (mut team, mut heads, mut is_team) = (Vec::new(), 1, false);
         for Counted { role, column, is_fte } in &self.0 {
             let Some(column) = row.filled(Some(*column)) else { continue };
-            let amount = row.small_amount(column, MAX_PHYSICIANS_AT_SITE)?;
+            let amount = match is_not_available(row.text(column)) {
+                true if role == GP => 1.0,
+                true => continue,
+                false => row.small_amount(column, MAX_PHYSICIANS_AT_SITE)?,
+            };
             is_team |= *is_fte || role != GP || amount.fract() != 0.0;
             heads = amount as u32;
             team.extend((amount > 0.0).then(|| (role.clone(), amount)));

@@ -14,6 +14,7 @@ use crate::formats::table::Table;
 use crate::formats::table::columns::{self, HOURS, ID, LIST_SIZE, NAME, RETIRES, composed};
 use crate::formats::table::row::Row;
 use crate::load::places::cutout::{Cutout, Place};
+use crate::load::places::repeats::{Repeats, Subject};
 use crate::load::unused;
 use crate::scenario::hours::OpeningHours;
 use crate::scenario::region::most_physicians;
@@ -75,6 +76,10 @@ impl Hours {
         Some(Self { column, weekdays, reader, fallback, all_lack, told: false })
     }
 
+    fn are_in(&self, row: Row) -> bool {
+        row.filled(self.column).is_some() || self.weekdays.filled(row).iter().any(Option::is_some)
+    }
+
     fn of(&mut self, row: Row, findings: &mut Findings) -> Option<OpeningHours> {
         let joined = self.weekdays.joined(row);
         let row = Row { cells: joined.as_ref().unwrap_or(row.cells), ..row };
@@ -111,6 +116,20 @@ fn branches(site: Site, place: &Place) -> impl Iterator<Item = Site> {
     })
 }
 
+/// The columns that tell practices or physicians at one address apart. A plain `id` may only
+/// number the rows, so it serves if there is no other.
+fn identifying(table: &Table, id: Option<usize>) -> Vec<usize> {
+    let mut found = table.those(|name| {
+        columns::names_physician_numbers(name) || columns::mentions(name, "code bsnr", "name")
+    });
+    let names_practice = |&at: &usize| columns::mentions(&table.header[at], "", "prac prax org");
+    if !found.iter().any(names_practice) || table.is_mapped(&ID) {
+        found.splice(..0, id);
+    }
+    found.sort_by_key(|at| !names_practice(at));
+    found
+}
+
 pub(crate) fn read(request: &Request) -> Result<Rows<Site>> {
     let (mut table, mut findings) = (Table::open(request)?, Findings::default());
     let cutout = Cutout::new(&table, &mut findings);
@@ -124,7 +143,6 @@ pub(crate) fn read(request: &Request) -> Result<Rows<Site>> {
     else {
         return Err(findings.into_error());
     };
-    unused::of_sites(&table, id.is_some(), &mut findings);
     let (degrees, mut numbers) = cutout.numeric_columns();
     numbers.extend(staff.columns());
     table.learn_mark(
@@ -132,15 +150,23 @@ pub(crate) fn read(request: &Request) -> Result<Rows<Site>> {
         &numbers,
         &[list_size, retires].into_iter().flatten().collect::<Vec<_>>(),
     );
+    let subject = Subject::Staff(&identifying(&table, id));
+    let repeats = Repeats::find(&table, &cutout, &subject, &|row| staff.count(row), &mut findings);
+    let Some(repeats) = findings.keep(repeats) else { return Err(findings.into_error()) };
+    let has_id = id.is_some() || repeats.are_explained;
+    unused::of_sites(&table, has_id, cutout.code_column(), &mut findings);
 
     let (mut rows, mut position, mut everyone, mut ids) = (Vec::new(), 0, 0, BTreeMap::new());
     let wanted = Wanted { columns: Some(&table.taken_columns()), ..Wanted::default() };
     table.for_each(&wanted, &mut findings, |row, findings| {
         position += 1;
+        findings.amount = staff.count(row);
         let place = match cutout.place(row, findings) {
             Ok(None) => return Ok(()),
+            Ok(_) if !repeats.keeps(row, findings) => return Ok(()),
             place => findings.keep(place).flatten(),
         };
+        staff.warn_of_gaps(row, findings);
         let (physicians, team) = findings.keep(staff.of(row)).unwrap_or((1, Vec::new()));
         if physicians == 0 {
             if findings.row_is_sound() {
@@ -150,8 +176,15 @@ pub(crate) fn read(request: &Request) -> Result<Rows<Site>> {
             return Ok(());
         }
         if let Some(column) = row.filled(id) {
-            let first = *ids.entry(composed(row.text(column)).into_owned()).or_insert(row.number);
-            let wrong = format!("is the id of {} {first} too", table.format.row_word());
+            let here = place.as_ref().map(|place| place.points[0]);
+            let (first, there) = *ids.entry(composed(row.text(column)).into_owned()).or_insert((row.number, here));
+            let is_elsewhere = here.zip(there).is_some_and(|(here, there)| here != there);
+            if is_elsewhere && columns::names_physician_numbers(&table.header[column]) && !hours.are_in(row) {
+                findings.drop_row(Dropped::OtherSite, || Some(row.name()));
+                return Ok(());
+            }
+            let cause = if is_elsewhere { ", as if of someone with several sites" } else { "" };
+            let wrong = format!("is the id of {} {first} too{cause}", table.format.row_word());
             let remedy = "give each an id of their own, or count colleagues in a column `physicians`";
             findings.keep(if first == row.number { Ok(()) } else { Err(row.fault(column, &wrong, remedy)) });
         }

@@ -97,6 +97,7 @@ fn text(results: &Results, details: &[Detail<'_>], shares: usize) -> Value {
         "notes": provenance::notes(plan),
         "scenarios": provenance::scenarios(plan),
         "differences": provenance::differences(plan),
+        "doubts": provenance::doubts(plan),
         "inputs": provenance::inputs(plan),
         "settings": provenance::settings(plan),
         "version": results.program_version,

@@ -65,6 +65,12 @@ pub(super) fn inputs(plan: &Plan) -> Vec<[&str; 2]> {
     distinct.into_iter().take(MOST_ROWS).collect()
 }
 
+/// The place and the message of each warning about those tables.
+pub(super) fn doubts(plan: &Plan) -> Vec<[String; 2]> {
+    let doubts = plan.doubts.iter().take(MOST_ROWS);
+    doubts.map(|it| [&it.place, &it.message].map(|text| text.replace('`', ""))).collect()
+}
+
 /// The settings in which compared scenarios differ.
 pub(super) fn differences(plan: &Plan) -> Option<Sheet> {
     let cases = plan.scenarios.iter().filter(|_| plan.sweep.is_none());
