@@ -36,7 +36,9 @@ fn each_layout_gives_the_same_routes() {
     let in_km = r#""durations": [[360, null], [900, 120]], "distances": [[4, null], [16, 2.5]]"#;
     let arcgis = ["travel.time_unit=minutes", "travel.distance_unit=km"];
     let (both, time, distance) = ((6.0, 4.0), (6.0, STRAIGHT_KM[0]), (4.0, 4.0));
-    let cases: [(&str, &[&str], (f64, f64)); 20] = [
+    let cases: [(&str, &[&str], (f64, f64)); 22] = [
+        ("a,b,zone\n6,,X\n15,2,y\n", &["travel.time_unit=minutes"], time),
+        ("from_id,to_id,minutes\nx,a,6\nY,A,15\ny,B,2\n", &[], time),
         ("LSOA,A,B\nx,6,\ny,15,2\n", &["travel.time_unit=minutes"], time),
         (
             "Times by car\n;name;zone;C;B;A\n0;West;x;1;NA;4,0\n1;East;y;1;2,5;16\n",
@@ -184,7 +186,7 @@ fn nothing_is_guessed() {
     let cases: [(&str, &[&str], &str); 18] = [
         ("cell,A,B\nx,6,7\n", &[], "could be a time or a distance"),
         ("cell,A,B\nx,6,far\n", &["travel.time_unit=minutes"], "column `B`: `far` is not a number"),
-        ("a,b,c\nx,A,6\nx,B,7\n", &["travel.time_unit=minutes"], "name the columns `from_id`"),
+        ("p,q,r\nx,A,6\nx,B,7\n", &["travel.time_unit=minutes"], "name the columns `from_id`"),
         ("from_id,to_id,car_min,bus_min\nx,A,6,9\n", &[], "no single one"),
         (r#"{"durations": [[1, -1], [3, 4]]}"#, &[], "-1 in row 1, column 2 is negative"),
         ("from_id,to_id,time\nx,A,6\n", &[], "the unit of `time` is not known"),

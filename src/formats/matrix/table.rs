@@ -2,7 +2,7 @@
 //! them. And wide ones, with a row for each cell and a column for each practice, as lokigi has them.
 
 use std::cmp::Reverse;
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use csv::StringRecord;
 
@@ -28,6 +28,27 @@ const TO: Field = field(
     "to dest destination destinationid destinationoid destinationname practice targetid",
 );
 const NO_WAY: [&str; 7] = ["", "na", "nan", "null", "none", "inf", "<null>"];
+
+/// The ids of the cells or of the practices, by their lower case. Of those that differ only in
+/// case, a matrix must have the exact spelling.
+struct Known<'a>(BTreeMap<String, Vec<&'a str>>);
+
+impl<'a> Known<'a> {
+    fn new(ids: &'a [String]) -> Self {
+        let mut known = BTreeMap::<_, Vec<_>>::new();
+        ids.iter().for_each(|id| known.entry(id.to_lowercase()).or_default().push(&**id));
+        Self(known)
+    }
+
+    fn has(&self, id: &str) -> bool {
+        self.0.contains_key(&id.to_lowercase())
+    }
+
+    /// As the scenario spells it.
+    fn spell<'b>(&'b self, id: &'b str) -> &'b str {
+        if let Some([only]) = self.0.get(&id.to_lowercase()).map(Vec::as_slice) { only } else { id }
+    }
+}
 
 /// The column of origins or of destinations, and the ids that have been met in it.
 struct Ends {
@@ -55,13 +76,14 @@ impl Ends {
         Ok(Self { column, ids: BTreeMap::new(), is_numbered })
     }
 
-    fn number(&mut self, row: Row) -> Result<u32> {
+    fn number(&mut self, row: Row, known: &Known) -> Result<u32> {
         let id = row.text(self.column);
         if id.is_empty() {
             return Err(row.fault(self.column, "", "give an id, or delete the row"));
         }
         let next = self.ids.len() as u32;
-        Ok(self.ids.get(id).copied().unwrap_or_else(|| *self.ids.entry(id.into()).or_insert(next)))
+        let met = self.ids.get(id).copied();
+        Ok(met.unwrap_or_else(|| *self.ids.entry(known.spell(id).into()).or_insert(next)))
     }
 
     fn into_axis(self) -> Axis {
@@ -84,15 +106,15 @@ pub(super) fn read(
         let remedy = did_you_mean(key, &known);
         return Err(settings.problem(&join("travel.columns", key), message, remedy).into());
     }
+    let [cells, sites] = ids.map(Known::new);
     let refusal = match SideTable::named(settings, "travel.matrix", file.clone(), &[FROM, TO]) {
-        Ok(table) => return long(table, section),
+        Ok(table) => return long(table, section, [&cells, &sites]),
         Err(refusal) => refusal,
     };
-    let [cells, sites] = ids.map(|ids| ids.iter().map(String::as_str).collect::<BTreeSet<_>>());
     let is_header = |names: &StringRecord| {
         let names = || names.iter().map(str::trim);
-        names().skip(1).filter(|name| sites.contains(name)).count() >= sites.len().clamp(1, 2)
-            && !names().any(|name| cells.contains(name) && !sites.contains(name))
+        names().filter(|name| sites.has(name)).count() >= sites.0.len().clamp(1, 2)
+            && !names().any(|name| cells.has(name) && !sites.has(name))
     };
     let request = Request::new(settings, "travel", file.clone());
     let mut tables = Table::all(&request, is_header)?;
@@ -102,7 +124,11 @@ pub(super) fn read(
     wide(tables.pop().ok_or(refusal)?.into(), section, [&cells, &sites])
 }
 
-fn long(mut table: SideTable, section: &TravelSection) -> Result<Matrix> {
+fn long(
+    mut table: SideTable,
+    section: &TravelSection,
+    [cells, sites]: [&Known; 2],
+) -> Result<Matrix> {
     let mut from = Ends::new(&table, section, &FROM, "Origin")?;
     let mut to = Ends::new(&table, section, &TO, "Destination")?;
     let values @ [time, distance] = columns::values(&table.table, section, from.column)?;
@@ -111,7 +137,7 @@ fn long(mut table: SideTable, section: &TravelSection) -> Result<Matrix> {
 
     let mut entries: Vec<Vec<Entry>> = Vec::new();
     let mut warnings = table.for_each(|row| {
-        let (origin, destination) = (from.number(row)?, to.number(row)? as usize);
+        let (origin, destination) = (from.number(row, cells)?, to.number(row, sites)? as usize);
         let (minutes, km) = (value(row, time)?, value(row, distance)?);
         entries.resize_with(to.ids.len(), Vec::new);
         if if time.is_some() { minutes } else { km }.is_some() {
@@ -126,14 +152,14 @@ fn long(mut table: SideTable, section: &TravelSection) -> Result<Matrix> {
 fn wide(
     mut table: SideTable,
     section: &TravelSection,
-    [cells, sites]: [&BTreeSet<&str>; 2],
+    [cells, sites]: [&Known; 2],
 ) -> Result<Matrix> {
     let unit = columns::only_unit(&table.table, section, "each number under a practice")?;
     let header = table.header().to_vec();
-    let is_site = |at: usize| sites.contains(&*header[at]);
+    let is_site = |at: usize| sites.has(&header[at]);
     let mapped = section.columns.as_ref().and_then(|all| all.get(FROM.key));
     let fit = |&at: &usize| {
-        let known = table.table.sample(at).filter(|id| cells.contains(id)).count();
+        let known = table.table.sample(at).filter(|id| cells.has(id)).count();
         let is_named = FROM.goes_by(&fold(&header[at]));
         (Some(&header[at]) == mapped, is_named, known, !table.table.is_numeric(at), Reverse(at))
     };
@@ -146,7 +172,7 @@ fn wide(
     table.learn_mark(&Vec::from_iter(places.iter().copied().filter(|&at| is_site(at))), &[]);
     let mut entries = vec![Vec::new(); header.len()];
     let warnings = table.for_each(|row| {
-        let (origin, mut outcome) = (from.number(row)?, Ok(()));
+        let (origin, mut outcome) = (from.number(row, cells)?, Ok(()));
         places.retain(|&at| {
             let found = value(row, Some((at, unit)));
             let is_place = found.is_ok() || is_site(at);
@@ -166,7 +192,7 @@ fn wide(
     let (mut to, mut kept) =
         (Ends { column, ids: BTreeMap::new(), is_numbered: false }, Vec::new());
     for at in places {
-        let number = *to.ids.entry(header[at].clone()).or_insert(kept.len() as u32);
+        let number = *to.ids.entry(sites.spell(&header[at]).into()).or_insert(kept.len() as u32);
         kept.resize_with(to.ids.len(), Vec::new);
         kept[number as usize].append(&mut entries[at]);
         is_site(at).then(|| table.table.take(at, unit.meaning()));
