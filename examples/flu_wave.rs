@@ -1,8 +1,9 @@
 //! Making patients ill: a flu wave spreads from the ill to their neighbours, and in waiting rooms.
+//! The values below are illustrative, not measured.
 //!
 //! ```text
 //! cargo run --example flu_wave -- run eifel/baseline --runs 2 --warmup-years 0 \
-//!     --set 'behaviours.flu_wave=(family: "cold", day: 30, first: 0.002, contacts: 1.5, in_room: 0.1)'
+//!     --set 'behaviours.flu_wave=(family: "cold", day: 30, first: 0.01, contacts: 0.9, in_room: 0.02)'
 //! ```
 
 use std::collections::BTreeMap;
