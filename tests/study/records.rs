@@ -85,7 +85,10 @@ fn assert_indicators(run: &Row, visits: &[&Row], episodes: &[&Row], physician_ye
     assert!(unmet > 0.0);
     assert_gives(run, "unmet_need_pct", 100.0 * unmet / (unmet + met));
     let ended: Vec<_> = episodes.iter().filter(|it| !it["ended_day"].is_empty()).collect();
-    let untreated = ended.iter().filter(|it| it["outcome"] != "treated").count();
+    let untreated = ended
+        .iter()
+        .filter(|it| !["treated", "handled_elsewhere"].contains(&&*it["outcome"]))
+        .count();
     assert_gives(run, "untreated_illnesses_pct", 100.0 * untreated as f64 / ended.len() as f64);
 }
 
@@ -117,7 +120,7 @@ fn assert_consistent([patients, visits, episodes]: &[Vec<Row>; 3]) {
     }
     for episode in episodes {
         let [treated, due] = ["first_treated_day", "needed_by_day"].map(|it| number(episode, it));
-        if treated >= Some(0.0) {
+        if treated >= Some(0.0) && episode["outcome"] == "treated" {
             let visit = &by_visit[&link(episode, "first_visit")];
             assert!(number(visit, "ended_day") == treated && visit["illnesses_treated"] != "0");
         }
@@ -239,7 +242,11 @@ fn those_who_come_and_go_have_records_even_if_they_leave_during_a_treatment() {
 }
 
 #[test]
-fn the_records_name_checks_and_care_elsewhere() {
+fn the_records_name_checks_care_elsewhere_and_illnesses_that_a_plugin_gives() {
+    fn wave(patients: Query<Entity, With<Patient>>, scenario: Res<Scenario>, mut care: Care) {
+        let (family, onset) = (scenario.illness_family("back_pain"), Time::START + Span::DAY * 12);
+        patients.iter().for_each(|patient| care.make_ill(patient, family.unwrap(), onset));
+    }
     fn take_colds(InMut(request): InMut<CareRequest>, scenario: Res<Scenario>) {
         if request.family == scenario.illness_family("cold") {
             request.handling = Handling::Elsewhere;
@@ -248,17 +255,22 @@ fn the_records_name_checks_and_care_elsewhere() {
     let village = Village::new();
     let scenario = Scenario::load(village.path("village.ron").to_str().unwrap()).unwrap();
     let scenario = scenario.with_overrides(&["runs=1", "behaviours.recall.after_days=30"]).unwrap();
-    let simulator = Simulator::new().with_plugin(|app: &mut App| _ = app.adjust(0, take_colds));
+    let simulator = Simulator::new()
+        .with_plugin(|app: &mut App| _ = app.adjust(0, take_colds).add_systems(Setup, wave));
     Study::run(scenario).with_records().execute_into(&simulator, village.path("out")).unwrap();
 
-    let [visits, episodes] = ["visits", "episodes"].map(|table| records(&village, "out", table));
-    let elsewhere = those(&episodes, "outcome", "handled_elsewhere");
+    let tables = TABLES.map(|table| records(&village, "out", table));
+    assert_consistent(&tables);
+    let [_, visits, episodes] = tables.each_ref().map(Vec::from_iter);
+    assert_indicators(&village.table("out/runs.csv")[0], &visits, &episodes, 2.0 * 0.25);
+    assert_eq!(those(those(&tables[2], "onset_day", "12"), "family", "back_pain").len(), 300);
+    let elsewhere = those(episodes, "outcome", "handled_elsewhere");
     let is_met =
         |it: &&Row| it["first_treated_day"] == it["onset_day"] && it["unmet_need"] != "true";
     assert!(
         elsewhere.len() > 20 && elsewhere.iter().all(|it| it["family"] == "cold" && is_met(it))
     );
-    let checks = those(&visits, "reason", "check");
+    let checks = those(visits, "reason", "check");
     assert!(checks.len() > 20 && checks.iter().all(|it| it["kind"] == "regular_appointment"));
 }
 
