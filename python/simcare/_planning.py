@@ -25,6 +25,7 @@ def calibrate(
     vary: Mapping[str, tuple[float, float]] | None = None,
     durations: TableLike = None,
     registrations: TableLike = None,
+    anchor: TableLike = None,
     budget: int | None = None,
     search_runs: int | None = None,
     **options: Unpack[RunOptions],
@@ -38,6 +39,8 @@ def calibrate(
         durations: A table with the column `minutes`, to fit service times to.
         registrations: A table with `cell_id`, `practice` and `patients`, to fit the choice of
             practice to.
+        anchor: A table with `practice` and `appointments_per_patient`, to which the need of each
+            practice's patients is scaled.
         budget: The most points to try; by default 20 for each key, and 20 more.
         search_runs: The runs at each point; by default as the targets' noise needs.
     """
@@ -50,6 +53,7 @@ def calibrate(
             "vary": [_bounds(str(key), bounds) for key, bounds in (vary or {}).items()],
             "durations": call.file(durations, "durations"),
             "registrations": call.file(registrations, "registrations"),
+            "anchor": call.file(anchor, "anchor"),
             "budget": count("budget", budget),
             "search_runs": count("search_runs", search_runs),
         }

@@ -2,16 +2,20 @@
 
 use serde::Deserialize;
 
+use super::demography_settings::first_ages;
 use crate::Scenario;
 use crate::plugin::rand::RngExt;
 use crate::plugin::rand_distr::weighted::WeightedIndex;
 use crate::plugin::*;
 
+const WORKING_AGES: std::ops::Range<usize> = 16..65;
+
 settings! {
     struct Commuters {
         /// Of the patients of these age classes.
         share: f64 = 0.4 => 0.0..=1.0,
-        age_classes: Vec<String> = vec!["young".into(), "middle_aged".into()],
+        /// Without any, those that begin at a working age.
+        age_classes: Option<Vec<String>> = None,
         /// Without any, people work where people live.
         workplaces: Vec<Workplace> = Vec::new(),
     }
@@ -27,7 +31,7 @@ struct Workplace {
 }
 
 fn check_lists(rule: &Commuters, check: &mut Check<'_>) {
-    rule.age_classes.iter().for_each(|name| check.age_class("age_classes", name));
+    rule.age_classes.iter().flatten().for_each(|name| check.age_class("age_classes", name));
     check.within("workplaces", rule.workplaces.len(), 0..=1000);
     for (at, Workplace { lat, lon, jobs }) in rule.workplaces.iter().enumerate() {
         check.within(&format!("workplaces.{at}.lat"), *lat, -90.0..=90.0);
@@ -61,8 +65,14 @@ pub(super) fn plugin(app: &mut App) {
             .unzip()
     };
     let Ok(weights) = WeightedIndex::new(jobs) else { return };
-    let may_commute =
-        scenario.age_classes().map(|name| rule.age_classes.iter().any(|it| it == name)).collect();
+    let may_commute = match &rule.age_classes {
+        Some(given) => {
+            scenario.age_classes().map(|name| given.iter().any(|it| it == name)).collect()
+        }
+        None => first_ages(scenario)
+            .map(|age| age.is_none_or(|age| WORKING_AGES.contains(&age)))
+            .collect(),
+    };
     app.insert_resource(Jobs { share: rule.share, may_commute, places, weights })
         .register_required_components::<Patient, Commutes>()
         .add_systems(Weekly, take_jobs.after(super::demography::pass_week).ambiguous_with_all());

@@ -1,4 +1,6 @@
-//! Every physician of the scenario opens for a least number of hours a week.
+//! Every practice of the scenario opens for a least number of hours a week.
+
+use std::collections::BTreeMap;
 
 use crate::plugin::*;
 
@@ -16,9 +18,12 @@ settings! {
 pub(super) fn plugin(app: &mut App) {
     let Some(law) = app.parameters::<LongerHours>("behaviours.longer_hours") else { return };
     let least = Span::MINUTE * (law.weekly_hours * 60.0).round() as i64;
-    for spec in app.world_mut().resource_mut::<Staff>().specs_mut() {
-        if spec.hours.weekly() < least {
-            spec.hours = lengthened(&spec.hours, least - spec.hours.weekly());
+    let mut staff = app.world_mut().resource_mut::<Staff>();
+    let sites =
+        staff.specs().iter().map(|it| (it.practice().to_owned(), it.opening_hours().clone()));
+    for (practice, hours) in BTreeMap::from_iter(sites) {
+        if hours.weekly() < least {
+            staff.set_opening_hours(&practice, &lengthened(&hours, least - hours.weekly()));
         }
     }
 }

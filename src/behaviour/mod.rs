@@ -23,12 +23,12 @@ mod projection;
 mod recall;
 mod residents;
 mod retirement;
-mod same_day_slots;
 mod seasonal;
 mod sex;
 mod telemedicine;
 mod timeline;
 mod treatment_effect;
+mod triage;
 mod vital_rates;
 
 use crate::plugin::*;
@@ -36,7 +36,6 @@ use crate::plugin::*;
 /// Adds every built-in behaviour; each stays off unless the scenario asks for it.
 pub(crate) fn plugin(app: &mut App) {
     app.add_plugins((
-        same_day_slots::plugin,
         bailey_welch::plugin,
         accumulating_priority::plugin,
         fcfs::plugin,
@@ -59,5 +58,5 @@ pub(crate) fn plugin(app: &mut App) {
         sex::plugin,
         commuters::plugin,
     ));
-    app.add_plugins((booking_service::plugin, recall::plugin));
+    app.add_plugins((triage::plugin, booking_service::plugin, recall::plugin));
 }

@@ -33,6 +33,9 @@ pub(super) struct Args {
     /// Fit the choice of practice to a table of cell_id, practice and patients
     #[arg(long, value_name = "FILE")]
     registrations: Option<PathBuf>,
+    /// Anchor single practices to a table of practice and appointments_per_patient
+    #[arg(long, value_name = "FILE")]
+    anchor: Option<PathBuf>,
     /// The most points to try [default: 20 for each key, and 20 more]
     #[arg(long, value_name = "N", requires = "vary")]
     budget: Option<NonZeroUsize>,
@@ -52,6 +55,7 @@ impl StudyCommand for Args {
             vary: self.vary.clone(),
             durations: self.durations.clone(),
             registrations: self.registrations.clone(),
+            anchor: self.anchor.clone(),
             budget: self.budget.map(NonZeroUsize::get),
             search_runs: self.search_runs.map(NonZeroU32::get),
         };

@@ -75,7 +75,9 @@ pub(super) fn execute(args: &Args, experiment: impl FnOnce() -> Result<Experimen
         file.as_ref().map(|file| Draft::begin(file, args.overwrite)).transpose()
     };
     let usual = if args.patient.is_empty() { DayRange::FIRST_WEEK } else { DayRange::HORIZON };
-    let trace = Trace::new(window(usual)?, &args.patient, &args.physician);
+    let number = |&given: &u64| experiment.scenario().find_patient(given).map_or(given, |it| it.0);
+    let patients: Vec<_> = args.patient.iter().map(number).collect();
+    let trace = Trace::new(window(usual)?, &patients, &args.physician);
     let log = EventLog::new(window(DayRange::FIRST_WEEK)?);
     let trace = is_traced.then_some((trace, draft(&args.trace_file)?));
     let part = experiment.part_with(args.watch_run, args.physician.first(), args.patient.first());

@@ -65,6 +65,8 @@ pub(super) fn scenario(
     let table = &population.census.table;
     let mut inputs = [&table.files[..], &sites.files].concat();
     let mut warnings = [of_tables, findings.finish()?].concat();
+    warnings.extend(fitted::outdated(&settings));
+    warnings.extend(outliers::far_physician(&parameters, &cells, &sites));
     let patients = OnceLock::new();
     let cell_ids = population.census.ids.clone();
     let mut region = Region { areas, cells, cell_ids, physicians, observed: Default::default() };

@@ -21,6 +21,7 @@ const FILES: &[(&str, &str)] = embed![
     "eifel/combined-medium.ron",
     "eifel/lists.ron",
     "eifel/projection.ron",
+    "eifel/projection.csv",
     "eifel/illness-history.ron",
     "eifel/partial-treatment.ron",
     "eifel/sex.ron",
@@ -38,6 +39,7 @@ const FILES: &[(&str, &str)] = embed![
     "eifel/same-day-slots.ron",
     "eifel/accumulating-priority.ron",
     "england.ron",
+    "england/v1.ron",
 ];
 
 pub(super) fn file(path: &str) -> Option<&'static str> {
@@ -49,7 +51,7 @@ pub(super) fn names() -> Vec<&'static str> {
     FILES.iter().filter_map(|(path, _)| path.strip_suffix(".ron")).collect()
 }
 
-/// Those that load by themselves, since they are in a folder with their tables.
+/// Those that load by themselves, since they have their tables.
 pub(super) fn scenarios() -> impl Iterator<Item = &'static str> {
-    names().into_iter().filter(|name| name.contains('/'))
+    names().into_iter().filter(|name| name.starts_with("eifel/"))
 }

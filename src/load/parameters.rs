@@ -8,10 +8,12 @@ use crate::engine::time::{Span, Years};
 use crate::formats::findings::Findings;
 use crate::formats::limits::MAX_YEARS;
 use crate::scenario::lists::Access;
+use crate::scenario::need::UnmetNeed;
 use crate::scenario::parameters::{AgeClass, IllnessFamily, Line, Named, Parameters, Role};
 use crate::scenario::region::GP;
-use crate::scenario::settings::Settings;
+use crate::scenario::settings::{Folder, Settings};
 use crate::scenario::suggest::{did_you_mean, excerpt};
+use crate::scenario::teamwork::Pace;
 
 const LONGEST_DAYS: f64 = 3650.0;
 
@@ -22,6 +24,12 @@ pub(super) fn read(settings: &Settings, findings: &mut Findings) -> Option<Param
     let registration = findings.keep(settings.section("registration"));
     let access: Option<Option<Access>> = findings.keep(settings.section("access"));
     let split = findings.keep(settings.section("split"));
+    let pace: Option<Option<Pace>> = findings.keep(settings.section("pace"));
+    let teams = findings.keep(settings.section("teams"));
+    let practices = findings.keep(settings.section("practices"));
+    let urgent_care = findings.keep(settings.section("urgent_care"));
+    let deprivation = findings.keep(settings.section("deprivation"));
+    let unmet_need: Option<UnmetNeed> = findings.keep(settings.required("unmet_need"));
     let years = |key| settings.required(key).ok();
     let mut checks = Checks { settings, findings };
     if let (Some(warmup), Some(horizon)) = (years("warmup_years"), years("horizon_years")) {
@@ -36,6 +44,19 @@ pub(super) fn read(settings: &Settings, findings: &mut Findings) -> Option<Param
         checks.roles(roles, families);
     }
     access.flatten().inspect(|access| checks.access(access));
+    if let (Some(Some(pace)), Some(roles)) = (&pace, &roles) {
+        checks.pace(pace, roles);
+    }
+    if unmet_need.as_ref().is_some_and(|rule| rule.working_hours.sessions().is_empty()) {
+        let remedy = "give hours such as \"Mo-Fr 08:00-18:00\"";
+        checks.refuse("unmet_need.working_hours", "there are no working hours", remedy);
+    }
+    let has_lists = settings.get("registration").is_some();
+    for key in ["pace", "urgent_care"].into_iter().filter(|key| settings.get(key).is_some()) {
+        if !has_lists && settings.origin(key) > settings.origin("registration") {
+            checks.refuse(key, "it needs registered lists", "add `registration: ()`");
+        }
+    }
     if settings.get("split").is_some() && settings.get("registration").is_none() {
         let message =
             "a region without lists cannot be split, since any patient may visit any physician";
@@ -55,6 +76,12 @@ pub(super) fn read(settings: &Settings, findings: &mut Findings) -> Option<Param
                 registration: registration?,
                 access: access?,
                 split: split?,
+                pace: pace?.filter(|_| has_lists),
+                teams: teams?.unwrap_or_default(),
+                practices: practices?.unwrap_or_default(),
+                urgent_care: urgent_care?,
+                deprivation: deprivation?,
+                unmet_need: unmet_need?,
             })
         }};
     }
@@ -126,6 +153,11 @@ impl Checks<'_> {
         }
         let known: Vec<_> = families.iter().map(|family| &family.name).collect();
         for Named { name, value } in roles {
+            // A built-in role may name a family that the user has taken out.
+            if matches!(self.settings.folder(&format!("roles.{name}.families")), Folder::BuiltIn(_))
+            {
+                continue;
+            }
             for family in value.families.iter().flatten().filter(|family| !known.contains(family)) {
                 let message = format!("there is no illness family `{}`", excerpt(family));
                 self.refuse(
@@ -144,6 +176,20 @@ impl Checks<'_> {
         let others = access.elsewhere + access.give_up + access.walk_in;
         let ask_again = access.ask_again.unwrap_or((1.0 - others).max(0.0));
         self.sum("access", "shares", [ask_again, others].into_iter());
+    }
+
+    fn pace(&mut self, pace: &Pace, roles: &[Named<Role>]) {
+        let known: Vec<_> = roles.iter().map(|role| &role.name).collect();
+        for name in self.settings.keys_under("pace.shares") {
+            // A role that the scenario has taken out needs no pace.
+            if !known.contains(&&name) && !self.settings.ever_had(&format!("roles.{name}")) {
+                let message = format!("there is no role `{}`", excerpt(&name));
+                self.refuse(&format!("pace.shares.{name}"), message, did_you_mean(&name, &known));
+            }
+        }
+        if pace.shares.is_empty() {
+            self.refuse("pace.shares", "no role has a pace", "name some, or set `pace: None`");
+        }
     }
 
     fn line(&mut self, key: &str, line: Line, least: f64, greatest: f64) {

@@ -132,7 +132,8 @@ impl Recruiter<'_> {
             let message = format!("there is no role `{}`", excerpt(name));
             return findings.error(Problem::new(place, message, remedy));
         };
-        clinicians.extend(recruit(&self.sole(site), clinicians, (name, role), fte));
+        let teams = self.parameters.teams;
+        clinicians.extend(recruit(&self.sole(site), clinicians, (name, role), fte, teams));
     }
 }
 

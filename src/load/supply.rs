@@ -4,18 +4,14 @@ use std::ops::RangeInclusive;
 
 use crate::error::Problem;
 use crate::scenario::parameters::Parameters;
-use crate::scenario::region::{GP, PhysicianSpec, Region};
+use crate::scenario::region::Region;
 
 /// People for each full-time GP. Germany plans for 1,671, and the United States speak of a
 /// shortage from 3,500.
 pub(crate) const USUAL: RangeInclusive<f64> = 500.0..=4000.0;
 
 fn people_and_gps(region: &Region, parameters: &Parameters) -> (f64, f64) {
-    let full_timers = |gp: &PhysicianSpec| match gp.site_hours.as_ref().zip(parameters.role(GP)) {
-        Some((site, (_, role))) => gp.hours.weekly().hours() / role.full_time(site).hours(),
-        None => 1.0,
-    };
-    let gps = region.physicians.iter().filter(|it| it.role() == GP).map(full_timers);
+    let gps = region.physicians.iter().map(|it| parameters.gp_fte(it));
     (region.cells.iter().map(|cell| f64::from(cell.people)).sum(), gps.sum())
 }
 

@@ -20,8 +20,9 @@ use crate::scenario::residents::{Census, Rows, Site};
 use crate::scenario::settings::{Folder, Settings, join};
 
 /// The keys of the two sections that have no bearing on how their tables are read.
-const AFTER_READING: [&str; 9] = [
+const AFTER_READING: [&str; 10] = [
     "list",
+    "redraw",
     "seed",
     "children",
     "children_share",
@@ -85,7 +86,8 @@ pub(super) fn sites(
     earlier: Option<&ScenarioData>,
 ) -> Result<Arc<Rows<Site>>> {
     let bearing = |settings: &Settings| {
-        (columns::staff_keys(settings), settings.get("registration").is_some())
+        let network = settings.get(practices::staff::NETWORK_STAFF).cloned();
+        (columns::staff_keys(settings), settings.get("registration").is_some(), network)
     };
     let alike = |old: &&ScenarioData| {
         reads_alike(&old.settings, settings, "physicians")
@@ -125,8 +127,10 @@ pub(super) fn census(
     earlier: Option<&ScenarioData>,
 ) -> Result<Arc<Census>> {
     let same_bands = |old: &ScenarioData| {
-        old.population.census.by_age.is_empty()
-            || old.settings.origin("age_classes") == settings.origin("age_classes")
+        let uses_deprivation = |settings: &Settings| settings.get("deprivation").is_some();
+        uses_deprivation(&old.settings) == uses_deprivation(settings)
+            && (old.population.census.by_age.is_empty()
+                || old.settings.origin("age_classes") == settings.origin("age_classes"))
     };
     if let Some(earlier) =
         earlier.filter(|old| reads_alike(&old.settings, settings, "population") && same_bands(old))
@@ -149,7 +153,8 @@ fn people_by_area(census: &Census) -> BTreeMap<&str, u64> {
     people
 }
 
-/// Counts of children and chronic patients belong to the people that they were given for.
+/// Counts of children and chronic patients, and a built-in projection, belong to the people that
+/// they were given for.
 fn drop_stale_counts(
     settings: &mut Settings,
     former: &Settings,
@@ -160,6 +165,10 @@ fn drop_stale_counts(
         .chain([vec!["chronic_patients".into()]])
         .map(|names| [vec!["population".into()], names].concat())
         .collect();
+    let projection = ["behaviours", "demography", "projection"];
+    if matches!(settings.folder(&projection.join(".")), Folder::BuiltIn(_)) {
+        stale.push(projection.map(String::from).into());
+    }
     stale.retain(|path| {
         let key = path.join(".");
         settings.get(&key).is_some() && settings.origin(&key) < settings.origin("population.file")

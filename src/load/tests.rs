@@ -28,13 +28,19 @@ fn pinned_chronic_counts_are_met_exactly() {
         [("baseline", 10_662), ("aging-short", 10_776), ("combined-medium", 10_931)]
     {
         let scenario = Scenario::load(&format!("eifel/{name}")).unwrap();
-        assert_eq!(scenario.patients().iter().filter(|p| p.chronic.is_some()).count(), count);
+        assert_eq!(
+            scenario.patients().unwrap().iter().filter(|p| p.chronic.is_some()).count(),
+            count
+        );
     }
     let few = listed("(lat: 50, lon: 6, count: 8), (lat: 50, lon: 6, chronic: true)");
     for count in [1, 4, 9] {
         let pinned = few.with_overrides(&[format!("population.chronic_patients={count}")]).unwrap();
-        assert_eq!(pinned.patients().iter().filter(|p| p.chronic.is_some()).count(), count);
-        assert!(pinned.patients()[8].chronic.is_some());
+        assert_eq!(
+            pinned.patients().unwrap().iter().filter(|p| p.chronic.is_some()).count(),
+            count
+        );
+        assert!(pinned.patients().unwrap()[8].chronic.is_some());
     }
     assert!(few.with_overrides(&["population.chronic_patients=0"]).is_err());
     assert!(few.with_overrides(&["population.chronic_patients=10"]).is_err());
@@ -57,7 +63,7 @@ fn patients_are_spread_evenly_over_a_square_or_a_disc() {
     let disc = square.with_overrides(&["population.radius_m=500"]).unwrap();
     let distances = |scenario: &Scenario| -> Vec<f64> {
         let centre = |patient: &PatientSpec| scenario.region().cells[patient.cell as usize].centre;
-        scenario.patients().iter().map(|p| p.location.distance_to(centre(p)).0).collect()
+        scenario.patients().unwrap().iter().map(|p| p.location.distance_to(centre(p)).0).collect()
     };
     assert!(distances(&square).iter().all(|&km| km < 0.0708));
     assert_share(distances(&square).iter().map(|&km| km < 0.05), std::f64::consts::FRAC_PI_4);
@@ -77,8 +83,9 @@ fn patients_are_spread_evenly_over_their_polygons() {
     std::fs::write(&table, shapes).unwrap();
     let sites = "(physicians: (list: [(lat: 50, lon: 6, opening_hours: \"Mo 8-9\")]))";
     let scenario = Scenario::builder().text(sites).population(table).build().unwrap();
-    let homes =
-        |cell| scenario.patients().iter().filter(move |p| p.cell == cell).map(|p| p.location);
+    let homes = |cell| {
+        scenario.patients().unwrap().iter().filter(move |p| p.cell == cell).map(|p| p.location)
+    };
     let square =
         |home: Location| (((home.lon - 6.0) * 10.0).floor(), ((home.lat - 50.0) * 10.0).floor());
     let squares = [(0.0, 0.0), (1.0, 0.0), (0.0, 1.0), (10.0, 0.0)];
@@ -116,7 +123,7 @@ fn the_cells_of_a_grid_keep_their_width_and_their_ids() {
 #[test]
 fn attributes_follow_their_distributions() {
     let scenario = listed("(lat: 50, lon: 6, count: 60000)");
-    let all = || scenario.patients().iter();
+    let all = || scenario.patients().unwrap().iter();
     let variance = 0.25 / 51.0;
     assert_mean(all().map(|p| p.condition.into()), 0.5, variance);
     let squares = all().map(|p| (f64::from(p.condition) - 0.5).powi(2));
@@ -136,7 +143,8 @@ fn attributes_follow_their_distributions() {
         );
     }
     let frail = listed("(lat: 50, lon: 6, count: 20000, health_condition: 0.8, chronic: true)");
-    let seriousness = frail.patients().iter().map(|p| p.chronic.unwrap().seriousness.into());
+    let seriousness =
+        frail.patients().unwrap().iter().map(|p| p.chronic.unwrap().seriousness.into());
     assert_mean(seriousness, 1.8 / 3.0, (1.0 + 0.64 - 0.8) / 18.0);
 }
 
@@ -144,7 +152,7 @@ fn attributes_follow_their_distributions() {
 fn aging_moves_a_few_patients_up_one_class_and_changes_nothing_else() {
     let [today, later] =
         ["eifel/baseline", "eifel/aging-short"].map(|n| Scenario::load(n).unwrap());
-    let pairs = || today.patients().iter().zip(later.patients());
+    let pairs = || today.patients().unwrap().iter().zip(later.patients().unwrap());
     for (today, later) in pairs() {
         assert_eq!((today.location, today.condition), (later.location, later.condition));
         match later.age_class - today.age_class {
@@ -159,7 +167,8 @@ fn aging_moves_a_few_patients_up_one_class_and_changes_nothing_else() {
 #[test]
 fn only_the_populations_own_seed_changes_it() {
     let first = |seed: &str| {
-        Scenario::builder().source("eifel/baseline").set(seed).build().unwrap().patients()[0]
+        Scenario::builder().source("eifel/baseline").set(seed).build().unwrap().patients().unwrap()
+            [0]
     };
     assert_eq!(first("seed=1"), first("seed=2"));
     assert_ne!(first("population.seed=1"), first("population.seed=2"));
@@ -172,7 +181,7 @@ fn a_listed_patient_is_as_given() {
             availability: ["Mo am", "Su pm"], chronic_family: "diabetes", seriousness: 0.75),
            (lat: 50, lon: 6, count: 50, chronic: false, availability: [])"#,
     );
-    let [first, others @ ..] = scenario.patients() else { panic!() };
+    let [first, others @ ..] = scenario.patients().unwrap() else { panic!() };
     assert_eq!((first.location.lat, first.age_class, first.condition), (50.5, 2, 0.25));
     assert_eq!(first.availability, HalfDay::all().step_by(13).collect());
     assert_eq!(first.chronic, Some(ChronicSpec { family: 1, seriousness: 0.75 }));

@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use crate::engine::signal::listen;
 use crate::error::Error;
+use crate::model::agents::illnesses::Course;
 use crate::model::agents::morbidity::Morbidity;
 use crate::model::api::*;
 use crate::model::events::{Arrival, Event};
@@ -11,6 +12,7 @@ use crate::model::roles::Need;
 use crate::model::roster::{Contact, Roster};
 use crate::model::rules::Rules;
 use crate::model::strategy::visit::VisitKey;
+use crate::scenario::Scenario;
 use crate::scenario::parameters::VisitType;
 
 /// A patient who has waited this long beside an idle physician has been lost by the strategy.
@@ -59,6 +61,21 @@ pub(crate) fn plugin(app: &mut App) {
     listen(world, check_call);
     listen(world, check_booking);
     listen(world, check_treatment);
+    listen(world, check_judgement);
+}
+
+/// An illness that the patient has given up on, or taken to urgent care, must count as unmet need.
+fn check_judgement(
+    In(judged): In<NeedJudged>,
+    patients: Query<(&Patient, &Illnesses)>,
+    queue: Res<EventQueue>,
+    mut audit: ResMut<Audit>,
+) {
+    let Ok((patient, illnesses)) = patients.get(judged.patient) else { return };
+    let is_abandoned = |it: &Illness| it.id == judged.illness && it.course == Course::Abandoned;
+    audit.require(judged.unmet || !illnesses.acute.iter().any(is_abandoned), queue.now(), || {
+        format!("patient {} has gone without care, and their need counts as met", patient.number)
+    });
 }
 
 fn check_call(In(started): In<TreatmentStarted>, queue: Res<EventQueue>, mut audit: ResMut<Audit>) {
@@ -205,7 +222,7 @@ fn audit_patients(
 
 fn audit_lists(
     patients: Query<(&Patient, &Registration, &Ratings)>,
-    practices: Query<&Practice>,
+    (practices, scenario): (Query<&Practice>, Res<Scenario>),
     (roster, rules, queue): (Res<Roster>, Res<Rules>, Res<EventQueue>),
     mut audit: ResMut<Audit>,
 ) {
@@ -228,5 +245,10 @@ fn audit_lists(
     for practice in &practices {
         let adds_up = lists[practice.number()] == practice.list_size;
         audit.require(adds_up, now, || format!("the list of {} does not add up", practice.id()));
+        let bounds =
+            scenario.parameters().pace.as_ref().map_or(1.0..=1.0, |it| it.slowest..=it.fastest);
+        let is_bounded = practice.paces.iter().all(|pace| bounds.contains(&pace.kept));
+        audit
+            .require(is_bounded, now, || format!("the pace of {} is out of bounds", practice.id()));
     }
 }

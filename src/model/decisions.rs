@@ -4,7 +4,7 @@ use bevy_ecs::entity::Entity;
 
 use crate::engine::signal::Decision;
 use crate::engine::time::{Span, Time};
-use crate::model::agents::illnesses::Illness;
+use crate::model::agents::illnesses::{Illness, IllnessId};
 use crate::model::strategy::scheduling::Purpose;
 use crate::model::strategy::visit::{Visit, VisitKind};
 use crate::model::wish::Wish;
@@ -61,6 +61,8 @@ pub enum Handling {
     /// The need is met now, outside the simulated practices. An acute illness counts as treated,
     /// and has no aftercare.
     Elsewhere,
+    /// The request is turned down, and the patient goes without. A first visit counts as unmet need.
+    Decline,
 }
 
 /// How often one age class catches one family of illnesses in the week that begins now.
@@ -135,7 +137,52 @@ pub struct PracticeChoice {
     pub practice: Entity,
 }
 
+/// How fast one role of a practice works in the week that begins now. It needs the section `pace`.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct PaceChoice {
+    /// A [`Practice`](crate::plugin::Practice).
+    pub practice: Entity,
+    /// A position in [`Scenario::roles`](crate::Scenario::roles).
+    pub role: usize,
+    /// The practice's requests in the last week, for each slot that it has at the usual pace.
+    pub load: f64,
+    /// To change: the factor on the role's slots, which is kept within the scenario's bounds. It
+    /// starts as the model's choice.
+    pub pace: f64,
+}
+
+/// What a registered patient does whom nobody has given a slot.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct RefusalResponse {
+    /// Who has been refused.
+    pub patient: Entity,
+    /// What they had asked for.
+    pub purpose: Purpose,
+    /// For which acute illness, if any.
+    pub illness: Option<IllnessId>,
+    /// To change. It starts as drawn by the shares of the section `access`.
+    pub response: Response,
+}
+
+/// The ways in which a patient can respond to a refusal.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Response {
+    /// They ask again when the practice next opens.
+    AskAgain,
+    /// They come without an appointment.
+    WalkIn,
+    /// They go to urgent care, and the need counts as unmet.
+    UrgentCare,
+    /// They go without.
+    GiveUp,
+}
+
 impl Decision for CareRequest {}
+impl Decision for PaceChoice {}
+impl Decision for RefusalResponse {}
 impl Decision for PracticeChoice {}
 impl Decision for IllnessRate {}
 impl Decision for Attendance {}

@@ -29,6 +29,7 @@ pub(crate) mod streams;
 mod tests;
 pub(crate) mod travel;
 pub(crate) mod tuning;
+mod urgent_care;
 pub(crate) mod warnings;
 mod wish;
 

@@ -180,8 +180,10 @@ notices! {
         patient: Entity,
         /// Which.
         illness: IllnessId,
-        /// Whether it outlasted the willingness to wait and its grace without being seen.
+        /// Whether care has failed it, as `unmet_need_pct` counts.
         unmet: bool,
+        /// Whether it outlasted the willingness to wait and `booking.grace_days` without being seen.
+        late: bool,
     }
     /// A patient who got no slot has gone to urgent care elsewhere, or given up.
     GaveUp {

@@ -113,22 +113,18 @@ impl Parts {
         run: u32,
         patient: u64,
     ) -> Option<u32> {
-        let mut passed = 0;
-        let cell = scenario.region().cells.iter().position(|cell| {
-            passed += u64::from(cell.patients);
-            passed > patient
-        })?;
+        let (patient, cell) = scenario.find_patient(patient)?;
         let key = Streams::of(scenario, run).registration().at(patient);
-        let practice = self.choices(scenario, run).balance.first_choice(cell as u32, key)?;
+        let practice = self.choices(scenario, run).balance.first_choice(cell, key)?;
         Some(self.part_of[practice as usize])
     }
 }
 
 impl Part {
     /// Draws those who register with one of the part's practices, each with their number.
-    pub(super) fn patients(&self, scenario: &Scenario) -> Vec<(u32, PatientSpec)> {
+    pub(super) fn patients(&self, scenario: &Scenario, run: Streams) -> Vec<(u64, PatientSpec)> {
         let is_inside =
             |practice: u32| self.of.part_of.get(practice as usize) == Some(&self.number);
-        scenario.some_patients(|cell, numbers| self.choices.among(cell, numbers, is_inside))
+        scenario.some_patients(run.0, |cell, numbers| self.choices.among(cell, numbers, is_inside))
     }
 }

@@ -36,6 +36,8 @@ pub(crate) struct Remit {
     families: Vec<bool>,
     /// By [`VisitType`].
     visits: [bool; 4],
+    /// Whether the role takes every other need too, when nobody else can.
+    covers: bool,
 }
 
 impl Remit {
@@ -45,6 +47,7 @@ impl Remit {
         let treats = |name| role.families.as_ref().is_none_or(|names| names.contains(name));
         Self {
             is_gp: name == GP,
+            covers: name == GP && parameters.teams.gps_cover,
             service: [role.service.unwrap_or(service.appointment), service.walk_in].map(log_normal),
             families: parameters.illness_families.iter().map(|it| treats(&it.name)).collect(),
             visits: [Initial, FollowUp, Regular, WalkIn]
@@ -61,14 +64,20 @@ impl Remit {
         self.service[usize::from(kind == VisitKind::WalkIn)]
     }
 
+    /// Whether a need is among the role's usual work.
     #[inline]
-    pub(crate) fn takes(&self, Need { visit, family }: Need) -> bool {
-        self.visits[visit as usize] && family.is_none_or(|family| self.knows(family))
+    pub(crate) fn is_for(&self, Need { visit, family }: Need) -> bool {
+        self.visits[visit as usize] && family.is_none_or(|it| self.families[usize::from(it)])
+    }
+
+    #[inline]
+    pub(crate) fn takes(&self, need: Need) -> bool {
+        self.covers || self.is_for(need)
     }
 
     #[inline]
     pub(crate) fn knows(&self, family: u8) -> bool {
-        self.families[usize::from(family)]
+        self.covers || self.families[usize::from(family)]
     }
 
     /// Whether a visit of this `kind` to this role treats `illness`.

@@ -79,6 +79,8 @@ pub(crate) struct Listing {
     pub practice: PracticeNumber,
     /// Where patients travel to.
     pub target: Target,
+    /// For a GP, the weekly hours of a full-timer.
+    pub gp_week: Option<Span>,
 }
 
 impl Listing {
@@ -140,6 +142,8 @@ pub(crate) struct Team {
     pub hours: OpeningHours,
     /// The sum of their weekly hours; zero while the practice is closed.
     pub size: Span,
+    /// The full-time equivalents of its GPs.
+    pub gp_fte: f64,
     /// Its position among the practices of the whole region, of which a run may have a part.
     pub in_region: usize,
 }
@@ -195,7 +199,10 @@ impl Roster {
 
     /// The open practices that the people of `cell` may register with, nearest first, each with
     /// the weight of its distance.
-    pub(crate) fn practices_near(&self, cell: u32) -> impl Iterator<Item = (PracticeNumber, f32)> {
+    pub(crate) fn practices_near(
+        &self,
+        cell: u32,
+    ) -> impl Iterator<Item = (PracticeNumber, f32)> + Clone {
         let pulls = self.balance.iter().flat_map(move |balance| balance.catchments.of(cell));
         pulls.filter_map(|pull| {
             let practice = (*self.of_region.get(pull.practice as usize)?)?;
@@ -208,7 +215,10 @@ impl Roster {
         self.has_absences = self.listings.iter().any(|listing| !listing.absences.is_empty());
         for team in &mut self.teams {
             let listings = team.clinicians.iter().map(|it| &self.listings[it.index()]);
-            let hours = listings.filter(|listing| listing.practising).map(|it| &it.hours);
+            let listings = listings.filter(|listing| listing.practising);
+            let fte = |it: &Listing| Some(it.hours.weekly().hours() / it.gp_week?.hours());
+            team.gp_fte = listings.clone().filter_map(fte).sum();
+            let hours = listings.map(|it| &it.hours);
             team.size = hours.clone().fold(Span::ZERO, |sum, hours| sum + hours.weekly());
             team.hours = OpeningHours::union(hours);
         }

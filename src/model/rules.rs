@@ -8,10 +8,13 @@ use super::roles::Remit;
 use super::roster::Roster;
 use super::travel::Travel;
 use super::tuning::Tuning;
+use super::urgent_care::UrgentCareSites;
 use crate::engine::time::Span;
 use crate::scenario::Scenario;
 use crate::scenario::lists::Access;
-use crate::scenario::parameters::{Parameters, Ratings};
+use crate::scenario::need::UnmetNeed;
+use crate::scenario::parameters::{Line, Parameters, Ratings};
+use crate::scenario::teamwork::Continuity;
 
 const VALIDATED: &str = "scenarios are validated when they are loaded";
 
@@ -46,6 +49,13 @@ pub(crate) struct Rules {
     /// How many other practices a walk-in may turn to.
     pub neighbours: usize,
     pub access: Option<Access>,
+    pub urgent_care: Option<UrgentCareSites>,
+    pub continuity: Option<Continuity>,
+    /// Whether a team that has no slot may find one on a second look.
+    pub has_last_resort: bool,
+    pub unmet_need: UnmetNeed,
+    /// By family, if a pace changes the intervals of planned care.
+    pub paced_follow_ups: Option<Vec<Option<Line>>>,
     pub tuning: Tuning,
 }
 
@@ -104,6 +114,13 @@ impl Rules {
             has_lists: registration.is_some(),
             neighbours: registration.as_ref().map_or(0, |rule| rule.neighbours as usize),
             access: parameters.access,
+            urgent_care: UrgentCareSites::of(scenario),
+            continuity: parameters.teams.continuity,
+            has_last_resort: parameters.teams.gps_cover || parameters.pace.is_some(),
+            paced_follow_ups: parameters.pace.as_ref().map(|_| {
+                parameters.illness_families.iter().map(|it| it.value.follow_up_days).collect()
+            }),
+            unmet_need: parameters.unmet_need.clone(),
             tuning: Tuning::new(parameters, roster, is_papers_choice),
         }
     }

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::agents::morbidity::Morbidity;
 use super::agents::physician::{Book, Physician, Shift};
+use super::agents::practice::RolePace;
 use super::agents::tally::{Tally, Workload};
 use super::agents::waiting_room::WaitingRoom;
 use super::parts::Part;
@@ -16,7 +17,7 @@ use super::streams::Streams;
 use crate::scenario::balance::Balance;
 use crate::scenario::parameters::Parameters;
 use crate::scenario::practice::PracticeSpec;
-use crate::scenario::region::PhysicianSpec;
+use crate::scenario::region::{PatientSpec, PhysicianSpec};
 
 pub(crate) fn populate(world: &mut World) {
     let scenario = world.resource::<Scenario>().clone();
@@ -39,20 +40,27 @@ pub(crate) fn populate(world: &mut World) {
     }
     roster.entities = spawn_physicians(world, staff.specs().to_vec(), scenario.parameters());
     let keys = PatientKeys::new(streams);
-    let patient = |(number, spec): (u32, _)| {
-        keys.patient(number.into(), spec, scenario.parameters(), Time::START)
-    };
-    let patients: Vec<_> = match &part {
-        Some(part) => {
-            world.spawn_batch(part.patients(&scenario).into_iter().map(patient)).collect()
+    let is_anchored = scenario.parameters().practices.values().any(|it| it.need_factor.is_some());
+    let (anchors, noise) = (roster.balance.clone().filter(|_| is_anchored), streams.registration());
+    let patient = |(number, mut spec): (u64, PatientSpec)| {
+        if let Some(balance) = &anchors {
+            spec.need *= balance.need_factor(spec.cell, noise.at(number)) as f32;
         }
-        None => {
-            let numbered =
-                scenario.patients().iter().enumerate().map(|(at, &spec)| (at as u32, spec));
-            world.spawn_batch(numbered.map(patient)).collect()
-        }
+        keys.patient(number, spec, scenario.parameters(), Time::START)
     };
-    spawn_practices(world, practices, &mut roster);
+    let patients: Vec<_> = if part.is_none()
+        && let Some(shared) = scenario.patients()
+    {
+        let numbered = shared.iter().enumerate().map(|(at, &spec)| (at as u64, spec));
+        world.spawn_batch(numbered.map(patient)).collect()
+    } else {
+        let drawn = match &part {
+            Some(part) => part.patients(&scenario, streams),
+            None => scenario.some_patients(streams.0, |_, _| Some(|_| true)),
+        };
+        world.spawn_batch(drawn.into_iter().map(patient)).collect()
+    };
+    spawn_practices(world, practices, &mut roster, scenario.parameters());
     world.resource_mut::<Morbidity>().counts.resize(1 + roster.teams.len(), Default::default());
     world.insert_resource(Rules::new(&scenario, &roster));
     world.insert_resource(roster);
@@ -78,7 +86,12 @@ fn spawn_physicians(
     specs.into_iter().enumerate().map(spawn).collect()
 }
 
-fn spawn_practices(world: &mut World, specs: Vec<PracticeSpec>, roster: &mut Roster) {
+fn spawn_practices(
+    world: &mut World,
+    specs: Vec<PracticeSpec>,
+    roster: &mut Roster,
+    parameters: &Parameters,
+) {
     for (index, (spec, team)) in specs.into_iter().zip(&mut roster.teams).enumerate() {
         let practice = Practice {
             number: PracticeNumber::new(index),
@@ -88,6 +101,8 @@ fn spawn_practices(world: &mut World, specs: Vec<PracticeSpec>, roster: &mut Ros
             is_open: team.is_open(),
             is_newcomer: false,
             successor: None,
+            paces: vec![RolePace::USUAL; parameters.roles.len()],
+            weeks_seen: 0,
         };
         team.entity = world.spawn(practice).id();
         let alone = team.clinicians.iter().map(|&it| (roster.entities[it.index()], vec![it]));

@@ -89,7 +89,28 @@ impl Staff {
         let Some((_, rules)) = self.scenario.parameters().role(role) else { return Vec::new() };
         let colleagues = self.specs().iter().filter(|spec| spec.practice() == member.practice());
         let colleagues: Vec<_> = colleagues.cloned().collect();
-        recruit(&member.site(), &colleagues, (role, rules), fte.min(MAX_PHYSICIANS as f64))
+        let (fte, teams) = (fte.min(MAX_PHYSICIANS as f64), self.scenario.parameters().teams);
+        recruit(&member.site(), &colleagues, (role, rules), fte, teams)
+    }
+
+    /// Gives a practice other opening hours. A team spreads the hours that each role has over
+    /// the new sessions, so it gains no staff. Any other physician works all the new hours.
+    pub fn set_opening_hours(&mut self, practice: &str, hours: &OpeningHours) {
+        let is_in_team = |it: &PhysicianSpec| it.practice() == practice && it.site_hours.is_some();
+        let mut roles = Vec::<(PhysicianSpec, Span)>::new();
+        for spec in self.own_specs().iter_mut().filter(|it| it.practice() == practice) {
+            match roles.iter_mut().find(|(member, _)| member.role() == spec.role()) {
+                _ if !is_in_team(spec) => spec.hours = hours.clone(),
+                Some((_, weekly)) => *weekly += spec.hours.weekly(),
+                None => roles.push((spec.clone(), spec.hours.weekly())),
+            }
+        }
+        self.retain(|it| !is_in_team(it));
+        for (member, weekly) in roles {
+            let member = PhysicianSpec { site_hours: Some(hours.clone()), ..member };
+            let fte = weekly.hours() / self.full_time(&member).hours();
+            self.recruits(&member, member.role(), fte).into_iter().for_each(|it| self.add(it));
+        }
     }
 
     /// The weekly hours of a full-timer in the role and practice of `member`.
@@ -152,7 +173,7 @@ impl Staff {
                 .for_each(|&at| practice_of[at] = PracticeNumber::new(in_region));
             let clinicians = practice.clinicians.into_iter().map(PhysicianNumber::new).collect();
             let (entity, hours, size) = (Entity::PLACEHOLDER, OpeningHours::default(), Span::ZERO);
-            roster.teams.push(Team { entity, clinicians, hours, size, in_region });
+            roster.teams.push(Team { entity, clinicians, hours, size, gp_fte: 0.0, in_region });
         }
         for (index, (spec, first)) in self.specs().iter().zip(self.first_places()).enumerate() {
             let place = places.entry(first).and_modify(|place| *place += 1).or_insert(0);
@@ -166,6 +187,7 @@ impl Staff {
                 first_place: PhysicianNumber::new(first),
                 practice: practice_of[index],
                 target: self.scenario.router().target(spec.practice(), spec.location),
+                gp_week: self.scenario.parameters().gp_week(spec),
             });
         }
         roster.refresh();

@@ -40,22 +40,32 @@ impl Summary {
             format!("{people:.0} people, {verdict} the usual {} to {}", USUAL.start(), USUAL.end())
         });
         let hours = self.weekly_opening_hours;
+        let staff = match self.full_time_gps {
+            Some(fte) => format!(
+                "Full-time GPs         {fte:.1}, among {physicians} clinicians of all roles"
+            ),
+            None => format!("Physicians            {physicians}"),
+        };
+        let per_head = match self.full_time_gps {
+            Some(_) => String::new(),
+            None => format!(
+                "  People per physician  {:.0}, of whom {:.0} are patients\n",
+                self.people_per_physician, self.patients_per_physician
+            ),
+        };
         format!(
             "{scenario}
   Patients              {patients} of {people} people
   Cells, areas          {cells}, {areas}
-  Physicians            {physicians}
+  {staff}
   Opening hours         {} a week, {:.1} for each physician
-  People per physician  {:.0}, of whom {:.0} are patients
-  Per full-time GP      {per_gp}
-  Load to expect        about {:.0} % of opening hours and buffers, before acute follow-ups
+{per_head}  Per full-time GP      {per_gp}
+  Load to expect        about {:.0} % of opening hours and buffers in consultations
   Memory                {} for each run at a time, and {} shared
   Problems              no errors, {}
 ",
             (hours * 100.0).round() / 100.0,
             hours / *physicians as f64,
-            self.people_per_physician,
-            self.patients_per_physician,
             self.expected_load_pct,
             Bytes(self.memory_per_run_bytes),
             Bytes(self.shared_memory_bytes),

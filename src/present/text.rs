@@ -43,6 +43,13 @@ impl fmt::Display for Text<'_> {
             (_, Kind::Warmup) => self.warmup(f)?,
             (_, Kind::Run | Kind::Sweep) => self.summary(f)?,
         }
+        if !self.key_figures().is_empty() {
+            let count = plan.indicators.len();
+            writeln!(
+                f,
+                "\nThese are key figures. The JSON and the files have all {count} indicators."
+            )?;
+        }
         if let Some(precision) = &plan.precision {
             let targets: Vec<String> = precision.targets.iter().map(ToString::to_string).collect();
             let verb = if self.outcome.too_wide().is_empty() { "reached" } else { "not reached" };
@@ -54,13 +61,28 @@ impl fmt::Display for Text<'_> {
 }
 
 impl Text<'_> {
-    fn shown(&self) -> Vec<&Indicator> {
+    /// The scenario's key figures, unless the user has chosen others.
+    fn key_figures(&self) -> Vec<Indicator> {
+        let all = self.outcome.plan.key_figures().into_iter().filter(|_| self.chosen.is_empty());
+        all.map(|(it, words)| Indicator::new(&it.name, words, &it.unit)).collect()
+    }
+
+    fn shown(&self) -> Vec<Indicator> {
         let wide = matches!(self.outcome.plan.kind, Kind::Sweep | Kind::Warmup);
+        let keys = self.key_figures();
+        if !keys.is_empty() {
+            return keys.into_iter().take(if wide { HEADLINE.len() } else { usize::MAX }).collect();
+        }
         let shown = |name: &String| match self.chosen {
             [] => !wide || HEADLINE.contains(&name.as_str()),
             chosen => chosen.contains(name),
         };
-        self.outcome.indicators().iter().filter(|indicator| shown(&indicator.name)).collect()
+        self.outcome
+            .indicators()
+            .iter()
+            .filter(|indicator| shown(&indicator.name))
+            .cloned()
+            .collect()
     }
 
     fn heading(&self, f: &mut Formatter<'_>, case: &Case) -> fmt::Result {
@@ -69,7 +91,10 @@ impl Text<'_> {
             "{}: {}, {}; {} of {} after {} of warm-up, seed {}",
             case.name,
             counted(case.patients, "patient"),
-            counted(case.physicians, "physician"),
+            match case.gp_fte {
+                Some(fte) => format!("{fte:.1} full-time GPs among {} clinicians", case.physicians),
+                None => counted(case.physicians, "physician"),
+            },
             counted(self.outcome.runs(), "run"),
             counted(case.horizon_years, "year"),
             counted(case.warmup_years, "year"),
@@ -81,7 +106,7 @@ impl Text<'_> {
 
     fn summary(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let mut grid = Grid::new(2, ["Indicator", "Unit", "Mean", "95 % interval"]);
-        for Indicator { name, label, unit } in self.shown() {
+        for Indicator { name, label, unit } in &self.shown() {
             let estimate = self.outcome.scenarios()[0].estimate(name).unwrap_or_default();
             grid.row([label, unit, &mean(estimate), &interval(estimate)]);
         }
@@ -94,7 +119,7 @@ impl Text<'_> {
         for (other, difference) in scenarios[1..].iter().zip(self.outcome.differences()) {
             let header = ["Indicator", "Unit", "A", "B", "B - A", "95 % interval", "In % of A", ""];
             let mut grid = Grid::new(2, header);
-            for Indicator { name, label, unit } in self.shown() {
+            for Indicator { name, label, unit } in &self.shown() {
                 if !first.has(name) && !other.has(name) {
                     continue;
                 }
@@ -140,7 +165,7 @@ impl Text<'_> {
     }
 
     fn ranking(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        for Indicator { name, label, unit } in self.shown() {
+        for Indicator { name, label, unit } in &self.shown() {
             let header = ["Parameter", "From", "To", "Effect", "95 % interval", "In %", ""];
             let mut grid = Grid::new(1, header);
             for it in self.outcome.ranking(name) {

@@ -18,6 +18,7 @@ use crate::measure::verify::Audit;
 use crate::model::calendar::{Calendar, Daily, HorizonStart, Setup, Weekly, Yearly};
 use crate::model::process::incidence::draw_illnesses;
 use crate::model::process::risks::warn_of_missing_risks;
+use crate::model::process::sessions::check_admission;
 use crate::model::rules::Rules;
 use crate::model::spawn::populate;
 use crate::model::warnings::Warnings;
@@ -143,6 +144,9 @@ impl Run {
         self.world.clear_trackers();
         self.world.resource::<Rules>().pathway().begin_week(&mut self.world);
         run_timed(&mut self.world, draw_illnesses);
+        if self.now() >= self.calendar.horizon_start() {
+            self.world.run_system_cached(check_admission).expect(READY);
+        }
     }
 
     /// Simulates what is left.

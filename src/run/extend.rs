@@ -173,6 +173,7 @@ impl ModelApp for App {
         name: &str,
         make: impl Fn(&OpeningHours) -> S + Send + Sync + 'static,
     ) -> &mut Self {
+        strategies(self).built_in.retain(|built_in| *built_in != name);
         strategies(self)
             .scheduling
             .insert(name.into(), Box::new(move |hours| Chosen::Other(Box::new(make(hours)))));

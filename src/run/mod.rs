@@ -1,5 +1,6 @@
 //! From a scenario and plugins to single runs.
 
+mod checks;
 mod days;
 pub(crate) mod extend;
 mod memory;
@@ -128,7 +129,9 @@ impl Simulator {
         scenario: &Scenario,
         reference: &Scenario,
     ) -> Result<Experiment> {
-        let (app, warnings) = self.build(scenario, 0, &[], None, false)?;
+        let (app, mut warnings) = self.build(scenario, 0, &[], None, false)?;
+        let indicators = Formulas::of(app.world()).indicators();
+        warnings.extend(checks::check(app.world(), &indicators)?);
         let staff = app.world().resource::<Staff>();
         let cut =
             scenario.parameters().split.map(|split| Cut::new(&reference.region().cells, split));
@@ -138,7 +141,7 @@ impl Simulator {
         Ok(Experiment {
             simulator: self.clone(),
             scenario: scenario.clone(),
-            indicators: Formulas::of(app.world()).indicators().into(),
+            indicators: indicators.into(),
             memory: Estimate::new(scenario, staff, parts.as_deref()),
             warnings: [scenario.warnings_of_plugin_tables(), warnings].concat().into(),
             parts,

@@ -73,6 +73,10 @@ impl<S: Scheduling + ?Sized> Scheduling for Timed<S> {
     fn upcoming(&self, session: u16, opens: Time, now: Time) -> u32 {
         self.0.time(|| self.1.upcoming(session, opens, now))
     }
+
+    fn set_pace(&mut self, pace: f64) {
+        self.0.time(|| self.1.set_pace(pace));
+    }
 }
 
 impl<S: Treatment + ?Sized> Treatment for Timed<S> {

@@ -10,6 +10,7 @@ use super::catchments::{Catchments, Pull, best_choice};
 use super::lists::{ObservedLists, Registration};
 use super::practice::PracticeSpec;
 use super::region::Cell;
+use super::teamwork::PracticeSettings;
 use crate::engine::random::Key;
 use crate::engine::time::Span;
 
@@ -20,6 +21,7 @@ const SETTLED: f64 = 1e-6;
 /// where chance matters less, they are matched on average.
 const MOST_PATIENTS_TO_REDRAW: usize = 200_000;
 const REDRAWS: i32 = 30;
+const LEAST_APPEAL: f64 = 1e-30;
 /// The weight left to a practice that the observed table does not have for a cell.
 const UNOBSERVED: f32 = 1e-7;
 
@@ -30,6 +32,9 @@ pub(crate) struct Balance {
     pub appeal: Vec<f64>,
     /// By practice, from its id.
     pub keys: Vec<Key>,
+    /// By practice, the appeal before the scenario opened or closed any.
+    former: Vec<f64>,
+    settings: Vec<PracticeSettings>,
     standing: Vec<f64>,
     rule: Registration,
     /// The region's, which crowding is relative to.
@@ -47,10 +52,18 @@ impl Balance {
         let (cells, observed) = (&scenario.region().cells, &scenario.region().observed);
         let (all, positions) = with_observed(practices, observed);
         let hours: Vec<_> = all.iter().map(|practice| practice.hours).collect();
+        // A new practice may be full, so those that were there before must stay within people's choice.
+        let mut established = all.clone();
+        if !rule.follows_staff && !positions.is_empty() {
+            established.iter_mut().for_each(|practice| practice.hours = Span::ZERO);
+            positions.iter().for_each(|&at| established[at].hours = hours[at]);
+        }
         let mut balance = Self {
-            catchments: Catchments::new(scenario, rule, &all),
+            catchments: Catchments::new(scenario, rule, &established),
             appeal: vec![0.0; all.len()],
             keys: all.iter().map(|practice| Key::new(0).named(&practice.id)).collect(),
+            former: Vec::new(),
+            settings: all.iter().map(|it| scenario.parameters().of_practice(&it.id)).collect(),
             standing: vec![1.0; all.len()],
             rule: rule.clone(),
             patients_per_hour: 0.0,
@@ -61,17 +74,77 @@ impl Balance {
                 hours_then[at] = practice.hours;
             }
             balance.settle(cells, &hours_then);
-            if observed.registrations.is_empty() {
+            if !observed.list_sizes.is_empty() {
                 let targets = target_lists(cells, observed, &positions, all.len());
                 let noise = noise.filter(|_| scenario.patient_count() <= MOST_PATIENTS_TO_REDRAW);
                 balance.match_lists(cells, &hours_then, &targets, noise);
-            } else {
+            } else if !observed.registrations.is_empty() {
                 balance.follow_table(observed, &positions);
                 balance.keep_appeal(cells, &hours_then);
             }
         }
-        balance.settle(cells, &hours);
+        balance.former = balance.appeal.clone();
+        if rule.follows_staff || positions.is_empty() {
+            balance.settle(cells, &hours);
+        } else {
+            balance.open_and_close(cells, &hours);
+        }
+        if positions.is_empty() {
+            balance.former = balance.appeal.clone();
+        }
         balance
+    }
+
+    /// Takes away the practices that now have no `hours`, and lets new ones draw patients up to
+    /// their limit. The appeal of all others stays, so nobody moves between them.
+    fn open_and_close(&mut self, cells: &[Cell], hours: &[Span]) {
+        let is_new = |&at: &usize| self.appeal[at] == 0.0 && hours[at] > Span::ZERO;
+        let new: Vec<_> = (0..hours.len()).filter(is_new).collect();
+        for (at, &hours) in hours.iter().enumerate() {
+            if self.appeal[at] == 0.0 || hours == Span::ZERO {
+                self.appeal[at] = self.appeal_with(at, hours, self.list_limit(hours));
+            }
+        }
+        let damping = 1.0 / (1.0 + self.rule.crowding_exponent);
+        for _ in 0..if new.is_empty() { 0 } else { MOST_STEPS } {
+            let (lists, mut moved) = (self.expected_lists(cells), 0.0_f64);
+            for &at in &new {
+                let by_rule = self.appeal_with(at, hours[at], lists[at]) / self.appeal[at];
+                let step = by_rule.powf(damping).min(self.list_limit(hours[at]) / lists[at]);
+                // A practice that is some people's only choice cannot shed them.
+                self.appeal[at] = (self.appeal[at] * step).max(LEAST_APPEAL);
+                moved = moved.max((step - 1.0).abs());
+            }
+            if moved < SETTLED {
+                break;
+            }
+        }
+    }
+
+    /// The most patients that a new practice with these weekly `hours` takes.
+    fn list_limit(&self, hours: Span) -> f64 {
+        hours.hours() * self.patients_per_hour * self.rule.new_list_limit
+    }
+
+    /// The appeal of a practice to those who choose during a run.
+    pub(crate) fn appeal_in_run(&self, practice: usize, hours: Span, list: f64) -> f64 {
+        if !self.rule.follows_staff && self.appeal[practice] > 0.0 {
+            self.appeal[practice]
+        } else {
+            self.appeal_with(practice, hours, list)
+        }
+    }
+
+    /// Whether a practice with these weekly `hours` and this `list` takes one more patient.
+    pub(crate) fn takes_more(&self, practice: usize, hours: Span, list: f64) -> bool {
+        let has_limit = !self.rule.follows_staff && self.former[practice] == 0.0;
+        !self.settings[practice].closed_list && (!has_limit || list < self.list_limit(hours))
+    }
+
+    /// The `need_factor` of the practice that a patient had before the scenario changed any.
+    pub(crate) fn need_factor(&self, cell: u32, patient: Key) -> f64 {
+        let former = self.best(cell, patient, |at| self.former[at]);
+        former.and_then(|at| self.settings[self.practice_at(cell, at)].need_factor).unwrap_or(1.0)
     }
 
     /// The appeal of a practice with these weekly `hours` and so many patients on its `list`.
@@ -87,20 +160,33 @@ impl Balance {
 
     /// The practice that a patient of `cell` begins the run with.
     pub(crate) fn first_choice(&self, cell: u32, patient: Key) -> Option<u32> {
-        best_choice(patient, self.options(cell))
+        Some(self.practice_at(cell, self.first_choice_within(cell, patient)?) as u32)
     }
 
-    fn options(&self, cell: u32) -> impl Iterator<Item = (u32, Key, f64)> {
-        self.catchments.of(cell).iter().map(|pull| {
-            let at = pull.practice as usize;
-            (pull.practice, self.keys[at], f64::from(pull.weight) * self.appeal[at])
-        })
-    }
-
-    /// The same choice, as a position in the cell's catchment.
+    /// The same choice, as a position in the cell's catchment. A closed list keeps its own
+    /// patients, and takes others only if they have no choice.
     pub(crate) fn first_choice_within(&self, cell: u32, patient: Key) -> Option<u16> {
-        let numbered = (0..u16::MAX).zip(self.options(cell));
-        best_choice(patient, numbered.map(|(position, (_, key, weight))| (position, key, weight)))
+        let is_closed = |at: usize| self.settings[at].closed_list;
+        let best = self.best(cell, patient, |at| self.appeal[at])?;
+        if !is_closed(self.practice_at(cell, best))
+            || self.best(cell, patient, |at| self.former[at]) == Some(best)
+        {
+            return Some(best);
+        }
+        self.best(cell, patient, |at| if is_closed(at) { 0.0 } else { self.appeal[at] })
+            .or(Some(best))
+    }
+
+    fn best(&self, cell: u32, patient: Key, appeal: impl Fn(usize) -> f64) -> Option<u16> {
+        let options = (0..u16::MAX).zip(self.catchments.of(cell)).map(|(position, pull)| {
+            let at = pull.practice as usize;
+            (position, self.keys[at], f64::from(pull.weight) * appeal(at))
+        });
+        best_choice(patient, options)
+    }
+
+    fn practice_at(&self, cell: u32, position: u16) -> usize {
+        self.catchments.of(cell)[usize::from(position)].practice as usize
     }
 
     /// The mean list of each practice at the present appeal.
@@ -118,9 +204,11 @@ impl Balance {
 
     fn drawn_lists(&self, cells: &[Cell], noise: Key) -> Vec<f64> {
         let mut lists = vec![0.0; self.appeal.len()];
-        let homes = (0..).zip(cells).flat_map(|(at, cell)| (0..cell.patients).map(move |_| at));
-        for (number, cell) in (0..).zip(homes) {
-            self.first_choice(cell, noise.at(number)).inspect(|&at| lists[at as usize] += 1.0);
+        for (cell, home) in (0..).zip(cells) {
+            let choose = |number| self.best(cell, noise.at(number), |at| self.appeal[at]);
+            home.numbers()
+                .filter_map(choose)
+                .for_each(|at| lists[self.practice_at(cell, at)] += 1.0);
         }
         lists
     }

@@ -80,13 +80,7 @@ mod tests {
     use crate::scenario::place::Km;
 
     fn cell(lat: f64, lon: f64, patients: u32) -> Cell {
-        Cell {
-            centre: Location::new(lat, lon),
-            area: 0,
-            people: patients,
-            patients,
-            width: Km(0.0),
-        }
+        Cell::new(Location::new(lat, lon), 0, patients, Km(0.0))
     }
 
     #[test]

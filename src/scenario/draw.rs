@@ -17,6 +17,9 @@ use super::region::{Cell, ChronicSpec, PatientSpec};
 use super::residents::{Census, Given, Spread};
 use crate::engine::random::Key;
 
+/// They lie above every position in a table, and are exact as JSON numbers and in spreadsheets.
+const KEYED_NUMBERS: Range<u64> = 1 << 32..1 << 49;
+
 /// How the patients of a region's cells are drawn. The table's cells come before the list's.
 #[derive(Clone, Debug)]
 pub(crate) struct Population {
@@ -24,14 +27,19 @@ pub(crate) struct Population {
     pub listed: Vec<Given>,
     pub seed: u64,
     pub chronic_patients: Option<u32>,
+    /// Whether patients are keyed by their cell's id, and their traits are drawn anew in each run.
+    pub redraw: bool,
+    /// The key of the run that they are being drawn for, if they are drawn anew.
+    pub run: Option<Key>,
 }
 
 /// A patient of whom only the age class has been drawn.
 pub(super) struct Person {
     key: Key,
     /// In the whole population.
-    number: u32,
+    number: u64,
     cell: usize,
+    pub need: f64,
     pub age_class: u8,
     pub given: Given,
 }
@@ -59,7 +67,41 @@ fn rank_of(factor: f32) -> u64 {
 
 impl Population {
     fn purpose(&self, name: &str) -> Key {
-        Key::new(self.seed).named("population").named(name)
+        let key = Key::new(self.seed).named("population").named(name);
+        self.run.map_or(key, |run| key.and(run))
+    }
+
+    /// Numbers the patients. With `redraw` a cell's numbers follow from its id, or else its place,
+    /// so that no other row has a bearing on them.
+    pub(crate) fn number(&self, cells: &mut [Cell]) {
+        let mut order: Vec<_> = (cells.iter().enumerate())
+            .map(|(at, cell)| {
+                let [lat, lon] = cell.centre.key();
+                let key = match self.census.ids.get(at).filter(|id| !id.is_empty()) {
+                    Some(id) => Key::new(0).named(id),
+                    None => Key::new(lat).at(lon),
+                };
+                let number = || key.stream().random_range(KEYED_NUMBERS);
+                (self.redraw.then(|| (number(), lat, lon, cell.people)), at)
+            })
+            .collect();
+        order.sort_unstable();
+        let mut free = 0;
+        for (wanted, at) in order {
+            let cell = &mut cells[at];
+            cell.first_number = wanted.map_or(free, |(number, ..)| number.max(free));
+            free = cell.numbers().end;
+        }
+    }
+
+    /// What tells apart populations that are drawn once; `None` for one that is drawn anew.
+    pub(crate) fn fingerprint(&self, cells: &[Cell]) -> Option<String> {
+        let add = |key: Key, cell: &Cell| {
+            let [lat, lon] = cell.centre.key();
+            key.at(lat).at(lon).at(cell.patients.into())
+        };
+        let key = (!self.redraw).then(|| cells.iter().fold(Key::new(self.seed), add))?;
+        Some(format!("{:016x}", key.stream().random::<u64>()))
     }
 
     /// Takes `children[area]` people out of each area at random, sparing one in each cell.
@@ -69,7 +111,12 @@ impl Population {
             pool[cell.area as usize] += u64::from(cell.people - 1);
         }
         let (mut wanted, purpose) = (children.to_vec(), self.purpose("children"));
-        for (number, cell) in (0..).zip(cells) {
+        let mut cells: Vec<_> = (0..).zip(cells).collect();
+        if self.redraw {
+            cells.iter_mut().for_each(|(number, cell)| *number = cell.first_number);
+            cells.sort_by_key(|(number, _)| *number);
+        }
+        for (number, cell) in cells {
             let (pool, wanted) = (&mut pool[cell.area as usize], &mut wanted[cell.area as usize]);
             let mut stream = purpose.at(number).stream();
             for _ in 1..cell.people {
@@ -92,34 +139,32 @@ impl Population {
     }
 
     /// For each cell and the numbers of its patients, `wanted` tells which to visit, if any.
-    fn for_some<F: Fn(u32) -> bool>(
+    fn for_some<F: Fn(u64) -> bool>(
         &self,
         cells: &[Cell],
         parameters: &Parameters,
-        wanted: impl Fn(u32, Range<u32>) -> Option<F>,
+        wanted: impl Fn(u32, Range<u64>) -> Option<F>,
         mut visit: impl FnMut(Person),
     ) {
-        let mut passed = 0;
         let (people, age) = (self.purpose("people"), self.purpose("age class"));
         let classes = &parameters.age_classes;
-        for (cell, Cell { patients, .. }) in cells.iter().enumerate() {
-            let first = passed;
-            passed += patients;
-            let Some(is_wanted) = wanted(cell as u32, first..passed) else { continue };
+        for (cell, home) in cells.iter().enumerate() {
+            let (first, need) = (home.first_number, f64::from(home.need));
+            let Some(is_wanted) = wanted(cell as u32, home.numbers()) else { continue };
             let item = cell.checked_sub(self.census.table.rows.len());
             let given = item.map_or_else(Given::default, |item| self.listed[item]);
             let bands = self.census.by_age.get(cell * classes.len()..(cell + 1) * classes.len());
-            let cell_key = people.at(cell as u64);
-            for number in (0..*patients).filter(|number| is_wanted(first + number)) {
-                let key = cell_key.at(number.into());
+            let cell_key = people.at(if self.redraw { first } else { cell as u64 });
+            for number in home.numbers().filter(|&number| is_wanted(number)) {
+                let (key, within) = (cell_key.at(number - first), (number - first) as f64);
                 let age_class = given.age_class.unwrap_or_else(|| match bands {
-                    Some(bands) => pick(bands.iter().map(|&count| count.into()), number.into()),
+                    Some(bands) => pick(bands.iter().map(|&count| count.into()), within),
                     None => {
                         let shares = classes.iter().map(|class| class.value.share);
                         pick(shares, key.and(age).uniform().into())
                     }
                 });
-                visit(Person { key, number: first + number, cell, age_class, given });
+                visit(Person { key, number, cell, need, age_class, given });
             }
         }
     }
@@ -145,11 +190,11 @@ impl Population {
                 Some(true) => 0,
                 None if class.chronic_probability > 0.0 => {
                     let draw = f64::from(person.key.and(purpose).uniform());
-                    rank_of((draw / class.chronic_probability) as f32)
+                    rank_of((draw / (class.chronic_probability * person.need)) as f32)
                 }
                 _ => u64::MAX << 32,
             };
-            rank | u64::from(person.number)
+            rank | u64::from(person.number as u32)
         }
     }
 
@@ -162,13 +207,13 @@ impl Population {
     }
 
     /// Hands each `wanted` patient to `keep`, with their number.
-    pub(super) fn draw<F: Fn(u32) -> bool>(
+    pub(super) fn draw<F: Fn(u64) -> bool>(
         &self,
         cells: &[Cell],
         parameters: &Parameters,
         chronic_bound: u64,
-        wanted: impl Fn(u32, Range<u32>) -> Option<F>,
-        mut keep: impl FnMut(u32, PatientSpec),
+        wanted: impl Fn(u32, Range<u64>) -> Option<F>,
+        mut keep: impl FnMut(u64, PatientSpec),
     ) {
         let [east, north, health, time, family, seriousness] =
             ["east", "north", "health", "availability", "family", "seriousness"]
@@ -184,7 +229,7 @@ impl Population {
         let mut homes = None;
         let rank = self.chronic_rank(parameters);
         self.for_some(cells, parameters, wanted, |person| {
-            let Person { key, number, cell, age_class, given } = person;
+            let Person { key, number, cell, need, age_class, given } = person;
             let uniform = |purpose| key.and(purpose).uniform();
             let (u, v) = (f64::from(uniform(east)), f64::from(uniform(north)));
             let centre = cells[cell].centre;
@@ -219,10 +264,10 @@ impl Population {
                 seriousness: (given.seriousness)
                     .unwrap_or_else(|| triangular(condition, uniform(seriousness))),
             });
-            let cell = cell as u32;
+            let (cell, need) = (cell as u32, need as f32);
             keep(
                 number,
-                PatientSpec { location, cell, condition, age_class, availability, chronic },
+                PatientSpec { location, cell, condition, need, age_class, availability, chronic },
             );
         });
     }

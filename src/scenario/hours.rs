@@ -106,6 +106,12 @@ impl Session {
         self.closes() - self.opens()
     }
 
+    /// The same, but closing after this `length` at the latest.
+    pub(crate) fn cut_to(self, length: Span) -> Self {
+        let minutes = length.min(self.length()).minutes().round() as u16;
+        Self { closes: self.opens + minutes, ..self }
+    }
+
     /// Where it belongs: a session that opens before noon is a morning.
     #[inline]
     pub fn half_day(self) -> HalfDay {

@@ -2,6 +2,7 @@
 
 use serde::Deserialize;
 
+use super::place::{Km, Location};
 use super::practice::PracticeSpec;
 use crate::engine::time::{Minutes, Years};
 
@@ -26,6 +27,12 @@ pub(crate) struct Registration {
     pub match_list_sizes: bool,
     /// Observed registrations.
     pub file: Option<String>,
+    /// If not, lists are those of the practices as their rows give them, and only a practice that
+    /// opens or closes moves anyone.
+    pub follows_staff: bool,
+    /// Where lists do not follow staff: the most patients for each hour of a new practice, as a
+    /// multiple of the region's.
+    pub new_list_limit: f64,
 }
 
 impl Default for Registration {
@@ -42,6 +49,8 @@ impl Default for Registration {
             neighbours: 2,
             match_list_sizes: true,
             file: None,
+            follows_staff: true,
+            new_list_limit: 1.0,
         }
     }
 }
@@ -71,12 +80,29 @@ impl Default for Access {
     }
 }
 
+/// The section `urgent_care`: the nearer it is, the more of the refused go there.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct UrgentCare {
+    pub sites: Vec<Location>,
+    /// The travel distance at which the share is `access.elsewhere`.
+    pub usual_km: Km,
+    /// The share halves with each such distance beyond that.
+    pub halving_km: Km,
+}
+
+impl Default for UrgentCare {
+    fn default() -> Self {
+        Self { sites: Vec::new(), usual_km: Km(7.0), halving_km: Km(15.0) }
+    }
+}
+
 /// The practices as they were when their lists were counted, before the scenario changed any.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct ObservedLists {
-    /// Empty if nothing has been counted.
+    /// Empty if nothing has been counted and lists follow staff.
     pub practices: Vec<PracticeSpec>,
-    /// For each practice; empty if `registrations` is not.
+    /// For each practice, if any has one and there are no `registrations`.
     pub list_sizes: Vec<Option<f64>>,
     /// In the order of cells and then of practices.
     pub registrations: Vec<Flow>,

@@ -11,6 +11,7 @@ pub(crate) mod footprint;
 pub(crate) mod homes;
 pub(crate) mod hours;
 pub(crate) mod lists;
+pub(crate) mod need;
 pub(crate) mod parameters;
 pub(crate) mod place;
 pub(crate) mod practice;
@@ -22,6 +23,7 @@ pub(crate) mod settings;
 pub(crate) mod suggest;
 pub(crate) mod table_row;
 pub(crate) mod team;
+pub(crate) mod teamwork;
 pub(crate) mod timeline;
 pub(crate) mod travel;
 mod typed;
@@ -36,6 +38,7 @@ use bevy_ecs::resource::Resource;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 
+use crate::engine::random::Key;
 use crate::error::{Problem, Result};
 use draw::Population;
 use parameters::Parameters;
@@ -169,29 +172,57 @@ impl Scenario {
         cells.map(|(it, cell)| Origin { point: it.centre.into(), cell }).collect()
     }
 
-    /// Cell after cell. Drawn on first use, then kept.
-    pub(crate) fn patients(&self) -> &[PatientSpec] {
-        self.0.patients.get_or_init(|| {
+    /// The patients whom all runs share, cell after cell; `None` if each run draws its own.
+    pub(crate) fn patients(&self) -> Option<&[PatientSpec]> {
+        let draw = || {
             let mut patients = Vec::with_capacity(self.patient_count());
             self.draw(|_, _| Some(|_| true), |_, patient| patients.push(patient));
             patients
-        })
+        };
+        (!self.0.population.redraw).then(|| &**self.0.patients.get_or_init(draw))
     }
 
-    /// Some of the same, with their numbers. For each cell, `wanted` tells which numbers, if any.
-    pub(crate) fn some_patients<F: Fn(u32) -> bool>(
+    /// Some patients of the run that has the key `run`, in the order of their numbers. For each
+    /// cell, `wanted` tells which numbers, if any.
+    pub(crate) fn some_patients<F: Fn(u64) -> bool>(
         &self,
-        wanted: impl Fn(u32, Range<u32>) -> Option<F>,
-    ) -> Vec<(u32, PatientSpec)> {
+        run: Key,
+        wanted: impl Fn(u32, Range<u64>) -> Option<F>,
+    ) -> Vec<(u64, PatientSpec)> {
+        let (cells, parameters) = (&self.region().cells, self.parameters());
         let mut patients = Vec::new();
-        self.draw(wanted, |number, patient| patients.push((number, patient)));
+        let keep = |number, patient| patients.push((number, patient));
+        if self.0.population.redraw {
+            let population = Population { run: Some(run), ..self.0.population.clone() };
+            let bound = population.chronic_bound(cells, parameters);
+            population.draw(cells, parameters, bound, wanted, keep);
+            patients.sort_by_key(|&(number, _)| number);
+        } else {
+            self.draw(wanted, keep);
+        }
         patients
     }
 
-    fn draw<F: Fn(u32) -> bool>(
+    /// The number and the cell of the patient who has this number, or else this position in the table.
+    pub(crate) fn find_patient(&self, number: u64) -> Option<(u64, u32)> {
+        let cells = || self.region().cells.iter().zip(0..);
+        let by_number = cells().find(|(cell, _)| cell.numbers().contains(&number));
+        by_number.map(|(_, at)| (number, at)).or_else(|| {
+            let mut all = cells().flat_map(|(cell, at)| cell.numbers().map(move |it| (it, at)));
+            all.nth(usize::try_from(number).ok()?)
+        })
+    }
+
+    /// The region's full-time GPs, if its yardsticks go by them.
+    pub(crate) fn full_time_gps(&self) -> Option<f64> {
+        let is_wanted = self.0.settings.get("yardsticks.full_time_gps") == Some(&true.into());
+        is_wanted.then(|| self.physicians().iter().map(|it| self.parameters().gp_fte(it)).sum())
+    }
+
+    fn draw<F: Fn(u64) -> bool>(
         &self,
-        wanted: impl Fn(u32, Range<u32>) -> Option<F>,
-        keep: impl FnMut(u32, PatientSpec),
+        wanted: impl Fn(u32, Range<u64>) -> Option<F>,
+        keep: impl FnMut(u64, PatientSpec),
     ) {
         let ScenarioData { population, region, parameters, chronic_bound, .. } = &*self.0;
         let bound =

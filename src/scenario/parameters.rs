@@ -6,10 +6,13 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::lists::{Access, Registration};
+use super::lists::{Access, Registration, UrgentCare};
+use super::need::{Deprivation, UnmetNeed};
 use super::place::Km;
+use super::region::{GP, PhysicianSpec};
+use super::teamwork::{Pace, PracticeSettings, Teams};
 use super::travel::TravelSection;
-use crate::engine::time::{Days, Minutes, Years};
+use crate::engine::time::{Days, Minutes, Span, Years};
 
 /// Everything in a scenario but its region, strategies and behaviours.
 #[derive(Clone, Debug)]
@@ -36,6 +39,13 @@ pub(crate) struct Parameters {
     pub registration: Option<Registration>,
     pub access: Option<Access>,
     pub split: Option<Split>,
+    pub teams: Teams,
+    pub pace: Option<Pace>,
+    /// By the practice's id.
+    pub practices: BTreeMap<String, PracticeSettings>,
+    pub urgent_care: Option<UrgentCare>,
+    pub deprivation: Option<Deprivation>,
+    pub unmet_need: UnmetNeed,
 }
 
 impl Parameters {
@@ -45,6 +55,22 @@ impl Parameters {
             .zip(&self.roles)
             .find(|(_, role)| role.name == name)
             .map(|(at, role)| (at, &role.value))
+    }
+
+    /// The full-time equivalents of one clinician if they are a GP, and else 0.
+    pub(crate) fn gp_fte(&self, clinician: &PhysicianSpec) -> f64 {
+        self.gp_week(clinician).map_or(0.0, |week| clinician.hours.weekly().hours() / week.hours())
+    }
+
+    /// The weekly hours of a full-timer in the place of `clinician`, if they are a GP.
+    pub(crate) fn gp_week(&self, clinician: &PhysicianSpec) -> Option<Span> {
+        let (_, role) = self.role(GP).filter(|_| clinician.role() == GP)?;
+        Some(role.full_time(clinician.opening_hours())).filter(|&week| week > Span::ZERO)
+    }
+
+    /// What the practice of this id does differently.
+    pub(crate) fn of_practice(&self, id: &str) -> PracticeSettings {
+        self.practices.get(id).copied().unwrap_or_default()
     }
 
     /// Acute illnesses in a year, for a patient of middling health.

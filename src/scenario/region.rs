@@ -1,6 +1,7 @@
 //! Who lives and who practises in the region.
 
 use std::borrow::Cow;
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::hours::{HalfDays, OpeningHours};
@@ -93,9 +94,14 @@ impl PhysicianSpec {
         }
     }
 
+    /// When their practice is open. A member of a team may work only some of these hours.
+    pub fn opening_hours(&self) -> &OpeningHours {
+        self.site_hours.as_ref().unwrap_or(&self.hours)
+    }
+
     /// Their practice, as one physician who works all its hours.
     pub(crate) fn site(&self) -> Self {
-        let hours = self.site_hours.as_ref().unwrap_or(&self.hours).clone();
+        let hours = self.opening_hours().clone();
         Self {
             id: self.practice().into(),
             hours,
@@ -119,6 +125,25 @@ pub(crate) struct Cell {
     pub patients: u32,
     /// The side of the square, or the diameter of the disc, that they live on.
     pub width: Km,
+    /// The number of its first patient; the others' follow on.
+    pub first_number: u64,
+    /// Its value in the population's column, where the scenario uses that.
+    pub deprivation: Option<f32>,
+    /// The factor that deprivation puts on its people's illnesses.
+    pub need: f32,
+}
+
+impl Cell {
+    /// One whose people are all patients, with the usual need.
+    pub(crate) fn new(centre: Location, area: u32, people: u32, width: Km) -> Self {
+        let (first_number, deprivation, need) = (0, None, 1.0);
+        Self { centre, area, people, patients: people, width, first_number, deprivation, need }
+    }
+
+    /// The numbers of its patients.
+    pub(crate) fn numbers(&self) -> Range<u64> {
+        self.first_number..self.first_number + u64::from(self.patients)
+    }
 }
 
 /// Who is there, before any single patient has been drawn.
@@ -150,6 +175,8 @@ pub(crate) struct PatientSpec {
     /// A position in [`Region::cells`].
     pub cell: u32,
     pub condition: f32,
+    /// A factor on their rate of acute illnesses.
+    pub need: f32,
     /// A position in the parameters' age classes.
     pub age_class: u8,
     pub availability: HalfDays,

@@ -99,6 +99,7 @@ pub(crate) struct Settlement {
     pub area: u32,
     pub people: u32,
     pub spread: Spread,
+    pub deprivation: Option<f32>,
 }
 
 /// The ground that a row's people live on.

@@ -3,7 +3,11 @@
 use super::hours::{OpeningHours, Session};
 use super::parameters::Role;
 use super::region::PhysicianSpec;
+use super::teamwork::Teams;
 use crate::engine::time::Span;
+
+/// No session is cut shorter than this.
+const SHORTEST: Span = Span::from_millis(15 * Span::MINUTE.millis());
 
 impl Role {
     /// A full-timer cannot work longer than the site is open.
@@ -20,8 +24,9 @@ pub(crate) fn recruit(
     colleagues: &[PhysicianSpec],
     (name, role): (&str, &Role),
     fte: f64,
+    teams: Teams,
 ) -> Vec<PhysicianSpec> {
-    let mut rota = Rota::new(&site.hours, colleagues, name);
+    let mut rota = Rota::new(&site.hours, colleagues, name, teams.exact_hours);
     let (full_time, mut owed, mut team) = (role.full_time(&site.hours), Span::ZERO, Vec::new());
     let ids = (1..).map(|number| format!("{}/{name}-{number}", site.id));
     let mut ids = ids.filter(|id| colleagues.iter().all(|colleague| colleague.id != *id));
@@ -45,33 +50,45 @@ struct Rota<'a> {
     sessions: &'a [Session],
     /// Of the role that is being recruited, and of all roles.
     cover: Vec<(u32, u32)>,
+    /// Whether a clinician's last session is cut short to fit their hours.
+    is_exact: bool,
 }
 
 impl<'a> Rota<'a> {
-    fn new(site: &'a OpeningHours, colleagues: &[PhysicianSpec], role: &str) -> Self {
+    fn new(
+        site: &'a OpeningHours,
+        colleagues: &[PhysicianSpec],
+        role: &str,
+        is_exact: bool,
+    ) -> Self {
         let cover = |session: &Session| {
             let present = colleagues.iter().filter(|it| it.hours.sessions().contains(session));
             (present.clone().filter(|it| it.role() == role).count() as u32, present.count() as u32)
         };
-        Self { sessions: site.sessions(), cover: site.sessions().iter().map(cover).collect() }
+        let cover = site.sessions().iter().map(cover).collect();
+        Self { sessions: site.sessions(), cover, is_exact }
     }
 
     /// The least covered sessions, as many as come closest to `wanted`.
     fn assign(&mut self, mut wanted: Span, at_least_one: bool) -> OpeningHours {
-        let mut taken = Vec::new();
+        let (mut taken, mut worked) = (Vec::new(), Vec::new());
         loop {
             let fits = |&at: &usize| {
                 let is_needed = at_least_one && taken.is_empty();
-                !taken.contains(&at) && (is_needed || self.sessions[at].length() <= wanted * 2)
+                let least = if self.is_exact { SHORTEST * 2 } else { self.sessions[at].length() };
+                !taken.contains(&at) && (is_needed || least <= wanted * 2)
             };
             let open = (0..self.sessions.len()).filter(fits);
             let need = |&at: &usize| (self.cover[at], std::cmp::Reverse(self.gap(at)));
             let Some(at) = open.min_by_key(need) else { break };
             self.cover[at] = (self.cover[at].0 + 1, self.cover[at].1 + 1);
-            wanted = wanted - self.sessions[at].length();
+            let most = if self.is_exact { wanted.max(SHORTEST) } else { Span::DAY };
+            let session = self.sessions[at].cut_to(most);
+            wanted = wanted - session.length();
             taken.push(at);
+            worked.push(session);
         }
-        OpeningHours::of_sessions(taken.into_iter().map(|at| self.sessions[at]))
+        OpeningHours::of_sessions(worked)
     }
 
     /// The time to the nearest session that is better covered, which spreads part-timers.
@@ -94,7 +111,7 @@ mod tests {
         let site = PhysicianSpec::new("A", Location::new(50.0, 6.0), site.parse().unwrap());
         let (role, mut team) = (Role { weekly_hours, ..Role::default() }, Vec::new());
         for &(name, fte) in staff {
-            team.extend(recruit(&site, &team, (name, &role), fte));
+            team.extend(recruit(&site, &team, (name, &role), fte, Teams::default()));
         }
         team.iter()
             .map(|it| format!("{} {}", it.id, it.hours).replace(" 08:00-12:00", ""))
@@ -118,6 +135,15 @@ mod tests {
         // Three times 5.5 hours are 16.5, or four sessions.
         let team = hours_of("Mo-Fr 08:00-12:00", Some(5.5), &[("gp", 3.0)]);
         assert_eq!(team, ["A/gp-1 Mo", "A/gp-2 Tu; Th", "A/gp-3 We"]);
+    }
+
+    #[test]
+    fn with_exact_hours_the_last_session_is_cut_short() {
+        let hours = "Mo-Fr 08:00-12:00".parse().unwrap();
+        let site = PhysicianSpec::new("A", Location::new(50.0, 6.0), hours);
+        let teams = Teams { exact_hours: true, ..Teams::default() };
+        let team = recruit(&site, &[], ("gp", &Role::default()), 1.25, teams);
+        assert_eq!(team[1].hours.to_string(), "Mo 08:00-12:00; Th 08:00-09:00");
     }
 
     #[test]

@@ -181,6 +181,10 @@ impl Manifest {
         let difference = identity::difference_across_versions(self.0.clone(), later.0.clone());
         let lost = names(self).into_iter().find(|name| !kept.contains(name));
         let cause = difference.or(lost.map(|name| format!("it has the indicator {name}")))?;
+        let has_pace = |of: &Self| !of.0["scenarios"][0]["resolved"]["pace"].is_null();
+        if self.revision() <= 2 && has_pace(later) {
+            return Some("it was made before practices had a pace, as in `england/v1`".to_owned());
+        }
         self.changed_input(later).or(Some(cause))
     }
 

@@ -38,6 +38,9 @@ pub(crate) struct Summary {
     pub cells: usize,
     pub areas: usize,
     pub physicians: usize,
+    /// Where the yardsticks go by them.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub full_time_gps: Option<f64>,
     pub weekly_opening_hours: f64,
     pub people_per_physician: f64,
     pub patients_per_physician: f64,
@@ -62,6 +65,7 @@ impl Summary {
             cells: region.cells.len(),
             areas: region.areas.len(),
             physicians: region.physicians.len(),
+            full_time_gps: scenario.full_time_gps(),
             weekly_opening_hours: minutes / 60.0,
             people_per_physician: each(people as f64),
             patients_per_physician: each(scenario.patient_count() as f64),

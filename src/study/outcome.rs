@@ -205,6 +205,7 @@ impl Outcome {
                 (Estimate::of(&scenario.sample(name)), scenario.mean(name))
             };
             !precision.accepts(name, estimate, level)
+                || precision.is_too_rare(name, &scenario.sample(name))
         };
         let names = self.indicators().iter().map(|indicator| indicator.name.as_str());
         names.filter(|name| self.scenarios.iter().any(|scenario| misses(name, scenario))).collect()

@@ -77,6 +77,12 @@ pub(crate) struct Case {
     pub seed: u64,
     pub patients: usize,
     pub physicians: usize,
+    /// Where the yardsticks go by full-time GPs.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub gp_fte: Option<f64>,
+    /// Two scenarios with the same have the same patients, or draw theirs anew in each run.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub population: Option<String>,
     pub warmup_years: f64,
     pub horizon_years: f64,
     pub consideration_cap: Option<Cap>,
@@ -156,6 +162,8 @@ impl Case {
             seed: parameters.seed,
             patients: scenario.patient_count(),
             physicians: scenario.physicians().len(),
+            gp_fte: scenario.full_time_gps(),
+            population: scenario.0.population.fingerprint(&scenario.region().cells),
             warmup_years: parameters.warmup_years.0,
             horizon_years: parameters.horizon_years.0,
             consideration_cap: (nearest.is_some() || distant_mean.is_some())
@@ -217,6 +225,13 @@ impl Plan {
     /// Every setting of a scenario; for the point of a sweep, those of the unchanged one.
     pub(crate) fn settings(&self, case: usize) -> &Value {
         self.sweep.as_ref().map_or(&self.scenarios[case].resolved, |sweep| &sweep.resolved)
+    }
+
+    /// The indicators that the first scenario names as its key figures, each with its words there.
+    pub(crate) fn key_figures(&self) -> Vec<(&Indicator, &str)> {
+        let chosen = self.settings(0)["key_figures"].as_object().into_iter().flatten();
+        let find = |name: &String| self.indicators.iter().find(|it| it.name == *name);
+        chosen.filter_map(|(name, words)| Some((find(name)?, words.as_str()?))).collect()
     }
 
     /// The jobs that make up one run.

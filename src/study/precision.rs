@@ -37,6 +37,14 @@ impl Precision {
         runs.max(LEAST_RUNS.min(self.max_runs)).max(3)
     }
 
+    /// Whether too few runs have seen anything of an indicator that has a target of its own. A rare
+    /// count is skewed, so its interval is then narrow by chance, or has no width at all.
+    pub(super) fn is_too_rare(&self, indicator: &str, sample: &[f64]) -> bool {
+        let is_named = self.targets.iter().any(|it| it.indicator.as_deref() == Some(indicator));
+        let seen = sample.iter().filter(|&&value| value != 0.0).count();
+        is_named && seen < sample.len().min(LEAST_RUNS as usize)
+    }
+
     /// Whether `estimate` is narrow enough, with percentages taken of `level`.
     /// Of several targets for one indicator, any one is enough.
     pub(super) fn accepts(&self, indicator: &str, estimate: Estimate, level: Option<f64>) -> bool {
@@ -129,6 +137,15 @@ mod tests {
             let covered = (0..10_000).filter(|_| covers()).count();
             assert!(covered >= 9300, "{width}: {covered}");
         }
+    }
+
+    #[test]
+    fn runs_that_saw_nothing_prove_no_precision() {
+        let precision = Precision { targets: vec!["a=0.5".parse().unwrap()], max_runs: 200 };
+        let sample = |seen: usize| [vec![0.0; 10], vec![0.1; seen]].concat();
+        let too_rare = [0, 9, 10].map(|seen| precision.is_too_rare("a", &sample(seen)));
+        assert_eq!(too_rare, [true, true, false]);
+        assert!(!precision.is_too_rare("a", &[0.1; 3]) && !precision.is_too_rare("b", &sample(0)));
     }
 
     #[test]

@@ -17,7 +17,8 @@ impl Outcome {
         if self.plan.kind != Kind::Warmup {
             warnings.extend(self.once_for_a_sweep(|scenario| self.trend(scenario)));
         }
-        warnings.extend(self.unpaired().into_iter().chain(self.imprecise()));
+        let doubts = [self.unpaired(), self.other_patients(), self.imprecise()];
+        warnings.extend(doubts.into_iter().flatten());
         let runs = self.scenarios().iter().flat_map(|scenario| &scenario.runs);
         unite(&mut warnings, runs.flat_map(|run| run.warnings.clone()));
         warnings.extend_from_slice(&self.folder_warnings);
@@ -86,6 +87,18 @@ impl Outcome {
                 "give all scenarios one seed with the option `seed`",
             )
         })
+    }
+
+    fn other_patients(&self) -> Option<Problem> {
+        let cases = &self.plan.scenarios;
+        let other = cases.iter().find(|case| case.population != cases[0].population)?;
+        let message = format!(
+            "its patients are others than those of {}, and they are drawn only once. The intervals \
+             leave out that draw, so chance can pass for a real difference",
+            cases[0].name
+        );
+        let remedy = "set `population.redraw: true` in all scenarios";
+        (self.plan.kind != Kind::Warmup).then(|| Problem::new(&other.name, message, remedy))
     }
 
     fn imprecise(&self) -> Option<Problem> {

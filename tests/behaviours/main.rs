@@ -17,6 +17,7 @@ mod commands;
 mod door;
 mod engine;
 mod extensions;
+mod general_practice;
 mod lives;
 mod patients;
 mod physicians;

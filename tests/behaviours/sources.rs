@@ -14,10 +14,10 @@ fn read(path: impl AsRef<Path>) -> String {
 /// The compiler has done the main part of this test: see `mod behaviour` in main.rs.
 #[test]
 fn the_behaviours_work_when_compiled_outside_the_library() {
-    let rule = ["physicians.scheduling=same_day_slots", "physicians.treatment=fcfs"];
+    let rule = ["physicians.scheduling=bailey_welch", "physicians.treatment=fcfs"];
     // The library's own are put out of action first, so only the copies can give its result.
     let spoil = |app: &mut App| {
-        app.add_scheduling("same_day_slots", |hours| {
+        app.add_scheduling("bailey_welch", |hours| {
             SlotBook::new(hours, Span::WEEK, |_| Vec::new())
         });
     };

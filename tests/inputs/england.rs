@@ -116,7 +116,9 @@ fn a_district_gets_the_practices_that_it_uses_and_their_other_patients() {
     let scratch = downloads();
     let (text, warnings) = init(&scratch, &INIT);
     assert!(
-        warnings.matches("warning:").count() == 1 && warnings.contains("no opening hours"),
+        warnings.matches("warning:").count() == 2
+            && warnings.contains("no opening hours")
+            && warnings.contains("no deprivation is given here, as in 1 of 4 cells"),
         "{warnings}"
     );
     assert_has(

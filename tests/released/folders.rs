@@ -23,6 +23,11 @@ pub(crate) fn copy_of(folder: &str) -> TempDir {
     let scratch = tempfile::tempdir().unwrap();
     let released = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/released");
     copy(&released.join(folder), scratch.path());
+    // What the second release called `england` is now `england/v1`.
+    if let Ok(town) = fs::read_to_string(scratch.path().join("town.ron")) {
+        let town = town.replace("\"england\"", "\"england/v1\"");
+        fs::write(scratch.path().join("town.ron"), town).unwrap();
+    }
     scratch
 }
 

@@ -80,6 +80,16 @@ fn model_revision() -> u64 {
     read_json(&scratch.path().join("today/manifest.json"))["model_revision"].as_u64().unwrap()
 }
 
+/// Up to revision 2, unmet need was what is now called seen late.
+fn name_today(name: String, revision: u64) -> String {
+    match revision {
+        ..=2 => {
+            name.replace("unmet_need_pct", "seen_late_pct").replace("n_unmet_needs", "n_seen_late")
+        }
+        _ => name,
+    }
+}
+
 /// A folder with `results.json` and the files of the revisions.
 struct Stored(PathBuf);
 
@@ -93,9 +103,11 @@ impl Stored {
     }
 
     fn as_of(&self, revision: u64) -> Results {
-        let mut results = Self::read(&self.0.join("results.json"));
-        for file in (0..=revision).map(|it| self.file(it)).filter(|file| file.exists()) {
+        let later = (0..=revision).map(|it| (it, self.file(it))).filter(|(_, file)| file.exists());
+        let mut results = Results::new();
+        for (of, file) in [(0, self.0.join("results.json"))].into_iter().chain(later) {
             for (scenario, figures) in Self::read(&file) {
+                let figures = figures.into_iter().map(|(name, it)| (name_today(name, of), it));
                 results.entry(scenario).or_default().extend(figures);
             }
         }

@@ -303,3 +303,19 @@ fn the_scenarios_that_the_release_wrote_still_load() {
     assert_eq!(physicians("siting/options/option-1.ron"), today + 2);
     assert!(physicians("screen/options/option-1.ron").as_u64().unwrap() < today);
 }
+
+#[test]
+fn what_was_made_with_the_earlier_england_is_told_so() {
+    let release = Release::new();
+    fs::write(release.path("town.ron"), include_str!("second/town.ron")).unwrap();
+    let warnings = release.answer("check fitted-lists/calibrated.ron")["warnings"].to_string();
+    assert!(warnings.contains("england/v1"), "{warnings}");
+    assert!(!release.answer("check town.ron")["warnings"].to_string().contains("england/v1"));
+
+    let before = files(&release.path("closure"));
+    let error = common::refuse(release.0.path(), &words(&commands()["closure"]));
+    assert!(error.contains("england/v1") && files(&release.path("closure")) == before, "{error}");
+    common::succeed(release.0.path(), &["report", "closure"]);
+    let page = fs::read_to_string(release.path("closure/report.html")).unwrap();
+    assert!(page.contains("stored by an earlier release"));
+}

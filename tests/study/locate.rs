@@ -157,9 +157,12 @@ fn a_matrix_decides_the_screen_and_must_have_the_candidates() {
 fn the_town_s_practice_needs_a_clinician_most_and_is_missed_most() {
     let region = region();
     region.write("doctors.csv", &format!("{HEADER}far,,50.2,6,{HOURS}\nold,,50,6,{HOURS}\n"));
-    for (question, physicians, is_gain) in [("--add-clinician", 3, true), ("--close", 1, false)] {
+    // Either closure leaves one physician for everyone, so only the journeys differ much.
+    let close = "--close --objective travel_time_min";
+    for (question, physicians, is_gain) in [("--add-clinician", 3, true), (close, 1, false)] {
         let line = format!("locate s.ron --set registration=() {question}");
-        assert_eq!(ranking(&region.json(&format!("{line} --screen-only"))), ["old", "far"]);
+        let screen = line.replace(" --objective travel_time_min", "") + " --screen-only";
+        assert_eq!(ranking(&region.json(&screen)), ["old", "far"]);
         let answer = region.json(&format!("{line} --out out --force"));
         assert_eq!(ranking(&answer), ["old", "far"], "{question}");
         assert_eq!(mean(&answer["options"][0]["change"]) < 0.0, is_gain);

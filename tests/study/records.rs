@@ -80,10 +80,12 @@ fn assert_indicators(run: &Row, visits: &[&Row], episodes: &[&Row], physician_ye
     assert_gives(run, "access_distance_km", mean(&treated, "distance_km"));
     assert_gives(run, "travel_time_min", mean(&treated, "travel_min"));
 
-    let [unmet, met] =
-        ["true", "false"].map(|it| those(episodes.iter().copied(), "unmet_need", it).len() as f64);
-    assert!(unmet > 0.0);
-    assert_gives(run, "unmet_need_pct", 100.0 * unmet / (unmet + met));
+    for flag in ["unmet_need", "seen_late"] {
+        let [yes, no] =
+            ["true", "false"].map(|it| those(episodes.iter().copied(), flag, it).len() as f64);
+        assert!(yes > 0.0 || flag == "unmet_need" && run["scenario"] != "alone");
+        assert_gives(run, &format!("{flag}_pct"), 100.0 * yes / (yes + no));
+    }
     let ended: Vec<_> = episodes.iter().filter(|it| !it["ended_day"].is_empty()).collect();
     let untreated = ended
         .iter()
@@ -125,10 +127,10 @@ fn assert_consistent([patients, visits, episodes]: &[Vec<Row>; 3]) {
             assert!(number(visit, "ended_day") == treated && visit["illnesses_treated"] != "0");
         }
         // One who gives up is judged then, and a later visit for something else may yet treat it.
-        if treated.is_some() && episode["unmet_need"] == "false" {
+        if treated.is_some() && episode["seen_late"] == "false" {
             assert!(treated <= due || episode["refusals"] != "0", "{episode:?}");
         }
-        if treated.is_some() && episode["unmet_need"] == "true" && episode["refusals"] == "0" {
+        if treated.is_some() && episode["seen_late"] == "true" && episode["refusals"] == "0" {
             assert!(treated > due, "{episode:?}");
         }
     }
@@ -177,7 +179,7 @@ fn the_indicators_follow_from_the_records_which_change_no_result() {
                 ((day / 7.0).floor() == at as f64).then_some(f64::from(is_late))
             });
             let (late, all) = (judged.clone().sum::<f64>(), judged.count() as f64);
-            assert_gives(week, "unmet_need_pct", 100.0 * late / all);
+            assert_gives(week, "seen_late_pct", 100.0 * late / all);
         }
     }
 

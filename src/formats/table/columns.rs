@@ -73,12 +73,14 @@ pub(crate) const PEOPLE: Field = field(
 pub(crate) const VALUE: Field = field("population", "value obsvalue observation count wert anzahl");
 pub(crate) const AREA: Field =
     field("area", "municipality district region gebiet gemeinde ortsteil stadtteil bezirk kreis");
+pub(crate) const DEPRIVATION: Field =
+    field("deprivation", "imdscore deprivationscore indexofmultipledeprivationimdscore");
 pub(crate) const CELL_SIZE: Field = field("cell_size_m", "zellgroessem gitterweitem");
 pub(crate) const RADIUS: Field = field("radius_m", "");
 
 pub(crate) const CELL_ID: Field = field("id", "cellid");
 
-const POPULATION: [Field; 5] = [CELL_ID, PEOPLE, AREA, CELL_SIZE, RADIUS];
+const POPULATION: [Field; 6] = [DEPRIVATION, CELL_ID, PEOPLE, AREA, CELL_SIZE, RADIUS];
 
 pub(crate) const ID: Field =
     field("id", "osmid organisationcode practicecode practiceid kennung nr nummer bsnr");
@@ -127,7 +129,9 @@ pub(crate) fn roles(settings: &Settings) -> Vec<String> {
 
 /// The keys that `columns` has for staff, besides `physicians`.
 pub(crate) fn staff_keys(settings: &Settings) -> Vec<String> {
-    let keys = |role: String| [format!("{role}_fte"), format!("{role}_heads")];
+    let keys = |role: String| {
+        [format!("{role}_fte"), format!("{role}_heads"), format!("network_{role}_fte")]
+    };
     roles(settings).into_iter().flat_map(keys).filter(|key| key != "gp_heads").collect()
 }
 

@@ -44,10 +44,10 @@ pub(crate) fn read(
     // A practice that a scenario lists beside a table, without a size, is one that it opens.
     let has_table = rows.iter().any(|row| row.is_in_table);
     rows.retain(|row| row.is_in_table || !has_table || row.list_size.is_some());
-    if !rule.match_list_sizes || !rows.iter().any(|row| row.list_size > Some(0.0)) {
-        rows.clear();
-    }
-    let (practices, list_sizes) = rows.into_iter().map(|row| (row.practice, row.list_size)).unzip();
+    let has_sizes = rule.match_list_sizes && rows.iter().any(|row| row.list_size > Some(0.0));
+    rows.retain(|_| has_sizes || !rule.follows_staff);
+    let list_sizes = rows.iter().filter(|_| has_sizes).map(|row| row.list_size).collect();
+    let practices = rows.into_iter().map(|row| row.practice).collect();
     Ok((ObservedLists { practices, list_sizes, registrations: Vec::new() }, None, Vec::new()))
 }
 

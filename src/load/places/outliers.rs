@@ -2,13 +2,18 @@
 
 use crate::error::Problem;
 use crate::formats::findings::Findings;
+use crate::scenario::parameters::Parameters;
 use crate::scenario::place::{Km, Location, Point};
+use crate::scenario::region::Cell;
 use crate::scenario::residents::{Rows, Settlement, Site};
 
 /// Two tables with more than this between them are not of one region.
 const APART: Km = Km(100.0);
 /// A row that is this far outside the region is likely a slip.
 const ASTRAY: Km = Km(200.0);
+
+/// A physician is far from people who are this many radii of consideration away.
+const FAR_RADII: f64 = 4.0;
 
 /// Where most rows of a table are; a few stray ones do not move it.
 struct Bulk {
@@ -78,4 +83,33 @@ pub(crate) fn check(people: &Rows<Settlement>, sites: &Rows<Site>, findings: &mu
     };
     check(&homes, &|row| people.place(row));
     check(&practices, &|row| sites.place(row));
+}
+
+/// A warning for a physician who is far from most people. By the paper's rule, some of those
+/// people consider them all the same, and their journeys then swell the means.
+pub(crate) fn far_physician(
+    parameters: &Parameters,
+    cells: &[Cell],
+    sites: &Rows<Site>,
+) -> Option<Problem> {
+    let rule = parameters.consideration;
+    if parameters.registration.is_some()
+        || rule.distant_probability == 0.0
+        || rule.distant_mean.is_some()
+    {
+        return None;
+    }
+    let homes: Vec<_> = cells.iter().map(|cell| (0, cell.centre)).collect();
+    let (centre, detour) = (Bulk::of(&homes, |p| p).centre, parameters.travel.detour_factor);
+    let ways =
+        sites.rows.iter().map(|it| (it.row, centre.distance_to(it.location.into()).0 * detour));
+    let (row, km) = ways.max_by(|a, b| a.1.total_cmp(&b.1))?;
+    let message = format!(
+        "this practice is {km:.0} km from the middle of the region, and yet {} % of all patients \
+         consider it, which lengthens the mean journey",
+        100.0 * rule.distant_probability
+    );
+    let remedy = "leave it out, or cap such choices with `consideration.distant_mean`, such as 0";
+    (km > FAR_RADII * rule.radius_km.0.max(15.0))
+        .then(|| Problem::new(sites.place(row), message, remedy))
 }

@@ -26,6 +26,7 @@ struct Listed {
     lon: f64,
     count: Option<u32>,
     area: Option<String>,
+    deprivation: Option<f32>,
     age_class: Option<String>,
     health_condition: Option<f32>,
     availability: Option<Vec<String>>,
@@ -110,8 +111,10 @@ pub(crate) fn settle(
     let seed = findings.keep(settings.required("population.seed"));
     let chronic_patients = findings.keep(settings.section("population.chronic_patients"));
     let list: Vec<Listed> = findings.keep(settings.section("population.list"))?.unwrap_or_default();
+    let redraw = findings.keep(settings.section("population.redraw"))?.unwrap_or_default();
+    let (seed, chronic_patients) = (seed?, chronic_patients?);
     let mut population =
-        Population { census, listed: Vec::new(), seed: seed?, chronic_patients: chronic_patients? };
+        Population { census, listed: Vec::new(), seed, chronic_patients, redraw, run: None };
     let mut areas = population.census.areas.clone();
     let mut cells =
         findings.keep(table_cells(settings, &population, parameters.age_classes.len()))?;
@@ -140,7 +143,17 @@ pub(crate) fn settle(
             areas.len() as u32 - 1
         });
         let (centre, people) = (Location::new(item.lat, item.lon), item.count.unwrap_or(1));
-        cells.push(Cell { centre, area, people, patients: people, width: Km(0.0) });
+        let deprivation = item.deprivation;
+        cells.push(Cell { deprivation, ..Cell::new(centre, area, people, Km(0.0)) });
+    }
+    population.number(&mut cells);
+    if let Some(rule) = parameters.deprivation {
+        let table = &population.census.table;
+        let place = |at: usize| match table.rows.get(at) {
+            Some(row) => table.place(row.row),
+            None => settings.place(&format!("population.list.{}", at - table.rows.len())),
+        };
+        super::deprivation::apply(settings, rule, &mut cells, place, findings);
     }
     findings.keep(check_counts(settings, &population, &cells, parameters))?;
     Some((population, areas, cells))
@@ -151,11 +164,9 @@ fn table_cells(settings: &Settings, population: &Population, classes: usize) -> 
     let mut bands = by_age.chunks(classes);
     let mut cells: Vec<_> = (table.rows.iter())
         .map(|row| Cell {
-            centre: row.centre,
-            area: row.area,
-            people: row.people,
             patients: bands.next().map_or(row.people, |bands| bands.iter().sum()),
-            width: row.spread.width(),
+            deprivation: row.deprivation,
+            ..Cell::new(row.centre, row.area, row.people, row.spread.width())
         })
         .collect();
     let named: BTreeMap<String, u64> = settings.section("population.children")?.unwrap_or_default();
@@ -188,6 +199,7 @@ fn table_cells(settings: &Settings, population: &Population, classes: usize) -> 
         }
         children[area] = count;
     }
+    population.number(&mut cells);
     population.take_out_children(&mut cells, &children);
     Ok(cells)
 }

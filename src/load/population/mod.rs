@@ -2,6 +2,7 @@
 
 pub(super) mod bands;
 pub(super) mod cells;
+mod deprivation;
 mod extent;
 mod nested;
 mod people;

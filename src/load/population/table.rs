@@ -13,7 +13,7 @@ use crate::formats::findings::{Dropped, Findings};
 use crate::formats::limits::{MAX_CELLS, MAX_PEOPLE, MAX_REGION_VERTICES};
 use crate::formats::request::Request;
 use crate::formats::table::Table;
-use crate::formats::table::columns::{AREA, CELL_ID, CODE, composed, fold};
+use crate::formats::table::columns::{AREA, CELL_ID, CODE, DEPRIVATION, composed, fold};
 use crate::formats::table::number::{Mark, Readings};
 use crate::formats::table::row::Row;
 use crate::load::places::cutout::{Cutout, Place, is_labelled_total};
@@ -86,6 +86,7 @@ struct Reader {
     codes: Vec<Box<str>>,
     /// In a long table, the cell of each place and id so far.
     cells: Option<BTreeMap<(Spot, Box<str>), usize>>,
+    deprivation: Option<usize>,
     rounding: Rounding,
     census: Census,
     ids: Vec<Box<str>>,
@@ -144,6 +145,8 @@ impl Reader {
         people.iter_mut().for_each(|people| *people *= factor / place.parts as f64);
         self.has_fractions |=
             people.iter().sum::<f64>().fract().min(1.0 - people.iter().sum::<f64>().fract()) > 1e-6;
+        let score = row.filled(self.deprivation).map(|column| row.number(column));
+        let Some(deprivation) = findings.keep(score.transpose()) else { return Ok(()) };
         let (mut whole, mut has_people) = (Vec::new(), false);
         for centre in place.points {
             self.everyone += people.iter().sum::<f64>();
@@ -194,6 +197,7 @@ impl Reader {
                 area,
                 people,
                 spread,
+                deprivation: deprivation.map(|score| score as f32),
             });
             self.census.by_age.extend(&whole[..classes]);
             self.ids.extend(id.map(Box::from));
@@ -248,8 +252,10 @@ fn read_without(request: &Request, sums: &BTreeSet<u32>) -> Result<(Census, Vec<
     let id =
         id.flatten().or(cutout.code_column()).inspect(|&column| table.take(column, CELL_ID.key));
     let code = table.likely_column(&CODE).ok().flatten().filter(|&at| Some(at) != id);
+    let deprivation = request.settings.get("deprivation");
+    let deprivation = deprivation.and_then(|_| table.optional(&DEPRIVATION, &mut findings));
     let (degrees, mut numbers) = cutout.numeric_columns();
-    numbers.extend(extent.cell_size.into_iter().chain(extent.radius));
+    numbers.extend(extent.cell_size.into_iter().chain(extent.radius).chain(deprivation));
     table.learn_mark(&degrees, &numbers, &people.columns());
 
     let subject = Subject::People(&bands::cover);
@@ -271,6 +277,7 @@ fn read_without(request: &Request, sums: &BTreeSet<u32>) -> Result<(Census, Vec<
         code,
         codes: Vec::new(),
         cells: repeats.ages.is_some().then(BTreeMap::new),
+        deprivation,
         rounding,
         census,
         ids,

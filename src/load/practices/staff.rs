@@ -9,6 +9,7 @@ use crate::formats::table::row::Row;
 use crate::scenario::region::GP;
 use crate::scenario::suggest::excerpt;
 
+pub(crate) const NETWORK_STAFF: &str = "teams.network_staff";
 const FTE: [&str; 2] = ["fte", "wte"];
 
 /// Whether a folded name is the role's with one of `units`, as `totalnursesfte` or `ftegp` are.
@@ -87,6 +88,16 @@ impl Staff {
                 is_fte: Some(column) == fte,
             }));
         }
+        if table.request.settings.get(NETWORK_STAFF) == Some(&true.into()) {
+            for role in roles(table.request.settings) {
+                let (key, name) = (format!("network_{role}_fte"), format!("network_{role}"));
+                let column = findings.keep(table.column_by(&key, |it| names(it, &name, &FTE)));
+                if let Some(column) = column.flatten().filter(|&at| !table.is_taken(at)) {
+                    table.take(column, &key);
+                    counted.push(Counted { role, column, is_fte: true });
+                }
+            }
+        }
         Self(counted)
     }
 
@@ -125,7 +136,7 @@ impl Staff {
 
     /// A row's physicians and its team. A team counts as 1, and a site without staff as 0.
     pub(crate) fn of(&self, row: Row) -> Result<(u32, Vec<(String, f64)>)> {
-        let (mut team, mut heads, mut is_team) = (Vec::new(), 1, false);
+        let (mut team, mut heads, mut is_team) = (Vec::<(String, f64)>::new(), 1, false);
         for Counted { role, column, is_fte } in &self.0 {
             let Some(column) = row.filled(Some(*column)) else { continue };
             let amount = match is_not_available(row.text(column)) {
@@ -135,7 +146,10 @@ impl Staff {
             };
             is_team |= *is_fte || role != GP || amount.fract() != 0.0;
             heads = amount as u32;
-            team.extend((amount > 0.0).then(|| (role.clone(), amount)));
+            match team.iter_mut().find(|(known, _)| known == role) {
+                Some((_, own)) => *own += amount,
+                None => team.extend((amount > 0.0).then(|| (role.clone(), amount))),
+            }
         }
         // A table that counts only nurses still has a physician in each row.
         if is_team && self.0.iter().all(|counted| counted.role != GP) {

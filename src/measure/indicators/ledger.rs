@@ -3,6 +3,7 @@
 use bevy_ecs::prelude::*;
 
 use super::custom::{Formulas, Recorded, take_recorded};
+use super::profile::PracticeProfile;
 use super::result::{PhysicianResult, PracticeResult, RunResult, RunSums};
 use super::standard::Level;
 use super::totals::{Sum, Totals};
@@ -73,7 +74,7 @@ impl Period {
 pub(crate) fn count_patient_days(
     patients: Query<(), With<Patient>>,
     practices: Query<&Practice>,
-    rules: Res<Rules>,
+    (rules, roster): (Res<Rules>, Res<Roster>),
     mut morbidity: ResMut<Morbidity>,
 ) {
     if !rules.has_lists {
@@ -81,7 +82,9 @@ pub(crate) fn count_patient_days(
         return;
     }
     for practice in &practices {
-        morbidity.counts_of(Some(practice.number)).patient_days += u64::from(practice.list_size);
+        let counts = morbidity.counts_of(Some(practice.number));
+        counts.patient_days += u64::from(practice.list_size);
+        counts.gp_millidays += (1000.0 * roster.team(practice.number).gp_fte).round() as u64;
     }
 }
 
@@ -166,7 +169,9 @@ impl Ledger {
                 recorded.iter().map(|it| it.by_physician.get(&entity).copied().unwrap_or_default());
             let mut work =
                 Totals { length, tally, sheet, custom: custom.collect(), ..Totals::default() };
-            work.gp_appointments = if is_gp { work.appointments() } else { 0 };
+            if is_gp {
+                work.count_as_gp();
+            }
             if entity != self.persons[person] {
                 work.sheet.practising = Span::ZERO;
             }
@@ -197,21 +202,25 @@ impl Ledger {
             }
         });
         let roster = world.resource::<Roster>();
-        let practices = roster.teams.iter().zip(&lists[1..]).map(|(team, list)| {
-            let practice = world.get::<Practice>(team.entity).expect(STAY);
-            let own = team.clinicians.iter().filter(|&&it| roster.listing(it).first_place == it);
-            let mut totals = list.clone();
-            own.for_each(|it| totals.add(&persons[self.person_at[it.index()]]));
-            PracticeResult {
-                id: practice.spec.id.clone(),
-                name: practice.spec.name.clone(),
-                location: practice.location(),
-                weekly_hours: team.size.hours(),
-                list_size: roster.balance.is_some().then_some(practice.list_size),
-                appointments: totals.per_year(totals.appointments() as f64).unwrap_or(0.0),
-                indicators: self.formulas.values(&totals, Level::Practice, &by_physician),
-            }
-        });
+        let profiles = PracticeProfile::of_all(world);
+        let practices =
+            roster.teams.iter().zip(&lists[1..]).enumerate().map(|(at, (team, list))| {
+                let practice = world.get::<Practice>(team.entity).expect(STAY);
+                let own =
+                    team.clinicians.iter().filter(|&&it| roster.listing(it).first_place == it);
+                let mut totals = list.clone();
+                own.for_each(|it| totals.add(&persons[self.person_at[it.index()]]));
+                PracticeResult {
+                    id: practice.spec.id.clone(),
+                    name: practice.spec.name.clone(),
+                    location: practice.location(),
+                    weekly_hours: team.size.hours(),
+                    list_size: roster.balance.is_some().then_some(practice.list_size),
+                    appointments: totals.per_year(totals.appointments() as f64).unwrap_or(0.0),
+                    indicators: self.formulas.values(&totals, Level::Practice, &by_physician),
+                    profile: profiles.get(at).copied(),
+                }
+            });
         let (physicians, practices) = (physicians.collect(), practices.collect());
         let mut sums = RunSums {
             formulas: self.formulas,

@@ -3,6 +3,7 @@
 pub(crate) mod custom;
 mod indicator;
 pub(crate) mod ledger;
+pub(crate) mod profile;
 pub(crate) mod result;
 pub(crate) mod standard;
 pub(crate) mod sums;

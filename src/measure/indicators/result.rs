@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::custom::Formulas;
 pub use super::indicator::{Indicator, Values};
+use super::profile::PracticeProfile;
 use super::totals::Totals;
 use crate::error::Problem;
 use crate::scenario::hours::HalfDay;
@@ -98,6 +99,8 @@ pub struct PracticeResult {
     pub appointments: f64,
     /// Those of its clinicians' work, and with lists of its patients.
     pub indicators: Values,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) profile: Option<PracticeProfile>,
 }
 
 /// The sums behind a run's regional figures.

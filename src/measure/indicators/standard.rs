@@ -24,6 +24,7 @@ const WALK_IN: Range<usize> = 2..3;
 const APPOINTMENTS: Range<usize> = 0..2;
 const ALL: Range<usize> = 0..3;
 const EACH: &str = "per physician and year";
+const WORKING_DAYS_A_WEEK: f64 = 5.0;
 const PER_PATIENT: &str = "per patient and year";
 
 fn sum(totals: &[Total]) -> Total {
@@ -98,12 +99,15 @@ const RESERVED: [Row; 19] = [
 
 /// A plugin's indicator of the same name takes the place of one of these.
 #[rustfmt::skip]
-const FURTHER: [Row; 8] = [
+const FURTHER: [Row; 10] = [
     ("unmet_need_pct", "Unmet need", "%", Practice, |t| percent(t.counts.unmet_needs, t.counts.needs)),
+    ("seen_late_pct", "Seen late", "%", Practice, |t| percent(t.counts.seen_late, t.counts.needs)),
     ("continuity_pct", "Continuity", "%", Physician,
         |t| percent(t.tally.returning[1], t.tally.returning.iter().sum())),
     ("travel_time_min", "Travel time", "min", Practice,
         |t| ratio(t.tally.travel_time.minutes(), t.treated(ALL).count as f64)),
+    ("journey_km", "Distance of a journey", "km", Practice,
+        |t| ratio(t.tally.km, (t.treated(ALL).count - t.tally.remote) as f64)),
     ("appointments_per_patient", "Appointments", PER_PATIENT, Practice,
         |t| t.per_patient_and_year(t.appointments())),
     ("gp_share_pct", "Appointments with a GP", "%", Practice,
@@ -114,7 +118,7 @@ const FURTHER: [Row; 8] = [
 ];
 
 #[rustfmt::skip]
-const WITH_LISTS: [Row; 9] = [
+const WITH_LISTS: [Row; 13] = [
     ("lead_1_day_pct", "Booked 1 day before", "%", Region, |t| t.lead(1..2)),
     ("lead_2_to_7_days_pct", "Booked 2 to 7 days before", "%", Region, |t| t.lead(2..3)),
     ("lead_8_to_14_days_pct", "Booked 8 to 14 days before", "%", Region, |t| t.lead(3..4)),
@@ -127,6 +131,14 @@ const WITH_LISTS: [Row; 9] = [
         |t| t.per_patient_and_year(t.counts.went_elsewhere)),
     ("given_up_per_patient", "Requests given up", PER_PATIENT, Practice,
         |t| t.per_patient_and_year(t.counts.gave_up)),
+    ("urgent_care_per_1000", "Urgent care after a refusal", "per 1,000 patients and year", Practice,
+        |t| t.per_patient_and_year(1000 * t.counts.went_elsewhere)),
+    ("patients_per_gp", "Patients per full-time GP", "patients", Practice,
+        |t| ratio(t.counts.patient_days as f64, t.gp_days())),
+    ("contacts_per_gp_day", "Contacts per GP", "per full-time working day", Practice,
+        |t| ratio(t.gp_treatments.count as f64, t.gp_days() * WORKING_DAYS_A_WEEK / 7.0)),
+    ("minutes_per_gp_appointment", "Length of a GP appointment", "min", Practice,
+        |t| mean(t.gp_treatments, Span::minutes)),
 ];
 
 fn rows(has_lists: bool) -> impl Iterator<Item = &'static Row> {

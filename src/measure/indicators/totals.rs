@@ -6,10 +6,11 @@ use serde::{Deserialize, Serialize};
 
 use crate::engine::time::Span;
 use crate::model::agents::morbidity::PatientCounts;
-use crate::model::agents::tally::{Tally, TimeSheet};
+use crate::model::agents::tally::{Tally, TimeSheet, Total};
 
 /// What some clinicians have done over some time, and what has happened to their patients.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
 pub(crate) struct Totals {
     pub length: Span,
     pub tally: Tally,
@@ -18,6 +19,8 @@ pub(crate) struct Totals {
     pub utilization: Sum,
     /// Treatments by GPs, and missed appointments with them.
     pub gp_appointments: u64,
+    /// The GPs' treatments, and how long they took.
+    pub gp_treatments: Total,
     pub counts: PatientCounts,
     /// At the end of the time.
     pub patients: u64,
@@ -75,6 +78,7 @@ impl Totals {
         self.sheet += &other.sheet;
         self.utilization.add(other.utilization);
         self.gp_appointments += other.gp_appointments;
+        self.gp_treatments += other.gp_treatments;
         self.counts += other.counts;
         self.patients += other.patients;
         self.chronic_patients += other.chronic_patients;
@@ -98,6 +102,19 @@ impl Totals {
     pub(super) fn measure_utilization(&mut self) {
         let percent = ratio(100.0 * hours(&self.sheet.treating), hours(&self.sheet.capacity));
         self.utilization = percent.map(Sum::of).unwrap_or_default();
+    }
+
+    /// Counts one clinician's totals as a GP's.
+    pub(super) fn count_as_gp(&mut self) {
+        self.gp_appointments = self.appointments();
+        let count = self.tally.treated.iter().map(|it| it.count).sum();
+        let time = self.sheet.treating.iter().fold(Span::ZERO, |sum, &span| sum + span);
+        self.gp_treatments = Total { count, time };
+    }
+
+    /// The sum of the full-time GPs on each day.
+    pub(super) fn gp_days(&self) -> f64 {
+        self.counts.gp_millidays as f64 / 1000.0
     }
 
     /// Treatments and missed appointments.

@@ -47,10 +47,11 @@ impl WeekStart {
             for entity in everyone {
                 let Some(patient) = patients.get(entity) else { continue };
                 // Overdue illnesses count in the week of their deadline, as they do in its year.
-                let overdue = patient.illnesses.acute().iter().filter(|it| model.is_overdue(it));
-                let overdue = overdue.count() as u64;
-                year.needs += overdue;
-                year.unmet_needs += overdue;
+                for illness in patient.illnesses.acute().iter().filter(|it| model.is_overdue(it)) {
+                    year.needs += 1;
+                    year.seen_late += 1;
+                    year.unmet_needs += u64::from(model.is_unmet(illness, model.now));
+                }
                 week.patients += 1;
                 week.chronic_patients += u64::from(patient.whereabouts.chronic_family.is_some());
             }

@@ -28,8 +28,10 @@ impl Trace {
 
     /// Refuses to follow anyone who is not in the run. Plugins may have added physicians to it.
     pub(crate) fn check(&self, world: &mut World) -> Result<()> {
-        let count = world.resource::<Scenario>().patient_count() as u64;
-        if let Some(number) = self.patients.iter().find(|number| **number >= count) {
+        let scenario = world.resource::<Scenario>();
+        let count = scenario.patient_count();
+        if let Some(number) = self.patients.iter().find(|it| scenario.find_patient(**it).is_none())
+        {
             let remedy = format!("give a number from 0 to {}", count.saturating_sub(1));
             return Err(Error::input(
                 "the option `patient`",

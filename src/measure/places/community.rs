@@ -22,6 +22,8 @@ pub(crate) struct Community {
     pub people: u64,
     pub patients: u64,
     pub physicians: u64,
+    /// The physicians as the yardsticks count them: heads, or full-time GPs.
+    pub supply: f64,
     /// The sum of each person's catchment index.
     physicians_in_reach: f64,
     pub experience: Experience,
@@ -32,12 +34,13 @@ impl Community {
         self.people += u64::from(site.people);
         self.patients += u64::from(site.patients);
         self.physicians += u64::from(site.physicians);
+        self.supply += site.gp_fte.unwrap_or(site.physicians.into());
         self.physicians_in_reach += f64::from(site.people) * site.accessibility;
         self.experience.merge(experience);
     }
 
     pub(crate) fn people_per_physician(&self) -> Option<f64> {
-        (self.physicians > 0).then(|| self.people as f64 / self.physicians as f64)
+        (self.physicians > 0).then(|| self.people as f64 / self.supply)
     }
 
     /// The two-step floating catchment index of the mean person.

@@ -27,6 +27,9 @@ pub(crate) struct Experience {
     unmet_needs: u64,
     #[serde(default)]
     travel_millis: Option<u64>,
+    /// `None` in a folder whose `unmet_needs` still mean this.
+    #[serde(default)]
+    seen_late: Option<u64>,
 }
 
 /// One thing that a patient met with.
@@ -35,7 +38,7 @@ pub(super) enum Observation {
     Booking { access_time: Span },
     Treatment { walk_in: bool, waited: Span, distance: Km, travel_time: Span },
     Recovery { treated: bool },
-    Need { unmet: bool },
+    Need { unmet: bool, late: bool },
 }
 
 /// Something that has a distribution.
@@ -55,11 +58,12 @@ pub(crate) enum Measure {
     WalkInPct,
     UntreatedPct,
     UnmetPct,
+    LatePct,
     TravelMinutes,
 }
 
 /// With the names of their columns.
-pub(crate) const MEASURES: [(&str, Measure); 16] = {
+pub(crate) const MEASURES: [(&str, Measure); 17] = {
     use Measure::{Mean, Percentile};
     use Quantity::*;
     [
@@ -79,6 +83,7 @@ pub(crate) const MEASURES: [(&str, Measure); 16] = {
         ("untreated_illnesses_pct", Measure::UntreatedPct),
         ("unmet_need_pct", Measure::UnmetPct),
         ("travel_time_min", Measure::TravelMinutes),
+        ("seen_late_pct", Measure::LatePct),
     ]
 };
 
@@ -91,7 +96,7 @@ impl Measure {
 type Count = fn(&Experience) -> u64;
 
 /// The observations behind the figures, with the names of their columns.
-pub(super) const COUNTS: [(&str, Count); 7] = [
+pub(super) const COUNTS: [(&str, Count); 8] = [
     ("n_treatments", |of| of.distance.count()),
     ("n_walk_ins", |of| of.walk_ins.count()),
     ("n_bookings", |of| of.access.count()),
@@ -99,6 +104,7 @@ pub(super) const COUNTS: [(&str, Count); 7] = [
     ("n_untreated", |of| of.untreated),
     ("n_needs", |of| of.needs),
     ("n_unmet_needs", |of| of.unmet_needs),
+    ("n_seen_late", |of| of.seen_late.unwrap_or(of.unmet_needs)),
 ];
 
 impl Experience {
@@ -118,7 +124,8 @@ impl Experience {
                 self.illnesses += 1;
                 self.untreated += u64::from(!treated);
             }
-            Observation::Need { unmet } => {
+            Observation::Need { unmet, late } => {
+                *self.seen_late.get_or_insert(0) += u64::from(late);
                 self.needs += 1;
                 self.unmet_needs += u64::from(unmet);
             }
@@ -138,6 +145,7 @@ impl Experience {
         self.untreated += other.untreated;
         self.needs += other.needs;
         self.unmet_needs += other.unmet_needs;
+        other.seen_late.inspect(|more| *self.seen_late.get_or_insert(0) += more);
         other.travel_millis.inspect(|more| *self.travel_millis.get_or_insert(0) += more);
     }
 
@@ -150,6 +158,7 @@ impl Experience {
             Measure::WalkInPct => pct(self.walk_ins.count(), self.distance.count()),
             Measure::UntreatedPct => pct(self.untreated, self.illnesses),
             Measure::UnmetPct => pct(self.unmet_needs, self.needs),
+            Measure::LatePct => pct(self.seen_late.unwrap_or(self.unmet_needs), self.needs),
             Measure::TravelMinutes => Some(
                 self.travel_millis? as f64 / (MILLIS_PER_MINUTE * self.distance.count()) as f64,
             ),

@@ -23,6 +23,9 @@ pub(crate) struct Yardsticks {
     /// By road.
     #[serde(deserialize_with = "positive")]
     pub catchment_km: f64,
+    /// Whether supply is counted in full-time GPs instead of in heads.
+    #[serde(default)]
+    pub full_time_gps: bool,
 }
 
 impl Parameters for Yardsticks {}
@@ -75,6 +78,9 @@ pub(crate) struct Site {
     pub(super) patients: u32,
     /// Those to whom no other cell is nearer.
     pub(super) physicians: u32,
+    /// The same in full-time equivalents, where the yardsticks go by those.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) gp_fte: Option<f64>,
     /// The two-step floating catchment index, in physicians per person.
     pub(super) accessibility: f64,
 }
@@ -90,10 +96,11 @@ impl Geography {
             people: cell.people,
             patients: cell.patients,
             physicians: 0,
+            gp_fte: None,
             accessibility: 0.0,
         });
         let mut cells: Vec<Site> = sites.collect();
-        share_out(&mut cells, scenario, Km(yardsticks.catchment_km));
+        share_out(&mut cells, scenario, yardsticks);
         let age_classes = scenario.age_classes().map(str::to_owned).collect();
         let (areas, roads, boundary) = (region.areas.clone(), Vec::new(), Vec::new());
         let cell_ids = (0..region.cell_ids.len()).map(|at| region.cell_id(at).into()).collect();
@@ -107,9 +114,9 @@ impl Geography {
 }
 
 /// Counts each physician in the nearest cell, and shares them out among the people whose cells
-/// are within the `catchment`, as patients travel.
-fn share_out(cells: &mut [Site], scenario: &Scenario, catchment: Km) {
-    let router = scenario.router();
+/// are within the catchment, as patients travel.
+fn share_out(cells: &mut [Site], scenario: &Scenario, yardsticks: Yardsticks) {
+    let (router, catchment) = (scenario.router(), Km(yardsticks.catchment_km));
     let reach = Km(catchment.0 / router.line.detour_factor);
     let origins = scenario.origins();
     let points = origins.iter().map(|origin| origin.point.0).zip(0_usize..);
@@ -117,8 +124,10 @@ fn share_out(cells: &mut [Site], scenario: &Scenario, catchment: Km) {
     let chord = 2.0 * (reach.0 / EARTH_RADIUS.0 / 2.0).min(std::f64::consts::FRAC_PI_2).sin();
     for physician in scenario.physicians().iter().filter(|it| it.role() == GP) {
         let point = Point::from(physician.location).0;
+        let fte = yardsticks.full_time_gps.then(|| scenario.parameters().gp_fte(physician));
         if let Some(nearest) = tree.nearest_neighbor(point) {
             cells[nearest.data].physicians += 1;
+            fte.inspect(|fte| *cells[nearest.data].gp_fte.get_or_insert(0.0) += fte);
         }
         let target = router.target(physician.practice(), physician.location);
         let near: Vec<usize> = if target.is_by_line() {
@@ -130,7 +139,8 @@ fn share_out(cells: &mut [Site], scenario: &Scenario, catchment: Km) {
         };
         let people: u64 = near.iter().map(|&cell| u64::from(cells[cell].people)).sum();
         if people > 0 {
-            near.iter().for_each(|&cell| cells[cell].accessibility += 1.0 / people as f64);
+            let each = fte.unwrap_or(1.0) / people as f64;
+            near.iter().for_each(|&cell| cells[cell].accessibility += each);
         }
     }
 }

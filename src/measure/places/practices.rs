@@ -4,7 +4,7 @@ use super::community::{ScenarioPlaces, by_id, mean, of_each};
 use crate::measure::indicators::result::PracticeResult;
 use crate::measure::table::{Column, Table};
 
-const INDICATORS: [&str; 15] = [
+const INDICATORS: [&str; 21] = [
     "appointments_per_patient",
     "gp_share_pct",
     "same_day_pct",
@@ -20,6 +20,12 @@ const INDICATORS: [&str; 15] = [
     "travel_time_min",
     "utilization_pct",
     "rejected_walk_ins",
+    "seen_late_pct",
+    "journey_km",
+    "urgent_care_per_1000",
+    "patients_per_gp",
+    "contacts_per_gp_day",
+    "minutes_per_gp_appointment",
 ];
 
 /// One practice in every run.

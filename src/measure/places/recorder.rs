@@ -33,7 +33,9 @@ impl Recording {
         listen_in_horizon(app, note_treatment);
         listen_in_horizon(app, note_transfer);
         note(app, |it: Booked| (it.patient, Observation::Booking { access_time: it.access_time }));
-        note(app, |it: NeedJudged| (it.patient, Observation::Need { unmet: it.unmet }));
+        note(app, |it: NeedJudged| {
+            (it.patient, Observation::Need { unmet: it.unmet, late: it.late })
+        });
         note(app, |it: Recovered| {
             (it.patient, Observation::Recovery { treated: it.illness.was_treated() })
         });

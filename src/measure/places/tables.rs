@@ -44,7 +44,7 @@ fn areas(scenarios: &[ScenarioPlaces<'_>]) -> Table {
         .number("people_per_physician", |(_, (_, area))| area.people_per_physician())
         .number("norm_people_per_physician", |(of, _)| Some(norm(of)))
         .number("supply_pct", |(of, (_, area))| {
-            let served = area.physicians as f64 * norm(of);
+            let served = area.supply * norm(of);
             (area.people > 0).then(|| 100.0 * served / area.people as f64)
         })
         .number(CATCHMENT, |(_, (_, area))| area.catchment_per_100k())

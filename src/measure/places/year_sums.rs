@@ -7,7 +7,16 @@ use super::experience::Observation;
 /// What some patients met with in one year. A map of many years needs many, so it has only sums,
 /// in whole numbers; [`Sum`] names them.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
-pub(crate) struct YearSums([u64; 10]);
+#[serde(from = "Vec<u64>")]
+pub(crate) struct YearSums([u64; 11]);
+
+/// Released folders lack the last field, since their unmet needs are the ones that were seen late.
+impl From<Vec<u64>> for YearSums {
+    fn from(stored: Vec<u64>) -> Self {
+        let field = |at: usize| stored.get(at).or(stored.get(Sum::UnmetNeeds as usize));
+        Self(std::array::from_fn(|at| field(at).copied().unwrap_or(0)))
+    }
+}
 
 #[derive(Clone, Copy)]
 enum Sum {
@@ -21,16 +30,18 @@ enum Sum {
     WalkIns,
     WalkInWaitSeconds,
     AppointmentWaitSeconds,
+    SeenLate,
 }
 
 /// The indicators that [`YearSums::value`] knows, beside `population`.
-pub(crate) const YEARLY: [&str; 6] = [
+pub(crate) const YEARLY: [&str; 7] = [
     "unmet_need_pct",
     "access_time_days",
     "access_distance_km",
     "waiting_time_appointment_min",
     "waiting_time_walk_in_min",
     "walk_in_share_pct",
+    "seen_late_pct",
 ];
 
 impl YearSums {
@@ -62,7 +73,8 @@ impl YearSums {
                     seconds(waited),
                 );
             }
-            Observation::Need { unmet } => {
+            Observation::Need { unmet, late } => {
+                self.add(Sum::SeenLate, late.into());
                 self.add(Sum::Needs, 1);
                 self.add(Sum::UnmetNeeds, unmet.into());
             }
@@ -84,6 +96,7 @@ impl YearSums {
         use Sum::*;
         let (amount, base) = match indicator {
             "unmet_need_pct" => (100.0 * self.get(UnmetNeeds), self.get(Needs)),
+            "seen_late_pct" => (100.0 * self.get(SeenLate), self.get(Needs)),
             "access_time_days" => (self.get(AccessSeconds) / 86_400.0, self.get(Bookings)),
             "access_distance_km" => (self.get(Metres) / 1000.0, self.get(Treatments)),
             "waiting_time_appointment_min" => {

@@ -50,6 +50,7 @@ impl History {
             ended: None,
             outcome: if illness.was_treated() { Outcome::Treated } else { Outcome::Waiting },
             unmet: None,
+            late: None,
         });
     }
 

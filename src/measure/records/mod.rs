@@ -198,8 +198,11 @@ fn begin_following(world: &mut World) {
         records.history(it.patient)?.episode(it.illness?).map(|episode| episode.reach(outcome))
     });
     note(world, |records, it: NeedJudged| {
-        let unmet = records.is_in_horizon.then_some(it.unmet);
-        records.history(it.patient)?.episode(it.illness).map(|episode| episode.unmet = unmet)
+        let verdict = records.is_in_horizon.then_some((it.unmet, it.late)).unzip();
+        records
+            .history(it.patient)?
+            .episode(it.illness)
+            .map(|episode| (episode.unmet, episode.late) = verdict)
     });
     note(world, |records, it: TreatmentStarted| {
         let place = records.treating.get_mut(it.visit.with.physician.index());

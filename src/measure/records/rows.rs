@@ -93,6 +93,7 @@ pub(super) struct EpisodeRow {
     pub outcome: Outcome,
     /// `None` unless the need was judged in the horizon.
     pub unmet: Option<bool>,
+    pub late: Option<bool>,
 }
 
 /// What has become of an episode. Of several that apply, the last in this order counts.
@@ -191,6 +192,7 @@ impl<'w> Names<'w> {
             .day("ended_day", |row| row.ended)
             .text("outcome", OUTCOMES, |row| Some(row.outcome as u32))
             .flag("unmet_need", |row| row.unmet)
+            .flag("seen_late", |row| row.late)
             .batch
     }
 

@@ -29,7 +29,9 @@ pub struct Illness {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Course {
     Untreated,
-    /// Untreated, and counted as unmet need already.
+    /// Untreated, and the patient has been turned away at a door with it.
+    TurnedAway,
+    /// Untreated, and its need has been counted already.
     Overdue,
     /// Untreated, and the patient has given up or gone elsewhere. Its need has been counted.
     Abandoned,
@@ -94,7 +96,13 @@ impl Illness {
     /// Whether the patient is still trying to have it seen for the first time.
     #[inline]
     pub fn awaits_first_visit(&self) -> bool {
-        matches!(self.course, Course::Untreated | Course::Overdue)
+        matches!(self.course, Course::Untreated | Course::TurnedAway | Course::Overdue)
+    }
+
+    /// Whether it is still open if its need was met.
+    #[inline]
+    pub(crate) fn awaits_judgement(&self) -> bool {
+        matches!(self.course, Course::Untreated | Course::TurnedAway)
     }
 }
 

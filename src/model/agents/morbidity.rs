@@ -42,6 +42,7 @@ macro_rules! counts {
     ($($(#[$doc:meta])* $field:ident,)*) => {
         /// What has happened to some patients.
         #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+        #[serde(default)]
         pub(crate) struct PatientCounts {
             $($(#[$doc])* pub $field: u64,)*
         }
@@ -70,10 +71,13 @@ counts! {
     /// Illnesses of which it is known whether they were seen in time.
     needs,
     unmet_needs,
+    seen_late,
     /// Requests for the earliest slot that got none.
     refusals,
     went_elsewhere,
     gave_up,
     /// The sum of the patients present on each day.
     patient_days,
+    /// The sum of the practice's full-time GPs on each day, in thousandths.
+    gp_millidays,
 }

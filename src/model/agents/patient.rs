@@ -20,8 +20,9 @@ pub struct Patient {
 }
 
 impl Patient {
-    /// The position in the population, from 0; the same in every run. One whom a plugin has added
-    /// has the number that it gave.
+    /// The same in every run: the position in the population, from 0, or with `population.redraw` a
+    /// large number that follows from their cell's id. One whom a plugin has added has the number
+    /// that it gave.
     pub fn number(&self) -> u64 {
         self.number
     }
@@ -107,6 +108,7 @@ impl Traits {
             location: home.location,
             cell: home.cell,
             condition: stream.sample(conditions) as f32,
+            need: 1.0,
             // No class has this position, so the half-days are drawn.
             age_class: u8::MAX,
             availability: HalfDays::ALL,

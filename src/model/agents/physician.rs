@@ -38,10 +38,15 @@ pub(crate) struct Shift {
     /// The present or the next session, and the event that will open or close it.
     pub session: Option<(SessionOccurrence, Planned)>,
     pub last_day_with_session: Option<i64>,
+    /// With lists: the appointments given out, and their own patients' requests that were refused,
+    /// since the practice last reviewed its pace.
+    pub requests: u64,
+    /// What the practice's pace does to the intervals of the care that they plan.
+    pub review_factor: f64,
 }
 
 impl Shift {
     pub(crate) fn new(number: PhysicianNumber) -> Self {
-        Self { number, session: None, last_day_with_session: None }
+        Self { number, session: None, last_day_with_session: None, requests: 0, review_factor: 1.0 }
     }
 }

@@ -18,6 +18,23 @@ pub struct Practice {
     pub(crate) is_newcomer: bool,
     /// Who gets its list when it closes.
     pub(crate) successor: Option<PracticeNumber>,
+    /// By role.
+    pub(crate) paces: Vec<RolePace>,
+    /// The weeks that it has set its pace by.
+    pub(crate) weeks_seen: u32,
+}
+
+/// The pace of one role in one practice.
+#[derive(Clone, Copy)]
+pub(crate) struct RolePace {
+    /// By the model's rule.
+    pub planned: f64,
+    /// After plugins have had their say.
+    pub kept: f64,
+}
+
+impl RolePace {
+    pub(crate) const USUAL: Self = Self { planned: 1.0, kept: 1.0 };
 }
 
 impl Practice {
@@ -44,6 +61,12 @@ impl Practice {
     /// How many patients are registered now; 0 without lists.
     pub fn list_size(&self) -> usize {
         self.list_size as usize
+    }
+
+    /// The factor on the usual number of slots of a role, which is a position in
+    /// [`Scenario::roles`](crate::Scenario::roles). It is 1 without the section `pace`.
+    pub fn pace(&self, role: usize) -> f64 {
+        self.paces.get(role).map_or(1.0, |pace| pace.kept)
     }
 
     /// Whether any of its clinicians is practising.

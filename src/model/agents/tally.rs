@@ -45,11 +45,14 @@ static BAND_OF_DAYS: [u8; 30] =
 
 /// Arrays of three are by kind of visit: acute, regular, walk-in.
 #[derive(Component, Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
 #[repr(C, align(64))]
 pub(crate) struct Tally {
     /// Completed treatments and their waiting times.
     pub treated: [Total; 3],
     pub km: f64,
+    /// Treatments by telephone or video.
+    pub remote: u64,
     pub on_time: u64,
     pub travel_time: Span,
     /// Treatments of patients who had been treated before: by another physician, and by this one.
@@ -73,6 +76,7 @@ impl Tally {
         Self {
             treated: each_less(self.treated, earlier.treated),
             km: self.km - earlier.km,
+            remote: self.remote - earlier.remote,
             on_time: self.on_time - earlier.on_time,
             travel_time: self.travel_time - earlier.travel_time,
             returning: each_less(self.returning, earlier.returning),
@@ -92,6 +96,7 @@ impl AddAssign<&Self> for Tally {
         add_each(&mut self.by_lead, &other.by_lead);
         add_each(&mut self.rejected, &other.rejected);
         self.km += other.km;
+        self.remote += other.remote;
         self.on_time += other.on_time;
         self.travel_time += other.travel_time;
         self.days_with_session += other.days_with_session;

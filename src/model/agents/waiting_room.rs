@@ -28,6 +28,8 @@ pub struct WaitingRoom {
     pub(crate) walk_ins: u32,
     /// A break that begins when the present treatment ends.
     pub(crate) break_due: Span,
+    /// What the practice's pace does to the length of consultations.
+    pub(crate) consultation_factor: f64,
     /// Those whose session has not opened, with the time when it will.
     early: Vec<(Time, Visit)>,
     pub(crate) treatment: ChosenTreatment,
@@ -52,6 +54,7 @@ impl WaitingRoom {
             early: Vec::new(),
             consultation: None,
             break_due: Span::ZERO,
+            consultation_factor: 1.0,
             owner: Owner::default(),
         }
     }

@@ -1,21 +1,13 @@
-//! Asking a practice, and what the refused do: "Asking the practice" in `docs/background/model.md`.
+//! Asking a practice: "Asking the practice" in `docs/background/model.md`.
 
 use crate::model::prelude::*;
 use crate::model::process::appointments::{allow_for_today, checked_offer};
+use crate::model::strategy::scheduling::Request;
 use crate::model::travel::Home;
 use crate::scenario::hours::OpeningHours;
-use crate::scenario::lists::Access;
 
 /// A clinician, their slot, and the earliest time that the patient could have been there.
 type Offer = (Contact, Slot, Time);
-
-/// What a patient does who gets no slot.
-enum Response {
-    WalkIn,
-    GoElsewhere,
-    GiveUp,
-    AskAgain,
-}
 
 /// A patient who has waited for the practice to open gets through.
 ///
@@ -28,7 +20,8 @@ pub(crate) fn call_practice(model: &mut Model<'_>, patient: &mut PatientMut<'_>,
 /// Asks the practice for an appointment.
 ///
 /// 1. A request for the earliest slot waits until the practice takes requests.
-/// 2. The patient asks for the `preferred` clinician, or else for their usual one.
+/// 2. The patient asks for the `preferred` clinician, or else for their usual one. With
+///    `teams.continuity`, that is whoever saw them last.
 /// 3. For an acute illness, they keep an appointment that comes in time.
 /// 4. Else they take what the team offers.
 pub(super) fn ask(
@@ -54,7 +47,13 @@ pub(super) fn ask(
     if !patient.ratings.get(usual).is_practising() {
         return false;
     }
-    let Some((with, slot, earliest)) = model.book_in_practice(patient, usual, wish) else {
+    let booked = model.book_in_practice(patient, usual, wish);
+    // A date that was to be planned ahead is asked for again when it is due, and counts then.
+    if booked.is_some() || wish.after.is_none() {
+        let asked = booked.map_or(patient.ratings.family().unwrap_or(usual), |(with, ..)| with);
+        model.physicians.get(model.roster.entity(asked.physician)).shift.requests += 1;
+    }
+    let Some((with, slot, earliest)) = booked else {
         model.take_refusal(patient, usual, &[usual], wish);
         return false;
     };
@@ -77,19 +76,9 @@ pub(super) fn whom_to_ask(
 ) -> Option<Contact> {
     let ratings = &*patient.ratings;
     let suits =
-        |it: &Contact| model.takes(it.physician, wish.need()) && ratings.get(*it).is_practising();
-    preferred.and_then(|contact| ratings.find(contact)).filter(suits).or(ratings.family())
-}
-
-/// The patient's response is drawn by the shares of the section `access`. Without it they walk in.
-pub(super) fn when_refused(model: &mut Model<'_>, patient: &mut PatientMut<'_>, wish: Wish) {
-    let respond = |access| response(access, patient.whereabouts.stream.random());
-    match model.rules.access.map_or(Response::WalkIn, respond) {
-        Response::WalkIn => model.plan_walk_in(patient, wish),
-        Response::GoElsewhere => model.give_up(patient, wish, true),
-        Response::GiveUp => model.give_up(patient, wish, false),
-        Response::AskAgain => model.ask_at_next_opening(patient, wish.purpose),
-    }
+        |it: &Contact| model.is_for(it.physician, wish.need()) && ratings.get(*it).is_practising();
+    let last = patient.whereabouts.attending.filter(|_| model.rules.continuity.is_some());
+    last.or(preferred).and_then(|contact| ratings.find(contact)).filter(suits).or(ratings.family())
 }
 
 /// Where nobody walks in, the patient asks again when the practice next opens.
@@ -114,35 +103,58 @@ pub(super) fn neighbours(model: &Model<'_>, patient: &PatientMut<'_>) -> Vec<(Co
 }
 
 impl Model<'_> {
-    /// Books the `usual` clinician if that is in time, and else the earliest of the whole team.
+    /// Finds a slot in the patient's practice, and books it.
+    ///
+    /// 1. The `usual` clinician's will do if it is in time, unless the team pools the request.
+    /// 2. Else it is the earliest of all whose role is for this need.
+    /// 3. If they have none for today's need, GPs cover for other roles, and books give out what
+    ///    they keep back.
     fn book_in_practice(
         &mut self,
-        patient: &PatientMut<'_>,
+        patient: &mut PatientMut<'_>,
         usual: Contact,
         wish: Wish,
     ) -> Option<Offer> {
-        let mut best = self.offer(patient, usual, wish);
-        if best.is_none_or(|(_, slot, _)| slot.time > wish.needed_by) {
-            for (colleague, _) in patient.ratings.contacts().filter(|(it, _)| *it != usual) {
-                if let Some(offer) = self.offer(patient, colleague, wish)
-                    && best.is_none_or(|(_, slot, _)| offer.1.time < slot.time)
-                {
-                    best = Some(offer);
-                }
-            }
+        let is_pooled = self.rules.continuity.is_some_and(|rule| {
+            let team = self.roster.team(self.roster.listing(usual.physician).practice);
+            patient.whereabouts.stream.random::<f64>() >= rule.personal_share(team.size.hours())
+        });
+        let mut best = self.offer(patient, usual, wish, false);
+        if is_pooled || best.is_none_or(|(_, slot, _)| slot.time > wish.needed_by) {
+            let colleagues = patient.ratings.contacts().filter(|(it, _)| *it != usual);
+            let offers = colleagues.filter_map(|(it, _)| self.offer(patient, it, wish, false));
+            best = best.into_iter().chain(offers).min_by_key(|(_, slot, _)| slot.time);
+        }
+        if best.is_none() && wish.after.is_none() && self.rules.has_last_resort {
+            let team = patient.ratings.contacts();
+            let offers = team.filter_map(|(it, _)| self.offer(patient, it, wish, true));
+            best = offers.min_by_key(|(_, slot, _)| slot.time);
         }
         let (with, slot, _) = best?;
         self.physicians.get(self.roster.entity(with.physician)).book.0.book(slot);
         best
     }
 
+    /// Whether a need is among the usual work of the role of `physician`.
+    #[inline]
+    fn is_for(&self, physician: PhysicianNumber, need: Need) -> bool {
+        !self.rules.has_limited_roles || self.remit(physician).is_for(need)
+    }
+
     /// The earliest slot of one clinician, if their role takes the visit.
     #[inline]
-    fn offer(&mut self, patient: &PatientMut<'_>, with: Contact, wish: Wish) -> Option<Offer> {
-        if !patient.ratings.get(with).is_practising() || !self.takes(with.physician, wish.need()) {
+    fn offer(
+        &mut self,
+        patient: &PatientMut<'_>,
+        with: Contact,
+        wish: Wish,
+        is_last_resort: bool,
+    ) -> Option<Offer> {
+        let may = if is_last_resort { Self::takes } else { Self::is_for };
+        if !patient.ratings.get(with).is_practising() || !may(self, with.physician, wish.need()) {
             return None;
         }
-        let mut request = self.request(patient, with, wish);
+        let mut request = Request { is_last_resort, ..self.request(patient, with, wish) };
         allow_for_today(&mut request, self.rules);
         let book = &mut self.physicians.get(self.roster.entity(with.physician)).book.0;
         let slot = checked_offer(book, self.roster.listing(with.physician), request)?;
@@ -167,7 +179,7 @@ impl Model<'_> {
     }
 
     /// The patient will ask when the practice next opens.
-    fn ask_at_next_opening(&mut self, patient: &mut PatientMut<'_>, purpose: Purpose) {
+    pub(super) fn ask_at_next_opening(&mut self, patient: &mut PatientMut<'_>, purpose: Purpose) {
         if purpose == Purpose::Regular {
             let time = self.time_of_next_call(patient);
             self.remind_of_chronic_care(patient, time);
@@ -175,18 +187,5 @@ impl Model<'_> {
             let time = self.time_of_next_call(patient);
             patient.registration.calls = self.plan(time, patient.entity, Call).time();
         }
-    }
-}
-
-/// The response whose share holds `uniform`.
-fn response(access: Access, uniform: f64) -> Response {
-    if uniform < access.walk_in {
-        Response::WalkIn
-    } else if uniform < access.walk_in + access.elsewhere {
-        Response::GoElsewhere
-    } else if uniform < access.walk_in + access.elsewhere + access.give_up {
-        Response::GiveUp
-    } else {
-        Response::AskAgain
     }
 }

@@ -2,6 +2,8 @@
 //! or else ask again, walk in, go elsewhere or give up.
 
 pub(super) mod access;
+mod pace;
+pub(super) mod refusal;
 mod registration;
 
 use super::agents::ratings::Contacts;
@@ -19,6 +21,7 @@ impl Pathway for Lists {
     }
 
     fn begin_week(&self, world: &mut World) {
+        run_timed(world, pace::review);
         run_timed(world, registration::review_lists);
         deliver_notices(world);
     }
@@ -28,6 +31,7 @@ impl Pathway for Lists {
     }
 
     fn follow_staff(&self, world: &mut World, restarted: &Restarted) -> Vec<VoidPlan> {
+        pace::apply(world);
         registration::follow_staff(world, restarted)
     }
 
@@ -56,7 +60,7 @@ impl Pathway for Lists {
     }
 
     fn when_refused(&self, model: &mut Model<'_>, patient: &mut PatientMut<'_>, wish: Wish) {
-        access::when_refused(model, patient, wish);
+        refusal::respond(model, patient, wish);
     }
 
     fn when_turned_away(&self, model: &mut Model<'_>, patient: &mut PatientMut<'_>, visit: Visit) {

@@ -227,10 +227,16 @@ fn choose_anew(world: &mut World, mut choosers: Vec<Chooser>) -> Vec<VoidPlan> {
             let near = cells.flat_map(|cell| roster.practices_near(cell));
             let options = near.map(|(number, by_distance)| {
                 let (team, list) = (roster.team(number), practice(number).list_size.into());
-                let appeal = balance(roster).appeal_with(team.in_region, team.size, list);
+                let appeal = balance(roster).appeal_in_run(team.in_region, team.size, list);
                 (number, balance(roster).keys[team.in_region], f64::from(by_distance) * appeal)
             });
-            best_choice(noise.at(number), options)
+            let has_room = |&(number, ..): &(PracticeNumber, _, _)| {
+                let (team, list) = (roster.team(number), practice(number).list_size.into());
+                registration.practice == Some(number)
+                    || balance(roster).takes_more(team.in_region, team.size, list)
+            };
+            best_choice(noise.at(number), options.clone().filter(has_room))
+                .or_else(|| best_choice(noise.at(number), options))
                 .or_else(|| nearest_open(roster, rules, registration))
         };
         let current = registration.practice;

@@ -24,6 +24,27 @@ pub(crate) fn follow_up(model: &mut Model<'_>, patient: &mut PatientMut<'_>, eve
 }
 
 impl Model<'_> {
+    /// At a release in a practice that has a pace: scales the follow-up intervals of the illnesses
+    /// that have just been treated, and returns the clinician's factor.
+    #[inline(always)]
+    pub(super) fn space_planned_care(
+        &mut self,
+        patient: &mut PatientMut<'_>,
+        physician: Entity,
+    ) -> Option<f64> {
+        let usual = self.rules.paced_follow_ups.as_ref()?;
+        let factor = self.physicians.get(physician).shift.review_factor;
+        for illness in &mut patient.illnesses.acute {
+            if let Some(line) = usual[illness.family()]
+                && illness.course == Course::Treated
+                && illness.since.get() == self.now
+            {
+                illness.follow_up_days = (line.at(illness.seriousness()) * factor) as f32;
+            }
+        }
+        Some(factor)
+    }
+
     /// At a release: asks the attending physician for the aftercare that is due first, and plans
     /// a follow-up event for each illness that has just been treated.
     #[inline]

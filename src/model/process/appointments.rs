@@ -184,6 +184,7 @@ fn request_from(
         earliest,
         latest: earliest + wish.willingness,
         availability: if is_urgent { HalfDays::ALL } else { whereabouts.availability },
+        is_last_resort: false,
     }
 }
 

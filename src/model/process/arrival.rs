@@ -147,6 +147,8 @@ impl Model<'_> {
     #[cold]
     fn turn_away(&mut self, patient: &mut PatientMut<'_>, visit: Visit) {
         self.notify(|| Rejected { visit });
+        let untreated = patient.illnesses.acute.iter_mut().filter(|it| it.awaits_judgement());
+        untreated.for_each(|illness| illness.course = Course::TurnedAway);
         self.rate_rejection(patient, &visit);
         self.rules.pathway().when_turned_away(self, patient, visit);
     }

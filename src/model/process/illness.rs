@@ -55,41 +55,6 @@ impl Model<'_> {
         self.notify(|| Recovered { patient: patient.entity, illness });
     }
 
-    /// An untreated illness that lasts past this time is unmet need.
-    #[inline]
-    pub(super) fn needed_by(&self, illness: &Illness) -> Time {
-        illness.since.get() + illness.willingness() + self.rules.grace
-    }
-
-    /// Counts, once for each illness, whether it was unmet need, given that it is not seen `until` then.
-    #[inline(always)]
-    pub(super) fn judge_need(&mut self, patient: &PatientMut<'_>, position: usize, until: Time) {
-        let illness = &patient.illnesses.acute[position];
-        if illness.course == Course::Untreated {
-            let unmet = until > self.needed_by(illness);
-            let counts = self.counts(patient);
-            counts.needs += 1;
-            counts.unmet_needs += u64::from(unmet);
-            self.notify(|| NeedJudged { patient: patient.entity, illness: illness.id, unmet });
-        }
-    }
-
-    /// Whether an illness is unmet need by now, and has not been counted yet.
-    #[inline]
-    pub(crate) fn is_overdue(&self, illness: &Illness) -> bool {
-        illness.course == Course::Untreated && self.now > self.needed_by(illness)
-    }
-
-    /// Counts the illnesses that are unmet need by now, since some may never be seen or end.
-    pub(crate) fn judge_overdue_needs(&mut self, patient: &mut PatientMut<'_>) {
-        for position in 0..patient.illnesses.acute.len() {
-            if self.is_overdue(&patient.illnesses.acute[position]) {
-                self.judge_need(patient, position, self.now);
-                patient.illnesses.acute[position].course = Course::Overdue;
-            }
-        }
-    }
-
     /// Moves the end of an illness, and with it the question whether it needs a follow-up.
     pub(crate) fn move_recovery(
         &mut self,

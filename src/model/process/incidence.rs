@@ -81,7 +81,8 @@ impl Proneness {
 }
 
 fn mean_gap_days(spec: &PatientSpec, class: &AgeClass) -> f64 {
-    Span::YEAR.days() / class.illnesses_per_year.at(spec.condition.into()).max(0.0)
+    let rate = class.illnesses_per_year.at(spec.condition.into()) * f64::from(spec.need);
+    Span::YEAR.days() / rate.max(0.0)
 }
 
 /// How one age class, or one patient, falls ill in one week.

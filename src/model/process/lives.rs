@@ -122,7 +122,8 @@ fn first_undrawn(world: &World) -> Time {
 fn arrive(world: &mut World, entity: Entity, number: u64, home: Address, traits: Traits) {
     let (scenario, keys) =
         (world.resource::<Scenario>().clone(), PatientKeys::new(*world.resource::<Streams>()));
-    let spec = traits.of_newcomer(keys.traits(number), home, scenario.parameters());
+    let mut spec = traits.of_newcomer(keys.traits(number), home, scenario.parameters());
+    spec.need = scenario.region().cells[home.cell as usize].need;
     let components = keys.patient(number, spec, scenario.parameters(), first_undrawn(world));
     world.entity_mut(entity).insert(components);
     with_patient(world, entity, |model, patient| model.begin_chronic_care(patient));

@@ -41,7 +41,7 @@ impl Model<'_> {
     /// Of the acute illnesses that have not been seen or are due again, the one that can wait least.
     pub(super) fn most_urgent_wish(&self, patient: &PatientMut<'_>) -> Option<Wish> {
         let wishes = patient.illnesses.acute.iter().filter_map(|illness| match illness.course {
-            Course::Untreated | Course::Overdue => Some(self.first_visit_wish(illness)),
+            _ if illness.awaits_first_visit() => Some(self.first_visit_wish(illness)),
             Course::Treated if illness.follow_up_due()? <= self.now => self.aftercare_wish(illness),
             _ => None,
         });
@@ -71,12 +71,13 @@ impl Model<'_> {
         let Wish { purpose, illness, .. } = wish;
         self.notify(|| GaveUp { patient: patient.entity, purpose, illness, went_elsewhere });
         if wish.purpose == Purpose::Regular {
-            return self.skip_regular_care(patient, Span::ZERO);
+            return self.skip_regular_care(patient, wish.after.unwrap_or(Span::ZERO));
         }
         let Some(position) = wish.illness.and_then(|id| patient.illnesses.position(id)) else {
             return;
         };
-        self.judge_need(patient, position, patient.illnesses.acute[position].ends.get());
+        self.count_need(patient, position, patient.illnesses.acute[position].ends.get(), true);
+        self.cancel_follow_up(patient.entity, &patient.illnesses.acute[position]);
         let illness = &mut patient.illnesses.acute[position];
         illness.course = if illness.was_treated() { Course::Discharged } else { Course::Abandoned };
         self.resume_acute_care(patient);

@@ -1,8 +1,11 @@
 //! Sessions open, and their buffers end: "Time and sessions" in `docs/background/model.md`.
 
+use crate::model::agents::waiting_room::WaitingRoom;
 use crate::model::prelude::*;
 use crate::model::strategy::admission::Admission;
 use crate::model::strategy::treatment::Treatment;
+use crate::model::tuning::chosen::Chosen;
+use crate::model::warnings::Warnings;
 
 /// A session is due to open.
 ///
@@ -74,5 +77,17 @@ impl Model<'_> {
         // Whoever has been admitted is treated, even if their session will never open.
         physician.room.let_through(Time::NEVER);
         self.call_next_patient(entity);
+    }
+}
+
+/// Each Monday of the horizon: warns if the paper's rule for admission has run away.
+pub(crate) fn check_admission(rooms: Query<&WaitingRoom>, mut warnings: ResMut<Warnings>) {
+    if rooms.iter().any(|room| matches!(&room.admission, Chosen::Paper(it) if it.has_run_away())) {
+        warnings.add(
+            "`strategies.pt`",
+            "a physician's expected service time has more than trebled. The paper's rule then turns \
+             away walk-ins for whom there is time, and recovers only slowly",
+            "bound it with `strategies.pt.maximum_seconds`, such as 600",
+        );
     }
 }

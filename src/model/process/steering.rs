@@ -91,7 +91,7 @@ impl Model<'_> {
 
     /// While a request waits for its decision, plugins may change the patient, and an earlier
     /// request may meet its need.
-    fn is_still_wanted(&mut self, patient: &mut PatientMut<'_>, wish: Wish) -> bool {
+    pub(crate) fn is_still_wanted(&mut self, patient: &mut PatientMut<'_>, wish: Wish) -> bool {
         let is_about_to_be_seen = wish.after.is_none() && patient.whereabouts.is_about_to_be_seen();
         if let Some(id) = wish.illness {
             let course =
@@ -143,10 +143,13 @@ impl Model<'_> {
     ) -> bool {
         let wish = asking.wish;
         let is_wanted = self.is_still_wanted(patient, wish);
-        if !is_wanted || *handling == Handling::Elsewhere {
-            self.tell_untold(patient, asking, false);
-            if is_wanted {
-                self.handle_elsewhere(patient, wish);
+        if !is_wanted || matches!(handling, Handling::Elsewhere | Handling::Decline) {
+            self.tell_untold(patient, asking, is_wanted && *handling == Handling::Decline);
+            match handling {
+                _ if !is_wanted => {}
+                Handling::Elsewhere => self.handle_elsewhere(patient, wish),
+                _ if wish.purpose == Purpose::Check => self.give_up_check(patient),
+                _ => self.give_up(patient, wish, false),
             }
             return false;
         }
@@ -220,7 +223,9 @@ impl Model<'_> {
             return (!asked.is_empty()).then_some(true);
         };
         self.tell_untold(patient, asking, false);
-        self.physicians.get(roster.entity(clinician)).book.0.book(slot);
+        let booked = self.physicians.get(roster.entity(clinician));
+        booked.book.0.book(slot);
+        booked.shift.requests += 1;
         if wish.purpose == Purpose::Check {
             self.make_way_for_check(patient, wish);
         }

@@ -34,8 +34,10 @@ pub(crate) fn release(
     patient.whereabouts.emergency = false;
     patient.whereabouts.attending = Some(visit.with);
     model.drop_acute_walk_in(patient);
+    let factor = model.space_planned_care(patient, physician);
     if visit.for_chronic_illness && patient.whereabouts.chronic_family.is_some() {
-        model.arrange_chronic_care(patient, patient.whereabouts.chronic_interval());
+        let usual = patient.whereabouts.chronic_interval();
+        model.arrange_chronic_care(patient, factor.map_or(usual, |factor| usual.scaled(factor)));
     }
     model.arrange_acute_aftercare(patient);
     if !has_treated_all {
@@ -88,14 +90,16 @@ impl Model<'_> {
         room.consultation = Some(Consultation { visit, waited, speed: speed as f32 });
         physician.workload.begin_treatment(now);
 
-        let consultation = Span::from_minutes(visit.service_minutes.into());
+        let minutes = f64::from(visit.service_minutes);
+        let (consultation, factor) =
+            (Span::from_minutes(minutes), speed * room.consultation_factor);
         let service = ServiceTime { visit, speed, consultation, transition: self.rules.transition };
         self.decide(
             service,
             #[inline(always)]
             move |model, service| {
                 let service_time =
-                    (service.consultation.scaled(speed) + service.transition).max(Span::ZERO);
+                    (service.consultation.scaled(factor) + service.transition).max(Span::ZERO);
                 // Queues a `Release`, which `release` handles.
                 model.plan_release(now + service_time, &visit);
                 model.notify(|| TreatmentStarted { visit, waited, service_time });
@@ -112,6 +116,7 @@ impl Model<'_> {
         tally.treated[visit.kind as usize].add(waited);
         tally.on_time += u64::from((visit.kind != VisitKind::WalkIn) & (waited == Span::ZERO));
         tally.km += visit.distance().0;
+        tally.remote += u64::from(visit.remote);
         tally.travel_time += visit.travel_time();
         tally.count_lead(visit.days_ahead);
         self.notify(|| TreatmentEnded { visit, waited });
@@ -183,7 +188,7 @@ impl Model<'_> {
     }
 
     #[inline]
-    pub(super) fn remit(&self, physician: PhysicianNumber) -> &Remit {
+    pub(crate) fn remit(&self, physician: PhysicianNumber) -> &Remit {
         &self.rules.remits[usize::from(self.roster.listing(physician).role)]
     }
 

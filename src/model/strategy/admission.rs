@@ -7,6 +7,10 @@ use super::visit::{Visit, VisitKind};
 use crate::engine::time::{Span, Time};
 use crate::scenario::section::{Check, Parameters};
 
+/// An estimate has run away at this multiple of its first value, or of the paper's 420 seconds.
+const RUNAWAY: f64 = 3.0;
+const RUNAWAY_FROM: f64 = 420.0;
+
 /// What a physician knows when a patient stands at the door.
 #[non_exhaustive]
 pub struct AtTheDoor<'a> {
@@ -55,6 +59,8 @@ pub(super) struct PriorityThreshold {
     increase_from_waiting: u32,
     decrease_seconds: f64,
     minimum_seconds: f64,
+    /// The paper has no such bound.
+    maximum_seconds: Option<f64>,
 }
 
 impl Parameters for PriorityThreshold {
@@ -66,6 +72,9 @@ impl Parameters for PriorityThreshold {
             self.expected_service_seconds,
             self.minimum_seconds..=*day.end(),
         );
+        if let Some(most) = self.maximum_seconds {
+            check.within("maximum_seconds", most, self.expected_service_seconds..=*day.end());
+        }
         check.within("increase_seconds", self.increase_seconds, day.clone());
         check.within("decrease_seconds", self.decrease_seconds, day);
     }
@@ -88,6 +97,13 @@ pub(crate) struct Reception {
     rule: PriorityThreshold,
 }
 
+impl Reception {
+    /// Whether the estimate is so far above where it began that it no longer follows treatments.
+    pub(crate) fn has_run_away(&self) -> bool {
+        self.expected_seconds > RUNAWAY * self.rule.expected_service_seconds.max(RUNAWAY_FROM)
+    }
+}
+
 impl Admission for Reception {
     #[inline(always)]
     fn admits(&mut self, door: &AtTheDoor<'_>) -> bool {
@@ -108,7 +124,9 @@ impl Admission for Reception {
     fn session_closed(&mut self, waiting: u32, idle: bool) {
         let rejected_walk_in = std::mem::take(&mut self.rejected_walk_in);
         if waiting >= self.rule.increase_from_waiting {
-            self.expected_seconds += self.rule.increase_seconds;
+            let raised = self.expected_seconds + self.rule.increase_seconds;
+            self.expected_seconds =
+                self.rule.maximum_seconds.map_or(raised, |most| raised.min(most));
         } else if idle && rejected_walk_in {
             let lowered = self.expected_seconds - self.rule.decrease_seconds;
             self.expected_seconds = lowered.max(self.rule.minimum_seconds);
@@ -132,6 +150,7 @@ mod tests {
             increase_from_waiting: 3,
             decrease_seconds: 20.0,
             minimum_seconds: 20.0,
+            maximum_seconds: Some(600.0),
         };
         let mut reception = Reception { expected_seconds: before, rejected_walk_in, rule };
         reception.session_closed(waiting, idle);
@@ -146,6 +165,11 @@ mod tests {
             [learned(420.0, false, 2, false), learned(420.0, true, 3, false)],
             [420.0, 480.0]
         );
+    }
+
+    #[test]
+    fn the_estimate_stops_at_its_bound() {
+        assert_eq!([learned(570.0, true, 3, false), learned(600.0, true, 3, false)], [600.0; 2]);
     }
 
     #[test]

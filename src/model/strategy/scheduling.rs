@@ -35,13 +35,16 @@ pub struct Request {
     pub latest: Time,
     /// The acceptable half-days; all of them when the request is urgent.
     pub availability: HalfDays,
+    /// Whether nobody in the patient's practice has had a slot for it. A book may then give out
+    /// what it otherwise keeps back.
+    pub is_last_resort: bool,
 }
 
 impl Request {
     /// A request for any half-day from `earliest` to `latest`, as a strategy's tests need one.
     pub fn new(now: Time, purpose: Purpose, earliest: Time, latest: Time) -> Self {
         let (patient, availability) = (Entity::PLACEHOLDER, HalfDays::ALL);
-        Self { now, patient, purpose, earliest, latest, availability }
+        Self { now, patient, purpose, earliest, latest, availability, is_last_resort: false }
     }
 }
 
@@ -78,6 +81,10 @@ pub trait Scheduling: Send + Sync + 'static {
 
     /// How many appointments after `now` the weekly `session` has when it opens at `opens`.
     fn upcoming(&self, session: u16, opens: Time, now: Time) -> u32;
+
+    /// Hears that the practice wants this factor on the usual number of slots, in a scenario with
+    /// the section `pace`. Appointments that are booked must stand. By default nothing changes.
+    fn set_pace(&mut self, _pace: f64) {}
 
     /// It is never called. It stays so that strategies which have it still compile.
     fn prefetch(&self, _time: Time) {}

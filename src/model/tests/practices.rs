@@ -96,7 +96,9 @@ fn a_request_waits_for_the_practice_to_open_and_the_refused_ask_again_next_day()
     let figures = outcome.figures();
     // One refusal in 2 × 9 patient-days.
     assert_eq!(figures("refusals_per_patient"), Some(20.22));
-    assert_eq!([figures("same_day_pct"), figures("unmet_need_pct")], [Some(100.0); 2]);
+    assert_eq!([figures("same_day_pct"), figures("seen_late_pct")], [Some(100.0); 2]);
+    // Ten working hours are over on Monday at 13:00, between the two visits.
+    assert_eq!(figures("unmet_need_pct"), Some(50.0));
     assert_eq!(figures("walk_ins"), Some(0.0));
 }
 
@@ -150,16 +152,16 @@ fn a_walk_in_who_is_turned_away_may_try_a_neighbour() {
 }
 
 #[test]
-fn an_illness_is_unmet_need_if_it_outlasts_the_willingness_and_its_grace_unseen() {
+fn an_illness_is_seen_late_if_it_outlasts_the_willingness_and_its_grace_unseen() {
     // The physician's only session is on Wednesday from 08:00.
-    let unmet = |willingness_days, ends| {
+    let late = |willingness_days, ends| {
         let case = physician("A", 1.0, "We 08:00-08:10").patients("");
         let case = case.ill_until(0, "Mo 08:00", willingness_days, ends, f32::INFINITY);
-        case.run(3).figures()("unmet_need_pct").unwrap()
+        case.run(3).figures()("seen_late_pct").unwrap()
     };
-    assert_eq!([unmet(1.6, ""), unmet(1.4, "")], [0.0, 100.0]);
+    assert_eq!([late(1.6, ""), late(1.4, "")], [0.0, 100.0]);
     // It is needed by Tuesday at 20:00.
-    assert_eq!([unmet(1.0, "Tu 19:00"), unmet(1.0, "Tu 21:00")], [0.0, 100.0]);
+    assert_eq!([late(1.0, "Tu 19:00"), late(1.0, "Tu 21:00")], [0.0, 100.0]);
 }
 
 #[test]

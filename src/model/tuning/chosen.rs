@@ -46,6 +46,10 @@ impl Scheduling for ChosenScheduling {
     fn upcoming(&self, session: u16, opens: Time, now: Time) -> u32 {
         either!(self, book => book.upcoming(session, opens, now))
     }
+
+    fn set_pace(&mut self, pace: f64) {
+        either!(self, book => book.set_pace(pace));
+    }
 }
 
 impl ChosenScheduling {

@@ -28,19 +28,19 @@ impl FirstChoices {
     pub(crate) fn among<F: Fn(u32) -> bool>(
         &self,
         cell: u32,
-        patients: Range<u32>,
+        patients: Range<u64>,
         is_among: F,
-    ) -> Option<impl Fn(u32) -> bool + use<'_, F>> {
+    ) -> Option<impl Fn(u64) -> bool + use<'_, F>> {
         let pulls = self.balance.catchments.of(cell);
         pulls.iter().find(|pull| is_among(pull.practice))?;
         let wanted: Vec<_> = pulls.iter().map(|pull| is_among(pull.practice)).collect();
         let first = patients.start;
-        let choose = |number: u32| {
-            let patient = self.noise.at(number.into());
+        let choose = |number: u64| {
+            let patient = self.noise.at(number);
             self.balance.first_choice_within(cell, patient).unwrap_or(NO_CHOICE)
         };
         let choices = self.by_cell[cell as usize].get_or_init(|| patients.map(choose).collect());
-        Some(move |number: u32| {
+        Some(move |number: u64| {
             wanted.get(usize::from(choices[(number - first) as usize])) == Some(&true)
         })
     }

@@ -56,6 +56,7 @@ impl Calibrated {
             "services": self.services,
             "choice": choice.collect::<Value>(),
             "search": search,
+            "anchored": self.anchored,
             "check": check.map(|it| json!({"seed": it.plan.scenarios[0].seed, "runs": it.runs()})),
             "warnings": warnings.collect::<Value>(),
         });

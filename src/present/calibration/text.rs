@@ -146,6 +146,15 @@ impl fmt::Display for Calibrated {
             write!(f, "\n{}", self.choice_grid())?;
         }
         self.write_search(f)?;
+        if let Some(anchored) = self.anchored {
+            writeln!(
+                f,
+                "\nAnchored {}. Their appointments are off by {:.1} % on average, and were by {:.1} %.",
+                counted(anchored.practices, "practice"),
+                anchored.mean_error_pct,
+                anchored.mean_error_before_pct,
+            )?;
+        }
         let Some(check) = &self.check else { return Ok(()) };
         let met = self.targets().filter(|pair| pair.is_met() == Some(true)).count();
         writeln!(

@@ -66,8 +66,13 @@ impl<'a> Detail<'a> {
         self.places.geography.yardsticks.people_per_physician
     }
 
+    /// What the norm counts, in the singular.
+    pub(super) fn doctor(&self) -> &'static str {
+        if self.places.geography.yardsticks.full_time_gps { "full-time GP" } else { "physician" }
+    }
+
     pub(super) fn is_short(&self, area: &Community) -> bool {
-        area.people as f64 > area.physicians as f64 * self.norm()
+        area.people as f64 > area.supply * self.norm()
     }
 }
 

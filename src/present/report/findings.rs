@@ -144,19 +144,19 @@ fn left_behind(detail: &Detail<'_>) -> Option<Finding> {
 pub(super) fn yardstick(detail: &Detail<'_>, before: Option<&Detail<'_>>) -> Option<Finding> {
     let ratio = fixed(detail.region.people_per_physician()?, 0);
     let earlier = before.and_then(|before| Some(fixed(before.region.people_per_physician()?, 0)));
-    let norm = fixed(detail.norm(), 0);
+    let (norm, doctor) = (fixed(detail.norm(), 0), detail.doctor());
     let lead = match earlier.filter(|earlier| *earlier != ratio) {
         Some(earlier) => {
-            format!("People per physician go from {earlier} to {ratio}; the norm is {norm}.")
+            format!("People per {doctor} go from {earlier} to {ratio}; the norm is {norm}.")
         }
-        None => format!("There are {ratio} people per physician; the norm is {norm}."),
+        None => format!("There are {ratio} people per {doctor}; the norm is {norm}."),
     };
     let areas = || detail.areas.iter().filter(|(_, area)| area.people > 0);
     let (all, short) = (areas().count(), areas().filter(|(_, of)| detail.is_short(of)).count());
     let count = (all > 1).then(|| match short {
-        0 => "No area has fewer physicians than the norm asks for.".to_owned(),
+        0 => format!("No area has fewer {doctor}s than the norm asks for."),
         _ => format!(
-            "{} of the {} areas {} fewer physicians than the norm asks for.",
+            "{} of the {} areas {} fewer {doctor}s than the norm asks for.",
             if short == all { "Each".to_owned() } else { whole(short as u64) },
             whole(all as u64),
             if short == 1 || short == all { "has" } else { "have" }

@@ -12,7 +12,7 @@ const MOST_KEYS: usize = 8;
 
 /// What a planning board asks about first, each with its meaning in a lay reader's words.
 const CANDIDATES: [(&str, &str); 10] = [
-    (UNMET_NEED, "Acute illnesses not seen in time"),
+    (UNMET_NEED, "Acute illnesses that care has failed"),
     (ACCESS_TIME, "The wait of those who get an appointment"),
     ("access_distance_km", "From home to the practice"),
     ("continuity_pct", "Visits to the same clinician as last time"),
@@ -24,10 +24,22 @@ const CANDIDATES: [(&str, &str); 10] = [
     ("waiting_time_appointment_min", "In the waiting room, with an appointment"),
 ];
 
+/// The same for those that only a scenario's own choice makes key figures.
+const OTHERS: [(&str, &str); 8] = [
+    ("urgent_care_per_1000", "Only the visits of those who got no appointment"),
+    ("refusals_per_patient", "Requests that got no appointment"),
+    ("appointments_per_patient", "With any clinician, missed ones included"),
+    ("gp_share_pct", "Of all appointments"),
+    ("patients_per_gp", "Registered patients"),
+    ("contacts_per_gp_day", "The British Medical Association calls 25 safe"),
+    ("minutes_per_gp_appointment", "With the minute between two patients"),
+    ("journey_km", "From home to the practice, for visits in person"),
+];
+
 #[derive(Serialize)]
 pub(super) struct Key<'a> {
     #[serde(rename = "indicator")]
-    pub name: &'static str,
+    pub name: &'a str,
     pub label: &'a str,
     meaning: &'static str,
     pub unit: &'a str,
@@ -35,8 +47,8 @@ pub(super) struct Key<'a> {
 
 /// The key figures that the study has observed. Folders of the first release lack unmet need.
 pub(super) fn keys(outcome: &Outcome) -> Vec<Key<'_>> {
-    let observed = |name| outcome.scenarios().iter().any(|of| of.mean(name).is_some());
-    let key = |&(name, meaning): &(&'static str, &'static str)| {
+    let observed = |name: &str| outcome.scenarios().iter().any(|of| of.mean(name).is_some());
+    let key = |&(name, _): &(&'static str, &'static str)| {
         let needs = match name {
             ACCESS_TIME => UNMET_NEED,
             "rejected_walk_ins" => "waiting_time_walk_in_min",
@@ -47,11 +59,36 @@ pub(super) fn keys(outcome: &Outcome) -> Vec<Key<'_>> {
         (observed(name) && observed(needs)).then_some(Key {
             name,
             label: &indicator.label,
-            meaning,
+            meaning: meaning(outcome, name),
             unit,
         })
     };
-    CANDIDATES.iter().filter_map(key).take(MOST_KEYS).collect()
+    let chosen = outcome.plan.key_figures();
+    if chosen.is_empty() {
+        return CANDIDATES.iter().filter_map(key).take(MOST_KEYS).collect();
+    }
+    let chosen = chosen.into_iter().filter(|(it, _)| observed(&it.name));
+    chosen
+        .map(|(it, label)| Key {
+            name: &it.name,
+            label,
+            meaning: meaning(outcome, &it.name),
+            unit: &it.unit,
+        })
+        .collect()
+}
+
+/// An indicator in a lay reader's words, if there are any.
+fn meaning(outcome: &Outcome, name: &str) -> &'static str {
+    if name == UNMET_NEED && is_measured_as_released(outcome) {
+        return "Acute illnesses not seen in time, nights and weekends included";
+    }
+    CANDIDATES.iter().chain(&OTHERS).find(|(known, _)| *known == name).map_or("", |it| it.1)
+}
+
+/// Whether the study was stored while unmet need meant what `seen_late_pct` does now.
+pub(super) fn is_measured_as_released(outcome: &Outcome) -> bool {
+    outcome.indicators().iter().all(|it| it.name != "seen_late_pct")
 }
 
 #[derive(Serialize)]

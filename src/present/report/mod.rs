@@ -83,6 +83,7 @@ fn text(results: &Results, details: &[Detail<'_>], shares: usize) -> Value {
         "title": title(outcome),
         "runs": counted(outcome.runs(), "run"),
         "has_unmet_need": outcome.scenarios()[0].has(headline::UNMET_NEED),
+        "is_measured_as_released": headline::is_measured_as_released(outcome),
         "has_practices": details.iter().any(Detail::has_practices),
         "has_lists": details.iter().any(Detail::has_lists),
         "single_run": outcome.runs() == 1,

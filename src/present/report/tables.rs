@@ -88,16 +88,18 @@ fn measured(detail: &Detail<'_>, now: &Experience, before: Option<&Experience>) 
 
 /// The whole region, then the areas with the longest travel distance first.
 pub(super) fn areas(detail: &Detail<'_>, before: Option<&Detail<'_>>, shares: usize) -> Sheet {
-    let reach = detail.places.geography.yardsticks.catchment_km;
+    let yardsticks = detail.places.geography.yardsticks;
+    let (reach, is_full_time) = (yardsticks.catchment_km, yardsticks.full_time_gps);
+    let doctors = if is_full_time { "Full-time GPs" } else { "Physicians" };
     let head = vec![
         Cell::text("Area"),
         Cell::text("People"),
-        Cell::text("Physicians"),
+        Cell::text(doctors),
         Cell::noted(
-            "People per physician",
+            format!("People per {}", detail.doctor()),
             format!("norm {}", whole(detail.norm().round() as u64)),
         ),
-        Cell::noted(format!("Physicians within {reach}\u{a0}km"), "per 100,000"),
+        Cell::noted(format!("{doctors} within {reach}\u{a0}km"), "per 100,000"),
     ];
     let earlier = before.iter().flat_map(|before| &before.areas);
     let earlier: BTreeMap<_, _> = earlier.map(|(name, area)| (*name, area)).collect();
@@ -114,7 +116,10 @@ pub(super) fn areas(detail: &Detail<'_>, before: Option<&Detail<'_>>, shares: us
         let row = vec![
             Cell::text(name),
             Cell::count(area.people, was.map(|was| was.people)),
-            Cell::count(area.physicians, was.map(|was| was.physicians)),
+            match is_full_time {
+                true => Cell::since(Some(area.supply), was.map(|was| was.supply)),
+                false => Cell::count(area.physicians, was.map(|was| was.physicians)),
+            },
             Cell { marked: detail.is_short(area), ..ratio },
             Cell::since(area.catchment_per_100k(), was.and_then(Community::catchment_per_100k)),
         ];

@@ -63,6 +63,13 @@ impl Calibration {
         self
     }
 
+    /// A table with the columns `practice` and `appointments_per_patient`. After any search, the need
+    /// of each such practice's patients is scaled until it has about as many appointments.
+    pub fn anchor(mut self, file: impl Into<PathBuf>) -> Self {
+        self.fitting.anchor = Some(file.into());
+        self
+    }
+
     /// The most points that the search may try, instead of 20 for each key and 20 more.
     pub fn budget(mut self, points: usize) -> Self {
         self.fitting.budget = Some(points.max(1));

@@ -18,6 +18,7 @@ pub(crate) struct Fitting {
     pub vary: Vec<String>,
     pub durations: Option<PathBuf>,
     pub registrations: Option<PathBuf>,
+    pub anchor: Option<PathBuf>,
     pub budget: Option<usize>,
     pub search_runs: Option<u32>,
 }
@@ -25,7 +26,8 @@ pub(crate) struct Fitting {
 impl Fitting {
     /// Refuses options that do not go together. The scenario asks for so many `runs`.
     pub(super) fn check(&self, runs: u32) -> Result<()> {
-        let direct = self.durations.is_some() || self.registrations.is_some();
+        let direct =
+            [&self.durations, &self.registrations, &self.anchor].iter().any(|it| it.is_some());
         let runs = self.search_runs.unwrap_or(runs) as usize;
         let (option, message, remedy) = match (&self.targets, self.vary.is_empty()) {
             (None, false) => ("vary", "there is nothing to fit it to", "add the option `targets`"),

@@ -1,5 +1,6 @@
 //! Fits a scenario's parameters to what was observed.
 
+pub(crate) mod anchor;
 pub(super) mod builder;
 pub(crate) mod choice;
 pub(crate) mod diagnosis;

@@ -1,5 +1,6 @@
 //! What a calibration has found.
 
+use super::anchor::Anchored;
 use super::choice::ChoiceRule;
 use super::diagnosis::Hold;
 use super::search::Search;
@@ -27,6 +28,7 @@ pub struct Calibrated {
     pub(crate) search_runs: u32,
     /// For each parameter of the search.
     pub(crate) holds: Vec<Hold>,
+    pub(crate) anchored: Option<Anchored>,
     /// The runs on fresh seeds; `None` without targets.
     pub(crate) check: Option<Outcome>,
     /// Each row of the targets, beside those runs.

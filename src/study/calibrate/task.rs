@@ -4,6 +4,7 @@ use std::path::Path;
 
 use serde_json::json;
 
+use super::anchor::Anchors;
 use super::choice;
 use super::fitting::Fitting;
 use super::outcome::Calibrated;
@@ -42,6 +43,7 @@ pub(crate) struct Task {
     base: Study,
     prepared: Prepared,
     parameters: Vec<Parameter>,
+    anchors: Option<Anchors>,
     /// With the targets, and the figures that are held out.
     observed: Observed,
     /// Every table read for the calibration itself.
@@ -97,6 +99,13 @@ impl Task {
         if targets.any(|figure| needs_places(figure, &prepared.plan.indicators)) {
             prepared = study.prepare(simulator, Keep::Places)?;
         }
+        let mut anchors = None;
+        if let Some(path) = &fitting.anchor {
+            let (read, file, more) = Anchors::read(path, &base)?;
+            anchors = Some(read);
+            inputs.push(file);
+            warnings.extend(more);
+        }
         let parameters = Parameter::all(&base, simulator, &fitting.vary)?;
         let found = Calibrated {
             scenario: base,
@@ -107,23 +116,34 @@ impl Task {
             search: None,
             search_runs: 0,
             holds: Vec::new(),
+            anchored: None,
             check: None,
             pairs: Vec::new(),
             remarks: [warnings, prepared.warnings.clone()].concat(),
         };
         let fitting = fitting.clone();
-        Ok(Self { given, fitting, base: study, prepared, parameters, observed, inputs, found })
+        Ok(Self {
+            given,
+            fitting,
+            base: study,
+            prepared,
+            parameters,
+            anchors,
+            observed,
+            inputs,
+            found,
+        })
     }
 
-    /// The runs of the unfitted scenario; `None` without targets, when nothing is simulated.
+    /// The runs of the unfitted scenario; `None` if nothing is simulated.
     pub(crate) fn prepared(&self) -> Option<&Prepared> {
-        self.fitting.targets.as_ref().map(|_| &self.prepared)
+        (self.fitting.targets.is_some() || self.anchors.is_some()).then_some(&self.prepared)
     }
 
     pub(crate) fn manifest(&self) -> Manifest {
         let ron = || extension::text(&self.found.scenario, Path::new("."));
         let fit = self.fitting.targets.is_none().then(|| without_folders(&ron()));
-        let fields = json!({
+        let mut fields = json!({
             "kind": "calibrate",
             "runs": self.prepared.plan.runs,
             "precision": self.prepared.plan.precision,
@@ -133,6 +153,7 @@ impl Task {
                 "search_runs": self.fitting.search_runs,
             },
         });
+        self.anchors.iter().for_each(|anchors| fields["question"]["anchors"] = json!(anchors));
         search_manifest(&self.base.scenarios[0], &[], &self.prepared.simulator, fields)
     }
 
@@ -144,7 +165,16 @@ impl Task {
         if !self.parameters.is_empty() {
             self.search(executor)?;
         }
-        let Self { given, base, prepared, observed, mut found, .. } = self;
+        let Self { given, base, prepared, anchors, observed, mut found, .. } = self;
+        if let Some(anchors) = anchors {
+            executor.watcher.note("Anchoring the practices to their own appointments.");
+            let runs = (&base, &prepared.simulator, &*executor);
+            let (scenario, anchored, warning) = anchors.fit(found.scenario, runs)?;
+            let target = "appointments_per_patient of single practices".to_owned();
+            found.scenario = with_fitted(&scenario, Vec::new(), [target], "the option `anchor`")?;
+            found.anchored = Some(anchored);
+            found.remarks.extend(warning);
+        }
         let ron = extension::text(&found.scenario, executor.root().unwrap_or(Path::new(".")));
         found.ron =
             format!("// Written by `simcare calibrate`. Paths start from this file.\n{ron}");
@@ -224,8 +254,11 @@ fn with_fitted(
     unite(&mut record.targets, targets);
     let mut overrides: Vec<String> =
         values.iter().map(|(key, value)| format!("{key}={value}")).collect();
-    let Fitted { parameters, targets } = record;
+    let Fitted { parameters, targets, .. } = record;
     overrides.push(format!("fitted=(parameters: {parameters:?}, targets: {targets:?})"));
+    if fitted::england_layer(&scenario.0.settings).is_some() {
+        overrides.push(format!("fitted.england={}", fitted::ENGLAND_EDITION));
+    }
     scenario.with_overrides(&overrides).map_err(|error| {
         let Problem { place, message, .. } = &error.problems()[0];
         let message =

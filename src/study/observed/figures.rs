@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::effects::{EFFECTS, effect};
 use crate::load::observed::figures::{Figure, Known};
 use crate::measure::indicators::result::{Indicator, RunResult};
 use crate::measure::places::ScenarioPlaces;
@@ -31,6 +32,8 @@ pub(crate) fn known(indicators: &[Indicator], areas: Option<&[String]>) -> Known
     let for_areas: Vec<String> = names.filter(|_| areas.is_some()).map(String::from).collect();
     let more = for_areas.iter().filter(|name| indicators.iter().all(|it| it.name != **name));
     for_region.extend(more.cloned());
+    for_region
+        .extend(EFFECTS.iter().filter(|_| has_lists && areas.is_some()).map(|it| it.0.into()));
     Known { for_region, for_areas, areas: areas.unwrap_or_default().to_vec(), ..Known::default() }
 }
 
@@ -61,6 +64,8 @@ pub(crate) fn simulated(
         if figure.area.is_none() && runs.iter().any(|run| run.indicators.contains_key(name)) {
             let sample = runs.iter().filter_map(|run| observed(&run.indicators, name));
             Estimate::of(&sample.collect::<Vec<_>>())
+        } else if EFFECTS.iter().any(|(known, _)| known == name) {
+            Estimate::of(&runs.iter().filter_map(|run| effect(name, run)).collect::<Vec<_>>())
         } else {
             Estimate::of(of_place(figure).as_slice())
         }

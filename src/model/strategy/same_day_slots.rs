@@ -1,29 +1,43 @@
 //! Scheduling that holds the last slots of each session back for urgent requests.
 
-use crate::plugin::*;
+use serde::Deserialize;
 
-settings! {
-    #[derive(Clone, Copy)]
-    struct SameDaySlots {
-        share: f64 = 0.25 => 0.0..=1.0,
-        /// A request is urgent if the patient would wait no longer than this.
-        urgent_days: Days = Days(3.0) => 0.0..=3650.0,
-        /// How long before its time a held slot is given out.
-        release_days: Days = Days(1.0) => 0.0..=3650.0,
+use super::ibfi::Ibfi;
+use super::scheduling::{Request, Scheduling, Slot};
+use crate::engine::time::{Days, Span, Time};
+use crate::model::tuning::slots::SlotBook;
+use crate::scenario::hours::{OpeningHours, Session};
+use crate::scenario::section::{Check, Parameters};
+
+#[derive(Clone, Copy, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(super) struct SameDaySlots {
+    pub share: f64,
+    /// A request is urgent if the patient would wait no longer than this.
+    pub urgent_days: Days,
+    /// How long before its time a held slot is given out.
+    pub release_days: Days,
+}
+
+impl Default for SameDaySlots {
+    fn default() -> Self {
+        Self { share: 0.25, urgent_days: Days(3.0), release_days: Days(1.0) }
     }
 }
 
-pub(super) fn plugin(app: &mut App) {
-    let rule = app.parameters("strategies.same_day_slots").unwrap_or_default();
-    let Some(ibfi) = app.parameters::<Ibfi>("strategies.ibfi") else { return };
-    app.add_scheduling("same_day_slots", move |hours| Book::new(rule, ibfi, hours));
+impl Parameters for SameDaySlots {
+    fn check(&self, check: &mut Check<'_>) {
+        check.within("share", self.share, 0.0..=1.0);
+        check.within("urgent_days", self.urgent_days.0, 0.0..=3650.0);
+        check.within("release_days", self.release_days.0, 0.0..=3650.0);
+    }
 }
 
 /// Added to the number of a held slot. A week has fewer slots than this, since each takes a minute.
 const HELD: u16 = 1 << 15;
 
 /// The slots for anyone and the held ones are two books, so that no search steps over the others.
-struct Book {
+pub(super) struct Book {
     urgent: Span,
     release: Span,
     open: SlotBook,
@@ -31,7 +45,7 @@ struct Book {
 }
 
 impl Book {
-    fn new(rule: SameDaySlots, ibfi: Ibfi, hours: &OpeningHours) -> Self {
+    pub(super) fn new(rule: SameDaySlots, ibfi: Ibfi, hours: &OpeningHours) -> Self {
         let open_and_held = |session: Session| {
             let mut open = ibfi.slots(hours, session);
             let count = open.len();
@@ -83,8 +97,11 @@ impl Scheduling for Book {
 
 #[cfg(test)]
 mod tests {
+    use rand::RngExt;
+
     use super::*;
-    use crate::plugin::rand::RngExt;
+    use crate::engine::random::Key;
+    use crate::model::strategy::scheduling::Purpose;
 
     #[test]
     fn two_books_offer_what_one_does_that_passes_over_held_slots() {
