@@ -3,6 +3,7 @@
 use serde::Deserialize;
 
 use super::demography_settings::first_ages;
+use super::residents::in_drawing_order;
 use crate::Scenario;
 use crate::plugin::rand::RngExt;
 use crate::plugin::rand_distr::weighted::WeightedIndex;
@@ -57,7 +58,8 @@ pub(super) fn plugin(app: &mut App) {
     let Some(rule) = app.parameters::<Commuters>("behaviours.commuters") else { return };
     let scenario = app.world().resource::<Scenario>();
     let (places, jobs): (Vec<_>, Vec<_>) = if rule.workplaces.is_empty() {
-        scenario.cells().map(|cell| (cell.centre, f64::from(cell.people))).unzip()
+        let cells = in_drawing_order(scenario.cells()).into_iter();
+        cells.map(|cell| (cell.centre, f64::from(cell.people))).unzip()
     } else {
         rule.workplaces
             .iter()

@@ -66,6 +66,13 @@ pub(super) struct Residents {
     weeks: u32,
 }
 
+/// The cells in an order that shuffling the population's rows does not change.
+pub(super) fn in_drawing_order(cells: impl Iterator<Item = PopulationCell>) -> Vec<PopulationCell> {
+    let mut cells = Vec::from_iter(cells);
+    cells.sort_by_key(|cell| cell.first_number);
+    cells
+}
+
 impl Residents {
     /// Fails if one of the scenario's tables is wrong.
     pub(super) fn new(
@@ -79,7 +86,7 @@ impl Residents {
         let mut counts = vec![(0, [0; 4]); scenario.areas().len()];
         scenario.cells().for_each(|cell| counts[cell.area].0 += cell.people);
         let mut cumulated = BTreeMap::<_, Vec<(f64, Address)>>::new();
-        for cell in scenario.cells() {
+        for cell in in_drawing_order(scenario.cells()) {
             for area in [None, Some(cell.area)] {
                 let cells = cumulated.entry(area).or_default();
                 let before = cells.last().map_or(0.0, |&(people, _)| people);
@@ -166,7 +173,7 @@ impl Residents {
         for (prevalence, [well, ill]) in self.prevalence.iter_mut().zip(by_class) {
             *prevalence = if well + ill > 0.0 { ill / (well + ill) } else { *prevalence };
         }
-        for (at, cell) in (0..).zip(&self.cells) {
+        for (at, cell) in (0..).zip(in_drawing_order(self.cells.iter().copied())) {
             for child in cell.patients..cell.people {
                 let number = new_number(self.key.named("children").at(at).at(child.into()));
                 self.people.push(self.person_aged(number, self.ages_of(None), cell.centre, now));

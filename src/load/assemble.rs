@@ -67,6 +67,7 @@ pub(super) fn scenario(
     let mut warnings = [of_tables, findings.finish()?].concat();
     warnings.extend(fitted::outdated(&settings));
     warnings.extend(outliers::far_physician(&parameters, &cells, &sites));
+    warnings.extend(outliers::far_urgent_care(&settings, &parameters, &cells));
     let patients = OnceLock::new();
     let cell_ids = population.census.ids.clone();
     let mut region = Region { areas, cells, cell_ids, physicians, observed: Default::default() };

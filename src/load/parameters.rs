@@ -57,6 +57,10 @@ pub(super) fn read(settings: &Settings, findings: &mut Findings) -> Option<Param
             checks.refuse(key, "it needs registered lists", "add `registration: ()`");
         }
     }
+    if has_lists && settings.get("urgent_care").is_some() && settings.get("access").is_none() {
+        let message = "nobody goes there, since without `access` the refused walk in";
+        checks.refuse("urgent_care", message, "add `access: ()`");
+    }
     if settings.get("split").is_some() && settings.get("registration").is_none() {
         let message =
             "a region without lists cannot be split, since any patient may visit any physician";

@@ -34,6 +34,9 @@ pub struct PopulationCell {
     pub people: u32,
     /// Those who are simulated.
     pub patients: u32,
+    /// The number of its first patient. With `population.redraw`, it does not depend on the order
+    /// of the rows, so sort by it before you draw a cell at random.
+    pub first_number: u64,
 }
 
 impl Scenario {
@@ -49,6 +52,7 @@ impl Scenario {
             area: cell.area as usize,
             people: cell.people,
             patients: cell.patients,
+            first_number: cell.first_number,
         })
     }
 

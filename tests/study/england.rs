@@ -153,6 +153,10 @@ fn shuffled_rows_give_the_same_results_and_one_more_person_changes_no_other_pati
     cells.reverse();
     cells.swap(1, 4);
     assert_eq!(run(&cells, "--runs 2"), in_order);
+    let moving = "--runs 1 --set start_year=2026 --set behaviours.demography=() --set behaviours.commuters=()";
+    let shuffled = run(&cells, moving);
+    cells.sort();
+    assert_eq!(run(&cells, moving), shuffled);
     assert_eq!(in_parts["acute_illnesses"], in_order["acute_illnesses"]);
 
     cells.insert(0, "new,54.6,-1.3,0,0,1,0,20\n".into());
@@ -199,6 +203,31 @@ fn network_staff_add_to_the_team_and_the_first_edition_leaves_them_out() {
     assert_eq!(today["weekly_opening_hours"], 4.5 * 37.5);
     assert_eq!(today["full_time_gps"], 1.5);
     assert_eq!(first["physicians"], 2);
+
+    // Without staff of its own a row has one GP, and a network's missing count is nobody.
+    let rows = ["A,54.6,-1.3,,,,,0.4\n".into(), "B,54.6,-1.3,0.5,0,0,NA,0\n".into()];
+    let sparse = town_of(&[cell("a", 0, 10, 28.0)], &rows).json("check today.ron");
+    assert_eq!(sparse["full_time_gps"], 1.5);
+}
+
+#[test]
+fn urgent_care_that_nobody_could_reach_is_pointed_out() {
+    let check = |more: &str| format!("check today.ron --set urgent_care=(sites:[({more})])");
+    let town = town(3);
+    assert!(!town.remarks(&check("lat:54.6,lon:-1.3")).contains("swapped"));
+    assert_says(&town.remarks(&check("lat:-1.3,lon:54.6")), &["urgent_care.sites", "swapped"]);
+    let error = town.refuse(&(check("lat:54.6,lon:-1.3") + " --set access=None"));
+    assert_says(&error, &["urgent_care", "add `access: ()`"]);
+}
+
+#[test]
+fn a_proposed_practice_has_a_full_time_gp() {
+    let town = town(5);
+    town.succeed("locate today.ron --open 1 --runs 2 --horizon-years 0.05 --out out");
+    let gps = |scenario: &str| town.json(&format!("check {scenario}"))["full_time_gps"].as_f64();
+    assert!(
+        (gps("out/options/option-1.ron").unwrap() - gps("today.ron").unwrap() - 1.0).abs() < 1e-9
+    );
 }
 
 #[test]
@@ -214,6 +243,8 @@ fn deciles_and_ranks_are_not_taken_for_scores() {
         &["people.csv", "deciles", "higher_is_worse"],
     );
     assert_says(&town([45.0, 20417.0]).refuse("check today.ron"), &["people.csv, row 3", "rank"]);
+    assert_says(&town([1.2, 9.6]).remarks("check today.ron"), &["people.csv", "means of deciles"]);
+    assert!(!town([8.2, 31.0]).remarks("check today.ron").contains("deciles"));
     let deciles = town([1.0, 9.0]);
     let described = "(higher_is_worse:false,reference:5.5,need_pct_per_point:3,highest:10)";
     deciles.succeed(&format!("check today.ron --set deprivation={described}"));
@@ -233,6 +264,22 @@ fn a_planner_sees_the_key_figures_and_the_files_keep_all() {
     );
     let error = town.refuse("check today.ron --set key_figures.walkins=Drop-ins");
     assert_says(&error, &["no indicator `walkins`", "walk_ins"]);
+}
+
+#[test]
+fn a_report_names_the_practice_that_changes_most_and_those_above_the_safe_limit() {
+    let cells = [cell("a", 0, 30, 28.0), cell("b", 30, 30, 28.0)];
+    let town = town_of(&cells, &[practice("A", 0, 30, 0.4), practice("B", 30, 30, 0.4)]);
+    town.effects(r#"physicians: (extra_staff: {"B": {"gp": 2}})"#, "--runs 1 --out out");
+    town.succeed("report out");
+    let practices = town.table("out/practices.csv");
+    let [contacts, unmet] =
+        ["contacts_per_gp_day", "unmet_need_pct"].map(|it| column(&practices, it));
+    let report = town.read("out/report.html").replace('\u{a0}', " ");
+    let changed =
+        format!("Unmet need changes most at B, from {:.1} to {:.1} %", unmet[1], unmet[3]);
+    let above = format!("A has the most, with {:.1}.", contacts[2]);
+    assert_says(&report, &[&changed, "In 1 practice, a full-time GP has over 25", &above]);
 }
 
 #[test]

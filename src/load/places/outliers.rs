@@ -6,6 +6,7 @@ use crate::scenario::parameters::Parameters;
 use crate::scenario::place::{Km, Location, Point};
 use crate::scenario::region::Cell;
 use crate::scenario::residents::{Rows, Settlement, Site};
+use crate::scenario::settings::Settings;
 
 /// Two tables with more than this between them are not of one region.
 const APART: Km = Km(100.0);
@@ -83,6 +84,23 @@ pub(crate) fn check(people: &Rows<Settlement>, sites: &Rows<Site>, findings: &mu
     };
     check(&homes, &|row| people.place(row));
     check(&practices, &|row| sites.place(row));
+}
+
+/// A warning for a site of urgent care that is too far for anyone, which would hide unmet need.
+pub(crate) fn far_urgent_care(
+    settings: &Settings,
+    parameters: &Parameters,
+    cells: &[Cell],
+) -> Option<Problem> {
+    let is_far = |site: &&Location| cells.iter().all(|it| it.centre.distance_to(**site) > APART);
+    let site = parameters.urgent_care.as_ref()?.sites.iter().find(is_far)?;
+    let message =
+        format!("the site at {}, {} is over {} km from everyone", site.lat, site.lon, APART.0);
+    Some(settings.problem(
+        "urgent_care.sites",
+        message,
+        "check that `lat` and `lon` are not swapped",
+    ))
 }
 
 /// A warning for a physician who is far from most people. By the paper's rule, some of those

@@ -38,17 +38,26 @@ pub(super) fn apply(
         );
         return findings.error(Problem::new(place(at), message, DESCRIBE));
     }
-    let is_band =
-        |&(_, value): &(usize, f64)| value.fract() == 0.0 && (1.0..=10.0).contains(&value);
-    if rule.reference > 10.0 && values.iter().all(is_band) {
-        let message = "the values of deprivation are whole numbers from 1 to 10, like deciles or \
-                       fifths. Those often run the other way from the scores that the scenario expects";
+    let are_whole = values.iter().all(|(_, value)| value.fract() == 0.0);
+    let are_low = values.iter().all(|&(_, value)| value <= 10.0);
+    let different = BTreeSet::from_iter(values.iter().map(|it| it.1.to_bits())).len();
+    let likeness = match (are_whole, are_low) {
+        (true, true) => Some("whole numbers up to 10, like deciles or fifths"),
+        (false, true) => Some("all at most 10, like means of deciles or another index"),
+        (true, false) if different > 10 => Some("all whole numbers, like percentiles"),
+        _ => None,
+    };
+    if let Some(likeness) = likeness.filter(|_| rule.reference > 10.0) {
+        let message = format!(
+            "the values of deprivation are {likeness}. Those often run the other way from the \
+             scores that the scenario expects"
+        );
         let problem = Problem::new(place(first), message, DESCRIBE);
-        // One value for all may well be a score.
-        match BTreeSet::from_iter(values.iter().map(|it| it.1 as u8)).len() {
-            1 => findings.warn(problem),
-            _ => return findings.error(problem),
+        // The others may well be scores: rounded ones, those of a rich district, or one for all.
+        if are_whole && are_low && different > 1 {
+            return findings.error(problem);
         }
+        findings.warn(problem);
     }
     if let Some(at) = cells.iter().position(|cell| cell.deprivation.is_none()) {
         let message = format!(

@@ -33,6 +33,8 @@ struct Counted {
     role: String,
     column: usize,
     is_fte: bool,
+    /// Whether it counts a share of the network's staff, which only adds to the practice's own.
+    is_network: bool,
 }
 
 pub(crate) struct Staff(Vec<Counted>);
@@ -86,6 +88,7 @@ impl Staff {
                 role,
                 column,
                 is_fte: Some(column) == fte,
+                is_network: false,
             }));
         }
         if table.request.settings.get(NETWORK_STAFF) == Some(&true.into()) {
@@ -94,7 +97,7 @@ impl Staff {
                 let column = findings.keep(table.column_by(&key, |it| names(it, &name, &FTE)));
                 if let Some(column) = column.flatten().filter(|&at| !table.is_taken(at)) {
                     table.take(column, &key);
-                    counted.push(Counted { role, column, is_fte: true });
+                    counted.push(Counted { role, column, is_fte: true, is_network: true });
                 }
             }
         }
@@ -117,10 +120,10 @@ impl Staff {
 
     /// Warns of the counts that a row marks as not available.
     pub(crate) fn warn_of_gaps(&self, row: Row, findings: &mut Findings) {
-        for Counted { role, column, .. } in
+        for Counted { role, column, is_network, .. } in
             self.0.iter().filter(|it| is_not_available(row.text(it.column)))
         {
-            let taken = if role == GP { "one full-timer" } else { "nobody" };
+            let taken = if role == GP && !is_network { "one full-timer" } else { "nobody" };
             let name = excerpt(&row.table.header[*column]);
             let message = format!(
                 "`{name}` is not available (`{}`), and is taken as {taken}",
@@ -137,13 +140,20 @@ impl Staff {
     /// A row's physicians and its team. A team counts as 1, and a site without staff as 0.
     pub(crate) fn of(&self, row: Row) -> Result<(u32, Vec<(String, f64)>)> {
         let (mut team, mut heads, mut is_team) = (Vec::<(String, f64)>::new(), 1, false);
-        for Counted { role, column, is_fte } in &self.0 {
+        let has_gp_column = self.0.iter().any(|it| it.role == GP && !it.is_network);
+        let mut has_own = false;
+        for Counted { role, column, is_fte, is_network } in &self.0 {
             let Some(column) = row.filled(Some(*column)) else { continue };
             let amount = match is_not_available(row.text(column)) {
-                true if role == GP => 1.0,
+                true if role == GP && !is_network => 1.0,
                 true => continue,
                 false => row.small_amount(column, MAX_PHYSICIANS_AT_SITE)?,
             };
+            // A row that gives no staff of its own has one physician, whatever its network adds.
+            if *is_network && !has_own && has_gp_column {
+                team.push((GP.into(), 1.0));
+            }
+            has_own = true;
             is_team |= *is_fte || role != GP || amount.fract() != 0.0;
             heads = amount as u32;
             match team.iter_mut().find(|(known, _)| known == role) {
@@ -152,8 +162,11 @@ impl Staff {
             }
         }
         // A table that counts only nurses still has a physician in each row.
-        if is_team && self.0.iter().all(|counted| counted.role != GP) {
-            team.insert(0, (GP.into(), 1.0));
+        if is_team && !has_gp_column {
+            match team.iter_mut().find(|(role, _)| role == GP) {
+                Some((_, of_network)) => *of_network += 1.0,
+                None => team.insert(0, (GP.into(), 1.0)),
+            }
         }
         Ok(if is_team { (u32::from(!team.is_empty()), team) } else { (heads, Vec::new()) })
     }

@@ -4,13 +4,16 @@ use serde::Serialize;
 
 use super::detail::{DISTANCE, Detail};
 use super::figures::{amount, fixed, whole};
-use super::headline::{ACCESS_TIME, UNMET_NEED};
+use super::headline::{ACCESS_TIME, CONTACTS, UNMET_NEED};
 use crate::measure::places::community::Community;
 use crate::measure::places::experience::{Measure, Quantity};
+use crate::present::numerals::counted;
 use crate::study::ScenarioOutcome;
 
 /// An area with fewer patients is not singled out, since its means are mostly chance.
 pub(super) const LEAST_PATIENTS: u64 = 100;
+/// The British Medical Association's limit for a GP's patient contacts in a day.
+const SAFE_CONTACTS: f64 = 25.0;
 
 #[derive(Serialize)]
 pub(super) struct Finding {
@@ -32,6 +35,7 @@ pub(super) fn of(scenario: &ScenarioOutcome, detail: &Detail<'_>) -> Vec<Finding
         travel(scenario, detail),
         walk_ins(scenario, detail),
         load(scenario, detail),
+        stretched(detail),
         left_behind(detail),
         yardstick(detail, None),
     ];
@@ -51,7 +55,7 @@ fn access(scenario: &ScenarioOutcome, detail: &Detail<'_>) -> Option<Finding> {
         format!("For those who get an appointment, access time averages {}.", amount(days, "days"))
     });
     Some(Finding::new(
-        format!("Unmet need is {unmet}: so many acute illnesses are not seen in time."),
+        format!("Unmet need is {unmet}: care fails that share of acute illnesses."),
         [access, spread(detail, Quantity::AccessDays, "waits", "days")],
     ))
 }
@@ -60,10 +64,12 @@ fn travel(scenario: &ScenarioOutcome, detail: &Detail<'_>) -> Option<Finding> {
     let km = amount(scenario.mean("access_distance_km")?, "km");
     let continuity = scenario.mean("continuity_pct").map(|pct| {
         let pct = amount(pct, "%");
-        format!("Continuity is {pct}: so many visits are to the same clinician as the one before.")
+        format!("Continuity is {pct}: that share of visits is to the same clinician as before.")
     });
     let trips = spread(detail, Quantity::DistanceKm, "trips", "km");
-    Some(Finding::new(format!("Travel distance averages {km}."), [trips, continuity]))
+    let remote = scenario.mean("remote_visits_pct").filter(|pct| *pct > 0.0);
+    let remote = remote.map(|_| "A telephone call counts as no distance.".to_owned());
+    Some(Finding::new(format!("Travel distance averages {km}."), [remote, trips, continuity]))
 }
 
 fn walk_ins(scenario: &ScenarioOutcome, detail: &Detail<'_>) -> Option<Finding> {
@@ -82,6 +88,7 @@ fn load(scenario: &ScenarioOutcome, detail: &Detail<'_>) -> Option<Finding> {
     let load = amount(scenario.mean("utilization_pct")?, "%");
     let busiest = detail.practices.first().filter(|_| detail.practices.len() > 1);
     let sentences = [
+        detail.has_teams.then(|| "Paperwork, home visits and leave are not counted.".to_owned()),
         busiest.and_then(|busiest| {
             let load = amount(busiest.figure("utilization_pct")?, "%");
             let kind = if detail.has_practices() { "practice" } else { "physician" };
@@ -101,8 +108,20 @@ fn load(scenario: &ScenarioOutcome, detail: &Detail<'_>) -> Option<Finding> {
         }),
     ];
     Some(Finding::new(
-        format!("Utilization is {load}: so much of the working hours goes into treating."),
+        format!("Utilization is {load}: that share of working hours goes into consultations."),
         sentences,
+    ))
+}
+
+/// The practices whose GPs work above the safe limit, which the region's mean would hide.
+pub(super) fn stretched(detail: &Detail<'_>) -> Option<Finding> {
+    let contacts = detail.practices.iter().filter_map(|it| Some((it, it.figure(CONTACTS)?)));
+    let above = contacts.filter(|(_, contacts)| *contacts > SAFE_CONTACTS);
+    let count = counted(above.clone().count(), "practice");
+    let (worst, most) = above.max_by(|a, b| a.1.total_cmp(&b.1))?;
+    Some(Finding::new(
+        format!("In {count}, a full-time GP has over {SAFE_CONTACTS} patient contacts a day."),
+        [Some(format!("{} has the most, with {}.", worst.name, fixed(most, 1)))],
     ))
 }
 

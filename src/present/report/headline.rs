@@ -8,6 +8,7 @@ use crate::study::{Difference, Estimate, Outcome};
 pub(super) const UNMET_NEED: &str = "unmet_need_pct";
 /// It counts only those who got a slot, so it is never shown first without unmet need.
 pub(super) const ACCESS_TIME: &str = "access_time_days";
+pub(super) const CONTACTS: &str = "contacts_per_gp_day";
 const MOST_KEYS: usize = 8;
 
 /// What a planning board asks about first, each with its meaning in a lay reader's words.
@@ -31,7 +32,7 @@ const OTHERS: [(&str, &str); 8] = [
     ("appointments_per_patient", "With any clinician, missed ones included"),
     ("gp_share_pct", "Of all appointments"),
     ("patients_per_gp", "Registered patients"),
-    ("contacts_per_gp_day", "The British Medical Association calls 25 safe"),
+    (CONTACTS, "The British Medical Association calls 25 safe"),
     ("minutes_per_gp_appointment", "With the minute between two patients"),
     ("journey_km", "From home to the practice, for visits in person"),
 ];

@@ -1,7 +1,7 @@
 //! The practices of a scenario. Without teams or lists, each physician is one.
 
 use super::figures::sort_falling;
-use super::headline::{ACCESS_TIME, UNMET_NEED};
+use super::headline::{ACCESS_TIME, CONTACTS, UNMET_NEED};
 use super::sheet::Cell;
 use crate::measure::places::ScenarioPlaces;
 use crate::measure::places::community::Workload;
@@ -9,10 +9,11 @@ use crate::measure::places::practices::PracticeRuns;
 use crate::scenario::place::Location;
 
 /// Each figure's column in the result tables, its label and its unit.
-pub(super) const FIGURES: [(&str, &str, &str); 12] = [
+pub(super) const FIGURES: [(&str, &str, &str); 13] = [
     ("list_size", "List size", "patients"),
     ("weekly_hours", "Clinicians’ hours", "a week"),
     ("utilization_pct", "Utilization", "%"),
+    (CONTACTS, "Contacts per GP", "a full-time day"),
     (UNMET_NEED, "Unmet need", "%"),
     (ACCESS_TIME, "Access time", "days"),
     ("continuity_pct", "Continuity", "%"),

@@ -37,7 +37,7 @@ pub(super) fn notes(plan: &Plan) -> Vec<String> {
 
 /// A sweep's points share a row unless they differ in it.
 pub(super) fn scenarios(plan: &Plan) -> Sheet {
-    let head = ["Scenario", "Patients", "Physicians", "Warm-up years", "Years counted", "Seed"];
+    let head = ["Scenario", "Patients", "Clinicians", "Warm-up years", "Years counted", "Seed"];
     let facts = |case: &Case| {
         let [patients, physicians] = [case.patients, case.physicians].map(|n| whole(n as u64));
         let [warmup, horizon] = [case.warmup_years, case.horizon_years].map(|x| x.to_string());

@@ -4,17 +4,26 @@ use std::collections::BTreeMap;
 
 use super::detail::{DISTANCE, Detail, describe};
 use super::figures::{amount, fixed};
-use super::findings::{Finding, highest, yardstick};
-use super::headline::{Key, extremes, keys};
+use super::findings::{Finding, LEAST_PATIENTS, highest, stretched, yardstick};
+use super::headline::{Key, UNMET_NEED, extremes, keys};
 use super::ranking::ranking;
 use crate::present::numerals::counted;
 use crate::study::{Difference, Outcome};
+
+/// A smaller relative change in one place is not named, since it may well be chance.
+const LEAST_CHANGE: f64 = 0.05;
 
 /// `Waiting time, walk-in` as the subject of a sentence.
 fn subject(key: &Key<'_>) -> String {
     match key.label.split_once(", ") {
         Some((noun, kind)) => format!("{noun} ({kind})"),
-        None if key.label.ends_with('s') => format!("The number of {}", key.label.to_lowercase()),
+        None if key.label.ends_with('s') => {
+            let amount = if key.unit == "%" { "share" } else { "number" };
+            // An abbreviation such as A&E keeps its capitals.
+            let is_plain = !key.label.chars().skip(1).any(char::is_uppercase);
+            let label = if is_plain { key.label.to_lowercase() } else { key.label.to_owned() };
+            format!("The {amount} of {label}")
+        }
         None => key.label.to_owned(),
     }
 }
@@ -57,9 +66,24 @@ pub(super) fn comparison(
         Some(Finding::new(sentences.next()?, [sentences.next()]))
     });
     let places = details.get(other).map(|detail| {
-        [hardest_hit(detail, &details[0]), yardstick(detail, details.first())].into_iter().flatten()
+        let before = &details[0];
+        let of_areas = [hardest_hit(detail, before), yardstick(detail, Some(before))];
+        [most_changed(detail, before), stretched(detail)].into_iter().chain(of_areas).flatten()
     });
     pairs.chain(places.into_iter().flatten()).collect()
+}
+
+/// A change at one practice hardly moves the region's mean, so that practice is named.
+fn most_changed(detail: &Detail<'_>, before: &Detail<'_>) -> Option<Finding> {
+    let earlier: BTreeMap<_, _> = before.practices.iter().map(|it| (&it.id, it)).collect();
+    let changes = detail.practices.iter().filter_map(|it| {
+        it.figure("list_size").filter(|&size| size >= LEAST_PATIENTS as f64)?;
+        Some((&it.name, earlier.get(&it.id)?.figure(UNMET_NEED)?, it.figure(UNMET_NEED)?))
+    });
+    let (name, was, now) =
+        changes.max_by(|a, b| (a.2 - a.1).abs().total_cmp(&(b.2 - b.1).abs()))?;
+    let lead = format!("Unmet need changes most at {name}, {}.", from_to(was, now, "%"));
+    ((now - was).abs() > LEAST_CHANGE * was && earlier.len() > 1).then(|| Finding::new(lead, []))
 }
 
 fn hardest_hit(detail: &Detail<'_>, before: &Detail<'_>) -> Option<Finding> {
@@ -70,8 +94,7 @@ fn hardest_hit(detail: &Detail<'_>, before: &Detail<'_>) -> Option<Finding> {
         let (name, growth) =
             highest(detail, |name, area| Some(area.experience.value(measure)? - was(name)?))?;
         let was = was(name)?;
-        // Less than this would be reading meaning into chance.
-        (growth > 0.05 * was).then(|| {
+        (growth > LEAST_CHANGE * was).then(|| {
             format!("{} grows most in {name}, {}.", it.label, from_to(was, was + growth, &it.unit))
         })
     };

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use crate::scenario::Scenario;
 use crate::scenario::place::{Km, Location, Point};
-use crate::scenario::region::Cell;
+use crate::scenario::region::{Cell, GP};
 use crate::scenario::residents::Site;
 
 /// The spacing, as a share of the mean distance of people from the region's centre.
@@ -59,7 +59,16 @@ pub(super) fn propose(
         }
     }
 
-    let mut hours: Vec<_> = region.physicians.iter().map(|physician| &physician.hours).collect();
+    // With exact hours, the median clinician may work scraps of days, which is no practice's week.
+    let is_team = scenario.parameters().teams.exact_hours;
+    let mut hours: Vec<_> = if is_team {
+        scenario.0.sites.rows.iter().map(|site| &site.hours).collect()
+    } else {
+        Vec::new()
+    };
+    if hours.is_empty() {
+        hours.extend(region.physicians.iter().map(|physician| &physician.hours));
+    }
     hours.sort_by_key(|hours| hours.weekly());
     let taken = super::change::taken_ids(scenario);
     let ids = (1..).map(|number| format!("place-{number}")).filter(|id| !taken.contains(id));
@@ -70,7 +79,7 @@ pub(super) fn propose(
         location: cell.centre,
         hours: hours[hours.len() / 2].clone(),
         physicians: 1,
-        team: Vec::new(),
+        team: Vec::from_iter(is_team.then(|| (GP.into(), 1.0))),
         list_size: None,
         retires: None,
         strategies: Default::default(),
