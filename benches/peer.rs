@@ -1,6 +1,6 @@
 //! A full baseline run against 46 million empty plans in ixa, side by side on one thread.
 //!
-//! `cargo bench --features peer --bench peer -- FOLDER...` then does a year of `england`, split,
+//! `cargo bench --features peer --bench peer -- FOLDER...` then does a year of `england/v1`, split,
 //! with the `population.csv` and `practices.csv` of each folder, and the first again on two threads.
 
 mod common;
@@ -51,7 +51,7 @@ fn baseline() {
 
 /// Runs one year without a warm-up through the binary, and returns the patients.
 fn split_year(folder: &str, threads: u32) -> f64 {
-    let words = "run england --runs 1 --warmup-years 0 --set split.patients=30000 --json";
+    let words = "run england/v1 --runs 1 --warmup-years 0 --set split.patients=30000 --json";
     let mut command = Command::new(env!("CARGO_BIN_EXE_simcare"));
     command.args(words.split(' ')).args(["--threads", &threads.to_string()]);
     command.args(["--population", &format!("{folder}/population.csv")]);

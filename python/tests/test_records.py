@@ -26,9 +26,10 @@ def test_each_library_reads_a_table_of_all_runs_and_the_keys_join_them():
     )
     assert patients.collect().height == 2 * 2 * 300
     assert visits.join(patients, on=KEYS, how="anti").collect().is_empty()
-    unmet = episodes.group_by("scenario", "run").agg(100 * pl.col("unmet_need").mean())
-    found = unmet.sort("scenario", "run").collect()["unmet_need"].to_list()
-    assert found == pytest.approx(list(result.table("runs").unmet_need_pct))
+    late = episodes.group_by("scenario", "run").agg(pl.col("seen_late").mean() * 100)
+    found = late.sort("scenario", "run").collect()["seen_late"].to_list()
+    assert min(found) > 0
+    assert found == pytest.approx(list(result.table("runs").seen_late_pct))
 
 
 def test_what_has_no_records_is_refused():

@@ -152,7 +152,7 @@ Z2,\"DR A, DR B\",54.658000,-1.222000,1.10,0.60,0.00,\n";
 
     let report = json(here, &["check", "out/scenario.ron", "--json"]);
     assert_eq!(report["patients"], 2932);
-    assert_eq!(report["warnings"].as_array().unwrap().len(), 1, "{report:#}");
+    assert_eq!(report["warnings"].as_array().unwrap().len(), 2, "{report:#}");
     let run = "run out/scenario.ron --runs 1 --warmup-years 0 --horizon-years 0.01 --out run";
     succeed(here, &Vec::from_iter(run.split(' ')));
     // 1092 × 580/1080 and 910 × 1000/1100 are registered across the border.

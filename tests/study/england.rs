@@ -279,6 +279,7 @@ fn a_report_names_the_practice_that_changes_most_and_those_above_the_safe_limit(
     let changed =
         format!("Unmet need changes most at B, from {:.1} to {:.1} %", unmet[1], unmet[3]);
     let above = format!("A has the most, with {:.1}.", contacts[2]);
+    assert_says(&report, &["The number of patient contacts per GP falls", "The share of same-day"]);
     assert_says(&report, &[&changed, "In 1 practice, a full-time GP has over 25", &above]);
 }
 

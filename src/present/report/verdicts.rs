@@ -17,12 +17,14 @@ const LEAST_CHANGE: f64 = 0.05;
 fn subject(key: &Key<'_>) -> String {
     match key.label.split_once(", ") {
         Some((noun, kind)) => format!("{noun} ({kind})"),
-        None if key.label.ends_with('s') => {
+        None if key.label.split(' ').any(|word| word.ends_with('s') && !word.ends_with("ss")) => {
             let amount = if key.unit == "%" { "share" } else { "number" };
             // An abbreviation such as A&E keeps its capitals.
-            let is_plain = !key.label.chars().skip(1).any(char::is_uppercase);
-            let label = if is_plain { key.label.to_lowercase() } else { key.label.to_owned() };
-            format!("The {amount} of {label}")
+            let word = |it: &str| match it.chars().skip(1).any(char::is_uppercase) {
+                true => it.to_owned(),
+                false => it.to_lowercase(),
+            };
+            format!("The {amount} of {}", Vec::from_iter(key.label.split(' ').map(word)).join(" "))
         }
         None => key.label.to_owned(),
     }
