@@ -62,6 +62,8 @@ fn write_region(folder: &Path) {
 fn route() {
     let start = Instant::now();
     let tables = Scenario::builder().population("people.csv").physicians("doctors.csv");
+    // In so wide a region, the paper's distant choices would give a warning of their own.
+    let tables = tables.set("consideration.distant_mean=0");
     let scenario = tables.set("travel.roads=roads.osm.pbf").build().unwrap();
     let seconds = start.elapsed().as_secs_f64();
     assert_eq!(scenario.warnings(), [], "every pair has a way");
