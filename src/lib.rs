@@ -71,7 +71,12 @@ pub use study::calibrate::outcome::Calibrated;
 impl Simulator {
     /// The model with the built-in behaviours, each of which a scenario must ask for.
     pub fn new() -> Self {
-        Self::bare().with_own(behaviour::plugin).with_own(measure::places::check_yardsticks)
+        Self::bare()
+            .with_coupling_behaviours(&behaviour::COUPLING)
+            .with_own(behaviour::before_timeline)
+            .with_own(model::timeline::plugin)
+            .with_own(behaviour::plugin)
+            .with_own(measure::places::check_yardsticks)
     }
 }
 

@@ -21,20 +21,28 @@ pub(super) fn plugin(app: &mut App) {
         super::retirement::add(app, rule.successor_probability);
     }
     let flow = |name, label| Indicator::new(name, label, "people per year");
-    app.insert_resource(residents)
-        .init_resource::<Settlers>()
-        .forbid_split("people move and grow up all over the region")
-        .add_indicator::<Counted<4>>(
-            Indicator::new("people", "People, children included", "people"),
-            Aggregate::Latest,
-        )
-        .add_indicator::<Counted<0>>(flow("births", "Births"), Aggregate::PerYear)
-        .add_indicator::<Counted<1>>(flow("deaths", "Deaths"), Aggregate::PerYear)
-        .add_indicator::<Counted<2>>(flow("arrivals", "Arrivals"), Aggregate::PerYear)
-        .add_indicator::<Counted<3>>(flow("departures", "Departures"), Aggregate::PerYear)
-        .add_systems(HorizonStart, take_census)
-        .add_systems(Weekly, pass_week.after(move_in).before(set_risks).ambiguous_with_all())
-        .add_systems(Daily, record);
+    let calendar = *app.world().resource::<Calendar>();
+    app.expect_newcomers(
+        residents.growth((calendar.end() - calendar.horizon_start()).years()) as u64
+    )
+    .insert_resource(residents)
+    .init_resource::<Settlers>()
+    .add_indicator::<Counted<4>>(
+        Indicator::new("people", "People, children included", "people"),
+        Aggregate::Latest,
+    )
+    .add_indicator::<Counted<0>>(flow("births", "Births"), Aggregate::PerYear)
+    .add_indicator::<Counted<1>>(flow("deaths", "Deaths"), Aggregate::PerYear)
+    .add_indicator::<Counted<2>>(flow("arrivals", "Arrivals"), Aggregate::PerYear)
+    .add_indicator::<Counted<3>>(flow("departures", "Departures"), Aggregate::PerYear)
+    .add_systems(Setup, settle.ambiguous_with_all())
+    .add_systems(HorizonStart, take_census)
+    .add_systems(Weekly, pass_week.after(move_in).before(set_risks).ambiguous_with_all())
+    .add_systems(Daily, record);
+}
+
+fn settle(mut residents: ResMut<Residents>, patients: Query<&Patient>) {
+    residents.settle(&patients.iter().map(Patient::number).collect());
 }
 
 fn take_census(
@@ -62,7 +70,7 @@ fn record(
     mut residents: ResMut<Residents>,
     mut counts: (Count<'_, 0>, Count<'_, 1>, Count<'_, 2>, Count<'_, 3>, Count<'_, 4>),
 ) {
-    for (area, (people, flows)) in residents.take_counts().enumerate() {
+    for (area, people, flows) in residents.take_counts() {
         counts.0.record_in(area, flows[Flow::Birth as usize].into());
         counts.1.record_in(area, flows[Flow::Death as usize].into());
         counts.2.record_in(area, flows[Flow::Arrival as usize].into());

@@ -57,8 +57,9 @@ fn announce_year(
     let (count, weeks) = (i64::from(holidays.per_year), i64::from(holidays.weeks));
     for (entity, physician) in &physicians {
         let id = &physician.spec().id;
-        // By id, so that a physician with several places is away from all at once.
-        let mut stream = streams.key("holidays").named(id).at(year as u64).stream();
+        // By name, so that a physician with several places is away from all at once.
+        let mut stream =
+            streams.key("holidays").named(physician.spec().stream_id()).at(year as u64).stream();
         for part in 0..count {
             let week = stream.random_range(52 * part / count..=52 * (part + 1) / count - weeks);
             let from = new_year + Span::WEEK * week;

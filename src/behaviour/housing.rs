@@ -1,8 +1,7 @@
-//! New housing of the timeline: people move in at one place, evenly over some years.
+//! New housing: people move in at one place, evenly over some years.
 
 use super::settings::by_age_class;
 use crate::Scenario;
-use crate::plugin::rand::RngExt;
 use crate::plugin::*;
 
 /// Someone who has just moved into new housing.
@@ -21,8 +20,6 @@ pub(super) struct Settlers(pub Vec<Settler>);
 pub(super) struct Estates(Vec<Building>);
 
 struct Building {
-    /// From the start of the horizon.
-    begins: Span,
     estate: Estate,
     address: Address,
     /// Each age class and then the children, with their share.
@@ -31,7 +28,8 @@ struct Building {
     settled: Vec<u32>,
 }
 
-pub(super) fn add(app: &mut App, estates: Vec<(Span, Estate)>) {
+pub(super) fn plugin(app: &mut App) {
+    let estates = app.world().resource::<Staff>().estates().to_vec();
     if estates.is_empty() {
         return;
     }
@@ -39,7 +37,7 @@ pub(super) fn add(app: &mut App, estates: Vec<(Span, Estate)>) {
     let (people, patients) = scenario
         .cells()
         .fold((0.0, 0.0), |sum, it| (sum.0 + f64::from(it.people), sum.1 + f64::from(it.patients)));
-    let building = |(begins, estate): (Span, Estate)| {
+    let building = |estate: Estate| {
         let share = |name: &str, usual: f64| {
             if estate.ages.is_empty() { usual } else { *estate.ages.get(name).unwrap_or(&0.0) }
         };
@@ -53,19 +51,11 @@ pub(super) fn add(app: &mut App, estates: Vec<(Span, Estate)>) {
             address: scenario.address(estate.location),
             settled: vec![0; mix.len()],
             mix,
-            begins,
             estate,
         }
     };
     let estates = Estates(estates.into_iter().map(building).collect());
-    app.insert_resource(estates)
-        .forbid_split("new housing would be built in every part")
-        .add_systems(Weekly, move_in.ambiguous_with_all());
-}
-
-/// A number for a newcomer, which no patient of the scenario has.
-pub(super) fn new_number(key: Key) -> u64 {
-    key.stream().random_range(1 << 32..1 << 53)
+    app.insert_resource(estates).add_systems(Weekly, move_in.ambiguous_with_all());
 }
 
 pub(super) fn move_in(
@@ -74,12 +64,15 @@ pub(super) fn move_in(
     (calendar, queue, streams): (Res<Calendar>, Res<EventQueue>, Res<Streams>),
     mut care: Care,
 ) {
-    for (at, Building { begins, estate, address, mix, settled }) in (0..).zip(&mut estates.0) {
-        let passed = queue.now() - calendar.horizon_start() - *begins;
-        if passed < Span::ZERO {
-            continue;
-        }
-        let done = ((passed.days() / 7.0).floor() + 1.0) / (52.0 * estate.years).round().max(1.0);
+    for Building { estate, address, mix, settled } in &mut estates.0 {
+        let done = match estate.begins.map(|begins| queue.now() - calendar.horizon_start() - begins)
+        {
+            Some(passed) if passed < Span::ZERO => continue,
+            Some(passed) => {
+                ((passed.days() / 7.0).floor() + 1.0) / (52.0 * estate.years).round().max(1.0)
+            }
+            None => 1.0,
+        };
         let due = (f64::from(estate.people) * done.min(1.0)).round() as u32;
         for person in settled.iter().sum::<u32>()..due {
             // Each is of the group that lags most behind its share.
@@ -87,8 +80,9 @@ pub(super) fn move_in(
                 |group: &usize| mix[*group].1 * f64::from(person + 1) - f64::from(settled[*group]);
             let group = (0..mix.len()).max_by(|a, b| lag(a).total_cmp(&lag(b))).unwrap_or(0);
             settled[group] += 1;
-            let number = new_number(streams.key("housing").at(at).at(person.into()));
-            match (&mut settlers, mix[group].0) {
+            let number = streams.settler(estate, person);
+            // Demography begins with the horizon, and then finds those who have always been there.
+            match (settlers.as_mut().filter(|_| estate.begins.is_some()), mix[group].0) {
                 (Some(settlers), age_class) => {
                     settlers.0.push(Settler { number, home: *address, age_class })
                 }

@@ -26,26 +26,33 @@ mod retirement;
 mod seasonal;
 mod sex;
 mod telemedicine;
-mod timeline;
 mod treatment_effect;
 mod triage;
 mod vital_rates;
 
 use crate::plugin::*;
 
-/// Adds every built-in behaviour; each stays off unless the scenario asks for it.
-pub(crate) fn plugin(app: &mut App) {
+/// The behaviours through which practices meet. A run with one of them has no exact parts, and
+/// `tests/study/reuse.rs` shows that a run with any other does.
+pub(crate) const COUPLING: [&str; 4] =
+    ["booking_service", "commuters", "demography", "mobile_unit"];
+
+/// Adds the further strategies, and the behaviours whose physicians the timeline can name.
+pub(crate) fn before_timeline(app: &mut App) {
     app.add_plugins((
         bailey_welch::plugin,
         accumulating_priority::plugin,
         fcfs::plugin,
         admit_all::plugin,
     ));
-    // Each of the first five sees the physicians that those before it have added.
+    app.add_plugins((longer_hours::plugin, mobile_unit::plugin));
+}
+
+/// Adds all other built-in behaviours; each stays off unless the scenario asks for it.
+pub(crate) fn plugin(app: &mut App) {
+    // The holidays see the physicians that demography has added.
     app.add_plugins((
-        longer_hours::plugin,
-        mobile_unit::plugin,
-        timeline::plugin,
+        housing::plugin,
         demography::plugin,
         holidays::plugin,
         breaks::plugin,

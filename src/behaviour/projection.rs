@@ -91,6 +91,11 @@ impl Projection {
         Ok(Some(Self { is_regional, first_ages, paths }))
     }
 
+    /// The most people that the region comes to have.
+    pub(super) fn most_people(&self) -> f64 {
+        self.paths.values().map(|path| path.iter().map(|point| point.1).fold(0.0, f64::max)).sum()
+    }
+
     /// `None` for an age below the first band.
     pub(super) fn band_of(&self, age: usize) -> Option<usize> {
         self.first_ages.partition_point(|&first| first <= age).checked_sub(1)
@@ -110,10 +115,10 @@ impl Projection {
 }
 
 /// The people on a path after so many `years`: on a line between its points, and level after the last.
-pub(super) fn people_after(path: &[(f64, f64)], years: f64) -> usize {
+pub(super) fn people_after(path: &[(f64, f64)], years: f64) -> f64 {
     let between = path.windows(2).find(|pair| pair[1].0 >= years).map(|pair| {
         let [(from, before), (to, after)] = [pair[0], pair[1]];
         before + (after - before) * (years - from) / (to - from)
     });
-    between.or(path.last().map(|last| last.1)).unwrap_or(0.0).round() as usize
+    between.or(path.last().map(|last| last.1)).unwrap_or(0.0)
 }

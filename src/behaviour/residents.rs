@@ -1,12 +1,13 @@
 //! Everyone who lives in the region under `demography`, patient or not, and what a week does to them.
 //!
-//! Every draw is keyed by a person's number and the week, and none looks at their care.
+//! Every draw is keyed by a person's number and the week, and none looks at their care. In a split
+//! run, each part has its own patients and their children, and people move within it.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
 use super::demography_settings::{Demography, first_ages};
-use super::housing::{Settler, new_number};
+use super::housing::Settler;
 use super::projection::{Projection, people_after};
 use super::settings::by_age_class;
 use super::sex::Sexes;
@@ -56,14 +57,23 @@ pub(super) struct Residents {
     first_ages: Vec<usize>,
     prevalence: Vec<f64>,
     cells: Vec<PopulationCell>,
+    /// The numbers and homes of those who are too young to be patients, until the census.
+    children: Vec<(u64, Address)>,
+    /// In a part of a split run, what sets its newcomers' numbers apart from those of other parts.
+    part: Option<u64>,
     /// For each area and for all: its cells, each with the people of itself and those before it.
     cumulated: BTreeMap<Option<usize>, Vec<(f64, Address)>>,
-    /// By area: the people, and each flow since they were last taken.
-    counts: Vec<(u32, [u32; 4])>,
+    /// By area that has had people: those, and each flow since they were last taken.
+    counts: BTreeMap<usize, (u32, [u32; 4])>,
     sexes: Sexes,
     key: Key,
     /// Of the horizon, so far.
     weeks: u32,
+}
+
+/// A number for a newcomer, which no patient of the scenario has.
+fn new_number(key: Key) -> u64 {
+    key.stream().random_range(1 << 32..1 << 53)
 }
 
 /// The cells in an order that shuffling the population's rows does not change.
@@ -83,19 +93,11 @@ impl Residents {
     ) -> Result<Self> {
         let (rates, projection) = (VitalRates::read(scenario)?, Projection::read(scenario)?);
         let weekly = |yearly: f64| 1.0 - (1.0 - yearly).powf(rule.mortality_factor / 52.0);
-        let mut counts = vec![(0, [0; 4]); scenario.areas().len()];
-        scenario.cells().for_each(|cell| counts[cell.area].0 += cell.people);
-        let mut cumulated = BTreeMap::<_, Vec<(f64, Address)>>::new();
-        for cell in in_drawing_order(scenario.cells()) {
-            for area in [None, Some(cell.area)] {
-                let cells = cumulated.entry(area).or_default();
-                let before = cells.last().map_or(0.0, |&(people, _)| people);
-                cells.push((before + f64::from(cell.people), cell.centre));
-            }
-        }
         Ok(Self {
             people: Vec::new(),
-            cumulated,
+            cumulated: BTreeMap::new(),
+            children: Vec::new(),
+            part: None,
             death: rates.death.map(|by_age| by_age.map(weekly)),
             birth: rates.birth.map(|rate| rate * rule.fertility_factor / 52.0),
             age_weights: rates.survivors(),
@@ -104,15 +106,80 @@ impl Residents {
             rule,
             projection,
             first_ages: first_ages(scenario).flatten().collect(),
-            counts,
+            counts: BTreeMap::new(),
             sexes,
             key,
             weeks: 0,
         })
     }
 
-    pub(super) fn take_counts(&mut self) -> impl Iterator<Item = (u32, [u32; 4])> {
-        self.counts.iter_mut().map(|(people, flows)| (*people, std::mem::take(flows)))
+    /// About how many more people there can be after so many `years`, for the estimate of memory.
+    pub(super) fn growth(&self, years: f64) -> f64 {
+        let people: f64 = self.cells.iter().map(|cell| f64::from(cell.people)).sum();
+        let weighted = |by_age: &ByAge| {
+            52.0 * by_age.iter().zip(&self.age_weights).map(|(a, b)| a * b).sum::<f64>()
+                / self.age_weights.iter().sum::<f64>()
+        };
+        let natural =
+            (weighted(&self.birth) - weighted(&self.death[0]) - weighted(&self.death[1])) / 2.0;
+        let rate = natural + self.rule.arrival_rate - self.rule.departure_rate;
+        self.projection.as_ref().map_or(people * (rate * years).exp(), Projection::most_people)
+            - people
+    }
+
+    /// Finds who lives where, given the `numbers` of the patients that the run has.
+    pub(super) fn settle(&mut self, numbers: &BTreeSet<u64>) {
+        let mut is_whole = true;
+        for (at, cell) in (0..).zip(in_drawing_order(self.cells.iter().copied())) {
+            let own = cell.first_number..cell.first_number + u64::from(cell.patients);
+            // A child goes with one of the cell's patients.
+            let is_here = |child: &u32| {
+                numbers.contains(&(own.start + u64::from(child % cell.patients.max(1))))
+            };
+            let number =
+                |child: u32| new_number(self.key.named("children").at(at).at(child.into()));
+            let children: Vec<_> = (cell.patients..cell.people)
+                .filter(is_here)
+                .map(|it| (number(it), cell.centre))
+                .collect();
+            let people = (numbers.range(own).count() + children.len()) as u32;
+            self.children.extend(children);
+            is_whole &= people == cell.people;
+            for area in [None, Some(cell.area)].into_iter().filter(|_| people > 0) {
+                let cells = self.cumulated.entry(area).or_default();
+                cells.push((
+                    cells.last().map_or(0.0, |&(before, _)| before) + f64::from(people),
+                    cell.centre,
+                ));
+                area.inspect(|&area| self.counts.entry(area).or_default().0 += people);
+            }
+        }
+        self.part = numbers.first().copied().filter(|_| !is_whole);
+    }
+
+    pub(super) fn take_counts(&mut self) -> impl Iterator<Item = (usize, u32, [u32; 4])> {
+        self.counts
+            .iter_mut()
+            .map(|(&area, (people, flows))| (area, *people, std::mem::take(flows)))
+    }
+
+    /// Has each path of the projection lead to this part's share of its people.
+    fn share_projection(&mut self) {
+        let Some(projection) = self.projection.as_mut().filter(|_| self.part.is_some()) else {
+            return;
+        };
+        let mut everyone = BTreeMap::<_, f64>::new();
+        for cell in &self.cells {
+            *everyone.entry((!projection.is_regional).then_some(cell.area)).or_default() +=
+                f64::from(cell.people);
+        }
+        projection.paths.retain(|&(area, _), path| {
+            let area = (!projection.is_regional).then_some(area);
+            let here =
+                self.cumulated.get(&area).and_then(|cells| cells.last()).map(|&(people, _)| people);
+            here.inspect(|here| path.iter_mut().for_each(|point| point.1 *= here / everyone[&area]))
+                .is_some()
+        });
     }
 
     fn class_of(&self, age: usize) -> Option<usize> {
@@ -157,6 +224,7 @@ impl Residents {
     /// Gives the patients their ages, and adds the children. It changes nobody.
     pub(super) fn take_census(&mut self, mut patients: Vec<(Entity, &Patient)>, now: Time) {
         self.weigh_ages_by_projection();
+        self.share_projection();
         patients.sort_unstable_by_key(|(_, patient)| patient.number());
         let mut by_class = vec![[0.0; 2]; self.first_ages.len()];
         for (entity, patient) in patients {
@@ -173,14 +241,13 @@ impl Residents {
         for (prevalence, [well, ill]) in self.prevalence.iter_mut().zip(by_class) {
             *prevalence = if well + ill > 0.0 { ill / (well + ill) } else { *prevalence };
         }
-        for (at, cell) in (0..).zip(in_drawing_order(self.cells.iter().copied())) {
-            for child in cell.patients..cell.people {
-                let number = new_number(self.key.named("children").at(at).at(child.into()));
-                self.people.push(self.person_aged(number, self.ages_of(None), cell.centre, now));
-            }
+        for (number, home) in std::mem::take(&mut self.children) {
+            self.people.push(self.person_aged(number, self.ages_of(None), home, now));
         }
-        self.counts.iter_mut().for_each(|count| count.0 = 0);
-        self.people.iter().for_each(|it| self.counts[self.cells[it.home.cell()].area].0 += 1);
+        self.counts.values_mut().for_each(|count| count.0 = 0);
+        self.people
+            .iter()
+            .for_each(|it| self.counts.entry(self.cells[it.home.cell()].area).or_default().0 += 1);
         let groups = self.groups(now);
         self.projection
             .iter_mut()
@@ -258,7 +325,7 @@ impl Residents {
     }
 
     fn count(&mut self, home: Address, flow: Flow) {
-        let (people, flows) = &mut self.counts[self.cells[home.cell()].area];
+        let (people, flows) = self.counts.entry(self.cells[home.cell()].area).or_default();
         flows[flow as usize] += 1;
         *people =
             if matches!(flow, Flow::Birth | Flow::Arrival) { *people + 1 } else { *people - 1 };
@@ -338,8 +405,20 @@ impl Residents {
         let mut leaving = Vec::new();
         for (&(area, band), path) in &projection.paths {
             let mut there = groups.remove(&(area, band)).unwrap_or_default();
-            let wanted = people_after(path, f64::from(self.weeks) / 52.0);
+            // A part may have a fraction of a person in a band, so the parts round differently.
+            let of_part = |part| {
+                self.key
+                    .named("rounding")
+                    .at(part)
+                    .at(area as u64)
+                    .at(band as u64)
+                    .stream()
+                    .random()
+            };
+            let wanted = (people_after(path, f64::from(self.weeks) / 52.0)
+                + self.part.map_or(0.5, of_part)) as usize;
             let key = key.named("projection").at(area as u64).at(band as u64);
+            let key = self.part.map_or(key, |part| key.at(part));
             let within = (!projection.is_regional).then_some(area);
             for missing in there.len() as u64..wanted as u64 {
                 let number = new_number(key.at(missing));

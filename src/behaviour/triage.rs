@@ -58,19 +58,9 @@ impl Triage {
     }
 }
 
-/// The ids of the practices with `total_triage`.
-fn with_total_triage(scenario: &Scenario) -> Vec<String> {
-    let all = scenario.section::<BTreeMap<String, serde_json::Value>>("practices").ok().flatten();
-    all.into_iter()
-        .flatten()
-        .filter(|(_, it)| it["total_triage"] == true)
-        .map(|(id, _)| id)
-        .collect()
-}
-
 fn check_names(rule: &Triage, check: &mut Check<'_>) {
     // A preset's routes that nobody takes must not keep a user from replacing its families.
-    if rule.share == 0.0 && with_total_triage(check.scenario()).is_empty() {
+    if rule.share == 0.0 && !check.scenario().has_total_triage() {
         return;
     }
     for (key, route) in rule.routes() {
@@ -91,7 +81,7 @@ fn check_names(rule: &Triage, check: &mut Check<'_>) {
 
 /// How one practice triages.
 struct Desk {
-    share: f64,
+    practice: Entity,
     /// By family of illnesses, the clinicians who are asked first.
     first_asked: Vec<Vec<Entity>>,
 }
@@ -99,8 +89,6 @@ struct Desk {
 #[derive(Resource)]
 struct Rule {
     given: Triage,
-    /// The ids of the practices with `total_triage`.
-    total: Vec<String>,
     /// That of each clinician's practice.
     desks: BTreeMap<Entity, Arc<Desk>>,
     key: Key,
@@ -110,8 +98,8 @@ struct Rule {
 struct Sent<const ROUTE: usize>;
 
 pub(super) fn plugin(app: &mut App) {
-    let total = with_total_triage(app.world().resource());
-    let only_total = || (!total.is_empty()).then(|| Triage { share: 0.0, ..Triage::default() });
+    let has_total = app.world().resource::<Scenario>().has_total_triage();
+    let only_total = || has_total.then(|| Triage { share: 0.0, ..Triage::default() });
     let Some(given) = app.parameters::<Triage>("behaviours.triage").or_else(only_total) else {
         return;
     };
@@ -125,9 +113,9 @@ pub(super) fn plugin(app: &mut App) {
         yearly("answered_by_advice", "Answered by advice"),
         Aggregate::PerYear,
     );
-    if given.share > 0.0 || !total.is_empty() {
+    if given.share > 0.0 || has_total {
         let key = app.world().resource::<Streams>().key("triage");
-        app.insert_resource(Rule { given, total, desks: BTreeMap::new(), key })
+        app.insert_resource(Rule { given, desks: BTreeMap::new(), key })
             .add_systems(Setup, set_up_desks.ambiguous_with_all())
             .adjust(0, triage);
     }
@@ -135,20 +123,19 @@ pub(super) fn plugin(app: &mut App) {
 
 fn set_up_desks(
     rule: ResMut<Rule>,
-    (practices, clinicians): (Query<&Practice>, Query<&Physician>),
+    (practices, clinicians): (Query<(Entity, &Practice)>, Query<&Physician>),
     scenario: Res<Scenario>,
 ) {
-    let Rule { given, total, desks, .. } = rule.into_inner();
-    for practice in &practices {
+    let Rule { given, desks, .. } = rule.into_inner();
+    for (entity, practice) in &practices {
         let of_family = |family| {
             let role = given.roles.get(family).map(String::as_str);
             let has_role =
                 |it: &Entity| clinicians.get(*it).is_ok_and(|it| Some(it.spec().role()) == role);
             practice.clinicians().iter().copied().filter(has_role).collect()
         };
-        let share = if total.iter().any(|id| id == practice.id()) { 1.0 } else { given.share };
         let desk = Arc::new(Desk {
-            share,
+            practice: entity,
             first_asked: scenario.illness_families().map(of_family).collect(),
         });
         desks.extend(practice.clinicians().iter().map(|&clinician| (clinician, Arc::clone(&desk))));
@@ -166,7 +153,7 @@ type Count<'w, const ROUTE: usize> = ResMut<'w, Observations<Sent<ROUTE>>>;
 fn triage(
     InMut(request): InMut<CareRequest>,
     (rule, scenario): (Res<Rule>, Res<Scenario>),
-    patients: Query<&Patient>,
+    (patients, practices): (Query<&Patient>, Query<&Practice>),
     mut sent: (Count<'_, 0>, Count<'_, 1>, Count<'_, 2>),
 ) {
     let is_new =
@@ -180,7 +167,8 @@ fn triage(
     // The draws belong to the illness, so a patient who calls again gets the same verdict.
     let mut stream =
         rule.key.at(patient.number()).at(illness.since().elapsed().millis() as u64).stream();
-    if stream.random::<f64>() >= desk.share {
+    let is_total = practices.get(desk.practice).is_ok_and(Practice::has_total_triage);
+    if stream.random::<f64>() >= if is_total { 1.0 } else { rule.given.share } {
         return;
     }
     let judged = illness.seriousness() + rule.given.error * stream.sample::<f64, _>(StandardNormal);

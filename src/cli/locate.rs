@@ -4,7 +4,8 @@ use std::path::PathBuf;
 
 use super::options::ScenarioArgs;
 use super::study::{Asked, FolderArgs, PrecisionArgs, StudyCommand};
-use crate::error::Result;
+use crate::error::{Error, Result};
+use crate::scenario::costs::Money;
 use crate::study::locate::siting::{Question, Siting};
 use crate::study::request;
 
@@ -16,11 +17,12 @@ Examples:
   simcare locate eifel/decline-medium --open 2 --screen-only
   simcare locate eifel/decline-medium --set 'registration=()' --open 2 --out sites
   simcare locate my-region/scenario.ron --candidates plots.csv --open 1 --worst-area
+  simcare locate my-region/scenario.ron --budget 600000 --role gp,pharmacist --most-deprived
   simcare locate my-region/scenario.ron --close --objective waiting_time_walk_in_min";
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
-#[command(group(clap::ArgGroup::new("question").required(true).args(["open", "cover", "add_clinician", "close"])))]
+#[command(group(clap::ArgGroup::new("question").required(true).args(["open", "cover", "add_clinician", "budget", "close"])))]
 pub(super) struct Args {
     /// Open this many of the candidates
     #[arg(long, value_name = "N")]
@@ -35,14 +37,17 @@ pub(super) struct Args {
     #[arg(long, value_name = "DISTANCE")]
     min_distance: Option<String>,
     /// Open them in place of today's practices
-    #[arg(long, conflicts_with_all = ["add_clinician", "close"])]
+    #[arg(long, conflicts_with_all = ["add_clinician", "budget", "close"])]
     from_scratch: bool,
     /// Rank today's practices by the good that one more full-timer would do
     #[arg(long)]
     add_clinician: bool,
-    /// The role of that clinician [default: gp]
-    #[arg(long, conflicts_with_all = ["open", "cover", "close"])]
-    role: Option<String>,
+    /// Find the best mix of added staff, by role and practice, within this yearly sum
+    #[arg(long, value_name = "SUM")]
+    budget: Option<f64>,
+    /// The role of that clinician [default: gp], or the roles that the budget may go to [default: all]
+    #[arg(long, value_delimiter = ',', conflicts_with_all = ["open", "cover", "close"])]
+    role: Vec<String>,
     /// Rank today's practices by the harm that their closure would do
     #[arg(long)]
     close: bool,
@@ -56,6 +61,9 @@ pub(super) struct Args {
     /// Take the objective in the worst-off area, and not in the whole region
     #[arg(long, conflicts_with = "screen_only")]
     worst_area: bool,
+    /// Take the objective in the most deprived fifth of the people
+    #[arg(long, conflicts_with_all = ["screen_only", "worst_area"])]
+    most_deprived: bool,
     /// Stop after the screen, and simulate nothing
     #[arg(long)]
     screen_only: bool,
@@ -89,13 +97,27 @@ impl StudyCommand for Args {
                 Some(count) => Question::Open { count, from_scratch: self.from_scratch },
                 None if self.cover => Question::Cover { from_scratch: self.from_scratch },
                 None if self.close => Question::Close,
-                None => Question::AddClinician { role: self.role.clone().unwrap_or("gp".into()) },
+                None => match (self.budget, &self.role[..]) {
+                    (Some(budget), roles) => {
+                        Question::Spend { budget: Money(budget), roles: roles.into() }
+                    }
+                    (None, []) => Question::AddClinician { role: "gp".into() },
+                    (None, [role]) => Question::AddClinician { role: role.clone() },
+                    _ => {
+                        return Err(Error::option(
+                            "role",
+                            "one clinician has one role",
+                            "name one, or give the option `budget`",
+                        ));
+                    }
+                },
             },
             candidates: self.candidates.clone(),
             min_distance: self.min_distance.clone(),
             objective: self.objective.clone(),
             higher_is_better: self.better.as_ref().map(|better| better == "more"),
             worst_area: self.worst_area,
+            most_deprived: self.most_deprived,
             screen_only: self.screen_only,
             screen: self.screen.clone(),
             within: self.within.clone(),

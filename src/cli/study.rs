@@ -35,6 +35,12 @@ pub(super) struct FolderArgs {
     /// Write over a folder that holds a different study or other files
     #[arg(long, requires = "out")]
     force: bool,
+    /// Keep finished runs and parts here for any later study, and use those that are here
+    #[arg(long, value_name = "DIR")]
+    store: Option<PathBuf>,
+    /// The size that the store is kept within [default: 5GB]
+    #[arg(long, value_name = "SIZE", requires = "store")]
+    store_size: Option<String>,
     #[command(flatten)]
     execution: ExecutionArgs,
 }
@@ -77,7 +83,9 @@ pub(super) struct StudyArgs {
 
 impl FolderArgs {
     pub(super) fn add_to(&self, request: Request) -> Asked {
-        let request = Request { out: self.out.clone(), force: self.force, ..request };
+        let (store, store_size) = (self.store.clone(), self.store_size.clone());
+        let request =
+            Request { out: self.out.clone(), force: self.force, store, store_size, ..request };
         Asked { request: self.execution.add_to(request), json: self.execution.json }
     }
 }

@@ -53,6 +53,11 @@ impl Key {
         Self(mix(self.0.rotate_left(29) ^ other.0))
     }
 
+    /// The key as a number, for hashing.
+    pub(crate) const fn bits(self) -> u64 {
+        self.0
+    }
+
     /// One uniform number in [0, 1) that can be derived again instead of being stored.
     #[inline]
     pub(crate) fn uniform(self) -> f32 {

@@ -40,6 +40,11 @@ pub(crate) fn add_observed(root: &Path, files: &[PathBuf], watcher: &dyn Watcher
     let observed = results.read_observed(files, watcher)?;
     spare_inputs(&root, &observed.hashes())?;
     let folder = Folder::reopen(&root)?;
+    results.outcome.hold_draws_against(&observed.figures);
     results.observed.insert(observed).keep_in(&Store::of_folder(&root))?;
+    // Observations decide which draws count, and so change the tables of the options too.
+    if results.outcome.plan.assumptions.is_some() {
+        return folder.publish(ResultSet::of_runs(results, &[]).files_of_runs());
+    }
     folder.publish(validation_tables(&results).iter().flat_map(table_files).collect())
 }

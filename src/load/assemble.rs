@@ -8,9 +8,11 @@ use super::layers::{Stack, check_version};
 use super::observed::registrations;
 use super::places::outliers;
 use super::population::cells;
-use super::{builtin, parameters, physicians, ranges, supply, syntax, tables};
+use super::{builtin, changes, parameters, physicians, ranges, supply, syntax, tables};
 use crate::error::{Error, Result};
 use crate::formats::findings::Findings;
+use crate::scenario::change::Change;
+use crate::scenario::change::estate::Estate;
 use crate::scenario::fitted::{self, Fitted};
 use crate::scenario::region::Region;
 use crate::scenario::settings::{Settings, join};
@@ -30,6 +32,7 @@ pub(super) fn scenario(
     let name = findings.keep(settings.section("name")).flatten().unwrap_or(name);
     findings.keep(settings.section::<Fitted>(fitted::SECTION));
     findings.keep(settings.section::<i32>("start_year"));
+    findings.keep(super::uncertain::ranges(&settings));
     ranges::check(&settings, &mut findings);
     let parameters = parameters::read(&settings, &mut findings);
     let census = findings.keep(tables::census(&mut settings, former, earlier));
@@ -47,16 +50,20 @@ pub(super) fn scenario(
         // The list's own faults are told together with the others.
         physicians::listed(&settings, &mut findings);
     }
-    let physicians =
-        physicians.map(|(sites, rules)| physicians::list(&settings, sites, rules, &mut findings));
+    let physicians = physicians
+        .and_then(|(sites, rules)| physicians::list(&settings, sites, rules, &mut findings));
     let people = census.zip(parameters.as_ref()).and_then(|(census, parameters)| {
         cells::settle(&settings, census, parameters, &mut findings)
+    });
+    let physicians = physicians.zip(people.as_ref()).map(|((mut provision, rows), (.., cells))| {
+        changes::settle(&settings, &mut provision, cells, &mut findings);
+        (provision.clinicians, Arc::new(provision.arrangements), rows)
     });
     let (
         Some(parameters),
         Some((population, areas, cells)),
         Some(sites),
-        Some((physicians, rows)),
+        Some((physicians, arrangements, rows)),
         true,
     ) = (parameters, people, sites, physicians, findings.is_clean())
     else {
@@ -70,7 +77,20 @@ pub(super) fn scenario(
     warnings.extend(outliers::far_urgent_care(&settings, &parameters, &cells));
     let patients = OnceLock::new();
     let cell_ids = population.census.ids.clone();
-    let mut region = Region { areas, cells, cell_ids, physicians, observed: Default::default() };
+    let all_changes = Change::all(&settings);
+    let has_total_triage = parameters.practices.values().any(|it| it.total_triage)
+        || all_changes.iter().any(|it| it.total_triage == Some(true));
+    let (estates, observed) = (Estate::all(&all_changes), Default::default());
+    let mut region = Region {
+        areas,
+        cells,
+        cell_ids,
+        physicians,
+        arrangements,
+        estates,
+        has_total_triage,
+        observed,
+    };
     warnings.extend(supply::doubt(&region, &parameters, &sites.label));
     if let Some(rule) = &parameters.registration {
         let (observed, file, remarks) = registrations::read(&settings, rule, &region, rows)

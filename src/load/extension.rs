@@ -6,7 +6,7 @@ use serde_json::{Map, Value};
 
 use super::starter::relative;
 use crate::scenario::Scenario;
-use crate::scenario::settings::{Folder, Layer, Settings, join};
+use crate::scenario::settings::{CHANGES, Folder, Layer, Settings, join};
 
 /// Whether a layer is a scenario file, and not an option or a text in a program.
 fn is_file(layer: &Layer) -> bool {
@@ -93,6 +93,8 @@ fn changes(
         (settings.origin(&key) > base).then(|| {
             let value = match value {
                 Value::Object(_) => changes(settings, &key, value, base, folder).into(),
+                // They add to those of the file that is extended.
+                Value::Array(_) if key == CHANGES => settings.changes_since(base).into(),
                 Value::String(text) if Path::new(text).is_file() => {
                     from(folder, Path::new(text)).into()
                 }
@@ -105,7 +107,7 @@ fn changes(
 }
 
 /// A group or a list goes on one line if it is short.
-fn write(text: &mut String, value: &Value, depth: usize) {
+pub(crate) fn write(text: &mut String, value: &Value, depth: usize) {
     let is_word = |name: &String| {
         name.starts_with(|first: char| first.is_ascii_lowercase())
             && name.chars().all(|letter| letter.is_ascii_alphanumeric() || letter == '_')

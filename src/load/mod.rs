@@ -2,6 +2,7 @@
 
 mod assemble;
 mod builtin;
+mod changes;
 pub(crate) mod england;
 pub(crate) mod extension;
 mod layers;
@@ -22,6 +23,7 @@ pub(crate) mod tables;
 #[cfg(test)]
 mod tests;
 pub(crate) mod travel;
+pub(crate) mod uncertain;
 mod unused;
 mod write;
 

@@ -29,6 +29,7 @@ pub(super) fn read(settings: &Settings, findings: &mut Findings) -> Option<Param
     let practices = findings.keep(settings.section("practices"));
     let urgent_care = findings.keep(settings.section("urgent_care"));
     let deprivation = findings.keep(settings.section("deprivation"));
+    let costs = findings.keep(settings.section("costs"));
     let unmet_need: Option<UnmetNeed> = findings.keep(settings.required("unmet_need"));
     let years = |key| settings.required(key).ok();
     let mut checks = Checks { settings, findings };
@@ -86,6 +87,7 @@ pub(super) fn read(settings: &Settings, findings: &mut Findings) -> Option<Param
                 urgent_care: urgent_care?,
                 deprivation: deprivation?,
                 unmet_need: unmet_need?,
+                costs: costs?,
             })
         }};
     }

@@ -9,6 +9,8 @@ const POINTS: f64 = 1e6;
 /// Of one role in one practice.
 const MOST_FTE: f64 = 1000.0;
 
+const MOST_MONEY: f64 = 1e9;
+
 /// Keys, in which `*` is any name or position, with their least and greatest values.
 const RANGES: &[(&str, f64, f64)] = &[
     ("runs", 1.0, MAX_RUNS as f64),
@@ -70,6 +72,9 @@ const RANGES: &[(&str, f64, f64)] = &[
     ("deprivation.reference", -1e9, 1e9),
     ("deprivation.need_pct_per_point", 0.0, 100.0),
     ("unmet_need.grace_hours", 0.0, 1000.0),
+    ("costs.roles.*", 0.0, MOST_MONEY),
+    ("costs.site", 0.0, MOST_MONEY),
+    ("costs.urgent_care_visit", 0.0, MOST_MONEY),
     ("split.patients", 100.0, MAX_PEOPLE as f64),
     ("access.opening_rush_minutes", 0.0, 1440.0),
     ("access.ask_again", 0.0, 1.0),

@@ -27,6 +27,7 @@ pub(crate) mod strategy;
 pub(crate) mod streams;
 #[cfg(test)]
 mod tests;
+pub(crate) mod timeline;
 pub(crate) mod travel;
 pub(crate) mod tuning;
 mod urgent_care;

@@ -1,5 +1,6 @@
 //! What every patient can know of physicians and practices: where they are, and when they open.
 
+use std::collections::BTreeMap;
 use std::num::NonZeroU16;
 use std::ops::Range;
 use std::sync::Arc;
@@ -9,9 +10,16 @@ use bevy_ecs::prelude::*;
 
 use crate::engine::random::Key;
 use crate::engine::time::{Span, Time};
+use crate::scenario::Scenario;
 use crate::scenario::balance::Balance;
+use crate::scenario::catchments::Pull;
+use crate::scenario::change::provision::{Arrangements, Hub};
+use crate::scenario::costs::Money;
 use crate::scenario::hours::{HalfDays, OpeningHours, Session};
+use crate::scenario::place::Location;
 use crate::scenario::routes::Target;
+use crate::scenario::settings::unite;
+use crate::scenario::teamwork::PracticeSettings;
 
 macro_rules! numbers {
     ($($(#[$doc:meta])* $name:ident;)*) => {$(
@@ -72,6 +80,8 @@ pub(crate) struct Listing {
     pub absences: Vec<Range<Time>>,
     pub half_days: HalfDays,
     pub practising: bool,
+    /// Whether it is the first of the physician's places at which they practise.
+    pub is_main_place: bool,
     /// A position in the scenario's roles.
     pub role: u8,
     /// The first place of the same physician.
@@ -81,6 +91,9 @@ pub(crate) struct Listing {
     pub target: Target,
     /// For a GP, the weekly hours of a full-timer.
     pub gp_week: Option<Span>,
+    pub location: Location,
+    /// What is paid for at this place. With `None`, the physician counts as one in all.
+    pub fte: Option<f64>,
 }
 
 impl Listing {
@@ -135,6 +148,7 @@ impl Listing {
 
 /// What rules need of a practice, kept up to date as its staff changes.
 pub(crate) struct Team {
+    pub id: String,
     pub entity: Entity,
     /// All who ever work there, in the roster's order.
     pub clinicians: Vec<PhysicianNumber>,
@@ -144,11 +158,39 @@ pub(crate) struct Team {
     pub size: Span,
     /// The full-time equivalents of its GPs.
     pub gp_fte: f64,
-    /// Its position among the practices of the whole region, of which a run may have a part.
-    pub in_region: usize,
+    /// Where any of those who practise works.
+    pub sites: Vec<Location>,
+    /// Of a year of its staff and its sites.
+    pub cost: Money,
+    pub settings: PracticeSettings,
+    /// How many entrances take new patients for it.
+    pub entrances: u32,
+    /// Its terms, if it is a hub.
+    pub hub: Option<Hub>,
+    /// The hubs that it can book into.
+    pub hubs: Vec<PracticeNumber>,
 }
 
 impl Team {
+    /// What follows from its clinicians is left to [`Roster::refresh`].
+    pub(crate) fn new(id: String, clinicians: Vec<PhysicianNumber>) -> Self {
+        let (hours, size, gp_fte, sites, cost, settings, entrances, hub, hubs) = Default::default();
+        Self {
+            id,
+            entity: Entity::PLACEHOLDER,
+            clinicians,
+            hours,
+            size,
+            gp_fte,
+            sites,
+            cost,
+            settings,
+            entrances,
+            hub,
+            hubs,
+        }
+    }
+
     pub(crate) fn is_open(&self) -> bool {
         self.size > Span::ZERO
     }
@@ -165,8 +207,10 @@ pub(crate) struct Roster {
     pub by_entity: EntityHashMap<Vec<PhysicianNumber>>,
     /// With lists, how patients choose among the region's practices.
     pub balance: Option<Arc<Balance>>,
-    /// For each practice of the region, its number if the run has it.
-    pub of_region: Vec<Option<PracticeNumber>>,
+    /// For each of its entrances, the practice that it now leads to if the run has that, and
+    /// whether it takes new patients.
+    pub entrances: Vec<Option<(PracticeNumber, bool)>>,
+    pub arrangements: Arc<Arrangements>,
     pub has_absences: bool,
     /// The paper's `dist_max`: the longest distance of any patient from the nearest physician.
     pub longest_km: f32,
@@ -197,30 +241,97 @@ impl Roster {
         self.listings.iter().enumerate().map(|(at, listing)| (PhysicianNumber::new(at), listing))
     }
 
-    /// The open practices that the people of `cell` may register with, nearest first, each with
-    /// the weight of its distance.
-    pub(crate) fn practices_near(
+    /// The entrances of open practices that the people of `cell` may register at, nearest first,
+    /// each with its practice and whether it takes new patients.
+    pub(crate) fn entrances_near(
         &self,
         cell: u32,
-    ) -> impl Iterator<Item = (PracticeNumber, f32)> + Clone {
+    ) -> impl Iterator<Item = (Pull, PracticeNumber, bool)> + Clone {
         let pulls = self.balance.iter().flat_map(move |balance| balance.catchments.of(cell));
-        pulls.filter_map(|pull| {
-            let practice = (*self.of_region.get(pull.practice as usize)?)?;
-            self.team(practice).is_open().then_some((practice, pull.weight))
+        pulls.filter_map(|&pull| {
+            let (practice, takes_new) = (*self.entrances.get(pull.practice as usize)?)?;
+            self.team(practice).is_open().then_some((pull, practice, takes_new))
         })
     }
 
-    /// Derives everything that follows from the listings.
-    pub(crate) fn refresh(&mut self) {
+    /// Derives everything that follows from the listings and the arrangements.
+    pub(crate) fn refresh(&mut self, scenario: &Scenario) {
+        let parameters = scenario.parameters();
         self.has_absences = self.listings.iter().any(|listing| !listing.absences.is_empty());
+        let mut has_main_place = vec![false; self.listings.len()];
+        for it in &mut self.listings {
+            it.is_main_place = it.practising
+                && !std::mem::replace(&mut has_main_place[it.first_place.index()], true);
+        }
         for team in &mut self.teams {
             let listings = team.clinicians.iter().map(|it| &self.listings[it.index()]);
             let listings = listings.filter(|listing| listing.practising);
             let fte = |it: &Listing| Some(it.hours.weekly().hours() / it.gp_week?.hours());
             team.gp_fte = listings.clone().filter_map(fte).sum();
+            team.sites.clear();
+            unite(&mut team.sites, listings.clone().map(|it| it.location));
+            team.cost = Money(parameters.costs.as_ref().map_or(0.0, |costs| {
+                let paid = |it: &Listing| it.fte.unwrap_or(it.is_main_place.into());
+                let of = |it: &Listing| {
+                    costs.of_staff(&parameters.roles[usize::from(it.role)].name, paid(it)).0
+                };
+                listings.clone().map(of).sum::<f64>() + costs.site.0 * team.sites.len() as f64
+            }));
             let hours = listings.map(|it| &it.hours);
             team.size = hours.clone().fold(Span::ZERO, |sum, hours| sum + hours.weekly());
             team.hours = OpeningHours::union(hours);
+            team.settings = self.arrangements.settings_of(&team.id, parameters);
+            team.hub = self.arrangements.hubs.get(&team.id).cloned();
         }
+        self.find_hubs(scenario);
+        self.open_entrances();
+    }
+
+    fn find_hubs(&mut self, scenario: &Scenario) {
+        let hubs = self.teams.iter().enumerate().filter(|(_, team)| team.is_open());
+        let hubs: Vec<_> = hubs
+            .filter_map(|(at, it)| {
+                Some((PracticeNumber::new(at), it.hub.clone()?, it.sites.clone()))
+            })
+            .collect();
+        for team in &mut self.teams {
+            let serving = hubs
+                .iter()
+                .filter(|(_, hub, sites)| scenario.serves((hub, sites), (&team.id, &team.sites)));
+            team.hubs = serving.map(|(number, ..)| *number).collect();
+        }
+    }
+
+    /// Says for each entrance where it leads now.
+    pub(crate) fn open_entrances(&mut self) {
+        let Some(balance) = &self.balance else { return };
+        let (teams, arrangements) = (&self.teams, &self.arrangements);
+        let numbers: BTreeMap<_, _> =
+            teams.iter().enumerate().map(|(at, it)| (&it.id, PracticeNumber::new(at))).collect();
+        let plain = teams.iter().filter(|team| arrangements.is_plain(&team.id));
+        let plain =
+            plain.filter_map(|it| Some((*balance.positions(&it.id).first()?, &it.id, true)));
+        let listed = arrangements.entrances.iter().filter_map(|entrance| {
+            let at = balance
+                .positions(&entrance.id)
+                .iter()
+                .find(|&&at| balance.entrances[at].is(entrance))?;
+            // A site that is no longer in use has no patients of its own to keep.
+            (entrance.takes_new || !entrance.is_new_site).then_some((
+                *at,
+                &entrance.list,
+                entrance.takes_new,
+            ))
+        });
+        let (mut entrances, mut counts) =
+            (vec![None; balance.entrances.len()], vec![0; teams.len()]);
+        for (at, list, takes_new) in plain.chain(listed) {
+            let Some(&practice) = numbers.get(list) else { continue };
+            counts[practice.index()] += u32::from(takes_new);
+            entrances[at] =
+                Some((practice, takes_new && !teams[practice.index()].settings.closed_list));
+        }
+        self.entrances = entrances;
+        self.teams.iter_mut().zip(counts).for_each(|(team, count)| team.entrances = count);
     }
 }

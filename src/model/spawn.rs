@@ -7,7 +7,7 @@ use super::agents::physician::{Book, Physician, Shift};
 use super::agents::practice::RolePace;
 use super::agents::tally::{Tally, Workload};
 use super::agents::waiting_room::WaitingRoom;
-use super::parts::Part;
+use super::parts::{Part, first_choice};
 use super::prelude::*;
 use super::process::lives::PatientKeys;
 use super::roster::PracticeNumber;
@@ -15,6 +15,7 @@ use super::staff::Staff;
 use super::strategy::Strategies;
 use super::streams::Streams;
 use crate::scenario::balance::Balance;
+use crate::scenario::draw::everyone;
 use crate::scenario::parameters::Parameters;
 use crate::scenario::practice::PracticeSpec;
 use crate::scenario::region::{PatientSpec, PhysicianSpec};
@@ -24,27 +25,28 @@ pub(crate) fn populate(world: &mut World) {
     let staff = world.remove_resource::<Staff>().expect("a run is populated once");
     let (mut roster, practices) = (staff.roster(), staff.practices());
     let (part, streams) = (world.get_resource::<Part>().cloned(), *world.resource::<Streams>());
-    let balance = part.as_ref().map(|part| Arc::clone(&part.choices.balance)).or_else(|| {
-        let rule = scenario.parameters().registration.as_ref()?;
-        Some(Arc::new(Balance::new(&scenario, rule, &practices, Some(streams.registration()))))
+    roster.balance = part.as_ref().map(|part| Arc::clone(&part.choices.balance)).or_else(|| {
+        let (rule, entrances) =
+            (scenario.parameters().registration.as_ref()?, staff.entrances(&practices));
+        Some(Arc::new(Balance::new(&scenario, rule, &entrances, Some(streams.registration()))))
     });
-    if let Some(balance) = balance {
-        roster.of_region = vec![None; balance.keys.len()];
-        for (index, team) in roster.teams.iter_mut().enumerate() {
-            let id = &practices[index].id;
-            team.in_region = part.as_ref().and_then(|part| part.of.position(id)).unwrap_or(index);
-            roster.of_region[team.in_region] = Some(PracticeNumber::new(index));
-        }
-        (roster.longest_km, roster.balance) =
-            (balance.catchments.longest_km, Some(balance.clone()));
-    }
-    roster.entities = spawn_physicians(world, staff.specs().to_vec(), scenario.parameters());
+    roster.longest_km =
+        roster.balance.as_ref().map_or(0.0, |balance| balance.catchments.longest_km);
+    roster.open_entrances();
+    roster.entities =
+        spawn_physicians(world, staff.specs().to_vec(), &roster, scenario.parameters());
     let keys = PatientKeys::new(streams);
     let is_anchored = scenario.parameters().practices.values().any(|it| it.need_factor.is_some());
-    let (anchors, noise) = (roster.balance.clone().filter(|_| is_anchored), streams.registration());
+    let anchors = roster.balance.clone().filter(|_| is_anchored);
     let patient = |(number, mut spec): (u64, PatientSpec)| {
-        if let Some(balance) = &anchors {
-            spec.need *= balance.need_factor(spec.cell, noise.at(number)) as f32;
+        // The factor is that of the practice which the patient had before the scenario changed any.
+        if let Some(balance) = &anchors
+            && let [_, Some(former)] =
+                first_choice(part.as_ref(), balance, streams, spec.cell, number)
+        {
+            let practice = &balance.entrances[balance.entrance_at(spec.cell, former)].id;
+            spec.need *=
+                scenario.parameters().of_practice(practice).need_factor.unwrap_or(1.0) as f32;
         }
         keys.patient(number, spec, scenario.parameters(), Time::START)
     };
@@ -55,8 +57,8 @@ pub(crate) fn populate(world: &mut World) {
         world.spawn_batch(numbered.map(patient)).collect()
     } else {
         let drawn = match &part {
-            Some(part) => part.patients(&scenario, streams),
-            None => scenario.some_patients(streams.0, |_, _| Some(|_| true)),
+            Some(part) => part.patients(streams),
+            None => scenario.some_patients(streams.0, everyone(&scenario.region().cells)),
         };
         world.spawn_batch(drawn.into_iter().map(patient)).collect()
     };
@@ -71,11 +73,13 @@ pub(crate) fn populate(world: &mut World) {
 fn spawn_physicians(
     world: &mut World,
     specs: Vec<PhysicianSpec>,
+    roster: &Roster,
     parameters: &Parameters,
 ) -> Vec<Entity> {
     let spawn = |(index, spec): (usize, PhysicianSpec)| {
         let (number, strategies) = (PhysicianNumber::new(index), world.resource::<Strategies>());
-        let book = Book(strategies.book(&spec, &spec.hours, parameters));
+        let settings = roster.team(roster.listing(number).practice).settings;
+        let book = Book(strategies.book(&spec, &spec.hours, settings, parameters));
         let room = WaitingRoom::new(
             strategies.treatment[&spec.treatment](&spec.hours),
             strategies.admission[&spec.admission](&spec.hours),
@@ -101,6 +105,7 @@ fn spawn_practices(
             is_open: team.is_open(),
             is_newcomer: false,
             successor: None,
+            has_total_triage: team.settings.total_triage,
             paces: vec![RolePace::USUAL; parameters.roles.len()],
             weeks_seen: 0,
         };

@@ -1,19 +1,26 @@
 //! The physicians of a run, while plugins can still change them.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
 
 use bevy_ecs::prelude::*;
 
+use super::parts::Part;
 use super::roster::{Listing, PhysicianNumber, PracticeNumber, Roster, Team};
+use super::timeline::Outlook;
 use crate::engine::random::Key;
 use crate::engine::time::Span;
 use crate::error::Problem;
 use crate::model::strategy::Strategies;
 use crate::scenario::Scenario;
+use crate::scenario::change::TIMELINE;
+use crate::scenario::change::estate::Estate;
+use crate::scenario::change::provision::{Arrangements, Provision};
 use crate::scenario::hours::OpeningHours;
 use crate::scenario::place::Location;
-use crate::scenario::practice::PracticeSpec;
+use crate::scenario::practice::{Entrance, PracticeSpec};
 use crate::scenario::region::{MAX_PHYSICIANS, PhysicianSpec};
+use crate::scenario::settings::CHANGES;
 use crate::scenario::suggest::{did_you_mean, excerpt};
 use crate::scenario::team::recruit;
 
@@ -29,16 +36,37 @@ pub struct Staff {
     scenario: Scenario,
     /// Pairs of practices that a split must not part.
     pub(super) together: Vec<[String; 2]>,
+    /// As the run begins, with the entrances and hubs that come later.
+    pub(super) arrangements: Arc<Arrangements>,
+    pub(super) outlook: Outlook,
+    estates: Vec<Estate>,
 }
 
 impl Staff {
-    pub(crate) fn of(scenario: &Scenario) -> Self {
-        let practising = vec![true; scenario.physicians().len()];
-        Self { changed: None, practising, scenario: scenario.clone(), together: Vec::new() }
+    pub(crate) fn of(scenario: &Scenario, part: Option<&Part>) -> Self {
+        let changed = part.and_then(Part::given_staff);
+        let estates =
+            scenario.estates().iter().filter(|it| part.is_none_or(|part| part.has_estate(it)));
+        Self {
+            practising: vec![true; changed.as_deref().unwrap_or(scenario.physicians()).len()],
+            changed,
+            scenario: scenario.clone(),
+            together: Vec::new(),
+            arrangements: Arc::clone(&scenario.region().arrangements),
+            outlook: Outlook::default(),
+            estates: estates.cloned().collect(),
+        }
+    }
+
+    /// The new housing whose people these physicians care for: the scenario's, or in a part of a
+    /// run that part's.
+    pub fn estates(&self) -> &[Estate] {
+        &self.estates
     }
 
     /// All entries, in the scenario's order and then in the order of adding. In a split run they
-    /// are those of the whole region.
+    /// are those of the whole region. A [local plugin](crate::Simulator::with_local_plugin) may see
+    /// only those of some practices.
     pub fn specs(&self) -> &[PhysicianSpec] {
         self.changed.as_deref().unwrap_or(self.scenario.physicians())
     }
@@ -57,13 +85,12 @@ impl Staff {
         self.together.push([practice.into(), other.into()]);
     }
 
-    /// Leaves only the entries that are `wanted`, and returns the positions that they had.
-    pub(crate) fn retain(&mut self, wanted: impl Fn(&PhysicianSpec) -> bool) -> Vec<u32> {
+    /// Leaves only the entries that are `wanted`.
+    pub(crate) fn retain(&mut self, wanted: impl Fn(&PhysicianSpec) -> bool) {
         let kept: Vec<_> =
             (0..self.specs().len()).filter(|&at| wanted(&self.specs()[at])).collect();
         self.changed = Some(kept.iter().map(|&at| self.specs()[at].clone()).collect());
         self.practising = kept.iter().map(|&at| self.practising[at]).collect();
-        kept.into_iter().map(|at| at as u32).collect()
     }
 
     /// Describes a physician who uses the strategies that the scenario gives to all.
@@ -90,33 +117,31 @@ impl Staff {
         let colleagues = self.specs().iter().filter(|spec| spec.practice() == member.practice());
         let colleagues: Vec<_> = colleagues.cloned().collect();
         let (fte, teams) = (fte.min(MAX_PHYSICIANS as f64), self.scenario.parameters().teams);
-        recruit(&member.site(), &colleagues, (role, rules), fte, teams)
+        let known = (&colleagues[..], &BTreeSet::new());
+        recruit(&member.site(), &[member.premises()], known, (role, rules), fte, teams)
     }
 
     /// Gives a practice other opening hours. A team spreads the hours that each role has over
     /// the new sessions, so it gains no staff. Any other physician works all the new hours.
     pub fn set_opening_hours(&mut self, practice: &str, hours: &OpeningHours) {
+        let scenario = self.scenario.clone();
+        let mut provision = Provision::new(&scenario.0.settings, scenario.parameters())
+            .expect("it was made on loading");
         let is_in_team = |it: &PhysicianSpec| it.practice() == practice && it.site_hours.is_some();
-        let mut roles = Vec::<(PhysicianSpec, Span)>::new();
-        for spec in self.own_specs().iter_mut().filter(|it| it.practice() == practice) {
-            match roles.iter_mut().find(|(member, _)| member.role() == spec.role()) {
-                _ if !is_in_team(spec) => spec.hours = hours.clone(),
-                Some((_, weekly)) => *weekly += spec.hours.weekly(),
-                None => roles.push((spec.clone(), spec.hours.weekly())),
-            }
-        }
+        let alone =
+            self.own_specs().iter_mut().filter(|it| it.practice() == practice && !is_in_team(it));
+        alone.for_each(|it| it.hours = hours.clone());
+        provision.clinicians = self.specs().iter().filter(|it| is_in_team(it)).cloned().collect();
+        let Some(member) = provision.clinicians.first().cloned() else { return };
+        provision.set_site_hours(member.site_id(), &member, hours);
         self.retain(|it| !is_in_team(it));
-        for (member, weekly) in roles {
-            let member = PhysicianSpec { site_hours: Some(hours.clone()), ..member };
-            let fte = weekly.hours() / self.full_time(&member).hours();
-            self.recruits(&member, member.role(), fte).into_iter().for_each(|it| self.add(it));
-        }
+        provision.clinicians.into_iter().for_each(|it| self.add(it));
     }
 
     /// The weekly hours of a full-timer in the role and practice of `member`.
     pub fn full_time(&self, member: &PhysicianSpec) -> Span {
         let role = self.scenario.parameters().role(member.role());
-        role.map_or(Span::ZERO, |(_, role)| role.full_time(&member.site().hours))
+        role.map_or(Span::ZERO, |(_, role)| role.week_of(member))
     }
 
     /// Adds a physician, or one more place of a physician.
@@ -162,35 +187,103 @@ impl Staff {
         practices
     }
 
+    /// Where people can register with these `practices`, as the run begins.
+    pub(crate) fn entrances(&self, practices: &[PracticeSpec]) -> Vec<Entrance> {
+        let arrangements = &*self.arrangements;
+        let hours: BTreeMap<_, _> = practices.iter().map(|it| (&it.id, it.hours)).collect();
+        // The entrances of one list share its hours as they did when they came together.
+        let listed = arrangements.entrances.iter().map(|entrance| {
+            let all = arrangements
+                .entrances
+                .iter()
+                .filter(|it| it.list == entrance.list && !it.is_new_site);
+            let share =
+                entrance.hours.hours() / all.map(|it| it.hours.hours()).sum::<f64>().max(1e-9);
+            let hours = hours.get(&entrance.list).map_or(Span::ZERO, |hours| hours.scaled(share));
+            Entrance { hours, ..entrance.clone() }
+        });
+        let plain = practices.iter().filter(|it| arrangements.is_plain(&it.id));
+        let mut all: Vec<_> = plain
+            .map(|it| Entrance::of(&it.id, it.sites.clone(), it.hours))
+            .chain(listed)
+            .collect();
+        for entrance in &mut all {
+            entrance.takes_new &=
+                !arrangements.settings_of(&entrance.list, self.scenario.parameters()).closed_list;
+        }
+        all
+    }
+
+    /// Each hub with each of these `practices` that it serves at some time.
+    pub(crate) fn served_by_hubs(&self, practices: &[PracticeSpec]) -> Vec<[String; 2]> {
+        let (hubs, mut pairs) = (&self.arrangements.hubs, Vec::new());
+        for (own, hub) in practices.iter().filter_map(|it| Some((it, hubs.get(&it.id)?))) {
+            let served = practices.iter().filter(|it| !hubs.contains_key(&it.id));
+            let served =
+                served.filter(|it| self.scenario.serves((hub, &own.sites), (&it.id, &it.sites)));
+            pairs.extend(served.map(|it| [own.id.clone(), it.id.clone()]));
+        }
+        pairs
+    }
+
+    /// A hub that serves nobody would only cost money.
+    pub(crate) fn idle_hub(&self) -> Option<Problem> {
+        let hubs = Some(&self.arrangements.hubs).filter(|hubs| !hubs.is_empty())?;
+        let served = self.served_by_hubs(&self.practices());
+        let (id, _) = hubs
+            .iter()
+            .find(|(id, it)| it.serves.is_none() && served.iter().all(|[hub, _]| hub != *id))?;
+        let key = if self.scenario.region().arrangements.hubs.contains_key(id) {
+            CHANGES
+        } else {
+            TIMELINE
+        };
+        let message = format!("the hub `{}` has no practice within its reach", excerpt(id));
+        Some(self.scenario.problem(
+            key,
+            message,
+            "raise `within_minutes`, or name the practices in `serves`",
+        ))
+    }
+
     /// The roster, without its entities yet.
     pub(crate) fn roster(&self) -> Roster {
+        let (parameters, router) = (self.scenario.parameters(), self.scenario.router());
         let (mut roster, mut places) = (Roster::default(), BTreeMap::new());
         let mut practice_of = vec![PracticeNumber::new(0); self.specs().len()];
-        for (in_region, practice) in self.practices().into_iter().enumerate() {
+        for (number, practice) in self.practices().into_iter().enumerate() {
             practice
                 .clinicians
                 .iter()
-                .for_each(|&at| practice_of[at] = PracticeNumber::new(in_region));
-            let clinicians = practice.clinicians.into_iter().map(PhysicianNumber::new).collect();
-            let (entity, hours, size) = (Entity::PLACEHOLDER, OpeningHours::default(), Span::ZERO);
-            roster.teams.push(Team { entity, clinicians, hours, size, gp_fte: 0.0, in_region });
+                .for_each(|&at| practice_of[at] = PracticeNumber::new(number));
+            roster.teams.push(Team::new(
+                practice.id,
+                practice.clinicians.into_iter().map(PhysicianNumber::new).collect(),
+            ));
         }
         for (index, (spec, first)) in self.specs().iter().zip(self.first_places()).enumerate() {
-            let place = places.entry(first).and_modify(|place| *place += 1).or_insert(0);
-            roster.keys.push(Key::new(*place).named(&spec.id));
+            let place = *places.entry(first).and_modify(|place| *place += 1).or_insert(0);
+            roster.keys.push(Key::new(spec.place.unwrap_or(place)).named(spec.stream_id()));
             roster.listings.push(Listing {
                 hours: spec.hours.clone(),
                 absences: Vec::new(),
                 half_days: spec.hours.half_days(),
                 practising: self.practising[index],
-                role: self.scenario.parameters().role(spec.role()).map_or(0, |(number, _)| number),
+                is_main_place: false,
+                role: parameters.role(spec.role()).map_or(0, |(number, _)| number),
                 first_place: PhysicianNumber::new(first),
                 practice: practice_of[index],
-                target: self.scenario.router().target(spec.practice(), spec.location),
-                gp_week: self.scenario.parameters().gp_week(spec),
+                target: match self.scenario.has_lists() {
+                    true => router.target_of_list(spec.site_id(), spec.location),
+                    false => router.target(spec.site_id(), spec.location),
+                },
+                location: spec.location,
+                gp_week: parameters.gp_week(spec),
+                fte: spec.fte,
             });
         }
-        roster.refresh();
+        roster.arrangements = Arc::clone(&self.arrangements);
+        roster.refresh(&self.scenario);
         roster
     }
 
@@ -219,8 +312,13 @@ impl Staff {
                     "give latitude and longitude in degrees",
                 ));
             }
-            let mut others = self.specs()[first..index].iter().filter(|other| other.id == spec.id);
-            if others.any(|other| clash(&other.hours, &spec.hours, buffer)) {
+            // One who moves has an entry for each place, but works at the second only later.
+            let is_later = |at: usize| self.specs()[at].place.is_some() && !self.practising[at];
+            let mut others =
+                (first..index).filter(|&at| self.specs()[at].id == spec.id && !is_later(at));
+            if !is_later(index)
+                && others.any(|at| clash(&self.specs()[at].hours, &spec.hours, buffer))
+            {
                 problems.push(Problem::new(
                     place(),
                     "sessions at two places overlap, counting their buffers",

@@ -1,9 +1,11 @@
 //! The keys that a run's random numbers come from.
 
 use bevy_ecs::resource::Resource;
+use rand::RngExt;
 
 use crate::engine::random::Key;
 use crate::scenario::Scenario;
+use crate::scenario::change::estate::Estate;
 
 /// The root of a run's random numbers.
 #[derive(Resource, Clone, Copy)]
@@ -24,6 +26,12 @@ impl Streams {
     /// Give each patient their own stream with `.at(patient.number()).stream()`.
     pub fn key(&self, purpose: &str) -> Key {
         self.0.named("plugin").named(purpose)
+    }
+
+    /// The patient's number of the `person` who moves into an `estate`, counted from 0.
+    pub fn settler(&self, estate: &Estate, person: u32) -> u64 {
+        let key = self.key("housing").at(estate.position).at(person.into());
+        key.stream().random_range(1 << 32..1 << 53)
     }
 
     /// The key under which each patient's number gives the noise in their choice of practice.

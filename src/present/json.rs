@@ -16,6 +16,8 @@ impl Outcome {
                 "reference": self.scenarios()[0].name,
                 "scenarios": scenarios,
                 "differences": self.differences_json(),
+                "objective": self.objective().map(|it| &it.name),
+                "options": self.options_json(),
             }),
             Kind::Sweep => json!({"points": scenarios}),
         };
@@ -30,6 +32,10 @@ impl Outcome {
             }
         }
         object["runs"] = json!(self.runs());
+        if let Some(assumptions) = &self.plan.assumptions {
+            object["assumptions"] =
+                json!({"draws": assumptions.draws, "counted": self.counted_draws()});
+        }
         if self.plan.precision.is_some() {
             object["precision_reached"] = json!(self.too_wide().is_empty());
         }
@@ -57,6 +63,9 @@ impl Outcome {
         if let Some(sweep) = &self.plan.sweep {
             let values = sweep.keys.iter().zip(&case.values);
             object["values"] = values.map(|(key, value)| (key.clone(), setting(value))).collect();
+        }
+        if !case.changes.is_empty() {
+            object["changes"] = case.changes.iter().map(|(words, _)| json!(words)).collect();
         }
         object["indicators"] = self.estimates_json(|name| scenario.estimate(name));
         object

@@ -11,6 +11,7 @@ mod json;
 pub(crate) mod matrix;
 pub(crate) mod numerals;
 mod observed;
+mod options;
 #[cfg(feature = "cli")]
 mod report;
 #[cfg(feature = "cli")]
@@ -18,3 +19,5 @@ pub(crate) mod result_set;
 mod siting;
 mod tables;
 mod text;
+#[cfg(feature = "cli")]
+mod workbook;

@@ -9,14 +9,14 @@ use serde::{Deserialize, Serialize};
 use serde_json::json;
 
 use super::text::Text;
-use super::{formats, observed, report, tables};
+use super::{formats, observed, report, tables, workbook};
 use crate::error::{Error, Problem, Result};
 use crate::measure::table::Table;
 use crate::scenario::suggest::{did_you_mean, excerpt};
 use crate::store::draft::write_file;
 use crate::store::folder::Content;
 use crate::store::layout::{
-    self, ANSWER, CALIBRATED, CALIBRATION, CHECK, FINALISTS, REPORT, STORE,
+    self, ANSWER, CALIBRATED, CALIBRATION, CHECK, FINALISTS, REPORT, STORE, WORKBOOK,
 };
 use crate::store::manifest::Manifest;
 use crate::store::runs::Store;
@@ -25,10 +25,27 @@ use crate::study::calibrate::Calibrated;
 use crate::study::locate::Located;
 use crate::study::locate::answer::Answer;
 use crate::study::observed::beside::Beside;
+use crate::study::plan::Kind;
 use crate::study::results::Results;
 
 /// In the store of a calibration's folder, so that the folder can be opened again.
 const DIGEST: &str = "digest.json";
+
+/// The tables of the workbook, as far as a study has them.
+const SHEETS: [&str; 12] = [
+    "options",
+    "differences",
+    "difference_ranges",
+    "assumptions",
+    "list_differences",
+    "group_differences",
+    "practice_differences",
+    "area_differences",
+    "summary",
+    "practices",
+    "groups",
+    "practice_years",
+];
 
 /// Files of a result folder, by their names.
 pub(crate) type Files<'a> = Vec<(String, Content<'a>)>;
@@ -127,7 +144,30 @@ impl ResultSet {
     /// The files of the result folder that the runs are in.
     pub(crate) fn files_of_runs(&self) -> Files<'_> {
         let maps = self.runs.iter().flat_map(tables::maps).map(text_file);
-        self.tables_of_runs().iter().flat_map(table_files).chain(maps).collect()
+        let is_comparison =
+            self.outcome().is_some_and(|outcome| outcome.plan.kind == Kind::Compare);
+        let workbook: Content<'_> = Box::new(|file| file.write_all(&self.workbook_bytes()?));
+        let workbook = is_comparison.then_some((WORKBOOK.into(), workbook));
+        self.tables_of_runs().iter().flat_map(table_files).chain(maps).chain(workbook).collect()
+    }
+
+    fn workbook_bytes(&self) -> std::io::Result<Vec<u8>> {
+        workbook::bytes(
+            SHEETS
+                .iter()
+                .filter_map(|name| self.tables_of_runs().iter().find(|it| it.name == *name)),
+        )
+    }
+
+    /// The tables that a committee reads, as an Excel workbook. A comparison writes it as
+    /// `options.xlsx`.
+    pub fn workbook(&self) -> Result<Vec<u8>> {
+        self.workbook_bytes()
+            .map_err(|error| Error::failure(WORKBOOK, error.to_string(), "report this as a bug"))
+    }
+
+    pub(crate) fn runs(&self) -> Option<&Results> {
+        self.runs.as_ref()
     }
 
     /// The files that a search writes beside the folder of its runs.

@@ -22,7 +22,9 @@ pub(super) fn all(results: &Results) -> Vec<Table> {
         tables.extend((outcome.plan.kind == Kind::Compare).then(|| week_differences(outcome)));
     }
     match outcome.plan.kind {
-        Kind::Compare => tables.push(differences(outcome)),
+        Kind::Compare => {
+            tables.extend([differences(outcome)].into_iter().chain(super::options::tables(results)))
+        }
         Kind::Warmup => tables.extend([advice(outcome), course(outcome)]),
         Kind::Run | Kind::Sweep => {}
     }
@@ -60,7 +62,7 @@ impl<R> Columns<R> {
     }
 
     /// A column for each indicator that any row has.
-    fn indicators(mut self, outcome: &Outcome, values: impl Fn(&R) -> &Values) -> Self {
+    pub(super) fn indicators(mut self, outcome: &Outcome, values: impl Fn(&R) -> &Values) -> Self {
         for name in outcome.indicators().iter().map(|indicator| &indicator.name) {
             if self.rows.iter().any(|row| values(row).contains_key(name)) {
                 self = self.number(name, |row| observed(values(row), name));

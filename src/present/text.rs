@@ -5,6 +5,7 @@ use std::fmt::{self, Formatter};
 use super::grid::{Grid, change, interval, mean, with_margin};
 use super::numerals::counted;
 use crate::measure::indicators::result::Indicator;
+use crate::study::appraisal::words::differences;
 use crate::study::plan::{Case, Kind};
 use crate::study::sweep::design::Sweep;
 use crate::study::{Estimate, Outcome};
@@ -17,6 +18,7 @@ const HEADLINE: [&str; 5] = [
     "waiting_time_walk_in_min",
     "access_distance_km",
 ];
+const MOST_CHANGES: usize = 12;
 const CLEAR: &str = "* The interval of the difference excludes zero.";
 
 /// An outcome with the indicators that the user chose; all or the usual ones if `chosen` is empty.
@@ -100,6 +102,22 @@ impl Text<'_> {
             counted(case.warmup_years, "year"),
             case.seed,
         )?;
+        let plan = &self.outcome.plan;
+        let changes = match plan.scenarios.iter().position(|it| it.name == case.name) {
+            Some(position @ 1..) => differences(plan, position),
+            _ => case.changes.iter().map(|(words, _)| words.clone()).collect(),
+        };
+        changes
+            .iter()
+            .take(MOST_CHANGES)
+            .try_for_each(|words| writeln!(f, "  {}", words.replace(char::is_control, " ")))?;
+        if changes.len() > MOST_CHANGES {
+            writeln!(
+                f,
+                "  The JSON has {} more.",
+                counted(changes.len() - MOST_CHANGES, "change")
+            )?;
+        }
         case.split.map_or(Ok(()), |split| writeln!(f, "  Split: {split}"))?;
         case.consideration_cap.map_or(Ok(()), |cap| writeln!(f, "  Consideration cap: {cap}"))
     }
@@ -134,7 +152,8 @@ impl Text<'_> {
                 other.name, first.name
             )?;
         }
-        writeln!(f, "\n{CLEAR}")
+        writeln!(f, "\n{CLEAR}")?;
+        self.outcome.options_text(f)
     }
 
     fn sweep(&self, f: &mut Formatter<'_>, sweep: &Sweep) -> fmt::Result {

@@ -17,7 +17,8 @@ use crate::scenario::suggest::{did_you_mean, excerpt};
 pub(super) fn check(world: &World, indicators: &[Indicator]) -> Result<Vec<Problem>> {
     let (scenario, staff) = (world.resource::<Scenario>(), world.resource::<Staff>());
     let unknown = unknown_figures(scenario, indicators)?;
-    Error::unless_empty(unknown_practice(scenario, staff).into_iter().chain(unknown).collect())?;
+    let wrong = [unknown_practice(scenario, staff), staff.idle_hub()].into_iter().flatten();
+    Error::unless_empty(wrong.chain(unknown).collect())?;
     let doubts = [too_many_slots, unpaced].map(|check| check(scenario, staff, world.resource()));
     Ok(doubts.into_iter().flatten().collect())
 }
@@ -25,11 +26,8 @@ pub(super) fn check(world: &World, indicators: &[Indicator]) -> Result<Vec<Probl
 /// A practice that the scenario has closed may keep its settings.
 fn unknown_practice(scenario: &Scenario, staff: &Staff) -> Option<Problem> {
     let settings = Some(&scenario.parameters().practices).filter(|it| !it.is_empty())?;
-    let rows = scenario.0.sites.rows.iter().map(|site| site.id.as_str());
-    let closed = scenario.0.settings.get("physicians.list").and_then(|list| list.as_array());
-    let closed = closed.into_iter().flatten().filter_map(|item| item["id"].as_str());
-    let known: BTreeSet<_> =
-        rows.chain(closed).chain(staff.specs().iter().map(|it| it.practice())).collect();
+    let everyone = staff.specs().iter().chain(&scenario.region().arrangements.former);
+    let known: BTreeSet<_> = everyone.map(|it| it.practice()).collect();
     let id = settings.keys().find(|id| !known.contains(id.as_str()))?;
     let (message, known) =
         (format!("there is no practice `{}`", excerpt(id)), Vec::from_iter(known));

@@ -3,6 +3,7 @@
 use bevy_app::App;
 use bevy_ecs::prelude::*;
 
+use super::memory::Newcomers;
 use crate::engine::dispatch::add_handler;
 use crate::engine::queue::{Due, EventQueue, TimedEvent};
 use crate::engine::signal::{Decision, Notice, add_hook, listen};
@@ -79,6 +80,9 @@ pub trait ModelApp: sealed::Sealed {
     /// Refuses a scenario with `split`, in which each part has a world and plugins of its own.
     /// `reason` completes "the region cannot be split, since".
     fn forbid_split(&mut self, reason: &str) -> &mut Self;
+
+    /// Has the estimate of memory allow for so many more patients, whom the plugin will add.
+    fn expect_newcomers(&mut self, patients: u64) -> &mut Self;
 
     /// Lets scenarios choose a scheduling strategy by `name`, in place of any that had it.
     /// `make` is called for each physician, and again when their hours change.
@@ -165,6 +169,11 @@ impl ModelApp for App {
             let problem = scenario.problem("split", message, "set `split` to None");
             self.world_mut().resource_mut::<Readings>().problems.push(problem);
         }
+        self
+    }
+
+    fn expect_newcomers(&mut self, patients: u64) -> &mut Self {
+        self.world_mut().get_resource_or_init::<Newcomers>().0 += patients as f64;
         self
     }
 

@@ -1,5 +1,7 @@
 //! How much memory a run will need, worked out before anything is allocated.
 
+use bevy_ecs::prelude::*;
+
 use crate::engine::bytes::Bytes;
 use crate::model::calendar::Calendar;
 use crate::model::paper::consideration::distant_probability;
@@ -7,10 +9,10 @@ use crate::model::parts::Parts;
 use crate::model::staff::Staff;
 use crate::model::travel::{Home, Travel};
 use crate::model::tuning::considered::Considered;
-use crate::model::tuning::first_choices::Choice;
 use crate::model::tuning::neighbourhood::{LastLook, Neighbourhood};
 use crate::model::tuning::walk_in_ratings::{Learned, most_changed};
 use crate::scenario::Scenario;
+use crate::scenario::balance::Choice;
 use crate::scenario::catchments::{MOST_OPTIONS, Pull};
 use crate::scenario::hours::HalfDay;
 use crate::scenario::region::{Cell, PatientSpec};
@@ -36,26 +38,43 @@ const SAMPLES: usize = 256;
 #[derive(Clone, Copy)]
 pub(super) struct Estimate {
     pub shared: Bytes,
+    /// Of the largest world in which a study simulates.
     pub per_run: Bytes,
+    /// The same if it does without exact parts.
+    pub in_one_world: Bytes,
 }
+
+/// How many patients the plugins expect to add to a run.
+#[derive(Resource, Default)]
+pub(super) struct Newcomers(pub f64);
 
 /// An illness brings about four events, and chronic care about as many for each patient.
 fn events_per_patient_year(scenario: &Scenario) -> f64 {
     4.0 * scenario.parameters().illnesses_per_year() + 4.0
 }
 
+/// For each patient.
 pub(super) fn events_per_day(scenario: &Scenario) -> f64 {
-    scenario.patient_count() as f64 * events_per_patient_year(scenario) / 364.0
+    events_per_patient_year(scenario) / 364.0
 }
 
 impl Estimate {
-    pub(super) fn new(scenario: &Scenario, staff: &Staff, parts: Option<&Parts>) -> Self {
+    /// `world` has all plugins built.
+    pub(super) fn new(world: &World, parts: Option<&Parts>) -> Self {
+        let (scenario, staff) = (world.resource::<Scenario>(), world.resource::<Staff>());
         let (everyone, clinicians) = (scenario.patient_count() as f64, staff.specs().len() as f64);
-        let largest =
-            |of: fn(&(f64, usize)) -> f64| Some(parts?.sizes.iter().map(of).fold(0.0, f64::max));
-        let patients =
-            everyone * largest(|size| size.0).map_or(1.0, |share| (share * MOST_CROWDING).min(1.0));
-        let physicians = largest(|size| size.1 as f64).unwrap_or(clinicians);
+        let growth = world.get_resource::<Newcomers>().map_or(0.0, |it| it.0);
+        let settlers: f64 = scenario.estates().iter().map(|estate| f64::from(estate.people)).sum();
+        // All new housing may be in one part.
+        let patients = |(share, _): (f64, usize)| {
+            (everyone + growth) * (share * MOST_CROWDING).min(1.0) + settlers
+        };
+        let sizes = parts.iter().flat_map(|parts| &parts.sizes);
+        let unsplit = sizes
+            .copied()
+            .reduce(|a, b| (a.0.max(b.0), a.1.max(b.1)))
+            .unwrap_or((1.0, staff.specs().len()));
+        let largest = parts.map_or(unsplit, |parts| parts.largest);
         let years = Calendar::of(scenario.parameters()).end().elapsed().years();
         // In an overloaded region every illness ends in a walk-in.
         let share = scenario.parameters().access.map_or(1.0, |access| access.walk_in);
@@ -75,7 +94,7 @@ impl Estimate {
         // Threads may be at the end of one run and the beginning of the next.
         let first_choices = 2.0 * everyone * size_of::<Choice>() as f64;
         let shared = PROGRAM
-            + patients * size_of::<PatientSpec>() as f64
+            + patients(largest) * size_of::<PatientSpec>() as f64
             + cells * 2.0 * size_of::<Cell>() as f64
             + cells * options * size_of::<Pull>() as f64
             + if parts.is_some() {
@@ -83,8 +102,14 @@ impl Estimate {
             } else {
                 0.0
             };
-        let per_run = EMPTY_RUN + patients * per_patient + physicians * PER_PHYSICIAN;
-        Self { shared: Bytes(shared as u64), per_run: Bytes(per_run as u64) }
+        let of_world = |size: (f64, usize)| {
+            Bytes((EMPTY_RUN + patients(size) * per_patient + size.1 as f64 * PER_PHYSICIAN) as u64)
+        };
+        Self {
+            shared: Bytes(shared as u64),
+            per_run: of_world(largest),
+            in_one_world: of_world(unsplit),
+        }
     }
 }
 

@@ -7,19 +7,19 @@ mod memory;
 pub(crate) mod profile;
 mod timed;
 
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use bevy_app::{App, Plugin};
 use bevy_ecs::schedule::Schedules;
 
 use crate::engine::bytes::Bytes;
 use crate::engine::dispatch::Dispatcher;
+use crate::engine::progress::all_cores;
 use crate::engine::queue::EventQueue;
 use crate::engine::stopwatch::SystemTimes;
 pub(crate) use crate::engine::threads::start_thread_pool;
 use crate::error::{Error, Problem, Result};
-use crate::measure::indicators::custom::{CustomIndicators, Formulas};
-use crate::measure::indicators::ledger::StaffPositions;
+use crate::measure::indicators::custom::{CustomIndicators, ExactSums, Formulas};
 use crate::measure::indicators::result::Indicator;
 use crate::model::calendar::Calendar;
 use crate::model::parts::{Part, Parts};
@@ -28,7 +28,7 @@ use crate::model::strategy::Strategies;
 use crate::model::streams::Streams;
 use crate::scenario::Scenario;
 use crate::scenario::cut::Cut;
-use crate::scenario::region::{FEWER_PHYSICIANS, MAX_PHYSICIANS, PhysicianSpec};
+use crate::scenario::region::{FEWER_PHYSICIANS, MAX_PHYSICIANS};
 use crate::scenario::section::Readings;
 pub use days::Run;
 use memory::Estimate;
@@ -61,12 +61,32 @@ pub struct Simulator {
     plugins: Vec<Installer>,
     /// The name of each plugin from outside this crate, and its revision if it declares one.
     origins: Vec<(String, Option<u64>)>,
+    /// The least that any of those has declared.
+    trust: Trust,
+    /// The names of the built-in behaviours through which practices meet.
+    coupling: &'static [&'static str],
+    is_verified: bool,
+}
+
+/// How far the results of a program's plugins can be used again.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+pub(crate) enum Trust {
+    /// Only within their own result folder.
+    None,
+    WholeRuns,
+    ExactParts,
 }
 
 impl Simulator {
     /// The model without even the built-in behaviours.
     pub(crate) fn bare() -> Self {
-        Self { plugins: Vec::new(), origins: Vec::new() }
+        let (plugins, origins) = Default::default();
+        Self { plugins, origins, trust: Trust::ExactParts, coupling: &[], is_verified: false }
+    }
+
+    /// Says which of this crate's behaviours do not act within one practice.
+    pub(crate) fn with_coupling_behaviours(self, coupling: &'static [&'static str]) -> Self {
+        Self { coupling, ..self }
     }
 
     /// Adds a plugin. It is cloned and built anew for every run, after those added before it.
@@ -76,6 +96,7 @@ impl Simulator {
     #[must_use]
     pub fn with_plugin(mut self, plugin: impl Plugin + Clone) -> Self {
         self.origins.push((plugin.name().into(), None));
+        self.trust = Trust::None;
         self.with_own(plugin)
     }
 
@@ -89,8 +110,51 @@ impl Simulator {
         revision: u64,
         plugin: impl Plugin + Clone,
     ) -> Self {
+        if self.trust > Trust::WholeRuns {
+            self.trust = Trust::WholeRuns;
+        }
+        self.with_local_plugin(name, revision, plugin)
+    }
+
+    /// Like [`with_declared_plugin`](Self::with_declared_plugin), for a plugin that also declares
+    /// that it acts within one practice: what it does to a practice and its patients depends on no
+    /// other practice, and it moves no patient, request or clinician between practices.
+    ///
+    /// A study can then simulate each practice in a world of its own, and use that again wherever
+    /// the practice has not changed.
+    #[must_use]
+    pub fn with_local_plugin(
+        mut self,
+        name: &str,
+        revision: u64,
+        plugin: impl Plugin + Clone,
+    ) -> Self {
         self.origins.push((name.into(), Some(revision)));
         self.with_own(plugin)
+    }
+
+    pub(crate) fn trust(&self) -> Trust {
+        self.trust
+    }
+
+    pub(crate) fn is_verified(&self) -> bool {
+        self.is_verified
+    }
+
+    /// Whether practices meet only through the scenario's changes, so that its parts are exact.
+    fn has_exact_parts(&self, scenario: &Scenario) -> bool {
+        let parameters = scenario.parameters();
+        self.trust == Trust::ExactParts
+            && parameters
+                .registration
+                .as_ref()
+                .is_some_and(|it| !it.follows_staff && it.switch_share == 0.0)
+            && parameters.access.is_some_and(|access| access.walk_in == 0.0)
+            && scenario.0.population.chronic_patients.is_none()
+            && scenario
+                .keys_under("behaviours")
+                .iter()
+                .all(|name| !self.coupling.contains(&&**name))
     }
 
     /// Adds a plugin of this crate, whose code the model's revision stands for.
@@ -102,6 +166,7 @@ impl Simulator {
     /// Has `build` called on each app. Unlike a plugin, one function may be added many times.
     pub(crate) fn with_builder(mut self, build: impl Fn(&mut App) + Send + Sync + 'static) -> Self {
         self.plugins.push(Arc::new(build));
+        self.trust = Trust::None;
         self
     }
 
@@ -115,7 +180,7 @@ impl Simulator {
     /// breaks any stops, and [`Run::finish`] says which.
     #[must_use]
     pub fn verified(self) -> Self {
-        self.with_own(crate::measure::verify::plugin)
+        Self { is_verified: true, ..self }.with_own(crate::measure::verify::plugin)
     }
 
     /// Checks the scenario's strategies and behaviours. It is quick, and draws no patient.
@@ -135,14 +200,16 @@ impl Simulator {
         let staff = app.world().resource::<Staff>();
         let cut =
             scenario.parameters().split.map(|split| Cut::new(&reference.region().cells, split));
-        let parts = cut.map(|cut| Arc::new(Parts::new(staff, &cut)));
+        let is_exact = self.has_exact_parts(scenario);
+        let parts = (is_exact || cut.is_some())
+            .then(|| Arc::new(Parts::new(scenario, staff, cut.as_ref(), is_exact)));
         let sizes = parts.iter().flat_map(|parts| &parts.sizes);
         check_size(scenario, sizes.map(|size| size.1).max().unwrap_or(staff.specs().len()))?;
         Ok(Experiment {
             simulator: self.clone(),
             scenario: scenario.clone(),
             indicators: indicators.into(),
-            memory: Estimate::new(scenario, staff, parts.as_deref()),
+            memory: Estimate::new(app.world(), parts.as_deref()),
             warnings: [scenario.warnings_of_plugin_tables(), warnings].concat().into(),
             parts,
         })
@@ -158,17 +225,23 @@ impl Simulator {
         profiled: bool,
     ) -> Result<(App, Vec<Problem>)> {
         let calendar = Calendar::of(scenario.parameters());
-        let share = part.as_ref().map_or(1.0, |part| part.of.sizes[part.number as usize].0);
-        let events_per_day = (memory::events_per_day(scenario) * share) as usize;
-        let mut app = App::empty();
+        let patients =
+            part.as_ref().map_or_else(|| scenario.patient_count() as f64, Part::expected_patients);
+        let events_per_day = (memory::events_per_day(scenario) * patients) as usize;
+        let (mut app, mut readings) = (App::empty(), Readings::default());
+        readings.is_checked = part.as_ref().is_some_and(|part| part.of.is_exact);
+        if let Some(part) = &part {
+            app.insert_resource(part.clone());
+        }
         app.insert_resource(scenario.clone())
             .insert_resource(calendar)
             .insert_resource(EventQueue::new(calendar.days(), events_per_day))
             .insert_resource(Streams::of(scenario, run))
-            .insert_resource(Staff::of(scenario))
+            .insert_resource(Staff::of(scenario, part.as_ref()))
+            .insert_resource(ExactSums(self.has_exact_parts(scenario)))
             .init_resource::<Schedules>()
             .init_resource::<Dispatcher>()
-            .init_resource::<Readings>()
+            .insert_resource(readings)
             .init_resource::<CustomIndicators>();
         if profiled {
             app.init_resource::<SystemTimes>();
@@ -188,12 +261,7 @@ impl Simulator {
         let warnings =
             world.remove_resource::<Readings>().expect("added above").verdict(scenario)?;
         if let Some(part) = part {
-            // A practice that only this run's plugins have added goes with the first part.
-            let is_inside =
-                |spec: &PhysicianSpec| part.of.part_of(spec.practice()).unwrap_or(0) == part.number;
-            let positions = world.resource_mut::<Staff>().retain(is_inside);
-            world.insert_resource(StaffPositions(positions));
-            world.insert_resource(part);
+            world.resource_mut::<Staff>().retain(|spec| part.has_practice(spec.practice()));
         }
         Error::unless_empty(world.resource::<Staff>().problems(world.resource::<Strategies>()))?;
         Ok((app, warnings))
@@ -235,9 +303,14 @@ impl Experiment {
         &self.warnings
     }
 
-    /// The estimated peak of one run, or of the largest part of a split run, beside [`shared_memory`](Self::shared_memory).
+    /// The estimated peak of one run, or of its largest part, beside [`shared_memory`](Self::shared_memory).
     pub fn memory_per_run(&self) -> Bytes {
         self.memory.per_run
+    }
+
+    /// The same where a run is not done in exact parts, as for its records.
+    pub(crate) fn memory_in_one_world(&self) -> Bytes {
+        self.memory.in_one_world
     }
 
     /// The estimate for what all runs share: the population, and the program itself.
@@ -250,7 +323,15 @@ impl Experiment {
     /// It has the whole region in one world. A [`Study`](crate::study::Study) follows `split`.
     pub fn run(&self, number: u32) -> RunPlan<'_> {
         let plugins = Vec::new();
-        RunPlan { experiment: self, number, part: None, parallel: false, profiled: false, plugins }
+        RunPlan {
+            experiment: self,
+            number,
+            part: None,
+            exact_part: None,
+            parallel: false,
+            profiled: false,
+            plugins,
+        }
     }
 
     /// Of a split run, the part that has the `physician`, or else the `patient`, or else the first.
@@ -260,19 +341,24 @@ impl Experiment {
         physician: Option<&String>,
         patient: Option<&u64>,
     ) -> Option<u32> {
-        let parts = self.parts.as_ref()?;
+        let parts = self.split()?;
         let of_physician = physician.and_then(|id| {
             let spec = self.scenario.physicians().iter().find(|spec| spec.id == *id);
             let practice = id.rsplit_once('/').map_or(id.as_str(), |(practice, _)| practice);
-            parts.part_of(spec.map_or(practice, |spec| spec.practice()))
+            parts.hood_of(spec.map_or(practice, |spec| spec.practice()))
         });
-        let of_patient = || parts.part_of_patient(&self.scenario, run, *patient?);
+        let of_patient = || parts.hood_of_patient(run, *patient?);
         Some(of_physician.or_else(of_patient).unwrap_or(0))
     }
 
     /// The parts of a split run by their numbers, or else `None` once, for the whole.
     pub(crate) fn parts(&self) -> Vec<Option<u32>> {
-        self.parts.as_ref().map_or(vec![None], |parts| (0..parts.count()).map(Some).collect())
+        self.split().map_or(vec![None], |parts| (0..parts.count()).map(Some).collect())
+    }
+
+    /// The parts, if the scenario has `split`.
+    fn split(&self) -> Option<&Arc<Parts>> {
+        self.parts.as_ref().filter(|_| self.scenario.parameters().split.is_some())
     }
 }
 
@@ -282,6 +368,7 @@ pub struct RunPlan<'a> {
     experiment: &'a Experiment,
     number: u32,
     part: Option<u32>,
+    exact_part: Option<Part>,
     parallel: bool,
     profiled: bool,
     plugins: Vec<Installer>,
@@ -298,6 +385,11 @@ impl RunPlan<'_> {
         Self { part, ..self }
     }
 
+    /// Simulates only one exact part.
+    pub(crate) fn exact_part(self, part: Part) -> Self {
+        Self { exact_part: Some(part), ..self }
+    }
+
     /// Adds a plugin for this run alone, such as one that watches it.
     pub fn with_plugin(mut self, plugin: impl Plugin + Clone) -> Self {
         self.plugins.push(installer(plugin));
@@ -307,12 +399,10 @@ impl RunPlan<'_> {
     /// Builds the world, with the clock at the first moment.
     pub fn start(self) -> Result<Run> {
         // Plugins may use the pool in any run.
-        start_thread_pool(std::thread::available_parallelism().map_or(1, usize::from));
+        static CORES: LazyLock<usize> = LazyLock::new(all_cores);
+        start_thread_pool(*CORES);
         let Experiment { simulator, scenario, parts, .. } = self.experiment;
-        let part = parts
-            .as_ref()
-            .zip(self.part)
-            .map(|(parts, part)| parts.part(scenario, self.number, part));
+        let part = self.exact_part.or_else(|| Some(parts.as_ref()?.hood(self.number, self.part?)));
         let (app, _) =
             simulator.build(scenario, self.number, &self.plugins, part, self.profiled)?;
         check_size(scenario, app.world().resource::<Staff>().specs().len())?;

@@ -5,12 +5,13 @@
 
 use std::collections::BTreeMap;
 
+use sha2::Digest;
+
 use super::Scenario;
 use super::catchments::{Catchments, Pull, best_choice};
 use super::lists::{ObservedLists, Registration};
-use super::practice::PracticeSpec;
+use super::practice::Entrance;
 use super::region::Cell;
-use super::teamwork::PracticeSettings;
 use crate::engine::random::Key;
 use crate::engine::time::Span;
 
@@ -25,35 +26,46 @@ const LEAST_APPEAL: f64 = 1e-30;
 /// The weight left to a practice that the observed table does not have for a cell.
 const UNOBSERVED: f32 = 1e-7;
 
-/// How the patients of a whole region choose among its practices, in one run.
+/// How the patients of a whole region choose among its practices, in one run. Each list here has
+/// an item for each entrance, which for most practices is the practice itself.
 pub(crate) struct Balance {
+    /// As the run begins, and then as closed ones those that were only observed.
+    pub entrances: Vec<Entrance>,
+    /// By id, the positions of the entrances.
+    positions: BTreeMap<String, Vec<usize>>,
     pub catchments: Catchments,
-    /// By practice, as the run begins.
+    /// As the run begins.
     pub appeal: Vec<f64>,
-    /// By practice, from its id.
+    /// From the id.
     pub keys: Vec<Key>,
-    /// By practice, the appeal before the scenario opened or closed any.
+    /// The appeal before the scenario opened or closed any.
     former: Vec<f64>,
-    settings: Vec<PracticeSettings>,
+    /// Whether that differs from the appeal as the run begins.
+    has_changed: bool,
     standing: Vec<f64>,
     rule: Registration,
     /// The region's, which crowding is relative to.
     patients_per_hour: f64,
 }
 
+/// A patient's entrance, as a position in the catchment of their cell.
+pub(crate) type Choice = u16;
+
 impl Balance {
     /// `noise` is the key under which each patient's number gives their draws.
     pub(crate) fn new(
         scenario: &Scenario,
         rule: &Registration,
-        practices: &[PracticeSpec],
+        entrances: &[Entrance],
         noise: Option<Key>,
     ) -> Self {
         let (cells, observed) = (&scenario.region().cells, &scenario.region().observed);
-        let (all, positions) = with_observed(practices, observed);
-        let hours: Vec<_> = all.iter().map(|practice| practice.hours).collect();
+        let (all, positions) = with_observed(entrances, observed);
+        let own_hours = |it: &Entrance| if it.is_new_site { Span::ZERO } else { it.hours };
+        let hours: Vec<_> = all.iter().map(own_hours).collect();
         // A new practice may be full, so those that were there before must stay within people's choice.
         let mut established = all.clone();
+        established.iter_mut().for_each(|entrance| entrance.hours = own_hours(entrance));
         if !rule.follows_staff && !positions.is_empty() {
             established.iter_mut().for_each(|practice| practice.hours = Span::ZERO);
             positions.iter().for_each(|&at| established[at].hours = hours[at]);
@@ -63,20 +75,25 @@ impl Balance {
             appeal: vec![0.0; all.len()],
             keys: all.iter().map(|practice| Key::new(0).named(&practice.id)).collect(),
             former: Vec::new(),
-            settings: all.iter().map(|it| scenario.parameters().of_practice(&it.id)).collect(),
+            has_changed: false,
             standing: vec![1.0; all.len()],
             rule: rule.clone(),
             patients_per_hour: 0.0,
+            positions: BTreeMap::new(),
+            entrances: all,
         };
+        for (at, entrance) in balance.entrances.iter().enumerate() {
+            balance.positions.entry(entrance.id.clone()).or_default().push(at);
+        }
         if !positions.is_empty() {
-            let mut hours_then = vec![Span::ZERO; all.len()];
+            let mut hours_then = vec![Span::ZERO; hours.len()];
             for (&at, practice) in positions.iter().zip(&observed.practices) {
                 hours_then[at] = practice.hours;
             }
             balance.settle(cells, &hours_then);
             if !observed.list_sizes.is_empty() {
-                let targets = target_lists(cells, observed, &positions, all.len());
-                let noise = noise.filter(|_| scenario.patient_count() <= MOST_PATIENTS_TO_REDRAW);
+                let targets = target_lists(cells, observed, &positions, hours.len());
+                let noise = noise.filter(|_| Self::depends_on_draws(scenario));
                 balance.match_lists(cells, &hours_then, &targets, noise);
             } else if !observed.registrations.is_empty() {
                 balance.follow_table(observed, &positions);
@@ -92,7 +109,24 @@ impl Balance {
         if positions.is_empty() {
             balance.former = balance.appeal.clone();
         }
+        balance.has_changed = balance.former != balance.appeal;
         balance
+    }
+
+    /// Whether each run has a balance of its own.
+    pub(crate) fn depends_on_draws(scenario: &Scenario) -> bool {
+        !scenario.region().observed.list_sizes.is_empty()
+            && scenario.patient_count() <= MOST_PATIENTS_TO_REDRAW
+    }
+
+    /// The positions of the entrances that have this id. A new site comes after the old one.
+    pub(crate) fn positions(&self, id: &str) -> &[usize] {
+        self.positions.get(id).map_or(&[], Vec::as_slice)
+    }
+
+    /// A new site has the appeal and the standing of the old one.
+    fn original(&self, at: usize) -> usize {
+        if self.entrances[at].is_new_site { self.positions(&self.entrances[at].id)[0] } else { at }
     }
 
     /// Takes away the practices that now have no `hours`, and lets new ones draw patients up to
@@ -126,29 +160,39 @@ impl Balance {
         hours.hours() * self.patients_per_hour * self.rule.new_list_limit
     }
 
-    /// The appeal of a practice to those who choose during a run.
-    pub(crate) fn appeal_in_run(&self, practice: usize, hours: Span, list: f64) -> f64 {
-        if !self.rule.follows_staff && self.appeal[practice] > 0.0 {
-            self.appeal[practice]
+    /// The appeal of an entrance to those who choose during a run.
+    pub(crate) fn appeal_in_run(&self, at: usize, hours: Span, list: f64) -> f64 {
+        let at = self.original(at);
+        if !self.rule.follows_staff && self.appeal[at] > 0.0 {
+            self.appeal[at]
         } else {
-            self.appeal_with(practice, hours, list)
+            self.appeal_with(at, hours, list)
         }
     }
 
-    /// Whether a practice with these weekly `hours` and this `list` takes one more patient.
-    pub(crate) fn takes_more(&self, practice: usize, hours: Span, list: f64) -> bool {
-        let has_limit = !self.rule.follows_staff && self.former[practice] == 0.0;
-        !self.settings[practice].closed_list && (!has_limit || list < self.list_limit(hours))
+    /// The most appeal that an entrance has during a run, if it opens with up to these `hours`.
+    pub(crate) fn most_appeal(&self, at: usize, hours: Span) -> f64 {
+        let at = self.original(at);
+        if self.appeal[at] > 0.0 { self.appeal[at] } else { self.appeal_with(at, hours, 0.0) }
     }
 
-    /// The `need_factor` of the practice that a patient had before the scenario changed any.
-    pub(crate) fn need_factor(&self, cell: u32, patient: Key) -> f64 {
-        let former = self.best(cell, patient, |at| self.former[at]);
-        former.and_then(|at| self.settings[self.practice_at(cell, at)].need_factor).unwrap_or(1.0)
+    /// What choices during a run depend on, beside the [`fingerprint`](Self::fingerprint).
+    pub(crate) fn in_run(&self) -> (f64, &[f64]) {
+        (self.patients_per_hour, &self.standing)
+    }
+
+    /// Whether the list behind an entrance ends at the limit of a new practice.
+    pub(crate) fn has_limit(&self, at: usize) -> bool {
+        !self.rule.follows_staff && self.former[self.original(at)] == 0.0
+    }
+
+    /// Whether a practice with these weekly `hours` and this `list` has room for one more patient.
+    pub(crate) fn has_room(&self, at: usize, hours: Span, list: f64) -> bool {
+        !self.has_limit(at) || list < self.list_limit(hours)
     }
 
     /// The appeal of a practice with these weekly `hours` and so many patients on its `list`.
-    pub(crate) fn appeal_with(&self, practice: usize, hours: Span, list: f64) -> f64 {
+    fn appeal_with(&self, practice: usize, hours: Span, list: f64) -> f64 {
         if hours <= Span::ZERO {
             return 0.0;
         }
@@ -158,35 +202,53 @@ impl Balance {
             * crowding.max(self.rule.crowding_floor).powf(-self.rule.crowding_exponent)
     }
 
-    /// The practice that a patient of `cell` begins the run with.
-    pub(crate) fn first_choice(&self, cell: u32, patient: Key) -> Option<u32> {
-        Some(self.practice_at(cell, self.first_choice_within(cell, patient)?) as u32)
-    }
-
-    /// The same choice, as a position in the cell's catchment. A closed list keeps its own
-    /// patients, and takes others only if they have no choice.
-    pub(crate) fn first_choice_within(&self, cell: u32, patient: Key) -> Option<u16> {
-        let is_closed = |at: usize| self.settings[at].closed_list;
-        let best = self.best(cell, patient, |at| self.appeal[at])?;
-        if !is_closed(self.practice_at(cell, best))
-            || self.best(cell, patient, |at| self.former[at]) == Some(best)
-        {
-            return Some(best);
+    /// The entrance that a patient of `cell` begins the run with, and the one that they had before
+    /// the scenario changed any. One that takes no new patients keeps its own, and takes others
+    /// only if they have no choice.
+    pub(crate) fn first_choice(&self, cell: u32, patient: Key) -> [Option<Choice>; 2] {
+        let best = self.best(cell, patient, |at| self.appeal[at]);
+        if !self.has_changed {
+            return [best; 2];
         }
-        self.best(cell, patient, |at| if is_closed(at) { 0.0 } else { self.appeal[at] })
-            .or(Some(best))
+        let former = self.best(cell, patient, |at| self.former[at]);
+        if best == former {
+            return [best, former];
+        }
+        let is_possible = |at: usize| {
+            self.entrances[at].takes_new
+                || former.is_some_and(|own| self.entrance_at(cell, own) == at)
+        };
+        let appeal = |at: usize| if is_possible(at) { self.appeal[self.original(at)] } else { 0.0 };
+        [self.best(cell, patient, appeal).or(best), former]
     }
 
-    fn best(&self, cell: u32, patient: Key, appeal: impl Fn(usize) -> f64) -> Option<u16> {
-        let options = (0..u16::MAX).zip(self.catchments.of(cell)).map(|(position, pull)| {
+    fn best(&self, cell: u32, patient: Key, appeal: impl Fn(usize) -> f64) -> Option<Choice> {
+        let options = (0..Choice::MAX).zip(self.catchments.of(cell)).map(|(position, pull)| {
             let at = pull.practice as usize;
             (position, self.keys[at], f64::from(pull.weight) * appeal(at))
         });
         best_choice(patient, options)
     }
 
-    fn practice_at(&self, cell: u32, position: u16) -> usize {
-        self.catchments.of(cell)[usize::from(position)].practice as usize
+    /// The position of the entrance that a patient of `cell` has chosen.
+    pub(crate) fn entrance_at(&self, cell: u32, choice: Choice) -> usize {
+        self.catchments.of(cell)[usize::from(choice)].practice as usize
+    }
+
+    /// Feeds all that first choices depend on to `hash`, but for the patients.
+    pub(crate) fn fingerprint(&self, hash: &mut impl Digest) {
+        for (at, entrance) in self.entrances.iter().enumerate() {
+            let (Entrance { id, takes_new, .. }, appeal) =
+                (entrance, self.appeal[self.original(at)]);
+            hash.update(format!("{:?}", (id, takes_new, self.appeal[at], appeal, self.former[at])));
+        }
+        for pulls in &self.catchments.pulls {
+            let words = pulls
+                .iter()
+                .flat_map(|pull| [pull.practice, pull.weight.to_bits()])
+                .chain([u32::MAX]);
+            hash.update(words.flat_map(u32::to_le_bytes).collect::<Vec<_>>());
+        }
     }
 
     /// The mean list of each practice at the present appeal.
@@ -208,7 +270,7 @@ impl Balance {
             let choose = |number| self.best(cell, noise.at(number), |at| self.appeal[at]);
             home.numbers()
                 .filter_map(choose)
-                .for_each(|at| lists[self.practice_at(cell, at)] += 1.0);
+                .for_each(|at| lists[self.entrance_at(cell, at)] += 1.0);
         }
         lists
     }
@@ -303,17 +365,15 @@ impl Balance {
     }
 }
 
-/// `practices`, then as closed ones those that were only observed; and the position of each
+/// `entrances`, then as closed ones those that were only observed; and the position of each
 /// observed practice among them all.
-fn with_observed(
-    practices: &[PracticeSpec],
-    observed: &ObservedLists,
-) -> (Vec<PracticeSpec>, Vec<usize>) {
-    let known: BTreeMap<_, _> = practices.iter().map(|it| it.id.as_str()).zip(0..).collect();
-    let mut all = practices.to_vec();
-    let position = |practice: &PracticeSpec| {
+fn with_observed(entrances: &[Entrance], observed: &ObservedLists) -> (Vec<Entrance>, Vec<usize>) {
+    let numbered = entrances.iter().zip(0..).filter(|(it, _)| !it.is_new_site);
+    let known: BTreeMap<_, _> = numbered.map(|(it, at)| (it.id.as_str(), at)).collect();
+    let mut all = entrances.to_vec();
+    let position = |practice: &Entrance| {
         known.get(practice.id.as_str()).copied().unwrap_or_else(|| {
-            all.push(PracticeSpec { hours: Span::ZERO, ..practice.clone() });
+            all.push(Entrance { hours: Span::ZERO, ..practice.clone() });
             all.len() - 1
         })
     };

@@ -6,7 +6,7 @@ use rstar::primitives::GeomWithData;
 use super::Scenario;
 use super::lists::Registration;
 use super::place::Km;
-use super::practice::PracticeSpec;
+use super::practice::Entrance;
 use super::routes::{Origin, Router, Target};
 use crate::engine::random::Key;
 use crate::engine::time::Span;
@@ -57,11 +57,7 @@ impl Sites<'_> {
 }
 
 impl Catchments {
-    pub(super) fn new(
-        scenario: &Scenario,
-        rule: &Registration,
-        practices: &[PracticeSpec],
-    ) -> Self {
+    pub(super) fn new(scenario: &Scenario, rule: &Registration, practices: &[Entrance]) -> Self {
         let router = scenario.router();
         let places = (0..).zip(practices).flat_map(|(number, practice): (u32, _)| {
             let targets = practice.sites.iter().map(|&place| router.target(&practice.id, place));
@@ -122,6 +118,11 @@ pub(crate) fn best_choice<P>(
         }
     }
     best
+}
+
+/// What [`best_choice`] ranks a patient's option by.
+pub(crate) fn score(patient: Key, option: Key, weight: f64) -> f64 {
+    score_above(0.0, patient.and(option), weight).unwrap_or(0.0)
 }
 
 /// The exponential of a utility plus Gumbel noise, if it is above `highest`.

@@ -13,7 +13,7 @@ use rand_distr::{Beta, Distribution};
 use super::hours::HalfDays;
 use super::parameters::Parameters;
 use super::place::Km;
-use super::region::{Cell, ChronicSpec, PatientSpec};
+use super::region::{Cell, ChronicSpec, PatientSpec, Region};
 use super::residents::{Census, Given, Spread};
 use crate::engine::random::Key;
 
@@ -24,7 +24,7 @@ const KEYED_NUMBERS: Range<u64> = 1 << 32..1 << 49;
 #[derive(Clone, Debug)]
 pub(crate) struct Population {
     pub census: Arc<Census>,
-    pub listed: Vec<Given>,
+    pub listed: Arc<Vec<Given>>,
     pub seed: u64,
     pub chronic_patients: Option<u32>,
     /// Whether patients are keyed by their cell's id, and their traits are drawn anew in each run.
@@ -59,6 +59,11 @@ pub(crate) fn pick(weights: impl Iterator<Item = f64>, at: f64) -> u8 {
 /// The quantile of the triangular distribution on [0, 1].
 pub(crate) fn triangular(mode: f32, at: f32) -> f32 {
     if at < mode { (at * mode).sqrt() } else { 1.0 - ((1.0 - at) * (1.0 - mode)).sqrt() }
+}
+
+/// Each of `cells`, with a test that all its patients pass.
+pub(crate) fn everyone(cells: &[Cell]) -> impl Iterator<Item = (u32, fn(u64) -> bool)> + use<> {
+    (0..cells.len() as u32).map(|cell| (cell, (|_| true) as fn(u64) -> bool))
 }
 
 fn rank_of(factor: f32) -> u64 {
@@ -104,6 +109,38 @@ impl Population {
         Some(format!("{:016x}", key.stream().random::<u64>()))
     }
 
+    /// All that the patients of the cell `at` are drawn from, beside the parameters and the seeds.
+    pub(crate) fn describe(&self, region: &Region, at: usize, age_classes: usize) -> String {
+        let Cell { centre, area, people, patients, first_number, deprivation, need, .. } =
+            region.cells[at];
+        let row = self.census.table.rows.get(at);
+        let ground = row.map(|row| match row.spread {
+            Spread::Within { footprint, .. } => {
+                format!("{:?}", self.census.footprints[footprint as usize])
+            }
+            spread => format!("{spread:?}"),
+        });
+        let given = at.checked_sub(self.census.table.rows.len()).map(|item| self.listed[item]);
+        let ages = self.census.by_age.get(at * age_classes..(at + 1) * age_classes);
+        let (area, position) = (&region.areas[area as usize], (!self.redraw).then_some(at));
+        format!(
+            "{:?}",
+            (
+                centre,
+                area,
+                people,
+                patients,
+                first_number,
+                deprivation,
+                need,
+                ground,
+                given,
+                ages,
+                position
+            )
+        )
+    }
+
     /// Takes `children[area]` people out of each area at random, sparing one in each cell.
     pub(crate) fn take_out_children(&self, cells: &mut [Cell], children: &[u64]) {
         let mut pool = vec![0; children.len()];
@@ -135,22 +172,22 @@ impl Population {
         parameters: &Parameters,
         visit: impl FnMut(Person),
     ) {
-        self.for_some(cells, parameters, |_, _| Some(|_| true), visit);
+        self.for_some(cells, parameters, everyone(cells), visit);
     }
 
-    /// For each cell and the numbers of its patients, `wanted` tells which to visit, if any.
+    /// Visits the patients of the `wanted` cells whose numbers pass the test that comes with each.
     fn for_some<F: Fn(u64) -> bool>(
         &self,
         cells: &[Cell],
         parameters: &Parameters,
-        wanted: impl Fn(u32, Range<u64>) -> Option<F>,
+        wanted: impl Iterator<Item = (u32, F)>,
         mut visit: impl FnMut(Person),
     ) {
         let (people, age) = (self.purpose("people"), self.purpose("age class"));
         let classes = &parameters.age_classes;
-        for (cell, home) in cells.iter().enumerate() {
+        for (cell, is_wanted) in wanted.map(|(cell, is_wanted)| (cell as usize, is_wanted)) {
+            let home = &cells[cell];
             let (first, need) = (home.first_number, f64::from(home.need));
-            let Some(is_wanted) = wanted(cell as u32, home.numbers()) else { continue };
             let item = cell.checked_sub(self.census.table.rows.len());
             let given = item.map_or_else(Given::default, |item| self.listed[item]);
             let bands = self.census.by_age.get(cell * classes.len()..(cell + 1) * classes.len());
@@ -212,7 +249,7 @@ impl Population {
         cells: &[Cell],
         parameters: &Parameters,
         chronic_bound: u64,
-        wanted: impl Fn(u32, Range<u64>) -> Option<F>,
+        wanted: impl Iterator<Item = (u32, F)>,
         mut keep: impl FnMut(u64, PatientSpec),
     ) {
         let [east, north, health, time, family, seriousness] =

@@ -1,7 +1,9 @@
 //! Where people live, as plugins see it.
 
 use super::Scenario;
+use super::change::provision::Hub;
 use super::place::Location;
+use super::routes::Origin;
 
 /// A place, and the population cell that results count it in.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -61,6 +63,32 @@ impl Scenario {
         let cells =
             self.cells().map(|it| (it.centre.location.distance_to(location).0, it.centre.cell));
         Address { location, cell: cells.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(0, |it| it.1) }
+    }
+
+    /// Whether a hub that has these sites serves the practice that has this id and these sites.
+    pub(crate) fn serves(
+        &self,
+        (hub, at): (&Hub, &[Location]),
+        (id, sites): (&str, &[Location]),
+    ) -> bool {
+        /// Nobody travels faster, which spares most searches for a cell.
+        const MOST_KM_A_MINUTE: f64 = 3.0;
+        let is_in_reach = |from: &Location, to: &Location| {
+            let target = self.router().target("", *to);
+            let cell = if target.is_by_line() { 0 } else { self.address(*from).cell };
+            let route = self.router().route(Origin { point: (*from).into(), cell }, &target);
+            from == to || route.is_some_and(|it| f64::from(it.minutes) <= hub.within.0)
+        };
+        let may_be = |from: &Location, to: &Location| {
+            self.router().table.is_none()
+                || from.distance_to(*to).0 <= MOST_KM_A_MINUTE * hub.within.0
+        };
+        match &hub.serves {
+            Some(ids) => ids.iter().any(|it| it == id),
+            None => sites
+                .iter()
+                .any(|from| at.iter().any(|to| may_be(from, to) && is_in_reach(from, to))),
+        }
     }
 
     /// The calendar year in which the horizon begins: `start_year`, or else `year`.

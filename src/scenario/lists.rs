@@ -3,7 +3,7 @@
 use serde::Deserialize;
 
 use super::place::{Km, Location};
-use super::practice::PracticeSpec;
+use super::practice::Entrance;
 use crate::engine::time::{Minutes, Years};
 
 /// The section `registration`. The four terms of the utility were fitted to the registrations
@@ -101,7 +101,7 @@ impl Default for UrgentCare {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct ObservedLists {
     /// Empty if nothing has been counted and lists follow staff.
-    pub practices: Vec<PracticeSpec>,
+    pub practices: Vec<Entrance>,
     /// For each practice, if any has one and there are no `registrations`.
     pub list_sizes: Vec<Option<f64>>,
     /// In the order of cells and then of practices.

@@ -3,6 +3,7 @@
 pub(crate) mod balance;
 pub(crate) mod catchments;
 pub(crate) mod change;
+pub(crate) mod costs;
 pub(crate) mod cut;
 mod demand;
 pub(crate) mod draw;
@@ -24,13 +25,11 @@ pub(crate) mod suggest;
 pub(crate) mod table_row;
 pub(crate) mod team;
 pub(crate) mod teamwork;
-pub(crate) mod timeline;
 pub(crate) mod travel;
 mod typed;
 
 use std::collections::BTreeMap;
 use std::fmt;
-use std::ops::Range;
 use std::path::Path;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
@@ -132,6 +131,15 @@ impl Scenario {
         self.parameters().registration.is_some()
     }
 
+    /// Whether any practice has `total_triage` at some time.
+    pub fn has_total_triage(&self) -> bool {
+        self.region().has_total_triage
+    }
+
+    pub(crate) fn estates(&self) -> &[change::estate::Estate] {
+        &self.region().estates
+    }
+
     /// The value at a dotted key such as `behaviours.no_shows`; `None` if absent or `None`.
     ///
     /// A key that a struct does not have is an error. Errors name the file, line and key.
@@ -176,18 +184,18 @@ impl Scenario {
     pub(crate) fn patients(&self) -> Option<&[PatientSpec]> {
         let draw = || {
             let mut patients = Vec::with_capacity(self.patient_count());
-            self.draw(|_, _| Some(|_| true), |_, patient| patients.push(patient));
+            self.draw(draw::everyone(&self.region().cells), |_, patient| patients.push(patient));
             patients
         };
         (!self.0.population.redraw).then(|| &**self.0.patients.get_or_init(draw))
     }
 
-    /// Some patients of the run that has the key `run`, in the order of their numbers. For each
-    /// cell, `wanted` tells which numbers, if any.
+    /// Some patients of the run that has the key `run`, in the order of their numbers. They are
+    /// `wanted` by their cells, each with a test of their numbers.
     pub(crate) fn some_patients<F: Fn(u64) -> bool>(
         &self,
         run: Key,
-        wanted: impl Fn(u32, Range<u64>) -> Option<F>,
+        wanted: impl Iterator<Item = (u32, F)>,
     ) -> Vec<(u64, PatientSpec)> {
         let (cells, parameters) = (&self.region().cells, self.parameters());
         let mut patients = Vec::new();
@@ -221,7 +229,7 @@ impl Scenario {
 
     fn draw<F: Fn(u64) -> bool>(
         &self,
-        wanted: impl Fn(u32, Range<u64>) -> Option<F>,
+        wanted: impl Iterator<Item = (u32, F)>,
         keep: impl FnMut(u64, PatientSpec),
     ) {
         let ScenarioData { population, region, parameters, chronic_bound, .. } = &*self.0;

@@ -6,6 +6,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+use super::costs::Costs;
 use super::lists::{Access, Registration, UrgentCare};
 use super::need::{Deprivation, UnmetNeed};
 use super::place::Km;
@@ -46,6 +47,7 @@ pub(crate) struct Parameters {
     pub urgent_care: Option<UrgentCare>,
     pub deprivation: Option<Deprivation>,
     pub unmet_need: UnmetNeed,
+    pub costs: Option<Costs>,
 }
 
 impl Parameters {
@@ -65,7 +67,18 @@ impl Parameters {
     /// The weekly hours of a full-timer in the place of `clinician`, if they are a GP.
     pub(crate) fn gp_week(&self, clinician: &PhysicianSpec) -> Option<Span> {
         let (_, role) = self.role(GP).filter(|_| clinician.role() == GP)?;
-        Some(role.full_time(clinician.opening_hours())).filter(|&week| week > Span::ZERO)
+        Some(role.week_of(clinician)).filter(|&week| week > Span::ZERO)
+    }
+
+    /// Says so if some of `team` work at a site that is open for less than a full-timer's week.
+    pub(crate) fn shortfall(&self, team: &[PhysicianSpec]) -> Option<String> {
+        team.iter().filter(|it| it.fte.is_some()).find_map(|it| {
+            let role = self.role(it.role())?.1;
+            let (week, usual) = (role.week_of(it).hours(), role.weekly_hours?);
+            (week < usual - 0.01).then(|| {
+                format!("the site is open for {week:.1} hours a week, so a full-timer works those and not {usual}")
+            })
+        })
     }
 
     /// What the practice of this id does differently.

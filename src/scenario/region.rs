@@ -4,9 +4,13 @@ use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::change::estate::Estate;
+use super::change::provision::Arrangements;
 use super::hours::{HalfDays, OpeningHours};
 use super::lists::ObservedLists;
 use super::place::{Km, Location};
+use super::practice::Premises;
+use crate::engine::time::Span;
 
 /// The role of every physician who is given none.
 pub(crate) const GP: &str = "gp";
@@ -46,9 +50,19 @@ pub struct PhysicianSpec {
     pub(crate) practice: Option<String>,
     /// `None` for a GP.
     pub(crate) role: Option<String>,
-    /// The practice's, for a member of a team, who may work only some of them.
+    /// The site's, for a member of a team, who may work only some of them.
     pub(crate) site_hours: Option<OpeningHours>,
     pub(crate) retires: Option<u32>,
+    /// The id of the site, unless it is the practice's main one.
+    pub(crate) branch: Option<String>,
+    /// The weekly hours of a full-timer, for one who is shared among several sites.
+    pub(crate) full_time: Option<Span>,
+    /// The full-time equivalents that are paid for. With `None`, the physician counts as one.
+    pub(crate) fte: Option<f64>,
+    /// The id that they had before they moved, or that of the clinician whose place they took.
+    pub(crate) former_id: Option<String>,
+    /// Tells the draws about a clinician's sites apart. With `None`, their entries are counted.
+    pub(crate) place: Option<u64>,
 }
 
 impl PhysicianSpec {
@@ -66,7 +80,44 @@ impl PhysicianSpec {
             role: None,
             site_hours: None,
             retires: None,
+            branch: None,
+            full_time: None,
+            fte: None,
+            former_id: None,
+            place: None,
         }
+    }
+
+    /// The name to key random draws about them by. It is their id, but one who moves to another
+    /// practice or succeeds someone keeps the earlier id here, so that comparisons stay paired.
+    pub fn stream_id(&self) -> &str {
+        self.former_id.as_deref().unwrap_or(&self.id)
+    }
+
+    /// The id of the branch at which they work, or else that of their practice.
+    pub fn site_id(&self) -> &str {
+        self.branch.as_deref().unwrap_or(self.practice())
+    }
+
+    pub(crate) fn premises(&self) -> Premises {
+        Premises {
+            branch: self.branch.clone(),
+            location: self.location,
+            hours: self.opening_hours().clone(),
+        }
+    }
+
+    /// So many physicians who each work all the hours of this one. The first keeps the id, and so
+    /// the same patients, when a colleague joins.
+    pub(crate) fn heads(&self, count: u32) -> impl Iterator<Item = Self> {
+        (1..=count).map(|number| match number {
+            1 => self.clone(),
+            _ => Self {
+                id: format!("{}/{number}", self.id),
+                practice: Some(self.id.clone()),
+                ..self.clone()
+            },
+        })
     }
 
     /// The id of their practice: that of their row in the physicians' table.
@@ -90,6 +141,7 @@ impl PhysicianSpec {
             id: id.into(),
             practice: Some(self.practice().into()),
             retires: None,
+            former_id: None,
             ..self.clone()
         }
     }
@@ -108,6 +160,10 @@ impl PhysicianSpec {
             practice: None,
             role: None,
             site_hours: None,
+            full_time: None,
+            fte: None,
+            former_id: None,
+            place: None,
             ..self.clone()
         }
     }
@@ -156,6 +212,12 @@ pub(crate) struct Region {
     pub cell_ids: Arc<[Box<str>]>,
     /// In the order of the input, without those who have retired; never empty.
     pub physicians: Vec<PhysicianSpec>,
+    /// What the scenario's `changes` have arranged.
+    pub arrangements: Arc<Arrangements>,
+    /// The new housing of `changes` and of the timeline.
+    pub estates: Vec<Estate>,
+    /// Whether any practice triages every request at some time.
+    pub has_total_triage: bool,
     /// What has been observed of the lists.
     pub observed: ObservedLists,
 }

@@ -135,6 +135,8 @@ pub(crate) struct Site {
     pub name: String,
     pub location: Location,
     pub hours: OpeningHours,
+    /// The id of the practice that this row is a further site of.
+    pub branch_of: Option<String>,
     /// How many work all its hours. Of no meaning if there is a `team`.
     pub physicians: u32,
     /// Roles and their full-time equivalents, each above 0; empty for a plain head count.

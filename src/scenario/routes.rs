@@ -89,6 +89,8 @@ pub(crate) struct TravelTable {
     pub unknown: Vec<usize>,
     /// The cells that reach no open practice, so that straight lines stand in.
     pub stranded: Vec<usize>,
+    /// The cells that reach only practices which the timeline closes.
+    pub cut_off_later: Vec<usize>,
     /// What those lines take on top: a pair that a matrix leaves out is slower than all that it has.
     pub stranded_minutes: f32,
     /// How a matrix was read.
@@ -100,9 +102,15 @@ pub(crate) struct TravelTable {
 }
 
 impl TravelTable {
-    /// Gives straight lines to the stranded cells: their people fall ill too, and must go somewhere.
-    pub(crate) fn fill_gaps(&self, mut column: Column, to: Location, line: StraightLine) -> Column {
-        for &cell in &self.stranded {
+    /// Gives straight lines to `cells` that are cut off: their people fall ill too, and must go somewhere.
+    pub(crate) fn fill_gaps(
+        &self,
+        cells: &[usize],
+        mut column: Column,
+        to: Location,
+        line: StraightLine,
+    ) -> Column {
+        for &cell in cells {
             if !column[cell].exists() {
                 let route = line.between(self.homes[cell], to);
                 let minutes = route.minutes + self.stranded_minutes;
@@ -116,7 +124,7 @@ impl TravelTable {
     fn column(&self, id: &str, location: Location, line: StraightLine) -> Option<Column> {
         let Some(there) = self.by_location.get(&location.key()) else {
             let found = self.source.routes_to(&self.homes, location)?;
-            return Some(self.fill_gaps(found, location, line));
+            return Some(self.fill_gaps(&self.stranded, found, location, line));
         };
         let named = there.iter().find(|&&site| self.sites[site].id == id);
         Some(self.columns[*named.or(there.first())?].clone())
@@ -167,6 +175,16 @@ impl Router {
     pub(crate) fn target(&self, id: &str, location: Location) -> Target {
         let column = self.table.as_ref().and_then(|table| table.column(id, location, self.line));
         Target { point: location.into(), column }
+    }
+
+    /// The same for those who are on its list. People whose only practice closes during the run
+    /// have to join another, so for them straight lines stand in.
+    pub(crate) fn target_of_list(&self, id: &str, location: Location) -> Target {
+        let Target { point, column } = self.target(id, location);
+        let fill = |(table, column): (&Arc<TravelTable>, _)| {
+            table.fill_gaps(&table.cut_off_later, column, location, self.line)
+        };
+        Target { point, column: self.table.as_ref().zip(column).map(fill) }
     }
 
     /// `None` if nobody can make this journey.

@@ -142,6 +142,8 @@ impl<'a> Check<'a> {
 /// The sections that plugins have asked for, and what they found wrong.
 #[derive(Resource, Default)]
 pub(crate) struct Readings {
+    /// Whether the values have been checked with the whole region, of which this run sees only a part.
+    pub is_checked: bool,
     sections: Vec<String>,
     pub problems: Vec<Problem>,
     warnings: Vec<Problem>,
@@ -155,32 +157,50 @@ pub(crate) fn read_parameters<P: Parameters>(world: &mut World, key: &str) -> Op
 
 impl Readings {
     /// The section at `key`, unless it is absent or wrong. It may name any of `physicians`.
-    pub(crate) fn read<P: Parameters>(
+    pub(crate) fn read<'a, P: Parameters>(
         &mut self,
-        scenario: &Scenario,
-        physicians: &[PhysicianSpec],
-        key: &str,
+        scenario: &'a Scenario,
+        physicians: &'a [PhysicianSpec],
+        key: &'a str,
     ) -> Option<P> {
-        let mut check = Check {
-            scenario,
-            physicians,
-            section: key,
-            problems: Vec::new(),
-            warnings: Vec::new(),
+        let is_checked = self.is_checked;
+        self.note(key);
+        let read = |check: &mut Check<'a>| {
+            check.physicians = physicians;
+            let parameters = scenario.section::<P>(key).unwrap_or_else(|error| {
+                check.problems.extend_from_slice(error.problems());
+                None
+            });
+            parameters
+                .inspect(|it| {
+                    if !is_checked {
+                        it.check(check)
+                    }
+                })
+                .filter(|_| check.problems.is_empty())
         };
-        let parameters = scenario.section::<P>(key).unwrap_or_else(|error| {
-            check.problems.extend_from_slice(error.problems());
-            None
-        });
-        if let Some(parameters) = &parameters {
-            parameters.check(&mut check);
-        }
-        let sound = check.problems.is_empty();
+        self.check(scenario, key, read)
+    }
+
+    /// Notes that the section at `key` has a reader.
+    pub(crate) fn note(&mut self, key: &str) {
         self.sections.push(key.into());
+    }
+
+    /// Keeps what `work` finds wrong with the section at `key`.
+    pub(crate) fn check<'a, T>(
+        &mut self,
+        scenario: &'a Scenario,
+        key: &'a str,
+        work: impl FnOnce(&mut Check<'a>) -> T,
+    ) -> T {
+        let (problems, warnings) = Default::default();
+        let mut check = Check { scenario, physicians: &[], section: key, problems, warnings };
+        let found = work(&mut check);
         // Several plugins may read one section.
         unite(&mut self.problems, check.problems);
         unite(&mut self.warnings, check.warnings);
-        parameters.filter(|_| sound)
+        found
     }
 
     /// Fails if a plugin found a fault, or if the scenario has a section that none asked for.

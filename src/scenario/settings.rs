@@ -10,6 +10,12 @@ use super::suggest::excerpt;
 use super::typed::Node;
 use crate::error::{Error, Problem, Result};
 
+/// The changes to the region that hold from the start of a run.
+pub(crate) const CHANGES: &str = "changes";
+
+/// Among the origins, the last layer that has dropped the earlier changes.
+const ANEW: &str = "changes.anew";
+
 /// What relative paths start from.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Folder {
@@ -52,8 +58,21 @@ pub(crate) fn unite<T: PartialEq>(all: &mut Vec<T>, more: impl IntoIterator<Item
 
 impl Settings {
     /// Lays `value` over what is at `path`. Groups are merged; anything else is replaced.
-    pub(crate) fn apply(&mut self, layer: Layer, path: &[String], value: Value) -> Result<()> {
+    /// Only the list `changes` adds to the one that is there.
+    pub(crate) fn apply(
+        &mut self,
+        mut layer: Layer,
+        path: &[String],
+        mut value: Value,
+    ) -> Result<()> {
         let number = self.layers.len();
+        match path {
+            [] => {
+                value.get_mut(CHANGES).into_iter().for_each(|it| self.add_changes(&mut layer, it))
+            }
+            [key] if key == CHANGES => self.add_changes(&mut layer, &mut value),
+            _ => {}
+        }
         let (mut place, mut key) = (&mut self.tree, String::new());
         for name in path {
             if place.is_null() {
@@ -78,6 +97,48 @@ impl Settings {
         merge(place, value, &key, &mut |key| _ = self.origins.insert(key, number));
         self.layers.push(layer);
         Ok(())
+    }
+
+    /// Puts the changes that are there before the `new` ones of a `layer`, which keep their lines.
+    fn add_changes(&mut self, layer: &mut Layer, new: &mut Value) {
+        let Value::Array(new) = new else { return };
+        // A list that begins with `None` takes the place of the earlier one.
+        let is_anew = new.first().is_some_and(Value::is_null);
+        new.drain(..usize::from(is_anew));
+        let earlier = self
+            .get(CHANGES)
+            .and_then(Value::as_array)
+            .filter(|_| !is_anew)
+            .cloned()
+            .unwrap_or_default();
+        let renumbered = |key: &str| {
+            let rest = key.strip_prefix("changes.")?;
+            let (item, rest) = rest.split_at(rest.find('.').unwrap_or(rest.len()));
+            Some(format!(
+                "{CHANGES}.{}{rest}",
+                (item.parse::<usize>().ok()? + earlier.len()).checked_sub(is_anew.into())?
+            ))
+        };
+        let lines = std::mem::take(&mut layer.lines).into_iter();
+        layer.lines = lines.map(|(key, line)| (renumbered(&key).unwrap_or(key), line)).collect();
+        let added = earlier.len()..earlier.len() + new.len();
+        let keys = added.flat_map(|at| [join(CHANGES, at), format!("{CHANGES}.{at}.action")]);
+        self.origins
+            .extend(keys.chain(is_anew.then(|| ANEW.into())).map(|key| (key, self.layers.len())));
+        new.splice(..0, earlier);
+    }
+
+    /// The list that makes the changes of the layers up to `base` into those of all.
+    pub(crate) fn changes_since(&self, base: usize) -> Vec<Value> {
+        let all = self.get(CHANGES).and_then(Value::as_array).into_iter().flatten().cloned();
+        let is_later = |key: String| self.origins.get(&key).is_some_and(|&layer| layer > base);
+        let first_new = (0..all.clone().count())
+            .take_while(|at| !is_later(format!("{CHANGES}.{at}.action")))
+            .count();
+        match is_later(ANEW.into()) || (0..first_new).any(|at| is_later(join(CHANGES, at))) {
+            true => [Value::Null].into_iter().chain(all).collect(),
+            false => all.skip(first_new).collect(),
+        }
     }
 
     pub(crate) fn layers(&self) -> &[Layer] {

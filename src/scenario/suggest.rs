@@ -22,6 +22,14 @@ pub(crate) fn did_you_mean<S: AsRef<str>>(given: &str, known: &[S]) -> String {
     }
 }
 
+/// Such as `a, b and c`.
+pub(crate) fn listed(items: impl IntoIterator<Item = String>) -> String {
+    match &items.into_iter().collect::<Vec<_>>()[..] {
+        [first @ .., last] if !first.is_empty() => format!("{} and {last}", first.join(", ")),
+        few => few.concat(),
+    }
+}
+
 /// Users' text as a message may quote it: short, on one line, and harmless to a terminal.
 pub(crate) fn excerpt(text: &str) -> String {
     const LONGEST: usize = 80;

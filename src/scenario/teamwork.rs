@@ -91,7 +91,7 @@ impl Default for Pace {
 }
 
 /// What one practice does differently: an entry of the section `practices`.
-#[derive(Clone, Copy, Debug, Default, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct PracticeSettings {
     /// In place of `strategies.same_day_slots.share`.

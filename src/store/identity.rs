@@ -5,7 +5,7 @@ use serde_json::Value;
 use crate::load::default_settings;
 
 /// The keys of a manifest that ask for more output, and leave a study the same.
-pub(crate) const OUTPUTS: [&str; 2] = ["every", "records"];
+pub(crate) const OUTPUTS: [&str; 4] = ["every", "records", "assumptions", "objective"];
 
 /// In a manifest that was pieced together: the dotted keys whose values the folder does not tell.
 pub(super) const UNKNOWN_SETTINGS: &str = "unknown_settings";
@@ -32,6 +32,22 @@ pub(super) fn drop_file_names(settings: &mut Value) {
     remove(settings.get_mut("travel"), &["roads", "matrix"]);
     for table in ["population", "physicians"] {
         remove(settings.get_mut(table), &["file", "boundary", "via"]);
+    }
+}
+
+/// Leaves the settings that are the same for all parts of a run. The rest count through the
+/// patients, clinicians and routes of each part, or have no bearing on it.
+pub(super) fn keep_rules(settings: &mut Value) {
+    drop_file_names(settings);
+    let of_region = ["physicians", "practices", "changes", "split"];
+    remove(
+        Some(settings),
+        &[&of_region[..], &["name", "uncertain", "yardsticks", "key_figures", "fitted"]].concat(),
+    );
+    remove(settings.get_mut("behaviours"), &["timeline"]);
+    remove(settings.get_mut("registration"), &["file"]);
+    if let Some(Value::Object(population)) = settings.get_mut("population") {
+        population.retain(|key, _| key == "seed" || key == "redraw");
     }
 }
 

@@ -21,7 +21,10 @@ pub(crate) const FINALISTS: &str = "finalists";
 pub(crate) const ANSWER: &str = "locate.json";
 pub(crate) const OPTIONS: &str = "options";
 
-const TABLES: [&str; 24] = [
+/// The tables of a comparison that a committee reads, as one workbook.
+pub(crate) const WORKBOOK: &str = "options.xlsx";
+
+const TABLES: [&str; 32] = [
     "summary",
     "runs",
     "years",
@@ -46,6 +49,14 @@ const TABLES: [&str; 24] = [
     "parameters",
     "search",
     "options",
+    "practice_years",
+    "area_differences",
+    "practice_differences",
+    "group_differences",
+    "list_differences",
+    "assumptions",
+    "difference_ranges",
+    "draws",
 ];
 
 /// The scenario file of the option with this rank.
@@ -64,7 +75,7 @@ fn is_result(name: &str) -> bool {
     let is_table = |(table, ending): (&str, &str)| {
         TABLES.contains(&table) && ["csv", "parquet", "geojson"].contains(&ending)
     };
-    [REPORT, CALIBRATED, CALIBRATION, ANSWER].contains(&name.as_str())
+    [REPORT, WORKBOOK, CALIBRATED, CALIBRATION, ANSWER].contains(&name.as_str())
         || name.split_once('.').is_some_and(is_table)
 }
 

@@ -15,7 +15,7 @@ use crate::error::{Error, Result};
 const FORMAT_VERSION: u64 = 2;
 /// Raise it when the same command comes to store other runs or another manifest: after a
 /// correction of the model or a reader, a new indicator, or a new default setting.
-pub(super) const MODEL_REVISION: u64 = 3;
+pub(super) const MODEL_REVISION: u64 = 4;
 pub(super) const PROGRAM_VERSION: &str = env!("CARGO_PKG_VERSION");
 const NAME_A_FOLDER: &str = "name a folder that a study has written with the option `out`";
 

@@ -3,6 +3,7 @@
 //! | File | Job |
 //! |---|---|
 //! | `runs` | The store of runs and parts, in memory or on disk |
+//! | `shared` | The store in which studies find the runs and parts of other studies |
 //! | `manifest`, `identity` | Which study a folder holds, and when two studies are the same |
 //! | `folder` | The one rule for resuming, locking and replacing |
 //! | `contents` | The files that belong to a study, and moving them out of the way |
@@ -20,3 +21,4 @@ pub(crate) mod manifest;
 pub(crate) mod records;
 pub(crate) mod released;
 pub(crate) mod runs;
+pub(crate) mod shared;

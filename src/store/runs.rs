@@ -56,6 +56,20 @@ impl Key {
         Self { hash: format!("{:x}", Sha256::digest(all.to_string())), position: None }
     }
 
+    /// Of the rules that the exact parts of a scenario are simulated by.
+    pub(crate) fn of_rules(scenario: &Scenario, more: &Value) -> Self {
+        let mut settings = scenario.resolved();
+        identity::keep_rules(&mut settings);
+        let tables: Vec<_> = scenario
+            .inputs()
+            .split_off(scenario.0.inputs.len())
+            .into_iter()
+            .map(|it| it.sha256)
+            .collect();
+        let all = json!([settings, tables, scenario.has_total_triage(), more]);
+        Self { hash: hash_of_content(&all), position: None }
+    }
+
     pub(crate) fn in_first_format(fingerprint: &str, case: usize) -> Self {
         Self { hash: fingerprint.to_owned(), position: Some(case + 1) }
     }
@@ -82,6 +96,14 @@ impl Key {
     fn label(&self, run: u32, part: Option<u32>) -> Label {
         Label { key: self.hash.clone(), scenario: self.position, run, part }
     }
+}
+
+/// The name of an entry of the shared store. The last digits of a result can depend on the
+/// platform, so that counts too.
+pub(crate) fn hash_of_content(content: &Value) -> String {
+    let platform = (std::env::consts::ARCH, std::env::consts::OS, cfg!(target_env = "musl"));
+    let all = json!([MODEL_REVISION, PROGRAM_VERSION, platform, content]);
+    format!("{:x}", Sha256::digest(all.to_string()))
 }
 
 /// One run, or one part of a split run.
@@ -184,6 +206,20 @@ impl Store {
         (label == key.label(run, part)).then_some(())?;
         let result = serde_json::from_slice(lines.next()?).ok()?;
         Some(StoredRun { result, breakdown: serde_json::from_slice(lines.next()?).ok()? })
+    }
+
+    /// Only the results by place of a run that has been found whole.
+    pub(crate) fn breakdown(
+        &self,
+        key: &Key,
+        run: u32,
+        part: Option<u32>,
+    ) -> Result<Option<Breakdown>> {
+        let name = key.run_entry(run, part);
+        let read = |bytes: Vec<u8>| {
+            serde_json::from_slice(bytes.split(|byte| *byte == b'\n').nth(2)?).ok()
+        };
+        self.get(&name).and_then(read).ok_or_else(|| self.damaged(&name))
     }
 
     pub(crate) fn keep(&self, key: &Key, part: Option<u32>, done: &StoredRun) -> Result<()> {

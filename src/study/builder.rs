@@ -132,6 +132,26 @@ impl Study {
         self
     }
 
+    /// Repeats a comparison on so many `draws` of the assumptions that its scenarios list as
+    /// `uncertain`, as `--assumptions` does.
+    pub fn with_assumptions(mut self, draws: u32) -> Self {
+        self.request.assumptions = Some(draws);
+        self
+    }
+
+    /// Judges the options of a comparison by this indicator, and not by unmet need.
+    pub fn objective(mut self, indicator: &str) -> Self {
+        self.request.objective = Some(indicator.into());
+        self
+    }
+
+    /// Keeps finished runs and parts in `folder`, and uses those that any study has left there, as
+    /// `--store` does. The results are the same.
+    pub fn store(mut self, folder: impl Into<std::path::PathBuf>) -> Self {
+        self.request.store = Some(folder.into());
+        self
+    }
+
     /// Adds runs, up to `max_runs`, until the intervals are as narrow as `targets` say. Each is
     /// written as `NAME=1%`, `NAME=0.5` or `1%`.
     pub fn to_precision(mut self, targets: &[impl AsRef<str>], max_runs: u32) -> Result<Self> {

@@ -3,6 +3,7 @@
 
 use std::collections::BTreeMap;
 use std::path::Path;
+use std::sync::Arc;
 
 use super::outcome::Outcome;
 use super::plan::{Job, Plan, Shard};
@@ -16,12 +17,15 @@ use crate::measure::indicators::result::RunResult;
 use crate::measure::places::{Breakdown, Geography};
 use crate::store::folder::{Folder, Found};
 use crate::store::runs::Store;
+use crate::store::shared::SharedStore;
 
 pub(crate) struct Executor<'a> {
     pub watcher: &'a dyn Watcher,
     /// Without a folder, the store ends with the study.
     pub folder: Option<Folder>,
     pub(super) store: Store,
+    /// Where runs and parts of other scenarios and studies are found.
+    shared: Option<Arc<SharedStore>>,
     /// Whether the watcher hears how many runs of each batch were found in the store. A search
     /// asks for some runs twice, so its count would mean nothing.
     pub(super) counts_stored: bool,
@@ -34,6 +38,7 @@ impl<'a> Executor<'a> {
     pub(super) fn new(
         folder: Option<Folder>,
         keep: Keep,
+        shared: Option<Arc<SharedStore>>,
         watcher: &'a dyn Watcher,
     ) -> Result<Self> {
         let store = match &folder {
@@ -41,7 +46,7 @@ impl<'a> Executor<'a> {
             None => Store::temporary(keep == Keep::Places)?,
         };
         folder.iter().flat_map(|folder| &folder.warnings).for_each(|it| watcher.warn(it));
-        Ok(Self { watcher, folder, store, counts_stored: true, inner: None })
+        Ok(Self { watcher, folder, store, shared, counts_stored: true, inner: None })
     }
 
     pub(super) fn root(&self) -> Option<&Path> {
@@ -56,7 +61,12 @@ impl<'a> Executor<'a> {
             let found = Found::at(root, &manifest, true, |_| false)?;
             Folder::open(root, manifest, found, false, &[])
         };
-        let inner = Self::new(self.root().map(open).transpose()?, prepared.keep, self.watcher)?;
+        let inner = Self::new(
+            self.root().map(open).transpose()?,
+            prepared.keep,
+            self.shared.clone(),
+            self.watcher,
+        )?;
         Ok(self.inner.insert(Box::new(inner)))
     }
 
@@ -79,7 +89,7 @@ impl<'a> Executor<'a> {
             if parts.len() == case.parts() as usize {
                 let parts = begun.remove(&run).into_iter().flat_map(BTreeMap::into_values);
                 let result = RunResult::join(parts).expect("a run has a part");
-                self.watcher.finished(&case.name, &result);
+                job.draw().is_none().then(|| self.watcher.finished(&case.name, &result));
                 whole.insert(run, result);
             }
         })?;
@@ -88,7 +98,7 @@ impl<'a> Executor<'a> {
 
     /// The results by place of a run that has been done.
     pub(super) fn places(&self, plan: &Plan, run: Job) -> Result<(Geography, Breakdown)> {
-        Runs { plan, store: &self.store }.places(run.case, run.run..=run.run)
+        Runs { plan, store: &self.store }.places(run.case, run.run..=run.run, |_, _| ())
     }
 
     /// Does one share of the jobs, and returns their number. No shard can know when the precision
@@ -114,6 +124,6 @@ impl<'a> Executor<'a> {
         }
         let found = if self.counts_stored { jobs.len() - missing.len() } else { 0 };
         self.watcher.begin(found, missing.len());
-        runner::run(prepared, &self.store, &missing, self.watcher, done)
+        runner::run(prepared, (&self.store, self.shared.as_deref()), &missing, self.watcher, done)
     }
 }

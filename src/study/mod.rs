@@ -15,6 +15,8 @@
 //! # }
 //! ```
 
+pub(crate) mod appraisal;
+pub(crate) mod assumptions;
 mod builder;
 pub(crate) mod calibrate;
 pub(crate) mod check;
@@ -22,8 +24,10 @@ pub(crate) mod executor;
 pub(crate) mod locate;
 pub(crate) mod memory;
 pub(crate) mod merge;
+pub(crate) mod objective;
 pub(crate) mod observed;
 pub(crate) mod outcome;
+mod pieces;
 pub(crate) mod plan;
 pub(crate) mod precision;
 pub(crate) mod prepared;

@@ -13,6 +13,8 @@ pub struct Outcome {
     pub(crate) plan: Plan,
     scenarios: Vec<ScenarioOutcome>,
     pub(crate) folder_warnings: Vec<Problem>,
+    /// For each draw of the assumptions, whether observations rule it out. Empty without any.
+    pub(super) implausible: Vec<bool>,
 }
 
 /// The runs of one scenario.
@@ -23,6 +25,8 @@ pub struct ScenarioOutcome {
     pub name: String,
     /// Every run, in order.
     pub runs: Vec<RunResult>,
+    /// The run on each draw of the assumptions.
+    pub(crate) draws: Vec<RunResult>,
 }
 
 /// One scenario less the first, paired run by run, for the indicators that both have.
@@ -117,9 +121,18 @@ impl Outcome {
         step: u32,
         mut obtain: impl FnMut(&[Job]) -> Result<Vec<RunResult>>,
     ) -> Result<Self> {
-        let empty = |name: &String| ScenarioOutcome { name: name.clone(), runs: Vec::new() };
+        let empty = |name: &String| ScenarioOutcome {
+            name: name.clone(),
+            runs: Vec::new(),
+            draws: Vec::new(),
+        };
         let scenarios = plan.scenarios.iter().map(|case| empty(&case.name)).collect();
-        let mut outcome = Self { plan: plan.clone(), scenarios, folder_warnings: Vec::new() };
+        let mut outcome = Self {
+            plan: plan.clone(),
+            scenarios,
+            folder_warnings: Vec::new(),
+            implausible: Vec::new(),
+        };
         let mut runs = 1..=plan.runs;
         loop {
             let of_case = |case| runs.clone().map(move |run| Job::whole(case, run));
@@ -131,11 +144,24 @@ impl Outcome {
                     scenario.runs.extend(results.remove(&Job::whole(case, run)));
                 }
                 if run >= plan.most_runs() || run >= plan.runs && outcome.too_wide().is_empty() {
-                    return Ok(outcome);
+                    return outcome.with_draws(obtain);
                 }
             }
             runs = runs.end() + 1..=(runs.end() + step).min(plan.most_runs());
         }
+    }
+
+    fn with_draws(
+        mut self,
+        mut obtain: impl FnMut(&[Job]) -> Result<Vec<RunResult>>,
+    ) -> Result<Self> {
+        let of_case = |case| self.plan.draws().map(move |run| Job::whole(case, run));
+        let jobs: Vec<Job> = (0..self.scenarios.len()).flat_map(of_case).collect();
+        let results = if jobs.is_empty() { Vec::new() } else { obtain(&jobs)? };
+        jobs.iter()
+            .zip(results)
+            .for_each(|(job, result)| self.scenarios[job.case].draws.push(result));
+        Ok(self)
     }
 
     /// The indicators of any scenario, in display order.

@@ -8,6 +8,7 @@ use std::str::FromStr;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
+use super::assumptions::Assumptions;
 use super::precision::Precision;
 use super::sweep::design::Sweep;
 use crate::engine::time::Years;
@@ -21,6 +22,8 @@ use crate::store::runs::Key;
 
 /// The most runs in a study, over all its scenarios.
 pub(crate) const MAX_JOBS: usize = 2_000_000;
+/// Each draw of the assumptions has one run, whose number no other run of a study has.
+pub(crate) const FIRST_DRAW: u32 = 10_000_001;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -59,6 +62,11 @@ pub(crate) struct Plan {
     pub every: Option<Every>,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub records: bool,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub assumptions: Option<Assumptions>,
+    /// The indicator by which a comparison judges its options, if the user has named one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub objective: Option<String>,
     /// Those of any scenario, in display order.
     pub indicators: Vec<Indicator>,
     pub sweep: Option<Sweep>,
@@ -91,6 +99,9 @@ pub(crate) struct Case {
     /// The value of each of a sweep's keys.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub values: Vec<String>,
+    /// A sentence for each of its changes to the region, with the ids that the change names.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub changes: Vec<(String, Vec<String>)>,
     pub inputs: Vec<InputFile>,
     /// Every setting. Null for the point of a sweep, which is [`Sweep::resolved`] with `values`.
     #[serde(default, skip_serializing_if = "Value::is_null")]
@@ -123,14 +134,18 @@ pub(crate) struct SplitInto {
     /// In each part, roughly.
     pub patients: u32,
     pub parts: u32,
+    /// Whether the split changes no result.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub exact: bool,
 }
 
 impl fmt::Display for SplitInto {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { patients, parts } = self;
+        let Self { patients, parts, exact } = self;
+        let effect = if *exact { "which changes no result" } else { "who stay within theirs" };
         write!(
             f,
-            "{parts} part{} of about {patients} patients, who stay within theirs",
+            "{parts} part{} of about {patients} patients, {effect}",
             if *parts == 1 { "" } else { "s" }
         )
     }
@@ -170,6 +185,7 @@ impl Case {
                 .then_some(Cap { nearest, distant_mean }),
             split,
             values: Vec::new(),
+            changes: scenario.changes_in_words(),
             inputs: scenario.inputs(),
             resolved: Value::Null,
             key,
@@ -182,7 +198,7 @@ impl Case {
 pub(crate) struct Job {
     /// A position in [`Plan::scenarios`].
     pub case: usize,
-    /// From 1.
+    /// From 1, or for a draw of the assumptions from [`FIRST_DRAW`].
     pub run: u32,
     /// From 0; `None` for the whole run.
     pub part: Option<u32>,
@@ -191,6 +207,11 @@ pub(crate) struct Job {
 impl Job {
     pub(crate) fn whole(case: usize, run: u32) -> Self {
         Self { case, run, part: None }
+    }
+
+    /// The draw of the assumptions that it is the run of, from 0.
+    pub(crate) fn draw(self) -> Option<u32> {
+        self.run.checked_sub(FIRST_DRAW)
     }
 
     /// The name of the files with its records.
@@ -247,7 +268,7 @@ impl Plan {
     /// The most jobs that the study can come to have.
     pub(crate) fn job_count(&self) -> usize {
         let each_run: usize = self.scenarios.iter().map(|case| case.parts() as usize).sum();
-        each_run.saturating_mul(self.most_runs() as usize)
+        each_run.saturating_mul(self.most_runs() as usize + self.draws().count())
     }
 
     /// The rows that the table `weeks` has with so many runs.
@@ -273,6 +294,7 @@ impl Plan {
             && (1..=MAX_JOBS).contains(&self.job_count())
             && self.scenarios.iter().all(|case| case.parts() > 0 && case.key.is_sound())
             && self.sweep.as_ref().is_none_or(fits)
+            && self.assumptions.as_ref().is_none_or(|it| it.ranges.len() == cases)
     }
 
     /// The most runs of each scenario that the study can come to need.
@@ -287,7 +309,13 @@ impl Plan {
     }
 
     pub(crate) fn all_jobs(&self) -> Vec<Job> {
-        self.jobs(1..=self.most_runs())
+        [self.jobs(1..=self.most_runs()), self.jobs(self.draws())].concat()
+    }
+
+    /// The numbers of the runs on draws of the assumptions.
+    pub(crate) fn draws(&self) -> RangeInclusive<u32> {
+        FIRST_DRAW
+            ..=(FIRST_DRAW - 1).saturating_add(self.assumptions.as_ref().map_or(0, |it| it.draws))
     }
 
     /// The jobs of one shard.
@@ -306,7 +334,9 @@ impl Plan {
 
     pub(crate) fn describe(&self, job: Job) -> String {
         let part = job.part.map_or(String::new(), |part| format!("part {} of ", part + 1));
-        format!("{part}run {} of {}", job.run, self.scenarios[job.case].name)
+        let run =
+            job.draw().map_or(format!("run {}", job.run), |draw| format!("draw {}", draw + 1));
+        format!("{part}{run} of {}", self.scenarios[job.case].name)
     }
 
     /// The indicator that the user named in `option`.

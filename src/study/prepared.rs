@@ -4,9 +4,10 @@ use std::collections::BTreeMap;
 
 use serde_json::json;
 
+use super::assumptions::Assumptions;
 use super::builder::Study;
 use super::memory::{Budget, Need};
-use super::plan::{Case, Kind, MAX_JOBS, Plan, SplitInto};
+use super::plan::{Case, Job, Kind, MAX_JOBS, Plan, SplitInto};
 use super::precision::Precision;
 use super::request::Question;
 use super::sweep::design::Point;
@@ -46,6 +47,10 @@ pub(super) struct Source {
 impl Source {
     /// A copy with patients of its own, which go when it goes.
     fn scenario(&self) -> Result<Scenario> {
+        // Where each run draws its own patients, the scenario holds none.
+        if self.point.is_none() && self.base.0.population.redraw {
+            return Ok(self.base.clone());
+        }
         self.base.with_overrides(self.point.as_ref().map_or(&[], |point| &point.overrides))
     }
 }
@@ -56,6 +61,8 @@ pub(crate) struct Prepared {
     pub(super) simulator: Simulator,
     pub(super) keep: Keep,
     pub(super) threads: usize,
+    /// Whether any scenario's runs are done in exact parts.
+    pub(super) has_exact_parts: bool,
     budget: Budget,
     /// The scenario that needs the most memory, and how much.
     largest: String,
@@ -101,7 +108,12 @@ impl Study {
         let mut plan = self.outline(sources.len(), keep)?;
         let reference = &self.scenarios[0];
         let mut largest = (String::new(), Need::default());
-        let (mut uses, mut warnings) = (BTreeMap::new(), Vec::new());
+        let (mut uses, mut warnings, mut has_exact_parts) = (BTreeMap::new(), Vec::new(), false);
+        if let Some(draws) = self.request.assumptions.filter(|_| plan.kind == Kind::Compare) {
+            let (assumptions, doubts) = Assumptions::of(&self.scenarios, draws)?;
+            assumptions.check(&self.scenarios, simulator)?;
+            (plan.assumptions, warnings) = (Some(assumptions), doubts);
+        }
         for source in &sources {
             let changed = source.point.as_ref().map(|_| source.scenario()).transpose()?;
             let scenario = changed.as_ref().unwrap_or(&source.base);
@@ -114,8 +126,13 @@ impl Study {
             }
 
             let parts = experiment.parts().len() as u32;
-            let split =
-                scenario.parameters().split.map(|it| SplitInto { patients: it.patients, parts });
+            let exact = experiment.parts.as_ref().is_some_and(|parts| parts.is_exact);
+            let split = scenario.parameters().split.map(|it| SplitInto {
+                patients: it.patients,
+                parts,
+                exact,
+            });
+            has_exact_parts |= exact && !plan.records;
             // A region is split along the lines of the first scenario's population.
             let lines = split.map(|_| Key::new(reference, &json!(null)));
             let key = Key::new(scenario, &json!([format!("{keep:?}"), simulator.origins(), lines]));
@@ -126,9 +143,12 @@ impl Study {
                 None => case.resolved = scenario.resolved(),
             }
             let mut need = Need::of(&experiment);
+            if plan.records {
+                need.per_run = experiment.memory_in_one_world();
+            }
             if keep == Keep::Places {
                 // The parts of a run are joined once all are done.
-                let holder = if parts > 1 { &mut need.shared } else { &mut need.per_run };
+                let holder = if parts > 1 || exact { &mut need.shared } else { &mut need.per_run };
                 holder.0 += Recording::memory(scenario).0;
             }
             if plan.records {
@@ -148,7 +168,8 @@ impl Study {
         let targets = plan.precision.iter().flat_map(|precision| &precision.targets);
         let of_targets = targets.filter_map(|it| Some(("precision", it.indicator.as_ref()?)));
         let shown = self.request.indicators.iter().map(|name| ("indicator", name));
-        for (option, name) in of_targets.chain(shown) {
+        let objective = self.request.objective.iter().map(|name| ("objective", name));
+        for (option, name) in of_targets.chain(shown).chain(objective) {
             plan.indicator(option, name)?;
         }
         Ok(Prepared {
@@ -157,6 +178,7 @@ impl Study {
             simulator: simulator.clone(),
             keep,
             threads: self.request.threads(),
+            has_exact_parts,
             budget: self.request.budget()?,
             largest: largest.0,
             need: largest.1,
@@ -193,6 +215,8 @@ impl Study {
             detailed: keep != Keep::Indicators,
             every: self.request.every()?,
             records: self.request.records,
+            assumptions: None,
+            objective: self.request.objective.clone(),
             indicators: Vec::new(),
             sweep: self.design.as_ref().map(|design| design.sweep.clone()),
             doubts,
@@ -220,15 +244,23 @@ impl Prepared {
         self.budget.runs_at_once(self.need, self.threads, self.sources.len())
     }
 
-    /// The scenario at this position of the plan, ready to run.
-    pub(super) fn experiment(&self, case: usize) -> Result<Experiment> {
-        let reference = &self.sources[0].base;
+    /// The scenario of a job, ready to run.
+    pub(super) fn experiment(&self, job: Job) -> Result<Experiment> {
+        let (reference, case) = (&self.sources[0].base, job.case);
         // There is nothing to make room for, and a trace may have drawn the patients already.
         if let [Source { point: None, .. }] = self.sources[..] {
             return self.simulator.prepare(reference);
         }
         // A sweep over a table's settings reads the table again, perhaps hours after it was checked.
-        let scenario = self.sources[case].scenario()?;
+        let drawn = self
+            .plan
+            .assumptions
+            .as_ref()
+            .zip(job.draw())
+            .map(|(it, draw)| it.overrides(case, draw));
+        let source = &self.sources[case];
+        let scenario =
+            drawn.map_or_else(|| source.scenario(), |drawn| source.base.with_overrides(&drawn))?;
         let mut files = scenario.inputs().into_iter().zip(&self.plan.scenarios[case].inputs);
         match files.find(|(now, planned)| now.sha256 != planned.sha256) {
             Some((file, _)) => Err(Error::input(
@@ -236,7 +268,14 @@ impl Prepared {
                 "this file has changed since the study began",
                 "restore it to go on, or start a new study",
             )),
-            None => self.simulator.prepare_like(&scenario, reference),
+            None => {
+                let experiment = self.simulator.prepare_like(&scenario, reference)?;
+                // A draw that moves a border would leave a part without its job.
+                let fits = experiment.parts().len() as u32 == self.plan.scenarios[case].parts();
+                let message = "a draw of the assumptions changes the parts of the split";
+                fits.then_some(experiment)
+                    .ok_or_else(|| Error::option("assumptions", message, "set `split` to None"))
+            }
         }
     }
 }

@@ -15,8 +15,10 @@ use crate::engine::progress::all_cores;
 use crate::error::{Error, Result};
 use crate::load::ScenarioBuilder;
 use crate::store::manifest::Manifest;
+use crate::store::shared::{SharedStore, USUAL_SIZE};
 
 const NOT_IN_A_SEARCH: &str = "a search does not keep such detail of its runs";
+const ONLY_IN_A_COMPARISON: &str = "it is for a comparison";
 const RUN_ITS_ANSWER: &str = "leave it out, and then run the scenario that the search has written";
 
 /// Any study, with its scenarios and options, for [`Execution::perform`](crate::Execution::perform).
@@ -55,6 +57,13 @@ pub struct Request {
     pub(crate) every: Option<String>,
     /// Whether the folder gets the records of patients, visits and episodes.
     pub(crate) records: bool,
+    /// How many draws of the uncertain assumptions a comparison is repeated on.
+    pub(crate) assumptions: Option<u32>,
+    /// The indicator by which a comparison judges its options, if not unmet need.
+    pub(crate) objective: Option<String>,
+    /// The folder of the store that studies share, and its size, such as `5GB`.
+    pub(crate) store: Option<PathBuf>,
+    pub(crate) store_size: Option<String>,
     /// Whether every run checks the model's invariants.
     pub(crate) verify: bool,
     pub(crate) threads: Option<usize>,
@@ -106,6 +115,15 @@ impl Request {
         self.max_memory.as_deref().map(|size| Error::parse("max_memory", size)).transpose()
     }
 
+    /// The store that the user has named, if any.
+    pub(super) fn shared_store(&self) -> Result<Option<SharedStore>> {
+        let size = self
+            .store_size
+            .as_deref()
+            .map_or(Ok(USUAL_SIZE), |it| Error::parse("store_size", it))?;
+        self.store.as_deref().map(|root| SharedStore::open(root, size)).transpose()
+    }
+
     /// `None` without a target.
     pub(super) fn precision(&self) -> Result<Option<Precision>> {
         let targets = self.precision.iter().map(|text| Error::parse("precision", text));
@@ -129,6 +147,9 @@ impl Request {
         let Some(found) = root.and_then(|root| Manifest::find(root).ok().flatten()) else { return };
         self.every = self.every.take().or(found.fields()["every"].as_str().map(String::from));
         self.records |= found.fields()["records"] == true;
+        let draws = found.fields()["assumptions"]["draws"].as_u64().map(|draws| draws as u32);
+        self.assumptions =
+            self.assumptions.or(draws.filter(|_| matches!(self.question, Question::Compare)));
     }
 
     /// Refuses options that do not go together, before anything is read.
@@ -152,8 +173,29 @@ impl Request {
                 "a search takes no observations but its targets",
                 "add them to its report afterwards",
             ),
+            _ if most == 1 && self.assumptions.is_some() => {
+                ("assumptions", ONLY_IN_A_COMPARISON, "leave it out")
+            }
+            _ if most == 1 && self.objective.is_some() => {
+                ("objective", ONLY_IN_A_COMPARISON, "leave it out")
+            }
+            _ if self
+                .store
+                .as_ref()
+                .zip(self.out.as_ref())
+                .is_some_and(|(store, out)| store.starts_with(out)) =>
+            {
+                (
+                    "store",
+                    "it lies in the result folder, which holds one study alone",
+                    "give it a folder of its own",
+                )
+            }
             _ if is_search && self.every.is_some() => ("every", NOT_IN_A_SEARCH, RUN_ITS_ANSWER),
             _ if is_search && self.records => ("records", NOT_IN_A_SEARCH, RUN_ITS_ANSWER),
+            _ if self.store_size.is_some() && self.store.is_none() => {
+                ("store_size", "there is no store", "add the option `store`")
+            }
             _ => return self.memory_limit().and(self.precision()).and(self.every()).map(drop),
         };
         Err(Error::option(option, message, remedy))

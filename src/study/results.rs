@@ -2,9 +2,10 @@
 
 use std::path::Path;
 
+use super::appraisal::paired::PlaceFigures;
 use super::observed::tables::Observed;
 use super::outcome::Outcome;
-use super::plan::Plan;
+use super::plan::{Kind, Plan};
 use super::stored::Runs;
 use crate::error::Result;
 use crate::measure::places::{Breakdown, Geography, ScenarioPlaces};
@@ -19,6 +20,8 @@ pub(crate) struct Results {
     pub program_version: String,
     /// For each scenario, with its runs' breakdowns merged; empty unless places were recorded.
     places: Vec<(Geography, Breakdown)>,
+    /// For each scenario of a comparison, the figures of each run by area, group and list.
+    pub(super) by_place: Vec<Vec<PlaceFigures>>,
 }
 
 impl Results {
@@ -35,13 +38,22 @@ impl Results {
         Ok(Self { program_version: version.into(), ..results })
     }
 
-    pub(super) fn new(outcome: Outcome, store: &Store, with_places: bool) -> Result<Self> {
+    pub(super) fn new(mut outcome: Outcome, store: &Store, with_places: bool) -> Result<Self> {
+        let observed = Observed::kept_in(store)?;
+        observed.iter().for_each(|it| outcome.hold_draws_against(&it.figures));
         let (runs, cases) = (Runs { plan: &outcome.plan, store }, 0..outcome.scenarios().len());
         let cases = cases.filter(|_| with_places);
-        let places = cases.map(|case| runs.places(case, 1..=outcome.runs() as u32));
+        let mut by_place = vec![Vec::new(); outcome.scenarios().len()];
+        let places = cases.map(|case| {
+            runs.places(case, 1..=outcome.runs() as u32, |geography, breakdown| {
+                let is_compared = outcome.plan.kind == Kind::Compare;
+                by_place[case].extend(is_compared.then(|| PlaceFigures::of(geography, breakdown)));
+            })
+        });
         Ok(Self {
             places: places.collect::<Result<_>>()?,
-            observed: Observed::kept_in(store)?,
+            by_place,
+            observed,
             program_version: env!("CARGO_PKG_VERSION").into(),
             outcome,
         })

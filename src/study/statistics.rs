@@ -67,6 +67,23 @@ pub(crate) fn standard_deviation(sample: &[f64]) -> Option<f64> {
     Some((squares(sample, mean) / (sample.len() - 1) as f64).sqrt())
 }
 
+/// The value that this `share` of the sample lies below, by interpolation.
+pub(crate) fn quantile(sample: &[f64], share: f64) -> Option<f64> {
+    let mut sorted = sample.to_vec();
+    sorted.sort_by(f64::total_cmp);
+    let at = share * sorted.len().checked_sub(1)? as f64;
+    let [below, above] = [at.floor(), at.ceil()].map(|it| sorted[it as usize]);
+    Some(below + (above - below) * at.fract())
+}
+
+/// Pearson's; `None` if either side does not vary.
+pub(crate) fn correlation(pairs: &[(f64, f64)]) -> Option<f64> {
+    let (one, other): (Vec<f64>, Vec<f64>) = pairs.iter().copied().unzip();
+    let (x, y) = mean(&one).zip(mean(&other))?;
+    let together: f64 = pairs.iter().map(|(a, b)| (a - x) * (b - y)).sum();
+    Some(together / (squares(&one, x) * squares(&other, y)).sqrt()).filter(|it| it.is_finite())
+}
+
 /// The sum of the squared distances from `centre`.
 pub(super) fn squares(sample: &[f64], centre: f64) -> f64 {
     sample.iter().map(|x| (x - centre) * (x - centre)).sum()
@@ -78,7 +95,7 @@ fn half_width(sample: &[f64]) -> Option<f64> {
 }
 
 /// The two-sided critical value of Student's t; `None` without a degree of freedom.
-pub(super) fn critical_t(significance: f64, freedom: usize) -> Option<f64> {
+pub(crate) fn critical_t(significance: f64, freedom: usize) -> Option<f64> {
     // A sweep asks for the same few values millions of times.
     static KNOWN: Mutex<BTreeMap<(u64, usize), f64>> = Mutex::new(BTreeMap::new());
     let distribution = StudentsT::new(0.0, 1.0, freedom as f64).ok()?;

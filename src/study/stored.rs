@@ -35,6 +35,9 @@ impl Runs<'_> {
     pub(crate) fn find(self, job: Job) -> Option<StoredRun> {
         let key = &self.plan.scenarios[job.case].key;
         let run = self.store.run(key, job.run, job.part)?;
+        if job.draw().is_some() {
+            return Some(run);
+        }
         (self.plan.every.is_none() || run.result.has_weeks()).then_some(())?;
         self.records_root()
             .is_none_or(|root| files::has(root, &job.records_file()))
@@ -63,20 +66,23 @@ impl Runs<'_> {
         Outcome::gather(self.plan, 1, |runs| runs.iter().map(whole).collect())
     }
 
-    /// The places of a scenario, and its results by place added up over `runs`.
+    /// The places of a scenario, and its results by place added up over `runs`. `each` sees those
+    /// of every single run.
     pub(super) fn places(
         self,
         case: usize,
         runs: RangeInclusive<u32>,
+        mut each: impl FnMut(&Geography, &Breakdown),
     ) -> Result<(Geography, Breakdown)> {
-        let geography: Geography =
-            self.store.read(&self.plan.scenarios[case].key.entry(GEOGRAPHY))?;
+        let key = &self.plan.scenarios[case].key;
+        let geography: Geography = self.store.read(&key.entry(GEOGRAPHY))?;
         let mut sum = Breakdown::default();
         for run in runs {
             let mut whole = Breakdown::of_cells(geography.cells.len());
             for job in self.plan.jobs_of(case, run) {
-                self.require(job)?.breakdown.inspect(|part| whole.join(part));
+                self.store.breakdown(key, job.run, job.part)?.inspect(|part| whole.join(part));
             }
+            each(&geography, &whole);
             sum.merge(&whole);
         }
         Ok((geography, sum))
@@ -101,7 +107,7 @@ impl Runs<'_> {
     /// Takes over a job from another store of the same study.
     pub(super) fn copy(self, job: Job, from: &Store) -> Result<()> {
         let key = &self.plan.scenarios[job.case].key;
-        if let (Some(from), Some(root)) = (from.root(), self.records_root()) {
+        if let (Some(from), Some(root), None) = (from.root(), self.records_root(), job.draw()) {
             files::copy(from, root, &job.records_file())?;
         }
         for name in [key.entry(GEOGRAPHY), key.run_entry(job.run, job.part)] {

@@ -4,6 +4,7 @@
 //! the executor for runs, and a variant of [`Findings`] for `present` to show.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::builder::Study;
 use super::calibrate::{self, Calibrated};
@@ -24,6 +25,7 @@ use crate::store::contents::{hash_of, spare_inputs};
 use crate::store::folder::{Folder, Found};
 use crate::store::manifest::Manifest;
 use crate::store::runs::{self, Store};
+use crate::store::shared::SharedStore;
 
 /// A study whose inputs have all been read and checked. Nothing has been written yet.
 pub(crate) struct Task {
@@ -129,7 +131,10 @@ impl Task {
                 return earlier.is_complete() && earlier.has_effort_of(&self.manifest);
             };
             let Ok(mut plan) = Plan::of(earlier, root) else { return false };
-            if wanted.every.is_some() && plan.every.is_none() || wanted.records && !plan.records {
+            if wanted.every.is_some() && plan.every.is_none()
+                || wanted.records && !plan.records
+                || wanted.assumptions != plan.assumptions
+            {
                 return false;
             }
             (plan.runs, plan.precision) = (wanted.runs, wanted.precision.clone());
@@ -150,6 +155,7 @@ impl Task {
     /// Refuses a study that does not fit into memory or into its folder, and else locks the folder.
     pub(crate) fn begin<'a>(self, watcher: &'a dyn Watcher) -> Result<Begun<'a>> {
         self.prepared().map_or(Ok(()), Prepared::check_memory)?;
+        let shared = shared_store(&self.request, self.prepared(), self.plan().is_none())?;
         let root = self.request.out.as_deref();
         let found = root.map(|root| self.look_at(root)).transpose()?;
         let is_earlier = matches!(found, Some(Found::Earlier(_)));
@@ -166,9 +172,21 @@ impl Task {
             None => None,
         };
         let keep = self.prepared().map_or(Keep::Indicators, |prepared| prepared.keep);
-        let executor = Executor::new(folder, keep, watcher)?;
+        let executor = Executor::new(folder, keep, shared, watcher)?;
         Ok(Begun { task: self, executor, is_earlier })
     }
+}
+
+/// The store that the user has named. Without one, scenarios that may have parts in common share a
+/// temporary one.
+fn shared_store(
+    request: &Request,
+    prepared: Option<&Prepared>,
+    is_search: bool,
+) -> Result<Option<Arc<SharedStore>>> {
+    let may_share =
+        prepared.is_some_and(|it| it.has_exact_parts && (is_search || it.sources.len() > 1));
+    Ok(request.shared_store()?.or_else(|| may_share.then(SharedStore::temporary)?).map(Arc::new))
 }
 
 /// A study with its folder open.
@@ -244,7 +262,8 @@ impl Study {
     pub fn execute(&self, simulator: &Simulator) -> Result<super::Outcome> {
         let prepared = self.prepare(simulator, Keep::Details)?;
         prepared.check_memory()?;
-        let executor = Executor::new(None, Keep::Details, &super::watcher::Unwatched)?;
+        let shared = shared_store(&self.request, Some(&prepared), false)?;
+        let executor = Executor::new(None, Keep::Details, shared, &super::watcher::Unwatched)?;
         Ok(executor.results(&prepared)?.outcome)
     }
 }

@@ -17,7 +17,8 @@ impl Outcome {
         if self.plan.kind != Kind::Warmup {
             warnings.extend(self.once_for_a_sweep(|scenario| self.trend(scenario)));
         }
-        let doubts = [self.unpaired(), self.other_patients(), self.imprecise()];
+        let doubts =
+            [self.unpaired(), self.other_patients(), self.imprecise(), self.too_few_draws()];
         warnings.extend(doubts.into_iter().flatten());
         let runs = self.scenarios().iter().flat_map(|scenario| &scenario.runs);
         unite(&mut warnings, runs.flat_map(|run| run.warnings.clone()));

@@ -93,6 +93,7 @@ pub(crate) const HOURS: Field = field(
 ).or_else("openingstijden horaires horairesdouverture heuresdouverture hoursofoperation businesshours surgeryhours");
 pub(crate) const HEAD_COUNT: Field =
     field("physicians", "doctors gps headcount aerzte anzahlaerzte arztzahl").or_else("numberofdoctors numberofphysicians numberofgps noofdoctors noofgps numdoctors ndoctors doctorcount physiciancount gpcount totalgphc gphc gpheads gpheadcount anzahlderaerzte hausaerzte anzahlhausaerzte huisartsen aantalhuisartsen medecins nombredemedecins");
+pub(crate) const BRANCH_OF: Field = field("branch_of", "");
 pub(crate) const LIST_SIZE: Field = field("list_size", "registeredpatients totalpatients");
 pub(crate) const RETIRES: Field = field("retires", "retirement retirementyear ruhestand");
 pub(crate) const STRATEGIES: [Field; 3] =
@@ -107,7 +108,7 @@ pub(crate) const WEEKDAYS: [Field; 7] = [
     field("sunday", "su sun so sonntag dim dimanche zo zon zondag"),
 ];
 
-const PHYSICIANS: [Field; 6] = [ID, NAME, HOURS, HEAD_COUNT, LIST_SIZE, RETIRES];
+const PHYSICIANS: [Field; 7] = [ID, NAME, HOURS, HEAD_COUNT, LIST_SIZE, RETIRES, BRANCH_OF];
 
 /// The fields that a section's table may have, but for staff by role.
 pub(crate) fn fields(section: &str) -> impl Iterator<Item = &'static Field> + use<> {

@@ -10,7 +10,7 @@ use crate::load::physicians::Row;
 use crate::load::tables;
 use crate::scenario::InputFile;
 use crate::scenario::lists::{Flow, ObservedLists, Registration};
-use crate::scenario::practice::PracticeSpec;
+use crate::scenario::practice::Entrance;
 use crate::scenario::region::Region;
 use crate::scenario::settings::Settings;
 use crate::scenario::suggest::excerpt;
@@ -45,14 +45,16 @@ pub(crate) fn read(
     let has_table = rows.iter().any(|row| row.is_in_table);
     rows.retain(|row| row.is_in_table || !has_table || row.list_size.is_some());
     let has_sizes = rule.match_list_sizes && rows.iter().any(|row| row.list_size > Some(0.0));
-    rows.retain(|_| has_sizes || !rule.follows_staff);
+    // Results are also given by the list that a patient was on before the changes.
+    let has_changes = settings.get("changes.0").is_some();
+    rows.retain(|_| has_sizes || has_changes || !rule.follows_staff);
     let list_sizes = rows.iter().filter(|_| has_sizes).map(|row| row.list_size).collect();
     let practices = rows.into_iter().map(|row| row.practice).collect();
     Ok((ObservedLists { practices, list_sizes, registrations: Vec::new() }, None, Vec::new()))
 }
 
 /// Keeps the practices that have any patient; the others count as newly opened.
-fn of_flows(practices: Vec<PracticeSpec>, mut flows: Vec<Flow>) -> ObservedLists {
+fn of_flows(practices: Vec<Entrance>, mut flows: Vec<Flow>) -> ObservedLists {
     let named: BTreeSet<u32> = flows.iter().map(|flow| flow.practice).collect();
     let positions: BTreeMap<u32, u32> = named.iter().copied().zip(0..).collect();
     flows.iter_mut().for_each(|flow| flow.practice = positions[&flow.practice]);

@@ -113,8 +113,14 @@ pub(crate) fn settle(
     let list: Vec<Listed> = findings.keep(settings.section("population.list"))?.unwrap_or_default();
     let redraw = findings.keep(settings.section("population.redraw"))?.unwrap_or_default();
     let (seed, chronic_patients) = (seed?, chronic_patients?);
-    let mut population =
-        Population { census, listed: Vec::new(), seed, chronic_patients, redraw, run: None };
+    let mut population = Population {
+        census,
+        listed: Default::default(),
+        seed,
+        chronic_patients,
+        redraw,
+        run: None,
+    };
     let mut areas = population.census.areas.clone();
     let mut cells =
         findings.keep(table_cells(settings, &population, parameters.age_classes.len()))?;
@@ -136,7 +142,7 @@ pub(crate) fn settle(
         areas.iter().map(|area| composed(area).into()).zip(0..).collect();
     for (at, item) in list.iter().enumerate() {
         let given = item.given(&format!("population.list.{at}"), settings, parameters);
-        population.listed.push(findings.keep(given).unwrap_or_default());
+        Arc::make_mut(&mut population.listed).push(findings.keep(given).unwrap_or_default());
         let name = item.area.as_deref().unwrap_or(WHOLE_REGION);
         let area = *known.entry(composed(name).into()).or_insert_with(|| {
             areas.push(name.into());

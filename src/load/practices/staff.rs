@@ -112,6 +112,11 @@ impl Staff {
         self.0.iter().any(|counted| counted.is_fte || counted.role != GP)
     }
 
+    /// Whether a row leaves all counts empty.
+    pub(crate) fn are_blank(&self, row: Row) -> bool {
+        self.columns().all(|column| row.filled(Some(column)).is_none())
+    }
+
     /// All who work at a row's site, in heads or full-time equivalents.
     pub(crate) fn count(&self, row: Row) -> Option<f64> {
         let (heads, team) = self.of(row).ok()?;

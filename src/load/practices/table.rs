@@ -11,7 +11,9 @@ use crate::formats::hours::reader::HoursReader;
 use crate::formats::limits::MAX_PEOPLE_IN_ROW;
 use crate::formats::request::Request;
 use crate::formats::table::Table;
-use crate::formats::table::columns::{self, HOURS, ID, LIST_SIZE, NAME, RETIRES, composed};
+use crate::formats::table::columns::{
+    self, BRANCH_OF, HOURS, ID, LIST_SIZE, NAME, RETIRES, composed,
+};
 use crate::formats::table::row::Row;
 use crate::load::places::cutout::{Cutout, Place};
 use crate::load::places::repeats::{Repeats, Subject};
@@ -19,10 +21,6 @@ use crate::load::unused;
 use crate::scenario::hours::OpeningHours;
 use crate::scenario::region::most_physicians;
 use crate::scenario::residents::{Rows, Site};
-
-/// The keys and columns that choose a physician's strategies.
-pub(crate) const STRATEGIES: [&str; 3] =
-    [columns::STRATEGIES[0].key, columns::STRATEGIES[1].key, columns::STRATEGIES[2].key];
 
 /// The hours that England's general practices are contracted for.
 const CORE_HOURS: &str = "Mo-Fr 08:00-18:30";
@@ -109,7 +107,8 @@ fn branches(site: Site, place: &Place) -> impl Iterator<Item = Site> {
     (0..).zip(&place.points).map(move |(at, &location)| Site {
         id: if at == 0 { site.id.clone() } else { format!("{}#{}", site.id, at + 1) },
         location,
-        physicians: (site.physicians / parts + u32::from(at < site.physicians % parts)).max(1),
+        physicians: (site.physicians / parts + u32::from(at < site.physicians % parts))
+            .max(site.physicians.min(1)),
         team: site.team.iter().map(|(role, fte)| (role.clone(), fte / f64::from(parts))).collect(),
         list_size: site.list_size.map(|size| size / f64::from(parts)),
         ..site.clone()
@@ -134,8 +133,8 @@ pub(crate) fn read(request: &Request) -> Result<Rows<Site>> {
     let (mut table, mut findings) = (Table::open(request)?, Findings::default());
     let cutout = Cutout::new(&table, &mut findings);
     let most = most_physicians(request.settings.get("split").is_some());
-    let [id, name, list_size, retires] =
-        [ID, NAME, LIST_SIZE, RETIRES].map(|field| table.optional(&field, &mut findings));
+    let [id, name, list_size, retires, branch_of] = [ID, NAME, LIST_SIZE, RETIRES, BRANCH_OF]
+        .map(|field| table.optional(&field, &mut findings));
     let strategies = columns::STRATEGIES.map(|field| table.optional(&field, &mut findings));
     let staff = Staff::find(&table, &mut findings);
     let (Some(mut hours), Some(cutout)) =
@@ -167,8 +166,14 @@ pub(crate) fn read(request: &Request) -> Result<Rows<Site>> {
             place => findings.keep(place).flatten(),
         };
         staff.warn_of_gaps(row, findings);
-        let (physicians, team) = findings.keep(staff.of(row)).unwrap_or((1, Vec::new()));
-        if physicians == 0 {
+        let text = |column| row.filled(column).map(|column| row.text(column).to_owned());
+        // Some tables give a main site its own id here.
+        let branch_of = text(branch_of).filter(|main| Some(main) != text(id).as_ref());
+        let (physicians, team) = match branch_of.is_some() && staff.are_blank(row) {
+            true => (0, Vec::new()),
+            false => findings.keep(staff.of(row)).unwrap_or((1, Vec::new())),
+        };
+        if physicians == 0 && branch_of.is_none() {
             if findings.row_is_sound() {
                 findings.warn(Problem::new(row.place(), "the site has no physician, and is left out", "check the count"));
                 findings.drop_row(Dropped::NoStaff, || Some(row.name()));
@@ -196,10 +201,9 @@ pub(crate) fn read(request: &Request) -> Result<Rows<Site>> {
             let message = "a MultiPoint is a site at each of its points; they share the row's staff, and each has its hours and at least one physician";
             findings.warn(Problem::new(row.place(), message, "give each site a row of its own"));
         }
-        let text = |column| row.filled(column).map(|column| row.text(column).to_owned());
         let (id, name) = (text(id).unwrap_or_else(|| format!("site-{position}")), text(name).unwrap_or_default());
         let (location, strategies) = (place.points[0], strategies.map(text));
-        let site = Site { row: row.number, id, name, location, hours, physicians, team, list_size, retires, strategies };
+        let site = Site { row: row.number, id, name, location, hours, branch_of, physicians, team, list_size, retires, strategies };
         for site in branches(site, &place) {
             everyone += site.physicians as usize;
             if everyone > most {

@@ -12,12 +12,12 @@ use serde_json::Value;
 
 use crate::error::{Problem, Result};
 use crate::scenario::ScenarioData;
+use crate::scenario::change::{Action, Change, TIMELINE};
 use crate::scenario::place::Location;
 use crate::scenario::region::Region;
 use crate::scenario::residents::{Rows, Site};
 use crate::scenario::routes::{Destination, Router, StraightLine, TravelTable};
 use crate::scenario::settings::{Settings, join};
-use crate::scenario::timeline::Timeline;
 use crate::scenario::travel::TravelSection;
 use places::Places;
 
@@ -115,9 +115,11 @@ pub(crate) fn destinations(settings: &Settings, table: &Rows<Site>) -> Vec<Desti
         };
         (1..).zip(items).filter_map(place).collect::<Vec<_>>()
     };
+    // New housing is no place that anyone travels to.
+    let changes = Change::all(settings).into_iter().filter(|it| it.action != Action::Build);
     let others = [
         listed("physicians.list", "listed"),
-        Timeline::opened_practices(settings),
+        changes.filter_map(|it| Some((it.id().into(), it.location()?))).collect(),
         listed("behaviours.mobile_unit.stops", &stop),
     ];
     sites.extend(others.into_iter().flatten().map(|(id, location)| Destination { id, location }));
@@ -133,6 +135,7 @@ fn has_places(old: &ScenarioData, places: &Places) -> bool {
     places.former.is_some_and(|table| table.sites == places.sites && table.homes == places.homes)
         && old.router.line == places.line
         && Arc::ptr_eq(&old.region.cell_ids, &places.region.cell_ids)
+        && old.settings.get(TIMELINE) == places.settings.get(TIMELINE)
         && open_places(&old.region) == open_places(places.region)
 }
 
@@ -145,7 +148,20 @@ fn close_gaps(mut table: TravelTable, places: &Places) -> TravelTable {
     sites.retain(|&site| open.contains(&places.sites[site].location.key()));
     let is_stranded = |cell: &usize| !sites.iter().any(|&site| columns[site][*cell].exists());
     table.stranded = (0..places.homes.len()).filter(is_stranded).collect();
-    let fill = |(column, to): (_, &Destination)| table.fill_gaps(column, to.location, places.line);
+    let closing = Change::all(places.settings);
+    let closes = |id: &str| {
+        let ends = |it: &&Change| {
+            matches!(it.action, Action::Close | Action::Retire | Action::Merge | Action::Move)
+        };
+        closing.iter().filter(ends).any(|it| it.year.is_some() && it.id() == id)
+    };
+    sites.retain(|&site| !closes(&places.sites[site].id));
+    let is_cut_off = |cell: &usize| !sites.iter().any(|&site| columns[site][*cell].exists());
+    table.cut_off_later = (0..places.homes.len()).filter(is_cut_off).collect();
+    table.cut_off_later.retain(|cell| table.stranded.binary_search(cell).is_err());
+    let fill = |(column, to): (_, &Destination)| {
+        table.fill_gaps(&table.stranded, column, to.location, places.line)
+    };
     table.columns = columns.into_iter().zip(&places.sites).map(fill).collect();
 
     let mut warn = |message: String, remedy: &str| {

@@ -50,6 +50,7 @@ impl Places<'_> {
             by_location,
             unknown: Vec::new(),
             stranded: Vec::new(),
+            cut_off_later: Vec::new(),
             stranded_minutes: 0.0,
             summary: None,
             main_roads: Arc::default(),

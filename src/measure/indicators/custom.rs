@@ -8,9 +8,10 @@ use bevy_ecs::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::indicator::{Indicator, Values};
-use super::standard::{self, Level};
+use super::standard::{self, COST, Level};
 use super::totals::{Sum, Totals};
 use crate::scenario::Scenario;
+use crate::scenario::costs::Money;
 
 /// How the recorded values become one figure.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -139,14 +140,30 @@ pub(crate) struct Formulas {
     custom: Vec<(Indicator, Aggregate)>,
     has_lists: bool,
     pub(super) start_year: Option<i32>,
+    /// The currency, and the cost of a visit to urgent care.
+    #[serde(default)]
+    costs: Option<(String, Money)>,
+    #[serde(default)]
+    pub(super) has_exact_sums: bool,
 }
+
+/// Whether a run's figures must not depend on its parts. Other runs keep the last digits that they
+/// were released with.
+#[derive(Resource)]
+pub(crate) struct ExactSums(pub bool);
 
 impl Formulas {
     pub(crate) fn of(world: &World) -> Self {
         let custom = world.resource::<CustomIndicators>().0.iter();
         let custom = custom.map(|custom| (custom.indicator.clone(), custom.aggregate)).collect();
         let scenario = world.resource::<Scenario>();
-        Self { custom, has_lists: scenario.has_lists(), start_year: scenario.start_year() }
+        let costs = scenario
+            .parameters()
+            .costs
+            .as_ref()
+            .map(|it| (it.currency.clone(), it.urgent_care_visit));
+        let (start_year, has_exact_sums) = (scenario.start_year(), world.resource::<ExactSums>().0);
+        Self { custom, has_lists: scenario.has_lists(), start_year, costs, has_exact_sums }
     }
 
     /// Empties the `sums` of stocks, for a later year's to take their place.
@@ -171,12 +188,21 @@ impl Formulas {
     pub(crate) fn indicators(&self) -> Vec<Indicator> {
         let custom = self.custom.iter().map(|(indicator, _)| indicator.clone());
         let is_free = |own: &Indicator| custom.clone().all(|other| other.name != own.name);
-        standard::indicators(self.has_lists).filter(is_free).chain(custom.clone()).collect()
+        let cost = self.costs.iter().map(|(currency, _)| {
+            Indicator::new(COST, "Cost", format!("{currency} a year").trim_start())
+        });
+        standard::indicators(self.has_lists)
+            .chain(cost)
+            .filter(is_free)
+            .chain(custom.clone())
+            .collect()
     }
 
     /// Below the region, only those of the plugins' are given that are `by_physician`.
     pub(super) fn values(&self, totals: &Totals, level: Level, by_physician: &[bool]) -> Values {
         let mut values = standard::values(totals, level, self.has_lists);
+        let costs = self.costs.iter().filter(|_| level >= Level::Practice);
+        values.extend(costs.map(|(_, visit)| (COST.into(), totals.cost_per_year(*visit))));
         for (at, ((Indicator { name, .. }, aggregate), sum)) in
             self.custom.iter().zip(&totals.custom).enumerate()
         {

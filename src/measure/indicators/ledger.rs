@@ -4,8 +4,8 @@ use bevy_ecs::prelude::*;
 
 use super::custom::{Formulas, Recorded, take_recorded};
 use super::profile::PracticeProfile;
-use super::result::{PhysicianResult, PracticeResult, RunResult, RunSums};
-use super::standard::Level;
+use super::result::{PhysicianResult, PracticeResult, PracticeYear, RunResult, RunSums};
+use super::standard::{BY_PRACTICE, Level};
 use super::totals::{Sum, Totals};
 use super::weeks::WeekStart;
 use crate::engine::queue::EventQueue;
@@ -15,7 +15,9 @@ use crate::model::agents::patient::Patient;
 use crate::model::agents::physician::Physician;
 use crate::model::agents::practice::Practice;
 use crate::model::agents::tally::{Tally, TimeSheet, Workload};
+use crate::model::calendar::Calendar;
 use crate::model::context::with_model;
+use crate::model::parts::Part;
 use crate::model::roster::Roster;
 use crate::model::rules::Rules;
 use crate::scenario::Scenario;
@@ -33,10 +35,6 @@ struct Period {
     custom: Vec<Sum>,
 }
 
-/// In a part of a split run, each physician's position in the whole region.
-#[derive(Resource)]
-pub(crate) struct StaffPositions(pub Vec<u32>);
-
 pub(crate) struct Ledger {
     formulas: Formulas,
     /// The first place of each physician.
@@ -50,6 +48,8 @@ pub(crate) struct Ledger {
     /// Those of the horizon, if they are counted.
     weeks: Vec<Totals>,
     horizon: Period,
+    /// For each practice, its figures in each year of the horizon.
+    practice_years: Vec<Vec<PracticeYear>>,
 }
 
 impl Period {
@@ -70,7 +70,7 @@ impl Period {
     }
 }
 
-/// Counts the patients who are present today, by list.
+/// Counts the patients who are present today, and what each practice has and costs.
 pub(crate) fn count_patient_days(
     patients: Query<(), With<Patient>>,
     practices: Query<&Practice>,
@@ -79,12 +79,13 @@ pub(crate) fn count_patient_days(
 ) {
     if !rules.has_lists {
         morbidity.counts_of(None).patient_days += patients.count() as u64;
-        return;
     }
     for practice in &practices {
-        let counts = morbidity.counts_of(Some(practice.number));
+        let (counts, team) =
+            (morbidity.counts_of(Some(practice.number)), roster.team(practice.number));
         counts.patient_days += u64::from(practice.list_size);
-        counts.gp_millidays += (1000.0 * roster.team(practice.number).gp_fte).round() as u64;
+        counts.gp_millidays += (1000.0 * team.gp_fte).round() as u64;
+        counts.cost_days = counts.cost_days.saturating_add((100.0 * team.cost.0).round() as u64);
     }
 }
 
@@ -101,8 +102,19 @@ impl Ledger {
             person_at.push(person);
         }
         let (formulas, horizon) = (Formulas::of(world), Period::default());
+        let practice_years = vec![Vec::new(); roster.teams.len()];
         let (year_began, week_began, years, weeks) = (Time::START, Time::START, vec![], vec![]);
-        Self { formulas, persons, person_at, year_began, week_began, years, weeks, horizon }
+        Self {
+            formulas,
+            persons,
+            person_at,
+            year_began,
+            week_began,
+            years,
+            weeks,
+            horizon,
+            practice_years,
+        }
     }
 
     /// Ends the year now. Every tally starts again from zero, so none of the warm-up is carried over.
@@ -132,6 +144,34 @@ impl Ledger {
                 .chain([&mut self.horizon.custom])
                 .for_each(|sums| self.formulas.forget_latest(sums));
             self.horizon.extend(&year);
+            let calendar = world.resource::<Calendar>();
+            if calendar.end() - calendar.horizon_start() > Span::YEAR {
+                self.note_practices(world.resource(), &year);
+            }
+        }
+    }
+
+    /// What a practice's clinicians have done in a `period`, and what has happened to its patients.
+    fn of_practice(&self, roster: &Roster, at: usize, period: &Period) -> Totals {
+        let own =
+            roster.teams[at].clinicians.iter().filter(|&&it| roster.listing(it).first_place == it);
+        let mut totals = period.lists[at + 1].clone();
+        own.for_each(|it| totals.add(&period.persons[self.person_at[it.index()]]));
+        totals
+    }
+
+    fn note_practices(&mut self, roster: &Roster, year: &Period) {
+        for (at, team) in roster.teams.iter().enumerate() {
+            let totals = self.of_practice(roster, at, year);
+            let mut indicators =
+                self.formulas.values(&totals, Level::Practice, &vec![false; year.custom.len()]);
+            indicators.retain(|name, _| BY_PRACTICE.contains(&&**name));
+            let list_size = roster.balance.is_some().then_some(totals.patients);
+            self.practice_years[at].push(PracticeYear {
+                list_size,
+                weekly_hours: team.size.hours(),
+                indicators,
+            });
         }
     }
 
@@ -172,9 +212,6 @@ impl Ledger {
             if is_gp {
                 work.count_as_gp();
             }
-            if entity != self.persons[person] {
-                work.sheet.practising = Span::ZERO;
-            }
             persons[person].add(&work);
         }
         persons.iter_mut().for_each(Totals::measure_utilization);
@@ -182,7 +219,7 @@ impl Ledger {
     }
 
     pub(crate) fn into_result(self, world: &World, run: u32) -> RunResult {
-        let Period { persons, lists, .. } = &self.horizon;
+        let persons = &self.horizon.persons;
         let horizon = self.horizon.region();
         // A plugin's indicator is given for physicians only if it has been recorded for any.
         let is_by_physician = |at: usize| persons.iter().any(|it| it.custom[at].has_values());
@@ -203,43 +240,40 @@ impl Ledger {
         });
         let roster = world.resource::<Roster>();
         let profiles = PracticeProfile::of_all(world);
-        let practices =
-            roster.teams.iter().zip(&lists[1..]).enumerate().map(|(at, (team, list))| {
-                let practice = world.get::<Practice>(team.entity).expect(STAY);
-                let own =
-                    team.clinicians.iter().filter(|&&it| roster.listing(it).first_place == it);
-                let mut totals = list.clone();
-                own.for_each(|it| totals.add(&persons[self.person_at[it.index()]]));
-                PracticeResult {
-                    id: practice.spec.id.clone(),
-                    name: practice.spec.name.clone(),
-                    location: practice.location(),
-                    weekly_hours: team.size.hours(),
-                    list_size: roster.balance.is_some().then_some(practice.list_size),
-                    appointments: totals.per_year(totals.appointments() as f64).unwrap_or(0.0),
-                    indicators: self.formulas.values(&totals, Level::Practice, &by_physician),
-                    profile: profiles.get(at).copied(),
-                }
-            });
+        let practices = roster.teams.iter().enumerate().map(|(at, team)| {
+            let practice = world.get::<Practice>(team.entity).expect(STAY);
+            let totals = self.of_practice(roster, at, &self.horizon);
+            PracticeResult {
+                id: practice.spec.id.clone(),
+                name: practice.spec.name.clone(),
+                location: practice.location(),
+                weekly_hours: team.size.hours(),
+                list_size: roster.balance.is_some().then_some(practice.list_size),
+                appointments: totals.per_year(totals.appointments() as f64).unwrap_or(0.0),
+                indicators: self.formulas.values(&totals, Level::Practice, &by_physician),
+                profile: profiles.get(at).copied(),
+                mean_list_size: roster
+                    .balance
+                    .as_ref()
+                    .map(|_| totals.counts.patient_days as f64 / totals.length.days()),
+                years: self.practice_years[at].clone(),
+                is_hub: team.hub.is_some(),
+                sites: if team.sites == [practice.location()] {
+                    Vec::new()
+                } else {
+                    team.sites.clone()
+                },
+            }
+        });
         let (physicians, practices) = (physicians.collect(), practices.collect());
-        let mut sums = RunSums {
-            formulas: self.formulas,
-            years: self.years,
-            weeks: self.weeks,
-            horizon,
-            positions: Default::default(),
-        };
-        let mut result = sums.result(run, physicians, practices);
-        if let Some(StaffPositions(positions)) = world.get_resource() {
-            let position =
-                |&person| positions[world.get::<Physician>(person).expect(STAY).number()];
-            let practices = roster.teams.iter().map(|team| team.in_region as u32);
-            sums.positions = [self.persons.iter().map(position).collect(), practices.collect()];
-            // The weeks of the whole run are worked out from the sums of its parts.
-            result.weeks = Vec::new();
-            result.sums = Some(Box::new(sums));
-        }
-        result
+        let (formulas, years, weeks, positions) =
+            (self.formulas, self.years, self.weeks, Default::default());
+        let sums = Some(Box::new(RunSums { formulas, years, weeks, horizon, positions }));
+        let (indicators, years, weeks, warnings) = Default::default();
+        let part =
+            RunResult { run, indicators, years, weeks, physicians, practices, warnings, sums };
+        // The figures of the whole run are worked out from the sums of its parts.
+        if world.contains_resource::<Part>() { part } else { part.completed() }
     }
 }
 

@@ -34,7 +34,7 @@ pub struct RunResult {
     /// What turned out doubtful during the run, such as a plugin's call that had no effect.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub warnings: Vec<Problem>,
-    /// In the result of one part of a split run.
+    /// In the result of one part of a run.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) sums: Option<Box<RunSums>>,
 }
@@ -101,6 +101,26 @@ pub struct PracticeResult {
     pub indicators: Values,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) profile: Option<PracticeProfile>,
+    /// Over the days of the horizon; `None` without lists.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) mean_list_size: Option<f64>,
+    /// Empty unless the horizon is longer than a year.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) years: Vec<PracticeYear>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) is_hub: bool,
+    /// At the horizon's end, unless `location` is the only one.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) sites: Vec<Location>,
+}
+
+/// One practice in one year of the horizon.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct PracticeYear {
+    /// Like the hours, at the year's end. `None` without lists.
+    pub list_size: Option<u64>,
+    pub weekly_hours: f64,
+    pub indicators: Values,
 }
 
 /// The sums behind a run's regional figures.

@@ -27,6 +27,35 @@ const EACH: &str = "per physician and year";
 const WORKING_DAYS_A_WEEK: f64 = 5.0;
 const PER_PATIENT: &str = "per patient and year";
 
+/// It is there if the scenario has `costs`.
+pub(crate) const COST: &str = "cost_per_year";
+
+/// Those that the tables of practices have.
+pub(crate) const BY_PRACTICE: [&str; 22] = [
+    "appointments_per_patient",
+    "gp_share_pct",
+    "same_day_pct",
+    "lead_over_week_pct",
+    "continuity_pct",
+    "unmet_need_pct",
+    "refusals_per_patient",
+    "elsewhere_per_patient",
+    "access_time_days",
+    "waiting_time_appointment_min",
+    "waiting_time_walk_in_min",
+    "access_distance_km",
+    "travel_time_min",
+    "utilization_pct",
+    "rejected_walk_ins",
+    "seen_late_pct",
+    "journey_km",
+    "urgent_care_per_1000",
+    "patients_per_gp",
+    "contacts_per_gp_day",
+    "minutes_per_gp_appointment",
+    COST,
+];
+
 fn sum(totals: &[Total]) -> Total {
     let mut sum = Total::default();
     totals.iter().for_each(|&total| sum += total);

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use crate::engine::time::Span;
 use crate::model::agents::morbidity::PatientCounts;
 use crate::model::agents::tally::{Tally, TimeSheet, Total};
+use crate::scenario::costs::Money;
 
 /// What some clinicians have done over some time, and what has happened to their patients.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -14,6 +15,8 @@ use crate::model::agents::tally::{Tally, TimeSheet, Total};
 pub(crate) struct Totals {
     pub length: Span,
     pub tally: Tally,
+    /// What rounding has taken from the tally's kilometres.
+    pub km_rest: f64,
     pub sheet: TimeSheet,
     /// Of each clinician who has held a session, in percent.
     pub utilization: Sum,
@@ -36,11 +39,28 @@ pub(crate) struct Totals {
 pub(crate) struct Sum {
     pub(super) total: f64,
     count: u64,
+    /// What rounding has taken from the total.
+    #[serde(default)]
+    rest: f64,
+}
+
+/// What rounding takes from the sum of two numbers (Knuth's two-sum). With that kept beside it, a
+/// total is exact, and so does not depend on the order in which parts are added up.
+#[inline]
+fn lost(one: f64, other: f64) -> f64 {
+    let sum = one + other;
+    let taken = sum - one;
+    Some((one - (sum - taken)) + (other - taken)).filter(|it| it.is_finite()).unwrap_or(0.0)
+}
+
+/// Makes `total` the number that is nearest to the exact sum.
+fn round_once(total: &mut f64, rest: &mut f64) {
+    (*total, *rest) = (*total + *rest, lost(*total, *rest));
 }
 
 impl Sum {
     pub(super) fn of(value: f64) -> Self {
-        Self { total: value, count: 1 }
+        Self { total: value, count: 1, rest: 0.0 }
     }
 
     pub(super) fn mean(self) -> Option<f64> {
@@ -48,13 +68,14 @@ impl Sum {
     }
 
     pub(super) fn add(&mut self, other: Self) {
+        self.rest += other.rest + lost(self.total, other.total);
         self.total += other.total;
         self.count += other.count;
     }
 
     /// What has been added to the `earlier` state of the same sum.
     pub(super) fn since(self, earlier: Self) -> Self {
-        Self { total: self.total - earlier.total, count: self.count - earlier.count }
+        Self { total: self.total - earlier.total, count: self.count - earlier.count, rest: 0.0 }
     }
 
     pub(super) fn has_values(&self) -> bool {
@@ -74,6 +95,7 @@ impl Totals {
     /// Adds the clinicians and patients of `other`, over the same time.
     pub(crate) fn add(&mut self, other: &Self) {
         self.length = other.length;
+        self.km_rest += other.km_rest + lost(self.tally.km, other.tally.km);
         self.tally += &other.tally;
         self.sheet += &other.sheet;
         self.utilization.add(other.utilization);
@@ -88,6 +110,14 @@ impl Totals {
         }
         self.custom.resize(self.custom.len().max(other.custom.len()), Sum::default());
         self.custom.iter_mut().zip(&other.custom).for_each(|(sum, &more)| sum.add(more));
+    }
+
+    /// Gives each sum of fractions the digits that it has in whatever order it was added up.
+    pub(super) fn round_once(&mut self) {
+        round_once(&mut self.tally.km, &mut self.km_rest);
+        let by_area = self.areas.values_mut().flat_map(BTreeMap::values_mut);
+        let sums = self.custom.iter_mut().chain(by_area).chain([&mut self.utilization]);
+        sums.for_each(|sum| round_once(&mut sum.total, &mut sum.rest));
     }
 
     /// Adds the time that follows, for the same clinicians and patients.
@@ -120,6 +150,12 @@ impl Totals {
     /// Treatments and missed appointments.
     pub(super) fn appointments(&self) -> u64 {
         self.tally.by_lead.iter().sum()
+    }
+
+    /// Of staff, sites and visits to urgent care, each of which costs a `visit`.
+    pub(super) fn cost_per_year(&self, visit: Money) -> Option<f64> {
+        let fixed = ratio(self.counts.cost_days as f64 / 100.0, self.length.days())?;
+        Some(fixed + self.per_year(self.counts.went_elsewhere as f64 * visit.0)?)
     }
 
     pub(super) fn per_year(&self, amount: f64) -> Option<f64> {

@@ -49,13 +49,39 @@ impl Community {
     }
 }
 
-/// The patients of an age class, or of all; with a chronic illness, without, or both.
+/// The patients of an age class, or of all; with a chronic illness, without, or both. Or else those
+/// who live in one fifth of the region by deprivation.
 #[derive(Default)]
 pub(crate) struct Cohort<'a> {
     pub age_class: Option<&'a str>,
     pub chronic: Option<bool>,
+    pub fifth: Option<u8>,
     pub patients: u64,
     pub experience: Experience,
+}
+
+impl Cohort<'_> {
+    /// What sets it apart, as the column `by` says it.
+    pub(crate) fn by(&self) -> &'static str {
+        match (self.age_class, self.chronic) {
+            _ if self.fifth.is_some() => "deprivation",
+            (None, None) => "all",
+            (Some(_), None) => "age_class",
+            (None, Some(_)) => "chronic",
+            (Some(_), Some(_)) => "both",
+        }
+    }
+
+    /// Its values in the columns `age_class`, `chronic` and `deprivation`.
+    pub(crate) fn labels(&self) -> [String; 3] {
+        let chronic = self.chronic.map(|chronic| if chronic { "yes" } else { "no" });
+        [
+            self.age_class.map(String::from),
+            chronic.map(String::from),
+            self.fifth.map(|it| it.to_string()),
+        ]
+        .map(|label| label.unwrap_or("all".into()))
+    }
 }
 
 /// One physician in every run.
@@ -103,7 +129,7 @@ impl<'a> ScenarioPlaces<'a> {
         areas
     }
 
-    /// Everyone, each age class, chronic or not, and then each combination.
+    /// Everyone, each age class, chronic or not, each combination, and then each fifth.
     pub(crate) fn cohorts(&self) -> Vec<Cohort<'a>> {
         let classes = || self.geography.age_classes.iter().map(|name| Some(name.as_str()));
         let kinds = [Some(true), Some(false)];
@@ -124,7 +150,14 @@ impl<'a> ScenarioPlaces<'a> {
             }
             sum
         };
-        keys.map(cohort).collect()
+        let mut fifths = BTreeMap::<u8, Cohort<'a>>::new();
+        for (site, experience) in self.cells() {
+            if let Some(sum) = site.fifth.map(|fifth| fifths.entry(fifth).or_default()) {
+                (sum.fifth, sum.patients) = (site.fifth, sum.patients + u64::from(site.patients));
+                sum.experience.merge(experience);
+            }
+        }
+        keys.map(cohort).chain(fifths.into_values()).collect()
     }
 
     /// In the order of the scenario.

@@ -132,8 +132,9 @@ impl Experience {
         }
     }
 
-    pub(super) fn is_empty(&self) -> bool {
-        self.access.count() + self.distance.count() + self.illnesses + self.needs == 0
+    /// The needs that have been judged, and those of them that were unmet.
+    pub(crate) fn needs(&self) -> [u64; 2] {
+        [self.needs, self.unmet_needs]
     }
 
     pub(super) fn merge(&mut self, other: &Self) {

@@ -75,7 +75,7 @@ pub(crate) struct Site {
     /// A position in [`Geography::areas`].
     pub area: usize,
     pub people: u32,
-    pub(super) patients: u32,
+    pub patients: u32,
     /// Those to whom no other cell is nearer.
     pub(super) physicians: u32,
     /// The same in full-time equivalents, where the yardsticks go by those.
@@ -83,13 +83,47 @@ pub(crate) struct Site {
     pub(super) gp_fte: Option<f64>,
     /// The two-step floating catchment index, in physicians per person.
     pub(super) accessibility: f64,
+    /// From 1 for the most deprived fifth of the region's people to 5, where deprivation is known.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub fifth: Option<u8>,
+}
+
+/// For each cell that has a value, the fifth of the region's people that it belongs to. Cells with
+/// the same value are in the same fifth.
+pub(crate) fn fifths(scenario: &Scenario) -> Vec<Option<u8>> {
+    let cells = &scenario.region().cells;
+    let sign = if scenario.parameters().deprivation.is_some_and(|it| it.higher_is_worse) {
+        -1.0
+    } else {
+        1.0
+    };
+    let mut ranked: Vec<_> = cells
+        .iter()
+        .enumerate()
+        .filter_map(|(at, it)| Some((sign * it.deprivation?, at)))
+        .collect();
+    ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let people = |some: &[(f32, usize)]| {
+        some.iter().map(|&(_, at)| f64::from(cells[at].people)).sum::<f64>()
+    };
+    let (everyone, mut passed, mut fifths) = (people(&ranked), 0.0, vec![None; cells.len()]);
+    for equals in ranked.chunk_by(|a, b| a.0 == b.0) {
+        // The most deprived are in the first fifth, however many they are.
+        let middle = if passed == 0.0 { 0.0 } else { passed + people(equals) / 2.0 };
+        equals
+            .iter()
+            .for_each(|&(_, at)| fifths[at] = Some((1 + (5.0 * middle / everyone) as u8).min(5)));
+        passed += people(equals);
+    }
+    fifths
 }
 
 impl Geography {
     pub(crate) fn of(scenario: &Scenario) -> Result<Self> {
         let yardsticks = Yardsticks::of(scenario)?;
         let region = scenario.region();
-        let sites = region.cells.iter().map(|cell| Site {
+        let sites = region.cells.iter().zip(fifths(scenario)).map(|(cell, fifth)| Site {
+            fifth,
             centre: cell.centre,
             width: cell.width,
             area: cell.area as usize,

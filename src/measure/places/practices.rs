@@ -1,35 +1,13 @@
-//! Practices and their lists, and the tables `practices`, `registrations` and `transfers`.
+//! Practices and their lists, and the tables `practices`, `practice_years`, `registrations` and `transfers`.
 
 use super::community::{ScenarioPlaces, by_id, mean, of_each};
 use crate::measure::indicators::result::PracticeResult;
+use crate::measure::indicators::standard::BY_PRACTICE;
 use crate::measure::table::{Column, Table};
 
-const INDICATORS: [&str; 21] = [
-    "appointments_per_patient",
-    "gp_share_pct",
-    "same_day_pct",
-    "lead_over_week_pct",
-    "continuity_pct",
-    "unmet_need_pct",
-    "refusals_per_patient",
-    "elsewhere_per_patient",
-    "access_time_days",
-    "waiting_time_appointment_min",
-    "waiting_time_walk_in_min",
-    "access_distance_km",
-    "travel_time_min",
-    "utilization_pct",
-    "rejected_walk_ins",
-    "seen_late_pct",
-    "journey_km",
-    "urgent_care_per_1000",
-    "patients_per_gp",
-    "contacts_per_gp_day",
-    "minutes_per_gp_appointment",
-];
-
 /// One practice in every run.
-pub(crate) struct PracticeRuns<'a>(Vec<&'a PracticeResult>);
+#[derive(Clone)]
+pub(crate) struct PracticeRuns<'a>(pub Vec<&'a PracticeResult>);
 
 impl<'a> PracticeRuns<'a> {
     pub(crate) fn practice(&self) -> &'a PracticeResult {
@@ -43,6 +21,11 @@ impl<'a> PracticeRuns<'a> {
 
     pub(crate) fn indicator(&self, name: &str) -> Option<f64> {
         self.mean(|run| *run.indicators.get(name)?)
+    }
+
+    /// In the year of the horizon that has this position.
+    pub(crate) fn in_year(&self, year: usize, name: &str) -> Option<f64> {
+        self.mean(|run| *run.years.get(year)?.indicators.get(name)?)
     }
 
     pub(crate) fn list_size(&self) -> Option<f64> {
@@ -78,10 +61,11 @@ impl<'a> ScenarioPlaces<'a> {
 }
 
 /// Those that the study has rows for.
-pub(super) fn tables(scenarios: &[ScenarioPlaces<'_>]) -> Vec<Table> {
+pub(super) fn tables<'a>(scenarios: &'a [ScenarioPlaces<'a>]) -> Vec<Table> {
     let mut tables = Vec::new();
     if scenarios.iter().flat_map(|of| of.runs).any(|run| !run.practices.is_empty()) {
         tables.push(practices(scenarios));
+        tables.extend(years(scenarios));
     }
     if scenarios.iter().any(|of| of.registrations().next().is_some()) {
         let registrations = of_each(scenarios, ScenarioPlaces::registrations)
@@ -106,8 +90,40 @@ fn practices(scenarios: &[ScenarioPlaces<'_>]) -> Table {
         .number("lat", |(_, runs)| Some(runs.practice().location.lat))
         .number("lon", |(_, runs)| Some(runs.practice().location.lon))
         .number("weekly_hours", |(_, runs)| runs.mean(|run| Some(run.weekly_hours)));
-    for name in INDICATORS {
+    for name in BY_PRACTICE {
         table = table.number(name, |(_, runs)| runs.indicator(name));
     }
-    table.named("practices")
+    table
+        .number("mean_list_size", |(_, runs)| runs.mean(|run| run.mean_list_size))
+        .named("practices")
+}
+
+/// `None` unless a horizon is longer than a year.
+fn years<'a>(scenarios: &'a [ScenarioPlaces<'a>]) -> Option<Table> {
+    let rows = |of: &'a ScenarioPlaces<'a>| {
+        of.practices().into_iter().flat_map(move |runs| {
+            let horizon = of.runs[0]
+                .years
+                .iter()
+                .filter(|year| !year.warmup)
+                .take(runs.practice().years.len());
+            horizon.enumerate().map(move |(at, year)| (runs.clone(), at, year))
+        })
+    };
+    let mut table = of_each(scenarios, rows)
+        .text("practice", |(_, (runs, ..))| &runs.practice().id)
+        .text("name", |(_, (runs, ..))| &runs.practice().name)
+        .count("year", |(_, (.., year))| year.year.into())
+        .count("horizon_year", |(_, (_, at, _))| *at as u64 + 1)
+        .add("calendar_year", Column::Integer, |(_, (.., year))| year.calendar_year.map(i64::from))
+        .number("list_size", |(_, (runs, at, _))| {
+            runs.mean(|run| Some(run.years.get(*at)?.list_size? as f64))
+        })
+        .number("weekly_hours", |(_, (runs, at, _))| {
+            runs.mean(|run| Some(run.years.get(*at)?.weekly_hours))
+        });
+    for name in BY_PRACTICE {
+        table = table.number(name, |(_, (runs, at, _))| runs.in_year(*at, name));
+    }
+    (!table.rows.is_empty()).then(|| table.named("practice_years"))
 }

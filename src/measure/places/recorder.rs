@@ -6,24 +6,43 @@ use smallvec::SmallVec;
 
 use super::breakdown::Breakdown;
 use super::experience::{Experience, Observation};
+use super::year_sums::YearSums;
 use crate::engine::bytes::Bytes;
 use crate::model::api::*;
 use crate::model::calendar::listen_in_horizon;
-use crate::model::parts::Part;
 use crate::model::roster::{PhysicianNumber, Roster};
+use crate::model::rules::Rules;
 use crate::scenario::Scenario;
+use crate::scenario::balance::Choice;
 
 /// What is recorded of a run.
 #[derive(Default, Resource)]
 pub(crate) struct Recording {
     breakdown: Breakdown,
-    /// By entity index: the patient's number, and the physicians who have treated them.
-    seen: Vec<(u64, SmallVec<[PhysicianNumber; 8]>)>,
+    /// The cells that have had patients, and for each of the region's its position among them.
+    cells: Vec<(u32, Experience)>,
+    positions: Vec<u32>,
+    /// The same for the entrances that patients had before the scenario changed any.
+    lists: Vec<(usize, YearSums)>,
+    /// By entity index.
+    files: Vec<File>,
     /// By physician's first place, the distinct patients.
     served: Vec<u64>,
     /// By the practices left and joined.
     transfers: BTreeMap<(Entity, Entity), u64>,
 }
+
+/// What is kept of one patient.
+#[derive(Default)]
+struct File {
+    number: u64,
+    /// A position in the recording's lists.
+    list: Option<u32>,
+    /// The physicians who have treated them.
+    seen: SmallVec<[PhysicianNumber; 8]>,
+}
+
+const NOWHERE: u32 = u32::MAX;
 
 impl Recording {
     /// Records a run.
@@ -50,7 +69,7 @@ impl Recording {
         /// Eight bytes, the room that a growing list keeps, and the stored form.
         const PER_BIN: f64 = 16.0;
         /// The physicians whom they have seen, and their list.
-        const PER_PATIENT: u64 = 48;
+        const PER_PATIENT: u64 = 56;
         const PER_CELL_AND_YEAR: f64 = 200.0;
         let years = scenario.parameters().horizon_years.0;
         let cells = scenario.region().cells.iter().map(|cell| {
@@ -71,29 +90,43 @@ impl Recording {
     pub(crate) fn finish(world: &mut World) -> Option<Breakdown> {
         let mut recording = world.remove_resource::<Self>()?;
         recording.close_year(world.query::<&Patient>().iter(world));
-        let Self { mut breakdown, served, transfers, .. } = recording;
+        let Self { mut breakdown, served, transfers, cells, lists, .. } = recording;
+        breakdown.some_cells = cells.into_iter().collect();
         for physician in world.query::<&Physician>().iter(world) {
             *breakdown.served.entry(physician.spec().id.clone()).or_default() +=
                 served[physician.number()];
         }
-        let mut patients = world.query::<&Registration>();
+        let mut patients = world.query::<(&Registration, &Ratings)>();
         let id = |practice| world.get::<Practice>(practice).map_or("", Practice::id).to_owned();
         for ((from, to), count) in transfers {
             breakdown.transfers.entry(id(from)).or_default().insert(id(to), count);
         }
-        let teams = &world.resource::<Roster>().teams;
-        let mut lists = vec![BTreeMap::new(); teams.len()];
-        for registration in patients.iter(world) {
-            if let Some(practice) = registration.practice() {
-                *lists[practice].entry(registration.cell).or_default() += 1;
-            }
+        let (roster, travel) = (world.resource::<Roster>(), &world.resource::<Rules>().travel);
+        let mut registered = vec![(BTreeMap::new(), BTreeMap::new()); roster.teams.len()];
+        for (registration, ratings) in patients.iter(world) {
+            let Some((counts, seconds)) = registration.practice().map(|at| &mut registered[at])
+            else {
+                continue;
+            };
+            let open = ratings.considered.iter().filter(|it| it.is_practising());
+            let nearest = open.min_by(|a, b| { a.km }.total_cmp(&{ b.km }));
+            let journey =
+                nearest.map(|it| travel.time(registration, roster.listing(it.physician()), it.km));
+            *counts.entry(registration.cell).or_default() += 1;
+            *seconds.entry(registration.cell).or_default() +=
+                journey.map_or(0, |it| it.millis() as u64 / 1000);
         }
-        let lists = teams.iter().zip(lists).filter(|(_, list)| !list.is_empty());
-        breakdown.registrations = lists.map(|(team, list)| (id(team.entity), list)).collect();
-        if world.contains_resource::<Part>() {
-            let cells = (0..).zip(std::mem::take(&mut breakdown.cells));
-            breakdown.some_cells = cells.filter(|(_, cell)| !cell.is_empty()).collect();
+        for (team, (counts, seconds)) in
+            roster.teams.iter().zip(registered).filter(|(_, it)| !it.0.is_empty())
+        {
+            breakdown.registrations.insert(team.id.clone(), counts);
+            breakdown.journeys.insert(team.id.clone(), seconds);
         }
+        let entrances = roster
+            .balance
+            .iter()
+            .flat_map(|it| lists.iter().map(|(at, sums)| (it.entrances[*at].id.clone(), *sums)));
+        breakdown.lists = entrances.collect();
         Some(breakdown)
     }
 
@@ -103,28 +136,61 @@ impl Recording {
         }
     }
 
-    fn add(&mut self, patient: &Patient, observation: Observation) {
+    fn file(&mut self, entity: Entity, patient: &Patient) -> &mut File {
+        let index = entity.index_u32() as usize;
+        if self.files.len() <= index {
+            self.files.resize_with(index + 1, File::default);
+        }
+        // A newcomer may have taken over the entity of a patient who has left.
+        if self.files[index].number != patient.number {
+            self.files[index] = File { number: patient.number, ..File::default() };
+        }
+        &mut self.files[index]
+    }
+
+    #[inline(always)]
+    fn add(&mut self, entity: Entity, patient: &Patient, observation: Observation) {
+        if let Some(list) = self.file(entity, patient).list {
+            self.lists[list as usize].1.note(observation);
+        }
         if let Some(year) = self.breakdown.years.last_mut() {
             year.entry(patient.spec.cell).or_default().note(observation);
         }
-        self.breakdown.cells[patient.spec.cell as usize].add(observation);
+        let position = &mut self.positions[patient.spec.cell as usize];
+        if *position == NOWHERE {
+            *position = self.cells.len() as u32;
+            self.cells.push((patient.spec.cell, Experience::default()));
+        }
+        self.cells[*position as usize].1.add(observation);
         let chronic = usize::from(patient.chronic_family().is_some());
         self.breakdown.groups[patient.age_class()][chronic].experience.add(observation);
     }
 }
 
 fn begin(
-    mut recording: ResMut<Recording>,
-    scenario: Res<Scenario>,
-    roster: Res<Roster>,
-    patients: Query<&Patient>,
+    recording: ResMut<Recording>,
+    (scenario, roster): (Res<Scenario>, Res<Roster>),
+    patients: Query<(Entity, &Patient, &Registration)>,
 ) {
+    let (recording, mut positions) = (recording.into_inner(), BTreeMap::new());
     recording.served = vec![0; roster.listings.len()];
-    let Breakdown { cells, groups, .. } = &mut recording.breakdown;
-    cells.resize_with(scenario.region().cells.len(), Experience::default);
-    groups.resize_with(scenario.age_classes().count(), Default::default);
-    for patient in &patients {
-        groups[patient.age_class()][usize::from(patient.chronic_family().is_some())].patients += 1;
+    recording.positions = vec![NOWHERE; scenario.region().cells.len()];
+    recording.breakdown.groups.resize_with(scenario.age_classes().count(), Default::default);
+    for (entity, patient, registration) in &patients {
+        recording.breakdown.groups[patient.age_class()]
+            [usize::from(patient.chronic_family().is_some())]
+        .patients += 1;
+        let Some(balance) = roster.balance.as_ref().filter(|_| registration.former != Choice::MAX)
+        else {
+            continue;
+        };
+        let entrance = balance.entrance_at(registration.cell, registration.former);
+        let list = *positions.entry(entrance).or_insert_with(|| {
+            recording.lists.push((entrance, YearSums::default()));
+            recording.lists.len() - 1
+        });
+        recording.lists[list].1.count_patient();
+        recording.file(entity, patient).list = Some(list as u32);
     }
 }
 
@@ -142,12 +208,15 @@ fn turn_year(
     }
 }
 
-fn note<N: Notice>(app: &mut App, observe: fn(N) -> (Entity, Observation)) {
+fn note<N: Notice>(
+    app: &mut App,
+    observe: impl Fn(N) -> (Entity, Observation) + Send + Sync + 'static,
+) {
     let system =
         move |In(notice): In<N>, patients: Query<&Patient>, mut recording: ResMut<Recording>| {
-            let (patient, observation) = observe(notice);
-            if let Ok(patient) = patients.get(patient) {
-                recording.add(patient, observation);
+            let (entity, observation) = observe(notice);
+            if let Ok(patient) = patients.get(entity) {
+                recording.add(entity, patient, observation);
             }
         };
     listen_in_horizon(app, system);
@@ -164,17 +233,12 @@ fn note_treatment(
     };
     let (walk_in, distance, travel_time) =
         (visit.kind == VisitKind::WalkIn, visit.distance(), visit.travel_time());
-    recording.add(patient, Observation::Treatment { walk_in, waited, distance, travel_time });
-
-    let index = visit.patient.index_u32() as usize;
-    if recording.seen.len() <= index {
-        recording.seen.resize_with(index + 1, Default::default);
-    }
-    let (number, seen) = &mut recording.seen[index];
-    // A newcomer may have taken over the entity of a patient who has left.
-    if std::mem::replace(number, patient.number) != patient.number {
-        seen.clear();
-    }
+    recording.add(
+        visit.patient,
+        patient,
+        Observation::Treatment { walk_in, waited, distance, travel_time },
+    );
+    let seen = &mut recording.file(visit.patient, patient).seen;
     let physician = roster.listing(visit.with.physician).first_place;
     if !seen.contains(&physician) {
         seen.push(physician);

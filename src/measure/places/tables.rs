@@ -64,23 +64,18 @@ pub(super) fn cells(scenarios: &[ScenarioPlaces<'_>]) -> Table {
         .number(CATCHMENT, |(_, (site, ..))| Some(1e5 * site.accessibility))
         .experience(|(_, (_, seen, _))| seen)
         .add("cell_id", Column::Text, |(of, (.., cell))| of.geography.cell_id(*cell as usize - 1))
+        .add("deprivation_fifth", Column::Integer, |(_, (site, ..))| site.fifth.map(i64::from))
         .named("cells")
 }
 
 fn groups(scenarios: &[ScenarioPlaces<'_>]) -> Table {
     of_each(scenarios, ScenarioPlaces::cohorts)
-        .text("by", |(_, cohort)| match (cohort.age_class, cohort.chronic) {
-            (None, None) => "all",
-            (Some(_), None) => "age_class",
-            (None, Some(_)) => "chronic",
-            (Some(_), Some(_)) => "both",
-        })
-        .text("age_class", |(_, cohort)| cohort.age_class.unwrap_or("all"))
-        .text("chronic", |(_, cohort)| {
-            cohort.chronic.map_or("all", |chronic| if chronic { "yes" } else { "no" })
-        })
+        .text("by", |(_, cohort)| cohort.by())
+        .add("age_class", Column::Text, |(_, cohort)| cohort.labels()[0].clone())
+        .add("chronic", Column::Text, |(_, cohort)| cohort.labels()[1].clone())
         .count("patients", |(_, cohort)| cohort.patients)
         .experience(|(_, cohort)| &cohort.experience)
+        .add("deprivation", Column::Text, |(_, cohort)| cohort.labels()[2].clone())
         .named("groups")
 }
 

@@ -8,12 +8,16 @@ use super::experience::Observation;
 /// in whole numbers; [`Sum`] names them.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 #[serde(from = "Vec<u64>")]
-pub(crate) struct YearSums([u64; 11]);
+pub(crate) struct YearSums([u64; 12]);
 
-/// Released folders lack the last field, since their unmet needs are the ones that were seen late.
+/// Released folders lack the last fields. Their unmet needs are the ones that were seen late.
 impl From<Vec<u64>> for YearSums {
     fn from(stored: Vec<u64>) -> Self {
-        let field = |at: usize| stored.get(at).or(stored.get(Sum::UnmetNeeds as usize));
+        let field = |at: usize| {
+            stored
+                .get(at)
+                .or(stored.get(Sum::UnmetNeeds as usize).filter(|_| at == Sum::SeenLate as usize))
+        };
         Self(std::array::from_fn(|at| field(at).copied().unwrap_or(0)))
     }
 }
@@ -31,6 +35,7 @@ enum Sum {
     WalkInWaitSeconds,
     AppointmentWaitSeconds,
     SeenLate,
+    TravelSeconds,
 }
 
 /// The indicators that [`YearSums::value`] knows, beside `population`.
@@ -57,6 +62,7 @@ impl YearSums {
         self.add(Sum::Patients, 1);
     }
 
+    #[inline]
     pub(super) fn note(&mut self, observation: Observation) {
         let seconds = |span: crate::engine::time::Span| (span.millis().max(0) as u64 + 500) / 1000;
         match observation {
@@ -64,7 +70,8 @@ impl YearSums {
                 self.add(Sum::Bookings, 1);
                 self.add(Sum::AccessSeconds, seconds(access_time));
             }
-            Observation::Treatment { walk_in, waited, distance, .. } => {
+            Observation::Treatment { walk_in, waited, distance, travel_time } => {
+                self.add(Sum::TravelSeconds, seconds(travel_time));
                 self.add(Sum::Treatments, 1);
                 self.add(Sum::Metres, (distance.0 * 1000.0).round() as u64);
                 self.add(Sum::WalkIns, walk_in.into());
@@ -86,12 +93,17 @@ impl YearSums {
         self.0.iter_mut().zip(other.0).for_each(|(sum, more)| *sum += more);
     }
 
+    /// The needs that have been judged, and those of them that were unmet.
+    pub(crate) fn needs(&self) -> [u64; 2] {
+        [Sum::Needs, Sum::UnmetNeeds].map(|sum| self.0[sum as usize])
+    }
+
     /// The patients present at the year's end, as a mean over so many `runs`.
     pub(crate) fn population(&self, runs: usize) -> f64 {
         self.get(Sum::Patients) / runs as f64
     }
 
-    /// One of [`YEARLY`]; `None` without observations.
+    /// One of [`YEARLY`], or `travel_time_min`; `None` without observations.
     pub(crate) fn value(&self, indicator: &str) -> Option<f64> {
         use Sum::*;
         let (amount, base) = match indicator {
@@ -103,6 +115,7 @@ impl YearSums {
                 (self.get(AppointmentWaitSeconds) / 60.0, self.get(Treatments) - self.get(WalkIns))
             }
             "waiting_time_walk_in_min" => (self.get(WalkInWaitSeconds) / 60.0, self.get(WalkIns)),
+            "travel_time_min" => (self.get(TravelSeconds) / 60.0, self.get(Treatments)),
             "walk_in_share_pct" => (100.0 * self.get(WalkIns), self.get(Treatments)),
             _ => return None,
         };

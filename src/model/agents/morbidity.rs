@@ -56,7 +56,7 @@ macro_rules! counts {
 
         impl AddAssign for PatientCounts {
             fn add_assign(&mut self, other: Self) {
-                $(self.$field += other.$field;)*
+                $(self.$field = self.$field.saturating_add(other.$field);)*
             }
         }
     };
@@ -80,4 +80,6 @@ counts! {
     patient_days,
     /// The sum of the practice's full-time GPs on each day, in thousandths.
     gp_millidays,
+    /// The sum of the yearly cost of the practice's staff and sites on each day, in hundredths.
+    cost_days,
 }

@@ -18,6 +18,7 @@ pub struct Practice {
     pub(crate) is_newcomer: bool,
     /// Who gets its list when it closes.
     pub(crate) successor: Option<PracticeNumber>,
+    pub(crate) has_total_triage: bool,
     /// By role.
     pub(crate) paces: Vec<RolePace>,
     /// The weeks that it has set its pace by.
@@ -67,6 +68,11 @@ impl Practice {
     /// [`Scenario::roles`](crate::Scenario::roles). It is 1 without the section `pace`.
     pub fn pace(&self, role: usize) -> f64 {
         self.paces.get(role).map_or(1.0, |pace| pace.kept)
+    }
+
+    /// Whether it now triages every request, by the setting `total_triage`.
+    pub fn has_total_triage(&self) -> bool {
+        self.has_total_triage
     }
 
     /// Whether any of its clinicians is practising.

@@ -7,6 +7,7 @@ use bevy_ecs::world::DeferredWorld;
 use super::practice::Practice;
 use crate::engine::time::Time;
 use crate::model::roster::{PracticeNumber, Roster};
+use crate::scenario::balance::Choice;
 use crate::scenario::homes::Address;
 use crate::scenario::place::Location;
 use crate::scenario::region::PatientSpec;
@@ -20,6 +21,8 @@ pub struct Registration {
     pub(crate) cell: u32,
     pub(crate) work: Option<Box<Address>>,
     pub(crate) practice: Option<PracticeNumber>,
+    /// The entrance that they had before the scenario changed any, or `Choice::MAX`.
+    pub(crate) former: Choice,
     /// When they will get through to the practice, or `Time::NEVER`.
     pub(crate) calls: Time,
 }
@@ -31,6 +34,7 @@ impl Registration {
             cell: spec.cell,
             work: None,
             practice: None,
+            former: Choice::MAX,
             calls: Time::NEVER,
         }
     }

@@ -23,7 +23,7 @@ pub(crate) fn call_practice(model: &mut Model<'_>, patient: &mut PatientMut<'_>,
 /// 2. The patient asks for the `preferred` clinician, or else for their usual one. With
 ///    `teams.continuity`, that is whoever saw them last.
 /// 3. For an acute illness, they keep an appointment that comes in time.
-/// 4. Else they take what the team offers.
+/// 4. Else they take what the team offers, or else what a hub does.
 pub(super) fn ask(
     model: &mut Model<'_>,
     patient: &mut PatientMut<'_>,
@@ -54,6 +54,9 @@ pub(super) fn ask(
         model.physicians.get(model.roster.entity(asked.physician)).shift.requests += 1;
     }
     let Some((with, slot, earliest)) = booked else {
+        if model.book_in_hub(patient, wish) {
+            return true;
+        }
         model.take_refusal(patient, usual, &[usual], wish);
         return false;
     };
@@ -75,10 +78,23 @@ pub(super) fn whom_to_ask(
     wish: Wish,
 ) -> Option<Contact> {
     let ratings = &*patient.ratings;
-    let suits =
-        |it: &Contact| model.is_for(it.physician, wish.need()) && ratings.get(*it).is_practising();
+    let suits = |it: &Contact| {
+        model.is_for(it.physician, wish.need())
+            && ratings.get(*it).is_practising()
+            && ratings.get(*it).km <= nearest_site(ratings, *it, model.roster)
+    };
     let last = patient.whereabouts.attending.filter(|_| model.rules.continuity.is_some());
     last.or(preferred).and_then(|contact| ratings.find(contact)).filter(suits).or(ratings.family())
+}
+
+/// The distance to the nearest site of the practice of `member`. With one site it is infinite.
+#[inline]
+pub(super) fn nearest_site(ratings: &Ratings, member: Contact, roster: &Roster) -> f32 {
+    if roster.team(roster.listing(member.physician).practice).sites.len() < 2 {
+        return f32::INFINITY;
+    }
+    let practising = ratings.contacts().filter(|(_, it)| it.is_practising());
+    practising.fold(f32::INFINITY, |km, (_, it)| km.min(it.km))
 }
 
 /// Where nobody walks in, the patient asks again when the practice next opens.
@@ -95,7 +111,7 @@ pub(super) fn when_turned_away(model: &mut Model<'_>, patient: &mut PatientMut<'
 /// The clinicians of the nearest other practices, each with their distance.
 pub(super) fn neighbours(model: &Model<'_>, patient: &PatientMut<'_>) -> Vec<(Contact, f32)> {
     let (roster, home) = (model.roster, Home::from(&*patient.registration));
-    let near = roster.practices_near(patient.registration.cell).map(|(practice, _)| practice);
+    let near = roster.entrances_near(patient.registration.cell).map(|(_, practice, _)| practice);
     let others = near.filter(|&practice| Some(practice) != patient.registration.practice);
     let clinicians = others.take(model.rules.neighbours).flat_map(|it| &roster.team(it).clinicians);
     let km = |clinician| model.rules.travel.km(home, roster.listing(clinician));
@@ -107,7 +123,8 @@ impl Model<'_> {
     ///
     /// 1. The `usual` clinician's will do if it is in time, unless the team pools the request.
     /// 2. Else it is the earliest of all whose role is for this need.
-    /// 3. If they have none for today's need, GPs cover for other roles, and books give out what
+    /// 3. Another site is tried only if the nearest has no such slot.
+    /// 4. If they have none for today's need, GPs cover for other roles, and books give out what
     ///    they keep back.
     fn book_in_practice(
         &mut self,
@@ -119,16 +136,37 @@ impl Model<'_> {
             let team = self.roster.team(self.roster.listing(usual.physician).practice);
             patient.whereabouts.stream.random::<f64>() >= rule.personal_share(team.size.hours())
         });
-        let mut best = self.offer(patient, usual, wish, false);
+        let nearest = nearest_site(patient.ratings, usual, self.roster);
+        let at_site = |is_near: bool| {
+            let all =
+                patient.ratings.contacts().filter(move |(_, it)| (it.km <= nearest) == is_near);
+            all.map(|(contact, _)| contact)
+        };
+        let is_usual_near = patient.ratings.get(usual).km <= nearest;
+        let mut best = self.earliest_slot(
+            patient,
+            is_usual_near.then_some(usual).into_iter(),
+            wish,
+            false,
+            None,
+        );
         if is_pooled || best.is_none_or(|(_, slot, _)| slot.time > wish.needed_by) {
-            let colleagues = patient.ratings.contacts().filter(|(it, _)| *it != usual);
-            let offers = colleagues.filter_map(|(it, _)| self.offer(patient, it, wish, false));
-            best = best.into_iter().chain(offers).min_by_key(|(_, slot, _)| slot.time);
+            best = self.earliest_slot(
+                patient,
+                at_site(true).filter(|it| *it != usual),
+                wish,
+                false,
+                best,
+            );
         }
-        if best.is_none() && wish.after.is_none() && self.rules.has_last_resort {
-            let team = patient.ratings.contacts();
-            let offers = team.filter_map(|(it, _)| self.offer(patient, it, wish, true));
-            best = offers.min_by_key(|(_, slot, _)| slot.time);
+        let has_last_resort = wish.after.is_none() && self.rules.has_last_resort;
+        for (is_near, is_last_resort) in [(false, false), (true, true), (false, true)] {
+            if best.is_none()
+                && (has_last_resort || !is_last_resort)
+                && (is_near || nearest.is_finite())
+            {
+                best = self.earliest_slot(patient, at_site(is_near), wish, is_last_resort, None);
+            }
         }
         let (with, slot, _) = best?;
         self.physicians.get(self.roster.entity(with.physician)).book.0.book(slot);
@@ -141,24 +179,42 @@ impl Model<'_> {
         !self.rules.has_limited_roles || self.remit(physician).is_for(need)
     }
 
-    /// The earliest slot of one clinician, if their role takes the visit.
+    /// The earliest slot of those `asked` whose role takes the visit, unless the `best` so far is as early.
     #[inline]
-    fn offer(
+    fn earliest_slot(
         &mut self,
         patient: &PatientMut<'_>,
-        with: Contact,
+        asked: impl Iterator<Item = Contact>,
         wish: Wish,
         is_last_resort: bool,
+        mut best: Option<Offer>,
     ) -> Option<Offer> {
-        let may = if is_last_resort { Self::takes } else { Self::is_for };
-        if !patient.ratings.get(with).is_practising() || !may(self, with.physician, wish.need()) {
-            return None;
+        let (may, mut known) = (if is_last_resort { Self::takes } else { Self::is_for }, None);
+        for with in asked {
+            let (entry, listing) = (patient.ratings.get(with), self.roster.listing(with.physician));
+            if !entry.is_practising() || !may(self, with.physician, wish.need()) {
+                continue;
+            }
+            // The request is the same for all at one site.
+            known.take_if(|(site, _)| *site != listing.location);
+            let (_, request) = *known.get_or_insert_with(|| {
+                let mut request = Request { is_last_resort, ..self.request(patient, with, wish) };
+                allow_for_today(&mut request, self.rules);
+                (listing.location, request)
+            });
+            let book = &mut self.physicians.get(self.roster.entity(with.physician)).book.0;
+            let slot = checked_offer(
+                book,
+                listing,
+                Request { beats: best.map_or(Time::NEVER, |it| it.1.time), ..request },
+            );
+            if let Some(slot) =
+                slot.filter(|slot| best.is_none_or(|(_, other, _)| slot.time < other.time))
+            {
+                best = Some((with, slot, request.earliest));
+            }
         }
-        let mut request = Request { is_last_resort, ..self.request(patient, with, wish) };
-        allow_for_today(&mut request, self.rules);
-        let book = &mut self.physicians.get(self.roster.entity(with.physician)).book.0;
-        let slot = checked_offer(book, self.roster.listing(with.physician), request)?;
-        Some((with, slot, request.earliest))
+        best
     }
 
     /// The hours in which a patient's requests are taken, unless that is any time.

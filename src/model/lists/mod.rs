@@ -2,6 +2,7 @@
 //! or else ask again, walk in, go elsewhere or give up.
 
 pub(super) mod access;
+mod hub;
 mod pace;
 pub(super) mod refusal;
 mod registration;

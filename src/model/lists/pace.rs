@@ -47,7 +47,8 @@ fn look_back(
         .iter()
         .map(|role| Some((*rule.shares.get(&role.name)?, strategies.slot(&role.name, parameters))));
     let (roles, mut choices): (Vec<_>, _) = (roles.collect(), Vec::new());
-    for team in &roster.teams {
+    // A hub has no list, so no load tells it to work faster or slower.
+    for team in roster.teams.iter().filter(|team| team.hub.is_none()) {
         let (entity, mut practice) = practices.get_mut(team.entity).expect(READY);
         let (mut supply, mut requests) = (vec![Supply::default(); roles.len()], 0.0);
         for &clinician in &team.clinicians {

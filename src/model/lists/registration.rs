@@ -4,8 +4,10 @@
 
 use std::collections::BTreeSet;
 
+use super::access::nearest_site;
 use crate::engine::raw::stage::Stage;
 use crate::engine::signal::adjust;
+use crate::model::parts::{Part, first_choice};
 use crate::model::prelude::*;
 use crate::model::process::first_impression::{FirstImpression, USUAL_CLINICIAN, adjusted};
 use crate::model::process::staff_changes::{Restarted, VoidPlan, plan_anew};
@@ -13,7 +15,7 @@ use crate::model::roster::PracticeNumber;
 use crate::model::streams::Streams;
 use crate::model::travel::Home;
 use crate::model::tuning::considered::Considered;
-use crate::scenario::balance::Balance;
+use crate::scenario::balance::{Balance, Choice};
 use crate::scenario::catchments::best_choice;
 use crate::scenario::hours::HalfDays;
 
@@ -55,13 +57,16 @@ fn choose_first_practices(
     mut patients: Query<(&Patient, &mut Registration)>,
     roster: Res<Roster>,
     rules: Res<Rules>,
-    streams: Res<Streams>,
+    (streams, part): (Res<Streams>, Option<Res<Part>>),
     threads: Res<Threads>,
 ) {
-    let noise = streams.registration();
     threads.fold(&mut patients, |(), (patient, mut registration)| {
-        let chosen = balance(&roster).first_choice(registration.cell, noise.at(patient.number()));
-        let chosen = chosen.and_then(|in_region| roster.of_region[in_region as usize]);
+        let (balance, cell) = (balance(&roster), registration.cell);
+        let [chosen, former] =
+            first_choice(part.as_deref(), balance, *streams, cell, patient.number());
+        let chosen =
+            chosen.and_then(|choice| Some(roster.entrances[balance.entrance_at(cell, choice)]?.0));
+        registration.former = former.unwrap_or(Choice::MAX);
         registration.practice = chosen.or_else(|| nearest_open(&roster, &rules, &registration));
     });
 }
@@ -101,19 +106,30 @@ fn meet_team(
     choose_usual_clinician(ratings, roster, rules);
 }
 
-/// One of the practice's GPs, or anyone if it has none, with a chance in proportion to their hours.
+/// One of the GPs at the practice's nearest site, or anyone if it has none, with a chance in
+/// proportion to their hours.
 /// The draw is keyed by patient and clinician, so it changes only when the team does.
 fn choose_usual_clinician(ratings: &mut Ratings, roster: &Roster, rules: &Rules) {
-    let draw = |gps_only: bool| {
-        let options = ratings.contacts().filter_map(|(contact, _)| {
-            let listing = roster.listing(contact.physician);
-            let is_gp = rules.remits[usize::from(listing.role)].is_gp;
-            let (key, hours) = (roster.keys[contact.physician.index()], listing.hours.weekly());
-            (listing.practising && (is_gp || !gps_only)).then_some((contact, key, hours.hours()))
-        });
+    let draw = |gps_only: bool, most_km: f32| {
+        let options =
+            ratings.contacts().filter(|(_, it)| it.km <= most_km).filter_map(|(contact, _)| {
+                let listing = roster.listing(contact.physician);
+                let is_gp = rules.remits[usize::from(listing.role)].is_gp;
+                let (key, hours) = (roster.keys[contact.physician.index()], listing.hours.weekly());
+                (listing.practising && (is_gp || !gps_only)).then_some((
+                    contact,
+                    key,
+                    hours.hours(),
+                ))
+            });
         best_choice(ratings.key().at(USUAL_CLINICIAN), options)
     };
-    let usual = draw(true).or_else(|| draw(false));
+    let nearest = ratings
+        .contacts()
+        .next()
+        .map_or(f32::INFINITY, |(any, _)| nearest_site(ratings, any, roster));
+    let usual =
+        draw(true, nearest).or_else(|| draw(true, f32::INFINITY)).or_else(|| draw(false, nearest));
     ratings.set_family(usual);
 }
 
@@ -224,19 +240,19 @@ fn choose_anew(world: &mut World, mut choosers: Vec<Chooser>) -> Vec<VoidPlan> {
         let best = || {
             let cells =
                 [registration.cell].into_iter().chain(registration.work.as_ref().map(|it| it.cell));
-            let near = cells.flat_map(|cell| roster.practices_near(cell));
-            let options = near.map(|(number, by_distance)| {
-                let (team, list) = (roster.team(number), practice(number).list_size.into());
-                let appeal = balance(roster).appeal_in_run(team.in_region, team.size, list);
-                (number, balance(roster).keys[team.in_region], f64::from(by_distance) * appeal)
+            let (near, balance) =
+                (cells.flat_map(|cell| roster.entrances_near(cell)), balance(roster));
+            let options = near.map(|(pull, number, takes_new)| {
+                let (team, list) = (roster.team(number), f64::from(practice(number).list_size));
+                // Several entrances of one practice share its staff and its list.
+                let (at, share) = (pull.practice as usize, 1.0 / f64::from(team.entrances.max(1)));
+                let appeal = balance.appeal_in_run(at, team.size.scaled(share), list * share);
+                let has_room = registration.practice == Some(number)
+                    || takes_new && balance.has_room(at, team.size, list);
+                (has_room, (number, balance.keys[at], f64::from(pull.weight) * appeal))
             });
-            let has_room = |&(number, ..): &(PracticeNumber, _, _)| {
-                let (team, list) = (roster.team(number), practice(number).list_size.into());
-                registration.practice == Some(number)
-                    || balance(roster).takes_more(team.in_region, team.size, list)
-            };
-            best_choice(noise.at(number), options.clone().filter(has_room))
-                .or_else(|| best_choice(noise.at(number), options))
+            best_choice(noise.at(number), options.clone().filter(|it| it.0).map(|it| it.1))
+                .or_else(|| best_choice(noise.at(number), options.map(|it| it.1)))
                 .or_else(|| nearest_open(roster, rules, registration))
         };
         let current = registration.practice;
@@ -270,8 +286,9 @@ fn distance(
 /// For a patient all of whose options have closed.
 fn nearest_open(roster: &Roster, rules: &Rules, from: &Registration) -> Option<PracticeNumber> {
     let all = (0..roster.teams.len()).map(PracticeNumber::new);
-    let open =
-        all.filter_map(|practice| Some((practice, distance(roster, rules, from, practice)?)));
+    let open = all
+        .filter(|&it| roster.team(it).hub.is_none())
+        .filter_map(|practice| Some((practice, distance(roster, rules, from, practice)?)));
     open.min_by(|a, b| a.1.total_cmp(&b.1)).map(|(practice, _)| practice)
 }
 
@@ -288,9 +305,10 @@ fn let_plugins_choose(
     let wanted = world.get::<Practice>(choice.practice).map(|practice| practice.number);
     let is_possible = |&wanted: &PracticeNumber| {
         let from = world.get::<Registration>(patient);
-        from.is_some_and(|from| {
-            distance(world.resource(), world.resource(), from, wanted).is_some()
-        })
+        world.resource::<Roster>().team(wanted).hub.is_none()
+            && from.is_some_and(|from| {
+                distance(world.resource(), world.resource(), from, wanted).is_some()
+            })
     };
     wanted.filter(is_possible).unwrap_or(chosen)
 }

@@ -185,6 +185,7 @@ fn request_from(
         latest: earliest + wish.willingness,
         availability: if is_urgent { HalfDays::ALL } else { whereabouts.availability },
         is_last_resort: false,
+        beats: Time::NEVER,
     }
 }
 

@@ -16,6 +16,7 @@ use crate::model::agents::whereabouts::Whereabouts;
 use crate::model::prelude::*;
 use crate::model::streams::Streams;
 use crate::model::warnings::Warnings;
+use crate::scenario::balance::Choice;
 use crate::scenario::homes::Address;
 use crate::scenario::parameters::Parameters;
 use crate::scenario::region::PatientSpec;
@@ -145,7 +146,8 @@ fn change_address(world: &mut World, entity: Entity, change: LifeChange) -> Vec<
     match change {
         LifeChange::Workplace(work) => registration.work = work.map(Box::new),
         LifeChange::Home(Address { location, cell }) => {
-            (registration.home, registration.cell) = (location, cell);
+            (registration.home, registration.cell, registration.former) =
+                (location, cell, Choice::MAX);
             (spec.location, spec.cell) = (location, cell);
             world.entity_mut(entity).insert(Patient { number, spec });
         }

@@ -73,7 +73,7 @@ impl Model<'_> {
         self.await_session(entity);
         let physician = self.physicians.get(entity);
         physician.workload.from(self.now).practising =
-            self.roster.listing(physician.shift.number).practising;
+            self.roster.listing(physician.shift.number).is_main_place;
         // Whoever has been admitted is treated, even if their session will never open.
         physician.room.let_through(Time::NEVER);
         self.call_next_patient(entity);

@@ -1,6 +1,8 @@
 //! Physicians come, go, stay away or change their hours: "Changes of staff" in
 //! `docs/background/model.md`.
 
+use bevy_ecs::system::Commands;
+
 use std::collections::BTreeSet;
 use std::ops::Range;
 
@@ -9,14 +11,19 @@ use crate::model::agents::appointments::Appointments;
 use crate::model::agents::physician::{Book, Physician};
 use crate::model::agents::whereabouts::Whereabouts;
 use crate::model::prelude::*;
-use crate::model::roster::Listing;
+use crate::model::roster::{Listing, PracticeNumber};
 use crate::model::strategy::Strategies;
 use crate::scenario::hours::OpeningHours;
+use crate::scenario::region::PhysicianSpec;
 
 pub(crate) enum Change {
     Absence(Range<Time>),
     Practising(bool),
     Hours(OpeningHours),
+    /// The timeline gives them other hours, pay or draws.
+    Terms(Box<PhysicianSpec>),
+    /// Their practice holds another share of its slots back.
+    Book,
 }
 
 /// The changes of this moment. They are applied together, since finding those whom they affect
@@ -62,6 +69,13 @@ pub(crate) fn change_staff(_: In<Due<StaffChange>>, world: &mut World) {
             restarted
                 .iter()
                 .for_each(|&number| model.restart_sessions(model.roster.entity(number)));
+            // A physician's time in practice is counted at one place, which may now be another.
+            for (number, listing) in model.roster.numbered() {
+                let workload = model.physicians.get(model.roster.entity(number)).workload;
+                if workload.activity().practising != listing.is_main_place {
+                    workload.from(model.now).practising = listing.is_main_place;
+                }
+            }
         });
         void.extend(world.resource::<Rules>().pathway().follow_staff(world, &restarted));
     }
@@ -73,9 +87,10 @@ fn change_roster(
     mut roster: ResMut<Roster>,
     mut rules: ResMut<Rules>,
     mut practices: Query<&mut Practice>,
-    queue: Res<EventQueue>,
+    (queue, scenario): (Res<EventQueue>, Res<Scenario>),
+    (physicians, mut commands): (Query<&Physician>, Commands),
 ) -> Restarted {
-    let (now, mut restarted) = (queue.now(), Restarted::new());
+    let (now, mut restarted, roster) = (queue.now(), Restarted::new(), &mut *roster);
     for (physician, change) in announced.0.drain(..) {
         let listing = &mut roster.listings[physician.index()];
         match change {
@@ -90,18 +105,69 @@ fn change_roster(
                 (listing.half_days, listing.hours) = (hours.half_days(), hours);
                 restarted.insert(physician);
             }
+            Change::Terms(spec) => {
+                let entity = roster.entities[physician.index()];
+                let before = &physicians.get(entity).expect(READY).spec;
+                if spec.hours != listing.hours || spec.site_hours != before.site_hours {
+                    restarted.insert(physician);
+                }
+                (listing.half_days, listing.hours) = (spec.hours.half_days(), spec.hours.clone());
+                (listing.gp_week, listing.fte) = (scenario.parameters().gp_week(&spec), spec.fte);
+                // A book goes by the hours of its site too.
+                if spec.site_hours != before.site_hours {
+                    commands.entity(entity).insert(Physician { number: physician, spec: *spec });
+                }
+            }
+            Change::Book => _ = restarted.insert(physician),
             _ => {}
         }
     }
     roster.listings.iter_mut().for_each(|listing| tidy_absences(listing, now));
-    roster.refresh();
-    rules.tuning.follow(&roster);
+    roster.refresh(&scenario);
+    rules.tuning.follow(roster);
     for mut practice in &mut practices {
         let is_open = roster.team(practice.number).is_open();
-        practice.is_newcomer = is_open && (practice.is_newcomer || !practice.is_open);
+        // One that has only taken another's place is new to nobody.
+        let has_entrance = || {
+            let id = &practice.spec.id;
+            roster.arrangements.is_plain(id)
+                || roster.arrangements.entrances.iter().any(|it| it.id == *id)
+        };
+        practice.is_newcomer =
+            is_open && (practice.is_newcomer || !practice.is_open && has_entrance());
         practice.is_open = is_open;
     }
     restarted
+}
+
+/// Has the practices follow the roster's arrangements, which have just changed.
+pub(crate) fn follow_arrangements(world: &mut World) {
+    let scenario = world.resource::<Scenario>().clone();
+    let roster = world.resource_mut::<Roster>().into_inner();
+    let shares: Vec<_> = roster.teams.iter().map(|team| team.settings.same_day_share).collect();
+    roster.refresh(&scenario);
+    let find = |id: &String| roster.teams.iter().position(|team| team.id == *id);
+    let facts = roster.teams.iter().zip(shares).map(|(team, share)| {
+        let successor = roster.arrangements.closed.get(&team.id).and_then(|id| find(id.as_ref()?));
+        let successor = successor.map(|at| (PracticeNumber::new(at), roster.teams[at].entity));
+        (team.entity, team.settings, share != team.settings.same_day_share, successor)
+    });
+    for (entity, settings, has_other_share, successor) in facts.collect::<Vec<_>>() {
+        let mut practice = world.get_mut::<Practice>(entity).expect(READY);
+        practice.has_total_triage = settings.total_triage;
+        practice.successor = successor.map(|(number, _)| number).or(practice.successor);
+        let (clinicians, habits) =
+            (practice.clinicians.clone(), (practice.paces.clone(), practice.weeks_seen));
+        // A new practice that takes over a list goes on at the pace that the list has called for.
+        let heir = successor.and_then(|(_, heir)| world.get_mut::<Practice>(heir));
+        if let Some(mut heir) = heir.filter(|heir| heir.weeks_seen == 0) {
+            (heir.paces, heir.weeks_seen) = habits;
+        }
+        clinicians
+            .into_iter()
+            .filter(|_| has_other_share)
+            .for_each(|it| announce(world, it, Change::Book));
+    }
 }
 
 /// Drops those that are over, and joins those that touch.
@@ -208,7 +274,12 @@ fn renew_books(
     for &number in restarted {
         let (physician, mut book) =
             books.get_mut(roster.entity(number)).expect("the roster lists physicians");
-        let hours = &roster.listing(number).hours;
-        book.0 = strategies.book(&physician.spec, hours, scenario.parameters());
+        let Listing { hours, practice, .. } = roster.listing(number);
+        book.0 = strategies.book(
+            &physician.spec,
+            hours,
+            roster.team(*practice).settings,
+            scenario.parameters(),
+        );
     }
 }

@@ -127,7 +127,10 @@ impl Model<'_> {
     fn count_continuity(&mut self, patient: &PatientMut<'_>, visit: &Visit) {
         let Some(before) = patient.whereabouts.attending else { return };
         let person = |physician| self.roster.listing(physician).first_place;
-        let is_the_same = person(before.physician) == person(visit.with.physician);
+        let is_hub =
+            || self.roster.team(self.roster.listing(before.physician).practice).hub.is_some();
+        let is_the_same = person(before.physician) == person(visit.with.physician)
+            && !(self.rules.has_lists && is_hub());
         self.physicians.get(visit.physician).tally.returning[usize::from(is_the_same)] += 1;
     }
 

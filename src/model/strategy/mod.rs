@@ -20,6 +20,7 @@ use crate::scenario::hours::OpeningHours;
 use crate::scenario::parameters::Parameters;
 use crate::scenario::region::{GP, PhysicianSpec};
 use crate::scenario::section::read_parameters;
+use crate::scenario::teamwork::PracticeSettings;
 use admission::PriorityThreshold;
 use ibfi::Ibfi;
 use paced::{PacedBook, Template};
@@ -73,9 +74,10 @@ impl Strategies {
         &self,
         spec: &PhysicianSpec,
         hours: &OpeningHours,
+        settings: PracticeSettings,
         parameters: &Parameters,
     ) -> ChosenScheduling {
-        if let Some(template) = self.template(spec, parameters) {
+        if let Some(template) = self.template(spec, settings, parameters) {
             return Chosen::Other(Box::new(PacedBook::new(hours, template)));
         }
         let hours = hours.clone().with_slot_length(own_slot(spec.role(), parameters));
@@ -99,17 +101,22 @@ impl Strategies {
         spec: &PhysicianSpec,
         parameters: &Parameters,
     ) -> Option<f64> {
-        let Template { slot, .. } = self.template(spec, parameters)?;
+        let Template { slot, .. } =
+            self.template(spec, parameters.of_practice(spec.practice()), parameters)?;
         let longest = spec.hours.sessions().iter().map(|session| session.length()).max()?;
         let fastest = parameters.pace.as_ref().map_or(1.0, |pace| pace.fastest);
         Some(longest.minutes() / slot.minutes() * fastest)
     }
 
     /// The rules of a paced book, if a clinician needs one.
-    fn template(&self, spec: &PhysicianSpec, parameters: &Parameters) -> Option<Template> {
+    fn template(
+        &self,
+        spec: &PhysicianSpec,
+        settings: PracticeSettings,
+        parameters: &Parameters,
+    ) -> Option<Template> {
         let (ibfi, held) = self.slots.filter(|_| self.can_be_paced(spec))?;
-        let (pace, own_share) =
-            (parameters.pace.as_ref(), parameters.of_practice(spec.practice()).same_day_share);
+        let (pace, own_share) = (parameters.pace.as_ref(), settings.same_day_share);
         let usual_share = if spec.scheduling == IBFI { 0.0 } else { held.share };
         (pace.is_some() || own_share.is_some()).then(|| Template {
             slot: self.slot(spec.role(), parameters),
@@ -119,7 +126,7 @@ impl Strategies {
             urgency: paced::urgency(spec.opening_hours(), pace.map_or(0.0, |pace| pace.foresight)),
             extras: pace.filter(|_| spec.role() == GP).map_or(0.0, |pace| pace.extras),
             reserve: pace.map_or(1.0, |pace| pace.reserve),
-            rounding: Key::new(0).named(&spec.id).uniform().into(),
+            rounding: Key::new(0).named(spec.stream_id()).uniform().into(),
         })
     }
 }

@@ -198,7 +198,7 @@ fn places_from(first: u16, count: u16) -> u128 {
 
 impl Scheduling for PacedBook {
     fn offer(&mut self, request: &Request) -> Option<Slot> {
-        let latest = request.latest.min(request.now + self.template.horizon);
+        let latest = request.latest.min(request.now + self.template.horizon).min(request.beats);
         for week in request.earliest.week()..=latest.week() {
             for (at, session) in self.hours.sessions().iter().enumerate() {
                 if monday(week) + session.opens() > latest {

@@ -38,13 +38,24 @@ pub struct Request {
     /// Whether nobody in the patient's practice has had a slot for it. A book may then give out
     /// what it otherwise keeps back.
     pub is_last_resort: bool,
+    /// A colleague has a slot at this time, so a book need not look beyond it.
+    pub(crate) beats: Time,
 }
 
 impl Request {
     /// A request for any half-day from `earliest` to `latest`, as a strategy's tests need one.
     pub fn new(now: Time, purpose: Purpose, earliest: Time, latest: Time) -> Self {
         let (patient, availability) = (Entity::PLACEHOLDER, HalfDays::ALL);
-        Self { now, patient, purpose, earliest, latest, availability, is_last_resort: false }
+        Self {
+            now,
+            patient,
+            purpose,
+            earliest,
+            latest,
+            availability,
+            is_last_resort: false,
+            beats: Time::NEVER,
+        }
     }
 }
 

@@ -2,11 +2,11 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use serde_json::Value;
 use sha2::{Digest, Sha256};
 
 use super::figures::whole;
 use super::sheet::{Cell, MOST_ROWS, Sheet};
+use crate::study::appraisal::words::flat;
 use crate::study::plan::{Case, Plan};
 
 /// What must be said wherever these built-in tables are used.
@@ -90,28 +90,6 @@ pub(super) fn differences(plan: &Plan) -> Option<Sheet> {
 /// Every setting of the first scenario, or of the one that a sweep varies.
 pub(super) fn settings(plan: &Plan) -> Vec<(String, String)> {
     flat("", plan.settings(0))
-}
-
-/// The dotted keys at or below `key`, and their values. A long list is only counted.
-fn flat(key: &str, value: &Value) -> Vec<(String, String)> {
-    let under = |name: &str, value| flat(format!("{key}.{name}").trim_start_matches('.'), value);
-    let text = match value {
-        Value::Null => return Vec::new(),
-        Value::Object(map) => return map.iter().flat_map(|(name, it)| under(name, it)).collect(),
-        Value::Array(items) if items.len() > 60 => {
-            format!("a list of {}", whole(items.len() as u64))
-        }
-        Value::Array(items) if items.iter().any(Value::is_object) => {
-            return items
-                .iter()
-                .enumerate()
-                .flat_map(|(at, it)| under(&at.to_string(), it))
-                .collect();
-        }
-        Value::String(text) => text.clone(),
-        value => value.to_string(),
-    };
-    vec![(key.into(), text)]
 }
 
 /// One sentence for each kind of travel in the study.

@@ -95,8 +95,7 @@ fn name(answer: &Answer, option: &Ranked) -> Cell {
 /// Today's levels, and each finalist's changes from them.
 fn finalists(answer: &Answer, simulation: &Simulation) -> Sheet {
     let Simulation { objective, beside, today, today_indicators, .. } = simulation;
-    let area = if objective.worst_area { ", worst-off area" } else { "" };
-    let label = format!("{}{area}", objective.label);
+    let label = format!("{}{}", objective.label, objective.place());
     let mut head = vec![Cell::text("Option"), Cell::noted(label, &objective.unit)];
     let mut today = vec![Cell::text("Today"), Cell::estimate(*today, false)];
     for it in beside {

@@ -2,3 +2,5 @@
 
 mod text;
 mod words;
+
+pub(super) use words::phrase;

@@ -85,7 +85,13 @@ impl Answer {
             .count("rank", |option| option.rank as u64)
             .text("scenario", |option| &option.name)
             .add("sites", Column::Text, |option| option.sites.join("; "));
-        for (at, (name, ..)) in self.screen.today.named().into_iter().enumerate() {
+        let is_budget = self.options.iter().any(|option| option.cost_per_year.is_some());
+        if is_budget {
+            table = table.number("staff_cost_per_year", |option| Some(option.cost_per_year?.0));
+        }
+        for (at, (name, ..)) in
+            self.screen.today.named().into_iter().enumerate().filter(|_| !is_budget)
+        {
             table = table.number(name, |option| option.screen.named()[at].2);
         }
         let Some(simulation) = &self.simulation else { return table.named("options") };

@@ -1,6 +1,7 @@
 //! An answer in sentences, for the terminal and the report alike.
 
-use crate::present::numerals::counted;
+use crate::present::numerals::{counted, grouped};
+use crate::scenario::suggest::listed;
 use crate::study::Estimate;
 use crate::study::locate::answer::{Answer, Ranked, Simulation};
 use crate::study::locate::objective::Objective;
@@ -17,23 +18,15 @@ fn amount(value: f64, unit: &str) -> String {
     format!("{value:.0$} {unit}", decimals as usize).trim_end().into()
 }
 
-/// Such as `a, b and c`.
-fn listed(items: impl IntoIterator<Item = String>) -> String {
-    match &items.into_iter().collect::<Vec<_>>()[..] {
-        [first @ .., last] if !first.is_empty() => format!("{} and {last}", first.join(", ")),
-        few => few.concat(),
-    }
-}
-
 /// `Waiting time, walk-in` within a sentence.
-fn phrase(label: &str) -> String {
+pub(in crate::present) fn phrase(label: &str) -> String {
     let label = label.to_lowercase();
     label.split_once(", ").map_or(label.clone(), |(noun, kind)| format!("{noun} ({kind})"))
 }
 
 impl Objective {
     pub(crate) fn phrase(&self) -> String {
-        phrase(&self.label) + if self.worst_area { " in the worst-off area" } else { "" }
+        phrase(&self.label) + self.place()
     }
 }
 
@@ -55,7 +48,14 @@ impl Answer {
                 if *from_scratch { ", in place of today’s" } else { "" },
             ),
             Question::AddClinician { role } => {
-                format!("Where one more {role} helps most in {scenario}")
+                let who = if role == "gp" { "GP".into() } else { role.replace('_', " ") };
+                format!("Where one more {who} helps most in {scenario}")
+            }
+            Question::Spend { budget, .. } => {
+                format!(
+                    "How to spend {} a year on staff in {scenario}",
+                    grouped(format!("{:.0}", budget.0))
+                )
             }
             Question::Close => format!("Which closure would hurt most in {scenario}"),
         }
@@ -63,6 +63,9 @@ impl Answer {
 
     /// The names and areas of an option's sites, where they have any.
     pub(crate) fn whereabouts(&self, option: &Ranked) -> String {
+        if let Some(cost) = option.cost_per_year {
+            return format!("{} a year", grouped(format!("{:.0}", cost.0)));
+        }
         let sites = self.candidates.iter().filter(|site| option.sites.contains(&site.id));
         let mut names: Vec<&str> =
             sites.map(|it| if it.name.is_empty() { &*it.area } else { &it.name }).collect();
@@ -85,6 +88,12 @@ impl Answer {
             listed(screen.criteria.iter().map(ToString::to_string)),
             counted(self.options.len(), "option"),
         )];
+        if matches!(self.question, Question::Spend { .. }) {
+            sentences = vec![format!(
+                "Each role was tried at the most crowded of the {}, and staff were added where they gain most for their cost.",
+                counted(self.candidates.len(), noun),
+            )];
+        }
         if let Some(Simulation {
             runs, selection_runs, warmup_years, horizon_years, seed, ..
         }) = &self.simulation
@@ -121,6 +130,13 @@ impl Answer {
         let mut say = |lead: &str, text: &str| findings.push((lead.into(), text.into()));
         let choice = format!("{verb}: {}{}.", first.name, place.unwrap_or_default());
         say(&choice, &effect(objective, trial.change));
+        let harms = trial
+            .change
+            .mean
+            .is_some_and(|it| it != 0.0 && (it > 0.0) != objective.higher_is_better);
+        if harms && trial.change.excludes_zero() && !is_closure {
+            say("Changing nothing is better still.", "");
+        }
         if *runs < 2 {
             say("With one run, the ranking may be chance.", "Take more runs.");
         } else if !trial.tied_with.is_empty() {

@@ -1,5 +1,6 @@
 //! Fits the choice of practice to observed registrations, and sets simpler rules beside it.
 
+use std::collections::BTreeMap;
 use std::path::Path;
 
 use serde::Serialize;
@@ -12,6 +13,7 @@ use crate::load::observed::registrations;
 use crate::model::staff::Staff;
 use crate::scenario::balance::Balance;
 use crate::scenario::lists::{Flow, Registration};
+use crate::scenario::practice::Entrance;
 use crate::scenario::practice::PracticeSpec;
 use crate::scenario::{InputFile, Scenario};
 use crate::study::observed::lists::{Flows, Matched, Scores};
@@ -49,7 +51,9 @@ pub(super) fn fit(scenario: &Scenario, path: &Path) -> Result<Choice> {
     // Lists that the scenario is given would hide what the rule does.
     let scenario =
         scenario.with_overrides(&["registration=(file: None, match_list_sizes: false)"])?;
-    let (region, practices) = (scenario.region(), Staff::of(&scenario).practices());
+    let staff = Staff::of(&scenario, None);
+    let (region, practices) = (scenario.region(), staff.practices());
+    let entrances = staff.entrances(&practices);
     let cells: Vec<String> = (0..region.cells.len()).map(|at| region.cell_id(at).into()).collect();
     let ids: Vec<&str> = practices.iter().map(|practice| &*practice.id).collect();
     let mut table = SideTable::at(path, "the option `registrations`", &registrations::COLUMNS)?;
@@ -59,7 +63,9 @@ pub(super) fn fit(scenario: &Scenario, path: &Path) -> Result<Choice> {
         return Err(Error::input(table.label(), "all chose the same practice", remedy));
     }
     let rule = scenario.parameters().registration.clone().unwrap_or_default();
-    let observed = Observed { scenario: &scenario, rule, cells, practices: &practices, flows };
+    let numbers = ids.iter().copied().zip(0..).collect();
+    let observed =
+        Observed { scenario: &scenario, rule, cells, practices: &practices, entrances, numbers, flows };
 
     let start = terms_of(&mut observed.rule.clone()).map(|term| *term);
     let (huff, before) = (observed.fit("huff", HUFF, &[DECAY]), observed.fit("before", start, &[]));
@@ -95,6 +101,9 @@ struct Observed<'a> {
     /// Their ids.
     cells: Vec<String>,
     practices: &'a [PracticeSpec],
+    entrances: Vec<Entrance>,
+    /// The position of each practice, by id.
+    numbers: BTreeMap<&'a str, u32>,
     /// Never empty.
     flows: Vec<Flow>,
 }
@@ -104,14 +113,24 @@ impl Observed<'_> {
     fn shares(&self, terms: Terms) -> Vec<Vec<(u32, f64)>> {
         let mut rule = self.rule.clone();
         terms_of(&mut rule).into_iter().zip(terms).for_each(|(term, value)| *term = value);
-        let balance = Balance::new(self.scenario, &rule, self.practices, None);
+        let balance = Balance::new(self.scenario, &rule, &self.entrances, None);
         let of_cell = |cell: usize| {
             let pulls = balance.catchments.of(cell as u32).iter();
             let weights = pulls.map(|it| {
                 (it.practice, f64::from(it.weight) * balance.appeal[it.practice as usize])
             });
             let sum = weights.clone().map(|(_, weight)| weight).sum::<f64>().max(f64::MIN_POSITIVE);
-            weights.map(|(practice, weight)| (practice, weight / sum)).collect()
+            // A merged practice can be entered by several doors.
+            let mut shares: Vec<(u32, f64)> = Vec::new();
+            for (entrance, weight) in weights {
+                let list = &self.entrances[entrance as usize].list;
+                let practice = self.numbers[list.as_str()];
+                match shares.iter_mut().find(|it| it.0 == practice) {
+                    Some(known) => known.1 += weight / sum,
+                    None => shares.push((practice, weight / sum)),
+                }
+            }
+            shares
         };
         (0..self.cells.len()).map(of_cell).collect()
     }

@@ -9,6 +9,7 @@ use super::objective::Objective;
 use super::siting::Question;
 use crate::error::Problem;
 use crate::measure::indicators::result::Indicator;
+use crate::scenario::costs::Money;
 use crate::study::Estimate;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -72,6 +73,9 @@ pub(crate) struct Ranked {
     pub sites: Vec<String>,
     pub name: String,
     pub screen: Figures,
+    /// Of the staff that it adds, where a budget is spent.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub cost_per_year: Option<Money>,
     #[serde(flatten)]
     pub trial: Option<Trial>,
 }

@@ -6,6 +6,7 @@ use super::siting::{Question, Siting};
 use crate::engine::bytes::Bytes;
 use crate::error::Result;
 use crate::scenario::Scenario;
+use crate::scenario::costs::Money;
 use crate::study::builder::Study;
 use crate::study::request;
 
@@ -38,6 +39,13 @@ impl Locate {
     /// Where one more full-timer of `role` does most good.
     pub fn add_clinician(scenario: Scenario, role: &str) -> Self {
         Self::ask(scenario, Question::AddClinician { role: role.into() })
+    }
+
+    /// Which staff to add where, within a yearly `budget`. With no `roles`, all that have a cost
+    /// are tried.
+    pub fn spend(scenario: Scenario, budget: f64, roles: &[&str]) -> Self {
+        let roles = roles.iter().map(|&role| role.into()).collect();
+        Self::ask(scenario, Question::Spend { budget: Money(budget), roles })
     }
 
     /// Which closure does most harm.
@@ -85,6 +93,12 @@ impl Locate {
         self
     }
 
+    /// Takes the objective in the most deprived fifth of the people.
+    pub fn most_deprived(mut self, most_deprived: bool) -> Self {
+        self.siting.most_deprived = most_deprived;
+        self
+    }
+
     /// Stops after the screen, and simulates nothing.
     pub fn screen_only(mut self, screen_only: bool) -> Self {
         self.siting.screen_only = screen_only;
@@ -124,6 +138,11 @@ impl Locate {
     /// As [`Study::to_precision`], for the finalists.
     pub fn to_precision(self, targets: &[impl AsRef<str>], max_runs: u32) -> Result<Self> {
         Ok(Self { study: self.study.to_precision(targets, max_runs)?, ..self })
+    }
+
+    /// As [`Study::store`].
+    pub fn store(self, folder: impl Into<PathBuf>) -> Self {
+        Self { study: self.study.store(folder), ..self }
     }
 
     /// As [`Study::threads`].

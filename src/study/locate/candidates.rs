@@ -49,7 +49,7 @@ impl<'a> Candidates<'a> {
                 let stays = if question.is_from_scratch() { Vec::new() } else { open };
                 (stays, rows.map(|&at| supply.whole(at)).collect())
             }
-            Question::AddClinician { .. } => {
+            Question::AddClinician { .. } | Question::Spend { .. } => {
                 let one_more = open.iter().map(|it| Offer { clinicians: 1.0, ..*it }).collect();
                 (open, one_more)
             }

@@ -3,13 +3,17 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
+use serde_json::json;
+
+use super::spend::Mix;
 use crate::error::{Error, Problem, Result};
 use crate::load::extension::assignment;
 use crate::load::tables::sites_at;
 use crate::load::travel::destinations;
 use crate::scenario::Scenario;
-use crate::scenario::change::{NewPractice, RegionChange, as_settings};
+use crate::scenario::change::{Action, Change};
 use crate::scenario::residents::{Rows, Site};
+use crate::scenario::settings::CHANGES;
 use crate::scenario::suggest::excerpt;
 
 /// The ids of all practices that the scenario knows, open or not.
@@ -47,21 +51,26 @@ pub(crate) fn with_candidates(today: &Scenario, file: &Path) -> Result<Scenario>
     today.with_overrides(&opening(today, &table.rows.iter().collect::<Vec<_>>(), false))
 }
 
-/// The overrides that make `changes` to today's scenario.
-pub(super) fn overrides(today: &Scenario, changes: impl Into<Vec<RegionChange>>) -> Vec<String> {
-    let settings = as_settings(&changes.into(), &today.0.settings, today.physicians());
-    settings.iter().map(|(key, value)| assignment(key, value)).collect()
-}
-
-pub(super) fn close(practice: &str) -> RegionChange {
-    RegionChange::Close { practice: practice.into(), successor: None }
+/// The overrides that make `changes` to a scenario.
+pub(super) fn overrides(changes: impl IntoIterator<Item = Change>) -> Vec<String> {
+    let changes: Vec<_> = changes.into_iter().collect();
+    Vec::from_iter((!changes.is_empty()).then(|| assignment(CHANGES, &json!(changes))))
 }
 
 /// Overrides that open `sites`, and that close all others if `from_scratch`.
 pub(super) fn opening(today: &Scenario, sites: &[&Site], from_scratch: bool) -> Vec<String> {
     let taken = taken_ids(today);
-    let new = sites.iter().filter(|site| !taken.contains(&site.id));
-    let opened = new.map(|site| RegionChange::Open(NewPractice::of_row(site)));
-    let others = taken.iter().filter(|id| from_scratch && sites.iter().all(|site| site.id != **id));
-    overrides(today, opened.chain(others.map(|id| close(id))).collect::<Vec<_>>())
+    let opened =
+        sites.iter().filter(|site| !taken.contains(&site.id)).map(|site| Change::opening(site));
+    let open = BTreeSet::from_iter(today.physicians().iter().map(|it| it.practice()));
+    let others =
+        open.into_iter().filter(|id| from_scratch && sites.iter().all(|site| site.id != *id));
+    overrides(opened.chain(others.map(|id| Change::new(Action::Close, id))))
+}
+
+/// The overrides that add the staff of a `mix`.
+pub(super) fn staffing(mix: &Mix) -> Vec<String> {
+    overrides(mix.iter().map(|((id, role), fte)| {
+        Change::new(Action::AddStaff, id).with_staff([(role.clone(), *fte)])
+    }))
 }

@@ -12,6 +12,7 @@ mod race;
 pub(crate) mod screen;
 mod search;
 pub(crate) mod siting;
+mod spend;
 mod supply;
 mod task;
 mod verdict;

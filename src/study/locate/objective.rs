@@ -6,13 +6,8 @@ use super::siting::{Question, Siting};
 use crate::error::{Error, Result};
 use crate::measure::places::experience::{MEASURES, Measure};
 use crate::measure::places::{Breakdown, Geography, ScenarioPlaces};
-use crate::study::Estimate;
+use crate::study::objective::{DEFAULT, higher_is_better};
 use crate::study::plan::Plan;
-
-pub(super) const DEFAULT: &str = "unmet_need_pct";
-/// Of any other indicator, less is taken to be better.
-const MORE_IS_BETTER: [&str; 5] =
-    ["continuity_pct", "same_day_pct", "appointments_per_patient", "treatments", "capacity_hours"];
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Objective {
@@ -21,13 +16,8 @@ pub(crate) struct Objective {
     pub unit: String,
     pub higher_is_better: bool,
     pub worst_area: bool,
-}
-
-/// The objective in each run of one scenario.
-pub(crate) type Sample = Vec<Option<f64>>;
-
-pub(super) fn higher_is_better(indicator: &str) -> bool {
-    MORE_IS_BETTER.contains(&indicator)
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub most_deprived: bool,
 }
 
 impl Objective {
@@ -35,11 +25,11 @@ impl Objective {
         let indicator =
             plan.indicator("objective", siting.objective.as_deref().unwrap_or(DEFAULT))?;
         let by_area = || MEASURES.iter().map(|(name, _)| *name);
-        if siting.worst_area && by_area().all(|name| name != indicator.name) {
+        if siting.is_by_place() && by_area().all(|name| name != indicator.name) {
             let known: Vec<_> = by_area().filter(|name| plan.indicator("", name).is_ok()).collect();
             let message = format!("`{}` is not recorded by area", indicator.name);
             return Err(Error::option(
-                "worst_area",
+                if siting.worst_area { "worst_area" } else { "most_deprived" },
                 message,
                 format!("choose from {}", known.join(", ")),
             ));
@@ -50,6 +40,7 @@ impl Objective {
             unit: indicator.unit.clone(),
             higher_is_better: siting.higher_is_better.unwrap_or(higher_is_better(&indicator.name)),
             worst_area: siting.worst_area,
+            most_deprived: siting.most_deprived,
         })
     }
 
@@ -58,24 +49,34 @@ impl Objective {
         if self.higher_is_better == (*question == Question::Close) { 1.0 } else { -1.0 }
     }
 
-    /// In one run, of the area that fares worst in it.
-    pub(crate) fn of_worst_area(
-        &self,
-        geography: &Geography,
-        breakdown: &Breakdown,
-    ) -> Option<f64> {
+    /// Whether it takes results by place.
+    pub(crate) fn is_by_place(&self) -> bool {
+        self.worst_area || self.most_deprived
+    }
+
+    /// Where it is taken, to follow its name in a sentence.
+    pub(crate) fn place(&self) -> &'static str {
+        match (self.worst_area, self.most_deprived) {
+            (true, _) => " in the worst-off area",
+            (_, true) => " in the most deprived fifth",
+            _ => "",
+        }
+    }
+
+    /// In one run, of the most deprived fifth, or of the area that fares worst in it.
+    pub(crate) fn by_place(&self, geography: &Geography, breakdown: &Breakdown) -> Option<f64> {
         let measure = Measure::named(&self.name)?;
-        let areas = ScenarioPlaces { scenario: "", geography, breakdown, runs: &[] }.areas();
-        let values = areas.iter().filter_map(|(_, area)| area.experience.value(measure));
+        let places = ScenarioPlaces { scenario: "", geography, breakdown, runs: &[] };
+        if self.most_deprived {
+            return places
+                .cohorts()
+                .iter()
+                .find(|it| it.fifth == Some(1))?
+                .experience
+                .value(measure);
+        }
+        let values =
+            places.areas().into_iter().filter_map(|(_, area)| area.experience.value(measure));
         values.reduce(if self.higher_is_better { f64::min } else { f64::max })
     }
-}
-
-pub(super) fn level(sample: &Sample) -> Estimate {
-    Estimate::of(&sample.iter().flatten().copied().collect::<Vec<_>>())
-}
-
-/// `one` less `other`, over the runs that both have.
-pub(super) fn paired(one: &Sample, other: &Sample) -> Estimate {
-    level(&one.iter().zip(other).map(|(one, other)| Some((*one)? - (*other)?)).collect())
 }

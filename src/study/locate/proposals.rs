@@ -78,6 +78,7 @@ pub(super) fn propose(
         name: String::new(),
         location: cell.centre,
         hours: hours[hours.len() / 2].clone(),
+        branch_of: None,
         physicians: 1,
         team: Vec::from_iter(is_team.then(|| (GP.into(), 1.0))),
         list_size: None,

@@ -1,7 +1,7 @@
 //! Narrows the shortlist down in paired runs, and drops clear losers early.
 
-use super::objective::{Sample, level, paired};
 use crate::error::Result;
+use crate::study::objective::{Sample, level, paired};
 use crate::study::plan::Job;
 
 /// The runs that each remaining option has had when losers are looked for.

@@ -9,9 +9,10 @@ use super::supply::{Place, Supply};
 use super::{change, proposals};
 use crate::error::{Error, Problem, Result};
 use crate::load::extension::assignment;
-use crate::measure::places::geography::Yardsticks;
-use crate::scenario::change::RegionChange;
+use crate::measure::places::geography::{Yardsticks, fifths};
+use crate::scenario::change::{Action, Change};
 use crate::scenario::place::{Km, Location};
+use crate::scenario::region::GP;
 use crate::scenario::residents::{Rows, Site};
 use crate::scenario::suggest::excerpt;
 use crate::scenario::{InputFile, Scenario};
@@ -30,7 +31,7 @@ pub(crate) struct Shortlist {
 
 impl Siting {
     pub(crate) fn screen(&self, today: &Scenario) -> Result<Shortlist> {
-        self.check()?;
+        self.check(today)?;
         let criteria = self.criteria()?;
         let catchment = Km(Yardsticks::of(today)?.catchment_km);
         let within = self.limit()?.unwrap_or(Limit::Km(catchment));
@@ -38,9 +39,15 @@ impl Siting {
         let rows: Vec<&Site> = table.rows.iter().collect();
         let all = today.with_overrides(&change::opening(today, &rows, false))?;
         check_known(&all, &table)?;
-        let supply = Supply::new(&all, today, catchment, within)?;
+        let mut supply = Supply::new(&all, today, catchment, within)?;
+        if self.most_deprived {
+            supply.count_only(fifths(today).into_iter().map(|fifth| fifth == Some(1)));
+        }
         let candidates = Candidates::new(&self.question, supply, today, &table.rows)?;
-        let (sets, exact) = candidates.shortlist(&criteria, self.shortlist);
+        // A budget is shared among several practices, so more of them are tried.
+        let is_budget = matches!(self.question, Question::Spend { .. });
+        let (sets, exact) =
+            candidates.shortlist(&criteria, self.shortlist * if is_budget { 2 } else { 1 });
 
         let option = |(rank, set): (usize, Set)| {
             let sites: Vec<String> =
@@ -49,7 +56,14 @@ impl Siting {
             overrides.push(assignment("name", &name.as_str().into()));
             let scenario = today.with_overrides(&overrides)?;
             Ok((
-                Ranked { rank, sites, name, screen: candidates.figures(&set), trial: None },
+                Ranked {
+                    rank,
+                    sites,
+                    name,
+                    screen: candidates.figures(&set),
+                    cost_per_year: None,
+                    trial: None,
+                },
                 scenario,
             ))
         };
@@ -132,13 +146,15 @@ impl Siting {
                 };
                 (name, change::opening(today, &sites, *from_scratch))
             }
-            Question::AddClinician { role } => {
-                let (practice, staff) = (ids[0].clone(), vec![(role.clone(), 1.0)]);
-                let name = format!("One more {role} at {practice}");
-                (name, change::overrides(today, [RegionChange::AddStaff { practice, staff }]))
-            }
-            Question::Close => {
-                (format!("Close {}", ids[0]), change::overrides(today, [change::close(&ids[0])]))
+            Question::Close => (
+                format!("Close {}", ids[0]),
+                change::overrides([Change::new(Action::Close, &ids[0])]),
+            ),
+            question => {
+                let role = if let Question::AddClinician { role } = question { role } else { GP };
+                let who = if role == GP { "GP".into() } else { role.replace('_', " ") };
+                let mix = [((ids[0].clone(), role.into()), 1.0)].into();
+                (format!("One more {who} at {}", ids[0]), change::staffing(&mix))
             }
         }
     }

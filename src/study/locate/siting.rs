@@ -6,9 +6,11 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use super::criterion::{Criterion, Limit};
+use super::spend;
 use crate::engine::time::Years;
 use crate::error::{Error, Result};
 use crate::scenario::Scenario;
+use crate::scenario::costs::Money;
 use crate::scenario::place::Km;
 use crate::scenario::suggest::excerpt;
 
@@ -39,6 +41,12 @@ pub(crate) enum Question {
     },
     /// Where one more full-timer of a role does most good.
     AddClinician { role: String },
+    /// Which staff to add where, within a yearly `budget`. Without `roles`, all that have a cost.
+    Spend {
+        budget: Money,
+        #[serde(default)]
+        roles: Vec<String>,
+    },
     /// Which closure does most harm.
     Close,
 }
@@ -69,6 +77,9 @@ pub(crate) struct Siting {
     pub higher_is_better: Option<bool>,
     /// Whether the objective is that of the worst-off area.
     pub worst_area: bool,
+    /// Whether it is that of the most deprived fifth of the people.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub most_deprived: bool,
     pub screen_only: bool,
     /// The criteria that take turns to fill the shortlist; the usual ones if empty.
     pub screen: Vec<String>,
@@ -90,6 +101,7 @@ impl Default for Siting {
             objective: None,
             higher_is_better: None,
             worst_area: false,
+            most_deprived: false,
             screen_only: false,
             screen: Vec::new(),
             within: None,
@@ -108,6 +120,11 @@ impl Siting {
         let fields = identity.as_object_mut().expect("it is a struct");
         fields.retain(|key, _| key != "candidates" && key != "indicators");
         Ok(identity)
+    }
+
+    /// Whether the objective takes results by place.
+    pub(super) fn is_by_place(&self) -> bool {
+        self.worst_area || self.most_deprived
     }
 
     /// The criteria that were asked for by name.
@@ -144,7 +161,30 @@ impl Siting {
         ]
     }
 
-    pub(super) fn check(&self) -> Result<()> {
+    pub(super) fn check(&self, today: &Scenario) -> Result<()> {
+        if self.most_deprived && today.region().cells.iter().all(|cell| cell.deprivation.is_none())
+        {
+            let remedy =
+                "give the population a column `deprivation`, and the scenario that section";
+            return Err(Error::option("most_deprived", "nobody's deprivation is known", remedy));
+        }
+        if self.most_deprived && self.worst_area {
+            return Err(Error::option(
+                "most_deprived",
+                "the option `worst_area` is given too",
+                "leave one out",
+            ));
+        }
+        if let Question::Spend { budget, roles } = &self.question {
+            spend::prices(today, *budget, roles)?;
+            if self.screen_only {
+                return Err(Error::option(
+                    "budget",
+                    "only runs can tell roles apart",
+                    "leave the option `screen_only` out",
+                ));
+            }
+        }
         let count = if let Question::Open { count, .. } = self.question { count } else { 1 };
         for (option, value, most) in [
             ("open", count, MAX_OPEN),
@@ -172,7 +212,8 @@ impl Siting {
     /// Never empty. The first ranks the options if there is only the screen.
     pub(super) fn criteria(&self) -> Result<Vec<Criterion>> {
         use Criterion::{Coverage, Crowding, MeanDistance, WorstDistance};
-        let is_staffing = matches!(self.question, Question::AddClinician { .. });
+        let is_staffing =
+            matches!(self.question, Question::AddClinician { .. } | Question::Spend { .. });
         let named = self.objective.as_deref().filter(|_| self.screen_only).map(|name| {
             name.parse().map_err(|remedy: String| {
                 Error::option("objective", "without runs there are no indicators", remedy)

@@ -8,6 +8,7 @@ use crate::measure::places::community::by_id;
 use crate::scenario::Scenario;
 use crate::scenario::place::{Km, Location};
 use crate::scenario::routes::Route;
+use crate::scenario::settings::unite;
 
 /// Cells times places. A pair takes 16 bytes.
 const MAX_PAIRS: usize = 100_000_000;
@@ -67,8 +68,20 @@ impl Supply {
             let (id, location) = (team[0].practice(), team[0].location);
             let clinicians = team.iter().map(|it| it.hours.weekly().hours() / full_time);
             let clinicians = clinicians.sum::<f64>() as f32;
-            let target = router.target(id, location);
-            let route = |&from| router.route(from, &target).unwrap_or(Route::UNREACHABLE);
+            let mut sites = Vec::new();
+            unite(
+                &mut sites,
+                team.iter()
+                    .filter(|it| it.branch.is_some())
+                    .map(|it| (it.site_id(), it.location))
+                    .chain([(id, location)]),
+            );
+            let targets: Vec<_> =
+                sites.into_iter().map(|(id, location)| router.target(id, location)).collect();
+            let route = |&from| {
+                let routes = targets.iter().filter_map(|target| router.route(from, target));
+                routes.min_by(|a, b| a.km.total_cmp(&b.km)).unwrap_or(Route::UNREACHABLE)
+            };
             let routes: Vec<Route> = origins.iter().map(route).collect();
             let (name, shares) = (team[0].name.clone(), shares(&people, &routes, catchment));
             stage.advance(1);
@@ -77,6 +90,11 @@ impl Supply {
         let everyone: f64 = people.iter().copied().map(f64::from).sum();
         let least_supply = (today.physicians().len() as f64 / everyone / MOST_CROWDED) as f32;
         Ok(Self { places, people, within, least_supply })
+    }
+
+    /// Has only the people of some cells count in the criteria. The others still share the clinicians.
+    pub(super) fn count_only(&mut self, cells: impl Iterator<Item = bool>) {
+        self.people.iter_mut().zip(cells).for_each(|(people, counts)| *people *= f32::from(counts));
     }
 
     fn goal(&self, criterion: Criterion) -> Goal {

@@ -4,26 +4,33 @@ use std::path::Path;
 
 use serde_json::json;
 
-use super::answer::Answer;
-use super::objective::{Objective, Sample};
-use super::race;
+use super::answer::{Answer, Ranked};
+use super::objective::Objective;
 use super::screen::Shortlist;
-use super::siting::Siting;
+use super::siting::{self, Siting};
+use super::spend::{self, Mix};
 use super::verdict::want_of_lists;
+use super::{change, race};
 use crate::error::Result;
-use crate::load::extension;
+use crate::load::extension::{self, assignment};
 use crate::measure::indicators::result::RunResult;
 use crate::run::Simulator;
 use crate::scenario::Scenario;
+use crate::scenario::region::GP;
+use crate::scenario::suggest::listed;
 use crate::store::layout::{FINALISTS, OPTIONS};
 use crate::store::manifest::Manifest;
 use crate::study::builder::Study;
 use crate::study::executor::Executor;
+use crate::study::objective::{Sample, level};
 use crate::study::outcome::{ScenarioOutcome, observed};
 use crate::study::plan::{Job, Plan, search_manifest};
 use crate::study::prepared::{Keep, Prepared};
 use crate::study::request::Question;
 use crate::study::results::Results;
+
+/// The mixes that are found then get the runs of any other options.
+const RUNS_OF_A_MIX: u32 = 2;
 
 pub(crate) struct Task {
     /// The scenario as it was given.
@@ -58,32 +65,88 @@ impl Task {
         keep: Keep,
     ) -> Result<Self> {
         let given = study.scenarios[0].clone();
-        let [in_selection, in_final] = Siting::overrides(&given);
-        let today = given.with_overrides(&in_final)?;
-        let shortlist = siting.screen(&today)?;
-        let by_area = siting.worst_area.then_some(Keep::Places);
-        let selection = || -> Result<_> {
-            let all = [&today]
-                .into_iter()
-                .chain(&shortlist.scenarios)
-                .map(|it| it.with_overrides(&in_selection));
-            let mut selection = study.step(Question::Compare, all.collect::<Result<_>>()?);
-            selection.request.indicators.extend_from_slice(&siting.indicators);
-            let prepared = selection.prepare(simulator, by_area.unwrap_or(Keep::Indicators))?;
-            // The tables that plugins read are among today's inputs only once they have run.
-            simulator.prepare(&today)?;
-            let objective = Objective::new(siting, &prepared.plan)?;
-            Ok((prepared, objective))
-        };
-        Ok(Self {
-            selection: (!siting.screen_only).then(selection).transpose()?,
+        let today = given.with_overrides(&Siting::overrides(&given)[1])?;
+        let by_place = siting.is_by_place().then_some(Keep::Places);
+        let mut task = Self {
+            selection: None,
+            shortlist: siting.screen(&today)?,
             given,
             siting: siting.clone(),
             today: study.step(Question::Run, vec![today]),
             simulator: simulator.clone(),
-            keep: by_area.unwrap_or(keep),
-            shortlist,
-        })
+            keep: by_place.unwrap_or(keep),
+        };
+        if !siting.screen_only {
+            let prepared = task.select_among(&task.shortlist.scenarios)?;
+            // The tables that plugins read are among today's inputs only once they have run.
+            simulator.prepare(&task.today.scenarios[0])?;
+            let objective = Objective::new(siting, &prepared.plan)?;
+            task.selection = Some((prepared, objective));
+        }
+        Ok(task)
+    }
+
+    /// The runs of today and of `options`, on the seed of the selection.
+    fn select_among(&self, options: &[Scenario]) -> Result<Prepared> {
+        let [in_selection, _] = Siting::overrides(&self.given);
+        let all =
+            self.today.scenarios.iter().chain(options).map(|it| it.with_overrides(&in_selection));
+        let mut selection = self.today.step(Question::Compare, all.collect::<Result<_>>()?);
+        selection.request.indicators.extend_from_slice(&self.siting.indicators);
+        selection.prepare(
+            &self.simulator,
+            if self.siting.is_by_place() { Keep::Places } else { Keep::Indicators },
+        )
+    }
+
+    /// Where a budget is spent, the screen has only found the practices to try. This finds the options.
+    fn find_mixes(&mut self, executor: &Executor<'_>) -> Result<()> {
+        let (siting::Question::Spend { budget, roles }, Some((_, objective))) =
+            (&self.siting.question, &self.selection)
+        else {
+            return Ok(());
+        };
+        let (today, sign) = (&self.today.scenarios[0], objective.sign(&self.siting.question));
+        let (prices, runs) =
+            (spend::prices(today, *budget, roles)?, today.parameters().runs.min(RUNS_OF_A_MIX));
+        let practices: Vec<_> =
+            self.shortlist.answer.options.iter().map(|it| it.sites[0].clone()).collect();
+        let mixes = spend::mixes(&practices, &prices, *budget, |mixes| {
+            let options = mixes.iter().map(|mix| today.with_overrides(&change::staffing(mix)));
+            let batch = self.select_among(&options.collect::<Result<Vec<_>>>()?)?;
+            let jobs: Vec<_> = (1..=mixes.len())
+                .flat_map(|case| (1..=runs).map(move |run| Job::whole(case, run)))
+                .collect();
+            let results = executor.runs(&batch, &jobs)?;
+            let values =
+                sample(objective, executor, &batch.plan, jobs.iter().copied().zip(&results))?;
+            Ok(values
+                .chunks(runs as usize)
+                .map(|it| sign * level(it).mean.unwrap_or(0.0))
+                .collect())
+        })?;
+        let option = |(rank, mix): (usize, &Mix)| {
+            let posts = mix.iter().map(|((id, role), fte)| {
+                format!(
+                    "{fte} {} at {id}",
+                    if role == GP { "GP".into() } else { role.replace('_', " ") }
+                )
+            });
+            let name = format!("Add {}", listed(posts));
+            let scenario = today.with_overrides(
+                &[change::staffing(mix), vec![assignment("name", &json!(name))]].concat(),
+            )?;
+            let mut sites: Vec<_> = mix.keys().map(|(id, _)| id.clone()).collect();
+            sites.dedup();
+            let (screen, cost_per_year) =
+                (self.shortlist.answer.screen.today, Some(spend::cost(mix, &prices)));
+            Ok((Ranked { rank, sites, name, screen, cost_per_year, trial: None }, scenario))
+        };
+        let (options, scenarios): (_, Vec<_>) =
+            (1..).zip(&mixes).map(option).collect::<Result<_>>()?;
+        self.selection = Some((self.select_among(&scenarios)?, objective.clone()));
+        (self.shortlist.answer.options, self.shortlist.scenarios) = (options, scenarios);
+        Ok(())
     }
 
     pub(crate) fn prepared(&self) -> Option<&Prepared> {
@@ -107,7 +170,11 @@ impl Task {
     }
 
     /// Answers the question, and returns the runs of today and the finalists too.
-    pub(crate) fn execute(self, executor: &mut Executor<'_>) -> Result<(Located, Option<Results>)> {
+    pub(crate) fn execute(
+        mut self,
+        executor: &mut Executor<'_>,
+    ) -> Result<(Located, Option<Results>)> {
+        self.find_mixes(executor)?;
         let Self { siting, shortlist, .. } = &self;
         let today = &self.today.scenarios[0];
         let mut answer = shortlist.answer.clone();
@@ -140,7 +207,7 @@ impl Task {
         }
         let root = executor.root().unwrap_or(Path::new("."));
         let options = answer.options.iter().map(|option| {
-            let at = shortlist.answer.options.iter().position(|it| it.sites == option.sites);
+            let at = shortlist.answer.options.iter().position(|it| it.name == option.name);
             let scenario = &shortlist.scenarios[at.expect("options are of the shortlist")];
             let ron =
                 extension::text(scenario, &root.canonicalize().unwrap_or_default().join(OPTIONS));
@@ -160,11 +227,11 @@ fn sample<'a>(
     runs: impl Iterator<Item = (Job, &'a RunResult)>,
 ) -> Result<Sample> {
     let value = |(job, result): (Job, &RunResult)| {
-        if !objective.worst_area {
+        if !objective.is_by_place() {
             return Ok(observed(&result.indicators, &objective.name));
         }
         let (geography, breakdown) = executor.places(plan, job)?;
-        Ok(objective.of_worst_area(&geography, &breakdown))
+        Ok(objective.by_place(&geography, &breakdown))
     };
     runs.map(value).collect()
 }

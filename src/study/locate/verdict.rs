@@ -3,17 +3,19 @@
 use std::collections::BTreeSet;
 
 use super::answer::{Answer, Ranked, Simulation, Trial};
-use super::objective::{self, Objective, Sample, level, paired};
+use super::objective::Objective;
 use super::race::Race;
 use super::siting::{Question, Siting};
 use crate::error::Problem;
 use crate::measure::indicators::result::Indicator;
 use crate::scenario::Scenario;
 use crate::study::Outcome;
+use crate::study::objective::{self, Sample, level, paired};
 
 /// Where walk-ins absorb all demand, unmet need barely moves, so these always stand beside it.
-const BESIDE: [&str; 5] = [
+const BESIDE: [&str; 6] = [
     objective::DEFAULT,
+    "cost_per_year",
     "waiting_time_walk_in_min",
     "access_time_days",
     "travel_time_min",
@@ -96,7 +98,7 @@ impl Answer {
         let is_beside = |indicator: &&Indicator| {
             (BESIDE.contains(&indicator.name.as_str())
                 || siting.indicators.contains(&indicator.name))
-                && (objective.worst_area || indicator.name != objective.name)
+                && (objective.is_by_place() || indicator.name != objective.name)
         };
         let today = &outcome.plan.scenarios[0];
         let doubts = self.doubts(&objective, outcome.runs());
