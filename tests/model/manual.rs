@@ -55,6 +55,7 @@ fn shortened(mut words: Vec<String>) -> Vec<String> {
     limits.extend(has(&words, "--precision").map(|_| ("--max-runs", "4")));
     limits.extend(has(&words, "--targets").and(has(&words, "--vary")).map(|_| ("--budget", "3")));
     limits.extend((words[0] == "locate").then_some(("--shortlist", "2")));
+    limits.extend(has(&words, "--assumptions").map(|_| ("--assumptions", "2")));
     limits.extend(has(&words, "--tasks").map(|_| ("--tasks", "2")));
     if words[0] == "submit" && has(&words, "--dry-run").is_none() {
         words.push("--dry-run".into());
