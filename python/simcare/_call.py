@@ -40,6 +40,8 @@ class OutOptions(ScenarioOptions, total=False):
 
 
 class RunOptions(CheckOptions, OutOptions, total=False):
+    store: FilePath | None
+    store_size: int | str | None
     threads: int | None
 
 
@@ -64,6 +66,8 @@ _HELP = {
     "set": 'Values by dotted key, such as `{"travel.speed_kmh": 40}`.',
     "out": "Where to write what `--out` writes. The same call goes on after a break.",
     "force": "Write over other work in `out`.",
+    "store": "A folder that keeps finished runs and parts for any later study to reuse.",
+    "store_size": 'The size that the store is kept within, in bytes or as `"5GB"`, the default.',
     "precision": 'Add runs until intervals are this narrow: `"1%"` or `{"treatments": 10}`.',
     "max_runs": "The most runs that `precision` may go to; 200 by default.",
     "observed": "A table of observations to set beside the results, or a list of them.",
@@ -109,6 +113,10 @@ def texts(values: str | Iterable[str] | None) -> list[str]:
     return [values] if isinstance(values, str) else [str(it) for it in values or ()]
 
 
+def _size(value: object) -> str | None:
+    return value if isinstance(value, str | None) else f"{value}B"
+
+
 class Call(Scratch):
     """One call of a study's function, with its temporary files."""
 
@@ -143,8 +151,9 @@ class Call(Scratch):
         )
 
     def perform(
-        self, question: str | dict[str, Any], *scenarios: Scenario
+        self, question: str | dict[str, Any], *scenarios: Scenario, **fields: Any
     ) -> tuple[_native.Results, list[Problem], Wording]:
+        """`fields` are those of the request that only this kind of study has."""
         options = self.options
         precision = options.get("precision")
         if isinstance(precision, Mapping):
@@ -153,7 +162,7 @@ class Call(Scratch):
             precision = str(precision)
         observed = options.get("observed", [])
         observed = observed if isinstance(observed, list | tuple) else [observed]
-        memory = options.get("max_memory")
+        store = options.get("store")
         request = {
             "question": question,
             "scenarios": [scenario._recipe(self) for scenario in scenarios],
@@ -165,6 +174,9 @@ class Call(Scratch):
             "precision": texts(precision),
             "max_runs": count("max_runs", options.get("max_runs", 200)),
             "threads": count("threads", options.get("threads"), _MAX_THREADS),
-            "max_memory": memory if isinstance(memory, str | None) else f"{memory}B",
+            "max_memory": _size(options.get("max_memory")),
+            "store": None if store is None else _frames.path_text(store, "`store`"),
+            "store_size": _size(options.get("store_size")),
+            **fields,
         }
         return (*_work.perform(request, self.wording, options.get("progress")), self.wording)

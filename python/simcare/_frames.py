@@ -9,6 +9,7 @@ import os
 import re
 import shutil
 import tempfile
+import uuid
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -38,6 +39,23 @@ def path_text(path: FilePath, place: str) -> str:
     if re.search("[\ud800-\udfff]", text):
         raise refuse(place, "the path is not valid Unicode", "rename the file")
     return text
+
+
+def write(path: str, content: bytes) -> None:
+    """Write a file whole or not at all."""
+    target = Path(path)
+    if target.exists() and not target.is_file():
+        raise refuse(path, "this is no ordinary file", "name a file")
+    if not target.parent.is_dir():
+        raise refuse(path, "its folder does not exist", "make the folder first")
+    draft = target.with_name(f".partial-{uuid.uuid4().hex}")
+    try:
+        draft.write_bytes(content)
+        os.replace(draft, target)
+    except OSError as error:
+        draft.unlink(missing_ok=True)
+        remedy = "make room or allow writing there"
+        raise SimcareError(Problem(path, f"cannot write: {error}", remedy)) from error
 
 
 def library_of(value: object) -> str | None:

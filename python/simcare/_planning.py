@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+import numbers
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
@@ -81,10 +83,13 @@ def locate(
     min_distance: str | None = None,
     from_scratch: bool = False,
     add_clinician: bool | str = False,
+    budget: float | None = None,
+    roles: str | Sequence[str] = (),
     close: bool = False,
     objective: str | None = None,
     better: Literal["more", "less"] | None = None,
     worst_area: bool = False,
+    most_deprived: bool = False,
     screen_only: bool = False,
     screen: str | Sequence[str] = (),
     within: str | None = None,
@@ -103,10 +108,13 @@ def locate(
         min_distance: Leave out candidates nearer than this to today's practices, such as `"2km"`.
         from_scratch: Open them in place of today's practices.
         add_clinician: Rank practices by the good of one more full-timer: True for a GP, or a role.
+        budget: Find the best mix of added staff, by role and practice, within this yearly sum.
+        roles: The roles that the budget may go to; by default all that have a cost.
         close: Rank practices by the harm of their closure.
         objective: The indicator to rank by; with `screen_only`, the criterion.
         better: Whether more or less of the objective is better, if not as usual.
         worst_area: Take the objective in the worst-off area.
+        most_deprived: Take the objective in the most deprived fifth of the people.
         screen_only: Stop after the screen, and simulate nothing.
         screen: The criteria that fill the shortlist in turns, such as `coverage`.
         within: How near a practice covers a person, such as `"5km"` or `"15min"`.
@@ -114,15 +122,18 @@ def locate(
         finalists: How many of them get fresh runs.
         indicators: Indicators to show too.
     """
-    if (open is not None) + bool(cover) + bool(add_clinician) + bool(close) != 1:
-        remedy = "give `open`, `cover`, `add_clinician` or `close`"
+    if sum(map(bool, (open is not None, cover, add_clinician, budget is not None, close))) != 1:
+        remedy = "give `open`, `cover`, `add_clinician`, `budget` or `close`"
         raise refuse("locate", "it needs one question", remedy)
+    if texts(roles) and budget is None:
+        raise refuse("`roles`", "it needs `budget`", "give one clinician's role as `add_clinician`")
     if from_scratch and open is None and not cover:
         raise refuse("`from_scratch`", "it needs `open` or `cover`", "give both, or leave it out")
     if better not in (None, "more", "less"):
         raise refuse("`better`", f"{better!r} is not known", "give 'more' or 'less'")
-    if screen_only and (better or worst_area):
-        raise refuse("`screen_only`", "`better` and `worst_area` need runs", "leave one out")
+    if screen_only and (better or worst_area or most_deprived):
+        message = "`better`, `worst_area` and `most_deprived` need runs"
+        raise refuse("`screen_only`", message, "leave one out")
     # A region that is planned from nothing has no physicians but the candidates.
     if from_scratch and scenario is None and options.get("physicians") is None:
         options["physicians"] = candidates
@@ -137,6 +148,8 @@ def locate(
         elif add_clinician:
             role = "gp" if add_clinician is True else add_clinician
             question = {"kind": "add_clinician", "role": role}
+        elif budget is not None:
+            question = {"kind": "spend", "budget": _amount(budget), "roles": texts(roles)}
         task = {
             "question": question,
             "candidates": call.file(candidates, "candidates"),
@@ -144,6 +157,7 @@ def locate(
             "objective": objective,
             "higher_is_better": better and better == "more",
             "worst_area": bool(worst_area),
+            "most_deprived": bool(most_deprived),
             "screen_only": bool(screen_only),
             "screen": texts(screen),
             "within": None if within is None else str(within),
@@ -158,6 +172,12 @@ def locate(
         if call.out is not None:
             call.keep_for(Path(call.out), sorted(Path(call.out).glob("options/option-*.ron")))
         return result
+
+
+def _amount(budget: object) -> float:
+    if isinstance(budget, numbers.Real) and not isinstance(budget, bool) and math.isfinite(budget):
+        return float(budget)
+    raise refuse("`budget`", f"{budget!r} is no sum of money", "give a number, such as 600_000")
 
 
 @documented(OutOptions)

@@ -77,6 +77,7 @@ _PHRASES = {
     "the option `force`": "force=True",
     "the option `overwrite`": "force=True",
     "the option `indicator`": "`indicators`",
+    "the option `role`": "`roles`",
     "the option `": "`",
     "the override ": "set ",
     "the scenario text, line 1": "the scenario dict",

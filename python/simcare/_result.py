@@ -57,7 +57,7 @@ class Report:
 class Result:
     """The results of a study, in memory. Printing it gives the command line's text.
 
-    It can be pickled, with every table and the report.
+    It can be pickled, with every table, the workbook and the report.
     """
 
     def __init__(
@@ -115,6 +115,16 @@ class Result:
         if path is not None:
             report.save(path)
         return report
+
+    def workbook(self, path: FilePath | None = None) -> bytes:
+        """The tables that a committee reads, as an Excel file. With `path` it is saved too."""
+        if not self._results.indicators():
+            raise refuse("the workbook", "nothing was simulated", "do a study with runs")
+        with self._wording.errors():
+            content = self._results.workbook()
+        if path is not None:
+            _frames.write(_frames.path_text(path, "`path`"), content)
+        return content
 
     def __str__(self) -> str:
         return self._wording.text(self._results.text()).rstrip()

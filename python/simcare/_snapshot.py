@@ -2,12 +2,8 @@
 
 from __future__ import annotations
 
-import os
-import uuid
-from pathlib import Path
-
-from . import _native
-from ._problems import Problem, SimcareError, did_you_mean, refuse
+from . import _frames, _native
+from ._problems import did_you_mean, refuse
 
 
 class Snapshot:
@@ -17,6 +13,7 @@ class Snapshot:
         self._text, self._json = results.text(), results.json()
         self._means = {name: results.means(name) for name in results.indicators()}
         self._tables = {name: results.parquet(name) for name in results.tables()}
+        self._workbook = results.workbook()
         self._page, self._why_no_page = "", None
         try:
             self._page = results.report()
@@ -44,23 +41,13 @@ class Snapshot:
             raise refuse(f"table `{name}`", "these results have none", remedy)
         return self._tables[name]
 
+    def workbook(self) -> bytes:
+        return self._workbook
+
     def report(self) -> str:
         if self._why_no_page is not None:
             raise _native.Fault(*self._why_no_page)
         return self._page
 
     def save_report(self, path: str) -> None:
-        """Write the page whole or not at all."""
-        target = Path(path)
-        if target.exists() and not target.is_file():
-            raise refuse(path, "this is no ordinary file", "name a file")
-        if not target.parent.is_dir():
-            raise refuse(path, "its folder does not exist", "make the folder first")
-        draft = target.with_name(f".partial-{uuid.uuid4().hex}")
-        try:
-            draft.write_bytes(self.report().encode())
-            os.replace(draft, target)
-        except OSError as error:
-            draft.unlink(missing_ok=True)
-            remedy = "make room or allow writing there"
-            raise SimcareError(Problem(path, f"cannot write: {error}", remedy)) from error
+        _frames.write(path, self.report().encode())

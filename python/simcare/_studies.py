@@ -36,14 +36,20 @@ def run(scenario: ScenarioLike | None = None, **options: Unpack[StudyOptions]) -
 def compare(
     reference: ScenarioLike | Sequence[ScenarioLike],
     *others: ScenarioLike | Sequence[ScenarioLike],
+    assumptions: int | None = None,
+    objective: str | None = None,
     **options: Unpack[StudyOptions],
 ) -> Result:
     """Set scenarios against the first. The table `differences` has the paired intervals.
+
+    The table `options` says what each scenario changes, what it costs, and who gains and loses.
 
     Args:
         reference: The scenario to compare with.
         others: The scenarios to set against it, one by one or as a list. The keyword arguments
             apply to every scenario.
+        assumptions: Repeat the comparison on this many draws of what is listed as `uncertain`.
+        objective: The indicator by which the options are judged; by default `unmet_need_pct`.
     """
     given: list[Any] = []
     for item in (reference, *others):
@@ -51,7 +57,11 @@ def compare(
     if len(given) < 2:
         raise refuse("compare", "there is nothing to compare", "give two scenarios or more")
     with Call("compare", options, StudyOptions) as call:
-        return Result(*call.perform("compare", *map(call.scenario, given)))
+        judged = {
+            "assumptions": count("assumptions", assumptions),
+            "objective": None if objective is None else str(objective),
+        }
+        return Result(*call.perform("compare", *map(call.scenario, given), **judged))
 
 
 @documented(StudyOptions)
@@ -174,7 +184,7 @@ def open(folder: FilePath) -> Result:
     parts = _work.read(str(root))
     result = Result(*parts)
     found = result.to_dict()
-    if "options" in found:
+    if "question" in found:
         result = Located(*parts)
         files = (root / "options" / f"option-{it['rank']}.ron" for it in found["options"])
         result.options = [Scenario(file.absolute()) for file in files]

@@ -68,6 +68,11 @@ impl Results {
         Ok(PyBytes::new(py, &bytes))
     }
 
+    fn workbook<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyBytes>> {
+        let bytes = py.detach(|| self.0.workbook()).map_err(fault)?;
+        Ok(PyBytes::new(py, &bytes))
+    }
+
     fn report(&self, py: Python<'_>) -> PyResult<String> {
         py.detach(|| self.0.report()).map_err(fault)
     }

@@ -137,7 +137,8 @@ def test_siting_gives_a_scenario_for_each_option(command, people):
         "locate village.ron --open 1 --candidates sites.csv --finalists 1 --out theirs"
     )
     assert answer.to_dict() == printed
-    assert_has_tables(answer, "theirs", "theirs/finalists")
+    # Both folders have a table `options`, and the answer's is that of the search.
+    assert_has_tables(answer, "theirs/finalists", "theirs")
 
     expected = command("run theirs/options/option-2.ron")["indicators"]
     simcare.locate("village.ron", out="ours", **asked)
