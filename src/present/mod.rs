@@ -13,7 +13,7 @@ pub(crate) mod numerals;
 mod observed;
 mod options;
 #[cfg(feature = "cli")]
-mod report;
+pub(crate) mod report;
 #[cfg(feature = "cli")]
 pub(crate) mod result_set;
 mod siting;

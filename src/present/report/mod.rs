@@ -11,6 +11,7 @@ mod headline;
 mod map;
 mod markers;
 mod observed;
+pub(crate) mod options;
 mod page;
 mod practices;
 mod projection;
@@ -45,6 +46,9 @@ pub(super) fn html(results: &Results, answer: Option<&Answer>) -> Result<String>
         let mut text = text(results, &details, shares);
         results.observed.iter().for_each(|it| observed::add(results, it, &mut text, &mut data));
         answer.iter().for_each(|answer| siting::add(answer, results, &mut text, &mut data));
+        if results.outcome.plan.kind == Kind::Compare && answer.is_none() {
+            text["options"] = options::view(results);
+        }
         projection::add(&results.outcome, &details, shares, &mut text, &mut data);
         weeks::add(&results.outcome, details.len(), &mut text, &mut data);
         page::render(&text, &data)

@@ -48,7 +48,8 @@ pub(super) fn render(
         html.map(Value::from_safe_string)
     };
     let siting = section(assets!("siting.html"))?;
+    let options = section(assets!("options.html"))?;
     let projection = section(assets!("projection.html"))?;
-    let all = context!(page, siting, projection, data, style, licences, libraries, script);
+    let all = context!(page, siting, options, projection, data, style, licences, libraries, script);
     templates.render_named_str("page.html", assets!("page.html"), all)
 }

@@ -64,8 +64,15 @@ pub(super) fn fit(scenario: &Scenario, path: &Path) -> Result<Choice> {
     }
     let rule = scenario.parameters().registration.clone().unwrap_or_default();
     let numbers = ids.iter().copied().zip(0..).collect();
-    let observed =
-        Observed { scenario: &scenario, rule, cells, practices: &practices, entrances, numbers, flows };
+    let observed = Observed {
+        scenario: &scenario,
+        rule,
+        cells,
+        practices: &practices,
+        entrances,
+        numbers,
+        flows,
+    };
 
     let start = terms_of(&mut observed.rule.clone()).map(|term| *term);
     let (huff, before) = (observed.fit("huff", HUFF, &[DECAY]), observed.fit("before", start, &[]));

@@ -1,0 +1,214 @@
+//! The committee's paper: the options of a comparison, their cost, who loses, and how sure that is.
+
+use std::collections::BTreeMap;
+
+use serde_json::{Value, json};
+
+use super::figures::{amount, figure, fixed};
+use super::findings::Finding;
+use super::headline::{UNMET_NEED, keys};
+use super::sheet::{Cell, Sheet};
+use crate::measure::indicators::standard::COST;
+use crate::present::siting::phrase;
+use crate::study::Outcome;
+use crate::study::appraisal::Appraisal;
+use crate::study::appraisal::paired::{Paired, Rows};
+use crate::study::appraisal::winners::{MINUTES, UNMET_SHARE, Winners};
+use crate::study::results::Results;
+
+/// The key figures that stand beside the objective.
+const MOST_EFFECTS: usize = 2;
+/// What the tables of lists and of fifths show, with label and unit.
+const FIGURES: [(&str, &str, &str); 3] = [
+    (UNMET_NEED, "Unmet need", "%"),
+    ("access_time_days", "Access time", "days"),
+    ("travel_time_min", "Travel time", "min"),
+];
+
+/// For the report and the workbench. `sentences` has one text for each scenario.
+pub(crate) fn view(results: &Results) -> Value {
+    let outcome = &results.outcome;
+    let options = outcome.appraisals();
+    let winners: Vec<_> = (0..options.len()).map(|case| results.winners(case)).collect();
+    let sentences = options.iter().zip(&winners).map(|(it, who)| sentence(outcome, it, who));
+    let is_triaged = |it: &String| it.contains("triage");
+    json!({
+        "verdict": outcome.verdict(&options).map(|(lead, text)| Finding { lead, text }),
+        "table": table(outcome, &options, &winners),
+        "sentences": sentences.collect::<Vec<_>>(),
+        "concerned": concerned(results, &winners),
+        "fifths": fifths(results),
+        "assumptions": assumptions(outcome),
+        "has_winners": winners[0].is_some(),
+        "has_triage": options.iter().flat_map(|it| &it.changes).any(is_triaged),
+        "minutes": MINUTES as u32,
+        "unmet_pct": (100.0 * UNMET_SHARE) as u32,
+    })
+}
+
+/// To three digits, since more would claim too much.
+fn people(count: f64) -> String {
+    let step = 10_f64.powi((count.max(1.0).log10() as i32 - 2).max(0));
+    fixed((count / step).round() * step, 0)
+}
+
+/// What an option costs and brings, as a director would say it.
+fn sentence(outcome: &Outcome, option: &Appraisal<'_>, winners: &Option<Winners>) -> String {
+    if option.scenario == outcome.scenarios()[0].name {
+        return "This is the reference: nothing changes.".into();
+    }
+    let cost = option.extra_cost.mean.map(|cost| match cost {
+        0.5.. => format!("It costs {} more a year.", outcome.money(cost)),
+        ..=-0.5 => format!("It saves {} a year.", outcome.money(-cost)),
+        _ => "It costs the same.".into(),
+    });
+    let effect = outcome.objective().zip(option.change.mean).map(|(objective, change)| {
+        let (name, verb) =
+            (phrase(&objective.label), if change < 0.0 { "lowers" } else { "raises" });
+        let unit = if objective.unit == "%" { "points" } else { &objective.unit };
+        let by = format!("by {}\u{a0}{unit}", figure(Some(change.abs())));
+        match option.change.ci_low {
+            _ if change == 0.0 => format!("It leaves {name} as it is."),
+            None => format!("In this one run it {verb} {name} {by}, which may be chance."),
+            Some(_) if option.change.excludes_zero() => format!("It {verb} {name} {by}."),
+            Some(_) => format!("Its effect on {name} cannot be told from chance."),
+        }
+    });
+    let who = winners.as_ref().map(|it| match [it.all.better_off, it.all.worse_off].map(people) {
+        [better, worse] if better == "0" && worse == "0" => {
+            "Nobody is clearly better or worse off.".into()
+        }
+        [better, worse] => format!("{better} patients are better off, and {worse} worse off."),
+    });
+    [cost, effect, who].into_iter().flatten().collect::<Vec<_>>().join(" ")
+}
+
+fn table(outcome: &Outcome, options: &[Appraisal<'_>], winners: &[Option<Winners>]) -> Sheet {
+    let (objective, differences) = (outcome.objective(), outcome.differences());
+    let mut effects: Vec<(&str, &str, &str)> =
+        objective.iter().map(|it| (&*it.name, &*it.label, &*it.unit)).collect();
+    let others = keys(outcome).into_iter().map(|it| (it.name, it.label, it.unit));
+    let others = others.filter(|it| it.0 != COST && objective.is_none_or(|own| own.name != it.0));
+    effects.extend(others.take(MOST_EFFECTS));
+    let (has_costs, has_winners) = (options[0].extra_cost.mean.is_some(), winners[0].is_some());
+
+    let mut head = vec![Cell::text("Option"), Cell::text("What changes")];
+    head.extend(has_costs.then(|| Cell::noted("Extra cost", "a year")));
+    head.extend(effects.iter().map(|(_, label, unit)| Cell::noted(*label, *unit)));
+    if has_winners {
+        head.extend(["Better off", "Worse off"].map(|it| Cell::noted(it, "patients")));
+    }
+    head.push(Cell::noted("Best in", format!("of {}", outcome.contests())));
+    let rows = options.iter().zip(winners).enumerate().map(|(case, (it, winners))| {
+        let what = match it.changes.join(" ") {
+            _ if case == 0 => "Nothing. The other rows are changes from this one.".into(),
+            words if words.is_empty() => "Nothing but its name.".into(),
+            words => words,
+        };
+        let mut row = vec![Cell::text(it.scenario), Cell::text(what)];
+        let each = it.cost_per_need_met.map(|cost| (cost, "need met"));
+        let each = each.or(it.cost_per_appointment.map(|cost| (cost, "extra appointment")));
+        row.extend(has_costs.then(|| Cell {
+            note: each.map(|(cost, what)| format!("{} for each {what}", outcome.money(cost))),
+            ..Cell::text(it.extra_cost.mean.map_or(figure(None), |cost| outcome.money(cost)))
+        }));
+        row.extend(effects.iter().map(|(name, ..)| match case.checked_sub(1) {
+            None => {
+                Cell::estimate(outcome.scenarios()[0].estimate(name).unwrap_or_default(), false)
+            }
+            Some(at) => {
+                Cell::change(differences[at].absolute.get(*name).copied().unwrap_or_default())
+            }
+        }));
+        if has_winners {
+            row.extend(match winners {
+                None => [Cell::text(figure(None)), Cell::text(figure(None))],
+                Some(Winners { all, .. }) => {
+                    let farther = (all.longer_journey >= 0.5)
+                        .then(|| format!("{} travel longer", people(all.longer_journey)));
+                    let worse = Cell { note: farther, ..Cell::text(people(all.worse_off)) };
+                    [Cell::text(people(all.better_off)), worse]
+                }
+            });
+        }
+        row.push(Cell::text(
+            it.best_share_pct.map_or(figure(None), |it| format!("{it:.0}\u{a0}%")),
+        ));
+        row
+    });
+    Sheet::whole(head, rows)
+}
+
+/// For each row of `rows` that `name` has a cell for, its changes in the [`FIGURES`] by option.
+fn by_row(
+    results: &Results,
+    (rows, title, file): (Rows, &str, &str),
+    name: impl Fn(usize, &[String]) -> Option<Cell>,
+) -> Option<Sheet> {
+    let mut lines = Vec::new();
+    for (case, scenario) in results.outcome.scenarios().iter().enumerate().skip(1) {
+        for row in results.paired(case, rows).chunk_by(|a, b| a.labels == b.labels) {
+            let cell = |(indicator, ..): (&str, _, _)| {
+                let found = row.iter().find(|it| it.indicator == indicator);
+                found.map_or(Cell::text(figure(None)), change_from)
+            };
+            lines.extend(name(case, &row[0].labels).map(|name| {
+                let names = [Cell::text(&scenario.name), name];
+                names.into_iter().chain(FIGURES.map(cell)).collect::<Vec<_>>()
+            }));
+        }
+    }
+    let head = FIGURES.map(|(_, label, unit)| Cell::noted(label, unit));
+    let head = ["Option", title].map(Cell::text).into_iter().chain(head).collect();
+    (!lines.is_empty()).then(|| Sheet::excerpt(head, lines.into_iter(), file))
+}
+
+fn change_from(paired: &Paired) -> Cell {
+    let cell = Cell::change(paired.change);
+    Cell { text: format!("{} from {}", cell.text, figure(paired.before)), ..cell }
+}
+
+fn concerned(results: &Results, winners: &[Option<Winners>]) -> Option<Sheet> {
+    let practices = results.outcome.scenarios()[0].runs.first()?.practices.iter();
+    let names: BTreeMap<_, _> = practices.map(|it| (&it.id, &it.name)).collect();
+    by_row(
+        results,
+        (Rows::Lists, "Today’s patients of", "list_differences.csv"),
+        |case, labels| {
+            let (id, winners) = (&labels[0], winners[case].as_ref()?);
+            let name = names.get(id).copied().filter(|name| !name.is_empty()).unwrap_or(id);
+            let moved = winners.lists.get(id).map(|it| it.other_practice).filter(|it| *it >= 0.5);
+            let note = moved.map(|moved| format!("{} get another practice", people(moved)));
+            winners.concerned.contains(id).then(|| Cell { note, ..Cell::text(name) })
+        },
+    )
+}
+
+fn fifths(results: &Results) -> Option<Sheet> {
+    by_row(results, (Rows::Groups, "Fifth by deprivation", "group_differences.csv"), |_, labels| {
+        (labels[0] == "deprivation").then(|| match &*labels[3] {
+            "1" => Cell::text("1, the most deprived"),
+            "5" => Cell::text("5, the least deprived"),
+            fifth => Cell::text(fifth),
+        })
+    })
+}
+
+/// Each option's range over the draws, and the assumption that it follows most.
+fn assumptions(outcome: &Outcome) -> Option<Sheet> {
+    let (_, objective) = (outcome.plan.assumptions.as_ref()?, outcome.objective()?);
+    let head = vec![
+        Cell::text("Option"),
+        Cell::text("The assumption that matters most"),
+        Cell::noted(format!("Change in {}", phrase(&objective.label)), "in 9 of 10 draws"),
+    ];
+    let unit = if objective.unit == "%" { "points" } else { &objective.unit };
+    let rows = outcome.appraisals().into_iter().skip(1).map(|it| {
+        let range = it.spread.map_or(figure(None), |spread| {
+            format!("{} to {}", amount(spread.low, ""), amount(spread.high, unit))
+        });
+        let main = it.main_assumption.unwrap_or("None stands out from chance.");
+        vec![Cell::text(it.scenario), Cell::text(main), Cell::text(range)]
+    });
+    Some(Sheet::whole(head, rows))
+}
