@@ -17,11 +17,12 @@ function drawKeys() {
 function drawDifferences() {
   find("#differences-section").hidden = shown() === 0;
   if (shown() === 0) return;
-  const rows = data.indicators.flatMap(({ name, label, unit }) => {
+  const rows = data.indicators.flatMap(({ name, label, unit, better }) => {
     const [[amount], change] = data.differences[shown() - 1][name];
     if (amount === null) return [];
     const short = changeUnit(unit).replace(/ ?(and|per) year$/, "");
-    return { label, change, text: amount === 0 ? "no change" : `${signed(amount)} ${short}` };
+    const text = amount === 0 ? "no change" : `${signed(amount)} ${short}`;
+    return { label, change, better, text };
   });
   // A figure that was close to zero can grow by thousands of percent, and would flatten the rest.
   const usual = d3.quantile(rows, 0.7, ({ change }) => Math.abs(change[0])) ?? 0;

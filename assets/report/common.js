@@ -67,7 +67,12 @@ const widthOf = (part) => Math.max(260, part.clientWidth);
 function plot(into, options) {
   const style = { fontSize: "12px", fontFamily: "inherit", overflow: "visible" };
   const marks = options.marks.filter(Boolean);
-  into.replaceChildren(Plot.plot({ width: widthOf(into), style, ...options, marks }));
+  const chart = Plot.plot({ width: widthOf(into), style, ...options, marks });
+  const whole = into.closest("figure") ?? into;
+  // As an image, its marks' names are not read out one by one.
+  Object.assign(chart, { role: "img", ariaLabel: `Chart: ${titleOf(whole)}` });
+  chart.querySelectorAll("g[aria-label]").forEach((mark) => (mark.ariaHidden = "true"));
+  into.replaceChildren(chart, saveButtons(whole));
 }
 
 /**
@@ -86,13 +91,16 @@ function panels(into, charts) {
 
 /**
  * Bars to both sides of zero, each with its interval. On a phone the labels go above them.
- * @param {HTMLElement} into @param {{label: string, text: string, change: Triple}[]} rows
+ * A row's `better` is 1 if more is better, -1 if less is, and else 0 or missing.
+ * @param {HTMLElement} into
+ * @param {{label: string, text: string, change: Triple, better?: number}[]} rows
  * @param {string} axis @param {number} limit where bars are cut off
  */
 function changeBars(into, rows, axis, limit = Infinity) {
   const cut = (value) => (value === null ? null : Math.max(-limit, Math.min(limit, value)));
-  const bars = rows.map(({ label, text, change: [mean, low, high] }, y) => ({
+  const bars = rows.map(({ label, text, better = 0, change: [mean, low, high] }, y) => ({
     y,
+    verdict: Math.sign(better * mean),
     label,
     text,
     mean: cut(mean),
@@ -106,12 +114,12 @@ function changeBars(into, rows, axis, limit = Infinity) {
   const stacked = longest("label") + longest("text") > 0.62 * into.clientWidth;
   const crowded = stacked && longest("label") + longest("text") > into.clientWidth + 60;
   const ends = d3.extent([0, ...bars.flatMap((bar) => [bar.mean, bar.low, bar.high])]);
-  const colour = (bar) => (bar.mean < 0 ? BLUE : VERMILION);
+  const colour = ({ verdict }) => (verdict > 0 ? BLUE : verdict < 0 ? VERMILION : GREY);
   const pitch = crowded ? 56 : stacked ? 42 : 27;
   const inset = (pitch - 14) / 2;
   plot(into, {
-    height: pitch * bars.length + 62,
-    marginTop: 18,
+    height: pitch * bars.length + 84,
+    marginTop: 40,
     marginBottom: 44,
     marginLeft: stacked ? 8 : longest("label"),
     marginRight: stacked ? 8 : longest("text"),
@@ -126,6 +134,11 @@ function changeBars(into, rows, axis, limit = Infinity) {
     },
     y: { type: "band", axis: null, padding: 0 },
     marks: [
+      ["better", "worse", "neither"].map((word, at) => {
+        const place = { frameAnchor: "top-left", dx: 70 * at, dy: -36 };
+        const fill = [BLUE, VERMILION, GREY][at];
+        return [Plot.text(["■"], { ...place, fill }), Plot.text([word], { ...place, dx: place.dx + 14 })];
+      }),
       Plot.barX(bars, {
         x1: 0,
         x2: "mean",

@@ -26,6 +26,7 @@ if (data.sweep) {
   find("#sweep-indicator").addEventListener("change", drawSweep);
 }
 if (regionMap) {
+  find("#map").append(saveButtons(find("#map"), ["PNG"]));
   offer(find("#map-layer"), data.map.layers, data.map.firstLayer ?? "access_distance_km");
   offer(find("#course-indicator"), data.indicators, "utilization_pct");
   find("#map-layer").addEventListener("change", () => regionMap.update());

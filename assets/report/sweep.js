@@ -4,10 +4,11 @@
 const MOST_PANELS = 12;
 
 function drawSweep() {
-  const { name, label, unit } = chosenIndicator("#sweep-indicator");
+  const { name, label, unit, better } = chosenIndicator("#sweep-indicator");
   const effects = data.sweep.ranking[name].filter(({ change }) => change[0] !== null);
   const rows = effects.map(({ key, from, to, change }) => ({
     change,
+    better,
     label: `${key}: ${from} → ${to}`,
     text: signed(change[0]),
   }));

@@ -14,11 +14,22 @@ const MORE_IS_BETTER: [&str; 7] = [
     "minutes_per_gp_appointment",
 ];
 
+/// How the names begin of those of which less is known to be better.
+const LESS_IS_BETTER: &str = "unmet_need seen_late untreated_ access_ waiting_time travel_time \
+    journey_km utilization daily_overtime rejected_ lead_over_ refusals_ elsewhere_ given_up \
+    urgent_care patients_per_gp contacts_per_gp cost_per_year no_shows recall_wait";
+
 /// A figure in each run of one scenario.
 pub(crate) type Sample = Vec<Option<f64>>;
 
 pub(crate) fn higher_is_better(indicator: &str) -> bool {
     MORE_IS_BETTER.contains(&indicator)
+}
+
+/// 1 if more is better and -1 if less is. A population, or most figures of plugins, has 0.
+pub(crate) fn direction(indicator: &str) -> i8 {
+    let is_less = LESS_IS_BETTER.split(' ').any(|start| indicator.starts_with(start));
+    i8::from(higher_is_better(indicator)) - i8::from(is_less)
 }
 
 pub(crate) fn level(sample: &[Option<f64>]) -> Estimate {

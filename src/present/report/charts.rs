@@ -7,6 +7,7 @@ use super::figures::brief;
 use super::ranking::ranking;
 use crate::measure::places::experience::{Measure, Quantity};
 use crate::scenario::hours::HalfDay;
+use crate::study::objective::direction;
 use crate::study::plan::Kind;
 use crate::study::{Estimate, Outcome};
 
@@ -56,8 +57,11 @@ pub(super) fn data(outcome: &Outcome, details: &[Detail<'_>]) -> Value {
         })
     });
     let advice = (outcome.plan.kind == Kind::Warmup).then(|| outcome.advice().indicators);
+    let indicators = outcome.indicators().iter().map(|it| {
+        json!({"name": it.name, "label": it.label, "unit": it.unit, "better": direction(&it.name)})
+    });
     json!({
-        "indicators": outcome.indicators(),
+        "indicators": indicators.collect::<Vec<_>>(),
         "differences": differences.collect::<Vec<_>>(),
         "scenarios": scenarios.collect::<Vec<_>>(),
         "sweep": sweep(outcome),

@@ -13,6 +13,7 @@ const STYLE: &str = assets!("style.css");
 const LICENCES: &str = assets!("vendor/LICENSE");
 const LIBRARIES: &str = assets!("vendor/d3.min.js", "vendor/plot.umd.min.js");
 const SCRIPT: &str = assets!(
+    "save.js",
     "common.js",
     "charts.js",
     "sweep.js",
