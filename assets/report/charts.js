@@ -18,14 +18,21 @@ function drawDifferences() {
   find("#differences-section").hidden = shown() === 0;
   if (shown() === 0) return;
   const rows = data.indicators.flatMap(({ name, label, unit, better }) => {
-    const [[amount], change] = data.differences[shown() - 1][name];
+    const [absolute, relative] = data.differences[shown() - 1][name];
+    const [amount] = absolute;
     if (amount === null) return [];
-    const short = changeUnit(unit).replace(/ ?(and|per) year$/, "");
-    const text = amount === 0 ? "no change" : `${signed(amount)} ${short}`;
-    return { label, change, better, text };
+    const short = changeUnit(unit).replace(/ ?(and|per|a) year$/, "");
+    const text =
+      name === "cost_per_year" && short.length === 1
+        ? signed(amount).replace(/\d/, (digit) => short + digit)
+        : `${signed(amount)} ${short}`;
+    // Any change from zero runs off the scale.
+    const change = relative[0] === null ? [amount && amount * Infinity, null, null] : relative;
+    return { label, change, better, clear: isClear(absolute), text: amount ? text : "no change" };
   });
   // A figure that was close to zero can grow by thousands of percent, and would flatten the rest.
-  const usual = d3.quantile(rows, 0.7, ({ change }) => Math.abs(change[0])) ?? 0;
+  const sizes = rows.map(({ change }) => Math.abs(change[0])).filter(Number.isFinite);
+  const usual = d3.quantile(sizes, 0.7) ?? 0;
   const limit = Math.max(100, d3.nice(0, 1.5 * usual, 4)[1]);
   changeBars(find("#differences"), rows, "Change in %", limit);
 }

@@ -89,16 +89,20 @@ function panels(into, charts) {
   charts.forEach(({ options }, at) => options && plot(frames[at], options));
 }
 
+/** Whether a change is not known to be within chance. @param {Triple} change @returns {boolean} */
+const isClear = ([, low, high]) => low === null || low > 0 || high < 0;
+
 /**
  * Bars to both sides of zero, each with its interval. On a phone the labels go above them.
- * A row's `better` is 1 if more is better, -1 if less is, and else 0 or missing.
+ * A row's `better` is 1 if more is better, -1 if less is, and else 0 or missing. Its bar is
+ * pale unless `clear`, which by default follows from its interval.
  * @param {HTMLElement} into
- * @param {{label: string, text: string, change: Triple, better?: number}[]} rows
+ * @param {{label: string, text: string, change: Triple, better?: number, clear?: boolean}[]} rows
  * @param {string} axis @param {number} limit where bars are cut off
  */
 function changeBars(into, rows, axis, limit = Infinity) {
   const cut = (value) => (value === null ? null : Math.max(-limit, Math.min(limit, value)));
-  const bars = rows.map(({ label, text, better = 0, change: [mean, low, high] }, y) => ({
+  const bars = rows.map(({ label, text, better = 0, clear, change: [mean, low, high] }, y) => ({
     y,
     verdict: Math.sign(better * mean),
     label,
@@ -107,7 +111,7 @@ function changeBars(into, rows, axis, limit = Infinity) {
     low: cut(low),
     high: cut(high),
     runsOff: Math.abs(mean) > limit,
-    clear: low === null || low > 0 || high < 0,
+    clear: clear ?? isClear([mean, low, high]),
   }));
   const longest = (key) =>
     (key === "text" ? 7.4 : 6.6) * (d3.max(bars, (bar) => bar[key].length) ?? 0) + 22;

@@ -13,6 +13,7 @@ function drawAll() {
   regionMap.update();
   drawKeys();
   if (data.projection) drawProjection();
+  if (data.projection) drawPracticeYears();
   if (data.weeks) drawWeeks();
   drawDistributions();
   drawWeek();
@@ -34,6 +35,10 @@ if (regionMap) {
   find("#course-indicator").addEventListener("change", drawCourse);
 }
 if (data.projection) setUpProjection();
+if (data.projection) setUpPracticeYears();
+find("#observed-scenario")?.addEventListener("change", drawObserved);
+// After Back, a browser would restore the controls without a word to what they change.
+document.querySelectorAll("select, input").forEach((control) => (control.autocomplete = "off"));
 if (data.weeks) {
   offer(find("#weeks-indicator"), data.indicators, "utilization_pct");
   find("#weeks-indicator").addEventListener("change", drawWeeks);

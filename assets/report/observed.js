@@ -1,5 +1,5 @@
 // What was observed beside what was simulated: practices, lead times and distances.
-/* global BLUE, GREY, Plot, d3, data, element, figure, find, panels, shown, swatch */
+/* global BLUE, GREY, Plot, d3, data, document, element, figure, find, panels, swatch */
 
 /**
  * @param {{title: string, note: string, points: [string, number, number][]}} chart
@@ -10,7 +10,7 @@ function observedScatter({ title, note, points }) {
   const axis = { domain: [0, top], nice: true, ticks: 5, labelArrow: false, tickFormat: "~s" };
   const place = { x: (point) => point[1], y: (point) => point[2] };
   const tip = ([id, observed, simulated]) =>
-    `${id}\nObserved ${figure(observed)}\nSimulated ${figure(simulated)}`;
+    `${id}\nObserved ${figure(observed)}\nSimulated, rescaled ${figure(simulated)}`;
   const options = {
     height: 300,
     marginTop: 28,
@@ -18,7 +18,7 @@ function observedScatter({ title, note, points }) {
     marginBottom: 38,
     grid: true,
     x: { ...axis, label: "Observed" },
-    y: { ...axis, label: "Simulated" },
+    y: { ...axis, label: "Simulated, rescaled" },
     marks: [
       Plot.line([0, top], { x: (end) => end, y: (end) => end, stroke: GREY }),
       Plot.dot(points, { ...place, r: 3, fill: BLUE, fillOpacity: 0.55 }),
@@ -77,7 +77,12 @@ function observedDistances({ title, note, percentiles }) {
 /* exported drawObserved */
 function drawObserved() {
   const kinds = { scatter: observedScatter, bands: observedBands, distances: observedDistances };
-  const charts = data.observed[shown()].map((chart) => kinds[chart.kind](chart));
+  // Observations are of the real region, so this choice is apart from the scenario shown.
+  const chosen = Number(find("#observed-scenario")?.value ?? 0);
+  for (const part of document.querySelectorAll("[data-observed]")) {
+    part.hidden = Number(part.dataset.observed) !== chosen;
+  }
+  const charts = data.observed[chosen].map((chart) => kinds[chart.kind](chart));
   panels(find("#observed-charts"), charts);
   const key = [
     element("span", {}, swatch(GREY), "Observed"),

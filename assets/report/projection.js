@@ -90,7 +90,7 @@ function pathChart(path, name) {
       height: 200,
       marginTop: 14,
       marginLeft: 64,
-      x: { label: null, ticks: d3.ticks(...domain, 6).filter(Number.isInteger), tickFormat: "d" },
+      x: { label: null, ticks: d3.ticks(...domain, 5).filter(Number.isInteger), tickFormat: "d" },
       y: { label: null, grid: true, nice: true, ticks: 5, zero: true },
       marks: [
         lines.map(({ years, colour }) => [
@@ -117,6 +117,16 @@ function crossing(values, isPast) {
   };
   const lastWithin = values.findLastIndex((value) => value !== null && !isPast(value));
   return { first: firstAfter(-1), lasting: firstAfter(lastWithin) };
+}
+
+/**
+ * @param {string[]} heads @param {[string, ...HTMLElement[]][]} rows each a name and its cells
+ * @returns {HTMLElement}
+ */
+function tableOf(heads, rows) {
+  const head = element("tr", {}, ...heads.map((text) => element("th", { scope: "col" }, text)));
+  const line = ([name, ...cells]) => element("tr", {}, element("th", { scope: "row" }, name), ...cells);
+  return element("table", {}, element("thead", {}, head), element("tbody", {}, ...rows.map(line)));
 }
 
 /** @param {object} path */
@@ -171,13 +181,9 @@ function drawThresholds(path) {
   ];
   const line = ({ area, values, first, lasting }) => {
     const texts = [when(first), when(lasting), figure(values[0]), figure(values.at(-1))];
-    const cells = texts.map((text) => element("td", {}, text));
-    return element("tr", {}, element("th", { scope: "row" }, area), ...cells);
+    return [area, ...texts.map((text) => element("td", {}, text))];
   };
-  const head = element("tr", {}, ...heads.map((text) => element("th", { scope: "col" }, text)));
-  find("#threshold-areas").replaceChildren(
-    element("table", {}, element("thead", {}, head), element("tbody", {}, ...rows.map(line))),
-  );
+  find("#threshold-areas").replaceChildren(tableOf(heads, rows.map(line)));
   find("#threshold-note").textContent = [
     matches.length > MOST_THRESHOLD_ROWS
       ? `These are the first ${MOST_THRESHOLD_ROWS} of ${matches.length} areas; search for others.`

@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::detail::{Detail, describe};
-use super::figures::brief;
+use super::figures::{EXACT, bounded, brief};
 use super::ranking::ranking;
 use crate::measure::places::experience::{Measure, Quantity};
 use crate::scenario::hours::HalfDay;
@@ -20,17 +20,6 @@ pub(super) fn triple(estimate: Estimate) -> Value {
     json!([estimate.mean, estimate.ci_low, estimate.ci_high].map(|value| brief(value, 6)))
 }
 
-/// A change on the scale of its reference, so that its interval holds zero just when the terminal
-/// gives it no star. The interval of the ratio itself fails for a reference near zero.
-fn in_percent(change: Estimate, reference: Option<f64>) -> Estimate {
-    let scaled = |value: Option<f64>| Some(100.0 * value? / reference?.abs().max(1e-9));
-    Estimate {
-        mean: scaled(change.mean),
-        ci_low: scaled(change.ci_low),
-        ci_high: scaled(change.ci_high),
-    }
-}
-
 pub(super) fn by_indicator(outcome: &Outcome, value: impl Fn(&str) -> Value) -> Value {
     outcome.by_indicator(|name| Some(value(name)))
 }
@@ -38,23 +27,24 @@ pub(super) fn by_indicator(outcome: &Outcome, value: impl Fn(&str) -> Value) -> 
 pub(super) fn data(outcome: &Outcome, details: &[Detail<'_>]) -> Value {
     let differences = outcome.differences().into_iter().map(|difference| {
         by_indicator(outcome, |name| {
-            let change = difference.absolute.get(name).copied().unwrap_or_default();
-            json!([triple(change), triple(in_percent(change, outcome.scenarios()[0].mean(name)))])
+            let both = [&difference.absolute, &difference.relative_pct];
+            json!(both.map(|of| triple(of.get(name).copied().unwrap_or_default())))
         })
     });
     let scenarios = details.iter().zip(outcome.scenarios()).map(|(detail, scenario)| {
         let years = &scenario.runs[0].years;
         let step = (years.len() * details.len()).div_ceil(MOST_YEARS).max(1);
         json!({
-            "name": scenario.name,
-            "distributions": distributions(detail),
-            "week": week(detail),
-            "warmupYears": years.iter().filter(|year| year.warmup).count(),
-            "yearStep": step,
-            "course": by_indicator(outcome, |name| {
-                scenario.course(name).into_iter().step_by(step).map(triple).collect()
-            }),
-        })
+                   "name": scenario.name,
+                   "distributions": distributions(detail),
+                   "week": week(detail),
+                   "warmupYears": years.iter().filter(|year| year.warmup).count(),
+                   "yearStep": step,
+                   "course": by_indicator(outcome, |name| {
+                       let years = scenario.course(name).into_iter().step_by(step);
+        years.map(bounded(outcome, name)).map(triple).collect()
+                   }),
+               })
     });
     let advice = (outcome.plan.kind == Kind::Warmup).then(|| outcome.advice().indicators);
     let indicators = outcome.indicators().iter().map(|it| {
@@ -74,7 +64,8 @@ fn distributions(detail: &Detail<'_>) -> Value {
     use Quantity::*;
     let of = |quantity| {
         let at = |percent| detail.region.experience.value(Measure::Percentile(quantity, percent));
-        let percentiles: Vec<f64> = (1..100).filter_map(|percent| brief(at(percent), 3)).collect();
+        let percentiles: Vec<f64> =
+            (1..100).filter_map(|percent| brief(at(percent), EXACT)).collect();
         let mean = describe(Measure::Mean(quantity));
         json!({"label": mean.label, "unit": mean.unit, "percentiles": percentiles})
     };
@@ -87,7 +78,7 @@ fn week(detail: &Detail<'_>) -> Vec<Option<f64>> {
     let load = |half_day: usize| {
         let treating: f64 = physicians().map(|of| of.treatment_hours[half_day]).sum();
         let capacity: f64 = physicians().map(|of| of.capacity_hours[half_day]).sum();
-        brief((capacity > 0.0).then(|| 100.0 * treating / capacity), 4)
+        brief((capacity > 0.0).then(|| 100.0 * treating / capacity), EXACT)
     };
     (0..HalfDay::COUNT).map(load).collect()
 }
@@ -97,19 +88,20 @@ fn sweep(outcome: &Outcome) -> Option<Value> {
     let step = outcome.scenarios().len().div_ceil(MOST_POINTS);
     let values = outcome.plan.scenarios.iter().step_by(step).map(|case| &case.values);
     Some(json!({
-        "keys": sweep.keys,
-        "method": sweep.method,
-        "values": values.collect::<Vec<_>>(),
-        "estimates": by_indicator(outcome, |name| {
-            let points = outcome.scenarios().iter().step_by(step);
-            points.map(|point| triple(point.estimate(name).unwrap_or_default())).collect()
-        }),
-        "ranking": by_indicator(outcome, |name| {
-            let effects = ranking(outcome, name).into_iter().map(|effect| {
-                let change = triple(effect.absolute);
-                json!({"key": effect.key, "from": effect.from, "to": effect.to, "change": change})
-            });
-            effects.collect()
-        }),
-    }))
+           "keys": sweep.keys,
+           "method": sweep.method,
+           "values": values.collect::<Vec<_>>(),
+           "estimates": by_indicator(outcome, |name| {
+               let points = outcome.scenarios().iter().step_by(step);
+               let estimates = points.map(|point| point.estimate(name).unwrap_or_default());
+    estimates.map(bounded(outcome, name)).map(triple).collect()
+           }),
+           "ranking": by_indicator(outcome, |name| {
+               let effects = ranking(outcome, name).into_iter().map(|effect| {
+                   let change = triple(effect.absolute);
+                   json!({"key": effect.key, "from": effect.from, "to": effect.to, "change": change})
+               });
+               effects.collect()
+           }),
+       }))
 }

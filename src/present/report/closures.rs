@@ -2,94 +2,90 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::detail::{Detail, Registration};
-use super::figures::{amount, fixed, sort_falling};
+use super::detail::Detail;
+use super::figures::{fixed, sort_falling};
 use super::findings::Finding;
 use super::practices::{Practice, name_cell};
 use super::sheet::{Cell, Sheet};
+use crate::present::numerals::counted;
+use crate::study::appraisal::winners::flows;
 
-/// Takers of a smaller share of the patients are not named.
+/// Takers of a smaller share of the patients are counted, but not named.
 const LEAST_SHARE_PCT: f64 = 1.0;
-const MOST_TAKERS: usize = 6;
 
 pub(super) struct Closure<'a> {
     pub practice: &'a Practice,
+    /// The runs in which it closes.
+    runs: usize,
+    /// As a mean over all runs.
     patients: f64,
-    /// With their shares of the patients in percent, the largest first.
+    /// With their shares of the patients, the largest first. These are whole percentages, so that
+    /// nothing rounds them a second time.
     pub takers: Vec<(&'a Practice, f64)>,
+    /// The shares of the takers that are not named.
+    others: Vec<f64>,
 }
 
 /// For each closed practice, the patients that go to each other one.
 type Moves<'a> = BTreeMap<&'a str, BTreeMap<&'a str, f64>>;
 
-/// The closures of a scenario's timeline, and the practices of `before` that it lacks.
-/// Those with the most patients come first.
+/// The closures that happen in every run, and that a map can therefore mark as gone.
 pub(super) fn of<'a>(detail: &'a Detail<'_>, before: Option<&'a Detail<'_>>) -> Vec<Closure<'a>> {
+    let mut closures = in_any_run(detail, before);
+    closures.retain(|closure| closure.runs == detail.places.runs.len());
+    closures
+}
+
+/// The closures in a scenario's horizon, and the practices of `before` that it lacks.
+/// Those with the most patients come first.
+pub(super) fn in_any_run<'a>(
+    detail: &'a Detail<'_>,
+    before: Option<&'a Detail<'_>>,
+) -> Vec<Closure<'a>> {
     let all = before.iter().flat_map(|before| &before.practices).chain(&detail.practices);
     let practices: BTreeMap<&str, &Practice> = all.map(|of| (&*of.id, of)).collect();
-    let mut moves = Moves::new();
-    if let Some(before) = before.filter(|before| have_same_cells(before, detail)) {
-        moves = between(&before.registrations, &detail.registrations);
+    let (places, mut moves) = (&detail.places, Moves::new());
+    if let Some(before) = before.filter(|before| before.places.has_cells_of(places)) {
+        let open: BTreeSet<&str> =
+            places.registrations().filter(|of| of.2 > 0.0).map(|of| of.0).collect();
+        let all = flows(before.places.registrations(), places.registrations());
+        for flow in all.iter().filter(|flow| !open.contains(flow.from)) {
+            *moves.entry(flow.from).or_default().entry(flow.to).or_default() += flow.patients;
+        }
+    }
+    let mut closed = BTreeMap::<&str, usize>::new();
+    for practice in places.runs.iter().flat_map(|run| &run.practices) {
+        if practice.weekly_hours == 0.0 {
+            *closed.entry(&practice.id).or_default() += 1;
+        }
     }
     // What a run has counted is better than what two scenarios imply.
-    let closed = detail.practices.iter().filter(|of| of.figure("weekly_hours") == Some(0.0));
-    let closed: BTreeSet<&str> = closed.map(|of| &*of.id).collect();
-    let mut counted = Moves::new();
-    for (from, to, patients) in detail.places.transfers().filter(|of| closed.contains(of.0)) {
-        counted.entry(from).or_default().insert(to, patients);
+    let mut left = Moves::new();
+    for (from, to, patients) in places.transfers().filter(|of| closed.contains_key(of.0)) {
+        left.entry(from).or_default().insert(to, patients);
     }
-    moves.append(&mut counted);
+    moves.append(&mut left);
     let closure = |(id, takers): (&str, BTreeMap<&str, f64>)| {
         let patients: f64 = takers.values().sum();
         let share =
             |(id, taken): (&str, f64)| Some((*practices.get(id)?, 100.0 * taken / patients));
         let mut takers: Vec<_> = takers.into_iter().filter_map(share).collect();
-        takers.retain(|taker| taker.1 >= LEAST_SHARE_PCT);
         sort_falling(&mut takers, |taker| Some(taker.1));
-        takers.truncate(MOST_TAKERS);
-        Some(Closure { practice: practices.get(id)?, patients, takers })
+        let named = takers.partition_point(|taker| taker.1 >= LEAST_SHARE_PCT);
+        let others = takers.drain(named..).map(|taker| taker.1).collect();
+        takers.iter_mut().for_each(|taker| taker.1 = taker.1.round());
+        let runs = closed.get(id).copied().unwrap_or(places.runs.len());
+        Some(Closure { practice: practices.get(id)?, runs, patients, takers, others })
     };
     let mut closures: Vec<_> = moves.into_iter().filter_map(closure).collect();
     sort_falling(&mut closures, |closure| Some(closure.patients));
     closures
 }
 
-fn have_same_cells(one: &Detail<'_>, other: &Detail<'_>) -> bool {
-    let [one, other] = [one, other].map(|of| of.places.geography.cells.iter().map(|of| of.centre));
-    one.eq(other)
-}
-
-/// In each cell, the patients of a practice that has none left anywhere go to the other
-/// practices in proportion to what these gain there.
-fn between<'a>(before: &[Registration<'a>], after: &[Registration<'a>]) -> Moves<'a> {
-    let open: BTreeSet<&str> =
-        after.iter().filter(|of| of.patients > 0.0).map(|of| of.practice).collect();
-    let displaced: Vec<_> = before.iter().filter(|of| !open.contains(of.practice)).collect();
-    let mut gains: BTreeMap<usize, BTreeMap<&str, f64>> =
-        displaced.iter().map(|of| (of.cell, BTreeMap::new())).collect();
-    for (registrations, sign) in [(after, 1.0), (before, -1.0)] {
-        for Registration { cell, practice, patients } in registrations {
-            if let Some(gains) = gains.get_mut(cell) {
-                *gains.entry(practice).or_default() += sign * patients;
-            }
-        }
-    }
-    let mut moves = Moves::new();
-    for Registration { cell, practice, patients } in displaced {
-        let gains = gains[cell].iter().filter(|(_, gain)| **gain > 0.0);
-        let total: f64 = gains.clone().map(|(_, gain)| gain).sum();
-        for (taker, gain) in gains {
-            *moves.entry(practice).or_default().entry(taker).or_default() +=
-                patients * gain / total;
-        }
-    }
-    moves
-}
-
-pub(super) fn finding(closures: &[Closure<'_>]) -> Option<Finding> {
+pub(super) fn finding(closures: &[Closure<'_>], runs: usize) -> Option<Finding> {
     let largest = closures.first()?;
     let (taker, share) = largest.takers.first()?;
-    let (name, share) = (&largest.practice.name, amount(*share, "%"));
+    let name = &largest.practice.name;
     let patients = fixed(closures.iter().map(|closure| closure.patients).sum(), 0);
     let (lead, whose) = match closures.len() {
         1 => (format!("Without {name}, {patients} patients need another practice."), "them".into()),
@@ -98,45 +94,32 @@ pub(super) fn finding(closures: &[Closure<'_>]) -> Option<Finding> {
             format!("those of the largest, {name}"),
         ),
     };
-    Some(Finding::new(lead, [Some(format!("{} takes {share} of {whose}.", taker.name))]))
+    let takes = format!("{} takes {share}\u{a0}% of {whose}.", taker.name);
+    let unsure = closures.iter().filter(|closure| closure.runs < runs).count();
+    let unsure = (unsure > 0).then(|| {
+        let (count, verb) =
+            (counted(unsure, "closure"), if unsure == 1 { "happens" } else { "happen" });
+        format!("{count} {verb} in only some runs, and the patients are a mean over all runs.")
+    });
+    Some(Finding::new(lead, [Some(takes), unsure]))
 }
 
-pub(super) fn table(closures: &[Closure<'_>], shares: usize) -> Option<Sheet> {
+pub(super) fn table(closures: &[Closure<'_>], runs: usize, shares: usize) -> Option<Sheet> {
     let head = ["Closed practice", "Patients", "Taken by"].map(Cell::text).into();
     let rows = closures.iter().map(|closure| {
-        let takers = closure
-            .takers
-            .iter()
-            .map(|(of, share)| format!("{} ({})", of.name, amount(*share, "%")));
-        let takers = takers.collect::<Vec<_>>().join(", ");
+        let named =
+            closure.takers.iter().map(|(of, share)| format!("{} ({share}\u{a0}%)", of.name));
+        let others = (!closure.others.is_empty()).then(|| {
+            let share = fixed(closure.others.iter().sum(), 1);
+            format!("{} ({share}\u{a0}% in all)", counted(closure.others.len(), "other"))
+        });
+        let note =
+            (closure.runs < runs).then(|| format!("closes in {} of {runs} runs", closure.runs));
         vec![
             name_cell(closure.practice),
-            Cell::text(fixed(closure.patients, 0)),
-            Cell::text(takers),
+            Cell { note, ..Cell::text(fixed(closure.patients, 0)) },
+            Cell::text(named.chain(others).collect::<Vec<_>>().join(", ")),
         ]
     });
     (!closures.is_empty()).then(|| Sheet::searchable(head, rows, "registrations.csv", shares))
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn patients_go_to_the_practices_that_gain_where_they_live() {
-        let registered = |rows: &[(usize, &'static str, f64)]| -> Vec<Registration<'_>> {
-            let row = |&(cell, practice, patients): &_| Registration { cell, practice, patients };
-            rows.iter().map(row).collect()
-        };
-        let before = registered(&[
-            (0, "A", 30.0),
-            (0, "B", 10.0),
-            (1, "A", 20.0),
-            (1, "B", 5.0),
-            (2, "C", 9.0),
-        ]);
-        let after = registered(&[(0, "B", 30.0), (0, "C", 10.0), (1, "C", 25.0), (2, "B", 9.0)]);
-        let takers = BTreeMap::from([("B", 20.0), ("C", 30.0)]);
-        assert_eq!(between(&before, &after), Moves::from([("A", takers)]));
-    }
 }

@@ -7,9 +7,13 @@ use crate::measure::indicators::standard;
 use crate::measure::places::ScenarioPlaces;
 use crate::measure::places::community::{Cohort, Community};
 use crate::measure::places::experience::{MEASURES, Measure, Quantity};
+use crate::study::statistics::quantile;
 
 pub(super) const ACCESS: Measure = Measure::Mean(Quantity::AccessDays);
 pub(super) const DISTANCE: Measure = Measure::Mean(Quantity::DistanceKm);
+
+/// An area of fewer physicians' worth of people than this shares its practices with its neighbours.
+const LEAST_NORMS: f64 = 5.0;
 
 /// The patients of one cell who are registered with one practice.
 pub(super) struct Registration<'a> {
@@ -23,12 +27,16 @@ pub(super) struct Detail<'a> {
     pub places: ScenarioPlaces<'a>,
     pub region: Community,
     pub areas: Vec<(&'a str, Community)>,
-    /// Those with patients: each age class, then chronic or not.
+    /// Those with patients: each age class, chronic or not, and each fifth by deprivation.
     pub cohorts: Vec<Cohort<'a>>,
     /// The busiest first.
     pub practices: Vec<Practice>,
     /// Whether any practice has several clinicians.
     pub has_teams: bool,
+    /// Whether the middle area is large enough to be held to the norm by itself.
+    pub has_large_areas: bool,
+    /// Whether people or physicians come and go, while the geography has those of the start.
+    pub is_changing: bool,
     /// Empty without lists.
     pub registrations: Vec<Registration<'a>>,
 }
@@ -36,7 +44,7 @@ pub(super) struct Detail<'a> {
 impl<'a> Detail<'a> {
     pub(super) fn of(places: ScenarioPlaces<'a>) -> Self {
         let mut cohorts = places.cohorts();
-        cohorts.retain(|of| of.patients > 0 && of.age_class.is_some() != of.chronic.is_some());
+        cohorts.retain(|of| of.patients > 0 && !matches!(of.by(), "all" | "both"));
         let registration = |(practice, cell, patients)| Registration { cell, practice, patients };
         let registrations: Vec<_> = places.registrations().map(registration).collect();
         let has_teams = places.runs[0]
@@ -45,7 +53,20 @@ impl<'a> Detail<'a> {
             .any(|of| !of.practice.is_empty() && of.practice != of.id);
         let practices = practices::of(&places, has_teams || !registrations.is_empty());
         let (region, areas) = (places.region(), places.areas());
-        Self { places, region, areas, cohorts, practices, has_teams, registrations }
+        let least = LEAST_NORMS * places.geography.yardsticks.people_per_physician;
+        let sizes = areas.iter().map(|(_, area)| area.people as f64).filter(|people| *people > 0.0);
+        let has_large_areas = quantile(&sizes.collect::<Vec<_>>(), 0.5) >= Some(least);
+        Self {
+            places,
+            region,
+            areas,
+            cohorts,
+            practices,
+            has_teams,
+            has_large_areas,
+            is_changing: false,
+            registrations,
+        }
     }
 
     /// Whether practices are shown, and not single physicians.
@@ -72,15 +93,19 @@ impl<'a> Detail<'a> {
     }
 
     pub(super) fn is_short(&self, area: &Community) -> bool {
-        area.people as f64 > area.supply * self.norm()
+        (self.has_large_areas || area.people == self.region.people)
+            && area.people as f64 > area.supply * self.norm()
     }
 }
 
 pub(super) fn cohort_name(cohort: &Cohort<'_>) -> String {
-    match (cohort.age_class, cohort.chronic) {
-        (Some(class), _) => format!("Age class {}", class.replace('_', " ")),
-        (None, Some(true)) => "With a chronic illness".into(),
-        (None, _) => "Without a chronic illness".into(),
+    match (cohort.fifth, cohort.age_class, cohort.chronic) {
+        (Some(1), ..) => "Deprivation: fifth 1, the most deprived".into(),
+        (Some(5), ..) => "Deprivation: fifth 5, the least deprived".into(),
+        (Some(fifth), ..) => format!("Deprivation: fifth {fifth}"),
+        (_, Some(class), _) => format!("Age class {}", class.replace('_', " ")),
+        (.., Some(true)) => "With a chronic illness".into(),
+        _ => "Without a chronic illness".into(),
     }
 }
 

@@ -1,10 +1,13 @@
 //! Numbers as a reader wants them.
 
 use crate::present::numerals::grouped;
-use crate::study::Estimate;
+use crate::study::{Estimate, Outcome};
 
 /// Stands for a figure without observations.
 const NONE: &str = "–";
+
+/// The digits of a figure that the page rounds again, or sets against a threshold.
+pub(super) const EXACT: usize = 9;
 
 /// Three significant digits, and two decimals at most.
 fn decimals(value: f64) -> usize {
@@ -58,6 +61,26 @@ pub(super) fn estimate(estimate: Estimate, signed: bool) -> (String, Option<Stri
     let show = |x| if signed { with_sign(fixed(x, decimals)) } else { fixed(x, decimals) };
     let ends = estimate.ci_low.zip(estimate.ci_high);
     (show(mean), ends.map(|(low, high)| format!("{} to {}", show(low), show(high))))
+}
+
+/// Cuts the intervals of an indicator's levels at 0, and those of a share at 100 %, unless a run
+/// passes these. Student's interval knows no bounds.
+pub(super) fn bounded(outcome: &Outcome, name: &str) -> impl Fn(Estimate) -> Estimate + use<> {
+    let is_share = name != "utilization_pct"
+        && outcome.indicators().iter().any(|it| it.name == name && it.unit == "%");
+    let all: Vec<f64> = outcome.scenarios().iter().flat_map(|it| it.sample(name)).collect();
+    let floor = if all.iter().all(|it| *it >= 0.0) { 0.0 } else { f64::MIN };
+    let ceiling = if is_share && all.iter().all(|it| *it <= 100.0) { 100.0 } else { f64::MAX };
+    move |it: Estimate| Estimate {
+        ci_low: it.ci_low.zip(it.mean).map(|(low, mean)| low.max(mean.min(floor))),
+        ci_high: it.ci_high.zip(it.mean).map(|(high, mean)| high.min(mean.max(ceiling))),
+        ..it
+    }
+}
+
+/// An indicator's mean in one scenario, with its [`bounded`] interval.
+pub(super) fn level(outcome: &Outcome, case: usize, name: &str) -> Estimate {
+    bounded(outcome, name)(outcome.scenarios()[case].estimate(name).unwrap_or_default())
 }
 
 /// For a chart's data, where more digits would only make the file larger.

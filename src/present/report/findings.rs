@@ -165,12 +165,24 @@ pub(super) fn yardstick(detail: &Detail<'_>, before: Option<&Detail<'_>>) -> Opt
     let earlier = before.and_then(|before| Some(fixed(before.region.people_per_physician()?, 0)));
     let (norm, doctor) = (fixed(detail.norm(), 0), detail.doctor());
     let lead = match earlier.filter(|earlier| *earlier != ratio) {
+        _ if detail.is_changing => {
+            format!("At the start there are {ratio} people per {doctor}; the norm is {norm}.")
+        }
         Some(earlier) => {
             format!("People per {doctor} go from {earlier} to {ratio}; the norm is {norm}.")
         }
         None => format!("There are {ratio} people per {doctor}; the norm is {norm}."),
     };
     let areas = || detail.areas.iter().filter(|(_, area)| area.people > 0);
+    if !detail.has_large_areas {
+        let scarcest = highest(detail, |_, area| Some(-area.catchment_per_100k()?));
+        let scarcest = scarcest.map(|(name, index)| {
+            let index = fixed(-index, 0);
+            format!("{name} has the fewest {doctor}s within reach, {index} for 100,000 people.")
+        });
+        let why = "The areas are too small to be held to it one by one.";
+        return Some(Finding::new(lead, [(areas().count() > 1).then(|| why.into()), scarcest]));
+    }
     let (all, short) = (areas().count(), areas().filter(|(_, of)| detail.is_short(of)).count());
     let count = (all > 1).then(|| match short {
         0 => format!("No area has fewer {doctor}s than the norm asks for."),

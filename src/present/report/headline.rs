@@ -2,7 +2,9 @@
 
 use serde::Serialize;
 
-use super::figures::{self, figure};
+use super::figures::{self, amount, bounded, figure, level};
+use super::verdicts::from_to;
+use crate::measure::indicators::standard::COST;
 use crate::study::{Difference, Estimate, Outcome};
 
 pub(super) const UNMET_NEED: &str = "unmet_need_pct";
@@ -26,7 +28,8 @@ const CANDIDATES: [(&str, &str); 10] = [
 ];
 
 /// The same for those that only a scenario's own choice makes key figures.
-const OTHERS: [(&str, &str); 8] = [
+const OTHERS: [(&str, &str); 9] = [
+    (COST, "For the whole region"),
     ("urgent_care_per_1000", "Only the visits of those who got no appointment"),
     ("refusals_per_patient", "Requests that got no appointment"),
     ("appointments_per_patient", "With any clinician, missed ones included"),
@@ -44,6 +47,44 @@ pub(super) struct Key<'a> {
     pub label: &'a str,
     meaning: &'static str,
     pub unit: &'a str,
+    /// It knows the currency.
+    #[serde(skip)]
+    outcome: &'a Outcome,
+}
+
+impl Key<'_> {
+    /// A value with its unit, for a sentence.
+    pub(super) fn amount(&self, value: f64) -> String {
+        match self.name {
+            COST => format!("{} a year", self.outcome.money(value)),
+            _ => amount(value, self.unit),
+        }
+    }
+
+    pub(super) fn span(&self, from: f64, to: f64) -> String {
+        match self.name {
+            COST => format!("from {} to {}", self.outcome.money(from), self.amount(to)),
+            _ => from_to(from, to, self.unit),
+        }
+    }
+
+    fn figure(&self, value: Option<f64>) -> String {
+        value.filter(|_| self.name == COST).map_or(figure(value), |it| self.outcome.money(it))
+    }
+
+    fn estimate(&self, it: Estimate, signed: bool) -> (String, Option<String>) {
+        if self.name != COST {
+            return figures::estimate(it, signed);
+        }
+        let sign = if signed && it.mean >= Some(0.5) { "+" } else { "" };
+        let [mean, low, high] = [it.mean, it.ci_low, it.ci_high].map(|it| self.figure(it));
+        (format!("{sign}{mean}"), it.ci_low.map(|_| format!("{low} to {high}")))
+    }
+
+    /// On a card, money has its currency beside the digits.
+    fn for_card(self) -> Self {
+        Self { unit: if self.name == COST { "a year" } else { self.unit }, ..self }
+    }
 }
 
 /// The key figures that the study has observed. Folders of the first release lack unmet need.
@@ -56,12 +97,12 @@ pub(super) fn keys(outcome: &Outcome) -> Vec<Key<'_>> {
             _ => name,
         };
         let indicator = outcome.indicators().iter().find(|of| of.name == name)?;
-        let unit = if indicator.unit.ends_with("and year") { "a year" } else { &indicator.unit };
         (observed(name) && observed(needs)).then_some(Key {
             name,
             label: &indicator.label,
             meaning: meaning(outcome, name),
-            unit,
+            unit: &indicator.unit,
+            outcome,
         })
     };
     let chosen = outcome.plan.key_figures();
@@ -75,6 +116,7 @@ pub(super) fn keys(outcome: &Outcome) -> Vec<Key<'_>> {
             label,
             meaning: meaning(outcome, &it.name),
             unit: &it.unit,
+            outcome,
         })
         .collect()
 }
@@ -107,28 +149,29 @@ pub(super) fn cards<'a>(
     scenario: usize,
     difference: Option<&Difference>,
 ) -> Vec<Card<'a>> {
-    let card = |key @ Key { name, .. }| {
-        let estimate = outcome.scenarios()[scenario].estimate(name).unwrap_or_default();
-        let (value, interval) = figures::estimate(estimate, false);
+    let card = |key: Key<'a>| {
+        let name = key.name;
+        let (value, interval) = key.estimate(level(outcome, scenario, name), false);
         let note = difference.and_then(|difference| {
-            let (change, _) = figures::estimate(*difference.absolute.get(name)?, true);
-            Some(format!("{change} from {}", figure(outcome.scenarios()[0].mean(name))))
+            let (change, _) = key.estimate(*difference.absolute.get(name)?, true);
+            Some(format!("{change} from {}", key.figure(outcome.scenarios()[0].mean(name))))
         });
-        Card { key, value, interval, note }
+        Card { key: key.for_card(), value, interval, note }
     };
     keys(outcome).into_iter().map(card).collect()
 }
 
 /// The cards of a sweep: from the lowest point to the highest.
-pub(super) fn ranges(outcome: &Outcome) -> Vec<Card<'_>> {
-    let card = |key @ Key { name, .. }| {
+pub(super) fn ranges<'a>(outcome: &'a Outcome) -> Vec<Card<'a>> {
+    let card = |key: Key<'a>| {
+        let name = key.name;
         let ends = extremes(outcome, name)?;
-        let [low, high] = ends.map(|end| figures::estimate(end, false).1);
+        let [low, high] = ends.map(|end| key.estimate(end, false).1);
         Some(Card {
-            key,
-            value: ends.map(|end| figure(end.mean)).join("–"),
+            value: ends.map(|end| key.figure(end.mean)).join("–"),
             interval: low.zip(high).map(|(low, high)| format!("{low}, and {high}")),
             note: None,
+            key: key.for_card(),
         })
     };
     keys(outcome).into_iter().filter_map(card).collect()
@@ -139,5 +182,5 @@ pub(super) fn extremes(outcome: &Outcome, name: &str) -> Option<[Estimate; 2]> {
     let means = || outcome.scenarios().iter().filter_map(|one| Some((one, one.mean(name)?)));
     let low = means().min_by(|a, b| a.1.total_cmp(&b.1))?.0;
     let high = means().max_by(|a, b| a.1.total_cmp(&b.1))?.0;
-    Some([low.estimate(name)?, high.estimate(name)?])
+    Some([low.estimate(name)?, high.estimate(name)?].map(bounded(outcome, name)))
 }

@@ -12,7 +12,9 @@ mod map;
 mod markers;
 mod observed;
 pub(crate) mod options;
+mod outlook;
 mod page;
+mod practice_years;
 mod practices;
 mod projection;
 mod provenance;
@@ -38,7 +40,12 @@ use detail::Detail;
 const MOST_BYTES: usize = 15_000_000;
 
 pub(super) fn html(results: &Results, answer: Option<&Answer>) -> Result<String> {
-    let details: Vec<Detail<'_>> = results.places().into_iter().map(Detail::of).collect();
+    let details = results.places().into_iter().enumerate().map(|(case, places)| {
+        let behaviours = &results.outcome.plan.settings(case)["behaviours"];
+        let is_changing = ["timeline", "demography"].iter().any(|it| behaviours[it].is_object());
+        Detail { is_changing, ..Detail::of(places) }
+    });
+    let details: Vec<Detail<'_>> = details.collect();
     // The scenarios share the room for squares, markers and rows. More shares make each smaller.
     let render = |shares: usize, has_map_years: bool| {
         let mut data = charts::data(&results.outcome, &details);
@@ -79,7 +86,7 @@ fn text(results: &Results, details: &[Detail<'_>], shares: usize) -> Value {
             "areas": tables::areas(detail, before, shares),
             "groups": tables::groups(detail, before),
             "practices": tables::practices(detail, before, shares),
-            "closures": closures::table(&closures::of(detail, before), shares),
+            "closures": closures::table(&closures::in_any_run(detail, before), outcome.runs(), shares),
         })
     });
     json!({
@@ -90,6 +97,8 @@ fn text(results: &Results, details: &[Detail<'_>], shares: usize) -> Value {
         "is_measured_as_released": headline::is_measured_as_released(outcome),
         "has_practices": details.iter().any(Detail::has_practices),
         "has_lists": details.iter().any(Detail::has_lists),
+        "is_changing": details.iter().any(|it| it.is_changing),
+        "has_large_areas": details.iter().any(|it| it.has_large_areas),
         "single_run": outcome.runs() == 1,
         "method": plan.sweep.as_ref().map(|sweep| sweep.method),
         "scenario_count": plan.scenarios.len(),
@@ -134,11 +143,15 @@ fn openings(outcome: &Outcome, details: &[Detail<'_>]) -> Vec<Value> {
             None => details.first().map_or(Vec::new(), |detail| findings::of(scenario, detail)),
         };
         let before = details.first().filter(|_| position > 0);
-        findings.extend(
-            details.get(position).and_then(|of| closures::finding(&closures::of(of, before))),
-        );
+        let detail = details.get(position);
+        let closures = detail.map_or(Vec::new(), |of| closures::in_any_run(of, before));
+        findings.extend(closures::finding(&closures, outcome.runs()));
         if outcome.plan.kind == Kind::Warmup {
             findings.insert(0, verdicts::warmup(outcome));
+        } else if let Some(outlook) = detail.and_then(|of| outlook::finding(outcome, position, of))
+        {
+            // A comparison's first findings follow on from the words that name its two sides.
+            findings.insert(if difference.is_some() { findings.len() } else { 0 }, outlook);
         }
         let cards = headline::cards(outcome, position, difference);
         json!({"name": scenario.name, "findings": findings, "cards": cards})

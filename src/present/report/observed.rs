@@ -1,9 +1,11 @@
 //! The part of the report that sets what was observed beside what was simulated.
 
+use std::collections::BTreeMap;
+
 use serde_json::{Value, json};
 
 use super::detail::describe;
-use super::figures::{brief, figure};
+use super::figures::{EXACT, amount, bounded, brief, figure, sort_falling};
 use super::sheet::{Cell, Sheet};
 use crate::load::observed::appointments::BANDS;
 use crate::measure::places::experience::Measure;
@@ -34,6 +36,7 @@ pub(super) fn add(results: &Results, observed: &Observed, text: &mut Value, data
             "name": of.scenario,
             "summary": summary(&of.pairs),
             "figures": (!of.pairs.is_empty()).then(|| sheet(&results.outcome, &of.pairs)),
+            "practices": by_practice(results, of, all.len()),
             "parameters": parameters(of),
         })
     });
@@ -52,14 +55,15 @@ fn charts(of: &Beside<'_>) -> Vec<Value> {
         let (error, correlation) = (figure(pairs.error_pct()), figure(pairs.correlation()));
         let note = format!("Median error {error} %, correlation {correlation}. {more}");
         let points =
-            pairs.0.iter().map(|(id, seen, value)| json!([id, seen, brief(Some(*value), 4)]));
+            pairs.0.iter().map(|(id, seen, value)| json!([id, seen, brief(Some(*value), EXACT)]));
         json!({"kind": "scatter", "title": title, "note": note, "points": points.collect::<Value>()})
     };
     let mut charts = Vec::new();
     charts.extend(lists.as_ref().map(|lists| {
         let overlap =
             scores.map(|it| format!("Flow overlap {} %. ", figure(Some(it.flow_overlap_pct))));
-        let note = overlap.unwrap_or_default() + basis(of.has_fitted_lists());
+        let (overlap, basis) = (overlap.unwrap_or_default(), basis(of.has_fitted_lists()));
+        let note = format!("{overlap}Scaled to the observed patients. {basis}");
         scatter("List sizes", lists, note)
     }));
     charts.extend(appointments.as_ref().map(|appointments| {
@@ -120,17 +124,68 @@ fn words(outcome: &Outcome, name: &str) -> (String, String) {
     }
 }
 
+/// Such as `12 % too high`.
+fn miss(by: f64, unit: &str) -> String {
+    match by {
+        _ if by.abs() < 0.005 => "the same".into(),
+        ..0.0 => format!("{} too low", amount(-by, unit)),
+        _ => format!("{} too high", amount(by, unit)),
+    }
+}
+
+/// Whether it is within its tolerance if it has one, and how far it is off.
+fn verdict(pair: &Pair, unit: &str) -> String {
+    let observed = pair.figure.value;
+    let off = match pair.simulated.mean.map(|mean| mean - observed) {
+        None => "not simulated".into(),
+        Some(by) if unit == "%" => miss(by, "points"),
+        Some(by) if observed <= 0.0 => miss(by, unit),
+        Some(by) => miss(100.0 * by / observed, "%"),
+    };
+    pair.is_met().map_or(off.clone(), |_| format!("{}: {off}", pair.verdict()))
+}
+
+/// For lists and for appointments, a title and a table with the largest misses first.
+fn by_practice(results: &Results, of: &Beside<'_>, shares: usize) -> Vec<(&'static str, Sheet)> {
+    let practices = results.outcome.scenarios().iter().flat_map(|it| &it.runs[0].practices);
+    let named = practices.filter(|it| !it.name.is_empty());
+    let names: BTreeMap<_, _> = named.map(|it| (&it.id, &it.name)).collect();
+    let table = |(kind, pairs, _): (&str, &ByPractice, _)| {
+        let mut pairs: Vec<_> = pairs.0.iter().collect();
+        sort_falling(&mut pairs, |(_, seen, value)| Some((value - seen).abs()));
+        let rows = pairs.into_iter().map(|(id, seen, value)| {
+            let off = (*seen > 0.0).then(|| miss(100.0 * (value / seen - 1.0), "%"));
+            vec![
+                names.get(id).map_or(Cell::text(id), |name| Cell::noted(*name, id)),
+                Cell::text(figure(Some(*seen))),
+                Cell::text(figure(Some(*value))),
+                Cell::text(off.unwrap_or(figure(None))),
+            ]
+        });
+        let head = ["Practice", "Observed", "Simulated, rescaled", "Verdict"].map(Cell::text);
+        let title = if kind == "lists" { "List sizes" } else { "Appointments" };
+        (title, Sheet::searchable(head.into(), rows, "practices.csv, before rescaling", 2 * shares))
+    };
+    of.by_practice().map(table).collect()
+}
+
 fn sheet(outcome: &Outcome, pairs: &[Pair]) -> Sheet {
     let rows = pairs.iter().map(|pair| {
         let (mut label, unit) = words(outcome, &pair.figure.indicator);
         label.extend(pair.figure.area.iter().map(|area| format!(" in {area}")));
         let tolerance = pair.figure.tolerance.map(|width| format!("± {}", figure(Some(width))));
         let basis = if pair.fitted { "fitted" } else { "not fitted" };
+        let verdict = verdict(pair, &unit);
+        // An effect, unlike a level, may have either sign.
+        let name = &pair.figure.indicator;
+        let is_level = outcome.scenarios()[0].has(name);
+        let simulated =
+            if is_level { bounded(outcome, name)(pair.simulated) } else { pair.simulated };
         vec![
             Cell::noted(label, unit),
             Cell { note: tolerance, ..Cell::text(figure(Some(pair.figure.value))) },
-            Cell::estimate(pair.simulated, false),
-            Cell { marked: pair.is_met() == Some(false), ..Cell::noted(pair.verdict(), basis) },
+            Cell::estimate(simulated, false),
+            Cell { marked: pair.is_met() == Some(false), ..Cell::noted(verdict, basis) },
         ]
     });
     let head = ["Figure", "Observed", "Simulated", "Verdict"].map(Cell::text);

@@ -23,6 +23,7 @@ const SCRIPT: &str = assets!(
     "search.js",
     "focus.js",
     "projection.js",
+    "practice_years.js",
     "weeks.js",
     "map.js",
     "main.js"

@@ -20,7 +20,7 @@ pub(super) const FIGURES: [(&str, &str, &str); 13] = [
     ("daily_overtime_min", "Daily overtime", "min"),
     ("appointments", "Appointments", "a year"),
     ("treatments", "Treatments", "a year"),
-    ("rejected_walk_ins", "Rejected walk-ins", "each, a year"),
+    ("rejected_walk_ins", "Rejected walk-ins", "per physician and year"),
     ("rejected_appointments", "Rejected appointments", "a year"),
     ("patients_served", "Patients served", "different people"),
 ];

@@ -4,8 +4,8 @@ use serde_json::{Map, Value, json};
 
 use super::charts::{MOST_YEARS, triple};
 use super::detail::{Detail, describe};
-use super::figures::{brief, sort_falling};
-use super::headline;
+use super::figures::{EXACT, bounded, brief, sort_falling};
+use super::{headline, practice_years};
 use crate::measure::places::experience::Measure;
 use crate::measure::places::years::{PlacesInYear, YEARLY, YearSums};
 use crate::study::plan::Kind;
@@ -15,7 +15,7 @@ const POPULATION: &str = "population";
 /// The indicator that only demography adds.
 const BIRTHS: &str = "births";
 const MOST_PANELS: usize = 6;
-/// Over all scenarios. A place takes about 35 bytes of the file for each year.
+/// Over all scenarios. For each year, an area takes about 80 bytes of the file, and a tile 35.
 const MOST_AREA_YEARS: usize = 40_000;
 const MOST_TILE_YEARS: usize = 150_000;
 
@@ -35,7 +35,7 @@ pub(super) fn add(
     let paths: Vec<Option<Value>> = details
         .iter()
         .zip(outcome.scenarios())
-        .map(|(detail, scenario)| path(detail, scenario, &panels, shares))
+        .map(|(detail, scenario)| path(outcome, detail, scenario, &panels, shares))
         .collect();
     if outcome.plan.kind == Kind::Warmup || paths.iter().all(Option::is_none) {
         return;
@@ -51,6 +51,7 @@ pub(super) fn add(
 }
 
 fn path(
+    outcome: &Outcome,
     detail: &Detail<'_>,
     scenario: &ScenarioOutcome,
     panels: &[&str],
@@ -62,7 +63,7 @@ fn path(
     let step = (years.len() * shares).div_ceil(MOST_YEARS).max(1);
     let course = panels.iter().map(|&name| {
         let estimates = scenario.course(name).into_iter().skip(warmup_years).step_by(step);
-        (name.to_owned(), estimates.map(triple).collect::<Value>())
+        (name.to_owned(), estimates.map(bounded(outcome, name)).map(triple).collect::<Value>())
     });
 
     let names = &detail.places.geography.areas;
@@ -71,7 +72,7 @@ fn path(
     areas.truncate(MOST_AREA_YEARS / shares / years.len());
     let areas = areas.iter().map(|&area| {
         let sums: Vec<YearSums> = years.iter().map(|year| year.areas[area]).collect();
-        json!({"name": names[area], "values": values(&sums, runs)})
+        json!({"name": names[area], "values": values(&sums, runs, EXACT)})
     });
     let region: Vec<YearSums> = years.iter().map(whole_region).collect();
     Some(json!({
@@ -81,9 +82,10 @@ fn path(
         "hasDemography": scenario.has(BIRTHS),
         "step": step,
         "course": course.collect::<Map<_, _>>(),
-        "region": values(&region, runs),
+        "region": values(&region, runs, EXACT),
         "areas": areas.collect::<Vec<_>>(),
         "areaCount": names.len(),
+        "practices": practice_years::data(detail, years.len(), shares),
     }))
 }
 
@@ -93,12 +95,15 @@ fn whole_region(year: &PlacesInYear<'_>) -> YearSums {
     region
 }
 
-/// By indicator, the value of each of `sums`.
-fn values(sums: &[YearSums], runs: usize) -> Value {
-    let patients: Vec<u64> = sums.iter().map(|sum| sum.population(runs).round() as u64).collect();
-    let mut values = json!({POPULATION: patients});
+/// By indicator, the value of each of `sums` to so many `digits`.
+fn values(sums: &[YearSums], runs: usize, digits: usize) -> Value {
+    let patients = sums.iter().map(|sum| match sum.population(runs) {
+        mean if digits == EXACT => json!(brief(Some(mean), digits)),
+        mean => json!(mean.round() as u64),
+    });
+    let mut values = json!({POPULATION: patients.collect::<Value>()});
     for name in YEARLY {
-        values[name] = sums.iter().map(|sum| json!(brief(sum.value(name), 3))).collect();
+        values[name] = sums.iter().map(|sum| json!(brief(sum.value(name), digits))).collect();
     }
     values
 }
@@ -122,7 +127,7 @@ pub(super) fn map_years(
                 sums[tile].merge(seen);
             }
         }
-        values(&sums, detail.places.runs.len())
+        values(&sums, detail.places.runs.len(), 3)
     };
     years.iter().map(of_year).collect()
 }

@@ -3,15 +3,15 @@
 use std::collections::BTreeMap;
 
 use super::detail::{ACCESS, DISTANCE, Detail, cohort_name, describe};
-use super::figures::{sort_falling, whole};
+use super::figures::{level, sort_falling, whole};
 use super::headline::keys;
 use super::practices::{FIGURES, name_cell};
 use super::sheet::{Cell, Sheet};
 use crate::measure::places::community::Community;
 use crate::measure::places::experience::{Experience, Measure, Quantity};
 use crate::present::numerals::counted;
+use crate::study::Outcome;
 use crate::study::plan::Kind;
-use crate::study::{Outcome, ScenarioOutcome};
 
 const SHOWN: [Measure; 6] = [
     ACCESS,
@@ -26,9 +26,9 @@ fn shown(detail: &Detail<'_>) -> impl Iterator<Item = Measure> {
     detail.unmet_need().into_iter().chain(SHOWN)
 }
 
-fn summary(scenario: &ScenarioOutcome, indicator: &str) -> Cell {
-    let cell = Cell::estimate(scenario.estimate(indicator).unwrap_or_default(), false);
-    Cell { summary: Some([scenario.name.clone(), indicator.into()]), ..cell }
+fn summary(outcome: &Outcome, case: usize, indicator: &str) -> Cell {
+    let cell = Cell::estimate(level(outcome, case, indicator), false);
+    Cell { summary: Some([outcome.scenarios()[case].name.clone(), indicator.into()]), ..cell }
 }
 
 /// Every indicator of every scenario, with the differences or the advice on the warm-up.
@@ -44,10 +44,10 @@ pub(super) fn indicators(outcome: &Outcome) -> Sheet {
     let rows = outcome.indicators().iter().map(|indicator| {
         let name = &indicator.name;
         let mut row = vec![Cell::noted(&indicator.label, &indicator.unit)];
-        row.push(summary(&scenarios[0], name));
-        for (scenario, difference) in scenarios[1..].iter().zip(&differences) {
+        row.push(summary(outcome, 0, name));
+        for (case, difference) in (1..scenarios.len()).zip(&differences) {
             let change = difference.absolute.get(name).copied().unwrap_or_default();
-            row.push(summary(scenario, name));
+            row.push(summary(outcome, case, name));
             row.push(Cell::change(change));
         }
         row.extend(advice.as_ref().map(|advice| {
@@ -66,8 +66,8 @@ pub(super) fn indicators(outcome: &Outcome) -> Sheet {
 pub(super) fn points(outcome: &Outcome) -> Sheet {
     let keys = keys(outcome);
     let head = keys.iter().map(|key| Cell::noted(key.label, key.unit));
-    let rows = outcome.scenarios().iter().map(|point| {
-        let figures = keys.iter().map(|key| summary(point, key.name));
+    let rows = outcome.scenarios().iter().enumerate().map(|(case, point)| {
+        let figures = keys.iter().map(|key| summary(outcome, case, key.name));
         [Cell::text(&point.name)].into_iter().chain(figures).collect()
     });
     Sheet::excerpt([Cell::text("Point")].into_iter().chain(head).collect(), rows, "sweep.csv")
@@ -131,8 +131,7 @@ pub(super) fn areas(detail: &Detail<'_>, before: Option<&Detail<'_>>, shares: us
 pub(super) fn groups(detail: &Detail<'_>, before: Option<&Detail<'_>>) -> Sheet {
     let rows = detail.cohorts.iter().map(|cohort| {
         let mut earlier = before.iter().flat_map(|before| &before.cohorts);
-        let was =
-            earlier.find(|was| (was.age_class, was.chronic) == (cohort.age_class, cohort.chronic));
+        let was = earlier.find(|was| was.labels() == cohort.labels());
         let patients = Cell::count(cohort.patients, was.map(|was| was.patients));
         let row = vec![Cell::text(cohort_name(cohort)), patients];
         [row, measured(detail, &cohort.experience, was.map(|was| &was.experience))].concat()

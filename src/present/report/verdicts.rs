@@ -7,15 +7,17 @@ use super::figures::{amount, fixed};
 use super::findings::{Finding, LEAST_PATIENTS, highest, stretched, yardstick};
 use super::headline::{Key, UNMET_NEED, extremes, keys};
 use super::ranking::ranking;
+use crate::measure::indicators::standard::COST;
 use crate::present::numerals::counted;
-use crate::study::{Difference, Outcome};
+use crate::study::{Difference, Estimate, Outcome};
 
 /// A smaller relative change in one place is not named, since it may well be chance.
-const LEAST_CHANGE: f64 = 0.05;
+pub(super) const LEAST_CHANGE: f64 = 0.05;
 
 /// `Waiting time, walk-in` as the subject of a sentence.
 fn subject(key: &Key<'_>) -> String {
     match key.label.split_once(", ") {
+        _ if key.name == COST => "The cost".into(),
         Some((noun, kind)) => format!("{noun} ({kind})"),
         None if key.label.split(' ').any(|word| word.ends_with('s') && !word.ends_with("ss")) => {
             let amount = if key.unit == "%" { "share" } else { "number" };
@@ -31,12 +33,26 @@ fn subject(key: &Key<'_>) -> String {
 }
 
 /// Both with as many decimals as it takes to tell them apart.
-fn from_to(from: f64, to: f64, unit: &str) -> String {
+pub(super) fn from_to(from: f64, to: f64, unit: &str) -> String {
     if amount(from, "") != amount(to, "") {
         return format!("from {} to {}", amount(from, ""), amount(to, unit));
     }
     let decimals = (1..4).find(|&places| fixed(from, places) != fixed(to, places)).unwrap_or(4);
     format!("from {} to {}\u{a0}{unit}", fixed(from, decimals), fixed(to, decimals))
+}
+
+/// A sentence that claims a direction only where the paired `change` is clear of chance.
+pub(super) fn moved(key: &Key<'_>, from: f64, to: f64, change: Estimate) -> Option<String> {
+    let verb = match change.mean? {
+        0.0 => format!("stays at {}", key.amount(to)),
+        _ if change.ci_low.is_some() && !change.excludes_zero() => {
+            format!("shows no clear change from {}", key.amount(from))
+        }
+        _ if fixed(from, 3) == fixed(to, 3) => format!("barely moves from {}", key.amount(from)),
+        ..0.0 => format!("falls {}", key.span(from, to)),
+        _ => format!("rises {}", key.span(from, to)),
+    };
+    Some(format!("{} {verb}.", subject(key)))
 }
 
 /// Scenario `other` against the first.
@@ -48,19 +64,7 @@ pub(super) fn comparison(
 ) -> Vec<Finding> {
     let moved = |key: &Key<'_>| {
         let [from, to] = [0, other].map(|case| outcome.scenarios()[case].mean(key.name));
-        let (from, to, change) = (from?, to?, difference.absolute.get(key.name)?);
-        let verb = match change.mean? {
-            0.0 => format!("stays at {}", amount(to, key.unit)),
-            _ if change.ci_low.is_some() && !change.excludes_zero() => {
-                format!("shows no clear change from {}", amount(from, key.unit))
-            }
-            _ if fixed(from, 3) == fixed(to, 3) => {
-                format!("barely moves from {}", amount(from, key.unit))
-            }
-            ..0.0 => format!("falls {}", from_to(from, to, key.unit)),
-            _ => format!("rises {}", from_to(from, to, key.unit)),
-        };
-        Some(format!("{} {verb}.", subject(key)))
+        moved(key, from?, to?, *difference.absolute.get(key.name)?)
     };
     let keys = keys(outcome);
     let pairs = keys.chunks(2).filter_map(|pair| {
@@ -110,10 +114,10 @@ pub(super) fn sweep(outcome: &Outcome) -> Vec<Finding> {
         let [low, high] = extremes(outcome, key.name)?;
         let (low, high) = (low.mean?, high.mean?);
         if low == high {
-            let lead = format!("{} is {} throughout.", subject(key), amount(low, key.unit));
+            let lead = format!("{} is {} throughout.", subject(key), key.amount(low));
             return Some(Finding::new(lead, []));
         }
-        let lead = format!("{} ranges {}.", subject(key), from_to(low, high, key.unit));
+        let lead = format!("{} ranges {}.", subject(key), key.span(low, high));
         let effects = ranking(outcome, key.name);
         let clear = effects.first().filter(|effect| {
             let change = effect.absolute;
@@ -121,14 +125,16 @@ pub(super) fn sweep(outcome: &Outcome) -> Vec<Finding> {
         });
         let cause = clear.and_then(|effect| {
             let change = effect.absolute.mean?;
-            let unit = if key.unit == "%" { "percentage points" } else { key.unit };
+            let by = match key.unit {
+                "%" => amount(change.abs(), "percentage points"),
+                _ => key.amount(change.abs()),
+            };
             Some(format!(
-                "Taking {} from {} to {} has the largest effect: it {} {}.",
+                "Taking {} from {} to {} has the largest effect: it {} {by}.",
                 effect.key,
                 effect.from,
                 effect.to,
                 if change < 0.0 { "takes off" } else { "adds" },
-                amount(change.abs(), unit)
             ))
         });
         let cause = cause

@@ -3,8 +3,9 @@
 use serde_json::{Value, json};
 
 use super::charts::{by_indicator, triple};
-use crate::study::Outcome;
+use super::figures::bounded;
 use crate::study::plan::Kind;
+use crate::study::{Outcome, ScenarioOutcome};
 
 /// Over all scenarios. A week takes up to 2 kB of the file.
 const MOST_WEEKS: usize = 2700;
@@ -20,9 +21,13 @@ pub(super) fn add(outcome: &Outcome, scenarios: usize, text: &mut Value, data: &
     let whole_weeks = |at: usize| (cases[at].days() as usize / 7).max(1);
     let most = MOST_WEEKS / scenarios;
     let of_scenario = |at: usize| {
-        let path = |weeks: usize, reference| {
+        let path = |weeks: usize, reference: Option<&ScenarioOutcome>| {
             by_indicator(outcome, |name| {
-                let of_week = |week| triple(outcome.scenarios()[at].in_week(week, name, reference));
+                let cut = bounded(outcome, name);
+                let of_week = |week| {
+                    let estimate = outcome.scenarios()[at].in_week(week, name, reference);
+                    triple(if reference.is_some() { estimate } else { cut(estimate) })
+                };
                 (0..weeks.min(most)).map(of_week).collect()
             })
         };

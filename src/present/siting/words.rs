@@ -38,14 +38,14 @@ impl Answer {
                 format!("Where to open {} in {scenario}", counted(count, "practice"))
             }
             Question::Open { count, .. } => format!(
-                "Where to put {} in {scenario}, in place of today’s",
+                "Where to put {} in {scenario}, in place of those it has",
                 counted(count, "practice")
             ),
             Question::Cover { from_scratch } => format!(
                 "Covering {scenario} within {} takes {}{}",
                 self.screen.within,
                 counted(self.options[0].sites.len(), "new practice"),
-                if *from_scratch { ", in place of today’s" } else { "" },
+                if *from_scratch { ", in place of those it has" } else { "" },
             ),
             Question::AddClinician { role } => {
                 let who = if role == "gp" { "GP".into() } else { role.replace('_', " ") };
