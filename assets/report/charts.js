@@ -84,15 +84,19 @@ function drawWeek() {
   );
   const into = find("#week");
   const place = { fx: "half", x: "colour", y: "load" };
+  const room = (widthOf(into) - 64) / new Set(bars.map(({ half }) => half)).size;
+  const dayLetters = room < 36 ? 2 : 3;
   plot(into, {
     height: 250,
+    style: { fontSize: room < 24 ? "9px" : "12px", fontFamily: "inherit", overflow: "visible" },
+    marginTop: 28,
     marginLeft: 44,
     marginBottom: 40,
     fx: {
       label: null,
       axis: "bottom",
       padding: 0.2,
-      tickFormat: (half) => `${days[half >> 1]}\n${half % 2 ? "pm" : "am"}`,
+      tickFormat: (half) => `${days[half >> 1].slice(0, dayLetters)}\n${half % 2 ? "pm" : "am"}`,
     },
     x: { axis: null, domain: series().map(({ colour }) => colour), padding: 0.04 },
     y: {
@@ -106,9 +110,8 @@ function drawWeek() {
       Plot.barY(bars, { ...place, fill: "colour" }),
       Plot.text(bars, {
         ...place,
-        dy: -8,
         text: (bar) => bar.load.toFixed(0),
-        fontSize: into.clientWidth / bars.length < 26 ? 9 : 12,
+        ...(room / series().length < 30 ? { rotate: -90, textAnchor: "start", dy: -3 } : { dy: -8 }),
       }),
     ],
   });

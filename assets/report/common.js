@@ -121,7 +121,7 @@ function changeBars(into, rows, axis, limit = Infinity) {
   const colour = ({ verdict }) => (verdict > 0 ? BLUE : verdict < 0 ? VERMILION : GREY);
   const pitch = crowded ? 56 : stacked ? 42 : 27;
   const inset = (pitch - 14) / 2;
-  plot(into, {
+  const chart = (bars) => ({
     height: pitch * bars.length + 84,
     marginTop: 40,
     marginBottom: 44,
@@ -181,4 +181,10 @@ function changeBars(into, rows, axis, limit = Infinity) {
       }),
     ],
   });
+  // On paper it comes in parts on one scale, so that no page ends in the middle of it.
+  const most = document.body.matches(".printing") ? Math.floor(360 / pitch) : Infinity;
+  const parts = d3.groups(bars, ({ y }) => Math.floor(y / most)).map(([, part]) => part);
+  const frames = parts.map(() => element("div", {}));
+  into.replaceChildren(...frames);
+  parts.forEach((part, at) => plot(frames[at], chart(part)));
 }

@@ -65,6 +65,7 @@ for (const [moment, width] of [
 ]) {
   addEventListener(moment, () => {
     document.body.style.width = width;
+    document.body.classList.toggle("printing", width !== "");
     drawAll();
   });
 }

@@ -29,7 +29,8 @@ pub(crate) fn higher_is_better(indicator: &str) -> bool {
 /// 1 if more is better and -1 if less is. A population, or most figures of plugins, has 0.
 pub(crate) fn direction(indicator: &str) -> i8 {
     let is_less = LESS_IS_BETTER.split(' ').any(|start| indicator.starts_with(start));
-    i8::from(higher_is_better(indicator)) - i8::from(is_less)
+    // Treatments are counted per physician, so they also rise when physicians leave.
+    i8::from(higher_is_better(indicator) && indicator != "treatments") - i8::from(is_less)
 }
 
 pub(crate) fn level(sample: &[Option<f64>]) -> Estimate {
