@@ -7,6 +7,8 @@ import sys
 import tempfile
 from pathlib import Path
 
+import report_content
+import report_page
 from playwright.sync_api import Browser, Dialog, Page, sync_playwright
 
 HOSTILE = "<script>alert(1)</script>"
@@ -22,6 +24,7 @@ STUDIES = {
     "projection": "compare today.ron fewer.ron --horizon-years 3 --set start_year=2030"
     " --set behaviours.demography=()",
     "lists": "compare teams.ron closed.ron",
+    "town": "compare town.ron smaller.ron",
     "merger": "run merger.ron",
     "many": "run many.ron",
     "locate": "locate today.ron --open 1 --shortlist 3 --finalists 2"
@@ -113,27 +116,32 @@ def check_observed(page: Page, folder: Path) -> None:
     """The table shows validation.csv, and each chart has its marks."""
     with open(folder / "validation.csv", encoding="utf-8") as file:
         rows = list(csv.DictReader(file))
-    rows = [row for row in rows if row["scenario"] == rows[-1]["scenario"]]
-    shown = page.locator("#observed table:visible tbody tr")
+    rows = [row for row in rows if row["scenario"] == rows[0]["scenario"]]
+    shown = page.locator("#observed [data-observed]:visible > .sheet tbody tr")
     assert shown.count() == len(rows)
     for position, row in enumerate(rows):
         _, observed, simulated, verdict = shown.nth(position).locator("span").all_text_contents()
         for text, exact in [(observed, row["observed"]), (simulated, row["mean"])]:
             assert abs(float(text) - float(exact)) <= 0.0501, (text, exact)
         basis = shown.nth(position).locator("small").last.text_content()
-        assert verdict == row["verdict"]
+        side = "low" if float(row["mean"]) < float(row["observed"]) else "high"
+        assert verdict.startswith(row["verdict"]) and verdict.endswith((side, "the same"))
         assert basis == ("fitted" if row["fitted"] == "true" else "not fitted")
     assert HOSTILE in page.inner_text("#observed")
     if folder.name == "calibrate":
         assert "travel.detour_factor" in page.inner_text("#observed")
         return
     lists, appointments, bands, distances = page.locator("#observed-charts figure").all()
-    assert (lists.locator("circle").count(), appointments.locator("circle").count()) == (1, 1)
+    assert (lists.locator("circle").count(), appointments.locator("circle").count()) == (2, 2)
+    assert "Simulated, rescaled" in (lists.text_content() or "")
+    by_practice = report_content.cells(page, ".by-practice:visible")
+    assert len(by_practice) == 4 and all(" too " in row[3] for row in by_practice)
+    assert {row[1] for row in by_practice[:2]} == {"650"}
+    assert abs(sum(report_content.number(row[2]) for row in by_practice[:2]) - 1300) <= 1
     assert bands.locator("rect").count() == 14
     assert distances.locator("[aria-label=line] path").count() == 2
-    page.select_option("#scenario", "0")
-    assert lists.locator("circle").count() == 2
-    page.select_option("#scenario", "1")
+    page.select_option("#observed-scenario", "1")
+    assert lists.locator("circle").count() == 1
 
 
 def check_figures(page: Page, folder: Path) -> None:
@@ -153,9 +161,11 @@ def check_figures(page: Page, folder: Path) -> None:
             if "–" in text or not exact:
                 assert (text, exact) == ("–", ""), (scenario, indicator, column)
                 continue
-            shown = float(text.replace(",", "").replace("−", "-"))
+            shown = report_content.number(text)
+            is_share = indicator.endswith("_pct") and indicator != "utilization_pct"
+            exact = min(max(float(exact), 0), 100 if is_share else float("inf"))
             rounding = 0.500001 * 10 ** -len(text.partition(".")[2])
-            assert abs(shown - float(exact)) <= rounding, (scenario, indicator, text, exact)
+            assert abs(shown - exact) <= rounding, (scenario, indicator, text, exact)
 
 
 def picture(page: Page) -> str:
@@ -231,14 +241,15 @@ def check_projection(page: Page, folder: Path) -> None:
     with open(folder / "area_years.csv", encoding="utf-8") as file:
         rows = [row for row in csv.DictReader(file) if row["scenario"] == "fewer"]
     assert len(rows) == 6
-    page.select_option("#threshold-indicator", "population")
-    patients = [int(float(row["population"]) + 0.5) for row in rows]
-    for side, threshold in [(side, count) for side in (1, -1) for count in patients]:
+    page.select_option("#threshold-indicator", "access_distance_km")
+    distances = [float(row["access_distance_km"]) for row in rows]
+    # So close that a rounded figure would be on the wrong side.
+    for side, threshold in [(side, km - side * 1e-6) for side in (1, -1) for km in distances]:
         page.select_option("#threshold-side", str(side))
         page.fill("#threshold", str(threshold))
         expected = {row["area"]: "never" for row in rows}
-        for row, count in reversed(list(zip(rows, patients, strict=True))):
-            if side * (count - threshold) > 0:
+        for row, km in reversed(list(zip(rows, distances, strict=True))):
+            if side * (km - threshold) > 0:
                 expected[row["area"]] = row["calendar_year"]
         names = page.locator("#threshold-areas tbody th").all_text_contents()
         years = page.locator("#threshold-areas td:nth-child(2)").all_text_contents()
@@ -309,16 +320,21 @@ def check_report(browser: Browser, folder: Path) -> None:
     check_figures(page, folder / {"calibrate": "check", "locate": "finalists"}.get(folder.name, ""))
     if folder.name in ("calibrate", "observed"):
         check_observed(page, folder)
+    if folder.name == "town":
+        report_content.check_practice_years(page, folder)
+        report_content.check_town(page, folder)
     if folder.name == "locate":
+        report_content.check_siting(page, folder)
         assert "First choice" in page.inner_text("#siting")
         assert page.inner_text("#scenario option:checked") in page.inner_text("#siting li")
         assert "this option" in page.inner_text("#map figcaption")
         assert "boundary.geojson" in page.inner_text("#map-credit")
-    if folder.name not in ("large-sweep", "single-day", "many"):
+    if folder.name not in ("large-sweep", "single-day", "many", "town"):
         check_map(page)
     if folder.name in ("lists", "merger"):
         check_closure(page)
     if folder.name == "projection":
+        report_content.check_years(page, folder)
         check_projection(page, folder)
     if folder.name == "weeks":
         check_weeks(page, folder)
@@ -327,12 +343,17 @@ def check_report(browser: Browser, folder: Path) -> None:
     if STUDIES[folder.name].startswith("sweep"):
         assert page.locator("#ranking svg rect").count() > 0
     if folder.name == "compare":
-        assert page.locator("#differences svg rect").count() > 0
+        report_content.check_changes(page, folder)
+        report_page.check_saving(page)
+        report_page.check_paper(page)
+    if folder.name in ("town", "locate", "observed"):
+        report_page.check_access(page)
     try_every_choice(page)
     assert not any(word in page.inner_text("main") for word in ["NaN", "undefined", "null"])
-    page.set_viewport_size({"width": 360, "height": 740})
-    page.wait_for_function("() => document.documentElement.scrollWidth <= 360")
+    report_page.check_narrow(page)
     assert not faults, faults
+    if folder.name == "projection":
+        report_page.check_back(page)
     page.close()
 
 
@@ -341,6 +362,7 @@ def main(simcare: str, chromium: str) -> None:
         write_region(Path(scratch))
         write_practices(Path(scratch))
         write_observations(Path(scratch))
+        report_content.write_town(Path(scratch))
         browser = playwright.chromium.launch(executable_path=chromium)
         for name, study in STUDIES.items():
             for words in [[*study.split(), "--out", name], ["report", name]]:

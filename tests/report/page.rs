@@ -34,11 +34,17 @@ fn a_run_opens_with_its_figures_and_names_who_is_left_behind() {
     assert!(text.contains(&format!("Travel distance averages {km:.1} km")), "{text}");
     assert!(text.contains("People in &lt;script&gt;alert(1)&lt;&#x2f;script&gt; travel farthest"));
     assert!(text.contains("There are 383 people per physician; the norm is 1,671."));
-    assert!(text.contains("1 of the 3 areas has fewer physicians"));
+    assert!(text.contains("The areas are too small") && !text.contains("fewer physicians than"));
     assert!(text.contains("With a single run there are no intervals"));
     assert!(!text.contains("fictional"));
     assert_eq!(data["map"]["areas"][0], HOSTILE);
     assert_eq!(data["map"]["scenarios"][0]["people"], serde_json::json!([100, 300, 600, 150]));
+}
+
+#[test]
+fn areas_of_several_physicians_worth_of_people_are_held_to_the_norm() {
+    let (text, _) = report(&region(), "run today.ron --set yardsticks.people_per_physician=80");
+    assert!(text.contains("Each of the 3 areas has fewer physicians"), "{text}");
 }
 
 #[test]
@@ -52,27 +58,6 @@ fn a_comparison_tells_what_changes_and_where() {
     assert!(text.contains("physicians.without"));
     let findings = text.split("<section").nth(1).unwrap().to_lowercase();
     assert!(findings.contains("<strong>unmet need ") && !findings.contains("untreated illnesses"));
-}
-
-#[test]
-fn a_change_is_drawn_as_clear_just_when_the_terminal_stars_it() {
-    let folder = region();
-    let roomy = r#"(version: 1, extends: "today.ron", service: (buffer_minutes: 110))"#;
-    std::fs::write(folder.path().join("roomy.ron"), roomy).unwrap();
-    let (_, data) = report(&folder, "compare roomy.ron fewer.ron --runs 3");
-    let mut near_zero = 0;
-    for row in table(&folder, "out/differences.csv").iter().filter(|row| !row["ci_low"].is_empty())
-    {
-        let clear =
-            |low: Option<f64>, high: Option<f64>| low > Some(0.0) || high.is_some_and(|x| x < 0.0);
-        let starred = clear(row["ci_low"].parse().ok(), row["ci_high"].parse().ok());
-        let drawn = &data["differences"][0][&row["indicator"]][1];
-        assert_eq!(clear(drawn[1].as_f64(), drawn[2].as_f64()), starred, "{row:?}");
-        let [low, high] =
-            ["low", "high"].map(|end| row[&format!("relative_pct_ci_{end}")].parse().ok());
-        near_zero += usize::from(starred && !clear(low, high));
-    }
-    assert!(near_zero > 0, "no reference is close enough to zero to show anything");
 }
 
 #[test]

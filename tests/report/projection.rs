@@ -34,7 +34,7 @@ fn a_projection_shows_the_years_of_the_region_its_areas_and_its_cells() {
         let year = number(row, "calendar_year") as usize - 2030;
         let mut areas = path["areas"].as_array().unwrap().iter();
         let values = &areas.find(|area| area["name"] == row["area"]).unwrap()["values"];
-        assert_eq!(values["population"][year].as_f64(), Some(number(row, "population").round()));
+        assert_eq!(values["population"][year].as_f64(), Some(number(row, "population")));
         assert_rounds(&values["unmet_need_pct"][year], number(row, "unmet_need_pct"));
         patients[year] += number(row, "population");
         // This area is the map's last cell and no other.
@@ -61,5 +61,5 @@ fn a_projection_needs_several_years_but_no_calendar() {
     let (text, data) = report(&folder, "run today.ron --horizon-years 2");
     let path = &data["projection"]["scenarios"][0];
     assert!(text.contains(HEADING) && path["isDated"] == false && path["firstYear"] == 1);
-    assert_eq!(path["region"]["population"], json!([1150, 1150]));
+    assert_eq!(path["region"]["population"], json!([1150.0, 1150.0]));
 }
