@@ -127,7 +127,7 @@ def check_town(page: Page, folder: Path) -> None:
     closures = {row[0]: row for row in cells(page, ".closures:visible")}
     assert re.search("closes in [123] of 4 runs", closures["P0"][1]) and "runs" not in closures["P5"][1]
     findings = words(page, "#findings")
-    assert "1 closure happens in only some runs" in findings
+    assert "For 1 of the practices, the closure happens in only some runs" in findings
     takers = closures["P5"][2].replace("\u00a0", " ")
     shares = [float(share) for share in re.findall(r"\(([\d.]+) %", takers)]
     assert len(shares) > 6 and abs(sum(shares) - 100) <= len(shares) / 2, takers

@@ -97,9 +97,12 @@ pub(super) fn finding(closures: &[Closure<'_>], runs: usize) -> Option<Finding> 
     let takes = format!("{} takes {share}\u{a0}% of {whose}.", taker.name);
     let unsure = closures.iter().filter(|closure| closure.runs < runs).count();
     let unsure = (unsure > 0).then(|| {
-        let (count, verb) =
-            (counted(unsure, "closure"), if unsure == 1 { "happens" } else { "happen" });
-        format!("{count} {verb} in only some runs, and the patients are a mean over all runs.")
+        let which = if closures.len() == 1 {
+            "The closure happens".into()
+        } else {
+            format!("For {unsure} of the practices, the closure happens")
+        };
+        format!("{which} in only some runs, and the patients are a mean over all runs.")
     });
     Some(Finding::new(lead, [Some(takes), unsure]))
 }

@@ -96,7 +96,7 @@ fn who_gains(simulation: &Simulation, results: &Results, first: usize) -> Option
         Some(format!("{name} {verb} most: there, {} goes {span}.", phrase(&objective.label)))
     };
     let rule = format!(
-        "That counts journeys that change by over {MINUTES} minutes, and clear changes in unmet need."
+        "That counts only journeys that change by over {MINUTES} minutes, and clear changes in unmet need."
     );
     let sides = [("gains", objective.higher_is_better), ("loses", !objective.higher_is_better)];
     Some(Finding::new(lead, [Some(rule)].into_iter().chain(sides.map(most))))
