@@ -40,7 +40,7 @@ def write_town(folder: Path) -> None:
     (folder / "surgeries.csv").write_text(
         "id,lat,lon,opening_hours,retires\n"
         + "".join(
-            f"P{at},{place},Mo-Tu 08:00-09:00,{'' if at else 2031}\n"
+            f'P{at},{place},"Mo-Fr 08:00-08:15,14:00-14:15",{"" if at else 2031}\n'
             for at, place in enumerate(places)
         )
     )

@@ -33,7 +33,8 @@ function drawDifferences() {
   // A figure that was close to zero can grow by thousands of percent, and would flatten the rest.
   const sizes = rows.map(({ change }) => Math.abs(change[0])).filter(Number.isFinite);
   const usual = d3.quantile(sizes, 0.7) ?? 0;
-  const limit = Math.max(100, d3.nice(0, 1.5 * usual, 4)[1]);
+  const sure = d3.max(rows, ({ change, clear }) => (clear ? Math.abs(change[0]) : 0)) ?? 0;
+  const limit = d3.nice(0, Math.max(20, 1.5 * usual, Math.min(100, 1.1 * sure)), 4)[1];
   changeBars(find("#differences"), rows, "Change in %", limit);
 }
 
@@ -108,7 +109,7 @@ function drawWeek() {
     color: { type: "identity" },
     marks: [
       Plot.barY(bars, { ...place, fill: "colour" }),
-      Plot.text(bars, {
+      Plot.text(room < 40 ? bars.filter(({ colour }) => colour === BLUE) : bars, {
         ...place,
         text: (bar) => bar.load.toFixed(0),
         ...(room / series().length < 30 ? { rotate: -90, textAnchor: "start", dy: -3 } : { dy: -8 }),

@@ -17,7 +17,9 @@ const MOST_POINTS: usize = 2000;
 pub(super) const MOST_YEARS: usize = 4000;
 
 pub(super) fn triple(estimate: Estimate) -> Value {
-    json!([estimate.mean, estimate.ci_low, estimate.ci_high].map(|value| brief(value, 6)))
+    // A cost is shown to its last digit.
+    let digits = if estimate.mean.is_some_and(|mean| mean.abs() >= 1e4) { 12 } else { 6 };
+    json!([estimate.mean, estimate.ci_low, estimate.ci_high].map(|value| brief(value, digits)))
 }
 
 pub(super) fn by_indicator(outcome: &Outcome, value: impl Fn(&str) -> Value) -> Value {
