@@ -3,15 +3,15 @@
 use std::collections::BTreeMap;
 
 use super::detail::{ACCESS, DISTANCE, Detail, cohort_name, describe};
-use super::figures::{level, sort_falling, whole};
+use super::figures::{bounded, sort_falling, whole};
 use super::headline::keys;
 use super::practices::{FIGURES, name_cell};
 use super::sheet::{Cell, Sheet};
 use crate::measure::places::community::Community;
 use crate::measure::places::experience::{Experience, Measure, Quantity};
 use crate::present::numerals::counted;
-use crate::study::Outcome;
 use crate::study::plan::Kind;
+use crate::study::{Estimate, Outcome, ScenarioOutcome};
 
 const SHOWN: [Measure; 6] = [
     ACCESS,
@@ -26,9 +26,13 @@ fn shown(detail: &Detail<'_>) -> impl Iterator<Item = Measure> {
     detail.unmet_need().into_iter().chain(SHOWN)
 }
 
-fn summary(outcome: &Outcome, case: usize, indicator: &str) -> Cell {
-    let cell = Cell::estimate(level(outcome, case, indicator), false);
-    Cell { summary: Some([outcome.scenarios()[case].name.clone(), indicator.into()]), ..cell }
+fn summary(
+    scenario: &ScenarioOutcome,
+    indicator: &str,
+    cut: impl Fn(Estimate) -> Estimate,
+) -> Cell {
+    let cell = Cell::estimate(cut(scenario.estimate(indicator).unwrap_or_default()), false);
+    Cell { summary: Some([scenario.name.clone(), indicator.into()]), ..cell }
 }
 
 /// Every indicator of every scenario, with the differences or the advice on the warm-up.
@@ -42,12 +46,12 @@ pub(super) fn indicators(outcome: &Outcome) -> Sheet {
     }
     head.extend(advice.as_ref().map(|_| Cell::text("Settles after")));
     let rows = outcome.indicators().iter().map(|indicator| {
-        let name = &indicator.name;
+        let (name, cut) = (&indicator.name, bounded(outcome, &indicator.name));
         let mut row = vec![Cell::noted(&indicator.label, &indicator.unit)];
-        row.push(summary(outcome, 0, name));
-        for (case, difference) in (1..scenarios.len()).zip(&differences) {
+        row.push(summary(&scenarios[0], name, &cut));
+        for (scenario, difference) in scenarios[1..].iter().zip(&differences) {
             let change = difference.absolute.get(name).copied().unwrap_or_default();
-            row.push(summary(outcome, case, name));
+            row.push(summary(scenario, name, &cut));
             row.push(Cell::change(change));
         }
         row.extend(advice.as_ref().map(|advice| {
@@ -66,8 +70,9 @@ pub(super) fn indicators(outcome: &Outcome) -> Sheet {
 pub(super) fn points(outcome: &Outcome) -> Sheet {
     let keys = keys(outcome);
     let head = keys.iter().map(|key| Cell::noted(key.label, key.unit));
-    let rows = outcome.scenarios().iter().enumerate().map(|(case, point)| {
-        let figures = keys.iter().map(|key| summary(outcome, case, key.name));
+    let cuts: Vec<_> = keys.iter().map(|key| (key.name, bounded(outcome, key.name))).collect();
+    let rows = outcome.scenarios().iter().map(|point| {
+        let figures = cuts.iter().map(|(name, cut)| summary(point, name, cut));
         [Cell::text(&point.name)].into_iter().chain(figures).collect()
     });
     Sheet::excerpt([Cell::text("Point")].into_iter().chain(head).collect(), rows, "sweep.csv")
