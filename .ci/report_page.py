@@ -62,7 +62,9 @@ def check_narrow(page: Page) -> None:
     """At 320 pixels the page does not scroll sideways, and no label covers another."""
     page.set_viewport_size({"width": 320, "height": 740})
     page.wait_for_function("() => document.documentElement.scrollWidth <= 320")
-    assert page.evaluate(OVERLAPS) == []
+    page.wait_for_function("() => drawnWidth <= 320")
+    overlaps = page.evaluate(OVERLAPS)
+    assert not overlaps, overlaps
 
 
 def check_paper(page: Page) -> None:

@@ -116,7 +116,7 @@ function changeBars(into, rows, axis, limit = Infinity) {
   const longest = (key) =>
     (key === "text" ? 7.4 : 6.6) * (d3.max(bars, (bar) => bar[key].length) ?? 0) + 22;
   const stacked = longest("label") + longest("text") > 0.62 * into.clientWidth;
-  const crowded = stacked && longest("label") + longest("text") > into.clientWidth + 60;
+  const crowded = stacked && longest("label") + longest("text") > into.clientWidth + 10;
   const ends = d3.extent([0, ...bars.flatMap((bar) => [bar.mean, bar.low, bar.high])]);
   const colour = ({ verdict }) => (verdict > 0 ? BLUE : verdict < 0 ? VERMILION : GREY);
   const pitch = crowded ? 56 : stacked ? 42 : 27;
@@ -171,6 +171,7 @@ function changeBars(into, rows, axis, limit = Infinity) {
         text: "label",
         frameAnchor: "left",
         ...(stacked ? { dy: crowded ? -31 : -17 } : { textAnchor: "end", dx: -14 }),
+        ...(stacked && { lineWidth: widthOf(into) / 14, textOverflow: "ellipsis-start" }),
       }),
       Plot.text(bars, {
         y: "y",
