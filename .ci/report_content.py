@@ -84,6 +84,7 @@ def check_changes(page: Page, folder: Path) -> None:
         assert (looks[row["indicator"]][1] == "0.85") == is_clear, row
     assert "per physician" in words(page, ".cards:visible [data-indicator=rejected_walk_ins]")
     assert re.search("rejected walk-ins [^\n]* per physician", words(page, "#findings"))
+    assert "physicians.without" in words(page, "#options")
     assert "The areas are too small" in words(page, "#findings")
     assert page.locator(".areas:visible .marked").count() == 0
 

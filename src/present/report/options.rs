@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde_json::{Value, json};
 
-use super::figures::{amount, figure, fixed};
+use super::figures::{amount, figure, fixed, level};
 use super::findings::Finding;
 use super::headline::{UNMET_NEED, keys};
 use super::sheet::{Cell, Sheet};
@@ -113,9 +113,7 @@ fn table(outcome: &Outcome, options: &[Appraisal<'_>], winners: &[Option<Winners
             ..Cell::text(it.extra_cost.mean.map_or(figure(None), |cost| outcome.money(cost)))
         }));
         row.extend(effects.iter().map(|(name, ..)| match case.checked_sub(1) {
-            None => {
-                Cell::estimate(outcome.scenarios()[0].estimate(name).unwrap_or_default(), false)
-            }
+            None => Cell::estimate(level(outcome, 0, name), false),
             Some(at) => {
                 Cell::change(differences[at].absolute.get(*name).copied().unwrap_or_default())
             }
