@@ -56,7 +56,8 @@ fn a_comparison_tells_what_changes_and_where() {
     assert!(text.contains("People per physician go from 383 to 575"));
     assert!(text.contains("Travel distance stays at"));
     assert!(text.contains("physicians.without"));
-    let findings = text.split("<section").nth(1).unwrap().to_lowercase();
+    let findings = text.split("<section").find(|it| it.starts_with(r#" id="findings""#));
+    let findings = findings.unwrap().to_lowercase();
     assert!(findings.contains("<strong>unmet need ") && !findings.contains("untreated illnesses"));
 }
 
