@@ -46,6 +46,8 @@ pub mod plugin;
 mod present;
 mod run;
 mod scenario;
+#[cfg(feature = "cli")]
+mod serve;
 mod store;
 pub mod study;
 pub mod testing;

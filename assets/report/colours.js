@@ -1,4 +1,6 @@
 // The map's colours and their legend. Both ramps are ColorBrewer's, and safe for colour-blind readers.
+/* global d3, element, swatch */
+/* exported NO_CASES, physicianLegend, tileColours, tileLegend */
 
 const NO_CASES = "#9aa4ae";
 /** Physicians by utilization in percent. */
@@ -12,8 +14,7 @@ const loadColour = d3.scaleThreshold([70, 80, 90], ["#ffffff", "#bcc3ca", "#6772
 function tileColours(values, isChange, moreIsBetter) {
   const ordered = (colours) => (moreIsBetter ? colours.toReversed() : colours);
   if (isChange) {
-    const most =
-      d3.quantile(values, 0.95, (value) => (value === null ? NaN : Math.abs(value))) || 1;
+    const most = d3.quantile(values, 0.95, (value) => (value === null ? NaN : Math.abs(value))) || 1;
     const step = d3.tickStep(0, most, 4);
     const limits = [-3, -2, -1, 1, 2, 3].map((times) => times * step);
     const colours = d3.schemeRdBu[7].toReversed().with(3, "#e4e0d8");
@@ -49,9 +50,7 @@ function tileLegend(scale, title, isChange, notes) {
 /** @param {boolean} someAreGone @param {boolean} hasPractices @returns {HTMLElement} */
 function physicianLegend(someAreGone, hasPractices) {
   const labels = ["under 70 %", "70 to 80", "80 to 90", "90 or more"];
-  const markers = labels.map((label, at) =>
-    element("span", {}, swatch(loadColour.range()[at]), label),
-  );
+  const markers = labels.map((label, at) => element("span", {}, swatch(loadColour.range()[at]), label));
   if (someAreGone) markers.push(element("span", {}, element("b", {}, "✕"), " no longer there"));
   return element(
     "div",

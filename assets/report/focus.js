@@ -1,11 +1,10 @@
 // Practices on the map, and the one that the reader has picked: its catchment, and after a
 // closure those that take its patients.
-/* global d3, element, find, figure, searchable, shown, swatch, VERMILION */
-/* exported MapFocus, physicianLines, readPractice */
+/* global OUTSIDE, Option, catchmentOf, d3, element, find, searchable, shareColour, shown,
+   takersInWords, tileLegend */
+/* exported MapFocus */
 
 const MOST_SUGGESTIONS = 12;
-const OUTSIDE = "#e9ecef";
-const shareColour = d3.scaleThreshold([5, 10, 25, 50, 75], d3.schemeGnBu[7].slice(1));
 
 class MapFocus {
   /** @param {object} view the RegionMap */
@@ -14,6 +13,7 @@ class MapFocus {
     this.field = find("#map-find");
     /** The id of the picked practice. */
     this.id = null;
+    this.choice = new Option("", "");
     this.field.addEventListener("input", () => this.suggest());
     this.field.addEventListener("keydown", ({ key }) => {
       if (key === "Enter") find("#map-found button")?.click();
@@ -26,7 +26,17 @@ class MapFocus {
       const cell = target.closest(".practices tbody th");
       if (!cell) return;
       this.pick((cell.querySelector("small") ?? cell).textContent, true);
-      this.field.scrollIntoView({ block: "center" });
+      this.view.canvas.focus();
+    });
+    // A search makes new rows, so names become buttons whenever the keys reach their table.
+    find("main").addEventListener("focusin", ({ target }) => {
+      for (const name of target.closest(".practices")?.querySelectorAll("tbody th span") ?? []) {
+        Object.assign(name, { tabIndex: 0, role: "button" }).onkeydown = (event) => {
+          if (event.key !== "Enter" && event.key !== " ") return;
+          event.preventDefault();
+          name.click();
+        };
+      }
     });
   }
 
@@ -101,11 +111,16 @@ class MapFocus {
     // A closed practice has no patients left, but may have them in the reference.
     const listed = this.isClosed ? scenarios[0].byId.get(this.id) : this.picked;
     this.coveredPct = listed?.coveredPct;
-    this.shares = new Map();
-    const steps = listed?.catchment ?? [];
-    for (let at = 0, tile = 0; at < steps.length; at += 2) {
-      this.shares.set((tile += steps[at]), steps[at + 1]);
-    }
+    this.shares = catchmentOf(listed);
+
+    // A catchment takes the place of the indicator, and the controls say so.
+    const isShown = this.shares.size > 0;
+    this.choice.remove();
+    this.choice.text = `Catchment of ${this.picked?.name}`;
+    if (isShown) find("#map-layer").prepend(this.choice);
+    find("#map-layer").value = isShown ? "" : this.view.layer.name;
+    find("#map-change-choice").hidden ||= isShown;
+    find("#map-year").parentNode.hidden ||= isShown;
   }
 
   /** @param {number} tile @returns {?string} null unless a catchment is shown */
@@ -124,81 +139,21 @@ class MapFocus {
   /** What takes the place of the indicator's legend, if anything. @returns {?HTMLElement} */
   legend() {
     if (this.shares.size === 0) return null;
-    const steps = shareColour
-      .range()
-      .map((colour, at) =>
-        swatch(colour, at === 0 ? "" : element("span", {}, String(shareColour.domain()[at - 1]))),
-      );
-    const cut = this.coveredPct < 99.5 ? `These squares hold ${this.coveredPct} % of its list.` : "";
-    const verb = this.isClosed ? "were" : "are";
-    return element(
-      "div",
-      { className: "legend" },
-      element("h4", {}, `Patients who ${verb} registered with ${this.picked.name}, in %`),
-      element("div", { className: "steps" }, ...steps),
-      element("small", {}, cut),
-    );
+    const cut = this.coveredPct < 99.5 ? `These places hold ${this.coveredPct} % of its list.` : "";
+    const title = `Patients who ${this.isClosed ? "were" : "are"} registered with ${this.picked.name}, in %`;
+    return tileLegend(shareColour, title, false, [cut]);
   }
 
   /** Who takes the patients of a closed practice, and a way back. @returns {HTMLElement[]} */
   notes() {
     if (!this.picked) return [];
-    const takers = this.takers.map(
-      ({ practice, share }) => `${practice.name} (${Math.round(share)}\u00a0%)`,
-    );
-    const text = takers.length > 0 ? `Its patients go to ${takers.join(", ")}.` : "";
+    const text = takersInWords(this.takers);
     const back = element("button", { onclick: () => this.pick(null, false) }, "Clear the choice");
     return [element("div", { className: "legend picked" }, element("p", {}, text), back)];
-  }
-
-  /** A line to each taker, as wide as its share. @param {CanvasRenderingContext2D} pen */
-  drawLines(pen) {
-    if (!this.picked) return;
-    const home = this.view.toScreen(this.picked.east, this.picked.north);
-    for (const { practice, share } of this.takers) {
-      pen.beginPath();
-      pen.moveTo(...home);
-      pen.lineTo(...this.view.toScreen(practice.east, practice.north));
-      Object.assign(pen, { strokeStyle: VERMILION, lineWidth: 1 + share / 10 }).stroke();
-    }
-  }
-
-  /** Around the marker, which may have been nudged aside. @param {CanvasRenderingContext2D} pen */
-  drawRing(pen) {
-    const marker = this.view.markers.find(({ physician }) => physician.id === this.id);
-    if (!marker) return;
-    pen.beginPath();
-    pen.arc(marker.x, marker.y, this.view.markerRadius + 5, 0, 2 * Math.PI);
-    Object.assign(pen, { strokeStyle: "#fff", lineWidth: 4 }).stroke();
-    Object.assign(pen, { strokeStyle: VERMILION, lineWidth: 2.5 }).stroke();
   }
 
   /** The practices that must be drawn and named however crowded the map is. @returns {object[]} */
   named() {
     return this.picked ? [this.picked, ...this.takers.map(({ practice }) => practice)] : [];
   }
-}
-
-/** @param {Array} row as written by src/output/report/markers.rs @returns {object} */
-function readPractice([id, name, east, north, ...rest]) {
-  const [load, overtime, rejected, served, list, unmet, continuity, catchment, coveredPct] =
-    d3.range(9).map((at) => rest[at] ?? null);
-  const figures = { load, overtime, rejected, served, list, unmet, continuity };
-  return { id, name: name || id, east, north, ...figures, catchment, coveredPct };
-}
-
-/** @param {object} practice @returns {string[]} */
-function physicianLines(practice) {
-  if (practice.gone) return [practice.name, "No longer there"];
-  const lines = [
-    ["List size", practice.list, ""],
-    ["Utilization", practice.load, " %"],
-    ["Unmet need", practice.unmet, " %"],
-    ["Continuity", practice.continuity, " %"],
-    ["Daily overtime", practice.overtime, " min"],
-    ["Rejected walk-ins", practice.rejected, " a year"],
-    ["Patients served", practice.served, ""],
-  ];
-  const known = lines.filter(([, value]) => value !== null);
-  return [practice.name, ...known.map(([label, value, unit]) => `${label}: ${figure(value)}${unit}`)];
 }

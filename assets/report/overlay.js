@@ -1,34 +1,8 @@
-// What the map shows beside its squares: main roads, the boundary, and the sites of an option.
-/* global element, shown, INK */
-/* exported drawBackdrop, drawSites, overlayLegends, overlayPoints */
+// What the report's map shows of a siting question, and its credits.
+/* global INK, element, shown */
+/* exported drawSites, overlayLegends */
 
 const SITE_COLOUR = "#009e73";
-
-/** What the map must have room for. @param {object} map @returns {object[]} */
-function overlayPoints({ sites = [], basemap }) {
-  const corners = (line) =>
-    line.flatMap((east, at) => (at % 2 === 0 ? { east, north: line[at + 1] } : []));
-  return [...sites, ...basemap.boundary.flatMap(corners)];
-}
-
-/** @param {CanvasRenderingContext2D} pen @param {object} view the RegionMap */
-function drawBackdrop(pen, view) {
-  const { roads, boundary } = view.map.basemap;
-  for (const [lines, style, dashes] of [
-    [roads, { strokeStyle: "#56616d99", lineWidth: 1 }, []],
-    [boundary, { strokeStyle: INK, lineWidth: 1.2 }, [5, 3]],
-  ]) {
-    pen.beginPath();
-    for (const line of lines) {
-      for (let at = 0; at < line.length; at += 2) {
-        pen[at === 0 ? "moveTo" : "lineTo"](...view.toScreen(line[at], line[at + 1]));
-      }
-    }
-    pen.setLineDash(dashes);
-    Object.assign(pen, style).stroke();
-  }
-  pen.setLineDash([]);
-}
 
 /**
  * A ring around each site of the option that is shown, and a diamond at every other candidate.

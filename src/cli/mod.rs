@@ -13,6 +13,7 @@ mod profile;
 mod progress;
 mod report;
 mod run;
+mod serve;
 mod slurm;
 mod study;
 mod submit;
@@ -30,6 +31,7 @@ use crate::error::Result;
 use crate::run::Simulator;
 
 const EXAMPLES: &str = "Examples:
+  simcare serve --out workbench
   simcare run eifel/baseline
   simcare compare eifel/baseline eifel/decline-medium --out results
   simcare report results
@@ -39,6 +41,8 @@ const EXAMPLES: &str = "Examples:
 #[derive(Parser)]
 #[command(name = "simcare", version, after_help = EXAMPLES)]
 enum Command {
+    /// Open the workbench, to try changes on a map in the browser
+    Serve(serve::Args),
     /// Run a scenario and print its indicators
     Run(run::LocalArgs),
     /// Set scenarios against the first, with paired intervals
@@ -98,6 +102,7 @@ pub fn main_with(
 ) -> u8 {
     let arguments: Vec<OsString> = arguments.into_iter().collect();
     let outcome = match Command::parse_from(&arguments) {
+        Command::Serve(args) => serve::execute(args, simulator),
         Command::Run(args) => run::execute(args, &simulator),
         Command::Compare(args) => study::execute(&args, &simulator),
         Command::Sweep(args) => study::execute(&args, &simulator),

@@ -5,6 +5,10 @@ use std::path::{Path, PathBuf};
 use serde_json::{Map, Value};
 
 use super::starter::relative;
+use super::syntax;
+use crate::error::Result;
+use crate::formats::limits::MAX_SCENARIO_BYTES;
+use crate::formats::source::Source;
 use crate::scenario::Scenario;
 use crate::scenario::settings::{CHANGES, Folder, Layer, Settings, join};
 
@@ -23,8 +27,27 @@ pub(crate) fn files(scenario: &Scenario) -> impl Iterator<Item = &Path> {
     on_disk.map(|layer| Path::new(&layer.label))
 }
 
+/// What one scenario file says, without what it extends.
+pub(crate) fn read(path: &Path) -> Result<Value> {
+    let source = Source::file(path, "the scenario", MAX_SCENARIO_BYTES)?;
+    let place = |line| format!("{}, line {line}", source.label);
+    Ok(syntax::parse(&source.whole_text()?, place)?.value)
+}
+
+/// The text of a file that says this.
+pub(crate) fn ron(document: &Value) -> String {
+    let mut text = String::new();
+    write(&mut text, document, 0);
+    text + "\n"
+}
+
 /// The RON that gives `scenario` again when it is saved in `folder`.
 pub(crate) fn text(scenario: &Scenario, folder: &Path) -> String {
+    ron(&document(scenario, folder))
+}
+
+/// What that RON says.
+pub(crate) fn document(scenario: &Scenario, folder: &Path) -> Value {
     let settings = &scenario.0.settings;
     let folder = folder.canonicalize().unwrap_or_else(|_| folder.into());
     let last_file = settings.layers().iter().rposition(is_file);
@@ -37,9 +60,7 @@ pub(crate) fn text(scenario: &Scenario, folder: &Path) -> String {
         group.insert("extends".into(), name.into());
     }
     group.extend(changes(settings, "", settings.tree(), last_file.unwrap_or(0), &folder));
-    let mut text = String::new();
-    write(&mut text, &group.into(), 0);
-    text + "\n"
+    group.into()
 }
 
 /// The overrides that make `base` into `scenario`, which was made from it.

@@ -25,6 +25,7 @@ mod tests;
 pub(crate) mod travel;
 pub(crate) mod uncertain;
 mod unused;
+pub(crate) mod uploads;
 mod write;
 
 use std::path::{Path, PathBuf};

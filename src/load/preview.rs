@@ -13,7 +13,8 @@ const GENERAL: [&str; 4] =
 /// What a table's header shows; nothing if none is found.
 #[derive(Default)]
 pub(crate) struct Preview {
-    pub has_header: bool,
+    /// Empty if none is found.
+    pub header: Vec<String>,
     /// The setting for its age bands, and whether they can be used as they are.
     pub age_bands: Option<(String, bool)>,
     /// The column of specialities, and the values in it that mean general practice.
@@ -38,5 +39,5 @@ pub(crate) fn preview(request: &Request) -> Preview {
         };
         (table.header[at].clone(), GENERAL.into_iter().filter(occurs).collect())
     });
-    Preview { has_header: true, age_bands, speciality }
+    Preview { header: table.header.clone(), age_bands, speciality }
 }

@@ -53,8 +53,8 @@ pub(crate) fn write(folder: &Path, population: &Path, physicians: &Path) -> Resu
         }
         None => "// filter: {\"column\": \"value\"},".into(),
     };
-    let [people_columns, site_columns] = [people.has_header, sites.has_header].map(|has_header| {
-        if has_header {
+    let [people_columns, site_columns] = [people.header, sites.header].map(|header| {
+        if !header.is_empty() {
             ""
         } else {
             "\n        // columns: {\"lat\": \"…\", \"lon\": \"…\"}, // Or `places`, for codes."

@@ -12,6 +12,9 @@ use super::text::Text;
 use super::{formats, observed, report, tables, workbook};
 use crate::error::{Error, Problem, Result};
 use crate::measure::table::Table;
+use crate::scenario::Scenario;
+use crate::scenario::change::Change;
+use crate::scenario::settings::CHANGES;
 use crate::scenario::suggest::{did_you_mean, excerpt};
 use crate::store::draft::write_file;
 use crate::store::folder::Content;
@@ -210,6 +213,17 @@ impl ResultSet {
     /// one, or into each option by rank. Empty for an opened folder, which has them as RON files.
     pub fn proposals(&self) -> &[Vec<String>] {
         &self.proposals
+    }
+
+    /// The name and the changes of the best option of a siting question about `today`.
+    pub(crate) fn first_choice(&self, today: &Scenario) -> Result<(String, Vec<Change>)> {
+        let best = self.answer.iter().flat_map(|it| &it.options).zip(&self.proposals).next();
+        let (option, overrides) = best.ok_or_else(|| {
+            Error::input("the search", "it has found no option", "ask another question")
+        })?;
+        let all: Option<Vec<Change>> = today.with_overrides(overrides)?.section(CHANGES)?;
+        let earlier = today.section::<Vec<Change>>(CHANGES)?.map_or(0, |it| it.len());
+        Ok((option.name.clone(), all.into_iter().flatten().skip(earlier).collect()))
     }
 
     /// Every table that a result folder would have.

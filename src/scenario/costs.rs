@@ -1,8 +1,11 @@
 //! The section `costs`.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
+
+use super::region::PhysicianSpec;
+use super::settings::unite;
 
 /// An amount in the scenario's currency.
 #[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd, Serialize, Deserialize)]
@@ -26,4 +29,20 @@ impl Costs {
     pub(crate) fn of_staff(&self, role: &str, fte: f64) -> Money {
         Money(self.roles.get(role).map_or(0.0, |year| year.0 * fte))
     }
+
+    /// A year of these clinicians and their sites, which needs no run.
+    pub(crate) fn of_provision(&self, clinicians: &[PhysicianSpec]) -> Money {
+        let mut sites = BTreeMap::<_, Vec<_>>::new();
+        clinicians
+            .iter()
+            .for_each(|it| unite(sites.entry(it.practice()).or_default(), [it.location]));
+        let staff = paid(clinicians).map(|(it, fte)| self.of_staff(it.role(), fte).0);
+        Money(staff.sum::<f64>() + self.site.0 * sites.values().flatten().count() as f64)
+    }
+}
+
+/// Each with their full-time equivalents. One who has none counts as one, at their first site.
+pub(crate) fn paid(clinicians: &[PhysicianSpec]) -> impl Iterator<Item = (&PhysicianSpec, f64)> {
+    let mut seen = BTreeSet::new();
+    clinicians.iter().map(move |it| (it, it.fte.unwrap_or(seen.insert(&it.id).into())))
 }

@@ -94,14 +94,9 @@ impl Runs<'_> {
         if self.store.read::<Geography>(&key.entry(GEOGRAPHY)).is_ok() {
             return Ok(());
         }
-        let mut geography = Geography::of(scenario)?;
         // The map is drawn on the roads and the boundary of the first scenario.
-        if *key == self.plan.scenarios[0].key {
-            let table = scenario.router().table.as_ref();
-            geography.roads = table.map(|it| it.main_roads.to_vec()).unwrap_or_default();
-            geography.boundary = simplified(boundary_rings(&scenario.0.settings)?);
-        }
-        self.store.write(&key.entry(GEOGRAPHY), &geography)
+        let of = if *key == self.plan.scenarios[0].key { with_basemap } else { Geography::of };
+        self.store.write(&key.entry(GEOGRAPHY), &of(scenario)?)
     }
 
     /// Takes over a job from another store of the same study.
@@ -130,6 +125,14 @@ pub(super) fn shards_in(root: &Path) -> Vec<Shard> {
     let mut shards: Vec<Shard> = stored_names(root).filter_map(shard).collect();
     shards.sort();
     shards
+}
+
+/// A scenario's places, with its main roads and its boundary.
+pub(crate) fn with_basemap(scenario: &Scenario) -> Result<Geography> {
+    let (mut geography, table) = (Geography::of(scenario)?, scenario.router().table.as_ref());
+    geography.roads = table.map(|it| it.main_roads.to_vec()).unwrap_or_default();
+    geography.boundary = simplified(boundary_rings(&scenario.0.settings)?);
+    Ok(geography)
 }
 
 fn simplified(rings: Vec<Vec<Location>>) -> Vec<Polyline> {

@@ -12,7 +12,7 @@ use petgraph::algo::tarjan_scc;
 use source::Modules;
 
 /// From the bottom to the top. A module may import only those before it.
-const LAYERS: [&str; 17] = [
+const LAYERS: [&str; 18] = [
     "error",
     "engine",
     "scenario",
@@ -29,6 +29,7 @@ const LAYERS: [&str; 17] = [
     "study",
     "present",
     "execution",
+    "serve",
     "cli",
 ];
 

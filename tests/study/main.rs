@@ -14,6 +14,7 @@ mod observed;
 mod precision;
 mod records;
 mod run;
+mod serve;
 mod shards;
 mod split;
 #[cfg(unix)]
@@ -23,3 +24,5 @@ mod village;
 mod warmup;
 mod watcher;
 mod weeks;
+#[path = "../common/workbench.rs"]
+mod workbench;

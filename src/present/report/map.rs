@@ -10,7 +10,7 @@ use super::headline::UNMET_NEED;
 use super::projection::map_years;
 use super::{closures, markers};
 use crate::measure::places::community::Community;
-use crate::measure::places::experience::MEASURES;
+use crate::measure::places::experience::{MEASURES, Measure};
 use crate::measure::places::geography::{Geography, Site};
 use crate::scenario::place::{EARTH_RADIUS, Location, Polyline};
 use crate::study::plan::Plan;
@@ -41,6 +41,12 @@ impl Projection {
         let east = metres(east) * self.0.lat.to_radians().cos();
         (east.round() as i64, metres(place.lat - self.0.lat).round() as i64)
     }
+
+    /// As metres east and north in turns.
+    pub(super) fn line(&self, line: &Polyline) -> Value {
+        let spot = |&[lon, lat]: &[f32; 2]| self.spot(Location::new(lat.into(), lon.into()));
+        line.0.iter().flat_map(|point| <[i64; 2]>::from(spot(point))).collect()
+    }
 }
 
 /// The middle of the square of this side that holds `spot`.
@@ -63,87 +69,129 @@ fn tiling(spots: &[Spot], shares: usize) -> (i64, Vec<Spot>) {
     tiled.into_iter().find(|(_, tiles)| tiles.len() <= most).expect("four squares hold the Earth")
 }
 
-pub(super) fn data(
-    plan: &Plan,
-    details: &[Detail<'_>],
-    shares: usize,
-    has_years: bool,
-) -> Option<Value> {
-    let sites = || details.iter().flat_map(|detail| &detail.places.geography.cells);
-    let projection = Projection::of(details.iter().map(|detail| detail.places.geography))?;
-    let spots: Vec<Spot> = sites().map(|site| projection.spot(site.centre)).collect();
-    let (side, tiles) = tiling(&spots, shares);
-    let position = |site: &Site| {
-        let tile = tile(projection.spot(site.centre), side);
-        tiles.binary_search(&tile).expect("the tiles were made from these cells")
-    };
+/// The tiles that the cells of some scenarios fall into.
+pub(super) struct Tiles {
+    pub projection: Projection,
+    side: i64,
+    spots: Vec<Spot>,
+}
 
-    // A tile is named after the area of its largest cell.
-    let mut facts = vec![(0, "", side); tiles.len()];
-    for Detail { places, .. } in details {
-        for site in &places.geography.cells {
-            let (people, area, width) = &mut facts[position(site)];
-            (*people, *area) = (*people, *area).max((site.people, places.area_of(site)));
-            *width = (*width).max((site.width.0 * 1000.0).round() as i64);
-        }
+impl Tiles {
+    /// `None` without a cell.
+    pub(super) fn of(regions: &[&Geography], shares: usize) -> Option<Self> {
+        let projection = Projection::of(regions.iter().copied())?;
+        let sites = regions.iter().flat_map(|geography| &geography.cells);
+        let spots: Vec<Spot> = sites.map(|site| projection.spot(site.centre)).collect();
+        let (side, spots) = tiling(&spots, shares);
+        Some(Self { projection, side, spots })
     }
-    let mut areas: BTreeMap<&str, usize> = facts.iter().map(|&(_, area, _)| (area, 0)).collect();
-    areas.values_mut().zip(0..).for_each(|(slot, number)| *slot = number);
 
-    // A folder of the first release has no unmet need.
-    let has = |name: &str| name != UNMET_NEED || details[0].unmet_need().is_some();
-    let measures: Vec<_> = MEASURES.into_iter().filter(|(name, _)| has(name)).collect();
-    let scenarios = details.iter().enumerate().map(|(number, detail)| {
-        let mut sums = vec![Community::default(); tiles.len()];
-        detail.places.cells().for_each(|(site, seen)| sums[position(site)].add(site, seen));
+    pub(super) fn len(&self) -> usize {
+        self.spots.len()
+    }
+
+    /// That of the tile with this centre of a cell.
+    pub(super) fn position(&self, centre: Location) -> Option<usize> {
+        self.spots.binary_search(&tile(self.projection.spot(centre), self.side)).ok()
+    }
+
+    pub(super) fn of_site(&self, site: &Site) -> usize {
+        self.position(site.centre).expect("the tiles were made from these cells")
+    }
+
+    /// What `assets/report/surface.js` draws. `boundary` is the name of that file.
+    pub(super) fn ground(&self, regions: &[&Geography], boundary: Option<&str>) -> Value {
+        // A tile is named after the area of its largest cell.
+        let mut facts = vec![(0, "", self.side); self.len()];
+        for geography in regions {
+            for site in &geography.cells {
+                let (people, area, width) = &mut facts[self.of_site(site)];
+                let name = geography.areas.get(site.area).map_or("", String::as_str);
+                (*people, *area) = (*people, *area).max((site.people, name));
+                *width = (*width).max((site.width.0 * 1000.0).round() as i64);
+            }
+        }
+        let mut areas: BTreeMap<&str, usize> = facts.iter().map(|fact| (fact.1, 0)).collect();
+        areas.values_mut().zip(0..).for_each(|(slot, number)| *slot = number);
+        json!({
+            "origin": self.projection.0,
+            "basemap": basemap(regions[0], boundary, &self.projection),
+            "pooledMetres": (self.side > 1).then_some(self.side),
+            "east": self.spots.iter().map(|tile| tile.0).collect::<Vec<_>>(),
+            "north": self.spots.iter().map(|tile| tile.1).collect::<Vec<_>>(),
+            "width": facts.iter().map(|fact| fact.2).collect::<Vec<_>>(),
+            "area": facts.iter().map(|fact| areas[fact.1]).collect::<Vec<_>>(),
+            "areas": areas.keys().collect::<Vec<_>>(),
+        })
+    }
+
+    /// The values and the practices of the scenario with this number.
+    pub(super) fn scenario(
+        &self,
+        details: &[Detail<'_>],
+        number: usize,
+        shares: usize,
+        has_years: bool,
+    ) -> Value {
+        let (detail, before) = (&details[number], details.first().filter(|_| number > 0));
+        let mut sums = vec![Community::default(); self.len()];
+        detail.places.cells().for_each(|(site, seen)| sums[self.of_site(site)].add(site, seen));
         let layer = |value: &dyn Fn(&Community) -> Option<f64>| {
             json!(sums.iter().map(|sum| brief(value(sum), 3)).collect::<Vec<_>>())
         };
         let mut values = json!({CATCHMENT: layer(&Community::catchment_per_100k)});
-        for &(name, measure) in &measures {
+        for (name, measure) in measures(&details[0]) {
             values[name] = layer(&|sum| sum.experience.value(measure));
         }
-        let people: Vec<u64> = sums.iter().map(|sum| sum.people).collect();
-        let cells: Vec<usize> = detail.places.geography.cells.iter().map(position).collect();
-        let years = has_years.then(|| map_years(detail, &cells, tiles.len(), shares));
+        let cells: Vec<_> =
+            detail.places.geography.cells.iter().map(|it| self.of_site(it)).collect();
+        let years = has_years.then(|| map_years(detail, &cells, self.len(), shares));
         json!({
-            "people": people,
+            "people": sums.iter().map(|sum| sum.people).collect::<Vec<_>>(),
             "values": values,
             "years": years.unwrap_or_default(),
-            "practices": markers::practices(detail, shares, |at| projection.spot(at), &cells),
-            "closures": markers::closures(&closures::of(detail, details.first().filter(|_| number > 0))),
+            "practices": markers::practices(detail, shares, |at| self.projection.spot(at), &cells),
+            "closures": markers::closures(&closures::of(detail, before)),
         })
-    });
-    let layers = measures.iter().map(|(_, measure)| json!(describe(*measure)));
+    }
+}
+
+/// A folder of the first release has no unmet need.
+fn measures(first: &Detail<'_>) -> impl Iterator<Item = (&'static str, Measure)> + use<> {
+    let has_unmet_need = first.unmet_need().is_some();
+    MEASURES.into_iter().filter(move |(name, _)| *name != UNMET_NEED || has_unmet_need)
+}
+
+/// The figures that the map can be coloured by.
+pub(super) fn layers(first: &Detail<'_>) -> Value {
     let catchment = json!({
         "name": CATCHMENT,
         "label": "Physicians within reach",
         "unit": "per 100,000 people",
         "moreIsBetter": true,
     });
-    Some(json!({
-        "basemap": basemap(plan, details[0].places.geography, &projection),
-        "hasPractices": details.iter().any(Detail::has_practices),
-        "pooledMetres": (side > 1).then_some(side),
-        "east": tiles.iter().map(|tile| tile.0).collect::<Vec<_>>(),
-        "north": tiles.iter().map(|tile| tile.1).collect::<Vec<_>>(),
-        "width": facts.iter().map(|fact| fact.2).collect::<Vec<_>>(),
-        "area": facts.iter().map(|fact| areas[fact.1]).collect::<Vec<_>>(),
-        "areas": areas.keys().collect::<Vec<_>>(),
-        "layers": layers.chain([catchment]).collect::<Vec<_>>(),
-        "scenarios": scenarios.collect::<Vec<_>>(),
-    }))
+    measures(first).map(|(_, measure)| json!(describe(measure))).chain([catchment]).collect()
 }
 
-/// The main roads and the boundary, each line as metres east and north in turns.
-fn basemap(plan: &Plan, first: &Geography, projection: &Projection) -> Value {
-    let point = |&[lon, lat]: &[f32; 2]| {
-        <[i64; 2]>::from(projection.spot(Location::new(lat.into(), lon.into())))
-    };
-    let lines = |all: &[Polyline]| -> Value {
-        all.iter().map(|line| line.0.iter().flat_map(point).collect::<Value>()).collect()
-    };
-    let boundary = plan.settings(0)["population"]["boundary"].as_str();
+pub(super) fn data(
+    plan: &Plan,
+    details: &[Detail<'_>],
+    shares: usize,
+    has_years: bool,
+) -> Option<Value> {
+    let regions: Vec<_> = details.iter().map(|detail| detail.places.geography).collect();
+    let tiles = Tiles::of(&regions, shares)?;
+    let mut map = tiles.ground(&regions, plan.settings(0)["population"]["boundary"].as_str());
+    map["hasPractices"] = details.iter().any(Detail::has_practices).into();
+    map["layers"] = layers(&details[0]);
+    map["scenarios"] =
+        (0..details.len()).map(|at| tiles.scenario(details, at, shares, has_years)).collect();
+    Some(map)
+}
+
+/// The main roads and the boundary.
+fn basemap(first: &Geography, boundary: Option<&str>, projection: &Projection) -> Value {
+    let lines = |all: &[Polyline]| -> Value { all.iter().map(|it| projection.line(it)).collect() };
     let credits = [
         (!first.roads.is_empty()).then(|| "Main roads © OpenStreetMap contributors, ODbL.".into()),
         boundary

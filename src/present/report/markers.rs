@@ -14,7 +14,7 @@ use crate::scenario::place::Location;
 const MOST_MARKERS: usize = 50_000;
 /// The squares of all catchments in all scenarios. Each takes about 6 bytes.
 const MOST_SQUARES: usize = 350_000;
-/// In the order that `assets/report/map.js` reads them.
+/// In the order that `assets/report/markers.js` reads them.
 const FIGURES: [&str; 7] = [
     "utilization_pct",
     "daily_overtime_min",

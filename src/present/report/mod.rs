@@ -24,6 +24,7 @@ mod siting;
 mod tables;
 mod verdicts;
 mod weeks;
+pub(crate) mod workbench;
 
 use serde_json::{Value, json};
 
