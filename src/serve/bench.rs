@@ -135,7 +135,6 @@ impl Bench {
     pub(super) fn region(&self) -> Reply {
         let mut region = self.view_of(&self.with_options(|options| Ok(options.today.clone()))?)?;
         region["name"] = self.folder.notes()?.region.into();
-        region["folder"] = self.folder.root.display().to_string().into();
         Ok(region)
     }
 

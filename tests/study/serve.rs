@@ -217,3 +217,47 @@ fn a_folder_or_a_port_that_is_not_free_is_refused() {
     assert!(serve(&TOWN).contains("a newer simcare"));
     assert!(!folder.path().join("other").exists());
 }
+
+#[test]
+fn a_district_is_cut_out_of_englands_downloads() {
+    let folder = tempfile::tempdir().unwrap();
+    let bench = Workbench::start(folder.path(), &["--out", "bench"]);
+    for block in
+        include_str!("../../docs/guides/england.md").split("```csv file=downloads/").skip(1)
+    {
+        let (name, text) = block.split("```").next().unwrap().split_once('\n').unwrap();
+        assert_eq!(bench.ask(&format!("PUT /api/uploads/{}", name.trim()), text.as_bytes()).0, 200);
+    }
+    assert_refused(post(&bench, "/api/check", json!({"district": "Nortby"})), 422, "Northby");
+    for district in ["Southby", "Northby"] {
+        assert_eq!(
+            bench.post("/api/check", json!({"district": district}))["check"]["errors"],
+            json!([])
+        );
+    }
+    bench.post("/api/start", Value::Null);
+    assert_eq!(bench.get("/api/region")["name"], "Northby");
+}
+
+#[test]
+fn the_map_has_the_outlines_of_a_table_with_shapes() {
+    let folder = tempfile::tempdir().unwrap();
+    let bench = Workbench::start(folder.path(), &["--out", "bench"]);
+    let triangle = [[-1.3, 54.7], [-1.1, 54.7], [-1.3, 54.71], [-1.3, 54.7]];
+    let shapes = json!({"type": "FeatureCollection", "features": [{
+        "type": "Feature",
+        "properties": {"population": 300},
+        "geometry": {"type": "Polygon", "coordinates": [triangle]},
+    }]});
+    bench.ask("PUT /api/uploads/areas.geojson", shapes.to_string().as_bytes());
+    bench.ask("PUT /api/uploads/practices.csv", PRACTICES.as_bytes());
+    let tables =
+        json!({"population": {"file": "areas.geojson"}, "physicians": {"file": "practices.csv"}});
+    let found = bench.post("/api/check", json!({"tables": tables}));
+    assert_eq!(found["check"]["errors"], json!([]));
+    let ring: Vec<i64> =
+        serde_json::from_value(found["region"]["map"]["outlines"]["0"][0].clone()).unwrap();
+    let north = || ring.iter().skip(1).step_by(2);
+    let metres = north().max().unwrap() - north().min().unwrap();
+    assert!(ring.len() == 8 && (metres - 1112).abs() <= 2, "{ring:?}");
+}
