@@ -7,6 +7,9 @@ mod page;
 mod places;
 mod practices;
 mod projection;
+mod serve;
+#[path = "../common/workbench.rs"]
+mod workbench;
 
 use std::collections::BTreeMap;
 use std::fs;

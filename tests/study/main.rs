@@ -14,7 +14,6 @@ mod observed;
 mod precision;
 mod records;
 mod run;
-mod serve;
 mod shards;
 mod split;
 #[cfg(unix)]
@@ -24,5 +23,3 @@ mod village;
 mod warmup;
 mod watcher;
 mod weeks;
-#[path = "../common/workbench.rs"]
-mod workbench;
