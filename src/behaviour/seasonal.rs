@@ -14,6 +14,8 @@ const WEEKS: usize = 52;
 struct Seasonal {
     /// By family, the relative rates in equal parts of the year: 4 quarters, 12 months, 52 weeks.
     rates: BTreeMap<String, Vec<f64>>,
+    /// Whether the year begins with the horizon, and not with the warm-up.
+    from_horizon: bool,
 }
 
 impl Parameters for Seasonal {
@@ -38,9 +40,11 @@ pub(super) fn plugin(app: &mut App) {
     let Some(seasonal) = app.parameters::<Seasonal>("behaviours.seasonal") else { return };
     let families = app.world().resource::<Scenario>().illness_families();
     let rates: Vec<_> = families.map(|family| seasonal.rates.get(family).cloned()).collect();
+    let horizon = app.world().resource::<Calendar>().horizon_start();
+    let shift = if seasonal.from_horizon { WEEKS - horizon.week_of_year() } else { 0 };
     app.adjust(0, move |InMut(rate): InMut<IllnessRate>| {
         if let Some(rates) = &rates[rate.family] {
-            rate.factor *= factor(rates, rate.week.week_of_year());
+            rate.factor *= factor(rates, (rate.week.week_of_year() + shift) % WEEKS);
         }
     });
 }

@@ -80,6 +80,7 @@ const RANGES: &[(&str, f64, f64)] = &[
     ("access.ask_again", 0.0, 1.0),
     ("access.elsewhere", 0.0, 1.0),
     ("access.give_up", 0.0, 1.0),
+    ("access.hub_uptake", 0.0, 1.0),
     ("access.walk_in", 0.0, 1.0),
     ("physicians.list.*.retires", 1000.0, 9999.0),
     ("patients.health_condition.*", 0.01, 1e6),

@@ -5,17 +5,15 @@ use std::sync::Arc;
 
 use bevy_ecs::prelude::*;
 
-use super::parts::Part;
 use super::roster::{Listing, PhysicianNumber, PracticeNumber, Roster, Team};
-use super::timeline::Outlook;
 use crate::engine::random::Key;
 use crate::engine::time::Span;
 use crate::error::Problem;
 use crate::model::strategy::Strategies;
 use crate::scenario::Scenario;
-use crate::scenario::change::TIMELINE;
 use crate::scenario::change::estate::Estate;
 use crate::scenario::change::provision::{Arrangements, Provision};
+use crate::scenario::change::{Change, TIMELINE};
 use crate::scenario::hours::OpeningHours;
 use crate::scenario::place::Location;
 use crate::scenario::practice::{Entrance, PracticeSpec};
@@ -39,23 +37,41 @@ pub struct Staff {
     /// As the run begins, with the entrances and hubs that come later.
     pub(super) arrangements: Arc<Arrangements>,
     pub(super) outlook: Outlook,
-    estates: Vec<Estate>,
+    /// Of an exact part, the timeline's changes that concern it.
+    pub(super) own_changes: Option<Vec<Change>>,
+    pub(super) estates: Vec<Estate>,
+}
+
+/// What the division of a run into parts must know of the timeline.
+#[derive(Clone, Default)]
+pub(crate) struct Outlook {
+    /// Each change that takes place, with the id of a practice that it concerns.
+    pub changes: Vec<(String, Change)>,
+    /// The practices that close at some time, each with its successor.
+    pub closing: BTreeMap<String, Option<String>>,
+    /// Those that open, each with the most weekly hours that it comes to have.
+    pub newcomers: BTreeMap<String, Span>,
+    /// Those that do not take new patients in the same way throughout.
+    pub unsteady: BTreeSet<String>,
 }
 
 impl Staff {
-    pub(crate) fn of(scenario: &Scenario, part: Option<&Part>) -> Self {
-        let changed = part.and_then(Part::given_staff);
-        let estates =
-            scenario.estates().iter().filter(|it| part.is_none_or(|part| part.has_estate(it)));
+    pub(crate) fn of(scenario: &Scenario) -> Self {
         Self {
-            practising: vec![true; changed.as_deref().unwrap_or(scenario.physicians()).len()],
-            changed,
+            practising: vec![true; scenario.physicians().len()],
+            changed: None,
             scenario: scenario.clone(),
             together: Vec::new(),
             arrangements: Arc::clone(&scenario.region().arrangements),
             outlook: Outlook::default(),
-            estates: estates.cloned().collect(),
+            own_changes: None,
+            estates: scenario.estates().to_vec(),
         }
+    }
+
+    pub(super) fn replace(&mut self, practising: Vec<PhysicianSpec>) {
+        self.practising = vec![true; practising.len()];
+        self.changed = Some(practising);
     }
 
     /// The new housing whose people these physicians care for: the scenario's, or in a part of a

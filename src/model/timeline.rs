@@ -11,7 +11,6 @@ use bevy_ecs::world::Mut;
 
 use super::agents::physician::Physician;
 use super::calendar::{Calendar, Setup};
-use super::parts::Part;
 use super::prelude::*;
 use super::process::staff_changes::{self, announce, follow_arrangements};
 use super::staff::Staff;
@@ -43,24 +42,11 @@ impl TimedEvent for Steps {
 
 impl Parameters for Timeline {}
 
-/// What the division of a run into parts must know of the timeline.
-#[derive(Clone, Default)]
-pub(crate) struct Outlook {
-    /// Each change that takes place, with the id of a practice that it concerns.
-    pub changes: Vec<(String, Change)>,
-    /// The practices that close at some time, each with its successor.
-    pub closing: BTreeMap<String, Option<String>>,
-    /// Those that open, each with the most weekly hours that it comes to have.
-    pub newcomers: BTreeMap<String, Span>,
-    /// Those that do not take new patients in the same way throughout.
-    pub unsteady: BTreeSet<String>,
-}
-
 pub(crate) fn plugin(app: &mut App) {
     let world = app.world_mut();
     let scenario = world.resource::<Scenario>().clone();
     // The changes of an exact part have been checked with those of the whole region.
-    let of_part = world.get_resource::<Part>().and_then(Part::changes);
+    let of_part = world.resource_mut::<Staff>().own_changes.take();
     let is_checked = of_part.is_some();
     let steps = world.resource_scope(|world, mut readings: Mut<Readings>| {
         readings.note(TIMELINE);

@@ -76,11 +76,14 @@ impl Travel {
 
     /// The travel time to a physician who is `km` away.
     pub(crate) fn time(&self, from: &Registration, to: &Listing, km: f32) -> Span {
+        if to.target.is_by_line() {
+            return self.time_by_line(km);
+        }
         // A table goes by cells alone, so the patient's points need not be worked out.
         let point = to.target.point;
         let home =
             Home { point, cell: from.cell, work: from.work.as_ref().map(|it| (point, it.cell)) };
-        match self.route(home, to).filter(|_| !to.target.is_by_line()) {
+        match self.route(home, to) {
             Some(route) => Span::from_minutes(route.minutes.into()),
             None => self.time_by_line(km),
         }

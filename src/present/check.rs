@@ -7,6 +7,7 @@ use super::numerals::counted;
 use crate::engine::bytes::Bytes;
 use crate::error::Error;
 use crate::load::supply::USUAL;
+use crate::scenario::Scenario;
 use crate::study::check::{Check, Summary};
 
 impl Check {
@@ -14,7 +15,11 @@ impl Check {
     pub(crate) fn text(&self) -> String {
         let summary = self.summary.as_ref().filter(|_| self.outcome.is_ok());
         let text = |(summary, scenario): (&Summary, _)| {
-            summary.text(self.warnings.len()) + &inputs::text(scenario)
+            let changes = changes(scenario).into_iter();
+            let changes = changes.map(|it| format!("  {}\n", it.replace(char::is_control, " ")));
+            summary.text(self.warnings.len())
+                + &String::from_iter(changes)
+                + &inputs::text(scenario)
         };
         summary.zip(self.scenario.as_ref()).map(text).unwrap_or_default()
     }
@@ -23,6 +28,7 @@ impl Check {
         let mut report = json!(self.summary);
         if let Some(scenario) = &self.scenario {
             report["tables"] = inputs::json(scenario);
+            report["changes"] = json!(changes(scenario));
         }
         let earlier = self.outcome.as_ref().err().into_iter().flat_map(Error::warnings);
         report["warnings"] = json!(self.warnings.iter().chain(earlier).collect::<Vec<_>>());
@@ -30,6 +36,10 @@ impl Check {
             json!(self.outcome.as_ref().err().map_or(&[][..], |error| error.problems()));
         format!("{report:#}\n")
     }
+}
+
+fn changes(scenario: &Scenario) -> Vec<String> {
+    scenario.changes_in_words().into_iter().map(|(words, _)| words).collect()
 }
 
 impl Summary {

@@ -51,8 +51,11 @@ impl fmt::Display for Grid {
     }
 }
 
-/// Two, or as many as it takes to show a narrow interval.
+/// Two, or as many as it takes to show a narrow interval. A sum as large as a budget has none.
 fn decimals(estimate: Estimate) -> usize {
+    if estimate.mean.is_some_and(|mean| mean.abs() >= 100_000.0) {
+        return 0;
+    }
     let half = estimate.half_width().filter(|half| *half > 1e-9).unwrap_or(1.0);
     (-half.log10().floor()).clamp(2.0, 4.0) as usize
 }

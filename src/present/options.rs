@@ -9,9 +9,9 @@ use super::numerals::{counted, grouped};
 use crate::measure::indicators::result::RunResult;
 use crate::measure::indicators::standard::COST;
 use crate::measure::table::{Column, Columns, Table};
-use crate::study::appraisal::Appraisal;
 use crate::study::appraisal::paired::{Paired, Rows};
 use crate::study::appraisal::winners::{Counts, Winners};
+use crate::study::appraisal::{Appraisal, CLEAR_SHARE_PCT};
 use crate::study::outcome::observed;
 use crate::study::results::Results;
 use crate::study::{Estimate, Outcome};
@@ -53,6 +53,9 @@ impl Outcome {
             None if self.runs() == 1 && self.plan.assumptions.is_none() => {
                 "One run cannot tell a difference from chance.".into()
             }
+            None if share(leader) >= CLEAR_SHARE_PCT => {
+                format!("The leader, {}, {wins}, but its lead is within chance.", leader.scenario)
+            }
             None => format!("The leader, {}, {wins}.", leader.scenario),
         };
         let left_out = self.scenarios()[0].draws.len() - self.counted_draws();
@@ -78,10 +81,11 @@ impl Outcome {
         };
         let (has_costs, has_draws) =
             (options[0].extra_cost.mean.is_some(), self.plan.assumptions.is_some());
+        let change_of = format!("Change in {}", super::siting::phrase(&objective.label));
         let header = [
             Some("Option"),
             has_costs.then_some("Extra cost a year"),
-            Some(&*objective.label),
+            Some(&*change_of),
             has_draws.then_some("9 in 10 draws"),
             Some("Best in"),
         ];

@@ -237,7 +237,7 @@ impl Simulator {
             .insert_resource(calendar)
             .insert_resource(EventQueue::new(calendar.days(), events_per_day))
             .insert_resource(Streams::of(scenario, run))
-            .insert_resource(Staff::of(scenario, part.as_ref()))
+            .insert_resource(part.as_ref().map_or_else(|| Staff::of(scenario), Part::staff))
             .insert_resource(ExactSums(self.has_exact_parts(scenario)))
             .init_resource::<Schedules>()
             .init_resource::<Dispatcher>()

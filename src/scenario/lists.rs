@@ -64,6 +64,8 @@ pub(crate) struct Access {
     pub elsewhere: f64,
     pub give_up: f64,
     pub walk_in: f64,
+    /// The share of requests for which the patient would take a hub's slot.
+    pub hub_uptake: f64,
     /// Those who wait for the practice to open get through within this time.
     pub opening_rush_minutes: Minutes,
 }
@@ -75,6 +77,7 @@ impl Default for Access {
             elsewhere: 0.0,
             give_up: 0.0,
             walk_in: 0.0,
+            hub_uptake: 1.0,
             opening_rush_minutes: Minutes(30.0),
         }
     }

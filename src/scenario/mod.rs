@@ -14,6 +14,7 @@ pub(crate) mod hours;
 pub(crate) mod lists;
 pub(crate) mod need;
 pub(crate) mod parameters;
+mod physician;
 pub(crate) mod place;
 pub(crate) mod practice;
 pub(crate) mod region;

@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 
 use super::hours::{OpeningHours, Session};
 use super::parameters::Role;
+use super::physician::PhysicianSpec;
 use super::practice::Premises;
-use super::region::PhysicianSpec;
 use super::teamwork::Teams;
 use crate::engine::time::Span;
 
@@ -18,6 +18,10 @@ impl Role {
     /// A full-timer cannot work longer than the site is open.
     fn full_time(&self, site: &OpeningHours) -> Span {
         self.weekly_hours.map_or(site.weekly(), |hours| Span::HOUR.scaled(hours).min(site.weekly()))
+    }
+
+    pub(super) fn full_time_at(&self, sites: &[Premises]) -> Span {
+        sites.iter().map(|site| self.full_time(&site.hours)).max().unwrap_or_default()
     }
 
     /// The weekly hours of a full-timer in the place of `clinician`.
@@ -49,7 +53,7 @@ pub(crate) fn recruit(
     teams: Teams,
 ) -> Vec<PhysicianSpec> {
     let mut rota = Rota::new(sites, colleagues, name, teams.exact_hours);
-    let full_time = sites.iter().map(|site| role.full_time(&site.hours)).max().unwrap_or_default();
+    let full_time = role.full_time_at(sites);
     let taken: BTreeSet<_> = colleagues.iter().map(|it| it.id.as_str()).collect();
     let mut ids = free_ids(&like.id, name, |id| taken.contains(id) || reserved.contains(id));
     let (mut owed, mut team) = (Span::ZERO, Vec::new());

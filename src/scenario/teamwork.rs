@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::Deserialize;
 
-use super::region::GP;
+use super::physician::GP;
 
 /// The section `teams`.
 #[derive(Clone, Copy, Debug, Default, Deserialize)]

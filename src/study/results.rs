@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::appraisal::paired::PlaceFigures;
+use super::appraisal::places::PlaceFigures;
 use super::observed::tables::Observed;
 use super::outcome::Outcome;
 use super::plan::{Kind, Plan};

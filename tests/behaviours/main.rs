@@ -9,10 +9,12 @@ mod invariants;
 // what the library makes public, so a private item or field is a compile error.
 #[path = "../../src/behaviour/mod.rs"]
 #[rustfmt::skip]
+#[allow(dead_code)]
 mod behaviour;
 use simcare::{Indicator, Result, Scenario, plugin};
 
 mod api;
+mod changes;
 mod commands;
 mod door;
 mod engine;

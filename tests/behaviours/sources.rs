@@ -26,7 +26,12 @@ fn the_behaviours_work_when_compiled_outside_the_library() {
     };
     let spoilt = Simulator::new().with_plugin(spoil);
     assert!(run(spoilt.clone()) != result(&rule));
-    assert!(run(spoilt.with_plugin(crate::behaviour::plugin)) == result(&rule));
+    assert!(
+        run(spoilt
+            .with_plugin(crate::behaviour::before_timeline)
+            .with_plugin(crate::behaviour::plugin))
+            == result(&rule)
+    );
 }
 
 #[test]

@@ -211,7 +211,12 @@ fn wrong_parameters_are_refused_with_their_key() {
         (changes(&format!("(year:2,{retire}),(year:1,{retire})")), "has retired by then"),
         (changes(&format!("(year:1,lat:1,{retire})")), "do not fit the action"),
         (changes(r#"(year:1,physician:"Z",action:retire)"#), "no physician `Z`"),
-        (changes(r#"(year:1,physician:"A",action:open)"#), "the id `A` is taken"),
+        (
+            changes(
+                r#"(year:1,physician:"A",action:open,lat:50.6,lon:6.3,opening_hours:"Mo 8-9")"#,
+            ),
+            "the id `A` is taken",
+        ),
         (changes(r#"(year:1,physician:"A",action:change_hours)"#), "give `opening_hours`"),
     ] {
         let message = refusal(&Simulator::new(), &[&format!("behaviours.{setting}")]);

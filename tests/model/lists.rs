@@ -360,7 +360,7 @@ fn wrong_settings_of_practices_are_refused_with_their_place() {
         ("physicians.extra_staff.hil.gp=1".into(), "did you mean `hill`"),
         ("physicians.extra_staff.hill.nurs=1".into(), "did you mean `nurse`"),
         (change(r#"practice: "hil", action: close"#), "there is no practice `hil`"),
-        (change(r#"practice: "hill", action: close, successor: "hill""#), "has closed by then"),
+        (change(r#"practice: "hill", action: close, successor: "hill""#), "cannot succeed itself"),
         (change(r#"practice: "hill", action: add_staff"#), "give staff alone"),
         (change(r#"action: close"#), "give `physician` or `practice`"),
     ] {

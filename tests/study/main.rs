@@ -1,6 +1,8 @@
 //! Studies, through the program and the library.
 
 mod calibrate;
+#[path = "../common/changes.rs"]
+mod changed;
 mod choice;
 #[path = "../common/mod.rs"]
 mod common;
@@ -11,8 +13,10 @@ mod folder;
 mod kinds;
 mod locate;
 mod observed;
+mod options;
 mod precision;
 mod records;
+mod reuse;
 mod run;
 mod shards;
 mod split;

@@ -94,16 +94,16 @@ fn threads_shards_and_a_break_change_no_byte() {
 }
 
 #[test]
-fn a_closure_in_one_scenario_leaves_the_other_parts_as_they_are_in_the_other() {
+fn a_split_does_not_bend_who_takes_the_patients_of_a_closing_practice() {
     let valley = valley();
     let timeline =
         r#"{"timeline": (changes: [(year: 1, day: 9, practice: "p0", action: "close")])}"#;
     valley.write("closed.ron", &format!(r#"(extends: "split.ron", behaviours: {timeline})"#));
-    valley.succeed("compare split.ron closed.ron --out both");
-    let lists = column(&valley.table("both/practices.csv"), "list_size");
-    let changed = (0..12).filter(|&at| lists[at] != lists[at + 12]);
-    // The rows of p0, p2 and p1.
-    assert!(changed.eq([2, 5, 8]), "{lists:?}");
+    valley.succeed("run closed.ron --out split");
+    valley.succeed("run closed.ron --set split=None --out whole");
+    let [split, whole] = ["split", "whole"]
+        .map(|it| column(&valley.table(&format!("{it}/practices.csv")), "list_size"));
+    assert!(split == whole && split[2] == 0.0, "{split:?} {whole:?}");
 }
 
 #[test]

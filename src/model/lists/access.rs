@@ -189,12 +189,16 @@ impl Model<'_> {
         is_last_resort: bool,
         mut best: Option<Offer>,
     ) -> Option<Offer> {
-        let (may, mut known) = (if is_last_resort { Self::takes } else { Self::is_for }, None);
+        let (need, mut known) = (wish.need(), None);
         for with in asked {
-            let (entry, listing) = (patient.ratings.get(with), self.roster.listing(with.physician));
-            if !entry.is_practising() || !may(self, with.physician, wish.need()) {
+            let may = match is_last_resort {
+                true => self.takes(with.physician, need),
+                false => self.is_for(with.physician, need),
+            };
+            if !may || !patient.ratings.get(with).is_practising() {
                 continue;
             }
+            let listing = self.roster.listing(with.physician);
             // The request is the same for all at one site.
             known.take_if(|(site, _)| *site != listing.location);
             let (_, request) = *known.get_or_insert_with(|| {

@@ -4,7 +4,8 @@ use crate::model::prelude::*;
 use crate::model::process::appointments::{Answer, offer_to_anyone};
 
 impl Model<'_> {
-    /// Books the earliest slot of the hubs that serve the patient's practice, if there is one.
+    /// Books the earliest slot of the hubs that serve the patient's practice, if there is one and
+    /// the patient takes it.
     /// Care that is planned ahead stays with the practice.
     pub(super) fn book_in_hub(&mut self, patient: &mut PatientMut<'_>, wish: Wish) -> bool {
         let (roster, mut best) = (self.roster, None::<(Slot, PhysicianNumber, Answer)>);
@@ -31,6 +32,10 @@ impl Model<'_> {
             }
         }
         let Some((slot, clinician, Answer { km, earliest, .. })) = best else { return false };
+        let uptake = self.rules.access.map_or(1.0, |access| access.hub_uptake);
+        if patient.whereabouts.stream.random::<f64>() >= uptake {
+            return false;
+        }
         self.physicians.get(roster.entity(clinician)).book.0.book(slot);
         self.take_slot(
             patient,

@@ -155,10 +155,11 @@ fn take_stock(
     let (now, roster) = (queue.now(), &*roster);
     let key = streams.0.named("list review").at(now.week() as u64);
     let kept = rule.rating_half_life_years.map(|years| 0.5_f64.powf(1.0 / years.0) as f32);
+    let week = now.week_of_year() as u64;
     let has_newcomer = practices.iter().any(|practice| practice.is_newcomer);
     let batches = threads.fold(&mut patients, |choosers: &mut Vec<_>, patient| {
         let (entity, patient, mut ratings) = patient;
-        if patient.number() % 52 != now.week_of_year() as u64 {
+        if patient.number() % 52 != week {
             return;
         }
         if let Some(kept) = kept {

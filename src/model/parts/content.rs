@@ -7,21 +7,12 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
-use super::{Part, Parts};
+use super::{Cells, Part, Parts};
 use crate::engine::progress::Stage;
 use crate::engine::random::Key;
 use crate::error::Result;
 use crate::model::tuning::first_choices::FirstChoices;
 use crate::scenario::routes::Origin;
-
-type Hash = [u8; 32];
-
-/// A region's cells, each known by the number of its first patient, which no other row changes.
-pub(super) struct Cells {
-    /// For each, what its patients are drawn from.
-    content: Vec<Hash>,
-    positions: BTreeMap<u64, u32>,
-}
 
 /// Who is on each list as a run begins. It takes a look at every patient, so it is worth storing.
 #[derive(Serialize, Deserialize)]

@@ -6,13 +6,13 @@
 
 mod content;
 mod coupling;
+mod groups;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError, Weak};
 
-use super::staff::Staff;
+use super::staff::{Outlook, Staff};
 use super::streams::Streams;
-use super::timeline::Outlook;
 use super::tuning::first_choices::FirstChoices;
 use crate::engine::time::Span;
 use crate::scenario::Scenario;
@@ -24,7 +24,9 @@ use crate::scenario::cut::Cut;
 use crate::scenario::practice::{Entrance, PracticeSpec};
 use crate::scenario::region::{PatientSpec, PhysicianSpec};
 pub(crate) use content::Rolls;
-use coupling::Groups;
+use groups::Groups;
+
+type ByRun = BTreeMap<u32, Weak<FirstChoices>>;
 
 /// Which practices belong together. A *member* is the position of a practice, or after those, of
 /// an estate.
@@ -55,8 +57,15 @@ pub(crate) struct Parts {
     /// Unless each run has its own.
     balance: OnceLock<Arc<Balance>>,
     /// By run. They last while a part needs them, and the latest lasts beyond that.
-    choices: Mutex<(BTreeMap<u32, Weak<FirstChoices>>, Option<Arc<FirstChoices>>)>,
-    cells: OnceLock<content::Cells>,
+    choices: Mutex<(ByRun, Option<Arc<FirstChoices>>)>,
+    cells: OnceLock<Cells>,
+}
+
+/// A region's cells, each known by the number of its first patient, which no other row changes.
+struct Cells {
+    /// For each, what its patients are drawn from.
+    content: Vec<[u8; 32]>,
+    positions: BTreeMap<u64, u32>,
 }
 
 /// One part in one run.
@@ -265,13 +274,19 @@ impl Part {
         self.share() * self.of.patients
     }
 
-    /// The scenario's clinicians who work in it, if it is exact. Plugins then see no others.
-    pub(crate) fn given_staff(&self) -> Option<Vec<PhysicianSpec>> {
-        let own = self.members.iter().filter_map(|&member| self.of.given_staff.get(member));
-        let positions: BTreeSet<_> = own.flatten().collect();
-        self.of.is_exact.then(|| {
-            positions.into_iter().map(|&at| self.of.scenario.physicians()[at].clone()).collect()
-        })
+    /// What its run begins with. If it is exact, plugins see only its own clinicians and changes.
+    pub(crate) fn staff(&self) -> Staff {
+        let (scenario, mut staff) = (&self.of.scenario, Staff::of(&self.of.scenario));
+        staff.estates.retain(|estate| self.has_estate(estate));
+        if self.of.is_exact {
+            let own = self.members.iter().filter_map(|&member| self.of.given_staff.get(member));
+            let positions: BTreeSet<_> = own.flatten().collect();
+            staff.replace(
+                positions.into_iter().map(|&at| scenario.physicians()[at].clone()).collect(),
+            );
+        }
+        staff.own_changes = self.changes();
+        staff
     }
 
     /// The timeline's changes that concern it, if it is exact.

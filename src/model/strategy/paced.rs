@@ -6,6 +6,7 @@
 use super::same_day_slots::SameDaySlots;
 use super::scheduling::{Request, Scheduling, Slot};
 use crate::engine::time::{Span, Time};
+use crate::model::tuning::full_sessions::FullSessions;
 use crate::scenario::hours::OpeningHours;
 
 /// A row has a bit for each of its slots.
@@ -62,7 +63,11 @@ pub(super) struct PacedBook {
     rows: Vec<[Row; 3]>,
     /// A ring of weeks, each with a page for each session.
     pages: Vec<Page>,
+    full: FullSessions,
     pace: f64,
+    /// The spans of the rule for held slots.
+    urgent: Span,
+    release: Span,
 }
 
 impl PacedBook {
@@ -85,8 +90,20 @@ impl PacedBook {
             ]
         });
         let weeks = (template.horizon.days() / 7.0) as usize + 3;
-        let pages = vec![Page::default(); weeks * hours.sessions().len()];
-        Self { template, hours: hours.clone(), rows: rows.collect(), pages, pace: 1.0 }
+        let pages = vec![Page::default(); (weeks * hours.sessions().len()).next_power_of_two()];
+        let full = FullSessions::new(weeks);
+        let [urgent, release] =
+            [template.held.urgent_days, template.held.release_days].map(|it| it.span());
+        Self {
+            template,
+            hours: hours.clone(),
+            rows: rows.collect(),
+            pages,
+            full,
+            pace: 1.0,
+            urgent,
+            release,
+        }
     }
 
     /// The sessions before this one, since the run began.
@@ -95,9 +112,10 @@ impl PacedBook {
     }
 
     /// The slots of a row that are taken, and how many it has.
+    #[inline(always)]
     fn state(&self, week: i64, session: usize, row: usize) -> (u128, u16) {
         let serial = self.serial(week, session);
-        let page = &self.pages[serial % self.pages.len()];
+        let page = &self.pages[serial & (self.pages.len() - 1)];
         if page.week == week && page.taken[row] != 0 {
             return (page.taken[row], page.counts[row]);
         }
@@ -108,8 +126,12 @@ impl PacedBook {
     }
 
     /// The first free slot of a row from the time `from` on, and how many more are free after it.
+    #[inline(always)]
     fn first_free(&self, week: i64, session: usize, row: usize, from: Time) -> Option<(Slot, u32)> {
         let (taken, count) = self.state(week, session, row);
+        if taken == places_from(0, count) {
+            return None;
+        }
         let free = !taken & places_from(self.passed(week, session, row, count, from), count);
         let place = (free != 0).then(|| free.trailing_zeros() as u16)?;
         let Row { begins, length, .. } = self.rows[session][row];
@@ -122,6 +144,7 @@ impl PacedBook {
     }
 
     /// How many of the `count` slots of a row lie before `time`.
+    #[inline(always)]
     fn passed(&self, week: i64, session: usize, row: usize, count: u16, time: Time) -> u16 {
         let Row { begins, length, .. } = self.rows[session][row];
         match (time - (monday(week) + begins)).millis() {
@@ -131,16 +154,16 @@ impl PacedBook {
         }
     }
 
-    /// The slot of one session that `request` may have, however late it is.
-    fn offer_in(&self, week: i64, session: usize, request: &Request) -> Option<Slot> {
+    /// The held slot or extra of one session that `request` may have, if it is `released` by then.
+    fn held_in(
+        &self,
+        week: i64,
+        session: usize,
+        request: &Request,
+        (is_urgent, released): (bool, Time),
+    ) -> Option<Slot> {
         let first = |row| self.first_free(week, session, row, request.earliest.max(request.now));
-        if let Some((slot, _)) = first(OPEN) {
-            return Some(slot);
-        }
-        let rule = self.template.held;
-        let is_urgent = request.latest - request.earliest <= rule.urgent_days.span();
-        let is_released =
-            |(slot, _): &(Slot, u32)| slot.time <= request.now + rule.release_days.span();
+        let is_released = |(slot, _): &(Slot, u32)| slot.time <= released;
         if is_urgent {
             let extra = || first(EXTRAS).filter(|_| request.is_last_resort);
             return first(HELD).or_else(extra).filter(is_released).map(|(slot, _)| slot);
@@ -159,7 +182,7 @@ impl PacedBook {
     }
 
     fn page_mut(&mut self, week: i64, session: usize) -> &mut Page {
-        let at = self.serial(week, session) % self.pages.len();
+        let at = self.serial(week, session) & (self.pages.len() - 1);
         let page = &mut self.pages[at];
         if page.week != week {
             *page = Page { week, ..Page::default() };
@@ -199,14 +222,24 @@ fn places_from(first: u16, count: u16) -> u128 {
 impl Scheduling for PacedBook {
     fn offer(&mut self, request: &Request) -> Option<Slot> {
         let latest = request.latest.min(request.now + self.template.horizon).min(request.beats);
+        let is_urgent = request.latest - request.earliest <= self.urgent;
+        let (from, released) = (request.earliest.max(request.now), request.now + self.release);
         for week in request.earliest.week()..=latest.week() {
+            let (is_full, monday) = (self.full.of(week), monday(week));
             for (at, session) in self.hours.sessions().iter().enumerate() {
-                if monday(week) + session.opens() > latest {
+                let opens = monday + session.opens();
+                if opens > latest {
                     return None;
                 }
-                if monday(week) + session.closes() >= request.earliest
+                let may_be_held = opens <= released && (is_urgent || request.is_last_resort);
+                let open = || (!is_full(at)).then(|| self.first_free(week, at, OPEN, from))?;
+                let held = || {
+                    may_be_held.then(|| self.held_in(week, at, request, (is_urgent, released)))?
+                };
+                if (may_be_held || !is_full(at))
+                    && monday + session.closes() >= request.earliest
                     && request.availability.contains(session.half_day())
-                    && let Some(slot) = self.offer_in(week, at, request)
+                    && let Some(slot) = open().map(|(slot, _)| slot).or_else(held)
                 {
                     return (slot.time <= latest).then_some(slot);
                 }
@@ -220,11 +253,17 @@ impl Scheduling for PacedBook {
         let (taken, count) = self.state(week, slot.session.into(), row);
         let page = self.page_mut(week, slot.session.into());
         (page.taken[row], page.counts[row]) = (taken | bit, count);
+        if row == OPEN && taken | bit == places_from(0, count) {
+            self.full.set(week, slot.session.into(), true);
+        }
     }
 
     fn cancel(&mut self, slot: Slot) {
         let (week, row, bit) = self.locate(slot);
         self.page_mut(week, slot.session.into()).taken[row] &= !bit;
+        if row == OPEN {
+            self.full.set(week, slot.session.into(), false);
+        }
     }
 
     fn upcoming(&self, session: u16, opens: Time, now: Time) -> u32 {

@@ -7,6 +7,7 @@ pub(crate) mod due_onsets;
 pub(crate) mod early_tables;
 pub(crate) mod fingerprint;
 pub(crate) mod first_choices;
+pub(crate) mod full_sessions;
 pub(crate) mod lookahead;
 pub(crate) mod neighbourhood;
 pub(crate) mod ranking;

@@ -52,6 +52,15 @@ pub(super) fn amount(value: f64, unit: &str) -> String {
     format!("{}{space}{unit}", fixed(value, decimals)).trim_end().to_owned()
 }
 
+/// Both with as many decimals as it takes to tell them apart.
+pub(super) fn from_to(from: f64, to: f64, unit: &str) -> String {
+    if amount(from, "") != amount(to, "") {
+        return format!("from {} to {}", amount(from, ""), amount(to, unit));
+    }
+    let decimals = (1..4).find(|&places| fixed(from, places) != fixed(to, places)).unwrap_or(4);
+    format!("from {} to {}\u{a0}{unit}", fixed(from, decimals), fixed(to, decimals))
+}
+
 /// The mean, and its interval if it has one. A narrow interval gets one more decimal.
 pub(super) fn estimate(estimate: Estimate, signed: bool) -> (String, Option<String>) {
     let Some(mean) = estimate.mean else { return (NONE.into(), None) };

@@ -2,8 +2,8 @@
 
 use serde::Serialize;
 
+use super::figures::from_to;
 use super::figures::{self, amount, bounded, figure, level};
-use super::verdicts::from_to;
 use crate::measure::indicators::standard::COST;
 use crate::study::{Difference, Estimate, Outcome};
 

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::detail::{DISTANCE, Detail, describe};
-use super::figures::{amount, fixed};
+use super::figures::{amount, fixed, from_to};
 use super::findings::{Finding, LEAST_PATIENTS, highest, stretched, yardstick};
 use super::headline::{Key, UNMET_NEED, extremes, keys};
 use super::ranking::ranking;
@@ -30,15 +30,6 @@ fn subject(key: &Key<'_>) -> String {
         }
         None => key.label.to_owned(),
     }
-}
-
-/// Both with as many decimals as it takes to tell them apart.
-pub(super) fn from_to(from: f64, to: f64, unit: &str) -> String {
-    if amount(from, "") != amount(to, "") {
-        return format!("from {} to {}", amount(from, ""), amount(to, unit));
-    }
-    let decimals = (1..4).find(|&places| fixed(from, places) != fixed(to, places)).unwrap_or(4);
-    format!("from {} to {}\u{a0}{unit}", fixed(from, decimals), fixed(to, decimals))
 }
 
 /// A sentence that claims a direction only where the paired `change` is clear of chance.

@@ -139,7 +139,16 @@ impl Provision<'_> {
         if change.team().is_empty() {
             self.clinicians.extend(sole.heads(change.physicians.unwrap_or(1)));
         }
-        self.staff(change, &sole, &[site]);
+        let sites = [site];
+        if change.action == Action::Open {
+            self.staff(change, &sole, &sites);
+        } else {
+            // A hub is open for a few hours, and buys the hours of its full-time equivalents.
+            for (role, fte) in change.team() {
+                let week = self.parameters.role(&role).and_then(|(_, it)| it.weekly_hours);
+                self.take_on_for(&sole, &sites, (&role, fte), week.map(|it| Span::HOUR.scaled(it)));
+            }
+        }
         self.just_opened.insert(id.into());
         Ok(())
     }

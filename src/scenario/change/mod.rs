@@ -12,8 +12,8 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::hours::OpeningHours;
+use super::physician::GP;
 use super::place::Location;
-use super::region::GP;
 use super::residents::Site;
 use super::settings::{CHANGES, Settings};
 use crate::engine::time::{Minutes, Span};

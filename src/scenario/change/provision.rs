@@ -6,8 +6,8 @@ use super::Fault;
 use crate::engine::time::{Minutes, Span};
 use crate::error::Result;
 use crate::scenario::parameters::Parameters;
+use crate::scenario::physician::PhysicianSpec;
 use crate::scenario::practice::{Entrance, Premises};
-use crate::scenario::region::PhysicianSpec;
 use crate::scenario::settings::{Settings, unite};
 use crate::scenario::suggest::{did_you_mean, excerpt};
 use crate::scenario::team::recruit;
@@ -199,6 +199,25 @@ impl<'a> Provision<'a> {
         roles.into_iter().map(|role| (role.into(), fte(role))).collect()
     }
 
+    /// Takes on full-time equivalents of one role who each work a `week` of hours, however long the
+    /// sites are open. At a site with short hours, more of them then work side by side.
+    pub(super) fn take_on_for(
+        &mut self,
+        like: &PhysicianSpec,
+        sites: &[Premises],
+        (name, fte): (&str, f64),
+        week: Option<Span>,
+    ) {
+        let Some((_, role)) = self.parameters.role(name) else { return };
+        let possible = role.full_time_at(sites);
+        let week = week.unwrap_or(possible);
+        let stretch = week.hours() / possible.hours();
+        let first = self.take_on(like, sites, &[(name.into(), fte * stretch)]);
+        for spec in self.clinicians[first..].iter_mut().filter(|_| week != possible) {
+            (spec.fte, spec.full_time) = (spec.fte.map(|fte| fte / stretch), Some(week));
+        }
+    }
+
     /// Deals the full-time equivalents of `leaving` out anew at the `sites` of the practice of
     /// `like`. Each new clinician takes over the random draws of one of them.
     pub(crate) fn redeploy(
@@ -207,7 +226,12 @@ impl<'a> Provision<'a> {
         like: &PhysicianSpec,
         sites: &[Premises],
     ) {
-        let first = self.take_on(like, sites, &self.staffing_of(leaving));
+        let first = self.clinicians.len();
+        for (name, fte) in self.staffing_of(leaving) {
+            let role = self.parameters.role(&name).zip(leaving.iter().find(|it| it.role() == name));
+            let week = role.map(|((_, role), one)| role.week_of(one));
+            self.take_on_for(like, sites, (&name, fte), week);
+        }
         inherit_draws(self.clinicians[first..].iter_mut(), leaving);
     }
 

@@ -2,7 +2,6 @@
 
 use serde::Serialize;
 
-use super::Figure;
 use crate::error::Problem;
 use crate::load::observed::figures::Figure as Observation;
 use crate::load::uncertain::Range;
@@ -15,6 +14,8 @@ use crate::study::statistics::{correlation, critical_t, quantile};
 pub(super) const FEWEST_DRAWS: usize = 5;
 /// Where an observation has no tolerance of its own, a draw may add this share of it to the miss.
 const USUAL_TOLERANCE: f64 = 0.05;
+
+pub(super) type Figure<'a> = &'a dyn Fn(&RunResult) -> Option<f64>;
 
 /// The range of a difference over the draws that count: nine in ten lie from `low` to `high`.
 #[derive(Clone, Copy, Debug, Serialize)]

@@ -4,6 +4,7 @@
 
 pub(crate) mod doubt;
 pub(crate) mod paired;
+pub(crate) mod places;
 pub(crate) mod winners;
 pub(crate) mod words;
 
@@ -12,10 +13,10 @@ use super::outcome::{Outcome, observed};
 use super::statistics::Estimate;
 use crate::measure::indicators::result::{Indicator, RunResult};
 use crate::measure::indicators::standard::COST;
-use doubt::Spread;
+use doubt::{Figure, Spread};
 
 /// An option is clearly best if it is so at least this often.
-const CLEAR_SHARE_PCT: f64 = 80.0;
+pub(crate) const CLEAR_SHARE_PCT: f64 = 80.0;
 /// Figures that differ by less than this share are equal.
 const ROUNDING: f64 = 1e-12;
 
@@ -40,8 +41,6 @@ pub(crate) struct Appraisal<'a> {
     /// The key that its change follows most, if any does beyond chance.
     pub main_assumption: Option<&'a str>,
 }
-
-type Figure<'a> = &'a dyn Fn(&RunResult) -> Option<f64>;
 
 fn appointments(run: &RunResult) -> Option<f64> {
     let of_practices =

@@ -2,21 +2,11 @@
 
 use std::collections::BTreeMap;
 
+use super::places::COMPARED;
 use crate::measure::indicators::standard::BY_PRACTICE;
-use crate::measure::places::experience::{Experience, Measure};
-use crate::measure::places::{Breakdown, Geography, ScenarioPlaces};
 use crate::study::Estimate;
 use crate::study::objective::{Sample, level, paired};
 use crate::study::results::Results;
-
-/// The figures that areas, groups and lists are compared in.
-pub(crate) const COMPARED: [&str; 5] = [
-    "unmet_need_pct",
-    "access_time_days",
-    "travel_time_min",
-    "access_distance_km",
-    "waiting_time_appointment_min",
-];
 
 /// What the rows of a table of differences stand for.
 #[derive(Clone, Copy, PartialEq)]
@@ -26,32 +16,6 @@ pub(crate) enum Rows {
     /// The patients whom a practice had before any change, wherever they are now.
     Lists,
     Practices,
-}
-
-/// The labels of a row, and its [`COMPARED`] figures.
-type Row = (Vec<String>, [Option<f64>; COMPARED.len()]);
-
-/// The rows of one run: of its areas, its groups and its lists.
-#[derive(Clone)]
-pub(crate) struct PlaceFigures([Vec<Row>; 3]);
-
-impl PlaceFigures {
-    pub(crate) fn of(geography: &Geography, breakdown: &Breakdown) -> Self {
-        let places = ScenarioPlaces { scenario: "", geography, breakdown, runs: &[] };
-        let figures = |of: &Experience| COMPARED.map(|name| of.value(Measure::named(name)?));
-        let areas = places
-            .areas()
-            .into_iter()
-            .map(|(name, it)| (vec![name.into()], figures(&it.experience)));
-        let groups = places.cohorts().into_iter().map(|it| {
-            ([it.by().to_owned()].into_iter().chain(it.labels()).collect(), figures(&it.experience))
-        });
-        let lists = breakdown
-            .lists
-            .iter()
-            .map(|(id, sums)| (vec![id.clone()], COMPARED.map(|name| sums.value(name))));
-        Self([areas.collect(), groups.collect(), lists.collect()])
-    }
 }
 
 /// One figure of one row, in the first scenario and in another.

@@ -11,7 +11,7 @@ use crate::study::results::Results;
 pub(crate) const MINUTES: f64 = 10.0;
 /// Unmet need counts as higher or lower if it changes by this share, and beyond chance.
 pub(crate) const UNMET_SHARE: f64 = 0.05;
-/// A list is directly concerned if this share of it goes to other practices.
+/// A list is directly concerned if it loses or gains this share of its patients.
 const MOVED_SHARE: f64 = 0.05;
 
 /// Numbers of patients. One who gains in one way and loses in the other is worse off.
@@ -161,15 +161,15 @@ impl Results {
                 }
             }
         }
-        winners.concerned = self.concerned(case, &winners, [before, after]);
+        winners.concerned = self.concerned(case, &flows, [before, after]);
         Some(winners)
     }
 
-    /// The lists that a change names, that lose patients, or whose practices have other hours.
+    /// The lists that a change names, that lose or gain patients, or whose practices have other hours.
     fn concerned(
         &self,
         case: usize,
-        winners: &Winners,
+        flows: &[Flow<'_>],
         [before, after]: [&ScenarioPlaces<'_>; 2],
     ) -> BTreeSet<String> {
         let named: BTreeSet<_> =
@@ -179,12 +179,15 @@ impl Results {
             .iter()
             .map(|it| (&it.practice().id, it.practice().weekly_hours))
             .collect();
+        let mut moved = BTreeMap::<&str, f64>::new();
+        for flow in flows.iter().filter(|it| it.from != it.to) {
+            [flow.from, flow.to]
+                .into_iter()
+                .for_each(|id| *moved.entry(id).or_default() += flow.patients);
+        }
         let practices = before.practices().into_iter().filter(|it| {
             let (id, size) = (&it.practice().id, it.list_size().unwrap_or(0.0));
-            let has_moved = winners
-                .lists
-                .get(id)
-                .is_some_and(|counts| counts.other_practice > MOVED_SHARE * size);
+            let has_moved = moved.get(id.as_str()).is_some_and(|it| *it > MOVED_SHARE * size);
             size > 0.0
                 && (named.contains(id)
                     || has_moved

@@ -51,7 +51,7 @@ pub(super) fn fit(scenario: &Scenario, path: &Path) -> Result<Choice> {
     // Lists that the scenario is given would hide what the rule does.
     let scenario =
         scenario.with_overrides(&["registration=(file: None, match_list_sizes: false)"])?;
-    let staff = Staff::of(&scenario, None);
+    let staff = Staff::of(&scenario);
     let (region, practices) = (scenario.region(), staff.practices());
     let entrances = staff.entrances(&practices);
     let cells: Vec<String> = (0..region.cells.len()).map(|at| region.cell_id(at).into()).collect();

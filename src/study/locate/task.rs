@@ -128,8 +128,9 @@ impl Task {
         let option = |(rank, mix): (usize, &Mix)| {
             let posts = mix.iter().map(|((id, role), fte)| {
                 format!(
-                    "{fte} {} at {id}",
-                    if role == GP { "GP".into() } else { role.replace('_', " ") }
+                    "{fte} {}{} at {id}",
+                    if role == GP { "GP".into() } else { role.replace('_', " ") },
+                    if *fte == 1.0 { "" } else { "s" }
                 )
             });
             let name = format!("Add {}", listed(posts));
