@@ -12,7 +12,7 @@ use crate::engine::stopwatch::{lap_scheduled_systems, run_timed, stop_lap};
 use crate::engine::threads::Threads;
 use crate::engine::time::Time;
 use crate::error::{Error, Result};
-use crate::measure::indicators::ledger::{Ledger, count_patient_days};
+use crate::measure::indicators::ledger::{Ledger, count_costs, count_patient_days};
 use crate::measure::indicators::result::RunResult;
 use crate::measure::verify::Audit;
 use crate::model::calendar::{Calendar, Daily, HorizonStart, Setup, Weekly, Yearly};
@@ -126,6 +126,7 @@ impl Run {
         every_day().into_iter().for_each(|label| self.run_schedule(label));
         self.world.run_system_cached(count_patient_days).expect(READY);
         run_day(&mut self.world, midnight.day() as usize);
+        self.world.run_system_cached(count_costs).expect(READY);
         let days = self.now().day() - calendar.horizon_start().day();
         if days > 0 && (days % 7 == 0 || self.now() == calendar.end()) {
             self.ledger.close_week(&mut self.world);

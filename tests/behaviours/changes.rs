@@ -119,7 +119,7 @@ fn costs_are_the_sum_of_staff_sites_and_urgent_care() {
     let fewer = r#"(practice: "A2", action: "close"), (practice: "A", action: "remove_staff", gp_fte: 0.25)"#;
     assert_eq!(cost(town(&sites, fewer).patients(1)), 250_000.0 + 70_000.0 + 50_000.0);
     // A nurse who joins after one of the two weeks costs half a year's pay.
-    let later = r#"behaviours.timeline.changes=[(year: 1, day: 7, practice: "A", action: add_staff, nurse_fte: 1)]"#;
+    let later = r#"behaviours.timeline.changes=[(year: 1, day: 8, practice: "A", action: add_staff, nurse_fte: 1)]"#;
     assert_eq!(cost(town(&sites, "").patients(1).set(later)), 470_000.0 + 35_000.0);
     // One who cannot wait at all goes to urgent care. A year has 26 such fortnights.
     let closed = [site("A", 0.0, "Mo 08:00-09:00", "gp_fte: 1")];

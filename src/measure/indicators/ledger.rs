@@ -70,7 +70,7 @@ impl Period {
     }
 }
 
-/// Counts the patients who are present today, and what each practice has and costs.
+/// Counts the patients who are present today, and what each practice has.
 pub(crate) fn count_patient_days(
     patients: Query<(), With<Patient>>,
     practices: Query<&Practice>,
@@ -85,7 +85,19 @@ pub(crate) fn count_patient_days(
             (morbidity.counts_of(Some(practice.number)), roster.team(practice.number));
         counts.patient_days += u64::from(practice.list_size);
         counts.gp_millidays += (1000.0 * team.gp_fte).round() as u64;
-        counts.cost_days = counts.cost_days.saturating_add((100.0 * team.cost.0).round() as u64);
+    }
+}
+
+/// Counts what each practice has cost today. It follows the day, so that the day's changes count.
+pub(crate) fn count_costs(
+    practices: Query<&Practice>,
+    roster: Res<Roster>,
+    mut morbidity: ResMut<Morbidity>,
+) {
+    for practice in &practices {
+        let cents = (100.0 * roster.team(practice.number).cost.0).round() as u64;
+        let counts = morbidity.counts_of(Some(practice.number));
+        counts.cost_days = counts.cost_days.saturating_add(cents);
     }
 }
 

@@ -2,8 +2,7 @@
 
 use serde::Serialize;
 
-use super::figures::from_to;
-use super::figures::{self, amount, bounded, figure, level};
+use super::figures::{self, amount, bounded, figure, from_to, level};
 use crate::measure::indicators::standard::COST;
 use crate::study::{Difference, Estimate, Outcome};
 

@@ -31,7 +31,7 @@ pub(crate) fn view(results: &Results) -> Value {
     let options = outcome.appraisals();
     let winners: Vec<_> = (0..options.len()).map(|case| results.winners(case)).collect();
     let sentences = options.iter().zip(&winners).map(|(it, who)| sentence(outcome, it, who));
-    let is_triaged = |it: &String| it.contains("triage");
+    let has = |word: &str| options.iter().flat_map(|it| &it.changes).any(|it| it.contains(word));
     json!({
         "verdict": outcome.verdict(&options).map(|(lead, text)| Finding { lead, text }),
         "table": table(outcome, &options, &winners),
@@ -40,7 +40,8 @@ pub(crate) fn view(results: &Results) -> Value {
         "fifths": fifths(results),
         "assumptions": assumptions(outcome),
         "has_winners": winners[0].is_some(),
-        "has_triage": options.iter().flat_map(|it| &it.changes).any(is_triaged),
+        "has_triage": has("triage"),
+        "has_hub": has("hub"),
         "minutes": MINUTES as u32,
         "unmet_pct": (100.0 * UNMET_SHARE) as u32,
     })

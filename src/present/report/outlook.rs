@@ -1,10 +1,10 @@
 //! What a horizon of several years shows, in plain sentences.
 
 use super::detail::Detail;
-use super::figures::fixed;
+use super::figures::{fixed, from_to};
 use super::findings::{Finding, LEAST_PATIENTS};
 use super::headline::{UNMET_NEED, keys};
-use super::verdicts::{LEAST_CHANGE, from_to, moved};
+use super::verdicts::{LEAST_CHANGE, moved};
 use crate::measure::indicators::result::{RunResult, YearResult};
 use crate::study::outcome::observed;
 use crate::study::statistics::mean;

@@ -4,11 +4,11 @@ use std::collections::BTreeSet;
 
 use serde_json::{Value, json};
 
-use super::figures::{bounded, figure, fixed, whole};
+use super::figures::{bounded, figure, fixed, from_to, whole};
 use super::findings::{Finding, LEAST_PATIENTS};
 use super::map::Projection;
 use super::sheet::{Cell, Sheet};
-use super::verdicts::{LEAST_CHANGE, from_to, plain};
+use super::verdicts::{LEAST_CHANGE, plain};
 use crate::measure::places::experience::Measure;
 use crate::present::numerals::counted;
 use crate::present::siting::phrase;
