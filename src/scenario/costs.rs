@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
-use super::region::PhysicianSpec;
+use super::physician::PhysicianSpec;
 use super::settings::unite;
 
 /// An amount in the scenario's currency.

@@ -276,8 +276,8 @@ fn a_report_names_the_practice_that_changes_most_and_those_above_the_safe_limit(
     let [contacts, unmet] =
         ["contacts_per_gp_day", "unmet_need_pct"].map(|it| column(&practices, it));
     let report = town.read("out/report.html").replace('\u{a0}', " ");
-    let changed =
-        format!("Unmet need changes most at B, from {:.1} to {:.1} %", unmet[1], unmet[3]);
+    let [was, is] = [unmet[1], unmet[3]].map(|it| format!("{it:.0$}", usize::from(it < 9.995)));
+    let changed = format!("Unmet need changes most at B, from {was} to {is} %");
     let above = format!("A has the most, with {:.1}.", contacts[2]);
     assert_says(&report, &["The number of patient contacts per GP falls", "The share of same-day"]);
     assert_says(&report, &[&changed, "In 1 practice, a full-time GP has over 25", &above]);

@@ -96,6 +96,7 @@ fn dispersal_lengthens_the_journeys_of_a_list_and_a_merger_with_the_site_kept_do
         "{list} {options:?}"
     );
     assert!(number(&options[3], "patients_worse_off") >= list - 0.5);
+    folder.succeed("report out");
     let paper = folder.read("out/report.html");
     assert!(
         paper.find("The options") < paper.find("Main findings")
@@ -196,4 +197,46 @@ fn a_budget_is_spent_on_staff_and_never_exceeded() {
         "{best:?}"
     );
     assert_says(&folder.refuse("locate today.ron --budget 10"), &["budget"]);
+}
+
+#[test]
+fn a_timeline_beyond_the_limits_is_refused_before_any_run() {
+    let folder = Village::new();
+    let build = "(year: 1, action: build, people: 1000000, years: 0.1, lat: 54.6, lon: -1.3),";
+    let staff = r#"(year: 1, practice: "A", action: add_staff, gp_fte: 1000),"#;
+    for (dated, line, message) in [
+        (build.to_owned(), "run big.ron --max-memory 100MB", "the budget is 100 MB"),
+        (build.repeat(101), "check big.ron", "over the limit of 10000000"),
+        (staff.repeat(66), "check big.ron", "over the limit of 65000"),
+    ] {
+        folder.write("big.ron", &town("", &dated, ""));
+        assert_says(&folder.refuse(line), &[message]);
+    }
+}
+
+#[test]
+fn staff_who_come_and_go_leave_the_hours_as_they_were_and_any_practice_can_be_tried_for_closure() {
+    let folder = Village::new();
+    let dated = r#"(year: 1, day: 2, practice: "B", action: add_staff, gp_fte: 0.05),
+        (year: 1, day: 9, practice: "B", action: remove_staff, gp_fte: 0.05)"#;
+    folder.write("today.ron", &town("", dated, ""));
+    folder.succeed("run today.ron --out out");
+    assert_eq!(column(&folder.table("out/practices.csv"), "weekly_hours"), [15.0; 5]);
+    assert_says(&folder.succeed("locate today.ron --close --runs 1"), &["Close B"]);
+}
+
+#[test]
+fn people_who_lose_the_only_practice_in_reach_break_no_invariant() {
+    let folder = Village::new();
+    let routes =
+        ["A", "B", "C", "D", "E"].iter().zip(1..).map(|(id, cell)| format!("{cell},{id},5,2\n"));
+    folder.write(
+        "routes.csv",
+        &("origin,destination,minutes,km\n".to_owned() + &String::from_iter(routes)),
+    );
+    let close = r#"(year: 1, day: 9, practice: "A", action: close)"#;
+    folder
+        .write("cut.ron", &town("", close, r#"start_year: 2026, travel: (matrix: "routes.csv"),"#));
+    let result = folder.json("run cut.ron --verify --set behaviours.demography=()");
+    assert!(result["indicators"]["unmet_need_pct"]["mean"].as_f64() > Some(15.0), "{result}");
 }

@@ -12,6 +12,7 @@ use crate::scenario::suggest::{did_you_mean, excerpt};
 use crate::scenario::team::{free_ids, shortened};
 
 const USUAL_REACH: Minutes = Minutes(20.0);
+const MOST_SETTLERS: u64 = 10_000_000;
 /// Full-time equivalents that differ by less than this are equal.
 const SLIVER: f64 = 1e-6;
 
@@ -25,12 +26,17 @@ impl Change {
     }
 }
 
-/// Refuses changes that would bring more clinicians than a run can hold, before any is made.
+/// Refuses changes that would bring more people or clinicians than a run can hold, before any is made.
 pub(crate) fn too_many(
     present: usize,
     changes: &[Change],
     is_split: bool,
 ) -> Option<(String, &'static str)> {
+    let settlers: u64 = changes.iter().map(|it| u64::from(it.settlers())).sum();
+    if settlers > MOST_SETTLERS {
+        let message = format!("housing for {settlers} people is over the limit of {MOST_SETTLERS}");
+        return Some((message, "build less, or put the people into the population's table"));
+    }
     let joining = changes.iter().filter(|it| it.action != Action::RemoveStaff);
     let heads = |it: &Change| {
         it.team().iter().map(|(_, fte)| fte.ceil()).sum::<f64>()
