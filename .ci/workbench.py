@@ -128,6 +128,9 @@ def check_closure(bench: Bench, page: Page) -> None:
     """The picked practice closes, and the option is renamed, copied, deleted and brought back."""
     press(page, "Close")
     expect(page.locator("#form-effect")).to_contain_text("£169,148 less a year")
+    page.check("[name=move_staff]")
+    expect(page.locator("#form-effect")).to_contain_text("that the staff move to")
+    page.uncheck("[name=move_staff]")
     bench.audit(page, "form")
     press(page, "Try it")
     settle(page)

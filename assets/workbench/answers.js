@@ -69,7 +69,7 @@ const comparedNames = () => bench.answer.options.table.rows.slice(1).map(([name]
 
 function drawEffect() {
   if (!bench.answer?.options) return;
-  const { unit, changes, moreIsBetter } = bench.answer.figures.find(
+  const { unit, changes, better } = bench.answer.figures.find(
     ({ name }) => name === find("#effect").value,
   );
   const rows = d3.zip(comparedNames(), changes).map(([label, change]) => {
@@ -77,7 +77,7 @@ function drawEffect() {
       label,
       change,
       text: change[0] === null ? "–" : withInterval(change, signed),
-      better: moreIsBetter ? 1 : -1,
+      better,
     };
   });
   changeBars(find("#effect-chart"), rows, `Change from today (${changeUnit(unit)})`);

@@ -149,13 +149,16 @@ const openingHours = fields.text(
 
 /**
  * `start` is the change that a form opens with, given the picked site. `title` names an option that
- * begins with it, given the name of its practice. One that `isNew` gets an id of its own.
+ * begins with it, given the name of its practice. One that `isNew` gets an id of its own. `lacks` says
+ * what is still to be filled in, where the server would answer in the terms of a scenario file.
  */
 const KINDS = [
   {
     label: "Close",
     heading: "Close a practice",
     actions: ["close"],
+    lacks: ({ move_staff, successor }) =>
+      move_staff && !successor && "Choose the practice that the staff move to.",
     title: (name) => `Close ${name}`,
     fields: [
       whichPractice,
@@ -185,6 +188,7 @@ const KINDS = [
     label: "Staff",
     heading: "Add or remove staff",
     actions: ["add_staff", "remove_staff"],
+    lacks: ({ staff }) => !staff && "Enter the number of staff in at least one role.",
     start: () => ({ staff: { gp: 1 } }),
     title: (name, { action }) => `${action === "add_staff" ? "More" : "Fewer"} staff at ${name}`,
     fields: [
@@ -208,6 +212,9 @@ const KINDS = [
     label: "Triage",
     heading: "Triage and booking rules",
     actions: ["set"],
+    lacks: (rules) =>
+      ["total_triage", "closed_list", "same_day_share"].every((key) => rules[key] === undefined) &&
+      "Change at least one rule.",
     start: (site) => ({ total_triage: !site?.total_triage }),
     title: (name) => `New rules at ${name}`,
     fields: [

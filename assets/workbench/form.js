@@ -26,10 +26,10 @@ const preview = latest("preview", (facts, problems) => {
 });
 
 /**
- * @param {{heading: string, action: string, parts: Field[]}} form
+ * @param {{heading: string, action: string, parts: Field[], lacks?: Function}} form
  * @param {(values: object) => Promise<void>} submit @param {(values: object) => void} [review]
  */
-function openForm({ heading, action, parts }, submit, review = () => {}) {
+function openForm({ heading, action, parts, lacks }, submit, review = () => {}) {
   const form = find("#form");
   const values = () => Object.assign({}, ...parts.map(({ read }) => read()));
   const done = element("button", { className: "main" }, action);
@@ -50,7 +50,9 @@ function openForm({ heading, action, parts }, submit, review = () => {}) {
       pin: lat === undefined || lon === undefined ? null : { lat, lon },
       picked: practice ?? null,
     }).draw();
-    find("#form-effect").replaceChildren();
+    const lack = lacks?.(values()) || "";
+    done.setCustomValidity(lack);
+    find("#form-effect").replaceChildren(lack);
     preview(null);
     if (form.checkValidity()) review(values());
   };
@@ -144,7 +146,12 @@ function editChange(kind, at) {
   preview.at = at ?? -1;
   const action = at !== undefined ? "Save the change" : option ? "Add to this option" : "Try it";
   openForm(
-    { heading: kind.heading, action, parts: kind.fields.map((make) => make(first, sites)) },
+    {
+      heading: kind.heading,
+      lacks: kind.lacks,
+      action,
+      parts: kind.fields.map((make) => make(first, sites)),
+    },
     (values) => inTurn(() => saveOption(option, contentOf(values))),
     (values) => preview(contentOf(values)),
   );

@@ -48,7 +48,7 @@ function winnersLayer(winners) {
   const kinds = [
     ["#4393c3", "most gain"],
     ["#b9d9e9", "some gain"],
-    ["#e4e0d8", "little change"],
+    ["#d9d6cf", "little change"],
     ["#f9c8ae", "some lose"],
     ["#d6604d", "most lose"],
   ];

@@ -1,8 +1,8 @@
 // Follows the server's state, and ties the map to the panel.
-/* global BenchMap, Option, addEventListener, alertOf, ask, bench, clearTimeout, closeForm, document,
-   drawAnswers, drawEffect, drawOption, drawPractice, drawTable, drawWork, find, inTurn, innerHeight,
-   layersOf, location, openFields, pointInForm, resultOf, saveButtons, setTimeout, setUpAnswers,
-   setUpFirstScreen, setUpOptions, shownOption, sitesOf, spotOf */
+/* global BenchMap, Option, addEventListener, alertOf, ask, bench, capital, clearTimeout, closeForm,
+   document, drawAnswers, drawEffect, drawOption, drawPractice, drawTable, drawWork, find, inTurn,
+   innerHeight, layersOf, location, openFields, pointInForm, resultOf, saveButtons, setTimeout,
+   setUpAnswers, setUpFirstScreen, setUpOptions, shownOption, sitesOf, spotOf */
 
 /** The user's choice of layer, which holds wherever there is such a layer. */
 let wantedLayer = null;
@@ -13,7 +13,8 @@ let nextLook;
 /** @param {?string} id @param {boolean} fromTable */
 function pick(id, fromTable) {
   bench.picked = id;
-  if (id) wantedLayer = null;
+  // Its catchment then comes first.
+  if (id && bench.region.hasLists) wantedLayer = null;
   const site = drawView().find((it) => it.id === id);
   if (!site) return;
   find("#practice").scrollIntoView({ block: "nearest" });
@@ -46,6 +47,7 @@ function drawView() {
     { layer: layer.make(), sites, estates, picked: openFields ? bench.map.picked : bench.picked },
     height,
   );
+  find("#hint").hidden = !!(option || site);
   drawOption(option);
   drawPractice(site, sites, () => (pick(null, false), find("#find").focus({ preventScroll: true })));
   drawTable(sites, (id) => pick(id, true));
@@ -111,7 +113,8 @@ async function look() {
     await inTurn(catchUp);
   } catch (error) {
     if (!error.problems) throw error;
-    alertOf(error.problems);
+    // A screen reader is to say it once.
+    if (!find("#alert").textContent.includes(capital(error.message))) alertOf(error.problems);
   }
   clearTimeout(nextLook);
   nextLook = setTimeout(look, bench.work.doing ? 150 : 1000);

@@ -139,12 +139,14 @@ function drawOption(option) {
 }
 
 function setUpOptions() {
-  const rename = onOption(async (option) => {
-    const name = find("#name").value.trim();
-    if (name && option === shownOption() && name !== option.name)
-      await saveOption(option, { ...option.content, name });
-  });
   let pause;
+  const rename = () => {
+    clearTimeout(pause);
+    const name = find("#name").value.trim();
+    onOption(async (option) => {
+      if (name && option && name !== option.name) await saveOption(option, { ...option.content, name });
+    })();
+  };
   find("#name").oninput = () => {
     clearTimeout(pause);
     pause = setTimeout(rename, 800);

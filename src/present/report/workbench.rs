@@ -16,7 +16,7 @@ use crate::scenario::costs::paid;
 use crate::scenario::footprint::Footprint;
 use crate::scenario::hours::OpeningHours;
 use crate::scenario::residents::Spread;
-use crate::study::objective::higher_is_better;
+use crate::study::objective::direction;
 use crate::study::results::Results;
 use crate::study::stored::with_basemap;
 
@@ -152,7 +152,7 @@ pub(crate) fn answer(results: &Results) -> Value {
             "name": key.name,
             "label": key.label,
             "unit": key.unit,
-            "moreIsBetter": higher_is_better(key.name),
+            "better": direction(key.name),
             "changes": changes.collect::<Vec<_>>(),
         })
     };
