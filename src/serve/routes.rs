@@ -24,6 +24,11 @@ const MOST_REQUEST_BYTES: usize = 1 << 20;
 
 type Shared = State<Arc<Bench>>;
 
+/// As an async closure, this sends the compiler into a cycle in a release build.
+async fn no_such_page() -> Refusal {
+    Refusal::new(StatusCode::NOT_FOUND, "there is no such page", "go to /")
+}
+
 pub(super) fn all(guard: Guard, bench: Arc<Bench>) -> Router {
     let page = Html(pages::PAGE.replace("{token}", &guard.token));
     let asset = |kind: &str, text: &'static str| {
@@ -45,7 +50,7 @@ pub(super) fn all(guard: Guard, bench: Arc<Bench>) -> Router {
         .route("/api/check", act(Bench::check))
         .route("/api/start", act(|bench, ()| bench.start()))
         .route("/download/{name}", get(download))
-        .fallback(async || Refusal::new(StatusCode::NOT_FOUND, "there is no such page", "go to /"))
+        .fallback(no_such_page)
         .layer(from_fn_with_state(Arc::new(guard), guard::check))
         .with_state(bench)
 }
