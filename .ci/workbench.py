@@ -163,7 +163,7 @@ def check_changes(bench: Bench, page: Page) -> None:
         ("Hours", "A", {"opening_hours": "Mo-Sa 08:00-18:00"}, "other hours, 60 in a week"),
         ("Triage", "A", {"same_day_share": "50"}, "50 % of its slots for the same day and triages"),
         ("Move", "A.", {}, "Park (A) moves to 54.7"),
-        ("Merge", "CB", {}, "merges into Quay (B), and its site stays open"),
+        ("Merge", "CB", {}, "merges into Quay (B) with all its staff, and its site stays open"),
         ("New practice", ".", {"name": "Green"}, "Green (new-1) opens at 54.7"),
         ("Hub", ".", {"within_minutes": "30"}, "a hub for the practices within 30 minutes"),
         ("New housing", ".", {"homes": "10"}, "24 people move into 10 new homes"),

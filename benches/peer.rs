@@ -91,7 +91,8 @@ fn region(tables: &str, plan: f64) {
     let (alone, result) = year("run today.ron --threads 1");
     let plans = alone / result["patients"].as_f64().unwrap() / plan;
     println!("a patient-year, in empty plans {plans:.1}");
-    let (today, _) = year("run today.ron --threads 2 --store store");
+    let (today, _) = year("run today.ron --threads 2");
+    year("run today.ron --threads 2 --store store");
     ratio("one thread against two", alone, today);
     ratio("one more GP against today alone", year("compare today.ron gp.ron --threads 2").0, today);
     ratio(

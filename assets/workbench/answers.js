@@ -18,6 +18,11 @@ function drawWork() {
   if (find("#doing").textContent !== text) find("#doing").textContent = text;
   Object.assign(find("#progress"), { hidden: !doing, value: share });
   find("#cancel").hidden = !doing;
+  // The header is out of sight from where the button is.
+  const isTesting = doing?.startsWith("Testing");
+  find("#test").textContent = isTesting
+    ? `${doing}: ${Math.round(100 * share)} %`
+    : "Test the assumptions";
   find("#resume").hidden = !isStopped;
 }
 
@@ -99,7 +104,7 @@ function drawAnswers() {
     options && comparedNames().map((name, at) => finding(`${name}.`, options.sentences[at + 1]));
   const basis =
     runs > 1
-      ? "Under each figure stands its 95 % interval, which narrows as runs finish."
+      ? "Under each figure stands its 95 % interval, which narrows as runs finish. A change in bold is clear of chance."
       : "One run gives no intervals, so any figure may be partly chance.";
   find("#answers-title").textContent = options ? "The options side by side" : "Today’s figures";
   find("#effects").hidden = !options;
@@ -122,6 +127,9 @@ function drawAnswers() {
       note(
         `Patients are worse off if their journey grows by over ${options.minutes} minutes, or if unmet need among them rises by ${options.unmet_pct} % or more and beyond chance. They are better off in the opposite cases.`,
       ),
+    options && note(options.terms),
+    options?.has_hub &&
+      note("A hub’s slots go to just those whom their practice refuses. That is assumed, and favours hubs."),
     options?.has_triage &&
       note("Triage takes no clinician’s time in this model, so its gain is overstated."),
     ...sheetOf("How sure that is", options?.assumptions),

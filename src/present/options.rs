@@ -16,6 +16,23 @@ use crate::study::outcome::observed;
 use crate::study::results::Results;
 use crate::study::{Estimate, Outcome};
 
+/// What the assumption of this key is about, for a reader who does not know the keys.
+pub(super) fn in_words(key: &str) -> &str {
+    match key {
+        "pace.response" => "how far a busier practice makes up for it by working faster",
+        "pace.role_response" => {
+            "how far a practice’s other staff stand in for a role that is short"
+        }
+        "pace.extras" => "how many urgent patients are fitted in at the end of a session",
+        "access.elsewhere" => "how many of those who get no appointment go to urgent care",
+        "access.give_up" => "how many of those who get no appointment give up",
+        "access.hub_uptake" => "how many patients take a slot that a hub offers",
+        "roles.pharmacist.slot_minutes" => "how long a pharmacist takes for an appointment",
+        "costs.site" => "what a building costs in a year",
+        key => key,
+    }
+}
+
 impl Outcome {
     /// An amount to the nearest whole, such as `£263,826` or `−1,200 EUR`.
     pub(super) fn money(&self, amount: f64) -> String {
@@ -65,7 +82,9 @@ impl Outcome {
             );
         }
         match leader.main_assumption {
-            Some(key) => text += &format!(" The assumption that matters most to it is {key}."),
+            Some(key) => {
+                text += &format!(" The assumption that matters most to it is {}.", in_words(key))
+            }
             None if self.plan.assumptions.is_none() => {
                 text += " That covers chance alone, and not the model’s assumptions."
             }

@@ -91,7 +91,7 @@ impl PacedBook {
         });
         let weeks = (template.horizon.days() / 7.0) as usize + 3;
         let pages = vec![Page::default(); (weeks * hours.sessions().len()).next_power_of_two()];
-        let full = FullSessions::new(weeks);
+        let full = FullSessions::new(hours, weeks);
         let [urgent, release] =
             [template.held.urgent_days, template.held.release_days].map(|it| it.span());
         Self {
@@ -224,20 +224,19 @@ impl Scheduling for PacedBook {
         let latest = request.latest.min(request.now + self.template.horizon).min(request.beats);
         let is_urgent = request.latest - request.earliest <= self.urgent;
         let (from, released) = (request.earliest.max(request.now), request.now + self.release);
+        let held_until = (is_urgent || request.is_last_resort).then_some(released);
         for week in request.earliest.week()..=latest.week() {
-            let (is_full, monday) = (self.full.of(week), monday(week));
-            for (at, session) in self.hours.sessions().iter().enumerate() {
-                let opens = monday + session.opens();
-                if opens > latest {
+            for at in self.full.worth_a_look(week, request.earliest, held_until) {
+                let (monday, session) = (monday(week), self.hours.sessions()[at]);
+                if monday + session.opens() > latest {
                     return None;
                 }
-                let may_be_held = opens <= released && (is_urgent || request.is_last_resort);
-                let open = || (!is_full(at)).then(|| self.first_free(week, at, OPEN, from))?;
+                let open = || self.first_free(week, at, OPEN, from);
                 let held = || {
-                    may_be_held.then(|| self.held_in(week, at, request, (is_urgent, released)))?
+                    held_until.filter(|until| monday + session.opens() <= *until)?;
+                    self.held_in(week, at, request, (is_urgent, released))
                 };
-                if (may_be_held || !is_full(at))
-                    && monday + session.closes() >= request.earliest
+                if monday + session.closes() >= request.earliest
                     && request.availability.contains(session.half_day())
                     && let Some(slot) = open().map(|(slot, _)| slot).or_else(held)
                 {

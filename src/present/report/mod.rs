@@ -126,6 +126,7 @@ fn title(outcome: &Outcome) -> String {
         (_, []) if outcome.plan.kind == Kind::Warmup => format!("How {first} settles"),
         (_, []) => format!("Primary care in {first}"),
         (_, [other]) => format!("{} against {first}", other.name),
+        (_, [one, other]) => format!("{} or {}, against {first}", one.name, other.name),
         (_, others) => format!("{} scenarios against {first}", others.len()),
     }
 }

@@ -4,20 +4,26 @@ use std::collections::BTreeMap;
 
 use serde_json::{Value, json};
 
-use super::figures::{amount, figure, fixed, level};
+use super::figures::{amount, change as change_by, figure, fixed, level};
 use super::findings::Finding;
 use super::headline::{UNMET_NEED, keys};
 use super::sheet::{Cell, Sheet};
 use crate::measure::indicators::standard::COST;
+use crate::present::options::in_words;
 use crate::present::siting::phrase;
+use crate::scenario::suggest::listed;
 use crate::study::Outcome;
 use crate::study::appraisal::Appraisal;
+use crate::study::appraisal::doubt::Spread;
 use crate::study::appraisal::paired::{Paired, Rows};
 use crate::study::appraisal::winners::{MINUTES, UNMET_SHARE, Winners};
 use crate::study::results::Results;
 
 /// The key figures that stand beside the objective.
 const MOST_EFFECTS: usize = 2;
+const TERMS: &str = "Unmet need is the share of acute illnesses that care has failed, because the \
+    patient got no appointment in time. Running costs are those of staff, sites and urgent care, whoever \
+    pays them. They are not a commissioner’s budget, and leave out one-off costs.";
 /// What the tables of lists and of fifths show, with label and unit.
 const FIGURES: [(&str, &str, &str); 3] = [
     (UNMET_NEED, "Unmet need", "%"),
@@ -39,6 +45,7 @@ pub(crate) fn view(results: &Results) -> Value {
         "concerned": concerned(results, &winners),
         "fifths": fifths(results),
         "assumptions": assumptions(outcome),
+        "terms": TERMS,
         "has_winners": winners[0].is_some(),
         "has_triage": has("triage"),
         "has_hub": has("hub"),
@@ -48,9 +55,13 @@ pub(crate) fn view(results: &Results) -> Value {
 }
 
 /// To three digits, since more would claim too much.
+fn rounded(number: f64) -> f64 {
+    let step = 10_f64.powi((number.abs().max(1.0).log10() as i32 - 2).max(0));
+    (number / step).round() * step
+}
+
 fn people(count: f64) -> String {
-    let step = 10_f64.powi((count.max(1.0).log10() as i32 - 2).max(0));
-    fixed((count / step).round() * step, 0)
+    fixed(rounded(count), 0)
 }
 
 /// What an option costs and brings, as a director would say it.
@@ -58,30 +69,55 @@ fn sentence(outcome: &Outcome, option: &Appraisal<'_>, winners: &Option<Winners>
     if option.scenario == outcome.scenarios()[0].name {
         return "This is the reference: nothing changes.".into();
     }
-    let cost = option.extra_cost.mean.map(|cost| match cost {
-        0.5.. => format!("It costs {} more a year.", outcome.money(cost)),
-        ..=-0.5 => format!("It saves {} a year.", outcome.money(-cost)),
-        _ => "It costs the same.".into(),
-    });
-    let effect = outcome.objective().zip(option.change.mean).map(|(objective, change)| {
-        let (name, verb) =
-            (phrase(&objective.label), if change < 0.0 { "lowers" } else { "raises" });
-        let unit = if objective.unit == "%" { "points" } else { &objective.unit };
-        let by = format!("by {}\u{a0}{unit}", figure(Some(change.abs())));
-        match option.change.ci_low {
-            _ if change == 0.0 => format!("It leaves {name} as it is."),
-            None => format!("In this one run it {verb} {name} {by}, which may be chance."),
-            Some(_) if option.change.excludes_zero() => format!("It {verb} {name} {by}."),
-            Some(_) => format!("Its effect on {name} cannot be told from chance."),
+    let cost = option.extra_cost.mean.map(|cost| {
+        let sum = outcome.money(rounded(cost.abs()));
+        match cost {
+            0.5.. => format!("Running costs rise by about {sum} a year."),
+            ..=-0.5 => format!("Running costs fall by about {sum} a year."),
+            _ => "Running costs stay the same.".into(),
         }
     });
-    let who = winners.as_ref().map(|it| match [it.all.better_off, it.all.worse_off].map(people) {
-        [better, worse] if better == "0" && worse == "0" => {
-            "Nobody is clearly better or worse off.".into()
-        }
-        [better, worse] => format!("{better} patients are better off, and {worse} worse off."),
+    let who = winners.as_ref().map(|Winners { all, .. }| {
+        let counts = [
+            (all.other_practice, "get another practice".into()),
+            (all.longer_journey, format!("travel over {MINUTES} minutes longer")),
+            (all.more_unmet_need, "belong to a group whose unmet need rises".into()),
+            (all.better_off, "are better off".into()),
+        ];
+        let counts = counts.into_iter().filter(|(count, _)| *count >= 0.5);
+        let counts: Vec<_> =
+            counts.map(|(count, what)| format!("{} {what}", people(count))).collect();
+        let of_some = (!counts.is_empty()).then(|| format!("Of the patients, {}.", listed(counts)));
+        let worse = match people(all.worse_off) {
+            nobody if nobody == "0" => "Nobody is clearly worse off.".into(),
+            count => format!("In all, {count} are worse off."),
+        };
+        of_some.map_or(worse.clone(), |some| format!("{some} {worse}"))
     });
-    [cost, effect, who].into_iter().flatten().collect::<Vec<_>>().join(" ")
+    [cost, effect(outcome, option), who].into_iter().flatten().collect::<Vec<_>>().join(" ")
+}
+
+/// The change in the objective, and its range if the assumptions have been varied.
+fn effect(outcome: &Outcome, option: &Appraisal<'_>) -> Option<String> {
+    let (objective, change) = outcome.objective().zip(option.change.mean)?;
+    let (name, verb) = (phrase(&objective.label), if change < 0.0 { "lowers" } else { "raises" });
+    let unit = if objective.unit == "%" { "points" } else { &objective.unit };
+    let mut by = format!("by {}\u{a0}{unit}", figure(Some(change.abs())));
+    if let Some(needs) = option.extra_needs_met.mean.filter(|_| objective.name == UNMET_NEED) {
+        by += &format!(", or about {} illnesses a year", people(needs.abs()));
+    }
+    let text = match option.change.ci_low {
+        _ if change == 0.0 => return Some(format!("It leaves {name} as it is.")),
+        None => format!("In this one run it {verb} {name} {by}, which may be chance."),
+        Some(_) if option.change.excludes_zero() => format!("It {verb} {name} {by}."),
+        Some(_) => format!("Its effect on {name} cannot be told from chance."),
+    };
+    let doubt = option.spread.map(|Spread { low, high, .. }| {
+        let [from, to] = [low, high].map(|end| change_by(end, end));
+        let so = if low <= 0.0 && high >= 0.0 { ", so it may make no difference" } else { "" };
+        format!(" Under other assumptions the change is from {from} to {to}\u{a0}{unit}{so}.")
+    });
+    Some(text + &doubt.unwrap_or_default())
 }
 
 fn table(outcome: &Outcome, options: &[Appraisal<'_>], winners: &[Option<Winners>]) -> Sheet {
@@ -111,7 +147,9 @@ fn table(outcome: &Outcome, options: &[Appraisal<'_>], winners: &[Option<Winners
         let each = each.or(it.cost_per_appointment.map(|cost| (cost, "extra appointment")));
         row.extend(has_costs.then(|| Cell {
             note: each.map(|(cost, what)| format!("{} for each {what}", outcome.money(cost))),
-            ..Cell::text(it.extra_cost.mean.map_or(figure(None), |cost| outcome.money(cost)))
+            ..Cell::text(
+                it.extra_cost.mean.map_or(figure(None), |cost| outcome.money(rounded(cost))),
+            )
         }));
         row.extend(effects.iter().map(|(name, ..)| match case.checked_sub(1) {
             None => Cell::estimate(level(outcome, 0, name), false),
@@ -123,8 +161,9 @@ fn table(outcome: &Outcome, options: &[Appraisal<'_>], winners: &[Option<Winners
             row.extend(match winners {
                 None => [Cell::text(figure(None)), Cell::text(figure(None))],
                 Some(Winners { all, .. }) => {
-                    let farther = (all.longer_journey >= 0.5)
-                        .then(|| format!("{} travel longer", people(all.longer_journey)));
+                    let farther = (all.longer_journey >= 0.5).then(|| {
+                        format!("{} travel over {MINUTES} min longer", people(all.longer_journey))
+                    });
                     let worse = Cell { note: farther, ..Cell::text(people(all.worse_off)) };
                     [Cell::text(people(all.better_off)), worse]
                 }
@@ -164,7 +203,9 @@ fn by_row(
 
 fn change_from(paired: &Paired) -> Cell {
     let cell = Cell::change(paired.change);
-    Cell { text: format!("{} from {}", cell.text, figure(paired.before)), ..cell }
+    let note = cell.note.map(|interval| format!("{}, or {interval}", cell.text));
+    let text = format!("{} → {}", figure(paired.before), figure(paired.after));
+    Cell { text, note, ..cell }
 }
 
 fn concerned(results: &Results, winners: &[Option<Winners>]) -> Option<Sheet> {
@@ -199,15 +240,18 @@ fn assumptions(outcome: &Outcome) -> Option<Sheet> {
     let head = vec![
         Cell::text("Option"),
         Cell::text("The assumption that matters most"),
-        Cell::noted(format!("Change in {}", phrase(&objective.label)), "in 9 of 10 draws"),
+        Cell::noted(format!("Change in {}", phrase(&objective.label)), "in 90 % of the draws"),
     ];
     let unit = if objective.unit == "%" { "points" } else { &objective.unit };
     let rows = outcome.appraisals().into_iter().skip(1).map(|it| {
         let range = it.spread.map_or(figure(None), |spread| {
             format!("{} to {}", amount(spread.low, ""), amount(spread.high, unit))
         });
-        let main = it.main_assumption.unwrap_or("None stands out from chance.");
-        vec![Cell::text(it.scenario), Cell::text(main), Cell::text(range)]
+        let main = match it.main_assumption {
+            Some(key) => Cell::noted(in_words(key), key),
+            None => Cell::text("None stands out from chance."),
+        };
+        vec![Cell::text(it.scenario), main, Cell::text(range)]
     });
     Some(Sheet::whole(head, rows))
 }

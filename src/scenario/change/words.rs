@@ -38,15 +38,22 @@ impl Change {
         let opens = format!("opens at {place} for {hours} hours a week, with {staff}");
         let what = match (self.action, successor) {
             (Action::Retire, _) => format!("{who} retires"),
-            (Action::Close, None) => format!("{who} closes, and its patients go elsewhere"),
+            (Action::Close, None) => {
+                format!("{who} closes, its staff leave, and its patients go elsewhere")
+            }
             (Action::Close, Some(heir)) if self.move_staff == Some(true) => {
                 format!("{who} closes, and {heir} takes over its list and its staff")
             }
-            (Action::Close, Some(heir)) => format!("{who} closes, and {heir} takes over its list"),
+            (Action::Close, Some(heir)) => {
+                format!("{who} closes, its staff leave, and {heir} takes over its list")
+            }
             (Action::Merge, heir) => {
                 let site =
                     if self.keep_site == Some(false) { "closes" } else { "stays open as a branch" };
-                format!("{who} merges into {}, and its site {site}", heir.unwrap_or_default())
+                format!(
+                    "{who} merges into {} with all its staff, and its site {site}",
+                    heir.unwrap_or_default()
+                )
             }
             (Action::Move, _) => format!("{who} moves to {place}"),
             (Action::Open, _) => match &self.branch_of {
