@@ -42,23 +42,29 @@ fn main() {
     bench.settle();
     let sites = bench.get("/api/region")["sites"].take();
     let sites = sites.as_array().unwrap();
-    let mut whole_run = std::process::Command::new(env!("CARGO_BIN_EXE_simcare"));
-    whole_run.args(["run", scenario, "--runs", "1"]);
+    let whole_run = |more: &[&str]| {
+        let mut command = std::process::Command::new(env!("CARGO_BIN_EXE_simcare"));
+        command.current_dir(folder.path()).args(["run", scenario, "--runs", "1"]).args(more);
+        seconds(|| assert!(command.output().unwrap().status.success()))
+    };
     let round = |round: usize| {
         let id = &sites[round * sites.len() / ROUNDS]["id"];
         [
-            seconds(|| assert!(whole_run.output().unwrap().status.success())),
+            whole_run(&[]),
+            whole_run(&["--out", &format!("out-{round}")]),
             first_figures(&bench, json!({"action": "add_staff", "practice": id, "gp_fte": 1})),
             first_figures(&bench, json!({"action": "close", "practice": id})),
         ]
     };
     let rounds: Vec<_> = (0..ROUNDS.min(sites.len())).map(round).collect();
-    let median = |of: &dyn Fn(&[f64; 3]) -> f64| {
+    let median = |of: &dyn Fn(&[f64; 4]) -> f64| {
         let mut values: Vec<_> = rounds.iter().map(of).collect();
         values.sort_by(f64::total_cmp);
         values[values.len() / 2]
     };
-    for (at, name) in ["one whole run", "one more GP", "a closure"].into_iter().enumerate() {
+    for (at, name) in
+        ["one whole run", "with places", "one more GP", "a closure"].into_iter().enumerate()
+    {
         let (time, ratio) = (median(&|it| it[at]), median(&|it| it[at] / it[0]));
         println!("{name:<14}{time:6.2} s{ratio:6.2} of a run");
     }

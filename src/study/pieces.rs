@@ -81,7 +81,10 @@ impl Prepared {
             hash: store.map(|_| hash_of_content(&json!([rules, content]))),
             share: share / shares.iter().sum::<f64>(),
         };
-        Ok(exact.into_iter().zip(&shares).map(piece).collect())
+        let mut pieces: Vec<_> = exact.into_iter().zip(&shares).map(piece).collect();
+        // With the largest first, the threads end at nearly the same time.
+        pieces.sort_by(|a, b| b.share.total_cmp(&a.share));
+        Ok(pieces)
     }
 }
 
