@@ -103,8 +103,9 @@ fn effect(outcome: &Outcome, option: &Appraisal<'_>) -> Option<String> {
     let (name, verb) = (phrase(&objective.label), if change < 0.0 { "lowers" } else { "raises" });
     let unit = if objective.unit == "%" { "points" } else { &objective.unit };
     let mut by = format!("by {}\u{a0}{unit}", figure(Some(change.abs())));
-    if let Some(needs) = option.extra_needs_met.mean.filter(|_| objective.name == UNMET_NEED) {
-        by += &format!(", or about {} illnesses a year", people(needs.abs()));
+    let own = outcome.scenarios().iter().find(|it| it.name == option.scenario)?;
+    if let Some(all) = own.mean("acute_illnesses").filter(|_| objective.name == UNMET_NEED) {
+        by += &format!(", or about {} illnesses a year", people(all * change.abs() / 100.0));
     }
     let text = match option.change.ci_low {
         _ if change == 0.0 => return Some(format!("It leaves {name} as it is.")),
