@@ -3,6 +3,7 @@
 //! A job whose run has exact parts has a piece for each. Any other job is one piece.
 
 use std::collections::BTreeSet;
+use std::sync::{Arc, PoisonError};
 
 use serde::{Deserialize, Serialize};
 use serde_json::json;
@@ -12,7 +13,7 @@ use super::prepared::{Keep, Prepared};
 use crate::error::Result;
 use crate::measure::indicators::result::RunResult;
 use crate::measure::places::Breakdown;
-use crate::model::parts::{Part, Parts, Rolls};
+use crate::model::parts::{Part, Parts, Registered, Rolls};
 use crate::run::{Experiment, Trust};
 use crate::store::runs::{Key, StoredRun, hash_of_content};
 use crate::store::shared::SharedStore;
@@ -62,15 +63,8 @@ impl Prepared {
                 share: 1.0,
             }]);
         };
-        let registration = parts.registration(job.run);
-        let name = hash_of_content(&json!(["rolls", registration]));
-        let rolls: Rolls = match store.and_then(|store| store.get(&name)) {
-            Some(rolls) => rolls,
-            None => parts
-                .rolls(job.run)
-                .inspect(|rolls| store.iter().for_each(|it| it.put(&name, rolls)))?,
-        };
-        let exact = parts.exact(job.run, job.part, &registration, &rolls);
+        let registered = registered(parts, job.run, store)?;
+        let exact = parts.exact(job.run, job.part, &registered.0, &registered.1);
         let shares: Vec<_> = exact.iter().map(|(part, _)| part.share() + 1e-9).collect();
         // Only an outside plugin can see ratings, which begin with a figure of the whole region.
         let ratings =
@@ -86,6 +80,27 @@ impl Prepared {
         pieces.sort_by(|a, b| b.share.total_cmp(&a.share));
         Ok(pieces)
     }
+}
+
+/// The hash and the rolls of a run's registration. They take a look at every patient of the region,
+/// so the neighbourhoods of a split run share them.
+fn registered(parts: &Parts, run: u32, store: Option<&SharedStore>) -> Result<Registered> {
+    let latest = || parts.registered.lock().unwrap_or_else(PoisonError::into_inner);
+    let known = latest().clone().filter(|(of, _)| *of == run);
+    if let Some((_, registered)) = known {
+        return Ok(registered);
+    }
+    let registration = parts.registration(run);
+    let name = hash_of_content(&json!(["rolls", registration]));
+    let rolls: Rolls = match store.and_then(|store| store.get(&name)) {
+        Some(rolls) => rolls,
+        None => {
+            parts.rolls(run).inspect(|rolls| store.iter().for_each(|it| it.put(&name, rolls)))?
+        }
+    };
+    let registered = Arc::new((registration, rolls));
+    *latest() = Some((run, Arc::clone(&registered)));
+    Ok(registered)
 }
 
 impl PieceResult {

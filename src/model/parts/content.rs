@@ -4,27 +4,15 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
+use super::rolls::{Roll, Rolls};
 use super::{Cells, Part, Parts};
 use crate::engine::progress::Stage;
 use crate::engine::random::Key;
 use crate::error::Result;
 use crate::model::tuning::first_choices::FirstChoices;
 use crate::scenario::routes::Origin;
-
-/// Who is on each list as a run begins. It takes a look at every patient, so it is worth storing.
-#[derive(Serialize, Deserialize)]
-pub(crate) struct Rolls(BTreeMap<String, Roll>);
-
-#[derive(Serialize, Deserialize)]
-struct Roll {
-    /// The hash of the patients.
-    patients: String,
-    /// The cells that they live in.
-    cells: Vec<u64>,
-}
 
 impl Parts {
     fn cells(&self) -> &Cells {

@@ -7,6 +7,7 @@
 mod content;
 mod coupling;
 mod groups;
+mod rolls;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError, Weak};
@@ -23,8 +24,8 @@ use crate::scenario::change::provision::Arrangements;
 use crate::scenario::cut::Cut;
 use crate::scenario::practice::{Entrance, PracticeSpec};
 use crate::scenario::region::{PatientSpec, PhysicianSpec};
-pub(crate) use content::Rolls;
 use groups::Groups;
+pub(crate) use rolls::{Registered, Rolls};
 
 type ByRun = BTreeMap<u32, Weak<FirstChoices>>;
 
@@ -59,6 +60,8 @@ pub(crate) struct Parts {
     /// By run. They last while a part needs them, and the latest lasts beyond that.
     choices: Mutex<(ByRun, Option<Arc<FirstChoices>>)>,
     cells: OnceLock<Cells>,
+    /// Of the latest run, with its number.
+    pub registered: Mutex<Option<(u32, Registered)>>,
 }
 
 /// A region's cells, each known by the number of its first patient, which no other row changes.
@@ -116,6 +119,7 @@ impl Parts {
             balance: OnceLock::new(),
             choices: Mutex::default(),
             cells: OnceLock::new(),
+            registered: Mutex::default(),
         };
         for pair in staff.together.iter().cloned().chain(staff.served_by_hubs(&parts.practices)) {
             if let [Some(one), Some(other)] = pair.map(|id| parts.position(&id)) {
