@@ -4,19 +4,22 @@ use std::any::{Any, TypeId};
 use std::collections::VecDeque;
 use std::hash::{Hash, Hasher};
 
+use bevy_utils::TypeIdHashMap;
+
 use super::raw::stage::Stage;
 
 type Delivery = Box<dyn FnOnce(&mut Stage<'_>) + Send + Sync>;
 
-/// Notices and decisions on their way, the types that anyone cares about, and their systems.
+/// Notices and decisions on their way, the types that anyone cares about, and their systems. The
+/// tables are only looked up, so their order reaches no result.
 #[derive(Default)]
 pub(crate) struct Outbox {
-    heard: Vec<TypeId>,
+    heard: TypeIdHashMap<()>,
     /// The [`bit_of`] each type that is heard, so that most others are ruled out at a glance.
     heard_bits: u64,
     pending: VecDeque<Delivery>,
     /// For each type of input, a list of its hooks. A resource for each would take longer to find.
-    pub(super) hooks: Vec<(TypeId, Box<dyn Any + Send + Sync>)>,
+    pub(super) hooks: TypeIdHashMap<Box<dyn Any + Send + Sync>>,
 }
 
 impl Outbox {
@@ -26,14 +29,12 @@ impl Outbox {
             return false;
         }
         std::hint::cold_path();
-        self.heard.contains(&TypeId::of::<T>())
+        self.heard.contains_key(&TypeId::of::<T>())
     }
 
     pub(crate) fn hear<T: 'static>(&mut self) {
-        if !self.is_heard::<T>() {
-            self.heard.push(TypeId::of::<T>());
-            self.heard_bits |= bit_of::<T>();
-        }
+        self.heard.insert(TypeId::of::<T>(), ());
+        self.heard_bits |= bit_of::<T>();
     }
 
     #[cold]

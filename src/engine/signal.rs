@@ -43,13 +43,9 @@ impl Outbox {
     /// The systems that take the input `I`.
     #[inline]
     fn hooks<I: SystemInput + 'static>(&mut self) -> &mut Vec<Hook<I>> {
-        let input = TypeId::of::<I>();
-        let position =
-            self.hooks.iter().position(|(other, _)| *other == input).unwrap_or_else(|| {
-                self.hooks.push((input, Box::new(Vec::<Hook<I>>::new())));
-                self.hooks.len() - 1
-            });
-        self.hooks[position].1.downcast_mut().expect("it is listed under its type")
+        let hooks = self.hooks.entry(TypeId::of::<I>());
+        let hooks = hooks.or_insert_with(|| Box::new(Vec::<Hook<I>>::new()));
+        hooks.downcast_mut().expect("it is listed under its type")
     }
 }
 

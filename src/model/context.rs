@@ -3,6 +3,7 @@
 use bevy_ecs::prelude::*;
 
 use super::agents::appointments::Appointments;
+use super::agents::diary::{DiaryEntry, Observation};
 use super::agents::illnesses::Illnesses;
 use super::agents::morbidity::{Morbidity, PatientCounts};
 use super::agents::patient::Patient;
@@ -15,6 +16,7 @@ use super::agents::whereabouts::Whereabouts;
 use super::events::Event;
 use super::roster::{PhysicianNumber, Roster};
 use super::rules::Rules;
+use super::tuning::vacancies::Vacancies;
 use crate::engine::queue::{EventQueue, Planned};
 use crate::engine::raw::rows::{Column, Components, Rows};
 use crate::engine::raw::stage::{Single, Stage};
@@ -47,6 +49,8 @@ pub(crate) struct PhysicianMut<'a> {
     pub shift: &'a mut Shift,
 }
 
+const STAY: &str = "the entity is a physician: retire them, never despawn them";
+
 type PatientRow = Components<(Whereabouts, Illnesses, Appointments, Ratings, Registration)>;
 type PhysicianRow = Components<(WaitingRoom, Book, Workload, Tally, Shift)>;
 
@@ -65,9 +69,14 @@ impl Patients<'_> {
 impl Physicians<'_> {
     #[inline(always)]
     pub(crate) fn get(&mut self, entity: Entity) -> PhysicianMut<'_> {
-        let (room, book, workload, tally, shift) =
-            self.0.get(entity).expect("the entity is a physician: retire them, never despawn them");
+        let (room, book, workload, tally, shift) = self.0.get(entity).expect(STAY);
         PhysicianMut { book, room, workload, tally, shift }
+    }
+
+    /// For looking into several books at once.
+    #[inline(always)]
+    pub(crate) fn book(&self, entity: Entity) -> &Book {
+        self.0.read(entity).expect(STAY).1
     }
 }
 
@@ -77,23 +86,29 @@ pub(crate) struct Model<'a> {
     pub physicians: Physicians<'a>,
     pub queue: &'a mut EventQueue,
     pub morbidity: &'a mut Morbidity,
+    pub vacancies: &'a mut Vacancies,
     pub rules: &'a Rules,
     pub roster: &'a Roster,
 }
 
 #[inline(always)]
 pub(super) fn enter<'a>(stage: &'a mut Stage<'_>) -> (Model<'a>, Patients<'a>) {
-    let (patients, identities, physicians, queue, morbidity, rules, roster) = stage.get::<(
-        PatientRow,
-        Column<Patient>,
-        PhysicianRow,
-        Single<EventQueue>,
-        Single<Morbidity>,
-        Single<Rules>,
-        Single<Roster>,
-    )>();
+    let (patients, identities, physicians, queue, morbidity, vacancies, rules, roster) = stage
+        .get::<(
+            PatientRow,
+            Column<Patient>,
+            PhysicianRow,
+            Single<EventQueue>,
+            Single<Morbidity>,
+            Single<Vacancies>,
+            Single<Rules>,
+            Single<Roster>,
+        )>();
     let (now, physicians) = (queue.now(), Physicians(physicians));
-    (Model { now, physicians, queue, morbidity, rules, roster }, Patients(patients, identities))
+    (
+        Model { now, physicians, queue, morbidity, vacancies, rules, roster },
+        Patients(patients, identities),
+    )
 }
 
 /// Applies rules from outside a handler.
@@ -164,6 +179,24 @@ impl Model<'_> {
         // Without lists nobody has a practice, and looking that up would cost a cache line.
         let practice = if self.rules.has_lists { patient.registration.practice } else { None };
         self.morbidity.counts_of(practice)
+    }
+
+    /// Notes what `patient` has met with, if results are recorded by place.
+    #[inline(always)]
+    pub(crate) fn note(
+        &mut self,
+        patient: &PatientMut<'_>,
+        observation: impl FnOnce() -> Observation,
+    ) {
+        if let Some(diary) = &mut self.morbidity.diary {
+            diary.push(DiaryEntry {
+                patient: patient.entity,
+                cell: patient.registration.cell,
+                age_class: patient.whereabouts.age_class,
+                is_chronic: patient.whereabouts.chronic_family.is_some(),
+                observation: observation(),
+            });
+        }
     }
 
     #[inline(always)]

@@ -10,6 +10,7 @@ use super::lists::access;
 use super::prelude::*;
 use super::process::{aftercare, arrival, illness, prompted, sessions, staff_changes, treatment};
 use super::tuning::lookahead;
+use super::tuning::vacancies::Vacancies;
 use super::warnings::Warnings;
 use crate::engine::dispatch::{add_handler, add_staged_handler};
 use crate::engine::queue::Due;
@@ -17,7 +18,9 @@ use crate::engine::queue::Due;
 /// Adds the handlers. Their order here is the order of events that have the same time.
 pub(crate) fn plugin(app: &mut App) {
     app.init_resource::<Morbidity>().init_resource::<staff_changes::Announced>();
-    app.init_resource::<Warnings>().init_resource::<prompted::Prompts>();
+    app.init_resource::<Vacancies>()
+        .init_resource::<Warnings>()
+        .init_resource::<prompted::Prompts>();
     let world = app.world_mut();
     add_handler(world, staff_changes::change_staff);
     on_physician_event(world, treatment::release);

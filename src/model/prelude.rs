@@ -3,6 +3,7 @@
 pub(super) use bevy_ecs::prelude::{Entity, In, InRef, Query, Res, ResMut, Resource, World};
 pub(super) use rand::RngExt;
 
+pub(super) use super::agents::diary::Observation;
 pub(super) use super::agents::illnesses::{Course, Illness, IllnessId};
 pub(super) use super::agents::patient::Patient;
 pub(super) use super::agents::practice::Practice;

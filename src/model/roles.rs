@@ -33,16 +33,15 @@ pub(crate) struct Remit {
     /// In minutes, with an appointment and without.
     service: [LogNormal<f32>; 2],
     /// By family.
-    families: Vec<bool>,
+    pub families: Vec<bool>,
     /// By [`VisitType`].
     visits: [bool; 4],
     /// Whether the role takes every other need too, when nobody else can.
-    covers: bool,
+    pub covers: bool,
 }
 
 impl Remit {
     pub(super) fn new(name: &str, role: &Role, parameters: &Parameters) -> Self {
-        use VisitType::{FollowUp, Initial, Regular, WalkIn};
         let service = parameters.service;
         let treats = |name| role.families.as_ref().is_none_or(|names| names.contains(name));
         Self {
@@ -50,7 +49,7 @@ impl Remit {
             covers: name == GP && parameters.teams.gps_cover,
             service: [role.service.unwrap_or(service.appointment), service.walk_in].map(log_normal),
             families: parameters.illness_families.iter().map(|it| treats(&it.name)).collect(),
-            visits: [Initial, FollowUp, Regular, WalkIn]
+            visits: VisitType::ALL
                 .map(|visit| role.visits.as_ref().is_none_or(|visits| visits.contains(&visit))),
         }
     }

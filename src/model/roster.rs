@@ -87,6 +87,8 @@ pub(crate) struct Listing {
     /// The first place of the same physician.
     pub first_place: PhysicianNumber,
     pub practice: PracticeNumber,
+    /// The first of the practice's clinicians who works at the same site.
+    pub site: PhysicianNumber,
     /// Where patients travel to.
     pub target: Target,
     /// For a GP, the weekly hours of a full-timer.
@@ -162,6 +164,8 @@ pub(crate) struct Team {
     pub sites: Vec<Location>,
     /// Of a year of its staff and its sites.
     pub cost: Money,
+    /// With `teams.continuity`, the share of the requests that go to the usual clinician first.
+    pub personal_share: Option<f64>,
     pub settings: PracticeSettings,
     /// How many entrances take new patients for it.
     pub entrances: u32,
@@ -184,6 +188,7 @@ impl Team {
             gp_fte,
             sites,
             cost,
+            personal_share: None,
             settings,
             entrances,
             hub,
@@ -202,6 +207,8 @@ pub(crate) struct Roster {
     pub entities: Vec<Entity>,
     /// From the physicians' ids, so that removing one leaves the draws about the others alone.
     pub keys: Vec<Key>,
+    /// The weekly hours of each.
+    pub hours: Vec<f64>,
     pub teams: Vec<Team>,
     /// For the entity of each physician and practice. Only looked up, so its order reaches no result.
     pub by_entity: EntityHashMap<Vec<PhysicianNumber>>,
@@ -258,6 +265,7 @@ impl Roster {
     pub(crate) fn refresh(&mut self, scenario: &Scenario) {
         let parameters = scenario.parameters();
         self.has_absences = self.listings.iter().any(|listing| !listing.absences.is_empty());
+        self.hours = self.listings.iter().map(|it| it.hours.weekly().hours()).collect();
         let mut has_main_place = vec![false; self.listings.len()];
         for it in &mut self.listings {
             it.is_main_place = it.practising
@@ -279,6 +287,8 @@ impl Roster {
             }));
             let hours = listings.map(|it| &it.hours);
             team.size = hours.clone().fold(Span::ZERO, |sum, hours| sum + hours.weekly());
+            team.personal_share =
+                parameters.teams.continuity.map(|it| it.personal_share(team.size.hours()));
             team.hours = OpeningHours::union(hours);
             team.settings = self.arrangements.settings_of(&team.id, parameters);
             team.hub = self.arrangements.hubs.get(&team.id).cloned();

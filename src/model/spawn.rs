@@ -64,7 +64,9 @@ pub(crate) fn populate(world: &mut World) {
     };
     spawn_practices(world, practices, &mut roster, scenario.parameters());
     world.resource_mut::<Morbidity>().counts.resize(1 + roster.teams.len(), Default::default());
-    world.insert_resource(Rules::new(&scenario, &roster));
+    let mut rules = Rules::new(&scenario, &roster);
+    rules.tuning.keeps_ratings = !part.is_some_and(|part| part.is_unwatched);
+    world.insert_resource(rules);
     world.insert_resource(roster);
     world.resource::<Rules>().pathway().begin(world);
     plan_first_events(world, &patients);

@@ -280,7 +280,15 @@ impl Staff {
         for (index, (spec, first)) in self.specs().iter().zip(self.first_places()).enumerate() {
             let place = *places.entry(first).and_modify(|place| *place += 1).or_insert(0);
             roster.keys.push(Key::new(spec.place.unwrap_or(place)).named(spec.stream_id()));
+            let colleagues = &roster.team(practice_of[index]).clinicians;
+            let is_here = |it: &PhysicianNumber| {
+                let other = &self.specs()[it.index()];
+                other.location == spec.location && other.site_id() == spec.site_id()
+            };
+            let site =
+                colleagues.iter().copied().find(is_here).unwrap_or(PhysicianNumber::new(index));
             roster.listings.push(Listing {
+                site,
                 hours: spec.hours.clone(),
                 absences: Vec::new(),
                 half_days: spec.hours.half_days(),

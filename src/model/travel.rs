@@ -75,6 +75,7 @@ impl Travel {
     }
 
     /// The travel time to a physician who is `km` away.
+    #[inline]
     pub(crate) fn time(&self, from: &Registration, to: &Listing, km: f32) -> Span {
         if to.target.is_by_line() {
             return self.time_by_line(km);

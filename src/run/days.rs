@@ -14,6 +14,7 @@ use crate::engine::time::Time;
 use crate::error::{Error, Result};
 use crate::measure::indicators::ledger::{Ledger, count_costs, count_patient_days};
 use crate::measure::indicators::result::RunResult;
+use crate::measure::places::Recording;
 use crate::measure::verify::Audit;
 use crate::model::calendar::{Calendar, Daily, HorizonStart, Setup, Weekly, Yearly};
 use crate::model::process::incidence::draw_illnesses;
@@ -135,6 +136,7 @@ impl Run {
             self.ledger.close_year(&mut self.world, midnight < calendar.horizon_start());
             deliver_notices(&mut self.world);
         }
+        Recording::close_day(&mut self.world);
         true
     }
 

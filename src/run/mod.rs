@@ -386,7 +386,9 @@ impl RunPlan<'_> {
     }
 
     /// Simulates only one exact part.
-    pub(crate) fn exact_part(self, part: Part) -> Self {
+    pub(crate) fn exact_part(self, mut part: Part) -> Self {
+        let simulator = &self.experiment.simulator;
+        part.is_unwatched = simulator.origins.is_empty() && !simulator.is_verified;
         Self { exact_part: Some(part), ..self }
     }
 

@@ -263,6 +263,10 @@ pub(crate) enum VisitType {
     WalkIn,
 }
 
+impl VisitType {
+    pub(crate) const ALL: [Self; 4] = [Self::Initial, Self::FollowUp, Self::Regular, Self::WalkIn];
+}
+
 /// The section `split`.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]

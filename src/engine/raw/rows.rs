@@ -165,6 +165,15 @@ macro_rules! pin_components {
                 }
             }
 
+            /// Like [`get`](Self::get), for reading.
+            #[inline(always)]
+            pub(crate) fn read(&self, entity: Entity) -> Option<($(&$component,)*)> {
+                let place = self.1.get_spawned(entity).ok()?;
+                let columns = self.0.by_table.get(place.table_id.as_usize())?.as_ref()?;
+                // SAFETY: The row lies within its table, whose columns have not moved.
+                unsafe { Some(($(columns.$index.add(place.table_row.index()).as_ref(),)*)) }
+            }
+
             /// Asks Bevy for the entity's table and row, and signs the row.
             ///
             /// # Safety

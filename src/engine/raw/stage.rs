@@ -144,4 +144,4 @@ macro_rules! pin_together {
     };
 }
 
-pin_together!(A 0, B 1, C 2, D 3, E 4, F 5, G 6);
+pin_together!(A 0, B 1, C 2, D 3, E 4, F 5, G 6, H 7);

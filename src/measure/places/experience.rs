@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::histogram::Histogram;
 use crate::engine::time::Span;
-use crate::scenario::place::Km;
+use crate::model::agents::diary::Observation;
 
 const MILLIS_PER_SECOND: u64 = 1000;
 const MILLIS_PER_MINUTE: u64 = Span::MINUTE.millis() as u64;
@@ -30,15 +30,6 @@ pub(crate) struct Experience {
     /// `None` in a folder whose `unmet_needs` still mean this.
     #[serde(default)]
     seen_late: Option<u64>,
-}
-
-/// One thing that a patient met with.
-#[derive(Clone, Copy)]
-pub(super) enum Observation {
-    Booking { access_time: Span },
-    Treatment { walk_in: bool, waited: Span, distance: Km, travel_time: Span },
-    Recovery { treated: bool },
-    Need { unmet: bool, late: bool },
 }
 
 /// Something that has a distribution.
@@ -114,7 +105,7 @@ impl Experience {
             Observation::Booking { access_time } => {
                 self.access.record(access_time.millis().max(0) as u64)
             }
-            Observation::Treatment { walk_in, waited, distance, travel_time } => {
+            Observation::Treatment { walk_in, waited, distance, travel_time, .. } => {
                 *self.travel_millis.get_or_insert(0) += travel_time.millis() as u64;
                 let waits = if walk_in { &mut self.walk_ins } else { &mut self.appointments };
                 waits.record(waited.millis().max(0) as u64);

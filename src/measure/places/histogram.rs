@@ -7,13 +7,16 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 const FINENESS: u32 = 5;
 /// A bin's number and its count share 64 bits.
 const COUNT_BITS: u32 = 48;
+/// Once more than one bin in so many is in use, the empty ones are kept too. Then a bin's number is
+/// its position, and adding to it needs no search.
+const DENSE: u64 = 4;
 const MAX_BIN: u64 = 64 << FINENESS;
 
 /// Whole amounts, binned after rounding to multiples of `STEP`. Merging is exact.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Histogram<const STEP: u64> {
     sum: u128,
-    /// Those that are not empty, in ascending order.
+    /// In ascending order. Empty ones are left out while most are empty.
     bins: Vec<Bin>,
 }
 
@@ -57,15 +60,32 @@ impl<const STEP: u64> Histogram<STEP> {
         if self.bins.is_empty() {
             return self.bins.clone_from(&other.bins);
         }
-        other.bins.iter().for_each(|&bin| self.add(bin));
+        other.bins_in_use().for_each(|bin| self.add(bin));
     }
 
     #[inline(always)]
     fn add(&mut self, bin: Bin) {
+        match self.bins.get_mut(bin.number() as usize) {
+            Some(known) if known.number() == bin.number() => known.0 += bin.count(),
+            _ => self.add_sparse(bin),
+        }
+    }
+
+    fn add_sparse(&mut self, bin: Bin) {
         match self.bins.binary_search_by_key(&bin.number(), |bin| bin.number()) {
             Ok(at) => self.bins[at].0 += bin.count(),
             Err(at) => self.bins.insert(at, bin),
         }
+        let (count, highest) = (self.bins.len() as u64, self.bins[self.bins.len() - 1].number());
+        if count * DENSE > highest && count <= highest {
+            let mut all: Vec<_> = (0..highest + 1).map(|number| Bin::new(number, 0)).collect();
+            self.bins.iter().for_each(|&bin| all[bin.number() as usize] = bin);
+            self.bins = all;
+        }
+    }
+
+    fn bins_in_use(&self) -> impl Iterator<Item = Bin> {
+        self.bins.iter().copied().filter(|bin| bin.count() > 0)
     }
 
     pub(super) fn count(&self) -> u64 {
@@ -92,7 +112,7 @@ impl<const STEP: u64> Histogram<STEP> {
 impl<const STEP: u64> Serialize for Histogram<STEP> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let (mut letters, mut last) = (String::new(), 0);
-        for bin in &self.bins {
+        for bin in self.bins_in_use() {
             for mut rest in [bin.number() - last, bin.count()] {
                 while rest >= 26 {
                     letters.push(char::from(b'a' + (rest % 26) as u8));
@@ -169,7 +189,7 @@ mod tests {
             let (first, second) = amounts.split_at(amounts.len() / 3);
             let mut merged = of(second);
             merged.merge(&serde_json::from_str(&serde_json::to_string(&of(first))?)?);
-            prop_assert_eq!(&merged, &of(&amounts));
+            prop_assert_eq!(serde_json::to_value(&merged)?, serde_json::to_value(of(&amounts))?);
             amounts.sort_unstable();
             for percent in 1..=100 {
                 let exact = amounts[(amounts.len() * percent).div_ceil(100) - 1] as f64;

@@ -1,13 +1,17 @@
-//! Listens to the horizon, and fills a [`Breakdown`].
+//! Reads the horizon's diary day by day, and fills a [`Breakdown`].
 
 use std::collections::BTreeMap;
 
+use bevy_ecs::system::InRef;
 use smallvec::SmallVec;
 
 use super::breakdown::Breakdown;
-use super::experience::{Experience, Observation};
+use super::experience::Experience;
 use super::year_sums::YearSums;
+use crate::engine::READY;
 use crate::engine::bytes::Bytes;
+use crate::model::agents::diary::{DiaryEntry, Observation};
+use crate::model::agents::morbidity::Morbidity;
 use crate::model::api::*;
 use crate::model::calendar::listen_in_horizon;
 use crate::model::roster::{PhysicianNumber, Roster};
@@ -35,7 +39,7 @@ pub(crate) struct Recording {
 /// What is kept of one patient.
 #[derive(Default)]
 struct File {
-    number: u64,
+    patient: Option<Entity>,
     /// A position in the recording's lists.
     list: Option<u32>,
     /// The physicians who have treated them.
@@ -49,15 +53,15 @@ impl Recording {
     pub(crate) fn plugin(app: &mut App) {
         app.init_resource::<Self>().add_systems(HorizonStart, begin.ambiguous_with_all());
         app.add_systems(Yearly, turn_year.ambiguous_with_all());
-        listen_in_horizon(app, note_treatment);
         listen_in_horizon(app, note_transfer);
-        note(app, |it: Booked| (it.patient, Observation::Booking { access_time: it.access_time }));
-        note(app, |it: NeedJudged| {
-            (it.patient, Observation::Need { unmet: it.unmet, late: it.late })
-        });
-        note(app, |it: Recovered| {
-            (it.patient, Observation::Recovery { treated: it.illness.was_treated() })
-        });
+    }
+
+    /// Takes in the diary of the day that has just ended, if the run is recorded.
+    pub(crate) fn close_day(world: &mut World) {
+        let Some(mut diary) = world.resource_mut::<Morbidity>().diary.take() else { return };
+        world.run_system_cached_with(read_diary, &diary[..]).expect(READY);
+        diary.clear();
+        world.resource_mut::<Morbidity>().diary = Some(diary);
     }
 
     /// What recording adds to the memory of one run.
@@ -136,34 +140,55 @@ impl Recording {
         }
     }
 
-    fn file(&mut self, entity: Entity, patient: &Patient) -> &mut File {
-        let index = entity.index_u32() as usize;
+    #[inline]
+    fn file(&mut self, patient: Entity) -> &mut File {
+        let index = patient.index_u32() as usize;
         if self.files.len() <= index {
             self.files.resize_with(index + 1, File::default);
         }
-        // A newcomer may have taken over the entity of a patient who has left.
-        if self.files[index].number != patient.number {
-            self.files[index] = File { number: patient.number, ..File::default() };
+        // A newcomer may have taken over the index of a patient who has left.
+        if self.files[index].patient != Some(patient) {
+            self.files[index] = File { patient: Some(patient), ..File::default() };
         }
         &mut self.files[index]
     }
 
     #[inline(always)]
-    fn add(&mut self, entity: Entity, patient: &Patient, observation: Observation) {
-        if let Some(list) = self.file(entity, patient).list {
+    fn add(&mut self, entry: &DiaryEntry) {
+        let observation = entry.observation;
+        if let Some(list) = self.file(entry.patient).list {
             self.lists[list as usize].1.note(observation);
         }
         if let Some(year) = self.breakdown.years.last_mut() {
-            year.entry(patient.spec.cell).or_default().note(observation);
+            year.entry(entry.cell).or_default().note(observation);
         }
-        let position = &mut self.positions[patient.spec.cell as usize];
+        let position = &mut self.positions[entry.cell as usize];
         if *position == NOWHERE {
             *position = self.cells.len() as u32;
-            self.cells.push((patient.spec.cell, Experience::default()));
+            self.cells.push((entry.cell, Experience::default()));
         }
         self.cells[*position as usize].1.add(observation);
-        let chronic = usize::from(patient.chronic_family().is_some());
-        self.breakdown.groups[patient.age_class()][chronic].experience.add(observation);
+        let groups = &mut self.breakdown.groups[usize::from(entry.age_class)];
+        groups[usize::from(entry.is_chronic)].experience.add(observation);
+    }
+}
+
+fn read_diary(
+    InRef(diary): InRef<[DiaryEntry]>,
+    recording: ResMut<Recording>,
+    roster: Res<Roster>,
+) {
+    let recording = recording.into_inner();
+    for entry in diary {
+        recording.add(entry);
+        if let Observation::Treatment { by, .. } = entry.observation {
+            let physician = roster.listing(by).first_place;
+            let seen = &mut recording.file(entry.patient).seen;
+            if !seen.contains(&physician) {
+                seen.push(physician);
+                recording.served[physician.index()] += 1;
+            }
+        }
     }
 }
 
@@ -171,7 +196,9 @@ fn begin(
     recording: ResMut<Recording>,
     (scenario, roster): (Res<Scenario>, Res<Roster>),
     patients: Query<(Entity, &Patient, &Registration)>,
+    mut morbidity: ResMut<Morbidity>,
 ) {
+    morbidity.diary = Some(Vec::new());
     let (recording, mut positions) = (recording.into_inner(), BTreeMap::new());
     recording.served = vec![0; roster.listings.len()];
     recording.positions = vec![NOWHERE; scenario.region().cells.len()];
@@ -190,7 +217,7 @@ fn begin(
             recording.lists.len() - 1
         });
         recording.lists[list].1.count_patient();
-        recording.file(entity, patient).list = Some(list as u32);
+        recording.file(entity).list = Some(list as u32);
     }
 }
 
@@ -205,44 +232,6 @@ fn turn_year(
     {
         recording.close_year(patients.iter());
         recording.breakdown.years.push(BTreeMap::new());
-    }
-}
-
-fn note<N: Notice>(
-    app: &mut App,
-    observe: impl Fn(N) -> (Entity, Observation) + Send + Sync + 'static,
-) {
-    let system =
-        move |In(notice): In<N>, patients: Query<&Patient>, mut recording: ResMut<Recording>| {
-            let (entity, observation) = observe(notice);
-            if let Ok(patient) = patients.get(entity) {
-                recording.add(entity, patient, observation);
-            }
-        };
-    listen_in_horizon(app, system);
-}
-
-fn note_treatment(
-    In(TreatmentEnded { visit, waited }): In<TreatmentEnded>,
-    patients: Query<&Patient>,
-    roster: Res<Roster>,
-    recording: ResMut<Recording>,
-) {
-    let (Ok(patient), recording) = (patients.get(visit.patient), recording.into_inner()) else {
-        return;
-    };
-    let (walk_in, distance, travel_time) =
-        (visit.kind == VisitKind::WalkIn, visit.distance(), visit.travel_time());
-    recording.add(
-        visit.patient,
-        patient,
-        Observation::Treatment { walk_in, waited, distance, travel_time },
-    );
-    let seen = &mut recording.file(visit.patient, patient).seen;
-    let physician = roster.listing(visit.with.physician).first_place;
-    if !seen.contains(&physician) {
-        seen.push(physician);
-        recording.served[physician.index()] += 1;
     }
 }
 

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::experience::Observation;
+use crate::model::agents::diary::Observation;
 
 /// What some patients met with in one year. A map of many years needs many, so it has only sums,
 /// in whole numbers; [`Sum`] names them.
@@ -70,7 +70,7 @@ impl YearSums {
                 self.add(Sum::Bookings, 1);
                 self.add(Sum::AccessSeconds, seconds(access_time));
             }
-            Observation::Treatment { walk_in, waited, distance, travel_time } => {
+            Observation::Treatment { walk_in, waited, distance, travel_time, .. } => {
                 self.add(Sum::TravelSeconds, seconds(travel_time));
                 self.add(Sum::Treatments, 1);
                 self.add(Sum::Metres, (distance.0 * 1000.0).round() as u64);

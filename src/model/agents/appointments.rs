@@ -10,6 +10,7 @@ use crate::model::roster::{Contact, Roster};
 use crate::model::strategy::scheduling::{Scheduling, Slot};
 use crate::model::strategy::visit::VisitKind;
 use crate::model::tuning::short_time::ShortTime;
+use crate::model::tuning::vacancies::Vacancies;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Appointment {
@@ -128,5 +129,6 @@ fn free_slots(mut world: DeferredWorld<'_>, context: HookContext) {
         if let Some(mut book) = world.get_mut::<Book>(physician) {
             book.0.cancel(appointment.slot());
         }
+        world.resource_mut::<Vacancies>().forget();
     }
 }

@@ -1,6 +1,7 @@
 //! The components of patients, clinicians and practices.
 
 pub(crate) mod appointments;
+pub(crate) mod diary;
 pub(crate) mod illnesses;
 pub(crate) mod morbidity;
 pub(crate) mod patient;

@@ -6,6 +6,7 @@ use std::ops::AddAssign;
 use bevy_ecs::prelude::*;
 use serde::{Deserialize, Serialize};
 
+use super::diary::DiaryEntry;
 use super::illnesses::Illness;
 use crate::engine::time::Time;
 use crate::model::roster::PracticeNumber;
@@ -22,6 +23,8 @@ pub(crate) struct Morbidity {
     pub departed: Vec<Entity>,
     /// Since the year began: of the patients on no list, and then of each practice's.
     pub counts: Vec<PatientCounts>,
+    /// While results are recorded by place.
+    pub diary: Option<Vec<DiaryEntry>>,
 }
 
 impl Morbidity {

@@ -1,13 +1,9 @@
 //! Asking a practice: "Asking the practice" in `docs/background/model.md`.
 
 use crate::model::prelude::*;
-use crate::model::process::appointments::{allow_for_today, checked_offer};
-use crate::model::strategy::scheduling::Request;
+use crate::model::process::appointments::{Enquiry, Offer, checked_offer};
 use crate::model::travel::Home;
 use crate::scenario::hours::OpeningHours;
-
-/// A clinician, their slot, and the earliest time that the patient could have been there.
-type Offer = (Contact, Slot, Time);
 
 /// A patient who has waited for the practice to open gets through.
 ///
@@ -132,32 +128,28 @@ impl Model<'_> {
         usual: Contact,
         wish: Wish,
     ) -> Option<Offer> {
-        let is_pooled = self.rules.continuity.is_some_and(|rule| {
-            let team = self.roster.team(self.roster.listing(usual.physician).practice);
-            patient.whereabouts.stream.random::<f64>() >= rule.personal_share(team.size.hours())
-        });
+        let team = self.roster.team(self.roster.listing(usual.physician).practice);
+        let is_pooled = team
+            .personal_share
+            .is_some_and(|share| patient.whereabouts.stream.random::<f64>() >= share);
         let nearest = nearest_site(patient.ratings, usual, self.roster);
-        let at_site = |is_near: bool| {
-            let all =
-                patient.ratings.contacts().filter(move |(_, it)| (it.km <= nearest) == is_near);
-            all.map(|(contact, _)| contact)
+        let ask_team = |model: &mut Self, is_near: bool, is_last_resort: bool, best| {
+            let (suits, enquiry) =
+                (|km| (km <= nearest) == is_near, Enquiry { wish, is_last_resort });
+            model.fast_team_search(patient, (usual, suits), enquiry, best).unwrap_or_else(|| {
+                let there = patient.ratings.contacts().filter(|(_, it)| suits(it.km));
+                // At the nearest site, the usual clinician has been asked already.
+                let asked =
+                    there.map(|it| it.0).filter(|it| *it != usual || !is_near || is_last_resort);
+                asked.fold(best, |best, with| model.earlier_slot(patient, with, enquiry, best))
+            })
         };
-        let is_usual_near = patient.ratings.get(usual).km <= nearest;
-        let mut best = self.earliest_slot(
-            patient,
-            is_usual_near.then_some(usual).into_iter(),
-            wish,
-            false,
-            None,
-        );
+        let mut best = None;
+        if patient.ratings.get(usual).km <= nearest {
+            best = self.earlier_slot(patient, usual, Enquiry { wish, is_last_resort: false }, None);
+        }
         if is_pooled || best.is_none_or(|(_, slot, _)| slot.time > wish.needed_by) {
-            best = self.earliest_slot(
-                patient,
-                at_site(true).filter(|it| *it != usual),
-                wish,
-                false,
-                best,
-            );
+            best = ask_team(self, true, false, best);
         }
         let has_last_resort = wish.after.is_none() && self.rules.has_last_resort;
         for (is_near, is_last_resort) in [(false, false), (true, true), (false, true)] {
@@ -165,7 +157,7 @@ impl Model<'_> {
                 && (has_last_resort || !is_last_resort)
                 && (is_near || nearest.is_finite())
             {
-                best = self.earliest_slot(patient, at_site(is_near), wish, is_last_resort, None);
+                best = ask_team(self, is_near, is_last_resort, None);
             }
         }
         let (with, slot, _) = best?;
@@ -179,46 +171,30 @@ impl Model<'_> {
         !self.rules.has_limited_roles || self.remit(physician).is_for(need)
     }
 
-    /// The earliest slot of those `asked` whose role takes the visit, unless the `best` so far is as early.
+    /// The offer of `with` if their role takes the visit, unless the `best` so far is as early.
     #[inline]
-    fn earliest_slot(
+    fn earlier_slot(
         &mut self,
         patient: &PatientMut<'_>,
-        asked: impl Iterator<Item = Contact>,
-        wish: Wish,
-        is_last_resort: bool,
-        mut best: Option<Offer>,
+        with: Contact,
+        enquiry: Enquiry,
+        best: Option<Offer>,
     ) -> Option<Offer> {
-        let (need, mut known) = (wish.need(), None);
-        for with in asked {
-            let may = match is_last_resort {
-                true => self.takes(with.physician, need),
-                false => self.is_for(with.physician, need),
-            };
-            if !may || !patient.ratings.get(with).is_practising() {
-                continue;
-            }
-            let listing = self.roster.listing(with.physician);
-            // The request is the same for all at one site.
-            known.take_if(|(site, _)| *site != listing.location);
-            let (_, request) = *known.get_or_insert_with(|| {
-                let mut request = Request { is_last_resort, ..self.request(patient, with, wish) };
-                allow_for_today(&mut request, self.rules);
-                (listing.location, request)
-            });
-            let book = &mut self.physicians.get(self.roster.entity(with.physician)).book.0;
-            let slot = checked_offer(
-                book,
-                listing,
-                Request { beats: best.map_or(Time::NEVER, |it| it.1.time), ..request },
-            );
-            if let Some(slot) =
-                slot.filter(|slot| best.is_none_or(|(_, other, _)| slot.time < other.time))
-            {
-                best = Some((with, slot, request.earliest));
-            }
+        let (need, known) = (enquiry.wish.need(), patient.ratings.get(with));
+        let may = match enquiry.is_last_resort {
+            true => self.takes(with.physician, need),
+            false => self.is_for(with.physician, need),
+        };
+        if !may || !known.is_practising() {
+            return best;
         }
-        best
+        let listing = self.roster.listing(with.physician);
+        let request = enquiry.request(self.rules, listing, patient, known.km, self.now);
+        let book = &mut self.physicians.get(self.roster.entity(with.physician)).book.0;
+        checked_offer(book, listing, request)
+            .filter(|slot| best.is_none_or(|(_, other, _)| slot.time < other.time))
+            .map(|slot| (with, slot, request.earliest))
+            .or(best)
     }
 
     /// The hours in which a patient's requests are taken, unless that is any time.

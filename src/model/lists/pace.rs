@@ -6,6 +6,7 @@ use crate::model::agents::physician::{Book, Shift};
 use crate::model::agents::waiting_room::WaitingRoom;
 use crate::model::prelude::*;
 use crate::model::strategy::Strategies;
+use crate::model::tuning::vacancies::Vacancies;
 use crate::scenario::teamwork::Pace;
 
 /// Halving the range of paces so often leaves less doubt than a slot in a year.
@@ -33,6 +34,7 @@ pub(super) fn review(world: &mut World) {
 /// Has the books and consultations of all clinicians follow the pace of their role.
 pub(super) fn apply(world: &mut World) {
     world.run_system_cached(set_paces).expect(READY);
+    world.resource_mut::<Vacancies>().forget();
 }
 
 fn look_back(

@@ -95,14 +95,20 @@ fn meet_team(
     rules: &Rules,
 ) {
     let (home, terms) = (Home::from(registration), &rules.ratings);
-    let team = registration.practice.iter().flat_map(|&practice| &roster.team(practice).clinicians);
-    let reachable = team.filter_map(|&clinician| {
-        let listing = roster.listing(clinician);
-        Some(Considered::new(clinician, rules.travel.km(home, listing)?, listing.practising))
-    });
-    ratings.start_over(reachable.collect(), 0);
-    let first = FirstImpression { patient: ratings.key(), roster, terms };
-    ratings.revise(|it| it.set_rating(first.appointment(it.physician(), it.km, availability)));
+    let team = registration.practice.map_or(&[][..], |it| &roster.team(it).clinicians);
+    let mut considered = Vec::with_capacity(team.len());
+    for site in team.chunk_by(|&a, &b| roster.listing(a).site == roster.listing(b).site) {
+        if let Some(km) = rules.travel.km(home, roster.listing(site[0])) {
+            considered.extend(
+                site.iter().map(|&it| Considered::new(it, km, roster.listing(it).practising)),
+            );
+        }
+    }
+    ratings.start_over(considered.into(), 0);
+    if rules.tuning.keeps_ratings {
+        let first = FirstImpression { patient: ratings.key(), roster, terms };
+        ratings.revise(|it| it.set_rating(first.appointment(it.physician(), it.km, availability)));
+    }
     choose_usual_clinician(ratings, roster, rules);
 }
 
@@ -115,11 +121,11 @@ fn choose_usual_clinician(ratings: &mut Ratings, roster: &Roster, rules: &Rules)
             ratings.contacts().filter(|(_, it)| it.km <= most_km).filter_map(|(contact, _)| {
                 let listing = roster.listing(contact.physician);
                 let is_gp = rules.remits[usize::from(listing.role)].is_gp;
-                let (key, hours) = (roster.keys[contact.physician.index()], listing.hours.weekly());
+                let at = contact.physician.index();
                 (listing.practising && (is_gp || !gps_only)).then_some((
                     contact,
-                    key,
-                    hours.hours(),
+                    roster.keys[at],
+                    roster.hours[at],
                 ))
             });
         best_choice(ratings.key().at(USUAL_CLINICIAN), options)
@@ -155,8 +161,12 @@ fn take_stock(
     let (now, roster) = (queue.now(), &*roster);
     let key = streams.0.named("list review").at(now.week() as u64);
     let kept = rule.rating_half_life_years.map(|years| 0.5_f64.powf(1.0 / years.0) as f32);
+    let kept = kept.filter(|_| rules.tuning.keeps_ratings);
     let week = now.week_of_year() as u64;
     let has_newcomer = practices.iter().any(|practice| practice.is_newcomer);
+    if kept.is_none() && rule.switch_share == 0.0 && !has_newcomer {
+        return Vec::new();
+    }
     let batches = threads.fold(&mut patients, |choosers: &mut Vec<_>, patient| {
         let (entity, patient, mut ratings) = patient;
         if patient.number() % 52 != week {

@@ -127,6 +127,7 @@ impl Parts {
                 choices: Arc::clone(&choices),
                 members: members.into(),
                 cells,
+                is_unwatched: false,
             };
             let mut hash = Sha256::new();
             own.iter().for_each(|roll| hash.update(&roll.patients));

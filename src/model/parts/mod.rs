@@ -80,6 +80,8 @@ pub(crate) struct Part {
     members: Arc<[usize]>,
     /// The cells that it has patients in, if they are known.
     cells: Option<Arc<[u32]>>,
+    /// Whether it is exact, and only this crate's behaviours look into its run.
+    pub is_unwatched: bool,
 }
 
 impl Parts {
@@ -228,6 +230,7 @@ impl Parts {
             choices: self.choices(run),
             members: members.into(),
             cells: None,
+            is_unwatched: false,
         }
     }
 

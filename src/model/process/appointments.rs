@@ -66,6 +66,7 @@ impl Model<'_> {
         let (physician, time) =
             (self.roster.entity(appointment.with.physician), appointment.time());
         self.physicians.get(physician).book.0.cancel(appointment.slot());
+        self.vacancies.reopen(self.roster, appointment.with.physician, appointment.slot());
         self.cancel(appointment.arrives(), patient, Arrival(kind));
         self.notify(|| Cancelled { patient, physician, kind, time });
     }
@@ -146,6 +147,7 @@ impl Model<'_> {
         self.plan(appointment.arrives(), patient.entity, Arrival(kind));
         *patient.appointments.of_kind(kind) = Some(appointment);
         let time = slot.time;
+        self.note(patient, || Observation::Booking { access_time });
         self.notify(|| Booked {
             patient: patient.entity,
             physician,
@@ -185,15 +187,47 @@ fn request_from(
         latest: earliest + wish.willingness,
         availability: if is_urgent { HalfDays::ALL } else { whereabouts.availability },
         is_last_resort: false,
-        beats: Time::NEVER,
+        put_off: Span::ZERO,
     }
 }
 
 /// Where practices keep reception hours, nobody turns down a slot on the day that they ask.
 #[inline]
-pub(crate) fn allow_for_today(request: &mut Request, rules: &Rules) {
+fn allow_for_today(request: &mut Request, rules: &Rules) {
     if rules.access.is_some() {
         request.latest = request.latest.max(request.now - request.now.of_day() + Span::DAY);
+    }
+}
+
+/// A clinician, their slot, and the earliest time that the patient could have been there.
+pub(crate) type Offer = (Contact, Slot, Time);
+
+/// A wish as it is put to the clinicians of a practice.
+#[derive(Clone, Copy)]
+pub(crate) struct Enquiry {
+    pub wish: Wish,
+    /// See [`Request::is_last_resort`].
+    pub is_last_resort: bool,
+}
+
+impl Enquiry {
+    /// The request that it makes to a clinician who is `km` away.
+    #[inline]
+    pub(crate) fn request(
+        self,
+        rules: &Rules,
+        to: &Listing,
+        patient: &PatientMut<'_>,
+        km: f32,
+        now: Time,
+    ) -> Request {
+        let to_get_there =
+            || rules.travel.preparation + rules.travel.time(patient.registration, to, km);
+        let earliest = now + self.wish.after.unwrap_or_else(to_get_there);
+        let who = (patient.entity, &*patient.whereabouts);
+        let mut request = request_from(earliest, rules, who, self.wish, now);
+        allow_for_today(&mut request, rules);
+        Request { is_last_resort: self.is_last_resort, ..request }
     }
 }
 
@@ -249,6 +283,7 @@ pub(crate) fn checked_offer(
         {
             return Some(slot);
         }
-        request.earliest = slot.time + Span::from_millis(1);
+        let later = slot.time + Span::from_millis(1);
+        request.put_off += later - std::mem::replace(&mut request.earliest, later);
     }
 }

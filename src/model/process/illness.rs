@@ -52,6 +52,7 @@ impl Model<'_> {
         let counts = self.counts(patient);
         counts.ended += 1;
         counts.ended_untreated += u64::from(!illness.was_treated());
+        self.note(patient, || Observation::Recovery { treated: illness.was_treated() });
         self.notify(|| Recovered { patient: patient.entity, illness });
     }
 

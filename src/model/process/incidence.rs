@@ -209,17 +209,25 @@ fn draw_week<R: Component + Borrow<Risks>>(
 ) {
     let end = week.start + Span::WEEK;
     let usual = week.mixes.iter().all(|mix| mix.factor == 1.0);
+    // By age class, how far the week moves a patient's own clock.
+    let lengths: Vec<_> =
+        week.mixes.iter().map(|mix| Span::WEEK.scaled(bounded(mix.factor))).collect();
     let batches = threads.fold_slices(
         &mut patients,
         |drawn: &mut Drawn, (entities, mut next, mut proneness, (susceptibility, risks))| {
             let (next, proneness) =
                 (next.bypass_change_detection(), proneness.bypass_change_detection());
-            let due_before = if usual && susceptibility.is_none() && risks.is_none() {
-                end
-            } else {
-                Time::NEVER
+            let has_own = susceptibility.is_some() || risks.is_some();
+            let is_due = |next: &mut NextOnset, proneness: &Proneness| {
+                if usual || has_own {
+                    return has_own | (next.0 < end);
+                }
+                // For one who stays well, this is all that `Week::pass` would do.
+                let length = lengths[usize::from(proneness.age_class)];
+                let is_due = next.0 < week.start + length;
+                next.0 = next.0 + (Span::WEEK - length) * i64::from(!is_due);
+                is_due
             };
-            let is_due = |next: &NextOnset| next.0 < due_before;
             for_each_due(next, proneness, is_due, |row, next, proneness| {
                 let own = susceptibility.map_or(1.0, |all| all[row].0);
                 let mix = &week.mixes[usize::from(proneness.age_class)];

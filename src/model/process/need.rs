@@ -33,6 +33,7 @@ impl Model<'_> {
             counts.unmet_needs += u64::from(unmet);
             counts.seen_late += u64::from(late);
             let illness = illness.id;
+            self.note(patient, || Observation::Need { unmet, late });
             self.notify(|| NeedJudged { patient: patient.entity, illness, unmet, late });
         }
     }

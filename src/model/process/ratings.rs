@@ -54,6 +54,9 @@ impl<'a> Model<'a> {
         with: Contact,
         change: f32,
     ) {
+        if !self.rules.tuning.keeps_ratings {
+            return;
+        }
         let (ratings, roster) = (&mut *patient.ratings, self.roster);
         let Some(with) = ratings.find(with) else { return };
         let from = ratings.get(with).rating();

@@ -66,6 +66,7 @@ pub(crate) fn change_staff(_: In<Due<StaffChange>>, world: &mut World) {
     if !restarted.is_empty() {
         world.run_system_cached_with(renew_books, &restarted).expect(READY);
         with_model(world, |model, _| {
+            model.vacancies.start_over();
             restarted
                 .iter()
                 .for_each(|&number| model.restart_sessions(model.roster.entity(number)));

@@ -26,6 +26,13 @@ pub(crate) fn release(
         return model.call_next_patient(physician);
     };
     model.count_continuity(patient, visit);
+    model.note(patient, || Observation::Treatment {
+        by: visit.with.physician,
+        walk_in: visit.kind == VisitKind::WalkIn,
+        waited: consultation.waited,
+        distance: visit.distance(),
+        travel_time: visit.travel_time(),
+    });
     let has_treated_all = model.treat_acute_illnesses(patient, visit);
     model.call_next_patient(physician);
 

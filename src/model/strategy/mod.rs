@@ -13,7 +13,7 @@ use std::collections::BTreeMap;
 use bevy_app::App;
 use bevy_ecs::prelude::*;
 
-use super::tuning::chosen::{Chosen, ChosenAdmission, ChosenScheduling, ChosenTreatment};
+use super::tuning::chosen::{Chosen, ChosenAdmission, ChosenScheduling, ChosenTreatment, MadeBook};
 use crate::engine::random::Key;
 use crate::engine::time::Span;
 use crate::scenario::hours::OpeningHours;
@@ -32,7 +32,7 @@ pub(crate) type Maker<S> = Box<dyn Fn(&OpeningHours) -> S + Send + Sync>;
 /// What makes each strategy for a physician with given hours, by its name.
 #[derive(Resource, Default)]
 pub(crate) struct Strategies {
-    pub scheduling: BTreeMap<String, Maker<ChosenScheduling>>,
+    pub scheduling: BTreeMap<String, Maker<MadeBook>>,
     pub treatment: BTreeMap<String, Maker<ChosenTreatment>>,
     pub admission: BTreeMap<String, Maker<ChosenAdmission>>,
     /// The settings of the two strategies that a paced book stands in for.
@@ -50,8 +50,8 @@ pub(crate) fn plugin(app: &mut App) {
     let mut strategies = Strategies::default();
     let held = read_parameters(world, "strategies.same_day_slots").unwrap_or_default();
     if let Some(ibfi) = read_parameters::<Ibfi>(world, "strategies.ibfi") {
-        let plain: Maker<ChosenScheduling> = Box::new(move |hours| Chosen::Paper(ibfi.book(hours)));
-        let holding: Maker<ChosenScheduling> = Box::new(move |hours| {
+        let plain: Maker<MadeBook> = Box::new(move |hours| Chosen::Paper(ibfi.book(hours)));
+        let holding: Maker<MadeBook> = Box::new(move |hours| {
             Chosen::Other(Box::new(same_day_slots::Book::new(held, ibfi, hours)))
         });
         strategies.scheduling.extend([(IBFI.into(), plain), (SAME_DAY_SLOTS.into(), holding)]);
@@ -78,10 +78,10 @@ impl Strategies {
         parameters: &Parameters,
     ) -> ChosenScheduling {
         if let Some(template) = self.template(spec, settings, parameters) {
-            return Chosen::Other(Box::new(PacedBook::new(hours, template)));
+            return ChosenScheduling::Paced(Box::new(PacedBook::new(hours, template)));
         }
         let hours = hours.clone().with_slot_length(own_slot(spec.role(), parameters));
-        self.scheduling[&spec.scheduling](&hours)
+        self.scheduling[&spec.scheduling](&hours).into()
     }
 
     /// The time from one slot of a `role` to the next, at the usual pace.

@@ -6,8 +6,7 @@
 use super::same_day_slots::SameDaySlots;
 use super::scheduling::{Request, Scheduling, Slot};
 use crate::engine::time::{Span, Time};
-use crate::model::tuning::full_sessions::FullSessions;
-use crate::scenario::hours::OpeningHours;
+use crate::scenario::hours::{HalfDays, OpeningHours};
 
 /// A row has a bit for each of its slots.
 pub(crate) const MOST_SLOTS: u16 = u128::BITS as u16;
@@ -39,6 +38,12 @@ pub(super) struct Template {
     pub rounding: f64,
 }
 
+impl Template {
+    fn weeks(&self) -> usize {
+        (self.horizon.days() / 7.0) as usize + 3
+    }
+}
+
 /// Where a row lies in the week, and how many slots it has at the usual pace.
 #[derive(Clone, Copy)]
 struct Row {
@@ -51,19 +56,31 @@ struct Row {
 #[derive(Clone, Copy, Default)]
 struct Page {
     week: i64,
-    /// For each row. A count means something only while some slot is taken.
-    taken: [u128; 3],
+    /// For each row, its free slots and how many it has. The count is 0 while none is taken.
+    free: [u128; 3],
     counts: [u16; 3],
 }
 
-pub(super) struct PacedBook {
+/// What a request may have. It is the same in every paced book of a run.
+#[derive(Clone, Copy)]
+pub(crate) struct Window {
+    pub from: Time,
+    pub latest: Time,
+    pub availability: HalfDays,
+    /// The time up to which held slots are given out, if the request may have one.
+    pub held_until: Option<Time>,
+    pub may_have_extra: bool,
+    now: Time,
+    is_urgent: bool,
+}
+
+pub(crate) struct PacedBook {
     template: Template,
     hours: OpeningHours,
     /// For each session of the week.
     rows: Vec<[Row; 3]>,
     /// A ring of weeks, each with a page for each session.
     pages: Vec<Page>,
-    full: FullSessions,
     pace: f64,
     /// The spans of the rule for held slots.
     urgent: Span,
@@ -89,9 +106,8 @@ impl PacedBook {
                 },
             ]
         });
-        let weeks = (template.horizon.days() / 7.0) as usize + 3;
-        let pages = vec![Page::default(); (weeks * hours.sessions().len()).next_power_of_two()];
-        let full = FullSessions::new(hours, weeks);
+        let pages = template.weeks() * hours.sessions().len();
+        let pages = vec![Page::default(); pages.next_power_of_two()];
         let [urgent, release] =
             [template.held.urgent_days, template.held.release_days].map(|it| it.span());
         Self {
@@ -99,11 +115,42 @@ impl PacedBook {
             hours: hours.clone(),
             rows: rows.collect(),
             pages,
-            full,
             pace: 1.0,
             urgent,
             release,
         }
+    }
+
+    /// No more weeks than these are in use at once.
+    pub(crate) fn weeks(&self) -> usize {
+        self.template.weeks()
+    }
+
+    #[inline]
+    pub(crate) fn window(&self, request: &Request) -> Window {
+        let is_urgent = request.willingness() <= self.urgent;
+        Window {
+            from: request.earliest.max(request.now),
+            latest: request.latest.min(request.now + self.template.horizon),
+            availability: request.availability,
+            held_until: (is_urgent || request.is_last_resort).then(|| request.now + self.release),
+            may_have_extra: is_urgent && request.is_last_resort,
+            now: request.now,
+            is_urgent,
+        }
+    }
+
+    /// The slot that one session has for a request: an open one, or else one that was kept back.
+    #[inline]
+    pub(crate) fn offer_in(&self, week: i64, session: usize, window: &Window) -> Option<Slot> {
+        let open = self.first_free(week, session, OPEN, window.from).map(|(slot, _)| slot);
+        open.or_else(|| self.held_in(week, session, window)).filter(|it| it.time <= window.latest)
+    }
+
+    /// When the first open slot, held slot and extra of a session are that are still to be had.
+    pub(crate) fn first_times(&self, week: i64, session: usize, now: Time) -> [Option<Time>; 3] {
+        let first = |row| Some(self.first_free(week, session, row, now)?.0.time);
+        [first(OPEN), first(HELD), first(EXTRAS)]
     }
 
     /// The sessions before this one, since the run began.
@@ -111,36 +158,38 @@ impl PacedBook {
         week as usize * self.rows.len() + session
     }
 
-    /// The slots of a row that are taken, and how many it has.
+    /// The slots of a row that are free, and how many it has.
     #[inline(always)]
     fn state(&self, week: i64, session: usize, row: usize) -> (u128, u16) {
         let serial = self.serial(week, session);
         let page = &self.pages[serial & (self.pages.len() - 1)];
-        if page.week == week && page.taken[row] != 0 {
-            return (page.taken[row], page.counts[row]);
+        if page.week == week && page.counts[row] != 0 {
+            return (page.free[row], page.counts[row]);
         }
         let rounding = self.template.rounding + GOLDEN_RATIO * serial as f64;
         let rounding = rounding - (rounding as u64) as f64;
         let rounding = if row == HELD { 1.0 - f64::EPSILON.sqrt() - rounding } else { rounding };
-        (0, ((self.rows[session][row].slots * self.pace + rounding) as u16).min(MOST_SLOTS))
+        let count = ((self.rows[session][row].slots * self.pace + rounding) as u16).min(MOST_SLOTS);
+        (places_before(count), count)
     }
 
-    /// The first free slot of a row from the time `from` on, and how many more are free after it.
+    /// The first free slot of a row from the time `from` on, and the bits of all that are free then.
     #[inline(always)]
-    fn first_free(&self, week: i64, session: usize, row: usize, from: Time) -> Option<(Slot, u32)> {
-        let (taken, count) = self.state(week, session, row);
-        if taken == places_from(0, count) {
-            return None;
-        }
-        let free = !taken & places_from(self.passed(week, session, row, count, from), count);
+    fn first_free(
+        &self,
+        week: i64,
+        session: usize,
+        row: usize,
+        from: Time,
+    ) -> Option<(Slot, u128)> {
+        let (free, count) = self.state(week, session, row);
+        let free = Some(free).filter(|&free| free != 0)?;
+        let free = free & !places_before(self.passed(week, session, row, count, from));
         let place = (free != 0).then(|| free.trailing_zeros() as u16)?;
         let Row { begins, length, .. } = self.rows[session][row];
         let offset = Span::from_millis(length.millis() * i64::from(place) / i64::from(count));
         let number = row as u16 * MOST_SLOTS + place;
-        Some((
-            Slot::new(monday(week) + begins + offset, session as u16, number),
-            free.count_ones() - 1,
-        ))
+        Some((Slot::new(monday(week) + begins + offset, session as u16, number), free))
     }
 
     /// How many of the `count` slots of a row lie before `time`.
@@ -154,24 +203,18 @@ impl PacedBook {
         }
     }
 
-    /// The held slot or extra of one session that `request` may have, if it is `released` by then.
-    fn held_in(
-        &self,
-        week: i64,
-        session: usize,
-        request: &Request,
-        (is_urgent, released): (bool, Time),
-    ) -> Option<Slot> {
-        let first = |row| self.first_free(week, session, row, request.earliest.max(request.now));
-        let is_released = |(slot, _): &(Slot, u32)| slot.time <= released;
-        if is_urgent {
-            let extra = || first(EXTRAS).filter(|_| request.is_last_resort);
-            return first(HELD).or_else(extra).filter(is_released).map(|(slot, _)| slot);
-        }
-        let (slot, more) = request.is_last_resort.then(|| first(HELD))?.filter(is_released)?;
+    /// The held slot or extra of one session that a request may have.
+    #[inline(always)]
+    fn held_in(&self, week: i64, session: usize, window: &Window) -> Option<Slot> {
         let rows = &self.rows[session];
+        let until = window.held_until.filter(|&it| monday(week) + rows[OPEN].begins <= it)?;
+        let first = |row| self.first_free(week, session, row, window.from);
+        let (slot, free) =
+            first(HELD).or_else(|| window.may_have_extra.then(|| first(EXTRAS))?)?;
         let reserve = self.template.reserve * (rows[OPEN].slots + rows[HELD].slots) * self.pace;
-        (f64::from(more) >= reserve || slot.time <= request.now + LAST_CALL).then_some(slot)
+        let can_be_spared =
+            || f64::from(free.count_ones() - 1) >= reserve || slot.time <= window.now + LAST_CALL;
+        (slot.time <= until && (window.is_urgent || can_be_spared())).then_some(slot)
     }
 
     /// The week and the row of `slot`, and its bit in that row.
@@ -209,38 +252,28 @@ pub(super) fn urgency(hours: &OpeningHours, foresight: f64) -> [f64; 7] {
     factors
 }
 
-fn monday(week: i64) -> Time {
+pub(crate) fn monday(week: i64) -> Time {
     Time::START + Span::WEEK * week
 }
 
-/// The bits of the places from `first` until before `count`.
-fn places_from(first: u16, count: u16) -> u128 {
-    let below = |place: u16| !u128::MAX.checked_shl(place.into()).unwrap_or(0);
-    below(count) & !below(first)
+/// The bits of the first `count` places of a row.
+fn places_before(count: u16) -> u128 {
+    !u128::MAX.checked_shl(count.into()).unwrap_or(0)
 }
 
 impl Scheduling for PacedBook {
     fn offer(&mut self, request: &Request) -> Option<Slot> {
-        let latest = request.latest.min(request.now + self.template.horizon).min(request.beats);
-        let is_urgent = request.latest - request.earliest <= self.urgent;
-        let (from, released) = (request.earliest.max(request.now), request.now + self.release);
-        let held_until = (is_urgent || request.is_last_resort).then_some(released);
-        for week in request.earliest.week()..=latest.week() {
-            for at in self.full.worth_a_look(week, request.earliest, held_until) {
-                let (monday, session) = (monday(week), self.hours.sessions()[at]);
-                if monday + session.opens() > latest {
+        let window = self.window(request);
+        for week in window.from.week()..window.latest.week() + 1 {
+            for (at, session) in self.hours.sessions().iter().enumerate() {
+                if monday(week) + session.opens() > window.latest {
                     return None;
                 }
-                let open = || self.first_free(week, at, OPEN, from);
-                let held = || {
-                    held_until.filter(|until| monday + session.opens() <= *until)?;
-                    self.held_in(week, at, request, (is_urgent, released))
-                };
-                if monday + session.closes() >= request.earliest
-                    && request.availability.contains(session.half_day())
-                    && let Some(slot) = open().map(|(slot, _)| slot).or_else(held)
+                if monday(week) + session.closes() >= window.from
+                    && window.availability.contains(session.half_day())
+                    && let Some(slot) = self.offer_in(week, at, &window)
                 {
-                    return (slot.time <= latest).then_some(slot);
+                    return Some(slot);
                 }
             }
         }
@@ -249,28 +282,26 @@ impl Scheduling for PacedBook {
 
     fn book(&mut self, slot: Slot) {
         let (week, row, bit) = self.locate(slot);
-        let (taken, count) = self.state(week, slot.session.into(), row);
+        let (free, count) = self.state(week, slot.session.into(), row);
         let page = self.page_mut(week, slot.session.into());
-        (page.taken[row], page.counts[row]) = (taken | bit, count);
-        if row == OPEN && taken | bit == places_from(0, count) {
-            self.full.set(week, slot.session.into(), true);
-        }
+        (page.free[row], page.counts[row]) = (free & !bit, count);
     }
 
     fn cancel(&mut self, slot: Slot) {
         let (week, row, bit) = self.locate(slot);
-        self.page_mut(week, slot.session.into()).taken[row] &= !bit;
-        if row == OPEN {
-            self.full.set(week, slot.session.into(), false);
+        let page = self.page_mut(week, slot.session.into());
+        page.free[row] |= bit;
+        if page.free[row] == places_before(page.counts[row]) {
+            page.counts[row] = 0;
         }
     }
 
     fn upcoming(&self, session: u16, opens: Time, now: Time) -> u32 {
         let (week, session) = (opens.week(), usize::from(session));
         let booked = |row| {
-            let (taken, count) = self.state(week, session, row);
+            let (free, count) = self.state(week, session, row);
             let passed = self.passed(week, session, row, count, now + Span::from_millis(1));
-            (taken & places_from(passed, count)).count_ones()
+            (!free & places_before(count) & !places_before(passed)).count_ones()
         };
         [OPEN, HELD, EXTRAS].into_iter().map(booked).sum()
     }

@@ -71,7 +71,7 @@ impl Book {
 impl Scheduling for Book {
     fn offer(&mut self, request: &Request) -> Option<Slot> {
         let open = self.open.offer(request);
-        if request.latest - request.earliest > self.urgent {
+        if request.willingness() > self.urgent {
             return open;
         }
         let mut sooner = *request;

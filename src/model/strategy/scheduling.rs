@@ -2,7 +2,7 @@
 
 use bevy_ecs::entity::Entity;
 
-use crate::engine::time::Time;
+use crate::engine::time::{Span, Time};
 use crate::scenario::hours::HalfDays;
 
 /// Why a patient asks for an appointment.
@@ -38,8 +38,8 @@ pub struct Request {
     /// Whether nobody in the patient's practice has had a slot for it. A book may then give out
     /// what it otherwise keeps back.
     pub is_last_resort: bool,
-    /// A colleague has a slot at this time, so a book need not look beyond it.
-    pub(crate) beats: Time,
+    /// How far `earliest` has been moved on, to pass over the clinician's absences.
+    pub(crate) put_off: Span,
 }
 
 impl Request {
@@ -54,8 +54,14 @@ impl Request {
             latest,
             availability,
             is_last_resort: false,
-            beats: Time::NEVER,
+            put_off: Span::ZERO,
         }
+    }
+
+    /// How long the patient would wait, which says how urgent the request is.
+    #[inline]
+    pub(crate) fn willingness(&self) -> Span {
+        self.latest - self.earliest + self.put_off
     }
 }
 

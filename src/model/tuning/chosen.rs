@@ -5,6 +5,7 @@ use std::hint::black_box;
 use super::slots::SlotBook;
 use crate::engine::time::{Span, Time};
 use crate::model::strategy::admission::{Admission, AtTheDoor, Reception};
+use crate::model::strategy::paced::PacedBook;
 use crate::model::strategy::scheduling::{Request, Scheduling, Slot};
 use crate::model::strategy::treatment::{Listed, PriorityQueue, Treatment};
 use crate::model::strategy::visit::Visit;
@@ -14,9 +15,38 @@ pub(crate) enum Chosen<Paper, Other: ?Sized> {
     Other(Box<Other>),
 }
 
-pub(crate) type ChosenScheduling = Chosen<SlotBook, dyn Scheduling>;
+/// What a named strategy makes.
+pub(crate) type MadeBook = Chosen<SlotBook, dyn Scheduling>;
 pub(crate) type ChosenTreatment = Chosen<PriorityQueue, Listed<dyn Treatment>>;
 pub(crate) type ChosenAdmission = Chosen<Reception, dyn Admission>;
+
+/// A clinician's book. A paced one is kept apart, so that a team's [index](super::vacancies) can read it.
+#[expect(clippy::large_enum_variant, reason = "the paper's book is reached without a pointer")]
+pub(crate) enum ChosenScheduling {
+    Paper(SlotBook),
+    Paced(Box<PacedBook>),
+    Other(Box<dyn Scheduling>),
+}
+
+impl From<MadeBook> for ChosenScheduling {
+    fn from(made: MadeBook) -> Self {
+        match made {
+            Chosen::Paper(book) => Self::Paper(book),
+            Chosen::Other(book) => Self::Other(book),
+        }
+    }
+}
+
+/// Makes the same call on any kind of book.
+macro_rules! any {
+    ($chosen:expr, $book:ident => $call:expr) => {
+        match $chosen {
+            ChosenScheduling::Paper($book) => $call,
+            ChosenScheduling::Paced($book) => $call,
+            ChosenScheduling::Other($book) => $call,
+        }
+    };
+}
 
 /// Makes the same call on either variant.
 macro_rules! either {
@@ -30,29 +60,34 @@ macro_rules! either {
 
 impl Scheduling for ChosenScheduling {
     fn offer(&mut self, request: &Request) -> Option<Slot> {
-        either!(self, book => book.offer(request))
+        any!(self, book => book.offer(request))
     }
 
     fn book(&mut self, slot: Slot) {
-        either!(self, book => book.book(slot));
+        any!(self, book => book.book(slot));
     }
 
     #[inline(always)]
     fn cancel(&mut self, slot: Slot) {
-        either!(self, book => book.cancel(slot));
+        any!(self, book => book.cancel(slot));
     }
 
     #[inline(always)]
     fn upcoming(&self, session: u16, opens: Time, now: Time) -> u32 {
-        either!(self, book => book.upcoming(session, opens, now))
+        any!(self, book => book.upcoming(session, opens, now))
     }
 
     fn set_pace(&mut self, pace: f64) {
-        either!(self, book => book.set_pace(pace));
+        any!(self, book => book.set_pace(pace));
     }
 }
 
 impl ChosenScheduling {
+    #[inline]
+    pub(super) fn paced(&self) -> Option<&PacedBook> {
+        if let Self::Paced(book) = self { Some(book) } else { None }
+    }
+
     /// Books the slot that `offer` gives, which the paper's book does in one step if it `is_plain`:
     /// if no physician is away, so that its offer needs no check.
     #[inline(always)]

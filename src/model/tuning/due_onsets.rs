@@ -12,15 +12,18 @@ const AHEAD: usize = 6;
 pub(crate) fn for_each_due<O, T>(
     onsets: &mut [O],
     others: &mut [T],
-    is_due: impl Fn(&O) -> bool,
+    is_due: impl Fn(&mut O, &T) -> bool,
     mut visit: impl FnMut(usize, &mut O, &mut T),
 ) {
     let mut due = [0_u16; BLOCK];
     for first in (0..onsets.len()).step_by(BLOCK) {
         let mut count = 0;
-        for (offset, onset) in (0..).zip(&onsets[first..onsets.len().min(first + BLOCK)]) {
-            due[count % BLOCK] = offset;
-            count += usize::from(is_due(onset));
+        let rows = first..onsets.len().min(first + BLOCK);
+        for (offset, (onset, other)) in
+            onsets[rows.clone()].iter_mut().zip(&others[rows]).enumerate()
+        {
+            due[count % BLOCK] = offset as u16;
+            count += usize::from(is_due(onset, other));
         }
         for (position, &offset) in due[..count].iter().enumerate() {
             prefetch_at::<1, _>(others, first + usize::from(due[(position + AHEAD) % BLOCK]));
@@ -39,9 +42,12 @@ mod tests {
         for (length, every) in [(0, 1), (BLOCK, 1), (3 * BLOCK + 5, 7)] {
             let (mut onsets, mut visited): (Vec<_>, _) = ((0..length).collect(), Vec::new());
             let is_due = |row: &usize| row.is_multiple_of(every);
-            for_each_due(&mut onsets, &mut vec![(); length], is_due, |row, _, ()| {
-                visited.push(row)
-            });
+            for_each_due(
+                &mut onsets,
+                &mut vec![(); length],
+                |row, ()| is_due(row),
+                |row, _, ()| visited.push(row),
+            );
             assert!(visited.into_iter().eq((0..length).filter(is_due)));
         }
     }
