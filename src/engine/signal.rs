@@ -1,6 +1,6 @@
 //! Notices and decisions: how a handler calls other people's systems once it has returned.
 
-use std::any::{TypeId, type_name};
+use std::any::type_name;
 use std::time::Instant;
 
 use bevy_ecs::prelude::*;
@@ -17,6 +17,8 @@ pub trait Notice: Copy + Send + Sync + 'static {}
 
 /// Something that the model is about to settle, which systems can change first.
 pub trait Decision: Send + Sync + 'static {}
+
+const LISTED: &str = "hooks are listed under the type of their input";
 
 impl Outbox {
     /// Posts a notice, which is not even made unless someone listens.
@@ -41,11 +43,9 @@ impl Outbox {
     }
 
     /// The systems that take the input `I`.
-    #[inline]
     fn hooks<I: SystemInput + 'static>(&mut self) -> &mut Vec<Hook<I>> {
-        let hooks = self.hooks.entry(TypeId::of::<I>());
-        let hooks = hooks.or_insert_with(|| Box::new(Vec::<Hook<I>>::new()));
-        hooks.downcast_mut().expect("it is listed under its type")
+        let hooks = self.hooks.entry::<I>().get_or_insert_with(|| Box::new(Vec::<Hook<I>>::new()));
+        hooks.downcast_mut().expect(LISTED)
     }
 }
 
@@ -92,19 +92,23 @@ fn with_hooks<I: SystemInput + 'static>(
     stage: &mut Stage<'_>,
     mut call: impl FnMut(&mut Held<I>, &mut Stage<'_>),
 ) {
-    let mut taken = std::mem::take(stage.get::<Single<EventQueue>>().outbox.hooks::<I>());
-    for Hook { system, times, .. } in &mut taken {
+    let Some(mut taken) = stage.get::<Single<EventQueue>>().outbox.hooks.entry::<I>().take() else {
+        return;
+    };
+    for Hook { system, times, .. } in taken.downcast_mut::<Vec<Hook<I>>>().expect(LISTED) {
         let start = times.as_ref().map(|times| (times, Instant::now()));
         call(system, stage);
         if let Some((times, start)) = start {
+            std::hint::cold_path();
             times.laps().add(&system.name, (1, start.elapsed()));
         }
     }
-    let hooks = stage.get::<Single<EventQueue>>().outbox.hooks::<I>();
+    let outbox = &mut stage.get::<Single<EventQueue>>().outbox;
     // One of them may have added another.
-    let added = std::mem::replace(hooks, taken);
-    if !added.is_empty() {
-        hooks.extend(added);
+    if let Some(mut added) = outbox.hooks.entry::<I>().replace(taken) {
+        std::hint::cold_path();
+        let hooks = outbox.hooks::<I>();
+        hooks.append(added.downcast_mut().expect(LISTED));
         hooks.sort_by_key(|hook| hook.rank);
     }
 }

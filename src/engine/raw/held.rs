@@ -27,6 +27,7 @@ impl<I: SystemInput + 'static> Held<I> {
     }
 
     /// As in a schedule, a system may be skipped, but one that cannot run is a bug.
+    #[inline]
     pub(crate) fn run(&mut self, input: I::Inner<'_>, stage: &mut Stage<'_>) {
         assert!(
             stage.cell().id() == self.world,

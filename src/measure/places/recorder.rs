@@ -10,7 +10,7 @@ use super::experience::Experience;
 use super::year_sums::YearSums;
 use crate::engine::READY;
 use crate::engine::bytes::Bytes;
-use crate::model::agents::diary::{DiaryEntry, Observation};
+use crate::model::agents::diary::{Diary, DiaryEntry, Observation};
 use crate::model::agents::morbidity::Morbidity;
 use crate::model::api::*;
 use crate::model::calendar::listen_in_horizon;
@@ -59,8 +59,8 @@ impl Recording {
     /// Takes in the diary of the day that has just ended, if the run is recorded.
     pub(crate) fn close_day(world: &mut World) {
         let Some(mut diary) = world.resource_mut::<Morbidity>().diary.take() else { return };
-        world.run_system_cached_with(read_diary, &diary[..]).expect(READY);
-        diary.clear();
+        world.run_system_cached_with(read_diary, &diary).expect(READY);
+        diary.0.iter_mut().for_each(Vec::clear);
         world.resource_mut::<Morbidity>().diary = Some(diary);
     }
 
@@ -156,7 +156,10 @@ impl Recording {
     #[inline(always)]
     fn add(&mut self, entry: &DiaryEntry) {
         let observation = entry.observation;
-        if let Some(list) = self.file(entry.patient).list {
+        let file = self.files.get(entry.patient.index_u32() as usize);
+        if let Some(list) =
+            file.filter(|it| it.patient == Some(entry.patient)).and_then(|it| it.list)
+        {
             self.lists[list as usize].1.note(observation);
         }
         if let Some(year) = self.breakdown.years.last_mut() {
@@ -173,13 +176,9 @@ impl Recording {
     }
 }
 
-fn read_diary(
-    InRef(diary): InRef<[DiaryEntry]>,
-    recording: ResMut<Recording>,
-    roster: Res<Roster>,
-) {
+fn read_diary(InRef(diary): InRef<Diary>, recording: ResMut<Recording>, roster: Res<Roster>) {
     let recording = recording.into_inner();
-    for entry in diary {
+    for entry in diary.0.iter().flatten() {
         recording.add(entry);
         if let Observation::Treatment { by, .. } = entry.observation {
             let physician = roster.listing(by).first_place;
@@ -198,7 +197,7 @@ fn begin(
     patients: Query<(Entity, &Patient, &Registration)>,
     mut morbidity: ResMut<Morbidity>,
 ) {
-    morbidity.diary = Some(Vec::new());
+    morbidity.diary = Some(Diary::default());
     let (recording, mut positions) = (recording.into_inner(), BTreeMap::new());
     recording.served = vec![0; roster.listings.len()];
     recording.positions = vec![NOWHERE; scenario.region().cells.len()];

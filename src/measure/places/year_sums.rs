@@ -62,7 +62,7 @@ impl YearSums {
         self.add(Sum::Patients, 1);
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn note(&mut self, observation: Observation) {
         let seconds = |span: crate::engine::time::Span| (span.millis().max(0) as u64 + 500) / 1000;
         match observation {

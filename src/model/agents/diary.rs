@@ -26,3 +26,21 @@ pub(crate) struct DiaryEntry {
     pub is_chronic: bool,
     pub observation: Observation,
 }
+
+/// Each kind of observation has a page of its own, since a reader is quicker if they are not mixed.
+/// Treatments come last.
+#[derive(Default)]
+pub(crate) struct Diary(pub [Vec<DiaryEntry>; 4]);
+
+impl Diary {
+    #[inline(always)]
+    pub(crate) fn push(&mut self, entry: DiaryEntry) {
+        let page = match entry.observation {
+            Observation::Booking { .. } => 0,
+            Observation::Recovery { .. } => 1,
+            Observation::Need { .. } => 2,
+            Observation::Treatment { .. } => 3,
+        };
+        self.0[page].push(entry);
+    }
+}

@@ -6,7 +6,7 @@ use std::ops::AddAssign;
 use bevy_ecs::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::diary::DiaryEntry;
+use super::diary::Diary;
 use super::illnesses::Illness;
 use crate::engine::time::Time;
 use crate::model::roster::PracticeNumber;
@@ -24,7 +24,7 @@ pub(crate) struct Morbidity {
     /// Since the year began: of the patients on no list, and then of each practice's.
     pub counts: Vec<PatientCounts>,
     /// While results are recorded by place.
-    pub diary: Option<Vec<DiaryEntry>>,
+    pub diary: Option<Diary>,
 }
 
 impl Morbidity {

@@ -17,6 +17,7 @@ const MARGIN: Span = Span::from_millis(20 * Span::MINUTE.millis());
 /// Its multiples spread most evenly over 0 to 1, which rounds fractions of slots fairly.
 const GOLDEN_RATIO: f64 = 0.618_033_988_749_895;
 
+pub(crate) const ROWS: usize = 3;
 const OPEN: usize = 0;
 const HELD: usize = 1;
 const EXTRAS: usize = 2;
@@ -57,8 +58,8 @@ struct Row {
 struct Page {
     week: i64,
     /// For each row, its free slots and how many it has. The count is 0 while none is taken.
-    free: [u128; 3],
-    counts: [u16; 3],
+    free: [u128; ROWS],
+    counts: [u16; ROWS],
 }
 
 /// What a request may have. It is the same in every paced book of a run.
@@ -67,8 +68,8 @@ pub(crate) struct Window {
     pub from: Time,
     pub latest: Time,
     pub availability: HalfDays,
-    /// The time up to which held slots are given out, if the request may have one.
-    pub held_until: Option<Time>,
+    /// The time up to which it may have held slots. If it may have none, that is before the run.
+    pub held_until: Time,
     pub may_have_extra: bool,
     now: Time,
     is_urgent: bool,
@@ -78,7 +79,7 @@ pub(crate) struct PacedBook {
     template: Template,
     hours: OpeningHours,
     /// For each session of the week.
-    rows: Vec<[Row; 3]>,
+    rows: Vec<[Row; ROWS]>,
     /// A ring of weeks, each with a page for each session.
     pages: Vec<Page>,
     pace: f64,
@@ -133,7 +134,10 @@ impl PacedBook {
             from: request.earliest.max(request.now),
             latest: request.latest.min(request.now + self.template.horizon),
             availability: request.availability,
-            held_until: (is_urgent || request.is_last_resort).then(|| request.now + self.release),
+            held_until: match is_urgent || request.is_last_resort {
+                true => request.now + self.release,
+                false => Time::START - Span::DAY,
+            },
             may_have_extra: is_urgent && request.is_last_resort,
             now: request.now,
             is_urgent,
@@ -147,10 +151,16 @@ impl PacedBook {
         open.or_else(|| self.held_in(week, session, window)).filter(|it| it.time <= window.latest)
     }
 
-    /// When the first open slot, held slot and extra of a session are that are still to be had.
-    pub(crate) fn first_times(&self, week: i64, session: usize, now: Time) -> [Option<Time>; 3] {
-        let first = |row| Some(self.first_free(week, session, row, now)?.0.time);
-        [first(OPEN), first(HELD), first(EXTRAS)]
+    /// When the first slot of a row is that anyone can still have.
+    #[inline]
+    pub(crate) fn first_time(
+        &self,
+        week: i64,
+        session: usize,
+        row: usize,
+        window: &Window,
+    ) -> Option<Time> {
+        Some(self.first_free(week, session, row, window.now)?.0.time)
     }
 
     /// The sessions before this one, since the run began.
@@ -207,7 +217,7 @@ impl PacedBook {
     #[inline(always)]
     fn held_in(&self, week: i64, session: usize, window: &Window) -> Option<Slot> {
         let rows = &self.rows[session];
-        let until = window.held_until.filter(|&it| monday(week) + rows[OPEN].begins <= it)?;
+        let until = Some(window.held_until).filter(|&it| monday(week) + rows[OPEN].begins <= it)?;
         let first = |row| self.first_free(week, session, row, window.from);
         let (slot, free) =
             first(HELD).or_else(|| window.may_have_extra.then(|| first(EXTRAS))?)?;

@@ -29,8 +29,7 @@ impl Model<'_> {
             };
             let request = enquiry.request(rules, roster.listing(physician), patient, km, self.now);
             let (window, need) = (book(physician).window(&request), enquiry.wish.need());
-            let search =
-                Search { window, need, is_last_resort: enquiry.is_last_resort, now: self.now };
+            let search = Search { window, need, is_last_resort: enquiry.is_last_resort };
             if let Some(slot) = site.earliest(&search, &mut bid, roster, book) {
                 let physician = bid.1.expect("the slot is somebody's");
                 // The clinicians of a team are mostly listed one after the other.

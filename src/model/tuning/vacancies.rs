@@ -10,15 +10,13 @@ use bevy_ecs::prelude::*;
 use crate::engine::time::{Span, Time};
 use crate::model::roles::{Need, Remit};
 use crate::model::roster::{PhysicianNumber, Roster};
-use crate::model::strategy::paced::{PacedBook, Window, monday};
+use crate::model::strategy::paced::{PacedBook, ROWS, Window, monday};
 use crate::model::strategy::scheduling::Slot;
 use crate::scenario::hours::HalfDay;
 use crate::scenario::parameters::VisitType;
 
 /// A sheet has a bit for each of its shifts.
 const SHEET: usize = u64::BITS as usize;
-/// In place of the time of a row's first free slot.
-const FULL: u32 = u32::MAX;
 const NO_WEEK: i64 = -1;
 
 /// A clinician's slot, in the order in which slots are preferred. `None` comes before any clinician.
@@ -55,18 +53,45 @@ pub(crate) struct SiteIndex {
     /// Both are in the order of opening.
     sheets: Vec<Sheet>,
     shifts: Vec<Shift>,
+    /// By weekday, the first sheet that has not closed before it.
+    first_sheets: [usize; 7],
+    /// A week of which nothing is known, so that any slot may be free.
+    unknown: Known,
     /// A ring of weeks.
     weeks: Vec<Known>,
 }
 
-/// What is known of the open slots, the held slots and the extras of one week.
+/// What is known of one week.
 #[derive(Clone)]
 struct Known {
     week: i64,
-    /// By sheet, the shifts that may have a free one.
-    hopeful: Box<[[u64; 3]]>,
-    /// By shift, the milliseconds of the week before which none is free.
-    bounds: Box<[[u32; 3]]>,
+    /// By sheet and row, the shifts that may have a free slot.
+    hopeful: Box<[[u64; ROWS]]>,
+    /// By row and then by shift.
+    bounds: Box<[Bound]>,
+}
+
+/// A row of a shift has no free slot before this. From the highest bits on, it has the milliseconds
+/// of the week, the clinician, the row and the position on the sheet, so the least is the one to try.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Bound(u64);
+
+impl Bound {
+    fn new(time: Span, clinician: PhysicianNumber, row: usize, at: usize) -> Self {
+        Self(((clinician.index() * 4 + row) * SHEET + at) as u64).moved_to(time)
+    }
+
+    fn moved_to(self, time: Span) -> Self {
+        Self((time.millis() as u64) << 32 | u64::from(self.0 as u32))
+    }
+
+    fn time(self) -> Span {
+        Span::from_millis((self.0 >> 32) as i64)
+    }
+
+    fn row_and_position(self) -> (usize, usize) {
+        (self.0 as usize / SHEET % 4, self.0 as usize % SHEET)
+    }
 }
 
 /// What a search looks for.
@@ -74,7 +99,6 @@ pub(crate) struct Search {
     pub window: Window,
     pub need: Need,
     pub is_last_resort: bool,
-    pub now: Time,
 }
 
 impl Vacancies {
@@ -113,7 +137,9 @@ impl Vacancies {
         book: impl Fn(PhysicianNumber) -> Option<&'a PacedBook>,
     ) -> &mut [SiteIndex] {
         let practice = roster.listing(member).practice;
-        self.0.resize_with(roster.teams.len(), || None);
+        if self.0.is_empty() {
+            self.0.resize_with(roster.teams.len(), || None);
+        }
         self.0[practice.index()].get_or_insert_with(|| {
             let team = &roster.team(practice).clinicians;
             let weeks: Option<Vec<_>> = team.iter().map(|&it| Some(book(it)?.weeks())).collect();
@@ -165,9 +191,18 @@ impl SiteIndex {
             });
             first += own.len();
         }
-        let (hopeful, bounds) = (vec![[0; 3]; sheets.len()].into(), vec![[0; 3]; first].into());
-        let weeks = vec![Known { week: NO_WEEK, hopeful, bounds }; weeks.next_power_of_two()];
-        Self { host, sheets, shifts, weeks }
+        let bounds = (0..ROWS).flat_map(|row| {
+            let placed =
+                sheets.iter().flat_map(|sheet| shifts[sheet.shifts.clone()].iter().enumerate());
+            placed.map(move |(at, it)| Bound::new(session(it).opens(), it.clinician, row, at))
+        });
+        let hopeful = sheets.iter().map(|it| [u64::MAX >> (SHEET - it.shifts.len()); ROWS]);
+        let unknown = Known { week: NO_WEEK, hopeful: hopeful.collect(), bounds: bounds.collect() };
+        let first_sheets = std::array::from_fn(|day| {
+            sheets.iter().take_while(|it| it.closes < Span::DAY * day as i64).count()
+        });
+        let weeks = vec![unknown.clone(); weeks.next_power_of_two()];
+        Self { host, sheets, shifts, first_sheets, unknown, weeks }
     }
 
     fn reopen(&mut self, week: i64, half_day: HalfDay, clinician: PhysicianNumber) {
@@ -175,9 +210,12 @@ impl SiteIndex {
         let known = &mut self.weeks[week as usize & ring];
         let sheets = self.sheets.iter().zip(&mut known.hopeful);
         for (sheet, hopeful) in sheets.filter(|(sheet, _)| sheet.half_day == half_day) {
-            for at in sheet.shifts.clone().filter(|&at| self.shifts[at].clinician == clinician) {
-                known.bounds[at] = [0; 3];
-                *hopeful = hopeful.map(|bits| bits | 1 << (at - sheet.shifts.start));
+            for shift in sheet.shifts.clone().filter(|&at| self.shifts[at].clinician == clinician) {
+                for (row, bits) in hopeful.iter_mut().enumerate() {
+                    let at = row * self.shifts.len() + shift;
+                    known.bounds[at] = self.unknown.bounds[at];
+                    *bits |= 1 << (shift - sheet.shifts.start);
+                }
             }
         }
     }
@@ -192,54 +230,61 @@ impl SiteIndex {
         book: impl Fn(PhysicianNumber) -> &'a PacedBook,
     ) -> Option<Slot> {
         let (Search { window, need, .. }, mut found) = (search, None);
-        let ring = self.weeks.len() - 1;
-        for week in window.from.week()..window.latest.min(best.0).week() + 1 {
+        let (ring, count) = (self.weeks.len() - 1, self.shifts.len());
+        let (mut week, mut first) = (window.from.week(), self.first_sheets[window.from.weekday()]);
+        while monday(week) <= window.latest.min(best.0) {
             let (monday, known) = (monday(week), &mut self.weeks[week as usize & ring]);
             if known.week != week {
-                known.begin(week, &self.sheets);
+                known.week = week;
+                known.hopeful.copy_from_slice(&self.unknown.hopeful);
+                known.bounds.copy_from_slice(&self.unknown.bounds);
             }
-            for (sheet, hopeful) in self.sheets.iter().zip(&mut known.hopeful) {
-                if monday + sheet.closes < window.from {
-                    continue;
-                }
+            for (sheet, hopeful) in self.sheets[first..].iter().zip(&mut known.hopeful[first..]) {
                 if monday + sheet.opens > window.latest.min(best.0) {
                     return found;
                 }
-                let is_released = window.held_until.is_some_and(|it| monday + sheet.opens <= it);
-                let rows = [true, is_released, is_released & window.may_have_extra];
-                let mut left = (hopeful[0] | all(rows[1]) & hopeful[1] | all(rows[2]) & hopeful[2])
+                let is_released = monday + sheet.opens <= window.held_until;
+                let rows = [true, is_released, is_released & window.may_have_extra].map(all);
+                let mut left = sheet.those_for(*need, search.is_last_resort)
                     & all(window.availability.contains(sheet.half_day))
-                    & sheet.those_for(*need, search.is_last_resort);
-                let shifts = &self.shifts[sheet.shifts.clone()];
-                let bounds = &mut known.bounds[sheet.shifts.clone()];
-                while left != 0 {
-                    let (at, bound) = most_hopeful(left, rows, shifts, bounds);
-                    let (Shift { clinician, session }, bound) = (shifts[at], monday + bound);
-                    if bound > window.latest || (bound, Some(clinician)) >= *best {
+                    & all(monday + sheet.closes >= window.from);
+                loop {
+                    let among: [u64; ROWS] =
+                        std::array::from_fn(|row| hopeful[row] & rows[row] & left);
+                    let Some(bound) = least(among, &known.bounds[sheet.shifts.start..], count)
+                    else {
+                        break;
+                    };
+                    let ((row, at), time) = (bound.row_and_position(), monday + bound.time());
+                    let Shift { clinician, session } = self.shifts[sheet.shifts.start + at];
+                    if time > window.latest || (time, Some(clinician)) >= *best {
                         break;
                     }
                     left &= !(1 << at);
-                    let (book, listing) = (book(clinician), roster.listing(clinician));
+                    let listing = roster.listing(clinician);
                     if roster.has_absences
                         && listing.is_away(monday + listing.session(session).opens())
                     {
                         continue;
                     }
+                    let book = book(clinician);
                     let slot = book.offer_in(week, session.into(), window);
                     if let Some(slot) = slot.filter(|it| (it.time, Some(clinician)) < *best) {
                         (*best, found) = ((slot.time, Some(clinician)), Some(slot));
                     }
-                    if slot.is_some_and(|slot| slot.time == bound) {
+                    if slot.is_some_and(|slot| slot.time == time) {
                         break;
                     }
-                    for (row, time) in
-                        book.first_times(week, session.into(), search.now).into_iter().enumerate()
-                    {
-                        bounds[at][row] = time.map_or(FULL, |time| (time - monday).millis() as u32);
-                        hopeful[row] &= !(u64::from(time.is_none()) << at);
+                    match book.first_time(week, session.into(), row, window) {
+                        Some(time) => {
+                            known.bounds[row * count + sheet.shifts.start + at] =
+                                bound.moved_to(time - monday)
+                        }
+                        None => hopeful[row] &= !(1 << at),
                     }
                 }
             }
+            (week, first) = (week + 1, 0);
         }
         found
     }
@@ -254,40 +299,24 @@ impl Sheet {
     }
 }
 
-impl Known {
-    /// Nothing is known of `week`, so any slot may be free.
-    #[cold]
-    fn begin(&mut self, week: i64, sheets: &[Sheet]) {
-        self.week = week;
-        self.bounds.fill([0; 3]);
-        for (hopeful, sheet) in self.hopeful.iter_mut().zip(sheets) {
-            *hopeful = [u64::MAX >> (SHEET - sheet.shifts.len()); 3];
-        }
-    }
-}
-
 /// All bits or none, for choosing without a branch.
 #[inline(always)]
 fn all(is_so: bool) -> u64 {
     u64::from(is_so).wrapping_neg()
 }
 
-/// Of the shifts `among` a sheet's, the one with the earliest bound in any of these `rows`, and that
-/// bound. Of equals it is the clinician who is listed first.
+/// The least bound of the shifts that are `among` those of each row. The rows are `apart` in `bounds`.
 #[inline(always)]
-fn most_hopeful(
-    mut among: u64,
-    rows: [bool; 3],
-    shifts: &[Shift],
-    bounds: &[[u32; 3]],
-) -> (usize, Span) {
-    let (shut, mut least) = (rows.map(|is_open| all(!is_open) as u32), u64::MAX);
-    while among != 0 {
-        let at = among.trailing_zeros() as usize;
-        let bound = bounds[at][0].min(bounds[at][1] | shut[1]).min(bounds[at][2] | shut[2]);
-        least =
-            least.min(u64::from(bound) << 32 | (shifts[at].clinician.index() * SHEET + at) as u64);
-        among &= among - 1;
+fn least(among: [u64; ROWS], bounds: &[Bound], apart: usize) -> Option<Bound> {
+    if among == [0; ROWS] {
+        return None;
     }
-    (least as usize % SHEET, Span::from_millis((least >> 32) as i64))
+    let mut least = Bound(u64::MAX);
+    for (row, mut bits) in among.into_iter().enumerate() {
+        while bits != 0 {
+            least = least.min(bounds[row * apart + bits.trailing_zeros() as usize]);
+            bits &= bits - 1;
+        }
+    }
+    Some(least)
 }
