@@ -123,15 +123,7 @@ function drawAnswers() {
       ),
     ...(options ? sheetOf("Cost and effects", options.table) : [cardsOf(answer.scenarios[0].cards)]),
     note(`From ${runs} of ${counted(region.runs, "run")}. ${basis}`),
-    options?.has_winners &&
-      note(
-        `Patients are worse off if their journey grows by over ${options.minutes} minutes, or if unmet need among them rises by ${options.unmet_pct} % or more and beyond chance. They are better off in the opposite cases.`,
-      ),
-    options && note(options.terms),
-    options?.has_hub &&
-      note("A hub’s slots go to just those whom their practice refuses. That is assumed, and favours hubs."),
-    options?.has_triage &&
-      note("Triage takes no clinician’s time in this model, so its gain is overstated."),
+    ...(options ? [...options.caveats, options.terms].map((text) => note(text)) : []),
     ...sheetOf("How sure that is", options?.assumptions),
   );
   redraw(

@@ -29,7 +29,7 @@ def _ctrl_c_is_heard():
 
 
 def stored_runs():
-    return {it: it.stat().st_mtime_ns for it in Path("results").rglob("run-*.jsonl")}
+    return {it: it.stat().st_mtime_ns for it in Path("results").rglob("run-*.jsonl.gz")}
 
 
 def wait_for_stored_runs():

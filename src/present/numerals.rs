@@ -15,3 +15,8 @@ pub(crate) fn counted(count: impl ToString, noun: &str) -> String {
     let plural = if digits == "1" { "" } else { "s" };
     format!("{digits} {noun}{plural}")
 }
+
+/// The unit of a difference between two figures that have this `unit`.
+pub(crate) fn unit_of_change(unit: &str) -> &str {
+    if unit == "%" { "points" } else { unit }
+}

@@ -8,6 +8,15 @@ use crate::engine::time::Span;
 /// The role of every physician who is given none.
 pub(crate) const GP: &str = "gp";
 
+/// What one clinician of this `role` is called in a sentence.
+pub(crate) fn role_in_words(role: &str) -> String {
+    match role {
+        GP => "GP".into(),
+        "other" => "other clinician".into(),
+        role => role.replace('_', " "),
+    }
+}
+
 /// One physician or other clinician, as a scenario or a plugin describes them.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]

@@ -8,8 +8,8 @@ use super::change::estate::Estate;
 use super::change::provision::Arrangements;
 use super::hours::HalfDays;
 use super::lists::ObservedLists;
-pub(crate) use super::physician::GP;
 pub use super::physician::PhysicianSpec;
+pub(crate) use super::physician::{GP, role_in_words};
 use super::place::{Km, Location};
 
 /// The most places of practice in a run, or in one part of a split run, so that 16 bits can name one.

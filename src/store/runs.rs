@@ -2,9 +2,13 @@
 
 use std::collections::BTreeMap;
 use std::fs;
+use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
+use flate2::Compression;
+use flate2::read::GzDecoder;
+use flate2::write::GzEncoder;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
@@ -22,6 +26,9 @@ use crate::scenario::Scenario;
 
 /// A store in memory takes no more once it holds this much. What it lacks is simulated again.
 const MOST_BYTES_IN_MEMORY: usize = 32 << 20;
+
+/// Ends the name of a run's file, which gzip brings to a third of its size. Format 1 did not pack it.
+const PACKED: &str = ".gz";
 
 /// The hash of all that the runs of a scenario depend on, but for their numbers.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -90,7 +97,7 @@ impl Key {
     /// The name of the entry of one run, or of one part of it.
     pub(crate) fn run_entry(&self, run: u32, part: Option<u32>) -> String {
         let part = part.map_or(String::new(), |part| format!("-part-{}", part + 1));
-        self.entry(&format!("run-{run}{part}.jsonl"))
+        self.entry(&format!("run-{run}{part}.jsonl{PACKED}"))
     }
 
     fn label(&self, run: u32, part: Option<u32>) -> Label {
@@ -198,9 +205,22 @@ impl Store {
         self.put(name, &line(value))
     }
 
+    /// The lines of the run's entry that has this `name`.
+    pub(crate) fn unpacked(&self, name: &str) -> Option<Vec<u8>> {
+        let Some(packed) = self.get(name) else { return self.get(name.strip_suffix(PACKED)?) };
+        let mut lines = Vec::new();
+        GzDecoder::new(&packed[..]).read_to_end(&mut lines).ok().map(|_| lines)
+    }
+
+    pub(crate) fn pack(&self, name: &str, lines: &[u8]) -> Result<()> {
+        let mut encoder = GzEncoder::new(Vec::new(), Compression::new(2));
+        let packed = encoder.write_all(lines).and_then(|()| encoder.finish());
+        self.put(name, &packed.expect("it is written to memory"))
+    }
+
     /// `None` if the entry is absent, damaged, or was made by something else.
     pub(crate) fn run(&self, key: &Key, run: u32, part: Option<u32>) -> Option<StoredRun> {
-        let bytes = self.get(&key.run_entry(run, part))?;
+        let bytes = self.unpacked(&key.run_entry(run, part))?;
         let mut lines = bytes.split(|byte| *byte == b'\n');
         let label: Label = serde_json::from_slice(lines.next()?).ok()?;
         (label == key.label(run, part)).then_some(())?;
@@ -219,13 +239,13 @@ impl Store {
         let read = |bytes: Vec<u8>| {
             serde_json::from_slice(bytes.split(|byte| *byte == b'\n').nth(2)?).ok()
         };
-        self.get(&name).and_then(read).ok_or_else(|| self.damaged(&name))
+        self.unpacked(&name).and_then(read).ok_or_else(|| self.damaged(&name))
     }
 
     pub(crate) fn keep(&self, key: &Key, part: Option<u32>, done: &StoredRun) -> Result<()> {
         let run = done.result.run;
         let lines = [line(&key.label(run, part)), line(&done.result), line(&done.breakdown)];
-        self.put(&key.run_entry(run, part), &lines.concat())
+        self.pack(&key.run_entry(run, part), &lines.concat())
     }
 
     /// The error for an entry that is needed and cannot be read.

@@ -3,7 +3,6 @@
 //! A job whose run has exact parts has a piece for each. Any other job is one piece.
 
 use std::collections::BTreeSet;
-use std::sync::{Arc, PoisonError};
 
 use serde::{Deserialize, Serialize};
 use serde_json::json;
@@ -13,7 +12,7 @@ use super::prepared::{Keep, Prepared};
 use crate::error::Result;
 use crate::measure::indicators::result::RunResult;
 use crate::measure::places::Breakdown;
-use crate::model::parts::{Part, Parts, Registered, Rolls};
+use crate::model::parts::{Part, Parts, Rolls};
 use crate::run::{Experiment, Trust};
 use crate::store::runs::{Key, StoredRun, hash_of_content};
 use crate::store::shared::SharedStore;
@@ -63,44 +62,30 @@ impl Prepared {
                 share: 1.0,
             }]);
         };
-        let registered = registered(parts, job.run, store)?;
-        let exact = parts.exact(job.run, job.part, &registered.0, &registered.1);
-        let shares: Vec<_> = exact.iter().map(|(part, _)| part.share() + 1e-9).collect();
+        let rolls = |registration: &str| {
+            let name = hash_of_content(&json!(["rolls", registration]));
+            let keep = |rolls: &Rolls| store.iter().for_each(|it| it.put(&name, rolls));
+            store
+                .and_then(|store| store.get(&name))
+                .map_or_else(|| parts.rolls(job.run).inspect(keep), Ok)
+        };
+        let exact = parts.exact(job.run, job.part, rolls)?;
+        let share = |part: &Part| part.share() + 1e-9;
+        let all: f64 = exact.iter().map(|(part, _)| share(part)).sum();
         // Only an outside plugin can see ratings, which begin with a figure of the whole region.
         let ratings =
             (plugins != json!([])).then(|| exact[0].0.choices.balance.catchments.longest_km);
         let rules = Key::of_rules(scenario, &json!([plugins, ratings, job.run]));
-        let piece = |((part, content), share): ((Part, String), &f64)| Piece {
+        let piece = |(part, content): (Part, String)| Piece {
+            share: share(&part) / all,
             part: Some(part),
             hash: store.map(|_| hash_of_content(&json!([rules, content]))),
-            share: share / shares.iter().sum::<f64>(),
         };
-        let mut pieces: Vec<_> = exact.into_iter().zip(&shares).map(piece).collect();
+        let mut pieces: Vec<_> = exact.into_iter().map(piece).collect();
         // With the largest first, the threads end at nearly the same time.
         pieces.sort_by(|a, b| b.share.total_cmp(&a.share));
         Ok(pieces)
     }
-}
-
-/// The hash and the rolls of a run's registration. They take a look at every patient of the region,
-/// so the neighbourhoods of a split run share them.
-fn registered(parts: &Parts, run: u32, store: Option<&SharedStore>) -> Result<Registered> {
-    let latest = || parts.registered.lock().unwrap_or_else(PoisonError::into_inner);
-    let known = latest().clone().filter(|(of, _)| *of == run);
-    if let Some((_, registered)) = known {
-        return Ok(registered);
-    }
-    let registration = parts.registration(run);
-    let name = hash_of_content(&json!(["rolls", registration]));
-    let rolls: Rolls = match store.and_then(|store| store.get(&name)) {
-        Some(rolls) => rolls,
-        None => {
-            parts.rolls(run).inspect(|rolls| store.iter().for_each(|it| it.put(&name, rolls)))?
-        }
-    };
-    let registered = Arc::new((registration, rolls));
-    *latest() = Some((run, Arc::clone(&registered)));
-    Ok(registered)
 }
 
 impl PieceResult {

@@ -219,10 +219,8 @@ impl Batch<'_> {
             report: &|_, _, _| !self.stopped.load(Relaxed),
         };
         let pieces = follower.follow(|| self.prepared.pieces(job, &experiment, self.shared));
-        let mut pieces = pieces
+        let pieces = pieces
             .map_err(|error| if self.stopped.load(Relaxed) { interrupted() } else { error })?;
-        // With the small pieces last, all threads end at about the same time.
-        pieces.sort_by(|a, b| b.share.total_cmp(&a.share));
         let open = Arc::new(Mutex::new(Some(Assembly::new(
             job,
             experiment,

@@ -105,12 +105,11 @@ impl Runs<'_> {
         if let (Some(from), Some(root), None) = (from.root(), self.records_root(), job.draw()) {
             files::copy(from, root, &job.records_file())?;
         }
-        for name in [key.entry(GEOGRAPHY), key.run_entry(job.run, job.part)] {
-            if !name.ends_with(GEOGRAPHY) || !self.store.has(&name) {
-                from.get(&name).map_or(Ok(()), |content| self.store.put(&name, &content))?;
-            }
+        let (geography, run) = (key.entry(GEOGRAPHY), key.run_entry(job.run, job.part));
+        if !self.store.has(&geography) {
+            from.get(&geography).map_or(Ok(()), |content| self.store.put(&geography, &content))?;
         }
-        Ok(())
+        from.unpacked(&run).map_or(Ok(()), |lines| self.store.pack(&run, &lines))
     }
 }
 

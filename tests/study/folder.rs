@@ -17,7 +17,7 @@ fn a_write_that_fails_leaves_no_half_file() {
     assert_eq!(output.status.code(), Some(1));
     assert_says(
         &String::from_utf8_lossy(&output.stderr),
-        &["run-2.jsonl: cannot write", "repeat the command"],
+        &["run-2.jsonl.gz: cannot write", "repeat the command"],
     );
     assert!(village.files("out") == before);
     assert!(!village.path(&village.stored("out", 0, "run-2")).exists());
@@ -54,9 +54,9 @@ fn a_study_that_cannot_grow_keeps_its_old_tables_together_and_one_that_can_drops
 fn runs_can_be_added_and_damaged_ones_are_done_again() {
     let village = Village::new();
     village.succeed("run village.ron --runs 3 --out out");
-    let second = &village.stored("out", 0, "run-2");
-    let text = village.read(second);
-    village.write(second, &text[..text.len() - 9]);
+    let second = &village.path(&village.stored("out", 0, "run-2"));
+    let bytes = std::fs::read(second).unwrap();
+    std::fs::write(second, &bytes[..bytes.len() - 9]).unwrap();
     let remarks = village.remarks("run ./village.ron --runs 5 --out out");
     assert_says(&remarks, &["Found 2 finished runs in the folder; 3 to do"]);
     village.succeed("run ./village.ron --runs 5 --out five");

@@ -30,6 +30,23 @@ const TENDER: &str = r#"(practice: "New", action: "open", lat: 54.6, lon: -1.31,
 const GPS: &str = r#"(practice: "B", action: "add_staff", gp_fte: 2)"#;
 
 #[test]
+fn a_caveat_is_given_for_what_an_option_does_and_not_for_what_it_is_called() {
+    let place = r#"lat: 54.6, lon: -1.31, opening_hours: "Mo-Fr 18:30-20:00", gp_fte: 0.2"#;
+    let folder = with_options(&[
+        ("names", &format!(r#"(practice: "Schubert triage", action: "open", {place})"#)),
+        ("evenings", &format!(r#"(practice: "H", action: "open_hub", {place})"#)),
+        ("desk", r#"(practice: "A", action: "set", total_triage: true)"#),
+    ]);
+    let caveats = ["names", "evenings", "desk"].map(|option| {
+        folder.succeed(&format!("compare today.ron {option}.ron --out {option}"));
+        folder.succeed(&format!("report {option}"));
+        let page = folder.read(&format!("{option}/report.html"));
+        ["favours hubs", "Triage takes no"].map(|words| page.contains(words))
+    });
+    assert_eq!(caveats, [[false, false], [true, false], [false, true]]);
+}
+
+#[test]
 fn a_new_contract_with_the_same_site_staff_and_list_changes_nothing() {
     let folder = with_options(&[("tender", TENDER)]);
     assert_says(

@@ -62,8 +62,8 @@ fn missing_doubled_and_mismatched_shards_are_refused_by_name() {
     refuse("first longer", &["longer:", "runs is 6, not 4"]);
     refuse("first nowhere", &["nowhere: there is no such folder"]);
 
-    let run = |folder| village.stored(folder, 0, "run-4");
-    village.write(&run("second"), &village.read(&run("reseeded")));
+    let run = |folder| village.path(&village.stored(folder, 0, "run-4"));
+    std::fs::copy(run("reseeded"), run("second")).unwrap();
     refuse("first second", &["shard 2/2: unfinished in second", "run 4 of village"]);
     assert!(!village.path("out").exists());
 }

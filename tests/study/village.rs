@@ -61,7 +61,7 @@ impl Village {
         let manifest: Value =
             serde_json::from_str(&self.read(&format!("{folder}/manifest.json"))).unwrap();
         let key = manifest["scenarios"][scenario]["key"].as_str().unwrap();
-        format!("{folder}/stored-runs/{}/{run}.jsonl", &key[..32])
+        format!("{folder}/stored-runs/{}/{run}.jsonl.gz", &key[..32])
     }
 
     /// How many runs `folder` has stored.

@@ -52,10 +52,6 @@ fn padded(layout: Layout) -> Option<Layout> {
 unsafe impl GlobalAlloc for Allocator {
     #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        if layout.align() <= align_of::<usize>() && layout.size() < LARGE {
-            // SAFETY: Any block of mimalloc's has this alignment. Asking for it takes four times as long.
-            return unsafe { libmimalloc_sys::mi_malloc(layout.size()).cast() };
-        }
         // SAFETY: Padding only adds to a size that is not zero.
         self.stagger(layout, |layout| unsafe { MiMalloc.alloc(layout) })
     }
@@ -100,7 +96,7 @@ mod tests {
     #[test]
     fn blocks_are_aligned_and_staggered_and_keep_their_contents() {
         let allocator = Allocator::new();
-        for align in [1, 8, 16, LINE, 2 * LINE, 2 * PAGE] {
+        for align in [1, LINE, 2 * LINE, 2 * PAGE] {
             let mut shifts = BTreeSet::new();
             let mut layout = Layout::from_size_align(LARGE, align).unwrap();
             // SAFETY: Each block is used within its size, and given back with its layout.

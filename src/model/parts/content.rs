@@ -2,11 +2,11 @@
 //! same results, in whatever scenario they stand.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::sync::Arc;
+use std::sync::{Arc, PoisonError};
 
 use sha2::{Digest, Sha256};
 
-use super::rolls::{Roll, Rolls};
+use super::rolls::{Registered, Roll, Rolls};
 use super::{Cells, Part, Parts};
 use crate::engine::progress::Stage;
 use crate::engine::random::Key;
@@ -33,7 +33,7 @@ impl Parts {
     }
 
     /// The hash of all that the [`rolls`](Self::rolls) of a run depend on.
-    pub(crate) fn registration(&self, run: u32) -> String {
+    fn registration(&self, run: u32) -> String {
         let (parameters, choices) = (self.scenario.parameters(), self.choices(run));
         let needs = parameters.practices.iter().filter_map(|(id, it)| Some((id, it.need_factor?)));
         let lists: Vec<_> = choices.balance.entrances.iter().map(|it| &it.list).collect();
@@ -105,16 +105,35 @@ impl Parts {
         members.into_iter().map(|(practice, sum)| (practice, Key::new(sum))).collect()
     }
 
+    fn registered(
+        &self,
+        run: u32,
+        rolls: impl FnOnce(&str) -> Result<Rolls>,
+    ) -> Result<Arc<Registered>> {
+        let latest = || self.registered.lock().unwrap_or_else(PoisonError::into_inner);
+        let known = latest().clone().filter(|it| it.run == run);
+        known.map_or_else(
+            || {
+                let (hash, groups) = (self.registration(run), self.groups_in(run, None));
+                let registered = Arc::new(Registered { run, rolls: rolls(&hash)?, hash, groups });
+                Ok(Arc::clone(latest().insert(registered)))
+            },
+            Ok,
+        )
+    }
+
     /// The exact parts of one neighbourhood of a run, or of all of it, each with the hash of its
-    /// content. `registration` and `rolls` are those of the run.
+    /// content. `rolls` gives the run's [rolls](Self::rolls) for the hash of all that they depend on.
     pub(crate) fn exact(
         self: &Arc<Self>,
         run: u32,
         hood: Option<u32>,
-        registration: &str,
-        rolls: &Rolls,
-    ) -> Vec<(Part, String)> {
-        let (choices, mut groups) = (self.choices(run), self.groups_in(run, hood));
+        rolls: impl FnOnce(&str) -> Result<Rolls>,
+    ) -> Result<Vec<(Part, String)>> {
+        let (choices, registered) = (self.choices(run), self.registered(run, rolls)?);
+        let Registered { hash: registration, rolls, groups, .. } = &*registered;
+        let is_here = |members: &&Vec<usize>| hood.is_none_or(|it| self.hood_of[members[0]] == it);
+        let mut groups: Vec<_> = groups.iter().filter(is_here).cloned().collect();
         // This run's changes may have drawn all practices of a neighbourhood into another.
         groups.resize(groups.len().max(1), Vec::new());
         let part = |members: Vec<usize>| {
@@ -134,7 +153,7 @@ impl Parts {
             part.add_content(&mut hash, registration);
             (part, format!("{:x}", hash.finalize()))
         };
-        groups.into_iter().map(part).collect()
+        Ok(groups.into_iter().map(part).collect())
     }
 }
 

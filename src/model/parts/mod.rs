@@ -25,7 +25,8 @@ use crate::scenario::cut::Cut;
 use crate::scenario::practice::{Entrance, PracticeSpec};
 use crate::scenario::region::{PatientSpec, PhysicianSpec};
 use groups::Groups;
-pub(crate) use rolls::{Registered, Rolls};
+use rolls::Registered;
+pub(crate) use rolls::Rolls;
 
 type ByRun = BTreeMap<u32, Weak<FirstChoices>>;
 
@@ -60,8 +61,8 @@ pub(crate) struct Parts {
     /// By run. They last while a part needs them, and the latest lasts beyond that.
     choices: Mutex<(ByRun, Option<Arc<FirstChoices>>)>,
     cells: OnceLock<Cells>,
-    /// Of the latest run, with its number.
-    pub registered: Mutex<Option<(u32, Registered)>>,
+    /// Of the latest run.
+    registered: Mutex<Option<Arc<Registered>>>,
 }
 
 /// A region's cells, each known by the number of its first patient, which no other row changes.

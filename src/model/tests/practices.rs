@@ -1,6 +1,7 @@
 //! Teams, roles and asking a practice.
 
 use super::*;
+use crate::model::process::staff_changes::{Change, announce};
 
 const NURSES_TAKE_ALL: &str = "roles.nurse.visits=None";
 
@@ -199,4 +200,25 @@ fn with_lists_ratings_fade_by_their_half_life() {
     let case = practice("gp_fte: 1", MORNINGS).patients("").ill(0, "Mo 06:00", 1.0);
     assert_eq!(case.clone().run(364).ratings(0), [(0, 126.0)]);
     assert_eq!(case.run(729).ratings(0), [(0, 120.5)]);
+}
+
+#[test]
+fn a_clinician_s_absence_does_not_make_a_request_urgent() {
+    for book in ["seed=1", "pace=(foresight: 0, reserve: 1)"] {
+        // Each morning has an open slot at 08:00 and a held one at 10:00. Counted from Monday's open
+        // slot, which the GP is away for, both patients could wait less than `urgent_days`.
+        let case = practice(r#"gp_fte: 1, scheduling: "same_day_slots""#, MORNINGS)
+            .set("strategies.same_day_slots=(share: 0.5, urgent_days: 1.15, release_days: 3)")
+            .set("strategies.ibfi=(slot_minutes: 120, slot_at_closing: false)")
+            .set(book);
+        let mut run = case.patients("count: 2").all_ill(0..2, "Mo 06:00", 1.2).start(1);
+        let physician = run.world().resource::<Roster>().entities[0];
+        announce(run.world_mut(), physician, Change::Absence(at("Mo 00:00")..at("Tu 00:00")));
+        run.advance_day();
+        assert_eq!(
+            Outcome(run).first_steps(2),
+            ["books A/gp-1 Tu 08:00", "refused by A/gp-1"],
+            "{book}"
+        );
+    }
 }

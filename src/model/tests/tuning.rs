@@ -135,3 +135,69 @@ fn no_result_depends_on_the_size_that_a_run_is_tuned_for_or_on_inlined_strategie
     let usual = result(Simulator::bare(), true);
     assert!(usual == result(Simulator::bare(), false) && usual == result(behind_a_pointer, true));
 }
+
+/// Two practices of England with odd hours and a branch, whose staff come, go and are away.
+fn random_teams(random: &mut Stream, fte: f64) -> Run {
+    let mut hours = || {
+        let mut quarters = |range: Range<i64>| Span::MINUTE * 15 * random.random_range(range);
+        let opens: Vec<_> = (0..9).map(|_| quarters(0..672)).collect();
+        OpeningHours::from_spans(opens.into_iter().map(|it| (it, it + quarters(1..30))))
+    };
+    let [a, b, branch] = [hours(), hours(), hours()];
+    let (patients, release) =
+        (random.random_range(200.0..2000.0) as u32, random.random_range(0.0..3.0));
+    let text = format!(
+        r#"(extends: "england", warmup_years: 0, horizon_years: 0.25,
+            strategies: {{"same_day_slots": (release_days: {release}), "ibfi": (horizon_days: 20)}},
+            population: (list: [(lat: 54.6, lon: -1.3, count: {patients}), (lat: 54.62, lon: -1.3, count: 500)]),
+            physicians: (list: [
+                (id: "A", lat: 54.6, lon: -1.31, opening_hours: "{a}", gp_fte: {fte}, nurse_fte: 0.4, staff: {{"paramedic": 0.3}}),
+                (id: "B", lat: 54.61, lon: -1.31, opening_hours: "{b}", gp_fte: 0.3, other_fte: 0.2)]),
+            changes: [(action: "open", practice: "A2", branch_of: "A", lat: 54.62, lon: -1.3, opening_hours: "{branch}", gp_fte: 0.3)],
+            behaviours: (timeline: (changes: [
+                (year: 1, day: 30, action: "add_staff", practice: "A", staff: {{"pharmacist": 0.5}}),
+                (year: 1, day: 60, action: "merge", practice: "B", successor: "A")])))"#
+    );
+    let mut run = start(Simulator::new(), &[&text], &[""; 0]);
+    for physician in run.world().resource::<Roster>().entities.clone() {
+        let from = Time::START + Span::from_days(random.random_range(0.0..200.0));
+        announce(run.world_mut(), physician, Change::Absence(from..from + Span::WEEK));
+    }
+    run
+}
+
+#[test]
+fn a_team_s_index_finds_the_slots_that_its_books_do_one_by_one() {
+    for seed in 0..16 {
+        // The last team has more clinicians at once than fit on one sheet.
+        let fte = [0.2, 0.5, 1.5, 70.0][seed as usize % 4];
+        let [fast, plain] = [true, false].map(|has_index| {
+            let mut run = random_teams(&mut Key::new(seed).stream(), fte);
+            run.world_mut().resource_mut::<Rules>().tuning.has_team_index = has_index;
+            while run.now().day() < 80 && run.advance_day() {}
+            // One who leaves frees their slots.
+            let world = run.world_mut();
+            let everyone: Vec<_> =
+                world.query_filtered::<Entity, With<Patient>>().iter(world).collect();
+            everyone.into_iter().step_by(3).for_each(|patient| _ = world.despawn(patient));
+            run.finish().unwrap()
+        });
+        assert!(fast.indicators["appointments_per_patient"] > Some(1.0), "seed {seed}");
+        assert!(fast == plain, "seed {seed}");
+    }
+}
+
+#[test]
+fn the_seasons_move_a_patient_s_clock_as_a_factor_of_their_own_would() {
+    let [fast, plain] = [false, true].map(|has_own_factor| {
+        let mut run = random_teams(&mut Key::new(1).stream(), 1.0);
+        let world = run.world_mut();
+        let everyone: Vec<_> =
+            world.query_filtered::<Entity, With<Patient>>().iter(world).collect();
+        for patient in everyone.into_iter().filter(|_| has_own_factor) {
+            world.entity_mut(patient).insert(Susceptibility(1.0));
+        }
+        run.finish().unwrap()
+    });
+    assert!(fast.indicators["acute_illnesses"] > Some(1000.0) && fast == plain);
+}

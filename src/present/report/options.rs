@@ -9,6 +9,7 @@ use super::findings::Finding;
 use super::headline::{UNMET_NEED, keys};
 use super::sheet::{Cell, Sheet};
 use crate::measure::indicators::standard::COST;
+use crate::present::numerals::unit_of_change;
 use crate::present::options::in_words;
 use crate::present::siting::phrase;
 use crate::scenario::suggest::listed;
@@ -24,6 +25,11 @@ const MOST_EFFECTS: usize = 2;
 const TERMS: &str = "Unmet need is the share of acute illnesses that care has failed, because the \
     patient got no appointment in time. Running costs are those of staff, sites and urgent care, whoever \
     pays them. They are not a commissioner’s budget, and leave out one-off costs.";
+const HUBS: &str = "A hub’s slots go to just those whom their practice refuses. That is assumed, not \
+    observed, and favours hubs.";
+const TRIAGE: &str = "Triage takes no clinician’s time in this model, so its gain is overstated.";
+/// The indicators of the requests that triage has dealt with.
+const ROUTES: [&str; 3] = ["sent_to_self_care", "sent_to_pharmacy", "answered_by_advice"];
 /// What the tables of lists and of fifths show, with label and unit.
 const FIGURES: [(&str, &str, &str); 3] = [
     (UNMET_NEED, "Unmet need", "%"),
@@ -37,21 +43,30 @@ pub(crate) fn view(results: &Results) -> Value {
     let options = outcome.appraisals();
     let winners: Vec<_> = (0..options.len()).map(|case| results.winners(case)).collect();
     let sentences = options.iter().zip(&winners).map(|(it, who)| sentence(outcome, it, who));
-    let has = |word: &str| options.iter().flat_map(|it| &it.changes).any(|it| it.contains(word));
     json!({
         "verdict": outcome.verdict(&options).map(|(lead, text)| Finding { lead, text }),
         "table": table(outcome, &options, &winners),
         "sentences": sentences.collect::<Vec<_>>(),
         "concerned": concerned(results, &winners),
         "fifths": fifths(results),
-        "assumptions": assumptions(outcome),
+        "assumptions": assumptions(outcome, &options),
         "terms": TERMS,
-        "has_winners": winners[0].is_some(),
-        "has_triage": has("triage"),
-        "has_hub": has("hub"),
-        "minutes": MINUTES as u32,
-        "unmet_pct": (100.0 * UNMET_SHARE) as u32,
+        "caveats": caveats(outcome, winners[0].is_some()),
     })
+}
+
+/// What a reader must know of how these options were judged.
+fn caveats(outcome: &Outcome, has_winners: bool) -> Vec<String> {
+    let runs = || outcome.scenarios().iter().flat_map(|it| &it.runs);
+    let has_hub = runs().flat_map(|run| &run.practices).any(|it| it.is_hub);
+    let is_triaged = |name: &&str| runs().any(|run| run.indicators.get(*name) > Some(&Some(0.0)));
+    let losers = format!(
+        "Patients are worse off if their journey grows by over {MINUTES} minutes, or if unmet need among \
+         them rises by {:.0}\u{a0}% or more and beyond chance. They are better off in the opposite cases.",
+        100.0 * UNMET_SHARE
+    );
+    let all = [(has_winners, &*losers), (has_hub, HUBS), (ROUTES.iter().any(is_triaged), TRIAGE)];
+    all.into_iter().filter(|it| it.0).map(|it| it.1.into()).collect()
 }
 
 /// To three digits, since more would claim too much.
@@ -101,7 +116,7 @@ fn sentence(outcome: &Outcome, option: &Appraisal<'_>, winners: &Option<Winners>
 fn effect(outcome: &Outcome, option: &Appraisal<'_>) -> Option<String> {
     let (objective, change) = outcome.objective().zip(option.change.mean)?;
     let (name, verb) = (phrase(&objective.label), if change < 0.0 { "lowers" } else { "raises" });
-    let unit = if objective.unit == "%" { "points" } else { &objective.unit };
+    let unit = unit_of_change(&objective.unit);
     let mut by = format!("by {}\u{a0}{unit}", figure(Some(change.abs())));
     let own = outcome.scenarios().iter().find(|it| it.name == option.scenario)?;
     if let Some(all) = own.mean("acute_illnesses").filter(|_| objective.name == UNMET_NEED) {
@@ -236,15 +251,15 @@ fn fifths(results: &Results) -> Option<Sheet> {
 }
 
 /// Each option's range over the draws, and the assumption that it follows most.
-fn assumptions(outcome: &Outcome) -> Option<Sheet> {
+fn assumptions(outcome: &Outcome, options: &[Appraisal<'_>]) -> Option<Sheet> {
     let (_, objective) = (outcome.plan.assumptions.as_ref()?, outcome.objective()?);
     let head = vec![
         Cell::text("Option"),
         Cell::text("The assumption that matters most"),
         Cell::noted(format!("Change in {}", phrase(&objective.label)), "in 90 % of the draws"),
     ];
-    let unit = if objective.unit == "%" { "points" } else { &objective.unit };
-    let rows = outcome.appraisals().into_iter().skip(1).map(|it| {
+    let unit = unit_of_change(&objective.unit);
+    let rows = options.iter().skip(1).map(|it| {
         let range = it.spread.map_or(figure(None), |spread| {
             format!("{} to {}", amount(spread.low, ""), amount(spread.high, unit))
         });

@@ -1,6 +1,7 @@
 //! An answer in sentences, for the terminal and the report alike.
 
-use crate::present::numerals::{counted, grouped};
+use crate::present::numerals::{counted, grouped, unit_of_change};
+use crate::scenario::region::role_in_words;
 use crate::scenario::suggest::listed;
 use crate::study::Estimate;
 use crate::study::locate::answer::{Answer, Ranked, Simulation};
@@ -14,8 +15,7 @@ fn amount(value: f64, unit: &str) -> String {
     } else {
         (1.0 - (1.005 * value.abs()).log10().floor()).clamp(0.0, 4.0)
     };
-    let unit = if unit == "%" { "points" } else { unit };
-    format!("{value:.0$} {unit}", decimals as usize).trim_end().into()
+    format!("{value:.0$} {1}", decimals as usize, unit_of_change(unit)).trim_end().into()
 }
 
 /// `Waiting time, walk-in` within a sentence.
@@ -48,8 +48,7 @@ impl Answer {
                 if *from_scratch { ", in place of those it has" } else { "" },
             ),
             Question::AddClinician { role } => {
-                let who = if role == "gp" { "GP".into() } else { role.replace('_', " ") };
-                format!("Where one more {who} helps most in {scenario}")
+                format!("Where one more {} helps most in {scenario}", role_in_words(role))
             }
             Question::Spend { budget, .. } => {
                 format!(

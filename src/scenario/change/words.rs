@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::{Action, Change};
 use crate::scenario::Scenario;
-use crate::scenario::region::GP;
+use crate::scenario::physician::role_in_words;
 use crate::scenario::suggest::listed;
 
 impl Scenario {
@@ -90,11 +90,7 @@ impl Change {
 
     fn staff_in_words(&self) -> String {
         let one_role = |(role, fte): (String, f64)| {
-            let role = match &*role {
-                GP => "GP".into(),
-                "other" => "other clinician".into(),
-                role => role.replace('_', " "),
-            };
+            let role = role_in_words(&role);
             format!(
                 "{} full-time {role}{}",
                 (fte * 100.0).round() / 100.0,

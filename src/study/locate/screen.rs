@@ -12,7 +12,7 @@ use crate::load::extension::assignment;
 use crate::measure::places::geography::{Yardsticks, fifths};
 use crate::scenario::change::{Action, Change};
 use crate::scenario::place::{Km, Location};
-use crate::scenario::region::GP;
+use crate::scenario::region::{GP, role_in_words};
 use crate::scenario::residents::{Rows, Site};
 use crate::scenario::suggest::excerpt;
 use crate::scenario::{InputFile, Scenario};
@@ -152,7 +152,7 @@ impl Siting {
             ),
             question => {
                 let role = if let Question::AddClinician { role } = question { role } else { GP };
-                let who = if role == GP { "GP".into() } else { role.replace('_', " ") };
+                let who = role_in_words(role);
                 let mix = [((ids[0].clone(), role.into()), 1.0)].into();
                 (format!("One more {who} at {}", ids[0]), change::staffing(&mix))
             }

@@ -16,7 +16,7 @@ use crate::load::extension::{self, assignment};
 use crate::measure::indicators::result::RunResult;
 use crate::run::Simulator;
 use crate::scenario::Scenario;
-use crate::scenario::region::GP;
+use crate::scenario::region::role_in_words;
 use crate::scenario::suggest::listed;
 use crate::store::layout::{FINALISTS, OPTIONS};
 use crate::store::manifest::Manifest;
@@ -129,7 +129,7 @@ impl Task {
             let posts = mix.iter().map(|((id, role), fte)| {
                 format!(
                     "{fte} {}{} at {id}",
-                    if role == GP { "GP".into() } else { role.replace('_', " ") },
+                    role_in_words(role),
                     if *fte == 1.0 { "" } else { "s" }
                 )
             });
