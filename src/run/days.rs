@@ -132,11 +132,12 @@ impl Run {
         if days > 0 && (days % 7 == 0 || self.now() == calendar.end()) {
             self.ledger.close_week(&mut self.world);
         }
-        if self.now() == calendar.end() || calendar.is_new_year(self.now()) {
+        let ends_year = self.now() == calendar.end() || calendar.is_new_year(self.now());
+        if ends_year {
             self.ledger.close_year(&mut self.world, midnight < calendar.horizon_start());
             deliver_notices(&mut self.world);
         }
-        Recording::close_day(&mut self.world);
+        Recording::close_day(&mut self.world, ends_year);
         true
     }
 

@@ -1,4 +1,4 @@
-//! Reads the horizon's diary day by day, and fills a [`Breakdown`].
+//! Reads the horizon's diary, and fills a [`Breakdown`].
 
 use std::collections::BTreeMap;
 
@@ -10,7 +10,7 @@ use super::experience::Experience;
 use super::year_sums::YearSums;
 use crate::engine::READY;
 use crate::engine::bytes::Bytes;
-use crate::model::agents::diary::{Diary, DiaryEntry, Observation};
+use crate::model::agents::diary::{Diary, Observation};
 use crate::model::agents::morbidity::Morbidity;
 use crate::model::api::*;
 use crate::model::calendar::listen_in_horizon;
@@ -56,9 +56,15 @@ impl Recording {
         listen_in_horizon(app, note_transfer);
     }
 
-    /// Takes in the diary of the day that has just ended, if the run is recorded.
-    pub(crate) fn close_day(world: &mut World) {
-        let Some(mut diary) = world.resource_mut::<Morbidity>().diary.take() else { return };
+    /// At midnight, takes in the diary of a recorded run, if it is long or a year ends.
+    pub(crate) fn close_day(world: &mut World, ends_year: bool) {
+        /// Fewer entries would not be worth fetching the histograms for.
+        const LONG: usize = 8000;
+        let is_due =
+            |diary: &mut Diary| ends_year || diary.0.iter().map(Vec::len).sum::<usize>() > LONG;
+        let Some(mut diary) = world.resource_mut::<Morbidity>().diary.take_if(is_due) else {
+            return;
+        };
         world.run_system_cached_with(read_diary, &diary).expect(READY);
         diary.0.iter_mut().for_each(Vec::clear);
         world.resource_mut::<Morbidity>().diary = Some(diary);
@@ -153,33 +159,40 @@ impl Recording {
         &mut self.files[index]
     }
 
-    #[inline(always)]
-    fn add(&mut self, entry: &DiaryEntry) {
-        let observation = entry.observation;
-        let file = self.files.get(entry.patient.index_u32() as usize);
-        if let Some(list) =
-            file.filter(|it| it.patient == Some(entry.patient)).and_then(|it| it.list)
-        {
-            self.lists[list as usize].1.note(observation);
-        }
-        if let Some(year) = self.breakdown.years.last_mut() {
-            year.entry(entry.cell).or_default().note(observation);
-        }
-        let position = &mut self.positions[entry.cell as usize];
+    /// The position in `lists` of the one that a patient was on before the changes.
+    #[inline]
+    fn list_of(&self, patient: Entity) -> Option<usize> {
+        let file = self.files.get(patient.index_u32() as usize)?;
+        Some(file.list.filter(|_| file.patient == Some(patient))? as usize)
+    }
+
+    #[inline]
+    fn cell(&mut self, cell: u32) -> &mut Experience {
+        let position = &mut self.positions[cell as usize];
         if *position == NOWHERE {
             *position = self.cells.len() as u32;
-            self.cells.push((entry.cell, Experience::default()));
+            self.cells.push((cell, Experience::default()));
         }
-        self.cells[*position as usize].1.add(observation);
-        let groups = &mut self.breakdown.groups[usize::from(entry.age_class)];
-        groups[usize::from(entry.is_chronic)].experience.add(observation);
+        &mut self.cells[*position as usize].1
     }
 }
 
+/// Each short loop waits for several lines of memory at once, which one long loop would not.
 fn read_diary(InRef(diary): InRef<Diary>, recording: ResMut<Recording>, roster: Res<Roster>) {
     let recording = recording.into_inner();
+    for page in &diary.0 {
+        let lists: Vec<_> = page.iter().map(|it| recording.list_of(it.patient)).collect();
+        for (entry, list) in page.iter().zip(lists) {
+            list.inspect(|&list| recording.lists[list].1.note(entry.observation));
+            let groups = &mut recording.breakdown.groups[usize::from(entry.age_class)];
+            groups[usize::from(entry.is_chronic)].experience.add(entry.observation);
+        }
+        page.iter().for_each(|it| recording.cell(it.cell).add(it.observation));
+        if let Some(year) = recording.breakdown.years.last_mut() {
+            page.iter().for_each(|it| year.entry(it.cell).or_default().note(it.observation));
+        }
+    }
     for entry in diary.0.iter().flatten() {
-        recording.add(entry);
         if let Observation::Treatment { by, .. } = entry.observation {
             let physician = roster.listing(by).first_place;
             let seen = &mut recording.file(entry.patient).seen;

@@ -1,6 +1,6 @@
-//! What patients have met with today, for the results by place.
+//! What patients have met with lately, for the results by place.
 //!
-//! The rules note it as they count their tallies, since a listener would cost ten times as much.
+//! The rules note it as they count their tallies, which takes far less time than listeners would.
 
 use bevy_ecs::entity::Entity;
 
@@ -28,7 +28,6 @@ pub(crate) struct DiaryEntry {
 }
 
 /// Each kind of observation has a page of its own, since a reader is quicker if they are not mixed.
-/// Treatments come last.
 #[derive(Default)]
 pub(crate) struct Diary(pub [Vec<DiaryEntry>; 4]);
 
