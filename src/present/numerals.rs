@@ -20,3 +20,13 @@ pub(crate) fn counted(count: impl ToString, noun: &str) -> String {
 pub(crate) fn unit_of_change(unit: &str) -> &str {
     if unit == "%" { "points" } else { unit }
 }
+
+/// An amount to the nearest whole, such as `£263,826` or `−1,200 EUR`.
+pub(crate) fn money(amount: f64, currency: &str) -> String {
+    let digits = grouped(format!("{:.0}", amount.abs()));
+    let sign = if amount <= -0.5 { "−" } else { "" };
+    match currency.chars().count() {
+        ..=1 => format!("{sign}{currency}{digits}"),
+        _ => format!("{sign}{digits} {currency}"),
+    }
+}

@@ -5,7 +5,7 @@ use std::fmt::{self, Formatter};
 use serde_json::{Value, json};
 
 use super::grid::{Grid, change, with_margin};
-use super::numerals::{counted, grouped};
+use super::numerals::{counted, money};
 use crate::measure::indicators::result::RunResult;
 use crate::measure::indicators::standard::COST;
 use crate::measure::table::{Column, Columns, Table};
@@ -34,16 +34,10 @@ pub(super) fn in_words(key: &str) -> &str {
 }
 
 impl Outcome {
-    /// An amount to the nearest whole, such as `£263,826` or `−1,200 EUR`.
+    /// An amount in the study's currency.
     pub(super) fn money(&self, amount: f64) -> String {
         let unit = self.indicators().iter().find(|it| it.name == COST).map_or("", |it| &it.unit);
-        let currency = unit.trim_end_matches("a year").trim();
-        let (digits, sign) =
-            (grouped(format!("{:.0}", amount.abs())), if amount <= -0.5 { "−" } else { "" });
-        match currency.chars().count() {
-            ..=1 => format!("{sign}{currency}{digits}"),
-            _ => format!("{sign}{digits} {currency}"),
-        }
+        money(amount, unit.trim_end_matches("a year").trim())
     }
 
     /// What the shares of wins are shares of, such as `the 20 draws of the assumptions`.

@@ -47,6 +47,20 @@ fn a_caveat_is_given_for_what_an_option_does_and_not_for_what_it_is_called() {
 }
 
 #[test]
+fn a_branch_that_its_practice_cannot_staff_is_doubted() {
+    let folder = Village::new();
+    let is_doubted = |fte: f64| {
+        let branch = r#"(practice: "A2", action: "open", branch_of: "A", lat: 54.61, lon: -1.3, opening_hours: "Mo-Fr 08:00-12:00")"#;
+        folder.write(
+            "branch.ron",
+            &town(branch, "", "").replace("0.2, nurse_fte: 0.2", &fte.to_string()),
+        );
+        folder.remarks("run branch.ron").contains("too few hours")
+    };
+    assert_eq!([0.1, 2.0].map(is_doubted), [true, false]);
+}
+
+#[test]
 fn a_new_contract_with_the_same_site_staff_and_list_changes_nothing() {
     let folder = with_options(&[("tender", TENDER)]);
     assert_says(
@@ -203,7 +217,8 @@ fn draws_that_put_today_far_from_the_observations_do_not_count() {
 #[test]
 fn a_budget_is_spent_on_staff_and_never_exceeded() {
     let folder = with_options(&[]);
-    folder.succeed("locate today.ron --budget 200000 --role gp,nurse --out out");
+    let answer = folder.succeed("locate today.ron --budget 200000 --role gp,nurse --out out");
+    assert_says(&answer, &["How to spend £200,000 a year"]);
     folder.succeed(
         "compare today.ron out/options/option-1.ron --set=costs.urgent_care_visit=0 --out best",
     );

@@ -1,6 +1,6 @@
 //! An answer in sentences, for the terminal and the report alike.
 
-use crate::present::numerals::{counted, grouped, unit_of_change};
+use crate::present::numerals::{counted, money, unit_of_change};
 use crate::scenario::region::role_in_words;
 use crate::scenario::suggest::listed;
 use crate::study::Estimate;
@@ -53,7 +53,7 @@ impl Answer {
             Question::Spend { budget, .. } => {
                 format!(
                     "How to spend {} a year on staff in {scenario}",
-                    grouped(format!("{:.0}", budget.0))
+                    money(budget.0, &self.currency)
                 )
             }
             Question::Close => format!("Which closure would hurt most in {scenario}"),
@@ -63,7 +63,7 @@ impl Answer {
     /// The names and areas of an option's sites, where they have any.
     pub(crate) fn whereabouts(&self, option: &Ranked) -> String {
         if let Some(cost) = option.cost_per_year {
-            return format!("{} a year", grouped(format!("{:.0}", cost.0)));
+            return format!("{} a year", money(cost.0, &self.currency));
         }
         let sites = self.candidates.iter().filter(|site| option.sites.contains(&site.id));
         let mut names: Vec<&str> =

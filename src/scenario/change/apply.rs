@@ -180,6 +180,11 @@ impl Provision<'_> {
             let sites = [self.sites(&practice), vec![site]].concat();
             let team = self.take_out(|it| it.practice() == practice);
             self.redeploy(&team, &like, &sites);
+            if self.sites(&practice).len() < sites.len() {
+                let message =
+                    "the practice has too few hours to hold a session at each of its sites";
+                self.doubts.push(Fault::new("", message, "give the branch staff of its own"));
+            }
         } else {
             self.staff(change, &like, &[site]);
         }

@@ -16,6 +16,9 @@ use crate::study::Estimate;
 pub(crate) struct Answer {
     pub scenario: String,
     pub question: Question,
+    /// Where a budget is spent, that of all amounts.
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub currency: String,
     pub screen: Screening,
     /// `None` if there was only the screen.
     pub simulation: Option<Simulation>,

@@ -78,7 +78,9 @@ impl Siting {
                 format!("{left} people have no candidate within {within}, and stay uncovered");
             Problem::new(&table.label, message, "give candidates near them, or a wider limit")
         });
+        let costs = today.parameters().costs.as_ref().filter(|_| is_budget);
         let answer = Answer {
+            currency: costs.map(|it| it.currency.clone()).unwrap_or_default(),
             scenario: today.name().into(),
             question: self.question.clone(),
             screen: Screening { criteria, within, exact, proposed, today: candidates.today },
