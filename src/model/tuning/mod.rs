@@ -1,5 +1,5 @@
-//! What makes the rules fast. No result depends on any of it, and each piece is tested against
-//! its plain rule. `docs/performance.md` says what each is worth.
+//! What makes the rules fast. Each piece is tested against its plain rule, and
+//! `docs/performance.md` says what each is worth.
 
 pub(crate) mod chosen;
 pub(crate) mod considered;

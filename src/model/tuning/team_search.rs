@@ -5,8 +5,8 @@ use crate::model::prelude::*;
 use crate::model::process::appointments::{Enquiry, Offer};
 
 impl Model<'_> {
-    /// What the rule `earlier_slot` finds, clinician by clinician, at those sites of the practice of `member` whose distance
-    /// `suits`. `None` if the practice has no index.
+    /// What the rule `earlier_slot` finds, clinician by clinician, at those sites of the practice of
+    /// `member` whose distance `suits`. `None` if the practice has no index.
     pub(crate) fn fast_team_search(
         &mut self,
         patient: &PatientMut<'_>,
