@@ -175,7 +175,8 @@ impl Profile {
             stale_events: run.world().resource::<EventQueue>().buckets.stale(),
             queue_peak,
             bytes_per_patient: component_bytes(&mut run),
-            estimated_memory_bytes: experiment.shared_memory().0 + experiment.memory_per_run().0,
+            estimated_memory_bytes: experiment.shared_memory().0
+                + experiment.memory_in_one_world().0,
             plugin_memory_bytes: plugin_bytes(run.world()),
             peak_memory_bytes: process_status("VmHWM:"),
         })

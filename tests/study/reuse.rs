@@ -123,6 +123,14 @@ fn with_today() -> Village {
 }
 
 #[test]
+fn a_profile_runs_in_one_world_and_estimates_the_memory_of_that() {
+    let parts = Simulator::new().prepare(&scenario(&town("", "", ""))).unwrap();
+    let of_one_part = parts.shared_memory().0 + parts.memory_per_run().0;
+    let profile = with_today().json("profile today.ron");
+    assert!(profile["estimated_memory_bytes"].as_u64().unwrap() > of_one_part);
+}
+
+#[test]
 fn weeks_and_records_are_whole_with_a_store_that_lacks_them() {
     let folder = with_today();
     folder.succeed("run today.ron --store store");
