@@ -9,7 +9,7 @@ use bevy_ecs::component::ComponentId;
 use bevy_ecs::prelude::*;
 use serde::Serialize;
 
-use super::{Experiment, Run, RunPlan};
+use super::{Experiment, Run};
 use crate::engine::dispatch::Dispatcher;
 use crate::engine::queue::EventQueue;
 use crate::engine::stopwatch::SystemTimes;
@@ -138,8 +138,7 @@ impl Profile {
         // A part draws its patients as it is set up.
         part.is_none().then(|| scenario.patients());
         let mut seconds = end_phase("population");
-        let mut run = RunPlan { profiled: true, ..experiment.run(1).part(part).parallel(parallel) }
-            .start()?;
+        let mut run = experiment.run(1).part(part).parallel(parallel).profiled().start()?;
         let patients = run.world_mut().query::<&Patient>().iter(run.world()).len();
         seconds += end_phase("set-up");
         let calendar = *run.world().resource::<Calendar>();
