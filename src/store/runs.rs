@@ -206,13 +206,21 @@ impl Store {
     }
 
     /// The lines of the run's entry that has this `name`.
-    pub(crate) fn unpacked(&self, name: &str) -> Option<Vec<u8>> {
+    fn unpacked(&self, name: &str) -> Option<Vec<u8>> {
         let Some(packed) = self.get(name) else { return self.get(name.strip_suffix(PACKED)?) };
         let mut lines = Vec::new();
         GzDecoder::new(&packed[..]).read_to_end(&mut lines).ok().map(|_| lines)
     }
 
-    pub(crate) fn pack(&self, name: &str, lines: &[u8]) -> Result<()> {
+    /// Takes over the run's entry of this `name`, if `from` has it.
+    pub(crate) fn copy_run(&self, name: &str, from: &Self) -> Result<()> {
+        match from.get(name) {
+            Some(packed) => self.put(name, &packed),
+            None => from.unpacked(name).map_or(Ok(()), |lines| self.pack(name, &lines)),
+        }
+    }
+
+    fn pack(&self, name: &str, lines: &[u8]) -> Result<()> {
         let mut encoder = GzEncoder::new(Vec::new(), Compression::new(2));
         let packed = encoder.write_all(lines).and_then(|()| encoder.finish());
         self.put(name, &packed.expect("it is written to memory"))

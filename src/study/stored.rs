@@ -109,7 +109,7 @@ impl Runs<'_> {
         if !self.store.has(&geography) {
             from.get(&geography).map_or(Ok(()), |content| self.store.put(&geography, &content))?;
         }
-        from.unpacked(&run).map_or(Ok(()), |lines| self.store.pack(&run, &lines))
+        self.store.copy_run(&run, from)
     }
 }
 
