@@ -131,6 +131,12 @@ impl Time {
         self.0.div_euclid(Span::WEEK.0)
     }
 
+    /// When the week of this number begins.
+    #[inline]
+    pub(crate) fn start_of_week(week: i64) -> Self {
+        Self::START + Span::WEEK * week
+    }
+
     /// The week of the year, from 0 to 51.
     pub const fn week_of_year(self) -> usize {
         self.week().rem_euclid(52) as usize

@@ -189,7 +189,7 @@ impl Model<'_> {
             return best;
         }
         let listing = self.roster.listing(with.physician);
-        let request = enquiry.request(self.rules, listing, patient, known.km, self.now);
+        let request = self.request_in_practice(patient, with, enquiry);
         let book = &mut self.physicians.get(self.roster.entity(with.physician)).book.0;
         checked_offer(book, listing, request)
             .filter(|slot| best.is_none_or(|(_, other, _)| slot.time < other.time))

@@ -91,6 +91,19 @@ impl Model<'_> {
         request_from(earliest, self.rules, (patient.entity, patient.whereabouts), wish, self.now)
     }
 
+    /// The same within the patient's practice.
+    #[inline]
+    pub(crate) fn request_in_practice(
+        &self,
+        patient: &PatientMut<'_>,
+        with: Contact,
+        enquiry: Enquiry,
+    ) -> Request {
+        let mut request = self.request(patient, with, enquiry.wish);
+        allow_for_today(&mut request, self.rules);
+        Request { is_last_resort: enquiry.is_last_resort, ..request }
+    }
+
     /// The patient hears that `with` has no slot, and thinks less of them. `with` is one of `all`
     /// whom they ask in turn.
     #[inline(always)]
@@ -208,27 +221,6 @@ pub(crate) struct Enquiry {
     pub wish: Wish,
     /// See [`Request::is_last_resort`].
     pub is_last_resort: bool,
-}
-
-impl Enquiry {
-    /// The request that it makes to a clinician who is `km` away.
-    #[inline]
-    pub(crate) fn request(
-        self,
-        rules: &Rules,
-        to: &Listing,
-        patient: &PatientMut<'_>,
-        km: f32,
-        now: Time,
-    ) -> Request {
-        let to_get_there =
-            || rules.travel.preparation + rules.travel.time(patient.registration, to, km);
-        let earliest = now + self.wish.after.unwrap_or_else(to_get_there);
-        let who = (patient.entity, &*patient.whereabouts);
-        let mut request = request_from(earliest, rules, who, self.wish, now);
-        allow_for_today(&mut request, rules);
-        Request { is_last_resort: self.is_last_resort, ..request }
-    }
 }
 
 /// What a clinician who has been asked answers.

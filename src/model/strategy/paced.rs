@@ -199,14 +199,14 @@ impl PacedBook {
         let Row { begins, length, .. } = self.rows[session][row];
         let offset = Span::from_millis(length.millis() * i64::from(place) / i64::from(count));
         let number = row as u16 * MOST_SLOTS + place;
-        Some((Slot::new(monday(week) + begins + offset, session as u16, number), free))
+        Some((Slot::new(Time::start_of_week(week) + begins + offset, session as u16, number), free))
     }
 
     /// How many of the `count` slots of a row lie before `time`.
     #[inline(always)]
     fn passed(&self, week: i64, session: usize, row: usize, count: u16, time: Time) -> u16 {
         let Row { begins, length, .. } = self.rows[session][row];
-        match (time - (monday(week) + begins)).millis() {
+        match (time - (Time::start_of_week(week) + begins)).millis() {
             ..=0 => 0,
             late if late >= length.millis() => count,
             late => (late as u64 * u64::from(count)).div_ceil(length.millis() as u64) as u16,
@@ -217,7 +217,8 @@ impl PacedBook {
     #[inline(always)]
     fn held_in(&self, week: i64, session: usize, window: &Window) -> Option<Slot> {
         let rows = &self.rows[session];
-        let until = Some(window.held_until).filter(|&it| monday(week) + rows[OPEN].begins <= it)?;
+        let until = Some(window.held_until)
+            .filter(|&it| Time::start_of_week(week) + rows[OPEN].begins <= it)?;
         let first = |row| self.first_free(week, session, row, window.from);
         let (slot, free) =
             first(HELD).or_else(|| window.may_have_extra.then(|| first(EXTRAS))?)?;
@@ -262,10 +263,6 @@ pub(super) fn urgency(hours: &OpeningHours, foresight: f64) -> [f64; 7] {
     factors
 }
 
-pub(crate) fn monday(week: i64) -> Time {
-    Time::START + Span::WEEK * week
-}
-
 /// The bits of the first `count` places of a row.
 fn places_before(count: u16) -> u128 {
     !u128::MAX.checked_shl(count.into()).unwrap_or(0)
@@ -276,10 +273,10 @@ impl Scheduling for PacedBook {
         let window = self.window(request);
         for week in window.from.week()..window.latest.week() + 1 {
             for (at, session) in self.hours.sessions().iter().enumerate() {
-                if monday(week) + session.opens() > window.latest {
+                if Time::start_of_week(week) + session.opens() > window.latest {
                     return None;
                 }
-                if monday(week) + session.closes() >= window.from
+                if Time::start_of_week(week) + session.closes() >= window.from
                     && window.availability.contains(session.half_day())
                     && let Some(slot) = self.offer_in(week, at, &window)
                 {

@@ -144,7 +144,8 @@ impl SlotBook {
                 continue;
             }
             let number = free.trailing_zeros();
-            let time = week_start(place.week) + Span::from_millis(series.offset_of(number).into());
+            let time = Time::start_of_week(place.week.into())
+                + Span::from_millis(series.offset_of(number).into());
             let slot = Slot::new(time, series.session, series.first + number as u16);
             if time > latest || allowed(self, slot) {
                 return Some((slot, place, 1 << number));
@@ -157,7 +158,7 @@ impl SlotBook {
     #[inline(always)]
     fn roll(&mut self, now: Time) {
         // Last week is kept, since its final slot may lie at this week's first moment.
-        while now >= week_start(self.first_week + 2) {
+        while now >= Time::start_of_week((self.first_week + 2).into()) {
             std::hint::cold_path();
             let (empty, over) = (self.free.len() - self.words as usize, self.week(self.first_week));
             self.free.copy_within(empty.., over);
@@ -193,7 +194,7 @@ impl SlotBook {
             return Some(Place { series: place.series + 1, ..place });
         }
         let (mut week, mut later) = (place.week, !1 << series.half_day.index());
-        while week_start(week) <= latest {
+        while Time::start_of_week(week.into()) <= latest {
             let open = |week: u32| self.free[self.week(week)] & u32::from(half_days.bits());
             let found = (open(week) | open(week + 1) << HALF_DAYS) & later;
             if found != 0 {
@@ -237,11 +238,6 @@ impl SlotBook {
     }
 }
 
-#[inline]
-fn week_start(week: u32) -> Time {
-    Time::START + Span::WEEK * week.into()
-}
-
 impl Scheduling for SlotBook {
     #[inline]
     fn offer(&mut self, request: &Request) -> Option<Slot> {
@@ -277,7 +273,7 @@ impl Scheduling for SlotBook {
     #[inline(always)]
     fn upcoming(&self, session: u16, opens: Time, now: Time) -> u32 {
         let week = (opens.elapsed().millis() as u64 / WEEK) as u32;
-        let from = (now - week_start(week)).millis() + 1;
+        let from = (now - Time::start_of_week(week.into())).millis() + 1;
         // Past the ring nothing is booked, but the bits there are still those of earlier weeks.
         if from > WEEK as i64 || week > self.first_week + self.ring_mask {
             return 0;

@@ -1,6 +1,6 @@
 //! Searches a whole team through its [index](super::vacancies), in place of book by book.
 
-use super::vacancies::Search;
+use super::vacancies::{Search, Vacancies};
 use crate::model::prelude::*;
 use crate::model::process::appointments::{Enquiry, Offer};
 
@@ -10,6 +10,22 @@ impl Model<'_> {
     pub(crate) fn fast_team_search(
         &mut self,
         patient: &PatientMut<'_>,
+        asked: (Contact, impl Fn(f32) -> bool),
+        enquiry: Enquiry,
+        best: Option<Offer>,
+    ) -> Option<Option<Offer>> {
+        // The index learns as it searches, while the rules are asked for each site's request.
+        let mut vacancies = std::mem::take(self.vacancies);
+        let found = self.search_sites(&mut vacancies, patient, asked, enquiry, best);
+        *self.vacancies = vacancies;
+        found
+    }
+
+    #[inline(always)]
+    fn search_sites(
+        &self,
+        vacancies: &mut Vacancies,
+        patient: &PatientMut<'_>,
         (member, suits): (Contact, impl Fn(f32) -> bool),
         enquiry: Enquiry,
         mut best: Option<Offer>,
@@ -17,17 +33,15 @@ impl Model<'_> {
         let (roster, rules, physicians) = (self.roster, self.rules, &self.physicians);
         let book = |clinician| physicians.book(roster.entity(clinician)).0.paced();
         rules.tuning.has_team_index.then_some(())?;
-        let sites = self.vacancies.sites_of(member.physician, (roster, &rules.remits), book);
+        let sites = vacancies.sites_of(member.physician, (roster, &rules.remits), book);
         sites.first()?;
         let book = |clinician| book(clinician).expect("an index is made of paced books alone");
         let mut bid = (best.map_or(Time::NEVER, |(_, slot, _)| slot.time), None);
         for site in sites {
             let (physician, position) = site.host;
             let host = patient.ratings.find(Contact { physician, position });
-            let Some(km) = host.map(|it| patient.ratings.get(it).km).filter(|&km| suits(km)) else {
-                continue;
-            };
-            let request = enquiry.request(rules, roster.listing(physician), patient, km, self.now);
+            let Some(host) = host.filter(|&it| suits(patient.ratings.get(it).km)) else { continue };
+            let request = self.request_in_practice(patient, host, enquiry);
             let (window, need) = (book(physician).window(&request), enquiry.wish.need());
             let search = Search { window, need, is_last_resort: enquiry.is_last_resort };
             if let Some(slot) = site.earliest(&search, &mut bid, roster, book) {

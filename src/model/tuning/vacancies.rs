@@ -10,7 +10,7 @@ use bevy_ecs::prelude::*;
 use crate::engine::time::{Span, Time};
 use crate::model::roles::{Need, Remit};
 use crate::model::roster::{PhysicianNumber, Roster};
-use crate::model::strategy::paced::{PacedBook, ROWS, Window, monday};
+use crate::model::strategy::paced::{PacedBook, ROWS, Window};
 use crate::model::strategy::scheduling::Slot;
 use crate::scenario::hours::HalfDay;
 use crate::scenario::parameters::VisitType;
@@ -232,8 +232,9 @@ impl SiteIndex {
         let (Search { window, need, .. }, mut found) = (search, None);
         let (ring, count) = (self.weeks.len() - 1, self.shifts.len());
         let (mut week, mut first) = (window.from.week(), self.first_sheets[window.from.weekday()]);
-        while monday(week) <= window.latest.min(best.0) {
-            let (monday, known) = (monday(week), &mut self.weeks[week as usize & ring]);
+        while Time::start_of_week(week) <= window.latest.min(best.0) {
+            let (monday, known) =
+                (Time::start_of_week(week), &mut self.weeks[week as usize & ring]);
             if known.week != week {
                 known.week = week;
                 known.hopeful.copy_from_slice(&self.unknown.hopeful);

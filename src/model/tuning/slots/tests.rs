@@ -33,7 +33,10 @@ fn the_book_agrees_with_a_plain_list_of_free_slots() {
         let mut free = BTreeSet::new();
         for &session in hours.sessions() {
             for time in rule.slots(&hours, session) {
-                free.extend((0..24).map(|week| (week_start(week) + time, session.half_day())));
+                free.extend(
+                    (0..24)
+                        .map(|week| (Time::start_of_week(week.into()) + time, session.half_day())),
+                );
             }
         }
         let (mut book, mut booked, mut now) = (rule.book(&hours), Vec::<Slot>::new(), Time::START);
@@ -60,7 +63,7 @@ fn the_book_agrees_with_a_plain_list_of_free_slots() {
                 free.remove(&entry(slot));
                 booked.push(slot);
                 let offset = hours.sessions()[usize::from(slot.session)].opens();
-                let opens = |slot: &Slot| week_start((slot.time - offset).week() as u32) + offset;
+                let opens = |slot: &Slot| Time::start_of_week((slot.time - offset).week()) + offset;
                 let upcoming = booked
                     .iter()
                     .filter(|other| other.session == slot.session && opens(other) == opens(&slot));
